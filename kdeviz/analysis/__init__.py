@@ -1,0 +1,1 @@
+"""Reference laws, the significance of bumps, value at risk and simulation."""

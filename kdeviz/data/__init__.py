@@ -1,0 +1,1 @@
+"""Files to tables, columns to samples, and the bundled examples."""

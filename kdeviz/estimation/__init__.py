@@ -1,0 +1,1 @@
+"""Samples, kernels, bandwidth rules, boundaries, smoothing and bands."""

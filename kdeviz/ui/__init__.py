@@ -1,0 +1,1 @@
+"""The explorer: its state, its controls and its tabs."""
