@@ -1,0 +1,83 @@
+"""Columns of text cells, held as Arrow strings with null for an empty cell."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+Cells: TypeAlias = pa.ChunkedArray
+
+SPACES = " \t\u00a0\u202f\u2009"
+PADDING = SPACES + "\"'\n\u200b\u200e\u200f\ufeff"
+MISSING_MARKS = frozenset(
+    {"", ".", "..", "...", "…", "-", "--", "---", "–", "—", "−", "?", ":", "*"}
+    | {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "nat", "nd", "n/d", "n.d.", "k.a."}
+    | {"null", "\\n", "none", "nil", "missing"}
+    | {"#n/a", "#na", "#n/a n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
+)
+
+
+def as_cells(texts: Iterable[str]) -> Cells:
+    return pa.chunked_array([pa.array([text or None for text in texts], pa.string())], pa.string())
+
+
+def without_missing(cells: Cells) -> Cells:
+    """Trim the cells, and turn the usual marks for a missing value into nulls."""
+    trimmed = pc.utf8_trim(cells, PADDING)
+    return only(trimmed, ~flags(pc.is_in(pc.ascii_lower(trimmed), pa.array(MISSING_MARKS))))
+
+
+def sample(cells: Cells, size: int = 200) -> list[str]:
+    """Cells that hold something, from all along the column."""
+    found = without_missing(_spread(cells, size)).drop_null()
+    if len(found) < size / 2 and len(cells) > size:
+        found = _spread(without_missing(cells).drop_null(), size)
+    return found.to_pylist()
+
+
+def _spread(cells: Cells, size: int) -> Cells:
+    """Ten short stretches. Slices cost nothing, where picking single cells would copy the column."""
+    if len(cells) <= size:
+        return cells
+    starts = np.linspace(0, len(cells) - size // 10, 10).astype(int)
+    return pa.chunked_array([chunk for start in starts for chunk in cells.slice(start, size // 10).chunks])
+
+
+def flags(condition: pa.ChunkedArray) -> np.ndarray:
+    """An Arrow condition as a NumPy mask, false for null."""
+    return condition.fill_null(False).to_numpy()
+
+
+def matches(cells: Cells, pattern: str) -> np.ndarray:
+    return flags(pc.match_substring_regex(cells, pattern))
+
+
+def only(cells: Cells, keep: np.ndarray) -> Cells:
+    """The column with nulls in place of the other cells."""
+    return pc.if_else(keep, cells, pa.scalar(None, cells.type))
+
+
+def spell(value: object) -> str:
+    """A cell of a workbook or of JSON as text."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    if isinstance(value, datetime.timedelta):
+        return spell(value.total_seconds())
+    return str(value)
+
+
+def spell_column(values: Sequence[object]) -> Cells:
+    """Stored values as text. Fractions get an exponent, so that no convention can take 1.234 for 1234."""
+    texts = [spell(value) for value in values]
+    stored = [isinstance(value, float | int) for value in values]
+    if 10 * sum(stored) < sum(map(bool, texts)):
+        return as_cells(texts)
+    return as_cells(
+        f"{text}e0" if number and "." in text and "e" not in text else text
+        for text, number in zip(texts, stored, strict=True)
+    )

@@ -1,0 +1,175 @@
+"""Text tables: CSV, TSV, columns between spaces, and bare lists of numbers."""
+
+import csv
+import io
+import re
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from kdeviz.data import limits
+from kdeviz.data.cells import as_cells
+from kdeviz.data.conventions import Habits
+from kdeviz.data.grid import Grid, build_frame, header_names
+from kdeviz.data.layout import HEAD_ROWS, Kind, Layout, Row, find_layout
+from kdeviz.data.overrides import Overrides
+from kdeviz.data.separators import ONE_COLUMN, SPACE, WIDE_SPACE, detect_separator, list_items, regular, split_rows
+from kdeviz.errors import KdevizError, counted
+
+HEAD_BYTES = 2**17
+BLOCK_BYTES = 2**22
+
+
+def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
+    """Read UTF-8 text whose lines end in line feeds."""
+    separator, first_line = overrides.separator, overrides.header or 1
+    if declared := re.match(rb'"?sep=([ -~\t])"?[,;]*\n', text):  # Excel's own hint
+        separator, first_line = separator or declared[1].decode(), overrides.header or 2
+    if first_line > 1 and not (text := text[_offset(text, first_line - 1) :]).strip():
+        raise KdevizError(f"The file has nothing on or below line {first_line:,}. Set header to the line of the names.")
+    if not overrides.header and _may_be_list(text) and (items := list_items(text, separator, overrides.decimal)):
+        text, separator = items, ONE_COLUMN
+
+    head = _head(text)
+    separator = separator or detect_separator(head, overrides.decimal, notes)
+    rows, starts = split_rows(head, separator)
+    spaced = separator in (SPACE, WIDE_SPACE)
+    if spaced:
+        rows = [_without_comment_mark(row) for row in rows]
+    limits.check_shape(max(map(len, rows)))
+    layout = find_layout(rows, overrides.header)
+    header = header_names(rows, [first_line + start for start in starts], layout, notes)
+    if header:
+        header = _align(header, rows[layout.start :], layout, separator, notes)
+
+    above = starts[min(layout.start, len(starts) - 1)]
+    text, delimiter = regular(text, separator)
+    body = memoryview(text)[_offset(text, above) :]
+    width = max(len(layout.profile), len(header or ()))
+    grid = _read_grid(body, delimiter, width, first_line + above, has_quotes=b'"' in text, spaced=spaced)
+    habits = Habits(
+        point_is_decimal=separator == "," and not re.search(rb'"[-+]?\d+[.,]\d', head),
+        comma_is_likely=separator == ";" or b";" in head,
+    )
+    return build_frame(header, grid, overrides, habits, notes)
+
+
+def _may_be_list(text: bytes) -> bool:
+    """One line, or lines in brackets. This spares a long table the copies that a closer look would make."""
+    return not re.search(rb"\S[^\n]*\n\s*\S", text[:HEAD_BYTES][: text.find(b"\n") + 1000]) or (
+        text[-100:].rstrip().endswith((b"]", b")"))
+    )
+
+
+def _offset(text: bytes, lines: int) -> int:
+    """The position after this many lines."""
+    return sum(map(len, islice(io.BytesIO(text), min(lines, len(text)))))
+
+
+def _head(text: bytes) -> bytes:
+    """Whole lines from the top: enough to get past the titles, and few enough to be quick."""
+    lines, size = [], 0
+    for line in islice(io.BytesIO(text), HEAD_ROWS):
+        lines.append(line)
+        size += len(line)
+        if size > HEAD_BYTES and (len(lines) >= 20 or size > 8 * HEAD_BYTES):
+            break
+    return b"".join(lines)
+
+
+def _without_comment_mark(row: Row) -> Row:
+    """Keep the # of NumPy's and gnuplot's headers from counting as a column."""
+    return [f"# {row[1]}", *row[2:]] if row[0] == "#" and len(row) > 1 else row
+
+
+def _align(header: Row, data: list[Row], layout: Layout, separator: str, notes: list[str]) -> Row | None:
+    """Match the names to the columns, where their numbers differ."""
+    header = [header[0].removeprefix("# "), *header[1:]]
+    width, spaced = len(layout.profile), separator in (SPACE, WIDE_SPACE)
+    filled = max((index for index, kind in enumerate(layout.profile, 1) if kind is not Kind.MISSING), default=0)
+    if filled <= len(header) <= width or (len(header) > width and not spaced):
+        return header
+    mismatch = f"The header has {counted(len(header), 'name')} for {counted(width, 'column')}"
+    full = [row for row in data if len(row) == width]
+    numbered = [row[0] for row in full[:3]] in (["0", "1", "2"][: len(full)], ["1", "2", "3"][: len(full)])
+    # R and pandas leave out the name of their row labels.
+    if len(header) == width - 1 and (numbered or (separator != "," and layout.profile[0] is not Kind.NUMBER)):
+        notes.append(f"{mismatch}, so the first column was taken for row labels.")
+        return ["", *header]
+    if spaced:
+        notes.append(f"{mismatch}, so the columns are numbered instead.")
+        return None
+    if separator == "," and len(header) > 1 and all(re.fullmatch(r"\d[\d.]*", row[-1]) for row in full):
+        raise KdevizError(
+            f"{mismatch}, as happens when numbers hold commas. Put such numbers in quotes, "
+            "or set header to none to read every comma as a separator."
+        )
+    notes.append(f"{mismatch}; the names were given to the first columns.")
+    return header
+
+
+def _read_grid(body: memoryview, delimiter: str, width: int, first_line: int, has_quotes: bool, spaced: bool) -> Grid:
+    """Split the text into columns with Arrow, and put back in their places the rows that it finds ragged."""
+    ragged: dict[int, str] = {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        ragged[row.number - 1] = row.text
+        return "skip"
+
+    names = [str(index) for index in range(width)]
+    if not len(body):
+        return Grid([as_cells([]) for _ in names], np.arange(0), np.zeros(0, bool), np.zeros(0, bool))
+    try:
+        columns = pyarrow.csv.read_csv(
+            pa.BufferReader(body),
+            # Threads would lose the numbers of the ragged rows.
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=BLOCK_BYTES),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter,
+                newlines_in_values=has_quotes,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        ).columns
+    except pa.ArrowInvalid:
+        _record_lines(body, delimiter, first_line)  # names the line, if a quote is to blame
+        raise
+
+    size = len(columns[0]) + len(ragged)
+    limits.check_shape(width, len(ragged))
+    lines = np.arange(first_line, first_line + size)
+    if has_quotes and np.count_nonzero(np.frombuffer(body, np.uint8)[:-1] == ord("\n")) >= size:
+        lines = _record_lines(body, delimiter, first_line)
+    short, misshapen = np.zeros((2, size), bool)
+    if ragged:
+        places = np.fromiter(ragged, int)
+        rows = list(csv.reader(ragged.values(), delimiter=delimiter, skipinitialspace=not spaced))
+        # Between spaces, there is no telling which cell a short row lacks.
+        (misshapen if spaced else short)[places] = [len(row) < width for row in rows]
+        misshapen[places] |= [bool("".join(row[width:]).strip()) for row in rows]
+        order = np.argsort(np.concatenate([np.delete(np.arange(size), places), places]), kind="stable")
+        for index, cells in enumerate(columns):
+            extra = as_cells(row[index] if index < len(row) else "" for row in rows)
+            columns[index] = pa.chunked_array([*cells.chunks, *extra.chunks]).take(order)
+    return Grid(columns, lines, short, misshapen)
+
+
+def _record_lines(body: memoryview, delimiter: str, first_line: int) -> np.ndarray:
+    """The line on which each row begins, where quoted cells span lines. A stray quote would swallow rows unseen."""
+    reader = csv.reader(io.TextIOWrapper(io.BytesIO(body), "utf-8", newline="\n"), delimiter=delimiter, strict=True)
+    lines = [first_line]
+    try:
+        for _ in reader:
+            lines.append(first_line + reader.line_num)
+    except csv.Error:
+        raise KdevizError(f"A quote on line {lines[-1]:,} is not closed properly. Close it or remove it.") from None
+    return np.array(lines[:-1])

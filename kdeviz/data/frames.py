@@ -1,0 +1,116 @@
+"""Whatever a caller has in memory, as a plain pandas table."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from kdeviz.data.names import unique_names
+from kdeviz.data.wording import listed, quoted
+from kdeviz.errors import KdevizError
+
+LONE_NAME = "x"
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """A list, array, Series, table or dict of columns as a new DataFrame with unique names and a plain index."""
+    try:
+        frame = _to_pandas(data)
+    except KdevizError:
+        raise
+    except (TypeError, ValueError, pa.ArrowException) as error:
+        raise KdevizError(
+            f"Cannot make a table of this {type(data).__name__}: {quoted(error, 100)}. "
+            "Give a list, an array, a Series, a DataFrame or a dict of columns."
+        ) from error
+    labels = [" ".join(map(str, label)).strip() if isinstance(label, tuple) else label for label in frame.columns]
+    columns = [_plain(column) for _, column in frame.reset_index(drop=True).items()]
+    for level in reversed(range(frame.index.nlevels)):
+        index = frame.index.get_level_values(level)
+        dated = index.dtype.kind == "M" or isinstance(index, pd.PeriodIndex) or index.inferred_type == "date"
+        if dated or (index.name is not None and index.name not in labels):
+            labels.insert(0, index.name or ("Date" if "Date" not in labels else "Index date"))
+            columns.insert(0, _plain(pd.Series(index)))
+    result = pd.DataFrame(dict(zip(unique_names(labels), columns, strict=True)), copy=False)
+    result.attrs = dict(frame.attrs)
+    return result
+
+
+def numeric_columns(frame: pd.DataFrame) -> list[str]:
+    """The columns that hold at least one real number."""
+    return [name for name, column in frame.items() if column.dtype.kind in "iuf" and _has_values(column)]
+
+
+def require_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """Pass on a table only if it has something to estimate from."""
+    if not numeric_columns(frame):
+        found = f" among {listed(list(frame.columns), 5)}" if len(frame) and len(frame.columns) else ""
+        raise KdevizError(f"Found no column of numbers{found}. Choose other data, or check the separator and decimal.")
+    return frame
+
+
+def _has_values(column: pd.Series) -> bool:
+    return bool(column.iloc[:100].notna().any() or column.notna().any())
+
+
+def _to_pandas(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series | pd.Index):
+        series = pd.Series(data)
+        return series.to_frame(LONE_NAME if series.name is None else series.name)
+    if isinstance(data, Mapping):
+        # Series puts missing values after the shorter columns.
+        return pd.DataFrame({name: _series(values) for name, values in data.items()})
+    if isinstance(data, pa.Table):
+        return data.to_pandas()
+    if hasattr(data, "to_arrow"):  # Polars
+        arrow = data.to_arrow()
+        return (arrow if isinstance(arrow, pa.Table) else pa.table({data.name or LONE_NAME: arrow})).to_pandas()
+    if isinstance(data, str | bytes) or not (isinstance(data, Iterable) or hasattr(data, "__array__")):
+        raise TypeError("it is not a collection of values")
+    if hasattr(data, "__array__"):
+        return _from_array(np.asanyarray(data))
+    items = list(data)
+    if items and isinstance(items[0], Mapping):
+        return pd.DataFrame(items)
+    if items and isinstance(items[0], list | tuple | np.ndarray):
+        return pd.DataFrame(items).rename(columns=lambda position: f"Column {position + 1}")
+    return pd.DataFrame({LONE_NAME: items})
+
+
+def _from_array(array: np.ndarray) -> pd.DataFrame:
+    if array.dtype.names:
+        return pd.DataFrame({name: _series(array[name].ravel()) for name in array.dtype.names})
+    if isinstance(array, np.matrix):
+        array = np.asarray(array)
+    array = np.atleast_1d(array.squeeze())
+    if array.ndim == 1:
+        return _series(array).to_frame(LONE_NAME)
+    if array.ndim > 2:
+        raise KdevizError(f"The array has shape {array.shape}. Give one or two dimensions, or flatten it.")
+    return pd.DataFrame({f"Column {position}": _series(column) for position, column in enumerate(array.T, 1)})
+
+
+def _series(values: Any) -> pd.Series:
+    if isinstance(values, np.ndarray) and not values.dtype.isnative:
+        values = values.astype(values.dtype.newbyteorder("="))
+    return values.to_pandas() if hasattr(values, "to_arrow") else pd.Series(values)
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """Numbers and dates that hide in Python objects, periods or Arrow types, in NumPy's types."""
+    if isinstance(column.dtype, pd.PeriodDtype):
+        return column.dt.to_timestamp()
+    if isinstance(column.dtype, pd.ArrowDtype):
+        column = pa.array(column).to_pandas()
+    if column.dtype != object:
+        return column
+    content = pd.api.types.infer_dtype(column, skipna=True)
+    if content in ("integer", "floating", "mixed-integer-float", "decimal", "integer-na"):
+        return column.where(column.notna(), np.nan).astype(float)
+    if content in ("date", "datetime", "datetime64"):
+        return pd.to_datetime(column, utc=True, errors="coerce").dt.tz_localize(None)
+    return column.astype("str") if content == "string" else column

@@ -1,0 +1,197 @@
+"""From the cells of a text file or a sheet to a typed table: names, and rows that are not data."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from kdeviz.data.cells import PADDING, SPACES, Cells, flags, matches, sample
+from kdeviz.data.conventions import Habits, Typed, to_frame, type_columns
+from kdeviz.data.dates import DATE_NAME, is_clock
+from kdeviz.data.layout import Kind, Layout, Row, is_comment, table_breaks
+from kdeviz.data.names import metatrader_names, unique_names
+from kdeviz.data.overrides import Overrides
+from kdeviz.data.wording import quoted
+from kdeviz.errors import KdevizError, counted
+
+SUMMARY_LABEL = re.compile(
+    r"(?:(?:grand )?totals?|sum|summe|gesamt|итого|mean|average|median|count|min|max|std|sd)\W*$|.*:$", re.IGNORECASE
+)
+FOOTER_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows from the first line of data to the end of the file."""
+
+    columns: list[Cells]
+    lines: np.ndarray  # each row's line in the file
+    short: np.ndarray  # mask of the rows that were filled up with empty cells
+    misshapen: np.ndarray  # mask of the rows whose cells cannot be matched to the columns
+
+    def row(self, index: int) -> Row:
+        return [(cells[int(index)].as_py() or "").strip(SPACES) for cells in self.columns]
+
+    def rows(self, keep: np.ndarray) -> "Grid":
+        columns = [cells.filter(keep) for cells in self.columns]
+        return Grid(columns, self.lines[keep], self.short[keep], self.misshapen[keep])
+
+
+def header_names(rows: list[Row], lines: list[int], layout: Layout, notes: list[str]) -> Row | None:
+    """The header's cells, with a note on the other lines above the data."""
+    skipped = [index for index in range(layout.start) if index != layout.header and "".join(rows[index]).strip()]
+    if layout.header is None:
+        if skipped:
+            notes.append(
+                f"Skipped {counted(len(skipped), 'line')} above the data and found no column names. "
+                "To name the columns, set header to their line."
+            )
+        return None
+    line = lines[layout.header]
+    if skipped or layout.numeric_header:
+        others = f" and skipped {counted(len(skipped), 'other line')} above the data" if skipped else ""
+        notes.append(f"Took the column names from line {line}{others}. If that is wrong, set header.")
+    names = [cell.strip(SPACES + "\ufeff") for cell in rows[layout.header]]
+    # yfinance names its dates on a line of their own, under the other names.
+    last = rows[skipped[-1]] if skipped and skipped[-1] > layout.header else [""]
+    if layout.profile[0] is Kind.DATE and DATE_NAME.search(last[0]) and not "".join(last[1:]).strip():
+        names[0] = last[0].strip()
+    return names
+
+
+def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Habits, notes: list[str]) -> pd.DataFrame:
+    """Name and type the columns, and drop the rows that are not data, counting each."""
+    if not len(grid.lines):
+        raise KdevizError("The file has no numbers: it has no rows below its first line. Choose a file with data.")
+    labels = header or []
+    if renamed := metatrader_names(header, grid.row(0)):
+        labels, habits = renamed, replace(habits, point_is_decimal=True)
+    labels = [*labels, *[""] * len(grid.columns)][: len(grid.columns)]
+    used = [index for index, cells in enumerate(grid.columns) if labels[index] or not _is_empty(cells)]
+    grid = replace(grid, columns=[grid.columns[index] for index in used])
+    names = unique_names(labels[index] for index in used)
+
+    table = dict(zip(names, grid.columns, strict=True))
+    typed = type_columns(table, overrides, habits)
+    heading = [header[index] if header and index < len(header) else "" for index in used]
+    keep = _data_rows(grid, names, typed, heading, notes) if typed.values else None
+    if keep is not None and not keep.all():
+        grid = grid.rows(keep)
+        table = dict(zip(names, grid.columns, strict=True))
+        typed = type_columns(table, overrides, habits)
+    if grid.short.any():
+        notes.append(
+            f"Filled up {counted(int(grid.short.sum()), 'short row')} with empty cells "
+            f"(first: line {grid.lines[grid.short.argmax()]:,})."
+        )
+    frame = to_frame(table, typed, notes, grid.lines)
+    return _with_time_in_date(frame, table) if renamed else frame
+
+
+def _is_empty(cells: Cells) -> bool:
+    return bool(_blank_cells(cells[:1]).all() and _blank_cells(cells).all())
+
+
+def _blank_cells(cells: Cells) -> np.ndarray:
+    return ~flags(pc.not_equal(pc.utf8_trim(cells, PADDING), ""))
+
+
+def _with_time_in_date(frame: pd.DataFrame, table: dict[str, Cells]) -> pd.DataFrame:
+    """Join MetaTrader's Date and Time columns."""
+    if "Time" not in frame or "Date" not in frame or frame["Date"].dtype.kind != "M":
+        return frame
+    if not all(map(is_clock, sample(table["Time"]))):
+        return frame
+    codes, clocks = pd.factorize(frame["Time"].fillna("00:00"))
+    times = pd.to_timedelta(clocks.where(clocks.str.count(":") > 1, clocks + ":00"), errors="coerce")
+    if times.hasnans:
+        return frame
+    return frame.assign(Date=frame["Date"] + times.to_numpy()[codes]).drop(columns="Time")
+
+
+def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: list[str]) -> np.ndarray:
+    """A mask without the empty rows, lines of text, totals, and whatever follows the end of the table."""
+    blank, words, comments, headings = _classify(grid, names, typed, heading)
+    inside = np.ones(len(blank), bool)
+    data = ~blank & ~words & ~comments
+
+    breaks = table_breaks(blank, words, headings)
+    breaks = breaks[breaks > data.argmax()]
+    if len(breaks) and data[breaks[0] :].any():
+        end = breaks[0]
+        inside[end:] = False
+        names_row = np.flatnonzero(words[: end + data[end:].argmax()])[-1]
+        notes.append(
+            f"Skipped {counted(int((~blank[end:]).sum()), 'line')} from line {grid.lines[end]:,} on, where another "
+            f"table begins. To read that table, set header to {grid.lines[names_row]}."
+        )
+
+    totals = _summary_rows(grid, np.flatnonzero(data & inside), typed.unreadable.get(names[0]))
+    last = np.flatnonzero(~blank & inside)[-1]
+    inside[last + 1 :] = False
+    for mask, what in (
+        ((words | comments) & inside, "line{s} of text"),
+        (totals, "summary row{s} below the data"),
+        (grid.misshapen & data & inside & ~totals, f"row{{s}} without {counted(len(names), 'cell')}"),
+    ):
+        if count := int(mask.sum()):
+            first = " ".join(grid.row(int(mask.argmax())))
+            notes.append(
+                f"Skipped {count:,} {what.format(s='s' * (count > 1))} "
+                f"(first: line {grid.lines[mask.argmax()]:,}, {quoted(first, 40)})."
+            )
+    if count := int((blank & inside).sum()):
+        notes.append(f"Skipped {counted(count, 'empty row')}.")
+    return data & inside & ~totals & ~grid.misshapen
+
+
+def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> tuple[np.ndarray, ...]:
+    """Masks of the blank rows, the rows of words, the comments, and the rows that head a new table."""
+    size = len(grid.lines)
+    fits, misfits = np.zeros((2, size), np.int16)
+    for values in typed.values.values():
+        fits += ~pd.isna(values)
+    for mask in typed.unreadable.values():
+        misfits += mask
+    blank, words, comments, headings, repeats = np.zeros((5, size), bool)
+    if names[0] in typed.unreadable:
+        comments = typed.unreadable[names[0]] & matches(grid.columns[0], r"^\s*(?:#|//)")
+    suspects = (fits == 0) | (misfits > fits)
+    if names[0] in typed.values:
+        suspects &= pd.isna(typed.values[names[0]])
+    if not suspects.any():
+        return blank, words, comments, headings
+
+    part = grid.rows(suspects)
+    blank[suspects] = np.all([_blank_cells(cells) for cells in part.columns], axis=0) & ~part.misshapen
+    # With a single column of values, a word in it is an unreadable cell unless it stands apart.
+    apart = np.concatenate([[False], blank[:-1]]) | grid.short | grid.misshapen
+    words = suspects & ~blank & ((misfits > 0) | grid.short | grid.misshapen)
+    indices = np.flatnonzero(words)
+    cells = (pc.utf8_trim(column.filter(words), SPACES).fill_null("").to_pylist() for column in grid.columns)
+    for index, row in zip(indices, map(list, zip(*cells, strict=True)), strict=True):
+        repeats[index] = row == heading
+        comments[index] = is_comment(row) and not repeats[index]
+        headings[index] = misfits[index] > 1 and len(set(row)) == len(row) and not repeats[index]
+    words &= ~comments & (apart | repeats | (misfits > 1) | (names[0] in typed.values))
+    # A repeated header only continues the table, unless a title stands over it.
+    headings[:-1] |= repeats[1:]
+    return blank, words, comments, headings & words
+
+
+def _summary_rows(grid: Grid, data: np.ndarray, unreadable: np.ndarray | None) -> np.ndarray:
+    """A mask of the last rows, as long as each has a label such as Total that no other row has."""
+    totals = np.zeros(len(grid.lines), bool)
+    for index in data[:0:-1][:FOOTER_ROWS]:
+        row = grid.row(index)
+        position = next((position for position, cell in enumerate(row) if cell), 0)
+        label = row[position]
+        among_values = unreadable is not None and unreadable[index] and label[:1].isalpha()
+        if not (among_values or SUMMARY_LABEL.match(label)):
+            break
+        if pc.sum(pc.equal(pc.utf8_trim(grid.columns[position], SPACES), label)).as_py() > 1:
+            break
+        totals[index] = True
+    return totals

@@ -1,0 +1,116 @@
+"""Numbers as people write them: either decimal mark, grouped digits, currencies, percent and K/M/B."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kdeviz.data.cells import SPACES, Cells, flags, matches, only, without_missing
+
+# These patterns serve both Python's re and Arrow's RE2.
+_GAP = f"[{SPACES}]*"
+_SIGN = "[-+−–]?"
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥￥₹₽₩₺₪₴]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|BRL|RUB|PLN|SEK|NOK|DKK|kr|zł|Kč)"
+_GROUPERS = f"[{SPACES[0]}{SPACES[2:]}'’]"
+_DIGITS = "|".join(
+    [
+        r"(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+−]?\d+|[kKMB])?",
+        r"[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+(?:\.\d*)?[kKMB]?",
+        r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?[kKMB]?",
+        rf"[1-9]\d{{0,2}}(?:{_GROUPERS}\d{{3}})+(?:[.,]\d+)?[kKMB]?",
+    ]
+)
+_AMOUNT = rf"{_SIGN}(?:{_CURRENCY}{_GAP}{_SIGN})?(?:{_DIGITS})(?:{_GAP}(?:%|{_CURRENCY}))?"
+NUMBER = rf"^(?:{_AMOUNT}|(?:{_CURRENCY}{_GAP})?\({_AMOUNT}\)|(?:{_DIGITS})-|[-+]?(?i:inf|infinity))$"
+# One mark before exactly three digits: a fraction, or thousands.
+DOUBTFUL = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+SUFFIX_EXPONENTS = {"[kK]": "e3", "M": "e6", "B": "e9"}
+
+is_number = re.compile(NUMBER, re.ASCII).match
+_is_plain = re.compile(r"[-+]?\d*[.,]?\d*(?:[eE][-+]?\d+)?$", re.ASCII).match
+_is_doubtful = re.compile(DOUBTFUL).match
+
+
+@dataclass
+class Numerals:
+    """A column of numbers, with doubtful cells read as fractions until the decimal mark is known."""
+
+    values: np.ndarray
+    votes: Counter[str] = field(default_factory=Counter)  # cells that prove each decimal mark
+    doubtful: dict[str, np.ndarray] = field(default_factory=dict)  # by the mark they hold
+    percent: bool = False
+    suffixed: bool = False
+
+    def settled(self, decimal: str) -> np.ndarray:
+        """The values, given the decimal mark."""
+        thousands = self.doubtful.get("," if decimal == "." else ".")
+        return self.values if thousands is None else np.where(thousands, np.round(self.values * 1000), self.values)
+
+
+def parse_numerals(cells: Cells, examples: list[str], decimal: str | None) -> Numerals:
+    """Read a column, with NaN for what is no number. `examples` only choose the quickest way."""
+    mark = "," if any("," in example for example in examples) else "."
+    if all(map(_is_plain, examples)) and decimal in (None, mark):
+        plain = _parse_plain(cells, examples, mark) or _parse_plain(without_missing(cells), examples, mark)
+        if plain:
+            return plain
+    return _parse_decorated(without_missing(cells), decimal)
+
+
+def _parse_plain(cells: Cells, examples: list[str], mark: str) -> Numerals | None:
+    """Bare numbers that all use one mark, at the speed of a cast. None if any cell is something else."""
+    if mark == "," and pc.any(pc.match_substring(cells, ".")).as_py():
+        return None
+    try:
+        values = pc.cast(cells if mark == "." else pc.replace_substring(cells, ",", "."), pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    if any(mark in text and "e" not in text.lower() and not _is_doubtful(text) for text in examples):
+        return Numerals(values, Counter(mark))
+    if not any(mark in text for text in examples) and (whole := _integers(cells)) is not None:
+        return Numerals(whole)
+    doubtful = matches(cells, DOUBTFUL)
+    if not doubtful.all() and (matches(cells, rf"[{mark}]\d*$") & ~doubtful).any():
+        return Numerals(values, Counter(mark))
+    return Numerals(values, doubtful={mark: doubtful} if doubtful.any() else {})
+
+
+def _integers(cells: Cells) -> np.ndarray | None:
+    try:
+        return pc.cast(cells, pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+
+
+def _parse_decorated(cells: Cells, decimal: str | None) -> Numerals:
+    """Any mixture of spellings. Each cell that can be read in one way only is read in that way."""
+    cells = only(cells, matches(cells, NUMBER))
+    digits = pc.replace_substring(cells, "−", "-")
+    digits = pc.replace_substring_regex(digits, rf"^[^\d.,]+|[^\d.,]+$|{_GROUPERS}", "")
+    infinite = flags(pc.equal(digits, ""))
+
+    comma = matches(digits, r"^[\d.]*,\d+(?:[eE].*)?$|^\d+(?:\.\d{3}){2,}$")
+    spelled = {",": comma, ".": ~comma & matches(digits, "[.,]")}
+    doubtful = matches(digits, DOUBTFUL)
+    # An exponent rules out grouping, so such a cell is right under either convention and speaks for neither.
+    proof = ~doubtful & ~matches(digits, "[eE]")
+    contrary = spelled["," if decimal == "." else "."] & proof & (decimal is not None)
+
+    with_point = pc.replace_substring(pc.replace_substring(digits, ".", ""), ",", ".")
+    digits = only(pc.if_else(comma, with_point, pc.replace_substring(digits, ",", "")), ~contrary & ~infinite)
+    suffixed = bool(matches(cells, r"[\d.][kKMB]").any())
+    if suffixed:
+        for suffix, exponent in SUFFIX_EXPONENTS.items():
+            scaled = pc.binary_join_element_wise(digits, exponent, "")
+            digits = pc.if_else(matches(cells, rf"[\d.]{suffix}(?:[^A-Za-zč]|$)"), scaled, digits)
+    values = np.where(infinite, np.inf, pc.cast(digits, pa.float64()).to_numpy())
+    return Numerals(
+        values=np.where(matches(cells, r"^[^\d]*[-−–(]|-$"), -values, values),
+        votes=+Counter({mark: int((where & proof).sum()) for mark, where in spelled.items()}),
+        doubtful={mark: where & doubtful for mark, where in spelled.items() if (where & doubtful).any()},
+        percent=bool(matches(cells, "%").any()),
+        suffixed=suffixed,
+    )

@@ -1,0 +1,155 @@
+"""The one way from a file to a table. The format is told from the content, never from the name."""
+
+import gzip
+import io
+import os
+import re
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO
+
+import pandas as pd
+
+from kdeviz.data import limits
+from kdeviz.data.binary import read_npy, read_parquet, read_stata
+from kdeviz.data.decoding import to_utf8
+from kdeviz.data.delimited import read_delimited
+from kdeviz.data.frames import require_numbers
+from kdeviz.data.overrides import Overrides
+from kdeviz.data.records import looks_like_json, read_json
+from kdeviz.data.wording import listed, quoted
+from kdeviz.data.workbooks import read_workbook
+from kdeviz.errors import KdevizError
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+Reader = Callable[[bytes, Overrides, list[str]], pd.DataFrame]
+
+GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+NOT_TABLES = {
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4}|....ftyp(?:hei|avi)",
+    "a PDF document": rb"%PDF-",
+    "a Python pickle (which is never loaded)": rb"\x80[\x02-\x05]",
+    "an archive other than gzip or zip": rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd",
+    "an archive inside an archive": GZIP,
+    "a web page or XML": rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:!doctype |html[ >]|\?xml )",
+}
+
+
+def read(
+    source: Source,
+    *,
+    sheet: str | int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+) -> pd.DataFrame:
+    """Read a path, bytes or a binary file into a table with typed numbers and dates, in file order.
+
+    `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed. For a workbook,
+    `attrs["sheets"]` lists the sheets and `attrs["sheet"]` is the one read. Whatever is left at None is detected:
+
+    sheet: a sheet's name, or its position from 1.
+    separator: the character between cells, "tab", or "space" for any run of spaces.
+    decimal: "." or ",".
+    dayfirst: whether 03/04/2024 is in April.
+    encoding: such as "cp1251".
+    header: the line of the column names, from 1, or False for none.
+
+    >>> read(b"Weight;Price\\n1,5;2.000,75\\n").to_dict("list")
+    {'Weight': [1.5], 'Price': [2000.75]}
+    """
+    overrides = Overrides(sheet, separator, decimal, dayfirst, encoding, header)
+    notes: list[str] = []
+    frame = require_numbers(_parse(_load(source), overrides, notes))
+    if sheet is not None and "sheet" not in frame.attrs:
+        notes.append(f"The file is not a workbook, so the sheet {quoted(sheet)} was not looked for.")
+    frame.attrs = {"notes": notes, "sheets": frame.attrs.get("sheets", []), "sheet": frame.attrs.get("sheet")}
+    return frame
+
+
+def _load(source: Source) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source)
+    if isinstance(source, str | os.PathLike):
+        return _load_path(os.fsdecode(source))
+    if not hasattr(source, "read"):
+        raise KdevizError(f"Cannot read a value of type {type(source).__name__}. Give a path, bytes or a binary file.")
+    try:
+        content = source.read()
+        return content.encode() if isinstance(content, str) else bytes(content)
+    except Exception as error:
+        raise KdevizError(f"Cannot read from the open file: {quoted(error, 100)}. Open it in binary mode.") from error
+
+
+def _load_path(path: str) -> bytes:
+    if re.match(r"\w{2,}://", path):
+        raise KdevizError(f"{quoted(path, 200)} is an address, and only files are read. Download it first.")
+    try:
+        return Path(os.path.expanduser(path)).read_bytes()
+    except (OSError, ValueError, MemoryError) as error:
+        reason = getattr(error, "strerror", None) or str(error) or "it does not fit in memory"
+        raise KdevizError(f"Cannot open {quoted(path, 200)}: {reason.lower()}. Check the path.") from error
+
+
+def _parse(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
+    """Hand the bytes to the reader for their format, and turn whatever it raises into a plain message."""
+    name = "gzip file" if data.startswith(GZIP) else "workbook or zip file"
+    try:
+        data = _unpack(data)
+        name, reader = _format(data)
+        return reader(data, overrides, notes)
+    except (KdevizError, KeyboardInterrupt, SystemExit):
+        raise
+    except MemoryError as error:
+        raise KdevizError("The table does not fit in memory. Save only the columns that you need.") from error
+    except BaseException as error:  # a panic in calamine's Rust is no Exception
+        raise KdevizError(f"The {name} is damaged or cut short and cannot be read. Save it again.") from error
+
+
+def _format(data: bytes) -> tuple[str, Reader]:
+    for what, signature in NOT_TABLES.items():
+        if re.match(signature, data, re.DOTALL):
+            raise KdevizError(f"The file is {what}, not a table. Save the data as CSV, xlsx or Parquet.")
+    formats: list[tuple[bytes, str, Reader]] = [
+        (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", read_workbook),
+        (rb"PAR1[\x00-\x08\x15]", "Parquet file", read_parquet),
+        (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata file", read_stata),
+        (rb"\x93NUMPY", "NumPy file", read_npy),
+    ]
+    found = ((name, reader) for signature, name, reader in formats if re.match(signature, data))
+    return next(found, ("text", _read_text))
+
+
+def _read_text(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
+    text = to_utf8(data, overrides.encoding, notes)
+    if not text or text.isspace():
+        raise KdevizError("The file is empty. Choose a file with a column of numbers.")
+    return (read_json if looks_like_json(text) else read_delimited)(text, overrides, notes)
+
+
+def _unpack(data: bytes) -> bytes:
+    """The content of a gzip file, or of a zip file that holds one file. Anything else as it is."""
+    if data.startswith(GZIP):
+        return _inflate(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    if not data.startswith(ZIP):
+        return data
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/|(?:^|/)\.", name)]
+        if any(name.startswith(("xl/workbook.", "META-INF/manifest.xml")) for name in names):
+            return data
+        if len(names) != 1:
+            holds = listed(names, 3) or "nothing"
+            raise KdevizError(f"The zip file is no workbook and holds {holds}. Unpack it and choose one table.")
+        return _inflate(archive.open(names[0]))
+
+
+def _inflate(file: IO[bytes] | gzip.GzipFile) -> bytes:
+    content = io.BytesIO()
+    with file:
+        while block := file.read(2**22):
+            content.write(block)
+            limits.check_unpacked(content.tell())
+    return content.getvalue()
