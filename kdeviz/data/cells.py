@@ -1,4 +1,4 @@
-"""Columns of text cells, held as Arrow strings with null for an empty cell."""
+"""Columns of cells, held as Arrow strings with null for an empty cell. Plain columns may arrive already parsed."""
 
 import datetime
 from collections.abc import Iterable, Sequence
@@ -24,9 +24,17 @@ def as_cells(texts: Iterable[str]) -> Cells:
     return pa.chunked_array([pa.array([text or None for text in texts], pa.string())], pa.string())
 
 
+def is_text(cells: Cells) -> bool:
+    return bool(cells.type == pa.string())
+
+
+def trim(cells: Cells, characters: str = SPACES) -> Cells:
+    return pc.utf8_trim(cells.cast(pa.string()), characters)
+
+
 def without_missing(cells: Cells) -> Cells:
     """Trim the cells, and turn the usual marks for a missing value into nulls."""
-    trimmed = pc.utf8_trim(cells, PADDING)
+    trimmed = trim(cells, PADDING)
     return only(trimmed, ~flags(pc.is_in(pc.ascii_lower(trimmed), pa.array(MISSING_MARKS))))
 
 
@@ -58,6 +66,14 @@ def matches(cells: Cells, pattern: str) -> np.ndarray:
 def only(cells: Cells, keep: np.ndarray) -> Cells:
     """The column with nulls in place of the other cells."""
     return pc.if_else(keep, cells, pa.scalar(None, cells.type))
+
+
+def convert(cells: Cells, kind: pa.DataType) -> np.ndarray | None:
+    """The cells as numbers or dates. None unless Arrow reads every one as it stands."""
+    try:
+        return np.require(cells.cast(kind).to_numpy(), requirements="W")
+    except pa.ArrowInvalid:
+        return None
 
 
 def spell(value: object) -> str:

@@ -1,6 +1,7 @@
 """From a table to the sample whose density is wanted."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -47,7 +48,7 @@ def find_column(frame: pd.DataFrame, name: str) -> str:
     wanted, names = str(name), list(frame.columns)
     if wanted in names:
         return wanted
-    found = [other for other in names if other.strip().casefold() == wanted.strip().casefold()]
+    found = [other for other in names if _folded(other) == _folded(wanted)]
     if len(found) > 1:
         raise KdevizError(f"{quoted(name)} could be any of {listed(found)}. Write the name exactly.")
     if not found:
@@ -127,6 +128,10 @@ class _Rows:
     def __getitem__(self, rows: slice | np.ndarray) -> "_Rows":
         weights, dates = (None if array is None else array[rows] for array in (self.weights, self.dates))
         return _Rows(self.values[rows], weights, dates)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def _numbers(frame: pd.DataFrame, name: str) -> np.ndarray:

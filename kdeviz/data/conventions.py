@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import SPACES, Cells, flags, matches, sample, without_missing
+from kdeviz.data.cells import Cells, flags, is_text, matches, sample, trim, without_missing
 from kdeviz.data.dates import DATE_NAME, Dates, coded_dates, in_order, is_date, parse_dates
 from kdeviz.data.numerals import Numerals, is_number, parse_numerals
 from kdeviz.data.overrides import Overrides
@@ -41,20 +42,23 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
     """A column is numeric, or dates, when that is what at least half of its filled cells hold."""
     numerals: dict[str, Numerals] = {}
     dates: dict[str, Dates] = {}
-    padded = []
+    codes = []
     for name, cells in table.items():
         examples = sample(cells)
         if _mostly(is_number, examples):
             numerals[name] = parse_numerals(cells, examples, overrides.decimal)
-            if _zero_padded(cells, examples):
-                padded.append(name)
+            if _zero_padded(cells, examples) or _lettered(examples):
+                codes.append(name)
         elif _mostly(is_date, examples):
             dates[name] = parse_dates(cells, examples)
 
     notes: list[str] = []
-    if padded and len(padded) < len(numerals):
-        numerals = {name: column for name, column in numerals.items() if name not in padded}
-        notes.append(f"Kept {listed(padded, 5)} as text, since leading zeros mark codes rather than amounts.")
+    # A file's only numbers are never set aside.
+    if codes and len(codes) < len(numerals):
+        numerals = {name: column for name, column in numerals.items() if name not in codes}
+        notes.append(
+            f"Kept {listed(codes, 5)} as text: cells such as {quoted(sample(table[codes[0]])[0])} look like codes."
+        )
     values = _settle_numbers(numerals, table, overrides.decimal, habits, notes)
     values |= _decode_dates(values, table, notes)
     values |= _settle_dates(dates, table, overrides.dayfirst, notes)
@@ -73,29 +77,33 @@ def to_frame(table: dict[str, Cells], typed: Typed, notes: list[str], lines: np.
             f"{counted(int(mask.sum()), 'cell')} in {quoted(name)} could not be read as {kind} and "
             f"{'counts' if mask.sum() == 1 else 'count'} as missing (first: {quoted(table[name][row])}, {place})."
         )
-    # Arrow lends its memory read-only, and the frame is the caller's to change.
-    columns = {
-        name: np.require(typed.values[name], requirements="W") if name in typed.values else _text(cells)
-        for name, cells in table.items()
-    }
+    columns = {name: typed.values[name] if name in typed.values else _text(cells) for name, cells in table.items()}
     return pd.DataFrame(columns, copy=False)
 
 
 def _text(cells: Cells) -> Any:
     """Labels stay as written: NA may be Namibia, and None a dose."""
-    trimmed = pc.utf8_trim(cells, SPACES)
-    return pd.array(pc.if_else(pc.equal(trimmed, ""), None, trimmed), dtype="str")
+    trimmed = trim(cells)
+    empty = pc.equal(trimmed, "")
+    return pd.array(pc.if_else(empty, None, trimmed) if pc.any(empty).as_py() else trimmed, dtype="str")
 
 
-def _mostly(is_kind: Any, examples: list[str]) -> bool:
+def _mostly(is_kind: Callable[[str], object], examples: list[str]) -> bool:
     return 2 * sum(1 for text in examples if is_kind(text)) >= len(examples) > 0
 
 
 def _zero_padded(cells: Cells, examples: list[str]) -> bool:
     """Digits of one width with some leading zeros, as ids and postcodes are. Two digits are rather a month or hour."""
-    if not all(text.isdigit() and len(text) == len(examples[0]) > 2 for text in examples):
+    if not is_text(cells) or not all(text.isdigit() and len(text) == len(examples[0]) > 2 for text in examples):
         return False
     return bool(matches(cells, r"^\s*0\d+\s*$").any())
+
+
+def _lettered(examples: list[str]) -> bool:
+    """Tenors, seats and classes, such as 3M and 12B: other letters occur too, or a few labels repeat."""
+    if not all(re.fullmatch(r"\d+[A-Za-z]", text) for text in examples):
+        return False
+    return not all(map(is_number, examples)) or len(set(examples)) <= min(12, len(examples) / 2)
 
 
 def _unreadable(cells: Cells, values: np.ndarray) -> np.ndarray:
@@ -119,9 +127,10 @@ def _settle_numbers(
             guessed.setdefault(mark, []).append(name)
     for mark, names in guessed.items():
         row = min(int(mask.argmax()) for mask in columns[names[0]].doubtful.values())
+        other = "," if mark == "." else "."
         notes.append(
             f"In {listed(names, 5)}, {quoted(table[names[0]][row])} was read as {values[names[0]][row]:.12g}. "
-            f"If that is wrong, set decimal to '{',' if mark == '.' else '.'}'."
+            f"If it means {columns[names[0]].settled(other)[row]:.12g}, set decimal to '{other}'."
         )
     if names := [name for name, column in columns.items() if len(column.votes) > 1 and not decimal]:
         notes.append(f"Decimal points and decimal commas are mixed in {listed(names, 5)}; both were read.")
@@ -130,14 +139,18 @@ def _settle_numbers(
     if names := [name for name, column in columns.items() if column.percent]:
         notes.append(f"Percentages in {listed(names, 5)} were read as written: 5% is 5.")
     for name, numbers in values.items():
-        if (lowest := np.fmin.reduce(numbers)) in MISSING_CODES and (numbers < lowest / 2).sum() == (
-            count := int((numbers == lowest).sum())
-        ):
-            notes.append(
-                f"{quoted(name)} has {counted(count, 'value')} of {lowest:g}, kept as written. "
-                "If that is a code for missing, empty those cells."
-            )
+        _note_missing_code(name, numbers, notes)
     return values
+
+
+def _note_missing_code(name: str, numbers: np.ndarray, notes: list[str]) -> None:
+    """A value such as -999, far below all others, may be real, so it is pointed out and kept."""
+    lowest = np.fmin.reduce(numbers)
+    if lowest in MISSING_CODES and (count := int((numbers == lowest).sum())) == (numbers < lowest / 2).sum():
+        notes.append(
+            f"{quoted(name)} has {counted(count, 'value')} of {lowest:g}, kept as written. "
+            "If that is a code for missing, empty those cells."
+        )
 
 
 def _decimal_mark(column: Numerals, votes: Counter[str], habits: Habits) -> tuple[str, bool]:
@@ -156,7 +169,7 @@ def _decode_dates(values: dict[str, np.ndarray], table: dict[str, Cells], notes:
     decoded: dict[str, np.ndarray] = {}
     for name, numbers in values.items():
         candidate = DATE_NAME.search(name) or (name == UNNAMED_FIRST and in_order(numbers))
-        if candidate and len(decoded) + 1 < len(values) and (found := coded_dates(numbers)):
+        if candidate and len(decoded) + 1 < len(values) and (found := coded_dates(numbers, name)):
             decoded[name], code = found
             notes.append(f"Read {quoted(name)} as dates ({code}), such as {quoted(sample(table[name])[0])}.")
     return decoded

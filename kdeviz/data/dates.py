@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import Cells, flags, matches, without_missing
+from kdeviz.data.cells import Cells, convert, flags, is_text, matches, without_missing
 
 MOMENT = "datetime64[us]"
 # How the months begin in English, German, French, Spanish, Portuguese, Italian and Dutch.
@@ -64,6 +64,7 @@ DATE_NAME = re.compile(
 )
 
 is_date = re.compile(re.sub(r"\?P<\w+>", "?:", "|".join(SPELLINGS)), re.IGNORECASE).match
+is_iso = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:.]+)?$").match
 is_clock = re.compile(f"{CLOCK}$", re.IGNORECASE).match
 
 
@@ -78,6 +79,8 @@ class Dates:
     @property
     def doubtful(self) -> np.ndarray:
         """The cells that give two different dates."""
+        if self.day_first is self.month_first:
+            return np.zeros(len(self.day_first), bool)
         return (self.day_first < self.month_first) | (self.day_first > self.month_first)
 
     def settled(self, dayfirst: bool) -> np.ndarray:
@@ -105,15 +108,14 @@ def parse_dates(cells: Cells, examples: list[str]) -> Dates:
 
 def _parse_iso(cells: Cells, examples: list[str]) -> np.ndarray | None:
     """Year-month-day throughout, at the speed of a cast."""
+    if not is_text(cells):
+        return convert(cells, pa.timestamp("us"))
     if not all(re.match(r"\d{4}[-/.]\d\d[-/.]\d\d(?:[ T][\d:.]+(?:Z|[-+][\d:]+)?)?$", text) for text in examples):
         return None
     if examples[0][4] != "-":
         cells = pc.replace_substring(cells, examples[0][4], "-", max_replacements=2)
     zone = "UTC" if re.search("[-+Z]", examples[0][10:]) else None
-    try:
-        return pc.cast(cells, pa.timestamp("us", zone)).to_numpy()
-    except pa.ArrowInvalid:
-        return None
+    return convert(cells, pa.timestamp("us", zone))
 
 
 def _extract(cells: Cells, pattern: str) -> dict[str, Cells]:
@@ -166,14 +168,16 @@ def in_order(values: np.ndarray) -> bool:
     return index.is_monotonic_increasing or index.is_monotonic_decreasing
 
 
-def coded_dates(codes: np.ndarray) -> tuple[np.ndarray, str] | None:
-    """The dates, and the name of the code, if every number is a YYYYMMDD, a YYYYMM or a Unix time."""
+def coded_dates(codes: np.ndarray, name: str) -> tuple[np.ndarray, str] | None:
+    """The dates, and the name of the code, if all are YYYYMMDD, YYYYMM, Unix times or a spreadsheet's days."""
     present = ~np.isnan(codes)
     known = codes[present]
-    if not len(known) or not 1600_00 < known.min() <= known.max() < 4e12 or (known % 1).any():
+    low, high = (known.min(), known.max()) if len(known) else (0, 0)
+    if name.casefold() in ("date", "datum") and 20_000 < low <= high < 60_000:
+        code, dates = "days since 1900", np.datetime64("1899-12-30") + np.round(known * 86_400).astype("m8[s]")
+    elif not 1600_00 < low <= high < 4e12 or (known % 1).any():
         return None
-    low, high = known.min(), known.max()
-    if high < 2200_00:
+    elif high < 2200_00:
         code, dates = "YYYYMM", _calendar(known // 100, known % 100, np.array(1))
     elif low > 1600_00_00 and high < 2200_00_00:
         code, dates = "YYYYMMDD", _calendar(known // 10_000, known // 100 % 100, known % 100)

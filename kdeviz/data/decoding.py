@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import string
 from itertools import islice
 
 import charset_normalizer
@@ -28,11 +29,12 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if encoding:
         data = _recode(data, encoding)
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
-    if len(CONTROL_CHARACTERS.findall(data[:HEAD_BYTES])) > min(len(data), HEAD_BYTES) / 100:
+    if len(CONTROL_CHARACTERS.findall(data[:HEAD_BYTES])) > 1 + min(len(data), HEAD_BYTES) / 100:
         raise KdevizError("The file is neither text nor a known kind of table. Save the data as CSV, xlsx or Parquet.")
     if not encoding and not _is_utf8(data):
         encoding = _code_page(data)
-        notes.append(f"The text is not UTF-8 and was read as {encoding}. If letters look wrong, set the encoding.")
+        reading = "has stray bytes" if encoding == "utf-8" else "is not UTF-8"
+        notes.append(f"The text {reading} and was read as {encoding}. If letters look wrong, set the encoding.")
         data = data.decode(encoding, errors="replace").encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -67,12 +69,20 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
+def _whole_word(data: bytes, start: int, end: int) -> bytes:
+    before = data[max(start - 30, 0) : start]
+    return before[len(before.rstrip(string.ascii_letters.encode())) :] + data[start : min(end, start + 200)]
+
+
 def _code_page(data: bytes) -> str:
     """The likeliest code page, judged from the words that are not ASCII, wherever in the file they are."""
-    words = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]{2,200}|[\x80-\xff]", data))
-    sample = b" ".join(islice((word for word in words if not word.isascii()), 500))
+    found = islice(re.finditer(rb"[\x80-\xff][A-Za-z\x80-\xff]*", data), 500)
+    sample = b" ".join(_whole_word(data, *rest.span()) for rest in found)
+    lenient = sample.decode(errors="ignore")
+    if len(lenient.encode()) - len(lenient.encode("ascii", "ignore")) > 3 * (len(sample) - len(lenient.encode())):
+        return "utf-8"
     # Western accents and signs come one or two at a time; other scripts fill whole words.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa5\xb9\xbf\x9c\x9f]", sample):
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa5\xb9\xbf\x9f]|\x83.\x83", sample):
         return "cp1252"
     matches = charset_normalizer.from_bytes(sample, cp_isolation=CODE_PAGES)
     least_chaos = min((match.chaos for match in matches), default=0)

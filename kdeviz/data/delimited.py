@@ -11,16 +11,20 @@ import pyarrow as pa
 import pyarrow.csv
 
 from kdeviz.data import limits
-from kdeviz.data.cells import as_cells
+from kdeviz.data.cells import Cells, as_cells
 from kdeviz.data.conventions import Habits
+from kdeviz.data.dates import is_iso
 from kdeviz.data.grid import Grid, build_frame, header_names
 from kdeviz.data.layout import HEAD_ROWS, Kind, Layout, Row, find_layout
+from kdeviz.data.lists import as_one_column
+from kdeviz.data.numerals import plain_type
 from kdeviz.data.overrides import Overrides
-from kdeviz.data.separators import ONE_COLUMN, SPACE, WIDE_SPACE, detect_separator, list_items, regular, split_rows
+from kdeviz.data.separators import ONE_COLUMN, SPACE, WIDE_SPACE, detect_separator, regular, split_rows
 from kdeviz.errors import KdevizError, counted
 
 HEAD_BYTES = 2**17
-BLOCK_BYTES = 2**22
+CLEAR_RUN = 60
+BLOCK_BYTES = 2**24
 
 
 def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
@@ -30,7 +34,8 @@ def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.Da
         separator, first_line = separator or declared[1].decode(), overrides.header or 2
     if first_line > 1 and not (text := text[_offset(text, first_line - 1) :]).strip():
         raise KdevizError(f"The file has nothing on or below line {first_line:,}. Set header to the line of the names.")
-    if not overrides.header and _may_be_list(text) and (items := list_items(text, separator, overrides.decimal)):
+    top = text[:HEAD_BYTES]
+    if items := as_one_column(text, overrides, notes):
         text, separator = items, ONE_COLUMN
 
     head = _head(text)
@@ -48,20 +53,14 @@ def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.Da
     above = starts[min(layout.start, len(starts) - 1)]
     text, delimiter = regular(text, separator)
     body = memoryview(text)[_offset(text, above) :]
-    width = max(len(layout.profile), len(header or ()))
-    grid = _read_grid(body, delimiter, width, first_line + above, has_quotes=b'"' in text, spaced=spaced)
+    types = _column_types(rows[layout.start :], max(len(layout.profile), len(header or ())), overrides.decimal)
+    grid = _read_grid(body, delimiter, types, first_line + above, has_quotes=b'"' in text, spaced=spaced)
     habits = Habits(
-        point_is_decimal=separator == "," and not re.search(rb'"[-+]?\d+[.,]\d', head),
-        comma_is_likely=separator == ";" or b";" in head,
+        point_is_decimal=(separator == "," and not re.search(rb'"[-+]?\d+[.,]\d', head))
+        or bool(items and re.search(rb"[,[]", top)),
+        comma_is_likely=b";" in top,
     )
     return build_frame(header, grid, overrides, habits, notes)
-
-
-def _may_be_list(text: bytes) -> bool:
-    """One line, or lines in brackets. This spares a long table the copies that a closer look would make."""
-    return not re.search(rb"\S[^\n]*\n\s*\S", text[:HEAD_BYTES][: text.find(b"\n") + 1000]) or (
-        text[-100:].rstrip().endswith((b"]", b")"))
-    )
 
 
 def _offset(text: bytes, lines: int) -> int:
@@ -71,11 +70,17 @@ def _offset(text: bytes, lines: int) -> int:
 
 def _head(text: bytes) -> bytes:
     """Whole lines from the top: enough to get past the titles, and few enough to be quick."""
-    lines, size = [], 0
+    lines: list[bytes] = []
+    size = alike = 0
+    previous = None
     for line in islice(io.BytesIO(text), HEAD_ROWS):
         lines.append(line)
         size += len(line)
-        if size > HEAD_BYTES and (len(lines) >= 20 or size > 8 * HEAD_BYTES):
+        # A long run of lines with digits and as many separators each can only be the table itself.
+        marks = [line.count(mark) for mark in b",;\t"]
+        shape = (marks if any(marks) else [len(line.split())]) if re.match(rb"[^#]*\d", line) else None
+        alike, previous = alike + 1 if shape and shape == previous else 0, shape
+        if alike >= CLEAR_RUN or size > (HEAD_BYTES if len(lines) >= 20 else 8 * HEAD_BYTES):
             break
     return b"".join(lines)
 
@@ -105,45 +110,59 @@ def _align(header: Row, data: list[Row], layout: Layout, separator: str, notes: 
     if separator == "," and len(header) > 1 and all(re.fullmatch(r"\d[\d.]*", row[-1]) for row in full):
         raise KdevizError(
             f"{mismatch}, as happens when numbers hold commas. Put such numbers in quotes, "
-            "or set header to none to read every comma as a separator."
+            "or turn header off to read every comma as a separator."
         )
     notes.append(f"{mismatch}; the names were given to the first columns.")
     return header
 
 
-def _read_grid(body: memoryview, delimiter: str, width: int, first_line: int, has_quotes: bool, spaced: bool) -> Grid:
-    """Split the text into columns with Arrow, and put back in their places the rows that it finds ragged."""
+def _column_types(rows: list[Row], width: int, decimal: str | None) -> list[pa.DataType]:
+    """Its final type for each column whose first cells leave nothing to decide, and text for the rest."""
+    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    if not columns or decimal == ",":
+        return [pa.string()] * width
+    filled = ([cell for cell in column if cell] for column in columns)
+    return [pa.timestamp("us") if cells and all(map(is_iso, cells)) else plain_type(cells) for cells in filled]
+
+
+def _split_columns(
+    body: memoryview, delimiter: str, types: list[pa.DataType], has_quotes: bool
+) -> tuple[list[Cells], dict[int, str]]:
+    """The columns of the rows that have the right width, and the text of every other row by its position."""
+    names = [str(index) for index in range(len(types))]
     ragged: dict[int, str] = {}
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
         ragged[row.number - 1] = row.text
         return "skip"
 
-    names = [str(index) for index in range(width)]
-    if not len(body):
-        return Grid([as_cells([]) for _ in names], np.arange(0), np.zeros(0, bool), np.zeros(0, bool))
+    reading = pyarrow.csv.ReadOptions(column_names=names)
+    parsing = pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=has_quotes, ignore_empty_lines=False)
+    converting = pyarrow.csv.ConvertOptions(
+        column_types=dict(zip(names, types, strict=True)), null_values=[""], strings_can_be_null=True, check_utf8=False
+    )
     try:
-        columns = pyarrow.csv.read_csv(
-            pa.BufferReader(body),
-            # Threads would lose the numbers of the ragged rows.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=BLOCK_BYTES),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter,
-                newlines_in_values=has_quotes,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
-            ),
-        ).columns
+        return pyarrow.csv.read_csv(pa.BufferReader(body), reading, parsing, converting).columns, ragged
+    except pa.ArrowInvalid:
+        # Some row is not like the first. Take all as text, on one thread, which alone knows a row's position.
+        converting.column_types = dict.fromkeys(names, pa.string())
+        reading.use_threads, reading.block_size, parsing.invalid_row_handler = False, BLOCK_BYTES, set_aside
+        return pyarrow.csv.read_csv(pa.BufferReader(body), reading, parsing, converting).columns, ragged
+
+
+def _read_grid(
+    body: memoryview, delimiter: str, types: list[pa.DataType], first_line: int, has_quotes: bool, spaced: bool
+) -> Grid:
+    """Split the text into columns with Arrow, and put back in their places the rows that it finds ragged."""
+    if not len(body):
+        return Grid([], np.arange(0), np.zeros(0, bool), np.zeros(0, bool))
+    try:
+        columns, ragged = _split_columns(body, delimiter, types, has_quotes)
     except pa.ArrowInvalid:
         _record_lines(body, delimiter, first_line)  # names the line, if a quote is to blame
         raise
 
+    width = len(types)
     size = len(columns[0]) + len(ragged)
     limits.check_shape(width, len(ragged))
     lines = np.arange(first_line, first_line + size)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import PADDING, SPACES, Cells, flags, matches, sample
+from kdeviz.data.cells import PADDING, SPACES, Cells, flags, matches, sample, spell, trim
 from kdeviz.data.conventions import Habits, Typed, to_frame, type_columns
 from kdeviz.data.dates import DATE_NAME, is_clock
 from kdeviz.data.layout import Kind, Layout, Row, is_comment, table_breaks
@@ -32,7 +32,7 @@ class Grid:
     misshapen: np.ndarray  # mask of the rows whose cells cannot be matched to the columns
 
     def row(self, index: int) -> Row:
-        return [(cells[int(index)].as_py() or "").strip(SPACES) for cells in self.columns]
+        return [spell(cells[int(index)].as_py()).strip(SPACES) for cells in self.columns]
 
     def rows(self, keep: np.ndarray) -> "Grid":
         columns = [cells.filter(keep) for cells in self.columns]
@@ -64,7 +64,7 @@ def header_names(rows: list[Row], lines: list[int], layout: Layout, notes: list[
 def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Habits, notes: list[str]) -> pd.DataFrame:
     """Name and type the columns, and drop the rows that are not data, counting each."""
     if not len(grid.lines):
-        raise KdevizError("The file has no numbers: it has no rows below its first line. Choose a file with data.")
+        raise KdevizError("Found no numbers: there are no rows below the first line. Choose a file with data.")
     labels = header or []
     if renamed := metatrader_names(header, grid.row(0)):
         labels, habits = renamed, replace(habits, point_is_decimal=True)
@@ -95,7 +95,7 @@ def _is_empty(cells: Cells) -> bool:
 
 
 def _blank_cells(cells: Cells) -> np.ndarray:
-    return ~flags(pc.not_equal(pc.utf8_trim(cells, PADDING), ""))
+    return ~flags(pc.not_equal(trim(cells, PADDING), ""))
 
 
 def _with_time_in_date(frame: pd.DataFrame, table: dict[str, Cells]) -> pd.DataFrame:
@@ -117,7 +117,7 @@ def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: 
     inside = np.ones(len(blank), bool)
     data = ~blank & ~words & ~comments
 
-    breaks = table_breaks(blank, words, headings)
+    breaks = table_breaks(blank, words, headings) if words.any() else np.arange(0)
     breaks = breaks[breaks > data.argmax()]
     if len(breaks) and data[breaks[0] :].any():
         end = breaks[0]
@@ -128,13 +128,12 @@ def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: 
             f"table begins. To read that table, set header to {grid.lines[names_row]}."
         )
 
-    totals = _summary_rows(grid, np.flatnonzero(data & inside), typed.unreadable.get(names[0]))
-    last = np.flatnonzero(~blank & inside)[-1]
-    inside[last + 1 :] = False
+    totals = _summary_rows(grid, data & inside, typed.unreadable.get(names[0]))
+    inside[len(inside) - (~blank & inside)[::-1].argmax() :] = False  # empty rows at the end are not worth a note
     for mask, what in (
         ((words | comments) & inside, "line{s} of text"),
         (totals, "summary row{s} below the data"),
-        (grid.misshapen & data & inside & ~totals, f"row{{s}} without {counted(len(names), 'cell')}"),
+        (grid.misshapen & data & inside & ~totals, f"row{{s}} with more or fewer than {counted(len(names), 'cell')}"),
     ):
         if count := int(mask.sum()):
             first = " ".join(grid.row(int(mask.argmax())))
@@ -150,19 +149,19 @@ def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: 
 def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> tuple[np.ndarray, ...]:
     """Masks of the blank rows, the rows of words, the comments, and the rows that head a new table."""
     size = len(grid.lines)
+    blank, words, comments, headings, repeats = np.zeros((5, size), bool)
+    if not typed.unreadable and any(not pd.isna(values).any() for values in typed.values.values()):
+        return blank, words, comments, headings
     fits, misfits = np.zeros((2, size), np.int16)
     for values in typed.values.values():
         fits += ~pd.isna(values)
     for mask in typed.unreadable.values():
         misfits += mask
-    blank, words, comments, headings, repeats = np.zeros((5, size), bool)
     if names[0] in typed.unreadable:
         comments = typed.unreadable[names[0]] & matches(grid.columns[0], r"^\s*(?:#|//)")
     suspects = (fits == 0) | (misfits > fits)
     if names[0] in typed.values:
         suspects &= pd.isna(typed.values[names[0]])
-    if not suspects.any():
-        return blank, words, comments, headings
 
     part = grid.rows(suspects)
     blank[suspects] = np.all([_blank_cells(cells) for cells in part.columns], axis=0) & ~part.misshapen
@@ -170,7 +169,7 @@ def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> tuple
     apart = np.concatenate([[False], blank[:-1]]) | grid.short | grid.misshapen
     words = suspects & ~blank & ((misfits > 0) | grid.short | grid.misshapen)
     indices = np.flatnonzero(words)
-    cells = (pc.utf8_trim(column.filter(words), SPACES).fill_null("").to_pylist() for column in grid.columns)
+    cells = (trim(column.filter(words)).fill_null("").to_pylist() for column in grid.columns)
     for index, row in zip(indices, map(list, zip(*cells, strict=True)), strict=True):
         repeats[index] = row == heading
         comments[index] = is_comment(row) and not repeats[index]
@@ -184,14 +183,17 @@ def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> tuple
 def _summary_rows(grid: Grid, data: np.ndarray, unreadable: np.ndarray | None) -> np.ndarray:
     """A mask of the last rows, as long as each has a label such as Total that no other row has."""
     totals = np.zeros(len(grid.lines), bool)
-    for index in data[:0:-1][:FOOTER_ROWS]:
+    end = len(data) - int(data[::-1].argmax())
+    for index in reversed(range(max(end - FOOTER_ROWS, int(data.argmax()) + 1), end)):
+        if not data[index]:
+            continue
         row = grid.row(index)
         position = next((position for position, cell in enumerate(row) if cell), 0)
         label = row[position]
-        among_values = unreadable is not None and unreadable[index] and label[:1].isalpha()
+        among_values = unreadable is not None and unreadable[index] and bool(re.match(r"[^\W\d]\D*(?: |$)", label))
         if not (among_values or SUMMARY_LABEL.match(label)):
             break
-        if pc.sum(pc.equal(pc.utf8_trim(grid.columns[position], SPACES), label)).as_py() > 1:
+        if pc.sum(pc.equal(trim(grid.columns[position]), label)).as_py() > 1:
             break
         totals[index] = True
     return totals

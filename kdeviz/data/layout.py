@@ -15,7 +15,7 @@ from kdeviz.data.numerals import is_number
 HEAD_ROWS = 1000
 # Units and censored readings: what lies between a header and the first number.
 NOT_A_NAME = re.compile(
-    r"[\[(].*[\])]$|[<>≤≥~] ?[\d.,]+$|[%°‰€$£]\w?$|\w{1,4}/\w{1,3}$"
+    r"[\[(].*[\])]$|[<>≤≥~] ?[\d.,]+$|(?:\w+ )?\d+[.,]\d+\W*$|[%°‰€$£]\w?$|\w{1,4}/\w{1,3}$"
     r"|(?:[kcmµn]?[mgsl]|sec|min|[kh]?Pa|k?Hz|[mk]?[VW]|deg\w?|ppm|USD|EUR|units?)$"
 )
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import SPACES, Cells, flags, matches, only, without_missing
+from kdeviz.data.cells import SPACES, Cells, convert, flags, is_text, matches, only, without_missing
 
 # These patterns serve both Python's re and Arrow's RE2.
 _GAP = f"[{SPACES}]*"
@@ -50,8 +50,26 @@ class Numerals:
         return self.values if thousands is None else np.where(thousands, np.round(self.values * 1000), self.values)
 
 
+def plain_type(examples: list[str]) -> pa.DataType:
+    """The type in which Arrow can read a column straight away, if it goes on like these cells; else text."""
+    if not all(_is_plain(text) and is_number(text) and "," not in text for text in examples):
+        return pa.string()
+    if _prove_mark(examples, "."):
+        return pa.float64()
+    # Digits of one width, or with leading zeros, may turn out to be codes.
+    whole = all(re.fullmatch(r"0|-?[1-9][0-9]*", text) for text in examples)
+    widths = {len(text) for text in examples}
+    return pa.int64() if whole and (len(widths) > 1 or widths in ({1}, {2})) else pa.string()
+
+
+def _prove_mark(examples: list[str], mark: str) -> bool:
+    return any(mark in text and "e" not in text.lower() and not _is_doubtful(text) for text in examples)
+
+
 def parse_numerals(cells: Cells, examples: list[str], decimal: str | None) -> Numerals:
     """Read a column, with NaN for what is no number. `examples` only choose the quickest way."""
+    if not is_text(cells):
+        return Numerals(np.require(cells.to_numpy(), requirements="W"), Counter("." * (cells.type == pa.float64())))
     mark = "," if any("," in example for example in examples) else "."
     if all(map(_is_plain, examples)) and decimal in (None, mark):
         plain = _parse_plain(cells, examples, mark) or _parse_plain(without_missing(cells), examples, mark)
@@ -62,27 +80,19 @@ def parse_numerals(cells: Cells, examples: list[str], decimal: str | None) -> Nu
 
 def _parse_plain(cells: Cells, examples: list[str], mark: str) -> Numerals | None:
     """Bare numbers that all use one mark, at the speed of a cast. None if any cell is something else."""
+    if not any(mark in text for text in examples) and (whole := convert(cells, pa.int64())) is not None:
+        return Numerals(whole)
     if mark == "," and pc.any(pc.match_substring(cells, ".")).as_py():
         return None
-    try:
-        values = pc.cast(cells if mark == "." else pc.replace_substring(cells, ",", "."), pa.float64()).to_numpy()
-    except pa.ArrowInvalid:
+    values = convert(cells if mark == "." else pc.replace_substring(cells, ",", "."), pa.float64())
+    if values is None:
         return None
-    if any(mark in text and "e" not in text.lower() and not _is_doubtful(text) for text in examples):
+    if _prove_mark(examples, mark):
         return Numerals(values, Counter(mark))
-    if not any(mark in text for text in examples) and (whole := _integers(cells)) is not None:
-        return Numerals(whole)
     doubtful = matches(cells, DOUBTFUL)
     if not doubtful.all() and (matches(cells, rf"[{mark}]\d*$") & ~doubtful).any():
         return Numerals(values, Counter(mark))
     return Numerals(values, doubtful={mark: doubtful} if doubtful.any() else {})
-
-
-def _integers(cells: Cells) -> np.ndarray | None:
-    try:
-        return pc.cast(cells, pa.int64()).to_numpy()
-    except pa.ArrowInvalid:
-        return None
 
 
 def _parse_decorated(cells: Cells, decimal: str | None) -> Numerals:

@@ -127,6 +127,8 @@ def _read_text(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
     text = to_utf8(data, overrides.encoding, notes)
     if not text or text.isspace():
         raise KdevizError("The file is empty. Choose a file with a column of numbers.")
+    if fenced := re.fullmatch(rb"\s*```\w*\n(.*\n)```\s*", text, re.DOTALL):  # pasted from Markdown
+        text = fenced[1]
     return (read_json if looks_like_json(text) else read_delimited)(text, overrides, notes)
 
 

@@ -14,7 +14,7 @@ from kdeviz.data.overrides import Overrides
 from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
 
-looks_like_json = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{"\]])').match
+looks_like_json = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{"\]]|\[[^][\n]*\]\s*\[\s*[-\d])').match
 
 
 def read_json(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:

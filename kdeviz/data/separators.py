@@ -13,7 +13,8 @@ from kdeviz.data.wording import quoted
 ONE_COLUMN = "\x1f"  # the unit separator, which no text holds
 SPACE = " "  # any run of spaces and tabs
 WIDE_SPACE = "  "  # two spaces or more, so that cells may hold single ones
-CANDIDATES = ("\t", ";", "|", ",", SPACE, WIDE_SPACE)  # in order of preference
+MARKS = ("\t", ";", "|", ",")
+CANDIDATES = (*MARKS, SPACE, WIDE_SPACE)  # in order of preference
 
 
 def regular(text: bytes, separator: str) -> tuple[bytes, str]:
@@ -49,27 +50,36 @@ class Trial:
     """How well a separator splits the first lines."""
 
     separator: str
-    rows: list[Row]  # those with values
-    digits: int  # in the cells that are values, in the rows of the usual width
-    width: int
-    has_header: bool
+    rows: list[Row]  # those that hold values and have the usual width
+    digits: int  # within those rows' values
+    header: Row | None
+    prose: bool  # a few numbers among words, with no header and no steady width
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0]) if self.rows else 0
 
 
 def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
     """The separator that leaves the most digits inside well-formed values, and agrees with the header."""
-    present = [separator for separator in CANDIDATES if separator.encode() in head]
-    trials = [trial for separator in present if (trial := _try(head, separator)).width > 1]
-    whole = _try(head, ONE_COLUMN) if trials else None
-    if whole is None:
-        return ONE_COLUMN if re.search(rb"\d", head) or not present else present[0]
-    most = max(trial.digits for trial in [*trials, whole])
-    best = max(trials, key=lambda trial: round(trial.digits / max(most, 1), 1) + trial.has_header / 2)
-    if best.has_header and 2 * best.digits >= whole.digits:
+    trials = [_try(head, separator) for separator in CANDIDATES if separator.encode() in head]
+    whole = _try(head, ONE_COLUMN)
+    splits = [trial for trial in trials if trial.width > 1 and not trial.prose]
+    if any(trial.separator in MARKS for trial in splits):
+        splits = [trial for trial in splits if trial.separator in MARKS or not _cuts_cells(trial)]
+    if not splits:
+        # The first numbers may lie further down, and until then only the header can tell.
+        unseen = [trial.separator for trial in trials if not trial.rows and not whole.rows]
+        return next((mark for mark in unseen if mark in MARKS and mark.encode() in head.split(b"\n")[0]), ONE_COLUMN)
+
+    most = max(trial.digits for trial in [*splits, whole])
+    best = max(splits, key=lambda trial: round(trial.digits / max(most, 1), 1) + bool(trial.header) / 2)
+    # A lone name such as "Weight, kg" is told from two by its space, which the rows lack.
+    lone_name = best.separator == "," and bool(re.match(rb"[^,\n]*, [^,\n]*\n", head))
+    if whole.digits > best.digits and (lone_name or not best.header or whole.digits > 2 * best.digits):
+        return ONE_COLUMN
+    if best.header or whole.digits < best.digits or best.separator not in (",", SPACE):
         return best.separator
-    if whole.digits < best.digits:
-        return best.separator
-    if best.separator not in (",", SPACE) or whole.digits > best.digits:
-        return ONE_COLUMN if whole.digits > best.digits else best.separator
     return _split_or_not(best, whole, decimal, notes)
 
 
@@ -79,11 +89,21 @@ def _try(head: bytes, separator: str) -> Trial:
     widths = Counter(len(row) for row, found in zip(rows, values, strict=True) if found)
     width = max(widths, key=lambda width: (widths[width], width), default=0)
     usual = [index for index, row in enumerate(rows) if len(row) == width and values[index]]
-    digits = sum(map(str.isdigit, "".join(cell for index in usual for cell in values[index])))
-    has_header = bool(usual) and any(
-        len(row) == width and _names_columns(row, rows[usual[-1]]) for row in rows[max(usual[0] - 3, 0) : usual[0] + 1]
-    )
-    return Trial(separator, [row for row, found in zip(rows, values, strict=True) if found], digits, width, has_header)
+    if not usual:
+        return Trial(separator, [], 0, None, prose=False)
+    found = [cell for index in usual for cell in values[index]]
+    top = rows[max(usual[0] - 3, 0) : usual[0] + 1]
+    header = next((row for row in top if len(row) == width and _names_columns(row, rows[usual[-1]])), None)
+    wordy = 2 * len(found) < width * len(usual)
+    unsteady = 2 * len(usual) <= len(rows) or len(usual) < 2
+    prose = wordy and unsteady and (not header or (separator not in MARKS and header is not rows[0]))
+    return Trial(separator, [rows[index] for index in usual], sum(map(str.isdigit, "".join(found))), header, prose)
+
+
+def _cuts_cells(trial: Trial) -> bool:
+    """Whether splitting at spaces leaves another separator in the words, as in `1,12 Main St,3`."""
+    cut = [any(re.search("[,;|]", cell) and kind_of(cell) is Kind.TEXT for cell in row) for row in trial.rows]
+    return 2 * sum(cut) > len(cut)
 
 
 def _names_columns(row: Row, data: Row) -> bool:
@@ -92,39 +112,21 @@ def _names_columns(row: Row, data: Row) -> bool:
 
 def _split_or_not(split: Trial, whole: Trial, decimal: str | None, notes: list[str]) -> str:
     """Lines such as 1,5 and 12 500 are one number each, or two."""
-    if not is_number(example := whole.rows[0][0].strip()):
+    if not whole.rows or not is_number(example := whole.rows[0][0].strip()):
         return ONE_COLUMN
     if any(re.match(r"0\d", cell) for row in split.rows for cell in row[1:]) or decimal == split.separator:
         return ONE_COLUMN
     firsts = [int(row[0]) for row in split.rows if row[0].isdecimal()]
     numbered = len(firsts) > 2 and all(later - earlier == 1 for earlier, later in pairwise(firsts))
-    if not whole.has_header and (numbered or split.separator == SPACE):
+    if not whole.header and (numbered or split.separator == SPACE):
         notes.append(
             f"Lines such as {quoted(example)} were read as {split.width} columns. "
             "If each is one number, set separator to ';'."
         )
         return split.separator
-    if not whole.has_header or numbered:
+    if not whole.header or numbered:
         notes.append(
             f"Lines such as {quoted(example)} were read as one number. "
             f"If they are {split.width} columns, set separator to '{split.separator}'."
         )
     return ONE_COLUMN
-
-
-def list_items(text: bytes, separator: str | None, decimal: str | None) -> bytes | None:
-    """Numbers written along one line, or in brackets, as one a line. None for any other text."""
-    text = text.strip()
-    bracketed = re.fullmatch(rb"(?:(?:np\.)?array\(\[|c\(|\[)([^][()]*)[])]+", text)
-    if bracketed:
-        text = b" ".join(bracketed[1].split())
-    if b"\n" in text:
-        return None
-    if separator in (None, SPACE):
-        marks = [b";", b"\t", b"|", b", ", b" "] + ([] if decimal == "," else [b","])
-        mark = next((mark for mark in marks if mark in text), b" ")
-    else:
-        mark = separator.encode()
-    items = (b"\n".join(text.split()) if mark == b" " else text.replace(mark, b"\n")).rstrip(b",")
-    kinds = Counter(kind_of(item) for item in items[:10_000].decode(errors="ignore").split("\n"))
-    return items if kinds[Kind.NUMBER] > kinds[Kind.TEXT] + kinds[Kind.DATE] else None

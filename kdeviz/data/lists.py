@@ -1,0 +1,58 @@
+"""Numbers that are pasted as a list, along a line or wrapped over several, rather than as a table."""
+
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from kdeviz.data.layout import Kind, kind_of
+from kdeviz.data.numerals import is_number
+from kdeviz.data.overrides import Overrides
+
+BRACKETED = re.compile(rb"\s*(?:(?:np\.)?array\(\[|c\(|\[)([^][()]*)[])]+\s*")
+WRAPPED_BYTES = 2**17  # a longer text is a table
+
+
+def as_one_column(text: bytes, overrides: Overrides, notes: list[str]) -> bytes | None:
+    """The list with one number on each line. None for any other text."""
+    if overrides.header:
+        return None
+    lines = list(islice((line.strip() for line in io.BytesIO(text) if not line.isspace()), 3))
+    if bracketed := BRACKETED.fullmatch(text):
+        return _items(b" ".join(bracketed[1].split()), overrides)
+    if len(lines) == 1:
+        return _items(lines[0], overrides)
+    if overrides.separator is not None or len(text) > WRAPPED_BYTES:
+        return None
+    if len(lines) == 2 and re.fullmatch(rb"[^\s\d,;|][^\s,;|]*", lines[0]) and not is_number(lines[1].decode()):
+        items = _items(lines[1], overrides)
+        return items and lines[0] + b"\n" + items
+    if _is_wrapped(text):
+        notes.append("The lines differ in length, so all were read as one list. For a table, set the separator.")
+        return b"\n".join(item.rstrip(b",") for item in text.split())
+    return None
+
+
+def _items(line: bytes, overrides: Overrides) -> bytes | None:
+    if overrides.separator in (None, " "):
+        marks = [b";", b"\t", b"|", b", ", b" "] + ([] if overrides.decimal == "," else [b","])
+        mark = next((mark for mark in marks if mark in line), b" ")
+    else:
+        mark = str(overrides.separator).encode()
+    items = (b"\n".join(line.split()) if mark == b" " else line.replace(mark, b"\n")).rstrip(b",")
+    kinds = Counter(kind_of(item) for item in items[:10_000].decode(errors="ignore").split("\n"))
+    return items if kinds[Kind.NUMBER] > kinds[Kind.TEXT] and not kinds[Kind.DATE] else None
+
+
+def _is_wrapped(text: bytes) -> bool:
+    """Nothing but numbers between spaces, in lines of no steady length or with only the last one short."""
+    if re.search(rb"[^-+.,\deE \n]|,\S", text):
+        return False
+    lines = [line for line in text.decode().split("\n") if line.strip()]
+    if all(is_number(line.strip()) for line in lines):
+        return False
+    rows = [[item.rstrip(",") for item in line.split()] for line in lines]
+    widths = Counter(map(len, rows))
+    short_end = len(rows[-1]) < len(rows[0]) and widths[len(rows[0])] == len(rows) - 1 and len(rows[0]) > 2
+    unsteady = 3 * max(widths.values()) < 2 * len(rows)
+    return (short_end or unsteady) and all(is_number(item) for row in rows for item in row)

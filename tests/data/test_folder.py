@@ -1,0 +1,103 @@
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from kdeviz import KdevizError
+from kdeviz.data import limits, reader
+from kdeviz.data.folder import DataFolder
+
+
+@pytest.fixture
+def root(tmp_path):
+    root = tmp_path / "team"
+    for name in ["a.csv", "sub/B.CSV", ".hidden.csv", ".git/c.csv", "~$a.xlsx", "script.py", "../outside/secret.csv"]:
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text("x\n1\n2\n")
+    (root / "alias.csv").symlink_to(root / "a.csv")
+    (root / "leak.csv").symlink_to(tmp_path / "outside" / "secret.csv")
+    (root / "unhidden.csv").symlink_to(root / ".hidden.csv")
+    (root / "door").symlink_to(tmp_path / "outside")
+    (root / "loop.csv").symlink_to(root / "loop.csv")
+    os.mkfifo(root / "pipe.csv")
+    return root
+
+
+def test_only_visible_tables_inside_the_folder_are_listed(root):
+    folder = DataFolder(root)
+    assert folder.names() == ["a.csv", "alias.csv", "sub/B.CSV"]
+    assert [folder.read(name)["x"].tolist() for name in folder.names()] == [[1, 2]] * 3
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *["../outside/secret.csv", "leak.csv", "door/secret.csv", ".hidden.csv", "unhidden.csv", "script.py"],
+        *["pipe.csv", "sub", "sub/../a.csv", "./a.csv", "a.csv\0", "", None],
+    ],
+)
+def test_an_unlisted_name_is_refused_without_revealing_the_path(root, name):
+    with pytest.raises(KdevizError, match="no file") as refusal:
+        DataFolder(root).read(name)
+    assert root.name not in str(refusal.value)
+
+
+def test_a_cached_file_is_refused_once_it_leads_outside(root):
+    folder = DataFolder(root)
+    folder.read("a.csv")
+    (root / "a.csv").unlink()
+    (root / "a.csv").symlink_to(root.parent / "outside" / "secret.csv")
+    with pytest.raises(KdevizError, match="no file"):
+        folder.read("a.csv")
+
+
+def test_the_list_is_bounded(root, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FOLDER_FILES", 2)
+    assert DataFolder(root).names() == ["a.csv", "alias.csv"]
+    with pytest.raises(KdevizError, match="no file"):
+        DataFolder(root).read("sub/B.CSV")
+
+
+def test_a_table_is_shared_until_its_file_changes(root):
+    folder = DataFolder(root)
+    assert folder.read("a.csv") is folder.read("a.csv", sheet=None)
+    assert list(folder.read("a.csv", header=False)) == ["Column 1"]
+    (root / "a.csv").write_text("")
+    with pytest.raises(KdevizError, match="empty"):
+        folder.read("a.csv")
+    (root / "a.csv").write_text("x\n30\n")
+    assert folder.read("a.csv")["x"].tolist() == [30]
+
+
+def test_the_least_recently_used_table_makes_room(tmp_path):
+    for name in "abc":
+        (tmp_path / f"{name}.csv").write_text("x\n" + "1.5\n" * 50_000)  # 0.38 MB of floats
+    folder = DataFolder(tmp_path, cache_mb=1)
+    first, second = folder.read("a.csv"), folder.read("b.csv")
+    folder.read("a.csv")
+    folder.read("c.csv")
+    assert folder.read("a.csv") is first
+    assert folder.read("b.csv") is not second
+
+
+def test_first_readers_share_one_parse_and_hold_up_no_other_file(root, monkeypatch):
+    started, release, parsed, read = threading.Event(), threading.Event(), [], reader.read
+
+    def held_read(file, **overrides):
+        parsed.append(os.path.basename(file.name))
+        if parsed[-1] == "a.csv":
+            started.set()
+            assert release.wait(30)
+        return read(file, **overrides)
+
+    monkeypatch.setattr(reader, "read", held_read)
+    folder = DataFolder(root)
+    with ThreadPoolExecutor(4) as pool:
+        waiting = [pool.submit(folder.read, "a.csv") for _ in range(4)]
+        assert started.wait(30)
+        folder.read("sub/B.CSV")
+        assert not any(future.done() for future in waiting)
+        release.set()
+        assert len({id(future.result()) for future in waiting}) == 1
+    assert parsed == ["a.csv", "B.CSV"]
