@@ -168,7 +168,7 @@ def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
         return False
     cells = [[cell.strip() for cell, kind in zip(row, profile, strict=False) if kind is Kind.NUMBER] for row in rows]
     first = cells[0][1:] if cells[0][:1] == [""] else cells[0]
-    if not all(cell.isascii() and cell.isdigit() and len(cell) <= 4 for cell in first):
+    if not first or not all(cell.isascii() and cell.isdigit() and len(cell) <= 4 for cell in first):
         return False
     numbers, below = [int(cell) for cell in first], [cell for row in cells[1:] for cell in row[-len(first) :]]
     if numbers == list(range(len(numbers))) and (len(cells[0]) > 1 or not rows[0][0]):

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from kdeviz.data.layout import VALUES, Kind, Row, is_comment, kind_of
 from kdeviz.data.numerals import is_number
@@ -65,8 +65,8 @@ def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
     trials = [_try(head, separator) for separator in CANDIDATES if separator.encode() in head]
     whole = _try(head, ONE_COLUMN)
     splits = [trial for trial in trials if trial.width > 1 and not trial.prose]
-    if any(trial.separator in MARKS for trial in splits):
-        splits = [trial for trial in splits if trial.separator in MARKS or not _cuts_cells(trial)]
+    if marked := [trial for trial in splits if trial.separator in MARKS]:
+        splits = [trial for trial in splits if trial.separator in MARKS or not _cuts_cells(trial, marked[0])]
     if not splits:
         # The first numbers may lie further down, and until then only the header can tell.
         unseen = [trial.separator for trial in trials if not trial.rows and not whole.rows]
@@ -74,11 +74,13 @@ def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
 
     most = max(trial.digits for trial in [*splits, whole])
     best = max(splits, key=lambda trial: round(trial.digits / max(most, 1), 1) + bool(trial.header) / 2)
-    # A lone name such as "Weight, kg" is told from two by its space, which the rows lack.
-    lone_name = best.separator == "," and bool(re.match(rb"[^,\n]*, [^,\n]*\n", head))
+    # "Weight, kg" above rows such as 1,5 may well be a single name.
+    lone_name = (
+        best.separator == "," and best.width == 2 and bool(best.header and ", ".join(best.header).encode() in head)
+    )
     if whole.digits > best.digits and (lone_name or not best.header or whole.digits > 2 * best.digits):
         return ONE_COLUMN
-    if best.header or whole.digits < best.digits or best.separator not in (",", SPACE):
+    if (best.header and not lone_name) or whole.digits < best.digits or best.separator not in (",", SPACE):
         return best.separator
     return _split_or_not(best, whole, decimal, notes)
 
@@ -91,17 +93,22 @@ def _try(head: bytes, separator: str) -> Trial:
     usual = [index for index, row in enumerate(rows) if len(row) == width and values[index]]
     if not usual:
         return Trial(separator, [], 0, None, prose=False)
+    # A header touches its data, where a title of the same width may stand anywhere above.
+    start = next((index for index in usual[:-1] if values[index + 1] or len(rows[index + 1]) == width), usual[-1])
+    top = takewhile(lambda row: len(row) == width, reversed(rows[max(start - 10, 0) : start + 1]))
+    header = next((row for row in top if _names_columns(row, rows[usual[-1]])), None)
+    usual = [index for index in usual if index >= start]
     found = [cell for index in usual for cell in values[index]]
-    top = rows[max(usual[0] - 3, 0) : usual[0] + 1]
-    header = next((row for row in top if len(row) == width and _names_columns(row, rows[usual[-1]])), None)
     wordy = 2 * len(found) < width * len(usual)
     unsteady = 2 * len(usual) <= len(rows) or len(usual) < 2
     prose = wordy and unsteady and (not header or (separator not in MARKS and header is not rows[0]))
     return Trial(separator, [rows[index] for index in usual], sum(map(str.isdigit, "".join(found))), header, prose)
 
 
-def _cuts_cells(trial: Trial) -> bool:
-    """Whether splitting at spaces leaves another separator in the words, as in `1,12 Main St,3`."""
+def _cuts_cells(trial: Trial, rival: Trial) -> bool:
+    """Whether the spaces lie within cells: tabs do about as well, or the words hold separators (`1,12 Elm St,3`)."""
+    if rival.separator == "\t":
+        return 2 * rival.digits > trial.digits
     cut = [any(re.search("[,;|]", cell) and kind_of(cell) is Kind.TEXT for cell in row) for row in trial.rows]
     return 2 * sum(cut) > len(cut)
 
@@ -118,7 +125,7 @@ def _split_or_not(split: Trial, whole: Trial, decimal: str | None, notes: list[s
         return ONE_COLUMN
     firsts = [int(row[0]) for row in split.rows if row[0].isdecimal()]
     numbered = len(firsts) > 2 and all(later - earlier == 1 for earlier, later in pairwise(firsts))
-    if not whole.header and (numbered or split.separator == SPACE):
+    if split.header or (not whole.header and (numbered or split.separator == SPACE)):
         notes.append(
             f"Lines such as {quoted(example)} were read as {split.width} columns. "
             "If each is one number, set separator to ';'."
