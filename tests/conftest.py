@@ -1,6 +1,10 @@
+import os
 from pathlib import Path
 
 import pytest
+
+# Test processes share the cores, and idle BLAS threads spin on them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")

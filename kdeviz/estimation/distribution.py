@@ -1,0 +1,38 @@
+"""The law whose density joins the points of a curve by straight lines."""
+
+import numpy as np
+
+from kdeviz.estimation.arrays import Floats
+
+
+class Distribution:
+    """The positive part of a curve, scaled to area 1. `cdf` and `quantile` are exact inverses."""
+
+    def __init__(self, x: Floats, y: Floats) -> None:
+        y = np.maximum(y, 0)
+        areas = np.concatenate(([0.0], np.cumsum(np.diff(x) * (y[1:] + y[:-1]) / 2)))
+        self.x = x
+        self.below = areas / areas[-1]
+        # On each segment, in units of its length, the density runs from `left` to `right`.
+        self.left, self.right = y[:-1] * np.diff(x) / areas[-1], y[1:] * np.diff(x) / areas[-1]
+
+    def cdf(self, at: Floats) -> Floats:
+        at = np.clip(at, self.x[0], self.x[-1])
+        i = np.minimum(self.x.searchsorted(at, "right") - 1, len(self.x) - 2)
+        t = (at - self.x[i]) / (self.x[i + 1] - self.x[i])
+        inside = self.below[i] + t * (self.left[i] + t * (self.right[i] - self.left[i]) / 2)
+        return np.where(at == self.x[-1], 1.0, np.minimum(inside, self.below[i + 1]))
+
+    def quantile(self, p: Floats) -> Floats:
+        i = self.below.searchsorted(np.maximum(p, 1e-300)) - 1
+        rest, left = p - self.below[i], self.left[i]
+        root = left + np.sqrt(np.maximum(left**2 + 2 * (self.right[i] - left) * rest, 0))
+        t = np.divide(2 * rest, root, out=np.zeros_like(rest), where=root > 0)
+        return self.x[i] + np.clip(t, 0, 1) * (self.x[i + 1] - self.x[i])
+
+    def mean_below(self, p: float) -> float:
+        """The mean of the lowest share p."""
+        cut = float(self.quantile(np.array([p]))[0])
+        x = np.append(self.x[self.x < cut], cut)
+        ends, middles = self.cdf(x), self.cdf((x[1:] + x[:-1]) / 2)
+        return cut - float(np.diff(x) @ (ends[:-1] + 4 * middles + ends[1:])) / (6 * p)

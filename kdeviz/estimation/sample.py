@@ -1,0 +1,198 @@
+"""A sample, prepared once so that any number of fits are cheap."""
+
+import math
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kdeviz.errors import KdevizError, counted, require_choice
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.masses import CHUNK, LightenedEnds, Masses
+from kdeviz.estimation.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, observe
+
+FEWEST_RELIABLE = 8  # the MQL5 article's minimum
+FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
+
+
+class Moments(NamedTuple):
+    mean: float
+    sd: float  # with divisor n
+    skewness: float
+    kurtosis: float  # in excess of the normal law's
+
+
+class Sample:
+    """Numbers and their weights, sorted once. Fit it as often as you like: no fit reads all of it again.
+
+    Missing and infinite values are skipped and counted in `notes`. `weight_kind` is "sampling", "frequency" or
+    "analytic", as in Stata. The caller's arrays are copied, never changed.
+
+    >>> Sample([1.5, 2.5, None, 4.0]).n
+    3
+    """
+
+    def __init__(self, x: Any, weights: Any = None, weight_kind: str = "sampling") -> None:
+        require_choice("weight kind", weight_kind, WEIGHT_KINDS)
+        rows = x if isinstance(x, Observations) else observe(x, weights, weight_kind)
+        _require_spread(rows)
+        self.rows = rows
+        self.masses = Masses(rows.values, rows.weights)
+        self.n = len(rows.values) if rows.counts is None else int(rows.counts.sum())
+        # Without weights every row counts once, which is what a frequency weight of 1 says.
+        self.weight_kind = "frequency" if rows.weights is rows.counts else weight_kind
+        self.notes = _notes(rows, self.n)
+        self.smallest, self.largest = float(rows.values[0]), float(rows.values[-1])
+        self.bandwidths: dict[Hashable, Any] = {}  # what the rules have chosen so far
+
+    def __repr__(self) -> str:
+        return f"Sample(n={self.n}, from {self.smallest:g} to {self.largest:g})"
+
+    def quantile(self, p: Any) -> Floats:
+        """Hyndman and Fan's (1996) type 2, which is Stata's, with weights."""
+        weight, values = np.asarray(p, dtype=float) * self.masses.total, self.masses.values
+        below, above = (values[self.masses.index_reaching(weight * (1 + slack))] for slack in (-1e-12, 1e-12))
+        return below + (above - below) / 2
+
+    def ecdf(self, at: Floats) -> Floats:
+        return self.masses.weight_before(self.masses.values.searchsorted(at, "right")) / self.masses.total
+
+    def histogram(self, edges: Floats) -> Floats:
+        """The mean density in each bin. As in NumPy, only the last bin holds its upper edge."""
+        index = self.masses.values.searchsorted(edges)
+        index[-1] = self.masses.values.searchsorted(edges[-1], "right")
+        return np.diff(self.masses.weight_before(index)) / self.masses.total / np.diff(edges)
+
+    def order_statistics(self, most: int) -> Floats:
+        """At most this many values, evenly spaced in rank (in weight, where there are weights)."""
+        if self.weight_kind == "frequency":
+            ranks = np.floor(np.linspace(0, self.n - 1, min(most, self.n)) + 0.5) + 0.5
+        elif len(self.masses) > most:
+            ranks = np.linspace(0, self.masses.total * (1 + 1e-9), most)
+        else:
+            return self.masses.values.copy()
+        return self.masses.values[self.masses.index_reaching(ranks)]
+
+    @cached_property
+    def moments(self) -> Moments:
+        mean, unit, (second, third, fourth) = self._central_moments(0, len(self.masses), 4)
+        return Moments(mean, unit * math.sqrt(second), third / second**1.5, fourth / second**2 - 3)
+
+    @cached_property
+    def sd(self) -> float:
+        """The standard deviation with divisor n − 1."""
+        return self._sd(0, len(self.masses))
+
+    @cached_property
+    def _robust_sd(self) -> float:
+        lower, upper = self.quantile([0.25, 0.75])
+        return float(upper - lower) / 1.349
+
+    @cached_property
+    def scale(self) -> float:
+        """min(sd, IQR/1.349), or sd where the IQR is 0 (Jann 2007, section 8.1)."""
+        return min(self.sd, self._robust_sd) or self.sd
+
+    @cached_property
+    def fenced_sd(self) -> float:
+        """The standard deviation without gross outliers, for the rules whose formula has no quartiles in it."""
+        fences = self.quantile(0.5) + np.array([-FENCE, FENCE]) * self._robust_sd
+        first, stop = map(int, self.masses.values.searchsorted(fences))
+        return self.sd if not self._robust_sd or stop - first == len(self.masses) else self._sd(first, stop)
+
+    @cached_property
+    def _distinct(self) -> int:
+        return 1 + int(np.count_nonzero(self.masses.values[1:] != self.masses.values[:-1]))
+
+    @property
+    def is_discrete(self) -> bool:
+        return self._distinct * ROWS_PER_TIE <= self.n
+
+    @cached_property
+    def rounding_step(self) -> float:
+        """The usual gap between neighbouring values where ties are common, and otherwise 0."""
+        if self._distinct > 0.95 * self.n:
+            return 0.0
+        values = self.masses.values
+        probes = np.unique(values[: values.searchsorted(self.largest) : 1 + len(values) // 4096])
+        gaps = np.sort(values[values.searchsorted(probes, "right")] - probes)
+        return float(gaps[len(gaps) // 4])
+
+    @cached_property
+    def squared_weights(self) -> Masses:
+        return self.masses if self.weight_kind == "frequency" else Masses(self.rows.values, self.rows.squares)
+
+    @property
+    def effective_n(self) -> float:
+        """n, or for sampling weights W²/Σw² (Jann 2007, equation 6)."""
+        return self.masses.total**2 / self.squared_weights.total if self.weight_kind == "sampling" else self.n
+
+    @cached_property
+    def halved_extremes(self) -> Masses:
+        """The masses with one smallest and one largest observation counting half."""
+        values, halves = self.masses.values, []
+        for extreme in (self.smallest, self.largest):
+            tied = np.arange(values.searchsorted(extreme), values.searchsorted(extreme, "right"))
+            rows = len(tied) if self.rows.counts is None else self.rows.counts[tied].sum()
+            halves.append(float(self.masses.weight_at(tied).sum() / rows / 2))
+        return LightenedEnds(self.masses, *halves)
+
+    def _sd(self, first: int, stop: int) -> float:
+        _, unit, (second,) = self._central_moments(first, stop, 2)
+        return unit * math.sqrt(second * self.n / (self.n - 1))
+
+    def _central_moments(self, first: int, stop: int, order: int) -> tuple[float, float, list[float]]:
+        """The mean, a unit that keeps powers in range, and the central moments in that unit from the second on."""
+        (mean,), (total,) = self.masses.centroids(np.array([first]), np.array([stop]))
+        unit = float(self.masses.values[stop - 1] - self.masses.values[first])
+        sums = np.zeros(order - 1)
+        for start in range(first, stop, CHUNK):
+            part = slice(start, min(start + CHUNK, stop))
+            deviation = self.masses.values[part] - mean
+            deviation *= 1 / unit
+            power = deviation if self.rows.weights is None else deviation * self.rows.weights[part]
+            for k in range(order - 1):
+                power = power * deviation
+                sums[k] += power.sum()
+        return float(mean), unit, (sums / total).tolist()
+
+
+def as_sample(x: Any, weights: Any = None, weight_kind: str = "sampling") -> Sample:
+    if not isinstance(x, Sample):
+        return Sample(x, weights, weight_kind)
+    if weights is not None:
+        raise KdevizError("A Sample already holds its weights. Pass them to Sample(x, weights) instead.")
+    return x
+
+
+def _require_spread(rows: Observations) -> None:
+    advice = "A density needs at least two distinct values."
+    if not len(rows.values):
+        if rows.weightless:
+            raise KdevizError(f"All weights are zero. {advice}")
+        cause = f"all {rows.skipped:,} are missing or not finite" if rows.skipped else "the data are empty"
+        raise KdevizError(f"There are no values to estimate from: {cause}. {advice}")
+    smallest, largest = float(rows.values[0]), float(rows.values[-1])
+    if smallest == largest:
+        if rows.weightless:
+            raise KdevizError(f"Only one value has weight ({smallest:.10g}). {advice}")
+        if len(rows.values) == 1 and (rows.counts is None or rows.counts[0] == 1):
+            raise KdevizError(f"There is only one value ({smallest:.10g}). {advice}")
+        raise KdevizError(f"All values are equal ({smallest:.10g}). {advice}")
+    if not 1e-290 < largest - smallest < 1e290:
+        raise KdevizError(
+            f"The values run from {smallest:g} to {largest:g}, a range that floating point cannot work with. "
+            "Rescale them, or remove values that only mark missing data."
+        )
+
+
+def _notes(rows: Observations, n: int) -> tuple[str, ...]:
+    notes = []
+    if rows.skipped:
+        notes.append(f"{counted(rows.skipped, 'missing or infinite value')} skipped.")
+    if rows.weightless:
+        notes.append(f"{counted(rows.weightless, 'value')} of weight 0 skipped.")
+    if n < FEWEST_RELIABLE:
+        notes.append(f"Only {n} observations: with fewer than {FEWEST_RELIABLE} the curve says little about the shape.")
+    return tuple(notes)

@@ -1,0 +1,126 @@
+"""The settings of an estimate. Each has one name in Python, on the command line and in a link."""
+
+import math
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import param
+
+from kdeviz.errors import KdevizError, require_choice
+from kdeviz.estimation.bandwidth import RULES
+from kdeviz.estimation.boundaries import BOUNDARIES
+from kdeviz.estimation.kernels import KERNELS, in_fejer_family
+
+FEWEST_POINTS = 10
+
+
+def is_positive(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
+
+
+def is_count(value: Any, least: int) -> bool:
+    return isinstance(value, Integral | np.bool_) and int(value) >= least
+
+
+def _is_bounds(value: Any) -> bool:
+    if value is None or isinstance(value, str):
+        return value in (None, "data")
+    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
+        return False
+    lower, upper = -math.inf if value[0] is None else value[0], math.inf if value[1] is None else value[1]
+    return isinstance(lower, Real) and isinstance(upper, Real) and lower < upper
+
+
+class OneOf(param.Selector):
+    """A Selector that refuses with a KdevizError."""
+
+    def _validate(self, value: Any) -> None:
+        require_choice(self.name or "value", value, list(self.objects))
+
+
+class Checked(param.Parameter):
+    """A parameter whose `accepts` decides, and whose `expected` tells the user what would have done."""
+
+    __slots__ = ["accepts", "expected"]
+
+    def __init__(self, default: Any, accepts: Callable[[Any], bool], expected: str, **params: Any) -> None:
+        super().__init__(default=default, **params)
+        self.accepts, self.expected = accepts, expected
+
+    def _validate(self, value: Any) -> None:
+        if not self.accepts(value):
+            raise KdevizError(f"{self.name} must be {self.expected}, not {value!r}.")
+
+
+class Settings(param.Parameterized):
+    """How to estimate. Each value is checked as it is set; whether they suit each other, when they are used."""
+
+    kernel = OneOf(default="gaussian", objects=list(KERNELS), doc="The shape of the bump placed on each value.")
+    bandwidth = Checked(
+        "auto",
+        lambda value: value in ("auto", *RULES) if isinstance(value, str) else is_positive(value),
+        f"a positive number or one of auto, {', '.join(RULES)}",
+        doc="The kernel's width h in the data's units, or the rule that chooses it.",
+    )
+    adjust = Checked(1.0, is_positive, "a positive number", doc="Multiplies the bandwidth.")
+    bounds = Checked(
+        None,
+        _is_bounds,
+        'None, "data", or (lower, upper) with lower below upper and None for an open side',
+        doc="Limits that the values cannot pass.",
+    )
+    boundary = OneOf(default="reflect", objects=list(BOUNDARIES), doc="How the estimate is corrected at the bounds.")
+    adaptive = Checked(
+        0,
+        lambda value: is_count(value, 0),
+        "a whole number of iterations, 0 or more",
+        doc="Iterations of Abramson's method, which widens the kernel where data are thin.",
+    )
+    gamma = Checked(
+        None,
+        lambda value: value is None or is_positive(value),
+        "None or a positive number",
+        doc="The smoothness that the Fejér-type kernel and the theoretical rule assume.",
+    )
+    positive = Checked(
+        True, lambda value: isinstance(value, bool | np.bool_), "True or False", doc="Clip a negative estimate at zero."
+    )
+    points = Checked(
+        None,
+        lambda value: value is None or is_count(value, FEWEST_POINTS),
+        f"None or a whole number, {FEWEST_POINTS} or more",
+        doc="How many evenly spaced points the curve has; by default, as many as resolve it.",
+    )
+
+    def __init__(self, **settings: Any) -> None:
+        for name in settings.keys() - {"name"}:
+            require_choice("setting", name, SETTING_NAMES)
+        super().__init__(**settings)
+
+    def changed(self) -> dict[str, Any]:
+        """The settings that differ from their defaults."""
+        values = {name: getattr(self, name) for name in SETTING_NAMES}
+        return {name: value for name, value in values.items() if not np.array_equal(value, getattr(Settings, name))}
+
+
+SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
+
+
+def boundaries_for(kernel: str) -> list[str]:
+    return [method for method in BOUNDARIES if method != "linear" or not in_fejer_family(kernel)]
+
+
+def require_compatible(kernel: str, boundary: str, adaptive: int) -> None:
+    """Refuse the combinations that have no meaning."""
+    if boundary not in boundaries_for(kernel):
+        raise KdevizError(
+            f"The linear boundary method needs the kernel's variance, which the {kernel} kernel does not have. "
+            f"Choose from: {', '.join(boundaries_for(kernel))}."
+        )
+    if adaptive and in_fejer_family(kernel):
+        raise KdevizError(
+            f"The adaptive estimate needs a non-negative kernel with a variance, which the {kernel} kernel is not. "
+            "Turn adaptive off or choose a kernel outside the Fejér family."
+        )
