@@ -10,5 +10,45 @@ from kdeviz.api import Estimator, kde
 from kdeviz.errors import KdevizError, KdevizWarning
 from kdeviz.estimation.sample import Sample
 
+if TYPE_CHECKING:
+    from kdeviz.analysis.backtests import backtest
+    from kdeviz.analysis.risk import value_at_risk
+    from kdeviz.analysis.simulation import simulate
+    from kdeviz.charts.chart import Chart
+    from kdeviz.data.reader import read
+    from kdeviz.ui.explorer import Explorer
+
 __version__ = "0.1.0"
-__all__ = ["Estimator", "KdevizError", "KdevizWarning", "Sample", "kde"]
+__all__ = [
+    "Chart",
+    "Estimator",
+    "Explorer",
+    "KdevizError",
+    "KdevizWarning",
+    "Sample",
+    "backtest",
+    "kde",
+    "read",
+    "simulate",
+    "value_at_risk",
+]
+
+# Imported on first use, so that a plain estimate loads neither pandas nor any plotting package.
+_HOMES = {
+    "Chart": "charts.chart",
+    "Explorer": "ui.explorer",
+    "backtest": "analysis.backtests",
+    "read": "data.reader",
+    "simulate": "analysis.simulation",
+    "value_at_risk": "analysis.risk",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'kdeviz' has no attribute {name!r}")
+    return getattr(import_module(f"kdeviz.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -14,3 +14,13 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data, with the outside reference files, is absent")
     return folder
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    """A client of two Dask worker processes on loopback."""
+    from distributed import Client, LocalCluster
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as workers, Client(workers, set_as_default=False) as client:
+        yield client

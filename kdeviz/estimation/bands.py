@@ -61,13 +61,16 @@ def _approximate(request: Request) -> Interval:
 
 def _exact(request: Request) -> Interval:
     """Jann (2007), equations 8 to 10 and 15."""
-    sample, total = request.sample, request.smoother.masses.total
     cells, widths = _cells(request.smoother, request.smoother.kernel.grain)
-    if sample.weight_kind == "sampling":
-        shares = _per_cell(sample.rows.squares, cells) / total**2
-    else:
-        shares = cells.weights / (total * sample.n)
+    shares = variance_shares(request.sample, cells)
     return _pointwise(request, _deviations(request, cells, widths, shares, shares)[1])
+
+
+def variance_shares(sample: Sample, cells: Cells) -> Floats:
+    """What each cell's squared deviation is multiplied by in the variance of a weighted mean."""
+    if sample.weight_kind == "sampling":
+        return _per_cell(sample.rows.squares, cells) / cells.weights.sum() ** 2
+    return cells.weights / (cells.weights.sum() * sample.n)
 
 
 def _jackknife(request: Request) -> Interval:

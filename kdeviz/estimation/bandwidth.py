@@ -51,12 +51,16 @@ def _sheather_jones(sample: Sample, support: Support) -> float:
     return plugin.sheather_jones(sample, support, _oversmoothed(sample))
 
 
-def _theoretical(sample: Sample, problem: Problem) -> float:
-    """Kosta (2015), equation 3.4, with γ in units of the standard deviation."""
-    gamma = default_gamma(sample.n) if problem.gamma is None else problem.gamma
-    if not isinstance(problem.kernel, FejerType) or problem.kernel.theta <= 0:
+def theoretical_factor(kernel: Kernel, n: int, gamma: float | None) -> float:
+    """Kosta (2015), equation 3.4. Times the standard deviation, it puts γ in units of that."""
+    gamma = default_gamma(n) if gamma is None else gamma
+    if not isinstance(kernel, FejerType) or kernel.theta <= 0:
         raise KdevizError(f"The theoretical bandwidth is 0 at gamma = (log n)/2 = {gamma:g}. Choose a smaller gamma.")
-    return sample.fenced_sd * 2 * gamma * problem.kernel.theta / math.log(sample.n)
+    return 2 * gamma * kernel.theta / math.log(n)
+
+
+def _theoretical(sample: Sample, problem: Problem) -> float:
+    return sample.fenced_sd * theoretical_factor(problem.kernel, sample.n, problem.gamma)
 
 
 def _converted(gaussian_rule: Callable[[Sample, Support], float], uses_sd: bool = False) -> Rule:

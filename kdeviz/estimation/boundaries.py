@@ -96,5 +96,5 @@ def make_support(sample: Sample, bounds: Any, method: str) -> Support:
 
 
 def _lying(sample: Sample, first: int, stop: int) -> str:
-    count = stop - first if sample.rows.counts is None else int(sample.rows.counts[first:stop].sum())
+    count = sample.count(first, stop)
     return f"{counted(count, 'value')} {'lies' if count == 1 else 'lie'}"

@@ -2,7 +2,7 @@
 
 import warnings
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,13 +18,14 @@ from kdeviz.estimation.grid import DRAWING, INTEGRATING, Grid, drawn_range, reso
 from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.observations import as_floats
 from kdeviz.estimation.sample import Sample
-from kdeviz.estimation.settings import Settings, is_count, is_positive, require_compatible
+from kdeviz.estimation.settings import SETTING_NAMES, Settings, is_count, is_positive, require_compatible
 
 
 class Estimate:
     """The settings are read once, so a later change to them leaves this result as it is."""
 
-    def __init__(self, sample: Sample, settings: Settings) -> None:
+    def __init__(self, sample: Sample, settings: Settings, warn: bool = True) -> None:
+        self.settings = {name: getattr(settings, name) for name in SETTING_NAMES}
         self.data = sample
         self.n = sample.n
         self.kernel = make_kernel(settings.kernel, sample.n, settings.gamma)
@@ -36,7 +37,7 @@ class Estimate:
             self._choice = Choice(float(settings.bandwidth))
         else:
             self._choice = choose_bandwidth(sample, self.rule, Problem(self.kernel, self.support, settings.gamma))
-        if self._choice.warning:
+        if warn and self._choice.warning:
             warnings.warn(self._choice.warning, KdevizWarning, stacklevel=3)
         self.h = self._choice.h * float(settings.adjust)
         if not 1e-300 < self.h < 1e300 or not 1e-100 < self.h / sample.scale < 1e100:
@@ -47,9 +48,7 @@ class Estimate:
         # Reflected in its own extremes, a sample would hold each of them twice.
         mirrored = isinstance(settings.bounds, str) and self.support.method == "reflect"
         self._masses = sample.halved_extremes if mirrored else sample.masses
-        self._iterations, self._points = int(settings.adaptive), settings.points
         self._floor = 0.0 if settings.positive or not self._can_be_negative else -np.inf
-        self._clips_bands = bool(settings.positive)
         self.smoother = self._smoother(self.h)
 
     def __repr__(self) -> str:
@@ -145,8 +144,24 @@ class Estimate:
         if len(inside):
             request = bands.Request(self.data, smoother, x[inside], level, replicates, seed)
             centre[inside], half_width[inside], se[inside] = bands.METHODS[method](request)
-        lower, upper = np.maximum([centre - half_width, centre + half_width], 0.0 if self._clips_bands else -np.inf)
+        lower, upper = np.maximum(
+            [centre - half_width, centre + half_width], 0.0 if self.settings["positive"] else -np.inf
+        )
         return bands.Band(x, lower, upper, se, level, method)
+
+    def refit(self, **changes: Any) -> Self:
+        """The same sample under the same settings, but for these."""
+        return type(self)(self.data, Settings(**(self.settings | changes)), warn=False)
+
+    def between(self, lower: float, upper: float) -> tuple[Floats, Floats]:
+        """The curve inside a window, on points chosen for that window."""
+        if self.settings["points"] is None:
+            x = resolving_grid(self.smoother, DRAWING, (lower, upper)).x
+        else:
+            start, end = drawn_range(self.smoother)
+            start, end = max(start, lower), min(end, upper)
+            x = np.linspace(start, end, self.settings["points"] if start < end else 0)
+        return x, self.pdf(x)
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -155,9 +170,9 @@ class Estimate:
 
     @cached_property
     def _grid(self) -> Grid:
-        if self._points is None:
+        if self.settings["points"] is None:
             return resolving_grid(self.smoother, DRAWING)
-        return Grid(np.linspace(*drawn_range(self.smoother), self._points))
+        return Grid(np.linspace(*drawn_range(self.smoother), self.settings["points"]))
 
     @property
     def _can_be_negative(self) -> bool:
@@ -165,7 +180,7 @@ class Estimate:
 
     def _smoother(self, h: float) -> Smoother:
         smoother: Smoother = FixedSmoother(self._masses, self.kernel, h, self.support)
-        for _ in range(self._iterations):
+        for _ in range(self.settings["adaptive"]):
             smoother = adapt(smoother)
         return smoother
 

@@ -26,6 +26,10 @@ class Observations:
     resolution: float = 0.0  # in a summary, the width over which the central values were merged
 
 
+def is_dask(data: Any) -> bool:
+    return hasattr(data, "__dask_graph__")
+
+
 def as_floats(data: Any, what: str = "data") -> Floats:
     """A float64 copy in the same shape, with NaN for whatever is missing."""
     if isinstance(data, Iterator | set | frozenset):

@@ -10,7 +10,7 @@ import numpy as np
 from kdeviz.errors import KdevizError, counted, require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.masses import CHUNK, LightenedEnds, Masses
-from kdeviz.estimation.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, observe
+from kdeviz.estimation.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, is_dask, observe
 
 FEWEST_RELIABLE = 8  # the MQL5 article's minimum
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
@@ -27,7 +27,8 @@ class Sample:
     """Numbers and their weights, sorted once. Fit it as often as you like: no fit reads all of it again.
 
     Missing and infinite values are skipped and counted in `notes`. `weight_kind` is "sampling", "frequency" or
-    "analytic", as in Stata. The caller's arrays are copied, never changed.
+    "analytic", as in Stata. The caller's arrays are copied, never changed. A Dask array or Series is reduced to a
+    summary, partition by partition.
 
     >>> Sample([1.5, 2.5, None, 4.0]).n
     3
@@ -35,11 +36,16 @@ class Sample:
 
     def __init__(self, x: Any, weights: Any = None, weight_kind: str = "sampling") -> None:
         require_choice("weight kind", weight_kind, WEIGHT_KINDS)
-        rows = x if isinstance(x, Observations) else observe(x, weights, weight_kind)
+        if is_dask(x):
+            from kdeviz.estimation.summary import summarise
+
+            rows = summarise(x, weights, weight_kind)
+        else:
+            rows = observe(x, weights, weight_kind)
         _require_spread(rows)
         self.rows = rows
         self.masses = Masses(rows.values, rows.weights)
-        self.n = len(rows.values) if rows.counts is None else int(rows.counts.sum())
+        self.n = self.count(0, len(rows.values))
         # Without weights every row counts once, which is what a frequency weight of 1 says.
         self.weight_kind = "frequency" if rows.weights is rows.counts else weight_kind
         self.notes = _notes(rows, self.n)
@@ -48,6 +54,10 @@ class Sample:
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, from {self.smallest:g} to {self.largest:g})"
+
+    def count(self, first: int, stop: int) -> int:
+        """How many observations the entries from `first` to before `stop` stand for."""
+        return stop - first if self.rows.counts is None else int(self.rows.counts[first:stop].sum())
 
     def quantile(self, p: Any) -> Floats:
         """Hyndman and Fan's (1996) type 2, which is Stata's, with weights."""
@@ -134,8 +144,7 @@ class Sample:
         values, halves = self.masses.values, []
         for extreme in (self.smallest, self.largest):
             tied = np.arange(values.searchsorted(extreme), values.searchsorted(extreme, "right"))
-            rows = len(tied) if self.rows.counts is None else self.rows.counts[tied].sum()
-            halves.append(float(self.masses.weight_at(tied).sum() / rows / 2))
+            halves.append(float(self.masses.weight_at(tied).sum() / self.count(tied[0], tied[-1] + 1) / 2))
         return LightenedEnds(self.masses, *halves)
 
     def _sd(self, first: int, stop: int) -> float:

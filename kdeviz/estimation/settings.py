@@ -99,13 +99,13 @@ class Settings(param.Parameterized):
             require_choice("setting", name, SETTING_NAMES)
         super().__init__(**settings)
 
-    def changed(self) -> dict[str, Any]:
-        """The settings that differ from their defaults."""
-        values = {name: getattr(self, name) for name in SETTING_NAMES}
-        return {name: value for name, value in values.items() if not np.array_equal(value, getattr(Settings, name))}
-
 
 SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
+
+
+def changed_settings(values: dict[str, Any]) -> dict[str, Any]:
+    """Those that differ from their defaults."""
+    return {name: value for name, value in values.items() if not np.array_equal(value, getattr(Settings, name))}
 
 
 def boundaries_for(kernel: str) -> list[str]:

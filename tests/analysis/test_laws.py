@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import kdeviz
+from kdeviz.analysis.laws import LAWS, fit_law, quantile_pairs, ranked_laws
+
+TRUTH = {  # a law, and what SciPy must hold fixed to fit the same parameters
+    "normal": (stats.norm(3, 2), {}),
+    "laplace": (stats.laplace(3, 2), {}),
+    "student-t": (stats.t(4, 3, 2), {}),
+    "logistic": (stats.logistic(3, 2), {}),
+    "cauchy": (stats.cauchy(3, 2), {}),
+    "uniform": (stats.uniform(3, 2), {}),
+    "exponential": (stats.expon(0, 5), {"floc": 0}),
+    "log-normal": (stats.lognorm(0.7, 0, 2), {"floc": 0}),
+    "gamma": (stats.gamma(3, 0, 5), {"floc": 0}),
+    "chi-square": (stats.chi2(5), {"floc": 0, "fscale": 1}),
+}
+
+
+@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("n", [500, 20_000])
+def test_likelihood_fit_aic_and_ks_match_scipy(name, n):
+    truth, fixed = TRUTH[name]
+    x = truth.rvs(n, random_state=1)
+    fitted, expected = fit_law(name, kdeviz.Sample(x), "likelihood"), truth.dist(*truth.dist.fit(x, **fixed))
+    assert fitted.pdf(x) == pytest.approx(expected.pdf(x), abs=1e-3 * expected.pdf(x).max())
+    assert fitted.aic == pytest.approx(2 * len(fitted.parameters) - 2 * expected.logpdf(x).sum(), abs=0.1)
+    assert fitted.ks == pytest.approx(stats.kstest(x, expected.cdf).statistic, abs=3e-4)
+
+
+@pytest.mark.parametrize("name", ["normal", "laplace", "student-t", "logistic", "log-normal", "gamma"])
+def test_moment_fit_has_the_samples_mean_and_sd(name):
+    x = stats.gamma(3, 0, 5).rvs(800, random_state=1)
+    fitted = fit_law(name, kdeviz.Sample(x), "moments")
+    draws = fitted.quantile((np.arange(200_000) + 0.5) / 200_000)
+    assert (draws.mean(), draws.std()) == pytest.approx((x.mean(), x.std()), rel=2e-3)
+
+
+def test_ranking_puts_the_true_law_first_and_leaves_out_those_that_cannot_hold_the_data():
+    ranked = ranked_laws(kdeviz.Sample(stats.laplace.rvs(size=5000, random_state=0)), "likelihood")
+    assert ranked[0].law.label == "Laplace"
+    assert not {"Gamma", "Exponential", "Log-normal", "Chi-square"} & {fitted.law.label for fitted in ranked}
+
+
+@pytest.mark.parametrize("method", ["moments", "likelihood"])
+@pytest.mark.parametrize("x", [[0, 1], [1, 1, 1, 1, 2], 1.7e9 + np.arange(50.0), 1e-12 * np.arange(1, 50.0)])
+def test_awkward_samples_still_rank(x, method):
+    assert {"Normal", "Laplace"} <= {fitted.law.label for fitted in ranked_laws(kdeviz.Sample(x), method)}
+
+
+def test_weights_count_as_rows():
+    x, counts = stats.t(5).rvs(300, random_state=2), np.arange(300) % 30 + 1
+    fitted = fit_law("student-t", kdeviz.Sample(x, counts / 7), "likelihood")
+    assert list(fitted.parameters.values()) == pytest.approx(stats.t.fit(np.repeat(x, counts)), rel=2e-3)
+
+
+def test_quantile_pairs_are_order_statistics_against_plotting_positions():
+    x = stats.norm.rvs(size=100, random_state=0)
+    theory, observed = quantile_pairs(kdeviz.Sample(x), fit_law("normal", kdeviz.Sample(x), "moments"))
+    assert np.array_equal(observed, np.sort(x))
+    assert theory == pytest.approx(stats.norm(x.mean(), x.std()).ppf((np.arange(100) + 0.5) / 100))
