@@ -11,7 +11,8 @@ from scipy import special
 from kdeviz.analysis.risk import Windows, as_returns, forecast
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.settings import Settings, is_count
+from kdeviz.estimation.parameters import is_count
+from kdeviz.estimation.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,7 +146,8 @@ def backtest_table(
     import pandas as pd
 
     configured = {name: (method, Settings(kernel=kernel, **settings)) for name, (method, kernel) in models.items()}
-    rows, notes = [], []
+    rows: list[dict[str, Any]] = []
+    notes = []
     for window in sorted(windows):
         try:
             past = history(returns, window, days)
@@ -167,3 +169,12 @@ def _row(model: str, test: Backtest) -> dict[str, Any]:
     measures = ("violations", "p_value", "rejected", "independence_p_value", "traffic_light", "verdict")
     cell = {"window": test.window, "p": test.p, "model": model, "days": len(test.returns)}
     return {**cell, "fewest": fewest, "most": most, **{name: getattr(test, name) for name in measures}}
+
+
+def violation_grid(table: "pd.DataFrame") -> tuple[list[str], list[list[str]]]:
+    """The header and rows of the table as the thesis lays it out. A star marks a rejection."""
+    rows = []
+    for (window, p), cells in table.groupby(["window", "p"], sort=False):
+        counts = [f"{cell.violations}{'*' * cell.rejected}" for cell in cells.itertuples()]
+        rows.append([str(window), f"{100 * (1 - p):g}%", f"{cells.fewest.iloc[0]} to {cells.most.iloc[0]}", *counts])
+    return ["window", "level", "accepted", *table.model.unique()], rows

@@ -14,8 +14,9 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, make_kernel
 from kdeviz.estimation.observations import as_column, is_dask
+from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.sample import Sample
-from kdeviz.estimation.settings import Settings, is_positive
+from kdeviz.estimation.settings import Settings
 
 SHORTFALL_LEVELS = 64
 

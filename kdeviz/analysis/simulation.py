@@ -19,8 +19,9 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bandwidth import resolve_rule, theoretical_factor
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import FejerType, default_gamma, make_kernel
+from kdeviz.estimation.parameters import is_count
 from kdeviz.estimation.sample import Sample
-from kdeviz.estimation.settings import Settings, is_count
+from kdeviz.estimation.settings import Settings
 
 RUNS_PER_TASK = 5
 CURVE_POINTS = 241

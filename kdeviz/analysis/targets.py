@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy import integrate, special
+from scipy import special
 
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel
@@ -78,6 +78,8 @@ TARGETS = {
 
 def exact_mise(target: Target, kernel: Kernel, h: float, n: int) -> float:
     """Kosta (2015), equation 2.20, for a fixed h and the unclipped estimate."""
+    from scipy import integrate
+
     corners = [kernel.theta / h, 1 / h] if isinstance(kernel, FejerType) else []
     edges = np.unique(np.minimum([0, 10, *corners, HIGHEST_FREQUENCY], HIGHEST_FREQUENCY))
     total = 0.0

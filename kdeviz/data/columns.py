@@ -41,6 +41,7 @@ class Column:
     weights: np.ndarray | None
     dates: np.ndarray | None
     notes: tuple[str, ...]
+    order: str  # how the rows were put oldest first: "kept", "reversed" or "sorted"
 
 
 def find_column(frame: pd.DataFrame, name: str) -> str:
@@ -76,7 +77,7 @@ def select(
     lag = int(rule.ordered)
 
     rows = _Rows(_numbers(frame, name), None if weights is None else _numbers(frame, find_column(frame, weights)))
-    rows = _oldest_first(rows, frame, name, rule.ordered or last is not None, notes)
+    rows, order = _oldest_first(rows, frame, name, rule.ordered or last is not None, notes)
     rows = _without_gaps(rows, name, notes)
     if len(rows.values) <= lag:
         raise KdevizError(f"{quoted(name)} has {counted(len(rows.values), 'number')}, too few. Choose another column.")
@@ -94,7 +95,7 @@ def select(
     if rows.weights is not None and (unweighted := np.isnan(rows.weights)).any():
         notes.append(f"Skipped {counted(int(unweighted.sum()), 'value')} with no weight in {quoted(weights)}.")
         rows = rows[~unweighted]
-    return Column(name, rule.phrase.format(name), rows.values, rows.weights, rows.dates, tuple(notes))
+    return Column(name, rule.phrase.format(name), rows.values, rows.weights, rows.dates, tuple(notes), order)
 
 
 def split(frame: pd.DataFrame, by: str, *, most: int) -> dict[str, pd.DataFrame]:
@@ -148,14 +149,16 @@ def _numbers(frame: pd.DataFrame, name: str) -> np.ndarray:
     raise KdevizError(f"{quoted(name)} is not a column of numbers (it begins with {quoted(example)}). {advice}")
 
 
-def _oldest_first(rows: _Rows, frame: pd.DataFrame, name: str, order_matters: bool, notes: list[str]) -> _Rows:
+def _oldest_first(
+    rows: _Rows, frame: pd.DataFrame, name: str, order_matters: bool, notes: list[str]
+) -> tuple[_Rows, str]:
     when = date_column(frame)
     if when is None:
         clock = next((other for other in numeric_columns(frame) if other.casefold() in TIME_NAMES), name)
         if order_matters and clock != name and _runs_backward(frame[clock]):
             notes.append(f"The rows run backward in {quoted(clock)} and were reversed.")
-            return rows[::-1]
-        return rows
+            return rows[::-1], "reversed"
+        return rows, "kept"
 
     stamps = frame[when].dt.tz_convert(None) if frame[when].dt.tz else frame[when]
     dates = stamps.to_numpy()
@@ -164,12 +167,12 @@ def _oldest_first(rows: _Rows, frame: pd.DataFrame, name: str, order_matters: bo
         notes.append(f"Skipped {counted(int(undated.sum()), 'row')} with no date in {quoted(when)}.")
         rows, dates = rows[~undated], dates[~undated]
     if (dates[1:] >= dates[:-1]).all():
-        return rows
+        return rows, "kept"
     # Reversing, unlike sorting, also puts right the rows that share a date.
     backward = bool((dates[1:] <= dates[:-1]).all())
     if order_matters:
         notes.append(f"The rows were put in order of {quoted(when)}, oldest first.")
-    return rows[::-1] if backward else rows[np.argsort(dates, kind="stable")]
+    return (rows[::-1], "reversed") if backward else (rows[np.argsort(dates, kind="stable")], "sorted")
 
 
 def _runs_backward(column: pd.Series) -> bool:

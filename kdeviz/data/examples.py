@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 Density = Callable[[np.ndarray], np.ndarray]
+EXAMPLE = "example:"  # in front of a name, where a path is expected
 SEED = 2012
 PEAKS = ((0.45, -1.0, 0.3), (0.55, 1.0, 0.45))  # share, centre and scale of each Laplace law
 INTEGERS = 1000
@@ -25,6 +26,8 @@ class Example:
     last: int | None = None
     bounds: str | None = None
     true_pdf: Density | None = None
+    units: str = "data"
+    references: tuple[str, ...] = ()
 
 
 def _bundled(name: str, dates: list[str] | None = None) -> Callable[[], pd.DataFrame]:
@@ -87,6 +90,8 @@ EXAMPLES = {
         column="Close",
         transform="log-returns",
         last=1000,
+        units="standardized",
+        references=("laplace",),
         bounds="data",
     ),
     "faithful": Example(

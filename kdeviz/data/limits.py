@@ -1,5 +1,7 @@
 """Limits on what is read, set well above real use."""
 
+import os
+
 from kdeviz.errors import KdevizError
 
 MAX_UPLOAD_MB = 200
@@ -7,6 +9,13 @@ MAX_UNPACKED_MB = 1024  # the contents of a gzip file, a zip file or a zipped wo
 MAX_COLUMNS = 2_000
 MAX_CELLS = 200_000_000  # rows times columns, in formats where a small file can describe a huge table
 MAX_FOLDER_FILES = 2_000
+
+
+def upload_limit_mb() -> float:
+    text = os.environ.get("KDEVIZ_MAX_UPLOAD_MB", str(MAX_UPLOAD_MB))
+    if not text.replace(".", "", 1).isdecimal():
+        raise KdevizError(f"KDEVIZ_MAX_UPLOAD_MB must be a number of megabytes, not {text!r}.")
+    return float(text)
 
 
 def check_unpacked(size: int) -> None:

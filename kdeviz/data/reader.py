@@ -15,12 +15,13 @@ from kdeviz.data import limits
 from kdeviz.data.binary import read_npy, read_parquet, read_stata
 from kdeviz.data.decoding import to_utf8
 from kdeviz.data.delimited import read_delimited
+from kdeviz.data.examples import EXAMPLE, EXAMPLES
 from kdeviz.data.frames import require_numbers
 from kdeviz.data.overrides import Overrides
 from kdeviz.data.records import looks_like_json, read_json
 from kdeviz.data.wording import listed, quoted
 from kdeviz.data.workbooks import read_workbook
-from kdeviz.errors import KdevizError
+from kdeviz.errors import KdevizError, require_choice
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 Reader = Callable[[bytes, Overrides, list[str]], pd.DataFrame]
@@ -48,6 +49,7 @@ def read(
 ) -> pd.DataFrame:
     """Read a path, bytes or a binary file into a table with typed numbers and dates, in file order.
 
+    A path such as "example:faithful" gives a bundled example.
     `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed. For a workbook,
     `attrs["sheets"]` lists the sheets and `attrs["sheet"]` is the one read. Whatever is left at None is detected:
 
@@ -61,6 +63,9 @@ def read(
     >>> read(b"Weight;Price\\n1,5;2.000,75\\n").to_dict("list")
     {'Weight': [1.5], 'Price': [2000.75]}
     """
+    if isinstance(source, str) and source.startswith(EXAMPLE):
+        require_choice("example", source.removeprefix(EXAMPLE), EXAMPLES)
+        return EXAMPLES[source.removeprefix(EXAMPLE)].load()
     overrides = Overrides(sheet, separator, decimal, dayfirst, encoding, header)
     notes: list[str] = []
     frame = require_numbers(_parse(_load(source), overrides, notes))

@@ -13,6 +13,7 @@ class Transform:
     label: str  # for menus
     phrase: str  # for titles, around the column's name
     apply: Callable[[np.ndarray], np.ndarray]
+    code: str  # the same in Python, on `values`
     ordered: bool = False
     needs_positive: bool = False
 
@@ -26,9 +27,18 @@ def _log_returns(prices: np.ndarray) -> np.ndarray:
 
 
 TRANSFORMS = {
-    "none": Transform("None", "{}", np.asarray),
-    "log-returns": Transform("Log returns", "log returns of {}", _log_returns, ordered=True, needs_positive=True),
-    "returns": Transform("Returns", "returns of {}", _returns, ordered=True, needs_positive=True),
-    "differences": Transform("Differences", "differences of {}", np.diff, ordered=True),
-    "log": Transform("Logarithm", "log of {}", np.log, needs_positive=True),
+    "none": Transform("None", "{}", np.asarray, "values"),
+    "log-returns": Transform(
+        "Log returns",
+        "log returns of {}",
+        _log_returns,
+        "np.log(values[1:] / values[:-1])",
+        ordered=True,
+        needs_positive=True,
+    ),
+    "returns": Transform(
+        "Returns", "returns of {}", _returns, "np.diff(values) / values[:-1]", ordered=True, needs_positive=True
+    ),
+    "differences": Transform("Differences", "differences of {}", np.diff, "np.diff(values)", ordered=True),
+    "log": Transform("Logarithm", "log of {}", np.log, "np.log(values)", needs_positive=True),
 }

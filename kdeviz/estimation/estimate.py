@@ -17,8 +17,9 @@ from kdeviz.estimation.fixed import FixedSmoother
 from kdeviz.estimation.grid import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid
 from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.observations import as_floats
+from kdeviz.estimation.parameters import is_count, is_positive
 from kdeviz.estimation.sample import Sample
-from kdeviz.estimation.settings import SETTING_NAMES, Settings, is_count, is_positive, require_compatible
+from kdeviz.estimation.settings import SETTING_NAMES, Settings, require_compatible
 
 
 class Estimate:

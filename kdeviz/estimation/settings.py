@@ -1,8 +1,7 @@
 """The settings of an estimate. Each has one name in Python, on the command line and in a link."""
 
 import math
-from collections.abc import Callable
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,9 @@ from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.bandwidth import RULES
 from kdeviz.estimation.boundaries import BOUNDARIES
 from kdeviz.estimation.kernels import KERNELS, in_fejer_family
+from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_positive
 
 FEWEST_POINTS = 10
-
-
-def is_positive(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
-
-
-def is_count(value: Any, least: int) -> bool:
-    return isinstance(value, Integral | np.bool_) and int(value) >= least
 
 
 def _is_bounds(value: Any) -> bool:
@@ -31,27 +23,6 @@ def _is_bounds(value: Any) -> bool:
         return False
     lower, upper = -math.inf if value[0] is None else value[0], math.inf if value[1] is None else value[1]
     return isinstance(lower, Real) and isinstance(upper, Real) and lower < upper
-
-
-class OneOf(param.Selector):
-    """A Selector that refuses with a KdevizError."""
-
-    def _validate(self, value: Any) -> None:
-        require_choice(self.name or "value", value, list(self.objects))
-
-
-class Checked(param.Parameter):
-    """A parameter whose `accepts` decides, and whose `expected` tells the user what would have done."""
-
-    __slots__ = ["accepts", "expected"]
-
-    def __init__(self, default: Any, accepts: Callable[[Any], bool], expected: str, **params: Any) -> None:
-        super().__init__(default=default, **params)
-        self.accepts, self.expected = accepts, expected
-
-    def _validate(self, value: Any) -> None:
-        if not self.accepts(value):
-            raise KdevizError(f"{self.name} must be {self.expected}, not {value!r}.")
 
 
 class Settings(param.Parameterized):
@@ -84,9 +55,7 @@ class Settings(param.Parameterized):
         "None or a positive number",
         doc="The smoothness that the Fejér-type kernel and the theoretical rule assume.",
     )
-    positive = Checked(
-        True, lambda value: isinstance(value, bool | np.bool_), "True or False", doc="Clip a negative estimate at zero."
-    )
+    positive = flag(True, "Clip a negative estimate at zero.")
     points = Checked(
         None,
         lambda value: value is None or is_count(value, FEWEST_POINTS),

@@ -1,0 +1,1 @@
+web: kdeviz serve --address 0.0.0.0 --port $PORT --use-xheaders

@@ -1,0 +1,146 @@
+"""A chart built layer by layer: the counterpart of the MQL5 article's CLinDraw."""
+
+import html
+import os
+import re
+import tempfile
+import webbrowser
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from bokeh.core.properties import Color
+from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1d
+
+from kdeviz.analysis.features import view_range
+from kdeviz.analysis.scene import STRIP_POINTS
+from kdeviz.charts.style import GREY, TITLE, colour, offline_page, plain, titled_figure
+from kdeviz.errors import KdevizError, counted
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.bands import Band
+from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.observations import as_column, as_floats
+from kdeviz.estimation.parameters import is_positive
+
+SPLINE_POINTS = 2000
+
+
+class _Layer(NamedTuple):
+    glyph: str
+    name: str
+    data: dict[str, Floats]
+    style: dict[str, Any]
+    source_name: str | None = None
+
+
+class Chart:
+    """Add layers from `(y)`, `(x, y)` or `(x, constant)`; each call returns the chart, so calls can be chained.
+
+    A colour is a CSS colour or, as in the article, "red,green,blue,opacity". In a notebook the chart shows itself.
+    """
+
+    def __init__(self, title: str = "", subtitle: str = "", x_label: str = "", y_label: str = "", legend: bool = True):
+        self.title, self.subtitle, self.x_label, self.y_label, self.legend = title, subtitle, x_label, y_label, legend
+        self._layers: list[_Layer] = []
+        self._x_range: tuple[float, float] | None = None
+
+    def line(self, x: Any = None, y: Any = None, name: str = "", width: float = 2, color: str | None = None) -> Self:
+        """Join the points by straight lines."""
+        return self._add("line", *_points(x, y), name, color, line_width=width)
+
+    def spline(self, x: Any = None, y: Any = None, name: str = "", width: float = 2, color: str | None = None) -> Self:
+        """Join the points by a smooth curve that never overshoots them."""
+        return self._add("line", *_smoothed(*_points(x, y)), name, color, line_width=width)
+
+    def scatter(self, x: Any = None, y: Any = None, name: str = "", width: float = 5, color: str | None = None) -> Self:
+        """Mark each point with a dot `width` pixels across."""
+        return self._add("scatter", *_points(x, y), name, color, size=width)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write one HTML file that works offline."""
+        file = Path(path)
+        file.write_text(self._page(), encoding="utf-8")
+        return file
+
+    def show(self) -> Path:
+        """Open the chart in the default browser, from a temporary file."""
+        file = self.save(Path(tempfile.mkdtemp(prefix="kdeviz-"), "chart.html"))
+        webbrowser.open(file.as_uri())
+        return file
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self._page())
+        return f'<iframe title="Chart" srcdoc="{page}" style="width:100%;height:440px;border:0"></iframe>'
+
+    def _add(self, glyph: str, x: Floats, y: Floats, name: str, color: str | None, **width: float) -> Self:
+        if not all(map(is_positive, width.values())):
+            raise KdevizError(f"width must be a positive number, not {next(iter(width.values()))!r}.")
+        style = {"color": colour(len(self._layers)) if color is None else _css_colour(color), **width}
+        self._layers.append(_Layer(glyph, str(name or ""), {"x": x, "y": y}, style))
+        return self
+
+    def _page(self) -> str:
+        plot, _ = titled_figure(str(self.title), str(self.subtitle), tools="pan,box_zoom,wheel_zoom,reset,save")
+        plot.xaxis.axis_label, plot.yaxis.axis_label = plain(str(self.x_label)), plain(str(self.y_label))
+        if self._x_range:
+            plot.x_range = Range1d(*self._x_range)
+        items, hovered = [], []
+        for layer in self._layers:
+            source = ColumnDataSource(layer.data, name=layer.source_name)
+            columns = {column: column for column in layer.data}
+            renderer = getattr(plot, layer.glyph)(**columns, source=source, name=layer.name, **layer.style)
+            items += [LegendItem(label={"value": layer.name}, renderers=[renderer])] if layer.name else []
+            hovered += [renderer] if "y" in layer.data else []
+        plot.add_tools(HoverTool(renderers=hovered, tooltips=[("layer", "$name"), ("x", "@x"), ("y", "@y")]))
+        plot.add_layout(Legend(items=items, click_policy="hide", visible=bool(self.legend and items)))
+        return offline_page(plot, str(self.title))
+
+
+def density_chart(estimate: Estimate, band: Band | None) -> Chart:
+    chart = Chart(TITLE, f"Data length = {estimate.n}, h = {estimate.h:.3g}", "x", "density")
+    chart._x_range = view_range(estimate)
+    curve = {"x": estimate.x, "y": estimate.y}
+    chart._layers.append(_Layer("line", "Estimation", curve, {"color": colour(0), "line_width": 2}, "estimate"))
+    if band is not None:
+        order = np.argsort(band.x)
+        area = {"x": band.x[order], "y1": band.lower[order], "y2": band.upper[order]}
+        chart._layers.append(_Layer("varea", f"{100 * band.level:g}% band", area, {"color": colour(0), "alpha": 0.2}))
+    return chart.scatter(estimate.data.order_statistics(STRIP_POINTS), -0.04 * estimate.y.max(), "Data", 3, GREY)
+
+
+def _points(x: Any, y: Any) -> tuple[Floats, Floats]:
+    if x is None and y is None:
+        raise KdevizError("A layer needs y, or x and y, or x and a constant.")
+    if x is None or y is None:
+        heights = as_column(x if y is None else y, "y values")
+        return np.arange(len(heights), dtype=float), heights
+    places = as_column(x, "x values")
+    heights = np.full(len(places), as_floats(y, "y values")) if np.ndim(y) == 0 else as_column(y, "y values")
+    if len(heights) != len(places):
+        raise KdevizError(
+            f"The layer has {counted(len(places), 'x value')} and {counted(len(heights), 'y value')}. "
+            "Give them the same length."
+        )
+    return places, heights
+
+
+def _smoothed(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """A monotone cubic through the finite points, in x if that ascends and otherwise in their order."""
+    from scipy.interpolate import PchipInterpolator
+
+    points = np.array([x, y])[:, np.isfinite(x) & np.isfinite(y)]
+    count = points.shape[1]
+    if not 2 < count < SPLINE_POINTS:
+        return x, y
+    along = points[0] if (np.diff(points[0]) > 0).all() else np.arange(count)
+    finer = np.interp(np.linspace(0, count - 1, (count - 1) * (SPLINE_POINTS // count) + 1), np.arange(count), along)
+    smooth_x, smooth_y = PchipInterpolator(along, points, axis=1)(finer)
+    return smooth_x, smooth_y
+
+
+def _css_colour(color: Any) -> Any:
+    bare = isinstance(color, str) and re.fullmatch(r"[\d. ]+(,[\d. ]+){2,3}", color)
+    css = f"{'rgba' if color.count(',') == 3 else 'rgb'}({color})" if bare else color
+    if not Color().is_valid(css):
+        raise KdevizError(f"{color!r} is not a colour. Write a name, '#0072b2' or '200,120,70,1'.")
+    return css

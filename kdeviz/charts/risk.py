@@ -1,0 +1,45 @@
+"""The figures of the Risk tab, after Kosta (2015), Figs. 5.2 and 5.4."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from kdeviz.analysis.features import view_range
+from kdeviz.analysis.outlook import Outlook
+from kdeviz.charts.style import GREY, colour
+from kdeviz.charts.views import framed, rendered, styled
+
+COLOURS = {"normal": colour(2), "historical": colour(4), "kernel-quantile": colour(1)}
+MARKERS = {"normal": ("x", 9), "historical": ("square", 10), "kernel-quantile": ("circle", 6)}
+
+
+@rendered
+def tail_figure(outlook: Outlook, x_label: str) -> Any:
+    density, risk = outlook.density, float(outlook.today["kernel-quantile"])
+    lower, upper = view_range(density)
+    lower = min(lower, 1.2 * min(outlook.today.values()))
+    x = np.linspace(lower, risk, 200)
+    layers = [
+        styled(hv.Area((x, density.pdf(x))), color=COLOURS["kernel-quantile"], alpha=0.35, line_alpha=0),
+        styled(hv.Curve((density.x, density.y)), color=colour(0)),
+    ]
+    for method, own in COLOURS.items():
+        mark = ([outlook.today[method]] * 2, [0, density.y.max() / 2])
+        layers.append(styled(hv.Curve(mark, label=method), color=own, line_width=1.5))
+    title = f"Today's value at risk, from the last {density.n:,} returns"
+    return framed(hv.Overlay(layers), title, x_label, "density", xlim=(lower, upper))
+
+
+@rendered
+def history_figure(outlook: Outlook) -> Any:
+    dates, returns = outlook.dates, outlook.tests["normal"].returns
+    layers = [styled(hv.Curve((dates, returns)), color=GREY, line_width=0.6)]
+    for method, test in outlook.tests.items():
+        marker, size = MARKERS[method]
+        hits = hv.Scatter((dates[test.violated], returns[test.violated]), label=method)
+        layers.append(styled(hv.Curve((dates, test.forecasts), label=method), color=COLOURS[method], line_width=1.5))
+        layers.append(styled(hits, color=COLOURS[method], marker=marker, size=size, fill_alpha=0.4))
+    title = "Returns, each model's forecast, and its violations"
+    x_label = "date" if dates.dtype.kind == "M" else "day"
+    return framed(hv.Overlay(layers), title, x_label, "return", legend_position="bottom")

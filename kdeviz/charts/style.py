@@ -1,0 +1,40 @@
+"""What all figures share: colours, titles, and text that stays text."""
+
+import re
+from typing import Any
+
+from bokeh.embed import file_html
+from bokeh.models import PlainText, Title
+from bokeh.plotting import figure
+from bokeh.resources import INLINE
+
+# Okabe and Ito's colours, which stay apart under colour blindness, with grey for black so that both themes show them.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
+GREY = "#8C8C8C"
+TITLE = "Kernel Density Estimation"
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def plain(text: str) -> Any:
+    """Text for a title or an axis. Bokeh would typeset what looks like TeX."""
+    return PlainText(text=text) if re.search(r"\$\$|\\[(\[]", text) else text
+
+
+def titled_figure(title: str, subtitle: str, **options: Any) -> tuple[Any, Any]:
+    """A figure, and its subtitle for later changes."""
+    plot = figure(sizing_mode="stretch_both", toolbar_location="above", toolbar_inner=True, **options)
+    plot.toolbar.logo = None
+    plot.toolbar.autohide = True
+    below = Title(text=plain(subtitle), align="center", text_font_style="normal", name="subtitle")
+    plot.add_layout(below, "above")
+    plot.add_layout(Title(text=plain(title), align="center", text_font_size="16px"), "above")
+    plot.axis.axis_label_text_font_style = "normal"
+    return plot, below
+
+
+def offline_page(model: Any, title: str) -> str:
+    """One HTML document that needs no network."""
+    return file_html(model, INLINE, title or "kdeviz")

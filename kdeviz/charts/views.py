@@ -1,0 +1,45 @@
+"""How the HoloViews figures of the other tabs become Bokeh figures."""
+
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend
+from bokeh.document import Document
+
+from kdeviz.charts.style import plain
+
+_LOCK = threading.Lock()  # HoloViews keeps its options in one store for all threads
+
+
+def styled(element: Any, **options: Any) -> Any:
+    return element.opts(backend="bokeh", **options)
+
+
+def framed(overlay: Any, title: str, x_label: str, y_label: str, **options: Any) -> Any:
+    """The options that all figures share. The x label is set afterwards, because it may be the user's text."""
+
+    def finish(plot: Any, _: Any) -> None:
+        plot.state.xaxis.axis_label = plain(x_label)
+        plot.state.toolbar.update(logo=None, autohide=True, active_scroll=None)
+        for legend in plot.state.legend:
+            legend.update(click_policy="hide", background_fill_alpha=0.6)
+
+    shared = {"responsive": True, "height": 300, "show_grid": True, "toolbar": "above", "active_tools": []}
+    return styled(overlay, **{**shared, **options}, title=title, ylabel=y_label, hooks=[finish], shared_axes=False)
+
+
+def rendered(build: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a function that builds an overlay return a finished figure, so that a worker thread can do all of it."""
+
+    @wraps(build)
+    def figure(*arguments: Any) -> Any:
+        with _LOCK:
+            plot = hv.Store.renderers["bokeh"].get_plot(build(*arguments), doc=Document())
+            state = plot.state
+            plot.cleanup()
+            return state
+
+    return figure

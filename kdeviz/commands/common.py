@@ -1,0 +1,124 @@
+"""Options and output that the commands share."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.parameters import OneOf
+from kdeviz.estimation.settings import Settings
+
+Decorator = Callable[[Any], Any]
+READING = ("sheet", "separator", "decimal", "dayfirst", "encoding", "header")
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _header(context: Any, parameter: Any, text: str | None) -> int | None:
+    if text is None or text.lower() in ("off", "false", "none"):
+        return None if text is None else False
+    return int(click.INT.convert(text, parameter, context))
+
+
+reading_options = stacked(
+    click.option("--sheet", help="A workbook's sheet, by name."),
+    click.option("--separator", metavar="CHAR", help="Between cells; also tab or space."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--dayfirst/--no-dayfirst", default=None, help="Whether 03/04/2024 is in April."),
+    click.option("--encoding", help="Such as cp1251."),
+    click.option("--header", metavar="LINE", callback=_header, help="The line of the column names, or off."),
+)
+column_options = stacked(
+    click.option("--column", help="In any case. By default Close or Price, or else the first column of measurements."),
+    click.option("--transform", type=click.Choice(list(TRANSFORMS)), help="What to make of the column first."),
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def setting_option(name: str, **options: Any) -> Decorator:
+    """The flag for one of the estimator's settings, with its choices and its help from the setting itself."""
+    setting = Settings.param[name]
+    if isinstance(setting.default, bool):
+        return click.option(f"--{name}/--no-{name}", default=setting.default, help=setting.doc)
+
+    def parse(context: Any, parameter: Any, text: Any) -> Any:
+        if parameter.multiple:
+            return [setting.from_text(item) for item in split(text)] or [setting.default]
+        return setting.default if text is None else setting.from_text(text)
+
+    accepted = f"one of {', '.join(setting.objects)}" if isinstance(setting, OneOf) else setting.expected
+    options.setdefault("help", f"{setting.doc} Give {accepted}.")
+    return click.option(f"--{name}", callback=parse, **options)
+
+
+def split(texts: Sequence[str]) -> list[str]:
+    """The values of a flag that may be repeated, or hold several with commas between."""
+    return [item.strip() for text in texts for item in text.split(",")]
+
+
+def listed_option(name: str, kind: Any, default: Sequence[Any], help: str) -> Decorator:
+    def parse(context: Any, parameter: Any, texts: Sequence[str]) -> list[Any]:
+        return [kind.convert(item, parameter, context) for item in split(texts)] or list(default)
+
+    shown = ",".join(map(str, default))
+    return click.option(name, multiple=True, metavar="LIST", callback=parse, help=f"{help}  [default: {shown}]")
+
+
+def output_option(*suffixes: str) -> Decorator:
+    def check(context: Any, parameter: Any, path: Path | None) -> Path | None:
+        if path and path.suffix.lower() not in suffixes:
+            raise KdevizError(f"Cannot write '{path}': the name must end in {' or '.join(suffixes)}.")
+        if path and not path.parent.is_dir():
+            raise KdevizError(f"Cannot write '{path}': there is no folder '{path.parent}'.")
+        return path
+
+    kind = click.Path(dir_okay=False, path_type=Path)
+    return click.option("--output", "-o", type=kind, callback=check, help=f"Write a {' or '.join(suffixes)} file.")
+
+
+def read_table(file: str, options: dict[str, Any], output: Path | None = None) -> Any:
+    from kdeviz.data.reader import read
+
+    if output and output.exists() and Path(file).exists() and output.samefile(file):
+        raise KdevizError(f"Writing '{output}' would overwrite the data. Choose another name.")
+    return read(sys.stdin.buffer if file == "-" else file, **{name: options[name] for name in READING})
+
+
+def note(*sentences: str) -> None:
+    for sentence in sentences:
+        click.echo(f"Note: {_printable(sentence)}", err=True)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    lines = [[_printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        click.echo("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+
+
+def print_json(result: Any) -> None:
+    click.echo(json.dumps(result, allow_nan=False))
+
+
+def records(table: Any) -> list[dict[str, Any]]:
+    """A table's rows for JSON, which has no NaN."""
+    rows = table.to_dict("records")
+    return [{k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()} for row in rows]
+
+
+def _printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,0 +1,84 @@
+"""Parameters that refuse a bad value with a KdevizError, and that can be written as text and read back."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import param
+
+from kdeviz.errors import KdevizError, require_choice
+
+
+def is_positive(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
+
+
+def is_count(value: Any, least: int) -> bool:
+    return isinstance(value, Integral | np.bool_) and int(value) >= least
+
+
+class OneOf(param.Selector):
+    """A Selector that refuses with a KdevizError."""
+
+    def _validate(self, value: Any) -> None:
+        require_choice(self.name or "value", value, list(self.objects))
+
+    def from_text(self, text: str) -> str:
+        self._validate(text)
+        return text
+
+
+class Checked(param.Parameter):
+    """A parameter whose `accepts` decides, and whose `expected` tells the user what would have done."""
+
+    __slots__ = ["accepts", "expected"]
+
+    def __init__(self, default: Any, accepts: Callable[[Any], bool], expected: str, **params: Any) -> None:
+        super().__init__(default=default, **params)
+        self.accepts, self.expected = accepts, expected
+
+    def _validate(self, value: Any) -> None:
+        if not self.accepts(value):
+            raise self._refusal(value)
+
+    def from_text(self, text: str) -> Any:
+        """The first reading of the text that is accepted, so that a column named 2024 stays a name."""
+        for value in _readings(text):
+            if self.accepts(value):
+                return value
+        raise self._refusal(text)
+
+    def _refusal(self, value: Any) -> KdevizError:
+        return KdevizError(f"{self.name} must be {self.expected}, not {repr(value)[:80]}.")
+
+
+def flag(default: bool, doc: str = "") -> Checked:
+    return Checked(default, lambda value: isinstance(value, bool | np.bool_), "True or False", doc=doc)
+
+
+def to_text(value: Any) -> str:
+    """The inverse of `from_text`. A pair is written "lower,upper", and None as nothing."""
+    if isinstance(value, tuple | list | np.ndarray):
+        return ",".join(map(to_text, value))
+    return "" if value is None else str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
+
+
+def _readings(text: str) -> Iterator[Any]:
+    word = text.strip().lower()
+    if not word:
+        yield None
+    with suppress(ValueError):
+        yield int(word) if len(word) < 19 else float(word)
+    with suppress(ValueError):
+        yield float(word)
+    with suppress(ValueError):
+        lower, upper = (None if side.strip() in ("", "none") else float(side) for side in word.split(","))
+        yield lower, upper
+    yield text
+    if word in ("true", "on", "1", "false", "off", "0"):
+        yield word in ("true", "on", "1")
+    if word == "none":
+        yield None

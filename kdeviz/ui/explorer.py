@@ -1,0 +1,62 @@
+"""The explorer as a component, for a notebook or someone's own Panel layout."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from kdeviz.api import Density, Estimator
+from kdeviz.ui.model import Model
+from kdeviz.ui.options import Reading
+from kdeviz.ui.screen import Screen
+from kdeviz.ui.sources import FIRST, given_source, open_source
+from kdeviz.ui.state import names_of
+from kdeviz.ui.workers import in_notebook
+
+
+class Explorer(pn.viewable.Viewer):
+    """A live density estimate with its controls.
+
+    `data` is a list, an array, a Series, a pandas or Polars frame, a Sample, Dask data or a path; without it the
+    explorer opens on an example. The settings are those of `Estimator`, and any other that a link can hold.
+    """
+
+    def __init__(self, data: Any = None, column: Any = None, **settings: Any) -> None:
+        super().__init__()
+        _load_extension()
+        if column is not None:
+            settings["column"] = str(column)
+        if hasattr(data, "divisions") and hasattr(data, "columns") and column is not None:
+            data = data[settings.pop("column")]
+        reading = {name: settings.get(name) for name in names_of(Reading)}
+        self._model = Model()
+        self._model.start(open_source(FIRST, None, None, {}) if data is None else given_source(data, reading), settings)
+
+    @property
+    def estimator(self) -> Estimator:
+        """The live settings: set one, and the chart follows."""
+        return self._model.state.estimator
+
+    @property
+    def density(self) -> Density:
+        """The estimate for the settings as they are now, or the last good one. Of several curves, the first."""
+        return self._model.current(bands=False).density
+
+    def __panel__(self) -> Any:
+        screen = Screen(self._model, whole_page=False)
+        controls = pn.Column(pn.Row(*screen.actions), screen.sidebar, styles={"flex": "0 1 280px"})
+        screen.main.styles = {**screen.main.styles, "flex": "1 1 360px"}
+        layout = pn.FlexBox(controls, screen.main, align_items="flex-start", sizing_mode="stretch_width")
+        return pmui.Paper(layout, elevation=0, sizing_mode="stretch_width", theme_config=THEME)
+
+
+THEME = {
+    "light": {"palette": {"primary": {"main": "#0072B2"}}, "typography": {"button": {"textTransform": "none"}}},
+    "dark": {"palette": {"primary": {"main": "#3D9BD4"}}, "typography": {"button": {"textTransform": "none"}}},
+}
+
+
+def _load_extension() -> None:
+    """So that a notebook needs neither a set-up cell nor a network."""
+    if in_notebook() and not pn.extension._loaded:
+        pn.extension(inline=True)

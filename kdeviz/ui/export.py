@@ -1,0 +1,65 @@
+"""The Export menu, Copy link, and the address bar."""
+
+from typing import Any
+
+import panel_material_ui as pmui
+
+from kdeviz.analysis.ladder import ladder
+from kdeviz.charts.exports import curves_csv, slider_page
+from kdeviz.ui.browser import Bridge
+from kdeviz.ui.drawing import Drawing
+from kdeviz.ui.model import Model
+from kdeviz.ui.snippet import snippet
+from kdeviz.ui.workers import SLOW
+
+ITEMS = {
+    "Curve as CSV": lambda drawing: _file("csv", "text/csv", curves_csv(drawing.scene)),
+    "Picture as PNG": lambda _: {"action": "picture", "name": "kdeviz.png", "format": "png"},
+    "Picture as SVG": lambda _: {"action": "picture", "name": "kdeviz.svg", "format": "svg"},
+    "Page with a slider (HTML)": lambda drawing: _file("html", "text/html", _page(drawing)),
+    "Copy as Python": lambda drawing: {"action": "copy", "text": snippet(drawing)},
+}
+
+
+def export_controls(model: Model, figure: Any, with_link: bool) -> list[Any]:
+    """`with_link` is for a page of our own. Inside someone else's, the address is not ours to change."""
+    bridge, worker = Bridge(margin=0), model.worker(SLOW)
+
+    def send(message: dict[str, Any]) -> None:
+        model.busy = False
+        bridge.ask(chart=figure.id, **message)
+
+    def chosen(item: dict[str, Any]) -> None:
+        if (make := ITEMS.get(item["label"])) and model.source is not None:
+            model.busy = True
+            worker.submit(lambda: make(model.current()), send)
+
+    style = {"variant": "text", "margin": 2, "align": "center"}
+    menu = pmui.MenuButton(label="Export", items=[{"label": label} for label in ITEMS], on_click=chosen, **style)
+    if not with_link:
+        return [menu, bridge]
+
+    def follow(*_: Any) -> None:
+        drawing = model.drawing
+        if (
+            model.source is not None
+            and not model.dragging
+            and not model.awaits_upload
+            and (drawing is None or drawing.final)
+        ):
+            bridge.query = model.query()
+
+    follow()
+    model.param.watch(follow, "drawing")
+    model.state.listen(lambda names: None if names == {"zoom"} else follow())
+    link = pmui.Button(label="Copy link", sx={"whiteSpace": "nowrap"}, **style)
+    link.on_click(lambda _: bridge.ask("link", query=model.query()) if model.source else None)
+    return [menu, link, bridge]
+
+
+def _file(extension: str, kind: str, content: str) -> dict[str, str]:
+    return {"action": "save", "name": f"kdeviz.{extension}", "type": kind, "text": content}
+
+
+def _page(drawing: Drawing) -> str:
+    return slider_page(ladder(drawing.scene, drawing.comparison, drawing.look))

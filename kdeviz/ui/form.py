@@ -1,0 +1,147 @@
+"""Widgets tied to settings. The settings are the truth: widgets ask for a change, and then show whatever holds."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.parameters import to_text
+from kdeviz.ui import text
+from kdeviz.ui.model import Model
+from kdeviz.ui.state import PARAMETERS
+
+FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
+_DENSE = {"& .MuiSelect-select": {"py": "7px"}, "& .MuiChip-root": {"height": 24}}
+NOTHING = "—"
+
+Options = dict[str, Any] | Iterable[Any]
+
+
+def immediate(widget: Any) -> Any:
+    """Without Panel's 50 ms wait, and without its busy flag, which every visitor would be sent."""
+    widget._debounce = 0
+    widget._busy__ignore = [*widget._busy__ignore, "value", "value_throttled"]
+    return widget
+
+
+def labelled(names: Iterable[Any], none: bool = False) -> dict[str, Any]:
+    return ({NOTHING: None} if none else {}) | {text.label(str(name)): name for name in names}
+
+
+def fold(title: str, model: Model, name: str, build: Callable[[], Any]) -> Any:
+    """A section that is open while the setting is on, and is not built before."""
+    body = pn.Column(sizing_mode="stretch_width")
+    style = {
+        "& .MuiAccordionSummary-content": {"my": 1},
+        "background": "none",
+        "& .MuiAccordionDetails-root": {"p": 0},
+        "& .MuiAccordionSummary-root": {"px": "10px", "minHeight": 40},
+    }
+    options = {"elevation": 0, "disable_gutters": True, "title_variant": "subtitle2", "sx": style, "margin": 0}
+    section = pmui.Accordion((title, body), sizing_mode="stretch_width", **options)
+
+    def follow(names: set[str]) -> None:
+        if name in names:
+            if model.state[name] and not body.objects:
+                body.objects = [build()]
+            section.active = [0] if model.state[name] else []
+
+    follow({name})
+    model.state.listen(follow)
+    section.param.watch(lambda event: model.change(**{name: bool(event.new)}), "active")
+    return section
+
+
+class Form:
+    def __init__(self, model: Model) -> None:
+        self.model, self.state = model, model.state
+        self._updates: list[Callable[[], None]] = []
+        self._showing = False
+        self.state.listen(lambda names: None if model.dragging or names == {"zoom"} else self.refresh())
+        model.param.watch(lambda *_: self.refresh(), ["source", "error"])
+
+    def refresh(self) -> None:
+        if self.model.source is not None:
+            with self.showing():
+                for update in self._updates:
+                    update()
+
+    @contextmanager
+    def showing(self) -> Iterator[None]:
+        """While widgets are set from here, their changes are not taken for the visitor's."""
+        before, self._showing = self._showing, True
+        try:
+            yield
+        finally:
+            self._showing = before
+
+    def on(self, widget: Any, names: str | list[str], act: Callable[[], None]) -> None:
+        def asked(*_: Any) -> None:
+            if not self._showing and self.model.source is not None:
+                try:
+                    act()
+                except KdevizError as error:
+                    self.model.fail(str(error))
+
+        widget.param.watch(asked, names)
+
+    def keep(self, widget: Any, **properties: Callable[[], Any]) -> Any:
+        """Keep a widget's properties at what these functions give."""
+
+        def update() -> None:
+            wanted = {name: current() for name, current in properties.items()}
+            wanted |= {name: bool(wanted[name]) for name in ("visible", "disabled") if name in wanted}
+            if changes := {name: value for name, value in wanted.items() if getattr(widget, name) != value}:
+                widget.param.update(**changes)
+
+        self._updates.append(update)
+        if self.model.source is not None:
+            with self.showing():
+                update()
+        return widget
+
+    def bind(self, widget: Any, name: str, put: Callable[[Any], None] | None = None, **properties: Any) -> Any:
+        self.on(widget, "value", lambda: put(widget.value) if put else self.model.change(**{name: widget.value}))
+        return self.keep(immediate(widget), **({"value": lambda: self.state[name]} | properties))
+
+    def select(self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any) -> Any:
+        widget = pmui.Select(label=label, description=tip(name), **FIELD)
+        return self.bind(widget, name, options=self._options(name, options), **rest)
+
+    def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Any:
+        widget = pmui.MultiChoice(
+            label=label, description=tip(name), sizing_mode="stretch_width", margin=FIELD["margin"], sx=_DENSE
+        )
+        return self.bind(
+            widget, name, options=self._options(name, options), value=lambda: list(self.state[name]), **rest
+        )
+
+    def check(self, label: str, name: str, **rest: Any) -> Any:
+        widget = pmui.Checkbox(
+            label=label, description=rest.pop("description", tip(name)), size="small", margin=(0, 10)
+        )
+        return self.bind(widget, name, **rest)
+
+    def entry(self, label: str, name: str, placeholder: str = "", **rest: Any) -> Any:
+        """Typed as it would be in a link."""
+
+        def put(typed: str) -> None:
+            self.model.change(**{name: PARAMETERS[name].from_text(typed) if typed else PARAMETERS[name].default})
+
+        widget = pmui.TextInput(label=label, placeholder=placeholder, description=tip(name), **FIELD)
+        rest.setdefault("value", lambda: to_text(self.state[name]))
+        return self.bind(widget, name, rest.pop("put", put), **rest)
+
+    def _options(self, name: str, options: Any) -> Callable[[], dict[str, Any]]:
+        def current() -> dict[str, Any]:
+            found = PARAMETERS[name].objects if options is None else options() if callable(options) else options
+            return found if isinstance(found, dict) else labelled(found)
+
+        return current
+
+
+def tip(name: str) -> str | None:
+    return (PARAMETERS[name].doc or None) if name in PARAMETERS else None

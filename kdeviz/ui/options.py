@@ -1,0 +1,155 @@
+"""Everything that a visitor can choose besides the estimator's settings, and the limits on what a browser may ask."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import Any
+
+import param
+
+from kdeviz.analysis.backtests import PROBABILITIES, WINDOWS
+from kdeviz.analysis.laws import FIT_METHODS, LAWS
+from kdeviz.analysis.targets import TARGETS
+from kdeviz.data.datasets import MOST_SERIES
+from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.errors import KdevizError
+from kdeviz.estimation import bands
+from kdeviz.estimation.bandwidth import RULES
+from kdeviz.estimation.kernels import KERNELS
+from kdeviz.estimation.observations import WEIGHT_KINDS
+from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_positive
+
+TABS = ("density", "bandwidth", "risk", "simulation")
+SIZES = (25, 50, 100, 250, 500, 1000, 2500, 10_000)
+MOST = {"points": 20_000, "adaptive": 5}  # of the estimator's settings, which Python may set higher
+MOST_REPLICATES = 2000
+MOST_FITS = 20_000  # in one simulation
+
+
+class Several(Checked):
+    """A tuple of values. In a link its name is repeated, so a value may hold any character."""
+
+    __slots__ = ["item"]
+
+    def __init__(
+        self, default: tuple[Any, ...], item: Callable[[Any], bool], expected: str, most: int = 32, **params: Any
+    ):
+        super().__init__(default, lambda values: len(values) <= most and all(map(item, values)), expected, **params)
+        self.item = item
+
+    def __set__(self, owner: Any, values: Any) -> None:
+        super().__set__(owner, tuple(values) if isinstance(values, list | tuple) else (values,))
+
+    def from_texts(self, texts: list[str]) -> tuple[Any, ...]:
+        items = [int(text) if text.isdecimal() and not self.item(text) and len(text) < 19 else text for text in texts]
+        self._validate(values := tuple(item for item in items if item != ""))
+        return values
+
+
+def _name(doc: str = "") -> Checked:
+    return Checked(None, lambda value: value is None or isinstance(value, str), "a name", doc=doc)
+
+
+def _count(default: int | None, least: int, most: int, doc: str = "") -> Checked:
+    def accepts(value: Any) -> bool:
+        return value is default or (is_count(value, least) and value <= most)
+
+    return Checked(default, accepts, f"a whole number from {least:,} to {most:,}", doc=doc)
+
+
+def _among(default: Any, values: Collection[Any], doc: str = "") -> Checked:
+    def accepts(value: Any) -> bool:
+        return any(value == other and type(value) is type(other) for other in values)
+
+    return Checked(default, accepts, f"one of {', '.join(map(str, values))}", doc=doc)
+
+
+def _some_of(default: tuple[Any, ...], values: Collection[Any], doc: str = "") -> Several:
+    return Several(default, lambda value: value in list(values), f"among {', '.join(map(str, values))}", doc=doc)
+
+
+def _is_range(value: Any) -> bool:
+    is_pair = isinstance(value, tuple) and len(value) == 2 and None not in value
+    return value is None or (is_pair and -1e290 < value[0] < value[1] < 1e290 and math.isfinite(value[1] - value[0]))
+
+
+class Reading(param.Parameterized):
+    """The overrides of `kdeviz.read`."""
+
+    sheet = _name()
+    separator = _name("The character between cells.")
+    decimal = _among(None, (None, ".", ","), "Whether 1,234 is a little over one or over a thousand.")
+    dayfirst = _among(None, (None, True, False), "Whether 03/04/2024 is in April.")
+    encoding = _name("The code page, such as cp1251.")
+    header = Checked(
+        None,
+        lambda value: value is None or value is False or (is_count(value, 1) and value is not True),
+        "a line number, or off",
+        doc="The line that holds the column names, or off if there is none.",
+    )
+
+
+class Selection(param.Parameterized):
+    """The fields of a dataset's request."""
+
+    column = _name()
+    transform = OneOf(objects=list(TRANSFORMS), doc="What to make of the column first; returns follow time order.")
+    weights = _name("A column that says how much each row counts.")
+    weight_kind = OneOf(
+        objects=list(WEIGHT_KINDS),
+        doc="Sampling weights undo unequal selection, frequencies count repeats, and analytic weights give precision.",
+    )
+    last = _count(None, 1, 10**12, "Use only this many of the latest values.")
+    compare = Several((), lambda value: isinstance(value, str), f"under {MOST_SERIES} names", MOST_SERIES - 1)
+    group = _name("Draw one curve for each label in this column.")
+
+
+class Display(param.Parameterized):
+    units = OneOf(objects=["data", "standardized"], doc="Standardized units have mean 0 and variance 1.")
+    view = OneOf(objects=["density", "cdf"], doc="The CDF is the share of values at or below x.")
+    log_y = flag(False, "A logarithmic axis shows the tails.")
+    histogram = flag(False, "Counts in bins, scaled to the same area as the curve.")
+    references = _some_of((), LAWS, "Known laws fitted to the data, drawn for comparison.")
+    fit = OneOf(objects=list(FIT_METHODS), doc="Match the mean and variance, or maximise the likelihood.")
+    shared = flag(True, "One h for all curves makes their shapes comparable.")
+    band = OneOf(objects=["none", *bands.METHODS], doc="How far the curve could move with another sample.")
+    level = Checked(
+        0.95, lambda value: is_positive(value) and value < 1, "between 0 and 1", doc="The band's confidence."
+    )
+    undersmooth = flag(False, "Build the band on a narrower h, which has less bias.")
+    replicates = _count(500, 20, MOST_REPLICATES, "How many times the bootstrap resamples the data.")
+    zoom = Checked(None, _is_range, "lower,upper")
+    whole = flag(False)
+    hidden = Several((), lambda value: isinstance(value, str), "labels from the legend")
+
+
+class Layout(param.Parameterized):
+    """What is open. None of it changes the main chart."""
+
+    tab = OneOf(objects=list(TABS))
+    theme = OneOf(objects=["default", "dark"])
+    more = flag(False)
+    laws = flag(False)
+    preview = flag(False)
+    qq = OneOf(objects=list(LAWS), doc="Points on the diagonal mean that the law fits.")
+
+
+class Risk(param.Parameterized):
+    p = _among(0.01, PROBABILITIES, "The share of days on which the loss should stay within the forecast.")
+    window = _among(WINDOWS[0], WINDOWS, "How many past days each forecast uses.")
+
+
+class Simulation(param.Parameterized):
+    sim_density = OneOf(objects=list(TARGETS), doc="The true density that samples are drawn from.")
+    sim_n = _some_of((25, 100, 500), SIZES, "The sample sizes to try.")
+    sim_kernel = _some_of(("fejer-type", "gaussian"), KERNELS, "The kernels to compare on the same samples.")
+    sim_bandwidth = _some_of(("cv", "fourier-damped"), ("auto", *RULES), "The rules that choose h for each sample.")
+    sim_gamma = Checked(
+        None, lambda value: value is None or is_positive(value), "a positive number", doc="The Fejér-type smoothness."
+    )
+    sim_runs = _count(100, 2, 1000, "More runs give smaller standard errors.")
+    sim_seed = _count(0, 0, 2**32, "The same seed gives the same samples.")
+
+
+def require_within_limits(name: str, value: Any) -> None:
+    if name in MOST and value is not None and value > MOST[name]:
+        raise KdevizError(f"{name} can be at most {MOST[name]:,} here, not {value:,}.")

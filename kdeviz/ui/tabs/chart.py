@@ -1,0 +1,63 @@
+"""The main chart on screen: it shows each drawing, and reports the visitor's zoom and legend clicks."""
+
+import math
+from functools import partial
+
+import numpy as np
+import panel as pn
+
+from kdeviz.analysis.scene import Axis
+from kdeviz.charts.live import LiveChart
+from kdeviz.ui.drawing import Drawing
+from kdeviz.ui.model import Model
+
+
+class ChartView:
+    def __init__(self, model: Model) -> None:
+        self._model, self._chart = model, LiveChart(self._toggled)
+        self.figure = self._chart.figure
+        self.figure.update(sizing_mode="stretch_width", height=None, styles={"height": "clamp(340px, 60vh, 820px)"})
+        self.panel = pn.pane.Bokeh(self.figure, margin=(5, 10, 0, 5))
+        self._showing = self._zoomed_here = False
+        self._shown: Drawing | None = None
+        for end in ("start", "end"):
+            self.figure.x_range.on_change(end, lambda attr, old, new: self._zoomed())
+        model.param.watch(lambda event: self._deliver(event.new), "drawing")
+        if model.drawing:
+            self._show(model.drawing)
+
+    def _deliver(self, drawing: Drawing) -> None:
+        document = self.figure.document
+        if document is None:
+            self._show(drawing)
+        elif not document.session_context:
+            self._show(drawing)
+            pn.io.push_notebook(self.panel)
+        elif document is pn.state.curdoc:
+            self._show(drawing)
+        else:
+            document.add_next_tick_callback(partial(self._show, drawing))
+
+    def _show(self, drawing: Drawing) -> None:
+        axis: Axis | None = self._shown.scene.axis if self._shown else None
+        # While the visitor zooms, the browser is ahead of any drawing, and must not be pulled back.
+        self._zoomed_here &= drawing.look.zoom is not None and drawing.scene.axis == axis
+        self._shown, self._showing = drawing, True
+        try:
+            self._chart.show(drawing.scene, not (drawing.still or self._zoomed_here), not drawing.still)
+        finally:
+            self._showing = False
+
+    def _zoomed(self) -> None:
+        ends = self.figure.x_range.start, self.figure.x_range.end
+        if self._showing or self._shown is None or not -math.inf < ends[0] < ends[1] < math.inf:
+            return
+        scene = self._shown.scene
+        lower, upper = scene.axis.value(np.array(ends)).tolist()
+        if lower < upper:
+            self._zoomed_here = True
+            self._model.change(zoom=None if ends == scene.home else (lower, upper))
+
+    def _toggled(self) -> None:
+        if not self._showing:
+            self._model.change(hidden=self._chart.hidden)

@@ -1,0 +1,108 @@
+"""The Simulation tab. A study advances one small task at a time, so it can be cancelled and visitors take turns."""
+
+import itertools
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from kdeviz.analysis.simulation import Outcome, Study, Task, gather, perform, plan
+from kdeviz.analysis.targets import TARGETS
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.bandwidth import RULES
+from kdeviz.estimation.kernels import KERNELS
+from kdeviz.ui import text
+from kdeviz.ui.form import Form
+from kdeviz.ui.model import Model
+from kdeviz.ui.options import MOST_FITS, SIZES, Simulation
+from kdeviz.ui.tabs.lazy import plot, side_by_side
+from kdeviz.ui.workers import LONG
+
+INTRODUCTION = "Draw samples from a known density, and see which kernel and rule come closest to it."
+
+
+class SimulationTab:
+    def __init__(self, model: Model) -> None:
+        self._state, form = model.state, Form(model)
+        self._worker = model.worker(LONG, lambda message: self._stop(message, "error"))
+        self._tasks: list[Task] = []
+        self._outcomes: list[Outcome] = []
+        self._notes: list[str] = []
+        self._run = pmui.Button(label="Run", on_click=lambda _: self._start())
+        self._cancel = pmui.Button(
+            label="Cancel", variant="outlined", disabled=True, on_click=lambda _: self._stop("Cancelled.")
+        )
+        self._progress = pmui.LinearProgress(
+            value=0, variant="determinate", visible=False, sizing_mode="stretch_width", align="center"
+        )
+        self._status = text.pane(text.paragraphs([INTRODUCTION], "quiet"))
+        self._results = pn.Column(sizing_mode="stretch_width")
+        lists = side_by_side(
+            form.several("Sample sizes", "sim_n", SIZES),
+            form.several("Kernels", "sim_kernel", list(KERNELS)),
+            form.several("Rules", "sim_bandwidth", ["auto", *RULES]),
+            basis=280,
+        )
+        numbers = side_by_side(
+            form.select("True density", "sim_density", {target.label: name for name, target in TARGETS.items()}),
+            form.entry("Runs", "sim_runs"),
+            form.entry("Gamma", "sim_gamma", "automatic"),
+            form.entry("Seed", "sim_seed"),
+            basis=170,
+        )
+        buttons = pn.Row(self._run, self._cancel, self._progress, sizing_mode="stretch_width")
+        self.panel = pn.Column(numbers, lists, buttons, self._status, self._results, margin=(12, 0, 0, 0))
+
+    def _start(self) -> None:
+        chosen = {name.removeprefix("sim_"): value for name, value in self._state.values(Simulation).items()}
+        try:
+            self._tasks, self._notes = plan(**chosen, positive=False)
+        except KdevizError as error:
+            self._stop(str(error), "error")
+            return
+        if (fits := sum(len(task.cells) * len(task.runs) for task in self._tasks)) > MOST_FITS:
+            self._stop(
+                f"That is {fits:,} estimates, and the app runs at most {MOST_FITS:,}. "
+                "Choose fewer runs or estimators, or use the command kdeviz simulate.",
+                "error",
+            )
+            return
+        self._outcomes = []
+        self._set_running(True)
+        self._status.object = text.paragraphs([f"Fitting {fits:,} estimates…"], "busy")
+        self._advance([])
+
+    def _advance(self, outcomes: list[Outcome]) -> None:
+        self._outcomes += outcomes
+        tasks, done = self._tasks, self._outcomes
+        self._progress.value = 100 * len(done) // len(tasks)
+        if len(done) == len(tasks):
+            self._worker.submit(lambda: _finished(gather(tasks, done)), self._show)
+        else:  # at least a hundredth at a time, which bounds the depth where there is no event loop
+            batch = list(itertools.islice(tasks, len(done), len(done) + 1 + len(tasks) // 100))
+            self._worker.submit(lambda: [perform(task) for task in batch], self._advance)
+
+    def _show(self, result: tuple[Study, list[Any]]) -> None:
+        study, figures = result
+        table = study.table.drop(columns=["density", "runs"]).dropna(axis=1, how="all")
+        table = table.rename(columns={"bandwidth": "rule", "h": "mean h", "mise": "MISE", "se": "standard error"})
+        listing = text.table(list(table.columns), table.itertuples(index=False))
+        self._results.objects = [
+            side_by_side(*map(plot, figures)),
+            text.pane(listing, css_classes=["study"], margin=10),
+        ]
+        self._stop(" ".join(self._notes))
+
+    def _stop(self, message: str, kind: str = "quiet") -> None:
+        self._worker.cancel()
+        self._set_running(False)
+        self._status.object = text.paragraphs([message], kind)
+
+    def _set_running(self, running: bool) -> None:
+        self._run.disabled, self._cancel.disabled, self._progress.visible = running, not running, running
+
+
+def _finished(study: Study) -> tuple[Study, list[Any]]:
+    from kdeviz.charts.simulation import mean_figure, mise_figure
+
+    return study, [mise_figure(study), mean_figure(study)]

@@ -1,0 +1,196 @@
+"""A real Chromium and a real server, for the tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--disable-gpu",
+]
+MODEL = "name => Bokeh.documents.map((page) => page.get_model_by_name(name)).find(Boolean)"
+
+
+def find_chromium():
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    return next((path for name in names if name and (path := shutil.which(name))), None)
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def environment(**variables):
+    """This interpreter's commands first on the path, and no hosting settings but the given ones."""
+    inherited = {
+        name: value for name, value in os.environ.items() if not name.startswith(("KDEVIZ_", "PANEL_", "BOKEH_"))
+    }
+    return {**inherited, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", **variables}
+
+
+@contextmanager
+def running(command, ready="liveness", port=None, cwd=ROOT, log=None, **variables):
+    """Run a shell command that serves on $PORT. Yields the process, with its address in `url`."""
+    port = port or free_port()
+    env = environment(PORT=str(port), **variables)
+    process = subprocess.Popen(f"exec {command}", shell=True, cwd=cwd, env=env, stdout=log, stderr=log)
+    process.url = f"http://127.0.0.1:{port}/"
+    try:
+        until(lambda: process.poll() is not None or _answers(process.url + ready), seconds=90)
+        assert process.poll() is None, f"{command} exited"
+        yield process
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+def _answers(url):
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30):
+            return True
+    except OSError:
+        return False
+
+
+def until(check, seconds=30):
+    """Repeat a check until it neither fails an assertion nor returns False."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            assert (result := check()) is not False, "the condition did not come true"
+            return result
+        except AssertionError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+
+
+class Visitor:
+    """One person's page. It records console errors, and any request that leaves the page's own server."""
+
+    def __init__(self, browser, width=1366, height=768, **options):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.page, self.problems, self.home = self.context.new_page(), [], ""
+        self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("dialog", lambda dialog: (self.problems.append("a script opened a dialog"), dialog.dismiss()))
+        self.page.on("request", self._requested)
+
+    def _requested(self, request):
+        if not request.url.startswith((self.home, "data:", "blob:")):
+            self.problems.append(f"outside request: {request.url}")
+
+    def go(self, url, chart=True):
+        self.home = "/".join(url.split("/")[:3])
+        self.page.goto(url)
+        return self.wait_for_chart() if chart else self
+
+    def wait_for_chart(self):
+        self.page.wait_for_function(f"window.Bokeh?.documents && ({MODEL})('estimate')", timeout=60_000)
+        self.page.locator("canvas").first.wait_for()
+        return self
+
+    def read(self, name, expression):
+        """A JavaScript expression in `m`, the Bokeh model with this name."""
+        return self.page.evaluate(f"name => {{ const m = ({MODEL})(name); return m && {expression} }}", name)
+
+    def data(self, name="estimate"):
+        columns = self.read(name, "Object.fromEntries(Object.entries(m.data).map(([key, v]) => [key, Array.from(v)]))")
+        assert columns is not None, f"no source named {name}"
+        return {key: np.array(values, dtype=float) for key, values in columns.items()}
+
+    def shows(self, x, y, name="estimate"):
+        """Wait until the plotted curve is this one."""
+
+        def check():
+            drawn = self.data(name)
+            assert len(drawn["x"]) == len(x)
+            np.testing.assert_allclose(drawn["x"], x, rtol=1e-9, atol=1e-9 * np.ptp(x))
+            np.testing.assert_allclose(drawn["y"], y, rtol=1e-7, atol=1e-7 * np.max(y))
+
+        until(check)
+
+    def x_range(self):
+        return self.read("density-chart", "[m.x_range.start, m.x_range.end]")
+
+    def subtitle(self):
+        return self.read("subtitle", "m.text")
+
+    def legend(self):
+        return self.read("density-chart", "m.center.find((c) => c.type == 'Legend').items.map((i) => i.label.value)")
+
+    def control(self, label):
+        return self.page.locator(f'.MuiFormControl-root:has(> label:text-matches("^{label}\\\\s*$"))').filter(
+            visible=True
+        )
+
+    def choose(self, label, option):
+        self.control(label).get_by_role("combobox").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        if self.page.locator("[role=listbox][aria-multiselectable=true]").count():
+            self.page.keyboard.press("Escape")
+        self.page.get_by_role("listbox").wait_for(state="detached")
+
+    def offered(self, label):
+        self.control(label).get_by_role("combobox").click()
+        options = self.page.get_by_role("option").all_inner_texts()
+        self.page.keyboard.press("Escape")
+        self.page.get_by_role("listbox").wait_for(state="detached")
+        return options
+
+    def type(self, label, text):
+        box = self.control(label).locator("input")
+        box.fill(text)
+        box.press("Enter")
+
+    def tick(self, label):
+        self.page.get_by_role("checkbox", name=label).click()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).click()
+
+    def upload(self, name, content):
+        self.page.locator("input[type=file]").set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content}
+        )
+
+    def sees(self, words):
+        self.page.get_by_text(words).filter(visible=True).first.wait_for()
+
+    def export(self, item):
+        self.click("Export")
+        with self.page.expect_download() as download:
+            self.click(item, "menuitem")
+        return Path(download.value.path()).read_bytes()
+
+    def copied(self):
+        self.sees("Copied to the clipboard.")
+        text = self.page.evaluate("navigator.clipboard.readText()")
+        self.click("Close")
+        return text
+
+    @property
+    def slider(self):
+        return self.page.get_by_role("slider").first
