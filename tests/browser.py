@@ -74,7 +74,7 @@ def _answers(url):
         return False
 
 
-def until(check, seconds=30):
+def until(check, seconds=20):
     """Repeat a check until it neither fails an assertion nor returns False."""
     deadline = time.monotonic() + seconds
     while True:
@@ -93,6 +93,7 @@ class Visitor:
     def __init__(self, browser, width=1366, height=768, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page, self.problems, self.home = self.context.new_page(), [], ""
+        self.page.set_default_timeout(20_000)
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("dialog", lambda dialog: (self.problems.append("a script opened a dialog"), dialog.dismiss()))
@@ -103,13 +104,16 @@ class Visitor:
             self.problems.append(f"outside request: {request.url}")
 
     def go(self, url, chart=True):
-        self.home = "/".join(url.split("/")[:3])
+        self.home = url if url.startswith("file:") else "/".join(url.split("/")[:3])
         self.page.goto(url)
         return self.wait_for_chart() if chart else self
 
     def wait_for_chart(self):
         self.page.wait_for_function(f"window.Bokeh?.documents && ({MODEL})('estimate')", timeout=60_000)
-        self.page.locator("canvas").first.wait_for()
+        return self.wait_until_ready()
+
+    def wait_until_ready(self):
+        self.page.wait_for_function("window.Bokeh?.documents?.at(-1)?.is_idle", timeout=60_000)
         return self
 
     def read(self, name, expression):
@@ -148,14 +152,14 @@ class Visitor:
 
     def choose(self, label, option):
         self.control(label).get_by_role("combobox").click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("listbox").get_by_text(option, exact=True).click()
         if self.page.locator("[role=listbox][aria-multiselectable=true]").count():
-            self.page.keyboard.press("Escape")
+            self.page.get_by_role("listbox").press("Escape")
         self.page.get_by_role("listbox").wait_for(state="detached")
 
     def offered(self, label):
         self.control(label).get_by_role("combobox").click()
-        options = self.page.get_by_role("option").all_inner_texts()
+        options = self.page.get_by_role("listbox").locator("li").all_inner_texts()
         self.page.keyboard.press("Escape")
         self.page.get_by_role("listbox").wait_for(state="detached")
         return options

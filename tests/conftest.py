@@ -24,3 +24,31 @@ def cluster():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options) as workers, Client(workers, set_as_default=False) as client:
         yield client
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from tests.browser import chromium, find_chromium
+
+    if find_chromium() is None:
+        reason = "Chromium is not on the path; install it or set CHROMIUM"
+        pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens an address as a new visitor. A console error or an outside request fails the test."""
+    from tests.browser import Visitor
+
+    visitors = []
+
+    def new_visitor(url, chart=True, **options):
+        visitors.append(Visitor(browser, permissions=["clipboard-read", "clipboard-write"], **options))
+        return visitors[-1].go(url, chart)
+
+    yield new_visitor
+    for visitor in visitors:
+        visitor.context.close()
+    assert [problem for visitor in visitors for problem in visitor.problems] == []

@@ -24,14 +24,7 @@ class SizerMap:
     x: Floats
     h: Floats  # on the scale of the estimate's kernel; the middle row is the estimate's own
     verdicts: np.ndarray  # a row for each h
-
-    @property
-    def modes(self) -> list[float]:
-        """At the estimate's own h, the places where a significant rise is followed by a significant fall."""
-        row = self.verdicts[len(self.h) // 2]
-        sloped = np.flatnonzero(np.abs(row) == 1)
-        turns = np.flatnonzero(np.diff(row[sloped]) == FALLING - RISING)
-        return [float(self.x[sloped[turn]] + self.x[sloped[turn + 1]]) / 2 for turn in turns]
+    modes: list[float]  # at the estimate's own h, the peaks between a significant rise and a significant fall
 
 
 def sizer_map(estimate: Estimate) -> SizerMap:
@@ -39,7 +32,11 @@ def sizer_map(estimate: Estimate) -> SizerMap:
     lower, upper = bulk_range(estimate.data)
     x = np.linspace(lower, upper, COLUMNS)
     h = estimate.h * np.geomspace(1 / 8, 8, ROWS)
-    return SizerMap(x, h, np.array([_row(estimate, x, width / estimate.kernel.equivalent) for width in h]))
+    verdicts = np.array([_row(estimate, x, width / estimate.kernel.equivalent) for width in h])
+    own, heights = verdicts[ROWS // 2], estimate.pdf(x)
+    sloped = np.flatnonzero(np.abs(own) == 1)
+    turns = [slice(sloped[i], sloped[i + 1] + 1) for i in np.flatnonzero(np.diff(own[sloped]) == FALLING - RISING)]
+    return SizerMap(x, h, verdicts, [float(x[turn][heights[turn].argmax()]) for turn in turns])
 
 
 def _row(estimate: Estimate, x: Floats, h: float) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from kdeviz.analysis.scene import Axis
 from kdeviz.analysis.sizer import SizerMap
 from kdeviz.charts.style import GREY, colour
-from kdeviz.charts.views import framed, rendered, styled
+from kdeviz.charts.views import framed, rendered, round_ticks, styled
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.kernels import Kernel
 
@@ -32,7 +32,16 @@ def sizer_figure(found: SizerMap, axis: Axis, x_label: str) -> Any:
     current = styled(hv.HLine(h[len(h) // 2]), color="black", line_width=2)
     limits = {"xlim": (x[0], x[-1]), "ylim": (h[0] / half_ratio, h[-1] * half_ratio), "logy": True}
     title = "Which bumps are real? The line is the current h"
-    return framed(hv.Overlay([*layers, current]), title, x_label, "h", legend_position="bottom", height=340, **limits)
+    return framed(
+        hv.Overlay([*layers, current]),
+        title,
+        x_label,
+        "h",
+        legend_position="bottom",
+        height=340,
+        yticks=round_ticks(h[0], h[-1]),
+        **limits,
+    )
 
 
 @rendered
@@ -52,7 +61,16 @@ def score_figure(h: Floats, scores: Floats, current: float) -> Any:
     curve = styled(hv.Curve((h, scores), "h", "score"), color=colour(0), tools=["hover"])
     limits = min(h[0], current / 1.1), max(h[-1], current * 1.1)
     title = "Cross-validation score, and the current h"
-    return framed(curve * styled(hv.VLine(current), **_MARK), title, "h", "CV(h)", logx=True, xlim=limits)
+    return framed(
+        curve * styled(hv.VLine(current), **_MARK),
+        title,
+        "h",
+        "CV(h)",
+        logx=True,
+        xlim=limits,
+        xticks=round_ticks(*limits),
+        height=340,
+    )
 
 
 @rendered
@@ -63,7 +81,15 @@ def smoothing_figure(curves: dict[str, tuple[Floats, Floats]], x_range: tuple[fl
         styled(hv.Curve(points, label=label), color=own, line_width=width)
         for (label, points), (own, width) in zip(curves.items(), styles, strict=True)
     ]
-    return framed(hv.Overlay(layers), "Too little smoothing, the current h, too much", x_label, "density", xlim=x_range)
+    return framed(
+        hv.Overlay(layers),
+        "Undersmoothed, as it is now, and oversmoothed",
+        x_label,
+        "density",
+        xlim=x_range,
+        legend_position="bottom",
+        height=340,
+    )
 
 
 @rendered

@@ -14,4 +14,6 @@ def quantile_figure(theory: Floats, observed: Floats, law: str) -> Any:
     ends = [theory[0], theory[-1]]
     diagonal = styled(hv.Curve((ends, ends), "law", "sample"), color=GREY, line_dash="dashed", line_width=1)
     points = styled(hv.Scatter((theory, observed), "law", "sample"), color=colour(0), size=4, alpha=0.6)
-    return framed(diagonal * points, f"Q-Q plot against the {law} law", "law's quantile", "sample's quantile")
+    return framed(
+        diagonal * points, f"Q-Q plot against the {law} law", "law's quantile", "sample's quantile", padding=0.04
+    )

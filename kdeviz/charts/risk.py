@@ -11,7 +11,7 @@ from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, styled
 
 COLOURS = {"normal": colour(2), "historical": colour(4), "kernel-quantile": colour(1)}
-MARKERS = {"normal": ("x", 9), "historical": ("square", 10), "kernel-quantile": ("circle", 6)}
+MARKERS = {"normal": ("x", 9), "historical": ("square", 8), "kernel-quantile": ("circle", 5)}
 
 
 @rendered
@@ -21,14 +21,17 @@ def tail_figure(outlook: Outlook, x_label: str) -> Any:
     lower = min(lower, 1.2 * min(outlook.today.values()))
     x = np.linspace(lower, risk, 200)
     layers = [
-        styled(hv.Area((x, density.pdf(x))), color=COLOURS["kernel-quantile"], alpha=0.35, line_alpha=0),
+        styled(hv.VSpan(lower, risk), color=COLOURS["kernel-quantile"], alpha=0.08, line_alpha=0),
+        styled(hv.Area((x, density.pdf(x))), color=COLOURS["kernel-quantile"], alpha=0.7, line_alpha=0),
         styled(hv.Curve((density.x, density.y)), color=colour(0)),
     ]
     for method, own in COLOURS.items():
         mark = ([outlook.today[method]] * 2, [0, density.y.max() / 2])
         layers.append(styled(hv.Curve(mark, label=method), color=own, line_width=1.5))
     title = f"Today's value at risk, from the last {density.n:,} returns"
-    return framed(hv.Overlay(layers), title, x_label, "density", xlim=(lower, upper))
+    return framed(
+        hv.Overlay(layers), title, x_label, "density", xlim=(lower, upper), legend_position="bottom", height=380
+    )
 
 
 @rendered
@@ -39,7 +42,7 @@ def history_figure(outlook: Outlook) -> Any:
         marker, size = MARKERS[method]
         hits = hv.Scatter((dates[test.violated], returns[test.violated]), label=method)
         layers.append(styled(hv.Curve((dates, test.forecasts), label=method), color=COLOURS[method], line_width=1.5))
-        layers.append(styled(hits, color=COLOURS[method], marker=marker, size=size, fill_alpha=0.4))
+        layers.append(styled(hits, color=COLOURS[method], marker=marker, size=size, fill_alpha=0.15))
     title = "Returns, each model's forecast, and its violations"
     x_label = "date" if dates.dtype.kind == "M" else "day"
-    return framed(hv.Overlay(layers), title, x_label, "return", legend_position="bottom")
+    return framed(hv.Overlay(layers), title, x_label, "return", legend_position="bottom", height=380)

@@ -9,7 +9,7 @@ import numpy as np
 from kdeviz.analysis.simulation import Study, curve_points
 from kdeviz.analysis.targets import TARGETS
 from kdeviz.charts.style import GREY, colour
-from kdeviz.charts.views import framed, rendered, styled
+from kdeviz.charts.views import framed, rendered, round_ticks, styled
 
 DASHES = ("solid", "dashed", "dotted", "dotdash")
 
@@ -25,10 +25,9 @@ def mise_figure(study: Study) -> Any:
         layers.append(styled(hv.Curve(points, label=label), **style))
         layers += [styled(hv.Scatter(points), color=style["color"], size=5), styled(errors, color=style["color"])]
     table = study.table
-    limits = {
-        "xlim": (table.n.min() / 1.2, table.n.max() * 1.2),
-        "ylim": (table.mise.min() / 1.5, table.mise.max() * 1.6),
-    }
+    span = np.maximum(table.mise - 2 * table.se, table.mise / 4).min() / 1.1, (table.mise + 2 * table.se).max() * 1.1
+    limits = {"xlim": (table.n.min() / 1.2, table.n.max() * 1.2), "ylim": span, "yticks": round_ticks(*span)}
+    limits |= {"xticks": table.n.unique().tolist(), "legend_position": "bottom_left"}
     title = "MISE, with two standard errors either side"
     return framed(hv.Overlay(layers), title, "n", "MISE", logx=True, logy=True, height=360, **limits)
 
@@ -40,8 +39,8 @@ def mean_figure(study: Study) -> Any:
     layers = [styled(hv.Area((x, TARGETS[name].pdf(x)), label="true density"), color=GREY, alpha=0.25, line_alpha=0)]
     for label, rows, style in _estimators(study):
         layers.append(styled(hv.Curve((x, study.curves[rows.n.idxmax()]), label=label), **style))
-    title = f"The mean estimate at n = {study.table.n.max():,}"
-    return framed(hv.Overlay(layers), title, "x", "density", height=360, legend_position="top_left")
+    title = f"The mean estimate at n = {study.table.n.max():,}, over the true density in grey"
+    return framed(hv.Overlay(layers), title, "x", "density", height=360, show_legend=False)
 
 
 def _estimators(study: Study) -> Iterator[tuple[str, Any, dict[str, Any]]]:

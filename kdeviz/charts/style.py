@@ -1,17 +1,34 @@
 """What all figures share: colours, titles, and text that stays text."""
 
+import html
+import json
 import re
 from typing import Any
 
-from bokeh.embed import file_html
-from bokeh.models import PlainText, Title
+from bokeh.embed import json_item
+from bokeh.models import PlainText, Title, Widget
 from bokeh.plotting import figure
-from bokeh.resources import INLINE
+from bokeh.resources import Resources
 
 # Okabe and Ito's colours, which stay apart under colour blindness, with grey for black so that both themes show them.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
 GREY = "#8C8C8C"
 TITLE = "Kernel Density Estimation"
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>body {{ margin: 0 }} #chart {{ height: 100vh; padding: 12px; box-sizing: border-box }}</style>
+{scripts}
+</head>
+<body>
+<div id="chart"></div>
+<script>Bokeh.embed.embed_item({item})</script>
+</body>
+</html>
+"""
 
 
 def colour(number: int) -> str:
@@ -25,7 +42,7 @@ def plain(text: str) -> Any:
 
 def titled_figure(title: str, subtitle: str, **options: Any) -> tuple[Any, Any]:
     """A figure, and its subtitle for later changes."""
-    plot = figure(sizing_mode="stretch_both", toolbar_location="above", toolbar_inner=True, **options)
+    plot = figure(sizing_mode="stretch_both", toolbar_location="right", **options)
     plot.toolbar.logo = None
     plot.toolbar.autohide = True
     below = Title(text=plain(subtitle), align="center", text_font_style="normal", name="subtitle")
@@ -36,5 +53,8 @@ def titled_figure(title: str, subtitle: str, **options: Any) -> tuple[Any, Any]:
 
 
 def offline_page(model: Any, title: str) -> str:
-    """One HTML document that needs no network."""
-    return file_html(model, INLINE, title or "kdeviz")
+    """One HTML document that needs no network. Bokeh's own would also link the scripts of Panel, once that is loaded."""
+    components = ["bokeh", "bokeh-widgets"] if model.select_one({"type": Widget}) else ["bokeh"]
+    scripts = "".join(f"<script>{script}</script>" for script in Resources("inline", components=components).js_raw)
+    item = json.dumps(json_item(model, "chart")).replace("<", "\\u003c")
+    return _PAGE.format(title=html.escape(title or "kdeviz"), scripts=scripts, item=item)

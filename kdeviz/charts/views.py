@@ -1,5 +1,6 @@
 """How the HoloViews figures of the other tabs become Bokeh figures."""
 
+import math
 import threading
 from collections.abc import Callable
 from functools import wraps
@@ -29,6 +30,13 @@ def framed(overlay: Any, title: str, x_label: str, y_label: str, **options: Any)
 
     shared = {"responsive": True, "height": 300, "show_grid": True, "toolbar": "above", "active_tools": []}
     return styled(overlay, **{**shared, **options}, title=title, ylabel=y_label, hooks=[finish], shared_axes=False)
+
+
+def round_ticks(lower: float, upper: float) -> list[float]:
+    """1, 2, 5, 10, … between two limits, for a logarithmic axis too short for whole decades."""
+    decades = range(math.floor(math.log10(lower)), math.ceil(math.log10(upper)) + 1)
+    ticks = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
+    return [tick for tick in ticks if lower <= tick <= upper] or [lower, upper]
 
 
 def rendered(build: Callable[..., Any]) -> Callable[..., Any]:

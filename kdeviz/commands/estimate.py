@@ -109,7 +109,7 @@ def _scheduled(address: str | None) -> Iterator[None]:
     def watched(graph: Any, keys: Any, **options: Any) -> Any:
         futures = client.get(graph, keys, sync=False, **options)
         with redirect_stdout(sys.stderr):
-            distributed.progress(futures, notebook=False)
+            distributed.progress(futures, notebook=False, scheduler=address)
             print()
         return client.gather(futures)
 

@@ -38,8 +38,9 @@ def simulate(as_json: bool, output: Path | None, **options: Any) -> None:
     """
     from kdeviz.analysis import simulation
 
-    with click.progressbar(length=100, label="Simulating", file=sys.stderr) as bar:
-        table = simulation.simulate(**options, progress=lambda done, total: bar.update(100 * done // total - bar.pos))
+    bar = click.progressbar(length=100, label="Simulating", file=sys.stderr)
+    table = simulation.simulate(**options, progress=lambda done, total: bar.update(100 * done // total - bar.pos))
+    bar.render_finish()
     if output:
         table.to_csv(output, index=False)
     if as_json:

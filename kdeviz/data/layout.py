@@ -19,6 +19,8 @@ NOT_A_NAME = re.compile(
     r"|(?:[kcmµn]?[mgsl]|sec|min|[kh]?Pa|k?Hz|[mk]?[VW]|deg\w?|ppm|USD|EUR|units?)$"
 )
 
+YEAR = re.compile(r"(?:18|19|20)\d\d")
+
 Row = list[str]
 
 
@@ -168,6 +170,10 @@ def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
         return False
     cells = [[cell.strip() for cell, kind in zip(row, profile, strict=False) if kind is Kind.NUMBER] for row in rows]
     first = cells[0][1:] if cells[0][:1] == [""] else cells[0]
+    words = [cell for cell in first if kind_of(cell) is Kind.TEXT]
+    if words and len(words) < len(first):  # a year among names, above other kinds of number
+        dated = [[bool(YEAR.fullmatch(cell)) for cell in row] for row in cells]
+        return sum(dated[0]) + len(words) == len(first) and not any(map(any, dated[1:]))
     if not first or not all(cell.isascii() and cell.isdigit() and len(cell) <= 4 for cell in first):
         return False
     numbers, below = [int(cell) for cell in first], [cell for row in cells[1:] for cell in row[-len(first) :]]
@@ -175,4 +181,4 @@ def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
         return len(first) < len(cells[0]) or 2 * sum("." in cell for cell in below) > len(below)
     years = len(numbers) > 1 and min(numbers) >= 1800 and max(numbers) <= 2100
     steady = len({later - earlier for earlier, later in pairwise(numbers)} - {0}) == 1
-    return years and steady and 2 * sum(bool(re.fullmatch(r"(?:18|19|20)\d\d", cell)) for cell in below) < len(below)
+    return years and steady and 2 * sum(bool(YEAR.fullmatch(cell)) for cell in below) < len(below)

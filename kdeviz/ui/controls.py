@@ -92,7 +92,8 @@ def _more(form: Form) -> list[Any]:
             value=rule,
         ),
         form.entry("Adjust", "adjust"),
-        pn.Row(_bound(form, "Lower bound", 0), _bound(form, "Upper bound", 1), sizing_mode="stretch_width"),
+        _bound(form, "Lower bound", 0),
+        _bound(form, "Upper bound", 1),
         form.select(
             "Adaptive iterations",
             "adaptive",

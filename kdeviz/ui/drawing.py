@@ -58,6 +58,11 @@ def draw(source: Source, dataset: Dataset, values: dict[str, Any]) -> Drawing:
     notes = [
         f"The fitted {LAWS[name].label} law cannot hold all of these values, so it is not drawn." for name in missing
     ]
+    resolution = max(fit.estimate.data.rows.resolution for fit in comparison.fits)
+    if look.zoom and look.zoom[1] - look.zoom[0] < 100 * resolution:
+        notes.append(
+            f"This zoom nears the resolution of the summary of the data ({resolution:.3g}): finer detail is lost."
+        )
     scene = build_scene(comparison, look)
     return Drawing(source, values, comparison, look, scene, [*source.attribute("notes"), *comparison.notes, *notes])
 

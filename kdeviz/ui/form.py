@@ -15,6 +15,7 @@ from kdeviz.ui.state import PARAMETERS
 
 FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
 _DENSE = {"& .MuiSelect-select": {"py": "7px"}, "& .MuiChip-root": {"height": 24}}
+_LABEL = ".MuiInputLabel-root:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px); }"
 NOTHING = "—"
 
 Options = dict[str, Any] | Iterable[Any]
@@ -113,7 +114,12 @@ class Form:
 
     def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Any:
         widget = pmui.MultiChoice(
-            label=label, description=tip(name), sizing_mode="stretch_width", margin=FIELD["margin"], sx=_DENSE
+            label=label,
+            description=tip(name),
+            sizing_mode="stretch_width",
+            margin=FIELD["margin"],
+            sx=_DENSE,
+            stylesheets=[_LABEL],
         )
         return self.bind(
             widget, name, options=self._options(name, options), value=lambda: list(self.state[name]), **rest
@@ -143,5 +149,5 @@ class Form:
         return current
 
 
-def tip(name: str) -> str | None:
-    return (PARAMETERS[name].doc or None) if name in PARAMETERS else None
+def tip(name: str) -> str:
+    return (PARAMETERS[name].doc or "") if name in PARAMETERS else ""

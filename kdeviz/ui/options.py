@@ -99,7 +99,13 @@ class Selection(param.Parameterized):
         doc="Sampling weights undo unequal selection, frequencies count repeats, and analytic weights give precision.",
     )
     last = _count(None, 1, 10**12, "Use only this many of the latest values.")
-    compare = Several((), lambda value: isinstance(value, str), f"under {MOST_SERIES} names", MOST_SERIES - 1)
+    compare = Several(
+        (),
+        lambda value: isinstance(value, str),
+        f"under {MOST_SERIES} names",
+        MOST_SERIES - 1,
+        doc="Draw these columns too.",
+    )
     group = _name("Draw one curve for each label in this column.")
 
 

@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 
 from kdeviz.data.folder import DataFolder
 from kdeviz.ui import text
+from kdeviz.ui.browser import WEB
 from kdeviz.ui.explorer import THEME
 from kdeviz.ui.links import Link, read_link
 from kdeviz.ui.model import Model
@@ -50,6 +51,7 @@ def make_page(data_dir: str | None = None, given: Source | None = None, settings
         theme_config=THEME,
         dark_theme=model.state["theme"] == "dark",
         busy_indicator=None,
+        stylesheets=[(WEB / "page.css").read_text(encoding="utf-8")],
     )
     with pn.util.edit_readonly(page):
         page.busy = False  # Panel's busy flag is shared, so following it would send each visitor everyone's moves

@@ -3,6 +3,7 @@
 import os
 import secrets
 import threading
+import warnings
 import webbrowser
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -32,6 +33,7 @@ class Hosting:
 def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> None:
     """Serve until interrupted."""
     upload_limit_mb()
+    warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
     origins = [*hosting.origins, f"localhost:{hosting.port}", f"127.0.0.1:{hosting.port}"]
     origins += [f"{host}:443" for host in hosting.origins if ":" not in host and host != "*"]
     try:

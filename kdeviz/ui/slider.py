@@ -29,7 +29,7 @@ class BandwidthControl:
         )
         back = pmui.Button(
             label="Auto",
-            description="Let the rule choose h again.",
+            description="Auto lets the rule choose h again.",
             variant="outlined",
             margin=(8, 10, 8, 0),
             size="small",

@@ -69,7 +69,9 @@ class Worker:
             self._report(future, done)
             return
         self.pending, order = True, _Order(job, done, deliver, self._ticket)
-        if delay:
+        if (document := pn.state.curdoc) is not None and document.session_context and not document.roots:
+            pn.state.onload(partial(self._start, order))  # a page that is still being drawn can miss an update
+        elif delay:
             self._timer = asyncio.get_running_loop().call_later(delay, self._start, order)
         else:
             self._start(order)
@@ -94,6 +96,8 @@ class Worker:
         return loop.call_soon_threadsafe if in_notebook() and not self._keeps_up else None
 
     def _start(self, order: _Order) -> None:
+        if order.ticket != self._ticket:
+            return
         if self._running:
             self._waiting = order
             return

@@ -13,7 +13,7 @@ from tests import direct
 
 def test_old_faithful_has_two_significant_modes():
     d = kdeviz.kde(EXAMPLES["faithful"].load().eruptions)
-    assert sizer.sizer_map(d).modes == pytest.approx([1.9, 4.4], abs=0.35)
+    assert sizer.sizer_map(d).modes == pytest.approx([1.9, 4.45], abs=0.1)
     assert modes(d.x, d.y) == pytest.approx([4.45, 1.9], abs=0.1)
 
 

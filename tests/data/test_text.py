@@ -280,3 +280,8 @@ def test_a_code_page_is_guessed_aloud_and_can_be_set():
 def test_a_text_that_cannot_be_split_safely_is_refused(text, cause):
     with pytest.raises(KdevizError, match=cause):
         table(text)
+
+
+def test_a_year_among_names_is_a_name():
+    table = read(b"name,other,2024\na,5,1.5\nb,7,2.25\n")
+    assert table.to_dict("list") == {"name": ["a", "b"], "other": [5, 7], "2024": [1.5, 2.25]}

@@ -14,7 +14,7 @@ from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.model import Model
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
 
-SMOOTHINGS = {"undersmoothed": 1 / 4, "current": 1.0, "oversmoothed": 4.0}
+SMOOTHINGS = (1 / 4, 1.0, 4.0)
 
 
 class _Result(NamedTuple):
@@ -58,9 +58,9 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:
     current, found, (trials, scores) = estimate.h / axis.unit, sizer_map(estimate), score_curve(estimate)
     bandwidths = {rule: h / axis.unit for rule, h in rule_bandwidths(estimate).items()}
     window, curves = view_range(estimate), {}
-    for label, factor in SMOOTHINGS.items():
+    for factor in SMOOTHINGS:
         x, y = estimate.refit(bandwidth=estimate.h * factor, adjust=1.0).between(*window)
-        curves[f"{label}, h = {current * factor:.3g}"] = axis.place(x), y * axis.unit
+        curves[f"h = {current * factor:.3g}"] = axis.place(x), y * axis.unit
     figures = [
         charts.sizer_figure(found, axis, x_label),
         charts.rules_figure(bandwidths, current),

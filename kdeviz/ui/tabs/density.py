@@ -117,9 +117,8 @@ def _laws(model: Model) -> Any:
             )
             for law in ranked
         ]
-        caption = (
-            f"{series.label}, fitted by {method}. The lowest AIC is best; laws that cannot hold the data are left out."
-        )
+        subject = f" to {series.label}" if len(drawing.comparison.fits) > 1 else ""
+        caption = f"Fitted{subject} by {method}, best first. Laws that cannot hold the data are left out."
         table = text.table(["law", "parameters", "AIC", "KS distance"], rows, caption)
         chosen = fitted_law(series, values["qq"], method) or next(iter(ranked), None)
         if chosen is None:

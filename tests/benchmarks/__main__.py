@@ -1,0 +1,19 @@
+"""python -m tests.benchmarks [NAME ...] runs the benchmarks, or only those named, and prints Markdown tables."""
+
+import os
+import platform
+import subprocess
+import sys
+from importlib.metadata import version
+
+NAMES = ("peers", "speed", "rules", "reading", "risk", "coverage", "study", "browser", "hosting", "cluster")
+PACKAGES = ("numpy", "scipy", "pandas", "panel", "KDEpy", "arviz", "statsmodels")
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(NAMES)}.")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+print(", ".join(f"{name} {version(name)}" for name in PACKAGES))
+for name in sys.argv[1:] or NAMES:
+    print(f"\n## {name}", flush=True)
+    # Each in a process of its own, so that none inherits another's heap or threads.
+    subprocess.run([sys.executable, "-c", f"from tests.benchmarks.{name} import run; run()"], check=True)

@@ -1,0 +1,40 @@
+"""What the app is compared with. ?kind= is bare, controls (bare, with the app's first screen of widgets) or holoviews."""
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.models import ColumnDataSource
+from bokeh.plotting import figure
+
+kind = pn.state.session_args.get("kind", [b"bare"])[0].decode()
+slider = pmui.FloatSlider(start=0.05, end=1, step=0.002, value=0.3, label="h")
+slider._debounce = 0
+sidebar, header = [slider], []
+
+if kind == "holoviews":
+    import holoviews as hv
+
+    hv.extension("bokeh")
+    data = np.random.default_rng(0).standard_normal(100_000)
+    chart = hv.DynamicMap(pn.bind(lambda h: hv.Distribution(data).opts(bandwidth=h), slider))
+else:
+    x = np.linspace(-5, 5, 700)
+    y = np.exp(-x * x / 2)
+    source, chart = ColumnDataSource({"x": x, "y": y}, name="estimate"), figure(sizing_mode="stretch_width", height=460)
+    chart.line("x", "y", source=source)
+    slider.param.watch(lambda event: source.update(data={"x": x, "y": y * event.new}), "value")
+
+if kind == "controls":
+    sidebar += [pmui.Select(label=label, options=list("abcdef"), description="Tip") for label in "ABCDE"]
+    sidebar += [pmui.TextInput(label="h"), pmui.Button(label="Auto"), pmui.Checkbox(label="Plug-in")]
+    sidebar += [
+        pmui.MultiChoice(label="Reference", options=list("abc"), value=["a"]),
+        pmui.Accordion(("More", pn.Column())),
+    ]
+    header = [pmui.MenuButton(label="Export", items=[{"label": "CSV"}]), pmui.Button(label="Copy link")]
+    folds = [pmui.Accordion((title, pn.Column())) for title in "AB"]
+    chart = pmui.Tabs(
+        ("Density", pn.Column(chart, pn.pane.HTML("n"), *folds)), *((name, pn.Column()) for name in "BRS")
+    )
+
+pmui.Page(title="peer", header=header, sidebar=sidebar, main=[chart]).servable()

@@ -1,0 +1,92 @@
+"""Files, snippets and links, in Chromium."""
+
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import kdeviz
+from tests.browser import until
+
+ERUPTIONS = kdeviz.read("example:faithful").eruptions
+
+
+def test_exported_files_hold_the_curve_and_its_band(visit, server, tmp_path):
+    visitor, d = visit(server + "?data=faithful&band=exact"), kdeviz.kde(ERUPTIONS)
+    table = pd.read_csv(io.BytesIO(visitor.export("Curve as CSV")))
+    pd.testing.assert_frame_equal(table, d.to_frame(d.band()).drop(columns="se"))
+
+    png = visitor.export("Picture as PNG")
+    assert png.startswith(b"\x89PNG") and len(png) > 20_000
+    svg = ElementTree.fromstring(visitor.export("Picture as SVG"))
+    assert {"eruptions", "Estimation", "95% band"} <= set(svg.itertext())
+    assert max(path.get("d").count("L") for path in svg.findall(".//{*}path") if path.get("d")) > 500
+
+    (tmp_path / "page.html").write_bytes(visitor.export("Page with a slider (HTML)"))
+    offline = visit((tmp_path / "page.html").as_uri(), offline=True)
+    offline.shows(d.x, d.y)
+    assert offline.data("band")["upper"] == pytest.approx(d.band().upper)
+    for _ in range(6):
+        offline.slider.press("ArrowRight")
+    wider = kdeviz.kde(ERUPTIONS, adjust=2)
+    offline.shows(wider.x, wider.y)
+    assert offline.subtitle().endswith(f"h = {wider.h:.3g}")
+
+
+def test_copied_python_gives_the_plotted_values(visit, server):
+    visitor = visit(server + "?kernel=epan2")
+    before = visitor.subtitle()
+    visitor.slider.press("ArrowLeft")
+    until(lambda: visitor.subtitle() != before)
+    visitor.click("Export")
+    visitor.click("Copy as Python", "menuitem")
+    exec(visitor.copied(), names := {})
+    visitor.shows(names["x"], names["y"])
+
+
+def test_a_copied_link_restores_the_view_for_a_colleague(visit, server):
+    visitor = visit(server + "?more=true")
+    visitor.choose("Source", "survey.csv")
+    visitor.sees("survey.csv")
+    visitor.choose("Column", "hours")
+    visitor.choose("Kernel", "parzen")
+    visitor.choose("Reference", "Logistic")
+    visitor.tick("Histogram")
+    visitor.type("h", "0.9")
+    until(lambda: visitor.subtitle().endswith("0.9"))
+    visitor.page.mouse.move(800, 350)
+    visitor.page.mouse.wheel(0, -300)
+    visitor.sees("Zoomed in.")
+    visitor.click("Copy link")
+    link = visitor.copied()
+    assert link == visitor.page.url
+    colleague = visit(link)
+    colleague.shows(*visitor.data().values())
+    assert colleague.x_range() == pytest.approx(visitor.x_range())
+    assert colleague.legend() == visitor.legend() == ["Estimation", "Histogram", "Data", "Logistic"]
+
+
+def test_a_link_to_an_upload_asks_for_the_file_and_then_applies(visit, server):
+    visitor = visit(server + "?v=1&data=upload:mine.csv&column=2024&bandwidth=0.5&kernel=cosine")
+    visitor.sees("'mine.csv', which is needed again")
+    visitor.upload("mine.csv", b"name,other,2024\na,5,1.5\nb,7,2.25\nc,1,4.5\n")
+    d = kdeviz.kde([1.5, 2.25, 4.5], kernel="cosine", bandwidth=0.5)
+    visitor.shows(d.x, d.y)
+
+
+def test_bad_parameters_are_reported_and_the_others_apply(visit, server):
+    visitor = visit(server + "?data=faithful&kernel=blunt&column=none&bounds=3,&points=40&replicates=999999&adjust=2")
+    d = kdeviz.kde(ERUPTIONS, points=40, adjust=2)
+    visitor.shows(d.x, d.y)
+    for name in ("kernel", "column", "bounds", "replicates"):
+        visitor.sees(f"The setting {name} was ignored")
+
+
+@pytest.mark.parametrize("name", ["../secret.csv", "link.csv"])
+def test_a_link_cannot_name_a_file_outside_the_folder(visit, server, name):
+    visitor = visit(f"{server}?data=file:{name}")
+    visitor.sees(f"There is no file '{name}' in the data folder")
+    assert visitor.subtitle().startswith("Data length = 1000")
+    assert np.isin(["survey.csv", "link.csv"], visitor.offered("Source")).tolist() == [True, False]

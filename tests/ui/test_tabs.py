@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import kdeviz
+from tests.browser import until
+
+TITLES = "() => [...Bokeh.documents[0].all_models].filter((m) => m.type == 'Figure').map((m) => m.title?.text ?? '').join('|')"
+
+
+def rows(visitor, name):
+    visitor.page.locator(f".{name} td").first.wait_for()
+    return [line.split("\t") for line in visitor.page.locator(f".{name} tr").all_inner_texts()[1:]]
+
+
+def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
+    visitor = visit(server + "?data=faithful")
+    assert "Which bumps" not in visitor.page.evaluate(TITLES)
+    visitor.click("Bandwidth", "tab")
+    visitor.sees("2 modes are significant")
+    for title in (
+        "Which bumps are real",
+        "Each rule's h",
+        "Cross-validation",
+        "Undersmoothed",
+        "The kernel",
+        "Fourier",
+    ):
+        assert title in visitor.page.evaluate(TITLES)
+    d = kdeviz.kde(kdeviz.read("example:faithful").eruptions, bandwidth="oversmoothed")
+    visitor.click(f"oversmoothed {d.h:.3g}")
+    visitor.sees(f"At h = {d.h:.3g}")
+    visitor.click("Density", "tab")
+    visitor.shows(d.x, d.y)
+
+
+def test_laws_are_ranked_beside_a_quantile_plot(visit, server, returns):
+    visitor = visit(server + "?more=true")
+    visitor.click("Which law fits?")
+    visitor.choose("Fit references by", "maximum likelihood")
+    visitor.sees("Fitted by likelihood")
+    ranked = {row[0]: float(row[2].replace(",", "")) for row in rows(visitor, "laws")}
+    assert list(ranked.values()) == sorted(ranked.values()) and "Gamma" not in ranked
+    assert ranked["Laplace"] == pytest.approx(4 + 2 * stats.laplace.nnlf(stats.laplace.fit(returns), returns), abs=0.06)
+    visitor.choose("Q-Q plot against", "Student t")
+    until(lambda: "against the Student t law" in visitor.page.evaluate(TITLES))
+    assert rows(visitor, "summary")[0][4:6] == [f"{stats.skew(returns):.2f}", f"{stats.kurtosis(returns):.2f}"]
+
+
+def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, server):
+    history = np.diff(np.log(kdeviz.read("example:usdjpy").Close))
+    visitor = visit(server + "?tab=risk", chart=False).wait_until_ready()
+
+    def agrees(p, window):
+        for method, risk, _, violations, *_, verdict in rows(visitor, "verdicts")[:3]:
+            test = kdeviz.backtest(history, p, window, method=method)
+            assert float(risk) == pytest.approx(kdeviz.value_at_risk(history[-window:], p, method), rel=1e-3)
+            assert (int(violations), verdict) == (test.violations, test.verdict)
+
+    agrees(0.01, 252)
+    visitor.choose("Confidence level", "95%")
+    visitor.choose("Window", "504 days")
+    until(lambda: agrees(0.05, 504))
+    visitor.choose("Transform", "None")
+    visitor.click("Use log returns")
+    until(lambda: agrees(0.05, 504))
+    visitor.choose("Source", "Old Faithful eruptions")
+    visitor.sees("needs at least 754 days of returns, and there are 272")
+
+
+def test_simulation_can_be_cancelled_is_capped_and_matches_the_library(visit, server):
+    visitor = visit(
+        server + "?tab=simulation&sim_runs=1000&sim_n=25&sim_n=100&sim_n=1000&sim_n=10000", chart=False
+    ).wait_until_ready()
+    visitor.click("Run")
+    visitor.sees("Fitting 16,000 estimates")
+    visitor.choose("Kernel", "epan2")  # the page stays alive meanwhile
+    until(lambda: "kernel=epan2" in visitor.page.evaluate("location.search"))
+    until(lambda: visitor.page.get_by_role("progressbar").last.get_attribute("aria-valuenow") != "0")
+    visitor.click("Cancel")
+    visitor.sees("Cancelled.")
+    visitor.choose("Kernels", "sinc")
+    visitor.click("Run")
+    visitor.sees("the app runs at most 20,000")
+    visitor.type("Runs", "4")
+    visitor.click("Run")
+    expected = kdeviz.simulate(
+        "normal", [25, 100, 1000, 10_000], ["fejer-type", "gaussian", "sinc"], ["cv", "fourier-damped"], runs=4
+    )
+    assert [float(row[-2]) for row in rows(visitor, "study")] == pytest.approx(list(expected.mise), rel=1e-3)
+    assert "The mean estimate at n = 10,000" in visitor.page.evaluate(TITLES)

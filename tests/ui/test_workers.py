@@ -1,0 +1,30 @@
+import asyncio
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from kdeviz.ui.workers import SLOW, Worker, explain
+
+
+@pytest.mark.parametrize(("keeps_up", "shown"), [(False, [9]), (True, [0, 9])])
+def test_the_latest_request_wins_and_nothing_queues(monkeypatch, keeps_up, shown):
+    ran, results, release = [], [], threading.Event()
+
+    async def drag():
+        monkeypatch.setattr(Worker, "_way_back", lambda _: loop.call_soon_threadsafe)
+        loop, worker = asyncio.get_running_loop(), Worker(SLOW, pytest.fail, keeps_up)
+        for value in range(10):
+            worker.submit(lambda value=value: (release.wait(10), ran.append(value), value)[-1], results.append)
+        release.set()
+        while worker.pending:
+            await asyncio.sleep(0.01)
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, asyncio.wait_for(drag(), 20)).result()
+    assert (ran, results) == ([0, 9], shown)
+
+
+def test_an_unforeseen_error_is_logged_and_not_shown(caplog):
+    assert "/srv/secret" not in explain(OSError("/srv/secret"))
+    assert "/srv/secret" in caplog.text
