@@ -79,7 +79,8 @@ def until(check, seconds=20):
     deadline = time.monotonic() + seconds
     while True:
         try:
-            assert (result := check()) is not False, "the condition did not come true"
+            result = check()
+            assert result is not False, "the condition did not come true"
             return result
         except AssertionError:
             if time.monotonic() > deadline:

@@ -37,7 +37,7 @@ class Cell(NamedTuple):
 
 
 class Task(NamedTuple):
-    """A few samples of one density and size, for every cell. Samples depend on nothing but the seed and their number."""
+    """A few samples of one density and size, for every cell. A sample depends only on the seed and its number."""
 
     density: str
     n: int

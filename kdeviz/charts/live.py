@@ -98,7 +98,7 @@ class LiveChart:
             renderer = self.renderers[layer.kind, layer.number] = self._add(layer, source)
             if toggled := self._on_toggle:
                 renderer.on_change("visible", lambda attr, old, new: toggled())
-        elif layer.kind == "curve" or not all(map(np.array_equal, data.values(), renderer.data_source.data.values())):
+        elif not all(map(np.array_equal, data.values(), renderer.data_source.data.values())):
             renderer.data_source.data = data
 
     def _add(self, layer: Layer, source: Any) -> Any:

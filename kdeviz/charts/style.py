@@ -53,7 +53,7 @@ def titled_figure(title: str, subtitle: str, **options: Any) -> tuple[Any, Any]:
 
 
 def offline_page(model: Any, title: str) -> str:
-    """One HTML document that needs no network. Bokeh's own would also link the scripts of Panel, once that is loaded."""
+    """One HTML document that needs no network. Bokeh's own would also link Panel's scripts, once that is loaded."""
     components = ["bokeh", "bokeh-widgets"] if model.select_one({"type": Widget}) else ["bokeh"]
     scripts = "".join(f"<script>{script}</script>" for script in Resources("inline", components=components).js_raw)
     item = json.dumps(json_item(model, "chart")).replace("<", "\\u003c")

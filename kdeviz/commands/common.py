@@ -30,7 +30,9 @@ def stacked(*decorators: Decorator) -> Decorator:
 def _header(context: Any, parameter: Any, text: str | None) -> int | None:
     if text is None or text.lower() in ("off", "false", "none"):
         return None if text is None else False
-    return int(click.INT.convert(text, parameter, context))
+    if not text.isdecimal():
+        raise KdevizError(f"--header must be a line number or off, not {text!r}.")
+    return int(text)
 
 
 reading_options = stacked(

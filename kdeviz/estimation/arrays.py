@@ -50,11 +50,11 @@ def batches(costs: NDArray[Any], budget: float) -> Iterator[slice]:
         start = stop
 
 
-def merged(lower: Floats, upper: Floats) -> tuple[Floats, Floats, Indices]:
-    """The union of intervals sorted by their lower ends, and the first interval of each part."""
+def merged(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The union of intervals sorted by their lower ends."""
     upper = np.maximum.accumulate(upper)
     firsts = np.flatnonzero(np.concatenate(([True], lower[1:] > upper[:-1])))
-    return lower[firsts], upper[np.append(firsts[1:], len(upper)) - 1], firsts
+    return lower[firsts], upper[np.append(firsts[1:], len(upper)) - 1]
 
 
 def in_order(function: Function, at: Floats) -> Floats:

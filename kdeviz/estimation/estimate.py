@@ -85,7 +85,9 @@ class Estimate:
         if isinstance(self.smoother, AdaptiveSmoother) and self.smoother.patched:
             notes.append("Where the linear boundary kernel made the pilot negative, the renormalized pilot was used.")
         if not self._grid.resolved:
-            notes.append(f"h is so small that {DRAWING.most:,} points cannot show every spike. Zoom in or raise h.")
+            notes.append(
+                f"At this h, {DRAWING.most:,} points cannot show every spike of the curve. Zoom in or raise h."
+            )
         return notes
 
     def pdf(self, at: Any) -> Any:

@@ -6,33 +6,35 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.estimation.adaptive import AdaptiveSmoother, Smoother
-from kdeviz.estimation.arrays import Floats, merged, ranges
-from kdeviz.estimation.kernels import Compact, FejerType
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.kernels import FejerType
+from kdeviz.estimation.stretches import (
+    Runs,
+    bridges,
+    fine_spacing,
+    resolving_nodes,
+    runs_of,
+    sampling_nodes,
+    spread_nodes,
+)
+
+VISIBLE = 1 / 50  # of the tallest run: anything lower may have coarser points
 
 
 class Detail(NamedTuple):
     fewest: int
     ample: int  # a curve that needs no more points than this gets them all, finely spaced
     most: int
-    neglect: float  # the share of the data, in isolated far values, that may go without points of its own
+    error: float  # the error in the area that sampling a long tail may cause
 
 
-DRAWING = Detail(fewest=512, ample=2048, most=20_000, neglect=3e-3)
-INTEGRATING = Detail(fewest=4096, ample=32_768, most=300_000, neglect=1e-6)
+DRAWING = Detail(fewest=512, ample=2048, most=20_000, error=1.5e-3)
+INTEGRATING = Detail(fewest=4096, ample=32_768, most=300_000, error=1e-5)
 
 
 class Grid(NamedTuple):
     x: Floats
     resolved: bool = True
-
-
-class _Runs(NamedTuple):
-    """Runs of neighbouring data, with the bandwidth at each."""
-
-    first: Floats
-    last: Floats
-    weights: Floats
-    widths: Floats
 
 
 def drawn_range(smoother: Smoother) -> tuple[float, float]:
@@ -48,18 +50,25 @@ def drawn_range(smoother: Smoother) -> tuple[float, float]:
 def resolving_grid(smoother: Smoother, detail: Detail, window: tuple[float, float] | None = None) -> Grid:
     """Points that resolve the whole curve, or the part of it in a window."""
     kernel, support = smoother.kernel, smoother.support
-    lower, upper = window or drawn_range(smoother)
-    if window is None and isinstance(kernel, FejerType):
-        lower, upper = _covered(smoother, kernel.reach)
+    lower, upper = window or (
+        _covered(smoother, kernel.reach) if isinstance(kernel, FejerType) else drawn_range(smoother)
+    )
     lower, upper = max(lower, support.lower), min(upper, support.upper)
     if not lower < upper:
         return Grid(np.zeros(0))
     narrowest = smoother.widths.min() if isinstance(smoother, AdaptiveSmoother) else smoother.h
-    needed = (upper - lower) / (narrowest * _fine_spacing(smoother))
+    needed = (upper - lower) / (narrowest * fine_spacing(kernel))
     if needed * (16 if kernel.is_box else 1) <= detail.ample:
         count = detail.ample if kernel.is_box else max(detail.fewest, math.ceil(needed) + 1)
         return Grid(np.linspace(lower, upper, count))
-    return _uneven(smoother, detail, lower, upper, window is not None)
+
+    limits = (lower, upper) if window else (support.lower, support.upper)
+    runs = runs_of(smoother, *limits)
+    if not len(runs.weights):
+        return Grid(np.linspace(lower, upper, detail.fewest))
+    x, resolved = _uneven(smoother, runs, detail, limits)
+    ends = [limit for limit in limits if math.isfinite(limit)]
+    return Grid(np.union1d(ends, x[(x > limits[0]) & (x < limits[1])]), resolved)
 
 
 def _covered(smoother: Smoother, reach: float) -> tuple[float, float]:
@@ -70,110 +79,66 @@ def _covered(smoother: Smoother, reach: float) -> tuple[float, float]:
     return float(values[0] - reach * smoother.h), float(values[-1] + reach * smoother.h)
 
 
-def _fine_spacing(smoother: Smoother) -> float:
-    """In units of h. It divides a compact kernel's reach, so that even a box keeps its area."""
-    if isinstance(smoother.kernel, Compact):
-        return smoother.kernel.reach / 10
-    return 1 / 2 if isinstance(smoother.kernel, FejerType) else 1 / 4
-
-
-def _runs(smoother: Smoother) -> _Runs:
-    if isinstance(smoother, AdaptiveSmoother):
-        return _Runs(smoother.cells.centres, smoother.cells.centres, smoother.cells.weights, smoother.widths)
-    masses = smoother.masses
-    cuts = masses.cuts(2 * smoother.kernel.extent * smoother.h)
-    weights = np.diff(masses.weight_before(cuts))
-    return _Runs(masses.values[cuts[:-1]], masses.values[cuts[1:] - 1], weights, np.full(len(weights), smoother.h))
-
-
-def _uneven(smoother: Smoother, detail: Detail, lower: float, upper: float, cut: bool) -> Grid:
-    """Lattices over the stretches that hold data, coarser where the curve is low, and bridges between them."""
-    kernel, runs = smoother.kernel, _runs(smoother)
-    starts, ends = runs.first - kernel.reach * runs.widths, runs.last + kernel.reach * runs.widths
-    order = np.argsort(starts, kind="stable")
-    order = order[(ends[order] >= lower) & (starts[order] <= upper)]
-    if not len(order):
-        return Grid(np.linspace(lower, upper, detail.fewest))
-    runs = _Runs(*(column[order] for column in runs))
-    starts, ends, firsts = merged(starts[order], ends[order])
-
-    kept = _worth_drawing(np.add.reduceat(runs.weights, firsts), detail)
-    runs = _Runs(*(column[np.repeat(kept, np.diff(firsts, append=len(order)))] for column in runs))
-    fixed = np.concatenate(
-        ([lower, upper] if cut else smoother.support.ends, _bridges(smoother, starts[kept], ends[kept]))
-    )
-    fixed = fixed[(fixed >= lower) & (fixed <= upper)] if cut else fixed[smoother.support.holds(fixed)]
-    if len(fixed) > detail.most // 2:
-        return Grid(np.linspace(lower, upper, detail.most), resolved=False)
-
-    # Spacings are the fine one times a power of two, so that the lattices nest.
+def _uneven(smoother: Smoother, runs: Runs, detail: Detail, limits: tuple[float, float]) -> Grid:
+    """Points on every run of data if there is room; otherwise on the heavy runs, and at intervals over the rest."""
+    kernel, adaptive = smoother.kernel, isinstance(smoother, AdaptiveSmoother)
+    pad = 2 * (kernel.reach if isinstance(kernel, FejerType) else kernel.extent) * runs.widths
+    lengths = np.minimum(runs.last - np.append(-np.inf, runs.last[:-1]), runs.last - runs.first + pad)
+    costs = lengths / (fine_spacing(kernel) * runs.widths)
+    # A run's spacing is the fine one times a power of two, so that the lattices nest.
     levels = np.floor(np.log2(runs.widths / smoother.h))
-    count = sum(sizes.sum() for _, sizes, _ in _lattices(smoother, runs, levels, lower, upper))
-    if count > detail.ample:
-        heights = runs.weights / runs.widths if isinstance(smoother, AdaptiveSmoother) else runs.weights
-        levels += 2 * (heights < heights.max() / 50)
-        levels += (heights < heights.max() / 1000) & (count > 4 * detail.ample)
+    if costs.sum() <= detail.ample:
+        levels -= math.floor(math.log2(detail.ample / costs.sum()))
     else:
-        levels -= math.floor(math.log2(detail.ample / max(count, 1)))
-    coarsened = 0
+        low = runs.heights < VISIBLE * runs.heights.max()
+        levels, costs = levels + 2 * low, np.where(low, costs / 4, costs)
+    costs = costs + 3 * (lengths >= pad)
+
+    if costs.sum() <= (detail.most if adaptive else 3 * detail.ample):
+        x = np.append(resolving_nodes(smoother, runs, levels, limits), bridges(smoother, runs))
+        if len(x) <= detail.most - 2:
+            return Grid(x)
+    return _partly_sampled(smoother, runs, levels, costs, lengths, detail, limits)
+
+
+def _partly_sampled(
+    smoother: Smoother,
+    runs: Runs,
+    levels: Floats,
+    costs: Floats,
+    lengths: Floats,
+    detail: Detail,
+    limits: tuple[float, float],
+) -> Grid:
+    """Resolve the k tallest runs, for the k that needs the fewest points in all.
+
+    One coarse lattice over the others hits some and misses some, which gives their area on average. Its step is
+    limited by that area's variance, and by the area that one point can carry.
+    """
+    order = np.argsort(-runs.heights, kind="stable")
+    shares, widths = runs.weights[order] / runs.weights.sum(), runs.widths[order]
+    noise = np.cumsum((shares**2 / runs.entries[order] / widths)[::-1])[::-1] * smoother.kernel.roughness
+    steps = np.minimum(detail.error**2 / noise, 4 * detail.error * smoother.kernel.extent * widths / shares)
+    resolving, length = np.cumsum(costs[order]) - costs[order], np.cumsum(lengths[order][::-1])[::-1]
+    visible = int(np.count_nonzero(runs.heights >= VISIBLE * runs.heights.max()))
+
+    budget = detail.most / 2
     while True:
-        lattices = _lattices(smoother, runs, levels + coarsened, lower, upper)
-        if sum(sizes.sum() for _, sizes, _ in lattices) + len(fixed) <= detail.most:
+        affordable = max(int(resolving.searchsorted(budget)), 1)
+        fewest = min(visible, affordable - 1)
+        k = fewest + int(np.argmin((resolving + 2 * length / steps)[fewest:affordable]))
+        chosen = np.union1d(order[:k], [0, len(order) - 1])  # the extremes are always shown
+        fixed = bridges(smoother, runs.take(chosen))
+        x = np.append(resolving_nodes(smoother, runs.take(chosen), levels[chosen], limits), fixed)
+        if len(x) <= 0.7 * detail.most or k == 0:
             break
-        coarsened += 1
-    origin = smoother.masses.centre
-    nodes = [
-        origin + (ranges(first, sizes.astype(np.intp)) + _PHASE / step * smoother.h) * step
-        for first, sizes, step in lattices
-    ]
-    x = np.concatenate(nodes)
-    drawable = np.spacing(np.abs(x)) < runs.widths.max()  # a spike narrower than the gap between floats has no width
-    return Grid(np.union1d(fixed, x[drawable] if drawable.any() else x), resolved=coarsened <= 2 and drawable.any())
+        budget /= 2
 
-
-_PHASE = 0.01 * math.sqrt(2)  # in units of h; keeps nodes off the edges of a box around round values
-
-
-def _lattices(
-    smoother: Smoother, runs: _Runs, levels: Floats, lower: float, upper: float
-) -> list[tuple[Floats, Floats, float]]:
-    """For each level: the first node number and the number of nodes of every stretch, and the spacing."""
-    kernel, lattices = smoother.kernel, []
-    origin = smoother.masses.centre + _PHASE * smoother.h
-    reach = kernel.reach if isinstance(kernel, FejerType) else kernel.extent
-    for level in np.unique(levels):
-        member = levels == level
-        pad, step = reach * runs.widths[member], smoother.h * _fine_spacing(smoother) * 2**level
-        starts, ends = runs.first[member] - pad, runs.last[member] + pad
-        order = np.argsort(starts, kind="stable")
-        starts, ends, _ = merged(np.maximum(starts[order], lower), np.minimum(ends[order], upper))
-        first = np.ceil((starts - origin) / step)
-        lattices.append((first, np.maximum(np.floor((ends - origin) / step) - first + 1, 0), float(step)))
-    return lattices
-
-
-def _worth_drawing(weights: Floats, detail: Detail) -> np.ndarray:
-    """Every stretch if there are few. Otherwise the lightest go, but never the two outermost."""
-    kept = np.ones(len(weights), dtype=bool)
-    spare = len(weights) - detail.ample // 32
-    if spare > 0:
-        lightest = np.argsort(weights, kind="stable")[:spare]
-        kept[lightest[np.cumsum(weights[lightest]) <= detail.neglect * weights.sum()]] = False
-        kept[[0, -1]] = True
-    return kept
-
-
-def _bridges(smoother: Smoother, starts: Floats, ends: Floats) -> Floats:
-    """Points that carry the curve across the gaps between stretches without adding area."""
-    pins = np.concatenate((np.nextafter(starts, -np.inf), np.nextafter(ends, np.inf)))
-    if not isinstance(smoother.kernel, FejerType):
-        return pins  # the curve is exactly 0 there
-    # Slow tails need growing steps, each an odd number of half waves, so that the signs alternate and cancel.
-    half_wave = math.pi * smoother.h
-    offsets = np.cumsum(np.append(0, 2 * np.floor(1.25 ** np.arange(200)) - 1)) * half_wave
-    left, right = ends[:-1], starts[1:]
-    sizes = offsets.searchsorted((right - left) / 2)
-    inward, deepest = offsets[ranges(np.ones_like(sizes), sizes - 1)], offsets[sizes - 1]
-    across = np.maximum(2 * np.floor(((right - left - 2 * deepest) / half_wave - 1) / 2) + 1, 0) * half_wave
-    middle = left + deepest + across
-    return np.concatenate((pins, np.repeat(left, sizes - 1) + inward, middle, np.repeat(right, sizes - 1) - inward))
+    room, others = detail.most - 2 - len(x), runs.take(np.sort(order[k:]))
+    if isinstance(smoother.kernel, FejerType):
+        spread = spread_nodes(smoother, others, room, 2 * detail.error * runs.weights.sum())
+        return Grid(np.append(x, spread), k >= visible and length[k] / room < 9 * steps[k])
+    step = max(steps[k], length[k] / room)
+    while len(sampled := sampling_nodes(smoother, others, step, fixed, limits)) > room and step < math.inf:
+        step *= 1.3
+    return Grid(np.append(x, sampled), k >= visible and step < 9 * steps[k])

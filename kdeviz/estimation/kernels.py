@@ -31,7 +31,6 @@ class Kernel(ABC):
     reach: float  # K is 0, or negligible, beyond this
     extent: float  # a curve is drawn this far past the data
     resolution: float  # binning this finely keeps the accuracy promise
-    variance: float
     kink = 0.0
     is_box = False
 
@@ -49,6 +48,10 @@ class Kernel(ABC):
     @abstractmethod
     def partial_roughness(self, z: Floats) -> Floats:
         """∫ K(y)² dy from 0 to z ≥ 0."""
+
+    @cached_property
+    def variance(self) -> float:
+        return 2 * float(self.partial_moment(2, np.array([np.inf]))[0])
 
     @cached_property
     def roughness(self) -> float:
@@ -75,7 +78,7 @@ class Kernel(ABC):
 
 
 class Gaussian(Kernel):
-    reach, extent, resolution, variance = 7.0, 4.0, 32.0, 1.0
+    reach, extent, resolution = 7.0, 4.0, 32.0
 
     @cached_property
     def profile(self) -> Profile:
@@ -103,7 +106,6 @@ class Compact(Kernel):
         self._knots = (0.0, *knots)
         self.reach = self.extent = knots[-1]
         self.resolution = 96 / self.reach
-        self.variance = 2 * float(self.partial_moment(2, np.array([self.reach]))[0])
         top, near_top, near_edge, edge = shape(np.array([0, 1e-7, 1 - 1e-7, 1]) * self.reach)
         self.is_box = bool(edge == top)
         self.kink = round(float(2 * (abs(top - near_top) + abs(near_edge - edge)) / (1e-7 * self.reach)), 3)

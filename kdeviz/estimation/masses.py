@@ -8,6 +8,7 @@ import numpy as np
 from kdeviz.estimation.arrays import Floats, Indices, batches, linear_bins, ranges, side_by_side
 
 EPSILON = float(np.finfo(float).eps)
+STRIDE = 64
 CHUNK = 1 << 15  # values in one pass through the processor's cache
 
 
@@ -56,6 +57,20 @@ class Masses:
         )
         return sums
 
+    @cached_property
+    def _signposts(self) -> Floats:
+        return self.values[::STRIDE].copy()
+
+    def search(self, keys: Floats) -> Indices:
+        """`values.searchsorted(keys)`. In a long array the last steps miss the cache, so keys take them together."""
+        if len(self) < 1 << 19 or len(keys) < 1024:
+            return self.values.searchsorted(keys)
+        index, step = np.maximum(self._signposts.searchsorted(keys) - 1, 0) * STRIDE, STRIDE // 2
+        while step:
+            index += (self.values.take(index + step, mode="clip") < keys) * step
+            step //= 2
+        return np.minimum(index + (self.values.take(index, mode="clip") < keys), len(self))
+
     def weight_at(self, index: Indices) -> Floats:
         return np.ones(len(index)) if self.weights is None else self.weights[index]
 
@@ -92,7 +107,7 @@ class Masses:
     def _bins_from_sums(self, anchors: Floats, sizes: Indices, lead: int, step: float) -> Floats:
         offsets = ranges(np.full(len(sizes), -float(lead)), sizes) * step
         origins = np.repeat(anchors, sizes)
-        index = self.values.searchsorted(origins + offsets)
+        index = self.search(origins + offsets)
         weight, moment = np.diff(self.weight_before(index)), np.diff(self.moment_before(index))
         passed_on = (moment - weight * (origins - self.centre + offsets)[:-1]) / step
         seams = np.cumsum(sizes[:-1]) - 1
@@ -153,6 +168,9 @@ class LightenedEnds(Masses):
         self._running_weight = masses._running_weight
         self.total = masses.total - first - last
         self._masses, self._first, self._last = masses, first, last
+
+    def search(self, keys: Floats) -> Indices:
+        return self._masses.search(keys)
 
     def weight_at(self, index: Indices) -> Floats:
         return self._masses.weight_at(index) - self._first * (index == 0) - self._last * (index == len(self) - 1)

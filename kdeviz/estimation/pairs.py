@@ -76,7 +76,7 @@ def _direct_pairs(masses: Masses, step: float, size: int) -> Floats:
     first = stop = np.zeros(0, dtype=np.intp)
     if crowded.any():
         # A margin keeps every value that is left out from having many neighbours.
-        lower, upper, _ = merged(probes[:-1][crowded] - 2 * reach, probes[1:][crowded] + 2 * reach)
+        lower, upper = merged(probes[:-1][crowded] - 2 * reach, probes[1:][crowded] + 2 * reach)
         first, stop = values.searchsorted(lower + reach), values.searchsorted(upper - reach, "right")
         for part in batches((upper - lower) / step, 1 << 21):
             table += _crowded_pairs(masses, values[first[part]], values[stop[part] - 1], step, size)

@@ -70,7 +70,7 @@ def _cheapest(masses: Masses, profile: Profile, h: float, at: Floats) -> tuple[F
     if len(masses) * len(at) > 20_000 and at[-1] - at[0] < min(16 * len(at), 1 << 21) * step:
         return _on_lattices(masses, profile, h, at)
 
-    first, stop = masses.values.searchsorted(at - reach), masses.values.searchsorted(at + reach, "right")
+    first, stop = masses.search(at - reach), masses.search(np.nextafter(at + reach, np.inf))
     tiers = [(profile, np.arange(len(at)))]
     if profile.coarse:
         within = masses.weight_before(stop) - masses.weight_before(first)

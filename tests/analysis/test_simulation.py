@@ -6,7 +6,7 @@ from scipy import integrate, stats
 import kdeviz
 from kdeviz.analysis.targets import TARGETS
 
-EXACT = [  # Kosta's (2.20) at the theoretical bandwidth, with γ, for the Fejér-type, sinc and de la Vallée Poussin kernels
+EXACT = [  # Kosta's (2.20) at the theoretical bandwidth, with γ, for fejer-type, sinc and vallee-poussin
     ("normal", 100, [(0.005323, 1.3), (0.005407, 0.9), (0.004394, 1.4)]),
     ("normal", 1000, [(0.000588, 1.8), (0.000647, 1.2), (0.000577, 1.8)]),
     ("chi-square", 100, [(0.007047, 1.3), (0.007276, 0.9), (0.006092, 1.4)]),

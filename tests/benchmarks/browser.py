@@ -19,8 +19,10 @@ PEER = (
 LISTEN = """() => {
   const sources = [...Bokeh.documents[0].all_models].filter((m) => m.type == "ColumnDataSource")
   const named = sources.filter((m) => m.name == "estimate")
-  for (const source of named.length ? named : sources) source.properties.data.change.connect(() => { window.drawn = performance.now() })
-  for (const name of ["keydown", "mousemove"]) addEventListener(name, () => { window.acted = performance.now() }, true)
+  for (const source of named.length ? named : sources)
+    source.properties.data.change.connect(() => { window.drawn = performance.now() })
+  for (const name of ["keydown", "pointermove"])
+    addEventListener(name, () => { window.acted = performance.now() }, true)
 }"""
 
 

@@ -34,6 +34,8 @@ class Client:
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         self.socket = await websocket_connect(url.replace("http", "ws") + "ws", subprotocols=["bokeh", token])
         self.numbers, self.source = itertools.count(), None
+        for _ in range(3):  # the three frames of the server's greeting
+            await self.receive()
         await self.send("PULL-DOC-REQ", {})
         while not (found := list(models(await self.receive()))):
             pass
@@ -60,7 +62,7 @@ class Client:
     async def receive(self):
         while isinstance(frame := await asyncio.wait_for(self.socket.read_message(), 60), bytes):
             pass
-        assert frame is not None and '"ERROR"' not in frame, "the server failed"
+        assert frame is not None and '"ERROR"' not in frame, f"the server failed: {frame}"
         return json.loads(frame)
 
     async def move(self, value):

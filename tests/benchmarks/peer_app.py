@@ -1,4 +1,4 @@
-"""What the app is compared with. ?kind= is bare, controls (bare, with the app's first screen of widgets) or holoviews."""
+"""What the app is compared with. ?kind= is bare, controls (bare plus the app's first widgets) or holoviews."""
 
 import numpy as np
 import panel as pn
@@ -8,7 +8,7 @@ from bokeh.plotting import figure
 
 kind = pn.state.session_args.get("kind", [b"bare"])[0].decode()
 slider = pmui.FloatSlider(start=0.05, end=1, step=0.002, value=0.3, label="h")
-slider._debounce = 0
+slider._debounce, slider._busy__ignore = 0, ["value", "value_throttled"]
 sidebar, header = [slider], []
 
 if kind == "holoviews":
@@ -37,4 +37,4 @@ if kind == "controls":
         ("Density", pn.Column(chart, pn.pane.HTML("n"), *folds)), *((name, pn.Column()) for name in "BRS")
     )
 
-pmui.Page(title="peer", header=header, sidebar=sidebar, main=[chart]).servable()
+pmui.Page(title="peer", header=header, sidebar=sidebar, main=[chart], busy_indicator=None).servable()

@@ -7,7 +7,8 @@ import kdeviz
 from tests.browser import until
 
 HOSTILE = "</script><img src=x onerror=alert(1)> $$x$$"
-LAYERS = "Bokeh.documents[0].roots()[0].renderers.map((r) => [r.name, r.glyph.type, [...r.data_source.data.x], [...r.data_source.data.y]])"
+LAYERS = """Bokeh.documents[0].roots()[0].renderers
+  .map(({name, glyph, data_source: {data}}) => [name, glyph.type, [...data.x], [...data.y]])"""
 
 
 def test_saved_chart_works_offline_with_every_kind_of_layer(visit, tmp_path):

@@ -132,6 +132,18 @@ def test_default_grid_is_short_ascending_and_holds_the_area(n, kind, kernel):
         assert np.trapezoid(d.y, d.x) == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.parametrize("kernel", ["gaussian", "epan2", "rectangular", "vallee-poussin"])
+@pytest.mark.parametrize("tail", ["log-normal", "pareto", "scattered"])
+def test_default_grid_keeps_the_peak_and_the_area_beside_thousands_of_isolated_values(tail, kernel):
+    rng = np.random.default_rng(0)
+    scattered = np.append(rng.normal(size=180_000), rng.uniform(0, 1e5, 20_000))
+    x = {"log-normal": rng.lognormal(0, 3, 200_000), "pareto": rng.pareto(0.7, 200_000), "scattered": scattered}[tail]
+    d = kdeviz.kde(x, kernel=kernel, positive=False)
+    assert len(d.x) <= 20_000
+    assert d.y.max() == pytest.approx(d.pdf(x[:2000]).max(), rel=0.02)
+    assert np.trapezoid(d.y, d.x) == pytest.approx(1, abs=0.01)
+
+
 def test_a_curve_of_more_spikes_than_points_says_so():
     d = kdeviz.kde(direct.make_sample("normal", 50_000), bandwidth=1e-7)
     assert len(d.x) <= 20_000

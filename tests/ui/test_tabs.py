@@ -5,7 +5,7 @@ from scipy import stats
 import kdeviz
 from tests.browser import until
 
-TITLES = "() => [...Bokeh.documents[0].all_models].filter((m) => m.type == 'Figure').map((m) => m.title?.text ?? '').join('|')"
+TITLES = "[...Bokeh.documents[0].all_models].filter((m) => m.type == 'Title').map((m) => m.text).join('|')"
 
 
 def rows(visitor, name):

@@ -78,4 +78,5 @@ def _reading(h: float, subject: str, modes: list[float]) -> str:
         return f"At h = {h:.3g} no bump{subject} is significant: nowhere does a clear rise lead to a clear fall."
     places = ", ".join(f"{mode:.3g}" for mode in modes[:8]) + (" and more" if len(modes) > 8 else "")
     verb = "is" if len(modes) == 1 else "are"
-    return f"At h = {h:.3g}, {counted(len(modes), 'mode')}{subject} {verb} significant, near {places}; any other bump may be noise."
+    found = f"{counted(len(modes), 'mode')}{subject} {verb} significant, near {places}"
+    return f"At h = {h:.3g}, {found}; any other bump may be noise."

@@ -68,7 +68,8 @@ def _verdicts(found: Outlook) -> str:
             results = [test.violations, *p_values, test.traffic_light or "—", test.verdict]
         rows.append([method, float(risk), risk.expected_shortfall, *results])
     test = found.tests["normal"]
-    caption = f"Over the last {len(test.returns):,} days, Kupiec's test accepts {test.region[0]} to {test.region[1]} violations."
+    fewest, most = test.region
+    caption = f"Over the last {len(test.returns):,} days, Kupiec's test accepts {fewest} to {most} violations."
     header = [
         "model",
         "today's VaR",
