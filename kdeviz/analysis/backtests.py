@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import special
 from kdeviz.analysis.risk import Windows, as_returns, forecast
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.parameters import is_count
 from kdeviz.estimation.settings import Settings
 

@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import special
 
 from kdeviz.errors import KdevizError, KdevizWarning, counted, require_choice
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, make_kernel
 from kdeviz.estimation.observations import as_column, is_dask

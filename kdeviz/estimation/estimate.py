@@ -1,7 +1,6 @@
 """A fitted density: the sample, the settings and the bandwidth, and all that follows from them."""
 
 import warnings
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +11,7 @@ from kdeviz.estimation.adaptive import AdaptiveSmoother, Smoother, adapt
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bandwidth import Choice, Problem, choose_bandwidth, resolve_rule
 from kdeviz.estimation.boundaries import make_support
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.distribution import Distribution
 from kdeviz.estimation.fixed import FixedSmoother
 from kdeviz.estimation.grid import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import special
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.estimation.caching import cached_property
 
 
 @dataclass(frozen=True)

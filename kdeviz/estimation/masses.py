@@ -1,11 +1,11 @@
 """Sorted point masses with running sums, so that binning them never reads them all again."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats, Indices, batches, linear_bins, ranges, side_by_side
+from kdeviz.estimation.caching import cached_property
 
 EPSILON = float(np.finfo(float).eps)
 STRIDE = 64

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Hashable
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kdeviz.errors import KdevizError, counted, require_choice
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.masses import CHUNK, LightenedEnds, Masses
 from kdeviz.estimation.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, is_dask, observe
 

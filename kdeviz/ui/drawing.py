@@ -1,5 +1,7 @@
 """From a dataset and a snapshot of the settings to all that the Density tab shows. Safe to run on any thread."""
 
+import math
+import time
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,6 +33,7 @@ class Drawing:
     notes: list[str]
     still: bool = False  # the axes are to stay where they are
     final: bool = False  # the slow extras are in
+    seconds: float = math.inf  # that the curves took to follow the slider
 
     @property
     def density(self) -> Any:
@@ -69,9 +72,11 @@ def draw(source: Source, dataset: Dataset, values: dict[str, Any]) -> Drawing:
 
 def follow(before: Drawing, values: dict[str, Any]) -> Drawing:
     """A new bandwidth in the middle of a drag: only the curves, and with no adaptive step."""
+    start = time.thread_time()
     comparison = fit(before.comparison.dataset, values | {"adaptive": 0})
     scene = with_curves(before.scene, comparison, before.look)
-    return replace(before, values=values, comparison=comparison, scene=scene, still=True, final=False)
+    seconds = time.thread_time() - start
+    return replace(before, values=values, comparison=comparison, scene=scene, still=True, final=False, seconds=seconds)
 
 
 def finish(before: Drawing, still: bool) -> Drawing:

@@ -24,7 +24,7 @@ Options = dict[str, Any] | Iterable[Any]
 def immediate(widget: Any) -> Any:
     """Without Panel's 50 ms wait, and without its busy flag, which every visitor would be sent."""
     widget._debounce = 0
-    widget._busy__ignore = [*widget._busy__ignore, "value", "value_throttled"]
+    widget._busy__ignore = [*widget._busy__ignore, "value", "active"]
     return widget
 
 

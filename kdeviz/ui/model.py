@@ -20,7 +20,8 @@ from kdeviz.ui.sources import FILE, FIRST, GIVEN, UPLOAD, Source, open_source
 from kdeviz.ui.state import DEFAULTS, State, depends_on_data, names_of
 from kdeviz.ui.workers import QUICK, SLOW, Worker
 
-REST = 0.25  # seconds without a move, after which the slow extras start
+REST = 0.4  # seconds without a move, after which the slow extras start
+BRIEF = 0.008  # seconds; a curve that takes less costs more to hand to a thread than to compute
 _SELECTION, _READING = set(names_of(Selection)), set(names_of(Reading))
 _DRAWN = {*_SELECTION, *names_of(Estimator), *names_of(Display)}
 
@@ -200,7 +201,8 @@ class Model(param.Parameterized):
             and last.comparison.dataset is dataset
             and _differences(last, values) <= {"bandwidth", "adjust"}
         ):
-            self._drawing.submit(lambda: draw.follow(last, values), self._drawn)
+            brief = last.seconds < BRIEF and not self._drawing.pending
+            self._drawing.submit(lambda: draw.follow(last, values), self._drawn, now=brief)
         else:
             self._held = False
             self._drawing.submit(lambda: draw.draw(source, dataset, values), self._drawn, now=self._at_once)

@@ -1,7 +1,9 @@
 """Panel's server, set up for a page that makes no request beyond it."""
 
+import gc
 import os
 import secrets
+import socket
 import threading
 import warnings
 import webbrowser
@@ -11,12 +13,14 @@ from importlib import import_module
 from typing import Any
 
 import panel as pn
-from panel.io.server import get_server
+from bokeh.server.urls import per_app_patterns
+from panel.io.server import WSHandler, get_server
 
 from kdeviz.data.limits import upload_limit_mb
 from kdeviz.errors import KdevizError
 from kdeviz.ui.browser import WEB
 
+_CORK = getattr(socket, "TCP_CORK", None)
 LARGEST_MESSAGE = 8 << 20  # bytes from a browser; uploads come in pieces well below it
 
 
@@ -30,10 +34,25 @@ class Hosting:
     oauth_provider: str | None = None
 
 
+class _PromptSocket(WSHandler):
+    """A message is several small frames. Send them at once, and where the system allows it, in one packet."""
+
+    async def send_message(self, message: Any) -> None:
+        self._set_option(socket.TCP_NODELAY, True)  # or TCP holds the later frames for up to 40 ms
+        self._set_option(_CORK, True)
+        await super().send_message(message)
+        self._set_option(_CORK, False)
+
+    def _set_option(self, option: int | None, on: bool) -> None:
+        if option and self.ws_connection and not self.ws_connection.stream.closed():
+            self.ws_connection.stream.socket.setsockopt(socket.IPPROTO_TCP, option, on)
+
+
 def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> None:
     """Serve until interrupted."""
     upload_limit_mb()
     warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
+    per_app_patterns[:] = [(path, _PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
     origins = [*hosting.origins, f"localhost:{hosting.port}", f"127.0.0.1:{hosting.port}"]
     origins += [f"{host}:443" for host in hosting.origins if ":" not in host and host != "*"]
     try:
@@ -60,6 +79,9 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     # Imported now, so that no visitor waits for them.
     for module in ("scipy.signal", "scipy.sparse"):
         import_module(module)
+    # A collection stops every visitor. Make them rarer, and spare them the modules, which never die.
+    gc.set_threshold(20_000)
+    gc.freeze()
     if browser:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
     server.start()

@@ -1,10 +1,12 @@
 """The bandwidth: a logarithmic slider, a box for an exact value, and a way back to the rule."""
 
 import math
+from functools import partial
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.plugin import silverman
@@ -13,6 +15,7 @@ from kdeviz.ui.form import FIELD, Form, immediate
 from kdeviz.ui.state import PARAMETERS
 
 FINEST, WIDEST, STEP = -5.0, 3.0, 1 / 16  # in octaves from Silverman's h
+_MOVES = ("value", "value_throttled")  # during a drag, and at its end
 
 
 class BandwidthControl:
@@ -38,7 +41,8 @@ class BandwidthControl:
         self._back = form.keep(back, disabled=lambda: isinstance(form.state["bandwidth"], str))
         self._moved_to: float | None = None
 
-        form.on(immediate(self.slider), ["value", "value_throttled"], self._moved)
+        form.on(self.slider, list(_MOVES), lambda: self._moved(self.slider.value != self.slider.value_throttled))
+        self.slider._server_change = partial(self._heard, self.slider._server_change)
         form.on(immediate(self.box), "value", self._typed)
         self._model.param.watch(lambda event: self._show(event.new), "drawing")
         self._show(self._model.drawing)
@@ -46,10 +50,19 @@ class BandwidthControl:
     def layout(self) -> list[Any]:
         return [pn.Row(self.box, self._back, sizing_mode="stretch_width"), self.slider]
 
-    def _moved(self) -> None:
+    def _heard(self, usual: Any, document: Any, ref: str, path: str, name: str, old: Any, new: Any) -> None:
+        """Take a move straight from the server. Panel would wait 50 ms, and then take as long as the estimate."""
+        if name not in _MOVES or f"{path}.{name}" in self.slider._changing.get(ref, ()):
+            usual(document, ref, path, name, old, new)
+        elif isinstance(new, int | float) and math.isfinite(new):
+            with param.discard_events(self.slider):
+                self.slider.value = min(max(new, FINEST), WIDEST)
+            self._moved(held=name == "value")
+
+    def _moved(self, held: bool) -> None:
         if drawing := self._model.drawing:
-            self._moved_to = _middle(drawing) * 2 ** min(max(self.slider.value, FINEST), WIDEST)
-            self._model.drag(self._moved_to, held=self.slider.value != self.slider.value_throttled)
+            self._moved_to = _middle(drawing) * 2**self.slider.value
+            self._model.drag(self._moved_to, held)
 
     def _typed(self) -> None:
         typed = self.box.value.strip()

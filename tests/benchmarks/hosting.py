@@ -33,6 +33,7 @@ class Client:
         page = await AsyncHTTPClient().fetch(url + QUERY, request_timeout=120)
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         self.socket = await websocket_connect(url.replace("http", "ws") + "ws", subprotocols=["bokeh", token])
+        self.socket.protocol.set_nodelay(True)  # as browsers do
         self.numbers, self.source = itertools.count(), None
         for _ in range(3):  # the three frames of the server's greeting
             await self.receive()

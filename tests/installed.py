@@ -1,0 +1,18 @@
+"""python -m tests.installed COMMAND checks that an installed kdeviz, run outside the checkout, serves every example."""
+
+import shlex
+import sys
+import tempfile
+
+from kdeviz.data.examples import EXAMPLES
+from tests.browser import Visitor, chromium, running, until
+
+command = f"{shlex.quote(sys.argv[1])} --no-browser --port $PORT"
+with tempfile.TemporaryDirectory() as elsewhere, running(command, cwd=elsewhere) as process, chromium() as browser:
+    visitor = Visitor(browser).go(process.url)
+    for example in EXAMPLES.values():
+        visitor.choose("Source", example.title)
+        visitor.sees(example.credit)
+        until(lambda e=example: visitor.subtitle().startswith(f"Data length = {e.last or len(e.load())},"))
+    assert visitor.problems == [], visitor.problems
+print(f"The installed command serves all {len(EXAMPLES)} examples.")
