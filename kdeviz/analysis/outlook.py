@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kdeviz.analysis.backtests import DAYS, MODELS, Backtest, backtest_table, history, run_backtest
+from kdeviz.analysis.backtests import DAYS, MODELS, WINDOWS, Backtest, backtest_table, history, run_backtest
 from kdeviz.analysis.risk import ValueAtRisk, value_at_risk
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
@@ -33,7 +33,7 @@ def outlook(returns: Floats, dates: np.ndarray | None, p: float, window: int, ke
     if len(returns) < window + FEWEST_DAYS:
         raise KdevizError(
             f"A backtest with a window of {window:,} days needs at least {window + FEWEST_DAYS:,} days of returns, "
-            f"and there are {len(returns):,}. Choose a shorter window or a longer history."
+            f"and there are {len(returns):,}. Use a longer history{' or a shorter window' * (window > min(WINDOWS))}."
         )
     days, latest, settings = min(DAYS, len(returns) - window), returns[-window:], Settings(kernel=kernel)
     past, methods = history(returns, window, days), ("normal", "historical", "kernel-quantile")

@@ -10,6 +10,7 @@ import numpy as np
 from kdeviz.analysis.comparison import Comparison, Fit
 from kdeviz.analysis.features import count_outside, view_range
 from kdeviz.analysis.laws import fitted_law
+from kdeviz.errors import rounded
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.sample import Sample
@@ -80,6 +81,14 @@ class Scene:
         faintest = min(heights.min(initial=top, where=heights > 0) for heights in self._heights("curve"))
         return max(faintest, 1e-6 * top) / 4, 2 * top
 
+    @property
+    def is_higher_on_the_right(self) -> bool:
+        """Compares the outer two fifths of the view, so that the legend can take the emptier corner."""
+        lower, upper = self.x_range
+        part = 0.4 * (upper - lower)
+        left, right = replace(self, x_range=(lower, lower + part)), replace(self, x_range=(upper - part, upper))
+        return right._highest("curve") > 1.2 * left._highest("curve")
+
     def _highest(self, *kinds: str) -> float:
         return max((float(heights.max(initial=0)) for heights in self._heights(*kinds)), default=0.0)
 
@@ -128,7 +137,7 @@ def with_curves(scene: Scene, comparison: Comparison, look: Look) -> Scene:
         heights = estimate.cdf(x) if look.cumulative else y * axis.unit
         curves.append(Layer("curve", number, label, {"x": axis.place(x), "y": heights}))
         widths.append(estimate.h / axis.unit)
-    h = " to ".join(dict.fromkeys(f"{width:.3g}" for width in (min(widths), max(widths))))
+    h = " to ".join(dict.fromkeys(rounded(width) for width in (min(widths), max(widths))))
     subtitle = f"Data length = {sum(fit.estimate.n for fit in comparison.fits)}, h = {h}"
     kept = [layer for layer in scene.layers if layer.kind not in ("curve", "band")]
     return replace(scene, layers=curves + kept, subtitle=subtitle)

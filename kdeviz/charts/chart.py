@@ -15,7 +15,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1
 from kdeviz.analysis.features import view_range
 from kdeviz.analysis.scene import STRIP_POINTS
 from kdeviz.charts.style import GREY, TITLE, colour, offline_page, plain, titled_figure
-from kdeviz.errors import KdevizError, counted
+from kdeviz.errors import KdevizError, counted, rounded
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
@@ -97,7 +97,7 @@ class Chart:
 
 
 def density_chart(estimate: Estimate, band: Band | None) -> Chart:
-    chart = Chart(TITLE, f"Data length = {estimate.n}, h = {estimate.h:.3g}", "x", "density")
+    chart = Chart(TITLE, f"Data length = {estimate.n}, h = {rounded(estimate.h)}", "x", "density")
     chart._x_range = view_range(estimate)
     curve = {"x": estimate.x, "y": estimate.y}
     chart._layers.append(_Layer("line", "Estimation", curve, {"color": colour(0), "line_width": 2}, "estimate"))

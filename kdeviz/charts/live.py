@@ -68,6 +68,7 @@ class LiveChart:
             self._list_layers(scene.layers, scene.hidden)
         self.figure.x_range.update(reset_start=scene.home[0], reset_end=scene.home[1])
         if move_x:
+            self.legend.location = "top_left" if scene.is_higher_on_the_right else "top_right"
             self.figure.x_range.update(start=scene.x_range[0], end=scene.x_range[1])
         if move_y:
             bottom, top = scene.y_range
@@ -113,7 +114,7 @@ class LiveChart:
                 style = {"color": own, "fill_alpha": 0.15, "line_alpha": 0.3}
                 return plot.quad(left="left", right="right", top="y", bottom=FLOOR, source=source, **style)
             case "ecdf":
-                return plot.step("x", "y", source=source, mode="after", color=own, alpha=0.6)
+                return plot.step("x", "y", source=source, mode="after", color=own if layer.number else GREY)
             case "strip":
                 row = 0.055 - 0.014 * (layer.number % 4)
                 return plot.scatter("x", row, source=source, y_range_name="strip", size=4, color=own, alpha=0.35)

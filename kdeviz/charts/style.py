@@ -6,12 +6,12 @@ import re
 from typing import Any
 
 from bokeh.embed import json_item
-from bokeh.models import PlainText, Title, Widget
+from bokeh.models import BasicTickFormatter, PlainText, Title, Widget
 from bokeh.plotting import figure
 from bokeh.resources import Resources
 
-# Okabe and Ito's colours, which stay apart under colour blindness, with grey for black so that both themes show them.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
+# Okabe and Ito's colours, which stay apart under colour blindness. Blue and black are lighter, for the dark theme.
+COLOURS = ("#1583C4", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
 GREY = "#8C8C8C"
 TITLE = "Kernel Density Estimation"
 _PAGE = """<!DOCTYPE html>
@@ -40,6 +40,11 @@ def plain(text: str) -> Any:
     return PlainText(text=text) if re.search(r"\$\$|\\[(\[]", text) else text
 
 
+def plain_numbers() -> Any:
+    """Ticks such as 95000 and 0.00006, which Bokeh would write with exponents."""
+    return BasicTickFormatter(power_limit_high=10, power_limit_low=-7)
+
+
 def titled_figure(title: str, subtitle: str, **options: Any) -> tuple[Any, Any]:
     """A figure, and its subtitle for later changes."""
     plot = figure(sizing_mode="stretch_both", toolbar_location="right", **options)
@@ -49,6 +54,7 @@ def titled_figure(title: str, subtitle: str, **options: Any) -> tuple[Any, Any]:
     plot.add_layout(below, "above")
     plot.add_layout(Title(text=plain(title), align="center", text_font_size="16px"), "above")
     plot.axis.axis_label_text_font_style = "normal"
+    plot.axis.formatter = plain_numbers()
     return plot, below
 
 

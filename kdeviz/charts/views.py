@@ -9,8 +9,9 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 from bokeh.document import Document
+from bokeh.models import BasicTickFormatter, LogTickFormatter
 
-from kdeviz.charts.style import plain
+from kdeviz.charts.style import plain, plain_numbers
 
 _LOCK = threading.Lock()  # HoloViews keeps its options in one store for all threads
 
@@ -24,6 +25,9 @@ def framed(overlay: Any, title: str, x_label: str, y_label: str, **options: Any)
 
     def finish(plot: Any, _: Any) -> None:
         plot.state.xaxis.axis_label = plain(x_label)
+        for axis in plot.state.axis:
+            if isinstance(axis.formatter, BasicTickFormatter | LogTickFormatter):
+                axis.formatter = plain_numbers()
         plot.state.toolbar.update(logo=None, autohide=True, active_scroll=None)
         for legend in plot.state.legend:
             legend.update(click_policy="hide", background_fill_alpha=0.6)

@@ -12,7 +12,6 @@ from kdeviz.estimation.kernels import Kernel
 from kdeviz.estimation.sample import Sample
 
 BOUNDARIES = ("reflect", "renormalize", "linear", "none")
-MOST_FOLDS = 2048  # a kernel folded this often is flat within the accuracy promise
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,10 @@ class Support:
     def holds(self, at: Floats) -> np.ndarray:
         return (at >= self.lower) & (at <= self.upper) & np.isfinite(at)
 
-    def widest(self, reach: float) -> float:
-        """The h past which a wider kernel changes nothing, since folding has already made it flat."""
-        return MOST_FOLDS * self.width / reach if self.method == "reflect" else math.inf
+    def widest(self, kernel: Kernel) -> float:
+        """The h past which a wider kernel changes nothing: folding has made it flat within the accuracy promise."""
+        folds = 1024 if kernel.is_box else 256
+        return folds * self.width / kernel.reach if self.method == "reflect" else math.inf
 
     def images(self, points: Floats, reach: Floats | float) -> tuple[Floats, Indices]:
         """Each point and, under reflection, its mirror images within reach of the interval; and whose each is."""

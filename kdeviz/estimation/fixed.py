@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, batches
 from kdeviz.estimation.bandlimited import WIDEST_SERIES, fejer_sums, folded_fejer_sums
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import FejerType, Kernel, Profile
@@ -28,10 +28,12 @@ class FixedSmoother:
         if isinstance(kernel, FejerType):
             return self._fejer(kernel, at) / (self.masses.total * self.h)
 
-        h = min(self.h, support.widest(kernel.reach))
+        h = min(self.h, support.widest(kernel))
         if support.method == "reflect":
-            images, owners = support.images(at, kernel.reach * h)
-            sums = np.bincount(owners, self._sums(h, images), len(at)).astype(float, copy=False)
+            sums = np.empty(len(at))
+            for part in batches(np.full(len(at), 1 + kernel.reach * h / support.width), 1 << 20):
+                images, owners = support.images(at[part], kernel.reach * h)
+                sums[part] = np.bincount(owners, self._sums(h, images))
         else:
             sums = self._sums(h, at)
         if support.method != "none" and (edge := support.corrects(at, kernel.reach * h)).any():

@@ -19,7 +19,7 @@ def influence(
     """
     from scipy import sparse
 
-    widths = np.minimum(widths, support.widest(kernel.reach))
+    widths = np.minimum(widths, support.widest(kernel))
     positions, owners = support.images(centres, kernel.reach * widths)
     reach = kernel.reach * widths[owners] * (1 + 1e-12)
     first, stop = at.searchsorted(positions - reach), at.searchsorted(positions + reach, "right")

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -49,6 +50,11 @@ class Kernel(ABC):
     @abstractmethod
     def partial_roughness(self, z: Floats) -> Floats:
         """∫ K(y)² dy from 0 to z ≥ 0."""
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A kernel from the table pickles as its name."""
+        name = next((name for name, entry in KERNELS.items() if entry is self), None)
+        return (make_kernel, (name, 0)) if name else super().__reduce_ex__(protocol)
 
     @cached_property
     def variance(self) -> float:

@@ -1,6 +1,7 @@
 """The settings of an estimate. Each has one name in Python, on the command line and in a link."""
 
 import math
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -67,6 +68,9 @@ class Settings(param.Parameterized):
         for name in settings.keys() - {"name"}:
             require_choice("setting", name, SETTING_NAMES)
         super().__init__(**settings)
+
+    def __reduce__(self) -> Any:
+        return partial(type(self), **{name: getattr(self, name) for name in SETTING_NAMES}), ()
 
 
 SETTING_NAMES = tuple(name for name in Settings.param if name != "name")

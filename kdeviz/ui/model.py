@@ -65,9 +65,10 @@ class Model(param.Parameterized):
         key, settings, self.notices = link.data, link.settings, link.problems
         self.given = given
         general = {name: value for name, value in settings.items() if not depends_on_data(name, value)}
-        if key and key.startswith(FILE):  # it may be large, so the page must not wait for it
+        reread = given.content if given and key == GIVEN and _READING & settings.keys() else None
+        if key and (key.startswith(FILE) or reread):  # it may be large, so the page must not wait for it
             self.state.update(**{name: settings[name] for name in general if name not in _DRAWN})
-            self.open(key, settings=settings)
+            self.open(key, reread, settings)
             return
         try:
             if key and key.startswith(UPLOAD):
@@ -89,7 +90,7 @@ class Model(param.Parameterized):
         known = next((source for source in (self.given, self.upload) if source and source.key == key), None)
         if content is not None and settings is None:
             settings = (self._awaited or {}) | {"preview": True}
-        asked, folder = settings or {}, self.folder
+        asked, folder = settings or (known.reading if known else {}), self.folder
 
         def job() -> tuple[Source, dict[str, Any], list[str]]:
             reading = {name: asked.get(name) for name in _READING}

@@ -6,8 +6,9 @@ from kdeviz.data.columns import find_column
 from kdeviz.errors import KdevizError
 from kdeviz.ui.drawing import fit, request_of
 from kdeviz.ui.links import ignored
+from kdeviz.ui.options import Selection
 from kdeviz.ui.sources import Source
-from kdeviz.ui.state import DEFAULTS
+from kdeviz.ui.state import DEFAULTS, names_of
 
 # Settings that can be valid in themselves and still not suit the data or each other, in the order they are tried.
 SUSPECTS = (
@@ -18,9 +19,17 @@ SUSPECTS = (
 
 def opening_values(source: Source, settings: dict[str, Any]) -> dict[str, Any]:
     """The data's own presets under the given settings, with each column's name spelled as in the table."""
-    values = {name: DEFAULTS[name] for name in ("bounds", "units", "references")} | source.presets | settings
+    values = {name: DEFAULTS[name] for name in ("bounds", "boundary", "units", "references")} | source.presets | settings
+    if source.table is None:
+        if asked := [
+            name
+            for name in names_of(Selection)
+            if name != "column" and values.get(name, DEFAULTS[name]) != DEFAULTS[name]
+        ]:
+            raise KdevizError(f"A Sample or Dask data has no rows for {asked[0]} to work on. Apply it beforehand.")
+        return values
     for name in ("column", "weights", "group"):
-        if values.get(name) is not None and source.table is not None:
+        if values.get(name) is not None:
             values[name] = find_column(source.table, values[name])
     return values
 

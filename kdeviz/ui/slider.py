@@ -8,6 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from kdeviz.errors import rounded
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.plugin import silverman
 from kdeviz.ui.drawing import Drawing
@@ -75,7 +76,7 @@ class BandwidthControl:
             return
         self._form.refresh()  # a drag leaves the other controls alone until it rests
         with self._form.showing():
-            self.box.value = f"{drawing.density.h / drawing.scene.axis.unit:.4g}"
+            self.box.value = rounded(drawing.density.h / drawing.scene.axis.unit, 4)
             if drawing.values["bandwidth"] != self._moved_to:
                 self._moved_to = None
                 self.slider.value = min(max(math.log2(drawing.density.h / _middle(drawing)), FINEST), WIDEST)

@@ -68,6 +68,8 @@ def _values(table: pd.DataFrame, dataset: Dataset, series: Series) -> list[str]:
         rows += {"kept": "", "reversed": "[::-1]", "sorted": f".sort_values({when!r}, kind='stable')"}[series.order]
     column = f"rows[{series.column!r}].astype(float)"
     lines = [f"rows = {rows}", f"rows = rows[np.isfinite({column})]"]
+    if rows == "table":
+        lines = [f"rows = table[np.isfinite(table{column.removeprefix('rows')})]"]
     if request.last is not None:
         lines[-1] += f".tail({request.last + transform.ordered})"
     lines.append(f"values = {column}.to_numpy()")

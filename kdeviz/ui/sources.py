@@ -32,6 +32,7 @@ class Source:
     presets: dict[str, Any]
     code: str  # Python that gives the table
     content: bytes | Path | None = None  # kept, so that it can be read again with other overrides
+    reading: dict[str, Any] = field(default_factory=dict)  # the overrides it was read with
     credit: str = ""
     truth: Function | None = None
     summary: Dataset | None = None
@@ -63,7 +64,7 @@ def open_source(key: str, content: bytes | Path | None, folder: DataFolder | Non
         raise KdevizError(f"There are no data named {quoted(key)} here. Choose from the menu.")
     path = str(content) if isinstance(content, Path) else name
     arguments = [repr(path), *(f"{option}={value!r}" for option, value in reading.items() if value is not None)]
-    return _of_table(key, name, table, f"kdeviz.read({', '.join(arguments)})", content=content)
+    return _of_table(key, name, table, f"kdeviz.read({', '.join(arguments)})", content=content, reading=reading)
 
 
 def given_source(data: Any, reading: dict[str, Any]) -> Source:

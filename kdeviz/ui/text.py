@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from kdeviz.errors import rounded
 from kdeviz.ui.browser import WEB
 
 _STYLE = (WEB / "text.css").read_text(encoding="utf-8")
@@ -39,4 +40,4 @@ def label(words: str) -> str:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None or value != value else f"{value:.4g}" if isinstance(value, float) else str(value)
+    return "" if value is None or value != value else rounded(value, 4) if isinstance(value, float) else str(value)

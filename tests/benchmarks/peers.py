@@ -57,6 +57,21 @@ def run():
     print_table(["Sample", "n", "kdeviz refit", *libraries], rows)
 
 
+def picture(path="assets/outlier.png"):
+    """The README's figure: python -c "from tests.benchmarks.peers import picture; picture()"."""
+    from matplotlib import pyplot
+
+    x, at = direct.make_sample("outlier", 10_000), np.linspace(-4, 4, 400)
+    h, (figure, axes) = kdeviz.kde(x).h, pyplot.subplots(figsize=(8, 3), layout="constrained")
+    axes.fill_between(at, direct.pdf(x, at, h), color="#dddddd", label="direct sum")
+    for (name, curve), style in zip({"kdeviz": with_kdeviz, **FFT_PEERS}.items(), ("-", "-", "--", ":"), strict=True):
+        axes.plot(at, np.interp(at, *curve(x, h)), style, label=name)
+    axes.set(title="9,999 normal values and one at a million, all at the same h", xlabel="x", ylabel="density")
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(frameon=False, loc="outside right center")
+    figure.savefig(path, dpi=120)
+
+
 def refitter(sample, h):
     """A new h every time, so that nothing is found in a cache."""
     rng = np.random.default_rng(0)

@@ -1,5 +1,7 @@
 """Boundaries, the distribution functions, invariances, and settings."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -142,3 +144,13 @@ def test_a_result_is_unchanged_by_later_settings():
 def test_bad_settings_are_refused_with_the_cause(options, message):
     with pytest.raises(kdeviz.KdevizError, match=message):
         kdeviz.kde([-1.2, -0.5, 1, 2, 5], **options)
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "parzen", "fejer-type"])
+def test_settings_and_results_can_go_to_another_process(kernel):
+    estimator = kdeviz.Estimator(kernel=kernel, bounds="data")
+    estimator.adjust = 2
+    d = estimator.fit(direct.make_sample("normal", 50))
+    expected = d.cdf(0.3)
+    assert pickle.loads(pickle.dumps(d)).cdf(0.3) == expected
+    assert pickle.loads(pickle.dumps(estimator)).fit(direct.make_sample("normal", 50)).cdf(0.3) == expected

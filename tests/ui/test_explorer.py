@@ -68,6 +68,8 @@ def test_dask_data_work_and_say_what_they_cannot_do():
     assert explorer.density.h == pytest.approx(kdeviz.kde(X).h, rel=0.01)
     words = " ".join(pane.object for pane in explorer.__panel__().select(pn.pane.HTML))
     assert "needs the rows in time order" in words
+    with pytest.raises(kdeviz.KdevizError, match="no rows for transform"):
+        kdeviz.Explorer(da.from_array(X), transform="returns")
     assert any("zoom" in note and "resolution" in note for note in explorer._model.drawing.notes)
 
 

@@ -50,6 +50,10 @@ def test_example_notebook_is_live_in_jupyterlab(visit, tmp_path):
         run(3)
         visitor.page.frame_locator("iframe[title=Chart]").get_by_text("95% band").wait_for()
         assert [problem for problem in visitor.problems if problem.startswith("outside")] == []
+        visitor.upload("mine.csv", b"x\n1\n2\n4\n")
+        visitor.sees("mine.csv: 3 rows")
+        visitor.choose("Source", "Your data")
+        visitor.shows(*(getattr(kdeviz.kde(eruptions, kernel="biweight"), name) for name in "xy"))
         visitor.click("Bandwidth", "tab")
         visitor.sees("significant")
         visitor.context.close()

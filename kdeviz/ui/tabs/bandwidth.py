@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
 from kdeviz.analysis.features import view_range
 from kdeviz.analysis.sizer import sizer_map
-from kdeviz.errors import counted
+from kdeviz.errors import counted, rounded
 from kdeviz.ui import text
 from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.model import Model
@@ -28,7 +28,7 @@ def bandwidth_tab(model: Model) -> Any:
     def present(result: _Result) -> list[Any]:
         buttons = [
             pmui.Button(
-                label=f"{rule} {h:.3g}",
+                label=f"{rule} {rounded(h)}",
                 variant="contained" if rule == result.rule else "outlined",
                 size="small",
                 margin=3,
@@ -60,7 +60,7 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:
     window, curves = view_range(estimate), {}
     for factor in SMOOTHINGS:
         x, y = estimate.refit(bandwidth=estimate.h * factor, adjust=1.0).between(*window)
-        curves[f"h = {current * factor:.3g}"] = axis.place(x), y * axis.unit
+        curves[f"h = {rounded(current * factor)}"] = axis.place(x), y * axis.unit
     figures = [
         charts.sizer_figure(found, axis, x_label),
         charts.rules_figure(bandwidths, current),
@@ -75,8 +75,8 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:
 
 def _reading(h: float, subject: str, modes: list[float]) -> str:
     if not modes:
-        return f"At h = {h:.3g} no bump{subject} is significant: nowhere does a clear rise lead to a clear fall."
-    places = ", ".join(f"{mode:.3g}" for mode in modes[:8]) + (" and more" if len(modes) > 8 else "")
+        return f"At h = {rounded(h)} no bump{subject} is significant: nowhere does a clear rise lead to a clear fall."
+    places = ", ".join(rounded(mode) for mode in modes[:8]) + (" and more" if len(modes) > 8 else "")
     verb = "is" if len(modes) == 1 else "are"
     found = f"{counted(len(modes), 'mode')}{subject} {verb} significant, near {places}"
-    return f"At h = {h:.3g}, {found}; any other bump may be noise."
+    return f"At h = {rounded(h)}, {found}; any other bump may be noise."

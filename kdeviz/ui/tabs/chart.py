@@ -16,7 +16,9 @@ class ChartView:
     def __init__(self, model: Model) -> None:
         self._model, self._chart = model, LiveChart(self._toggled)
         self.figure = self._chart.figure
-        self.figure.update(sizing_mode="stretch_width", height=None, styles={"height": "clamp(340px, 60vh, 820px)"})
+        self.figure.update(
+            sizing_mode="stretch_width", height=None, styles={"height": "clamp(340px, min(60vh, 105vw), 820px)"}
+        )
         self.panel = pn.pane.Bokeh(self.figure, margin=(5, 10, 0, 5))
         self._showing = self._zoomed_here = False
         self._shown: Drawing | None = None

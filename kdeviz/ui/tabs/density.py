@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 
 from kdeviz.analysis.features import modes
 from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
-from kdeviz.errors import KdevizError, counted
+from kdeviz.errors import KdevizError, counted, rounded
 from kdeviz.ui import text
 from kdeviz.ui.data_controls import reading_controls, set_transform
 from kdeviz.ui.drawing import Drawing
@@ -82,7 +82,7 @@ def _summary(drawing: Drawing) -> str:
 
 def _located(value: float, scale: float) -> str:
     """With as many digits as the spread of the data calls for."""
-    return f"{value:.{min(3 + len(str(int(abs(value) / scale))), 17)}g}"
+    return rounded(value, min(3 + len(str(int(abs(value) / scale))), 17))
 
 
 def _preview(model: Model) -> Any:
@@ -111,7 +111,7 @@ def _laws(model: Model) -> Any:
         rows = [
             (
                 law.law.label,
-                ", ".join(f"{k} {v:.4g}" for k, v in law.parameters.items()),
+                ", ".join(f"{k} {rounded(v, 4)}" for k, v in law.parameters.items()),
                 f"{law.aic:,.1f}",
                 f"{law.ks:.3f}",
             )
