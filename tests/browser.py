@@ -19,6 +19,7 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--disable-gpu",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 MODEL = "name => Bokeh.documents.map((page) => page.get_model_by_name(name)).find(Boolean)"
 

@@ -19,7 +19,9 @@ SUSPECTS = (
 
 def opening_values(source: Source, settings: dict[str, Any]) -> dict[str, Any]:
     """The data's own presets under the given settings, with each column's name spelled as in the table."""
-    values = {name: DEFAULTS[name] for name in ("bounds", "boundary", "units", "references")} | source.presets | settings
+    values = (
+        {name: DEFAULTS[name] for name in ("bounds", "boundary", "units", "references")} | source.presets | settings
+    )
     if source.table is None:
         if asked := [
             name

@@ -79,7 +79,7 @@ class BandwidthControl:
             self.box.value = rounded(drawing.density.h / drawing.scene.axis.unit, 4)
             if drawing.values["bandwidth"] != self._moved_to:
                 self._moved_to = None
-                self.slider.value = min(max(math.log2(drawing.density.h / _middle(drawing)), FINEST), WIDEST)
+                self.slider.value = min(max(round(math.log2(drawing.density.h / _middle(drawing)), 4), FINEST), WIDEST)
 
 
 _UNSEEN = {"position": "absolute", "opacity": 0, "pointerEvents": "none"}  # still read out by screen readers

@@ -41,6 +41,7 @@ def test_example_notebook_is_live_in_jupyterlab(visit, tmp_path):
         d = kdeviz.kde(eruptions, kernel="biweight")
         visitor.shows(d.x, d.y)
 
+        until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}")
         visitor.slider.press("End")
         d = kdeviz.kde(eruptions, kernel="biweight", bandwidth="silverman", adjust=8)
         visitor.shows(d.x, d.y)
@@ -49,7 +50,6 @@ def test_example_notebook_is_live_in_jupyterlab(visit, tmp_path):
         visitor.sees(f"h = {d.h:.6f}")
         run(3)
         visitor.page.frame_locator("iframe[title=Chart]").get_by_text("95% band").wait_for()
-        assert [problem for problem in visitor.problems if problem.startswith("outside")] == []
         visitor.upload("mine.csv", b"x\n1\n2\n4\n")
         visitor.sees("mine.csv: 3 rows")
         visitor.choose("Source", "Your data")
@@ -57,4 +57,6 @@ def test_example_notebook_is_live_in_jupyterlab(visit, tmp_path):
         visitor.click("Bandwidth", "tab")
         visitor.sees("significant")
         visitor.context.close()
-        visitor.problems.clear()  # Lab's own messages, and the optional style sheets that Panel links for later content
+        outside = [problem for problem in visitor.problems if problem.startswith("outside")]
+        assert all(".css" in request for request in outside)  # Panel's optional style sheets, which never load here
+        visitor.problems.clear()  # the rest are JupyterLab's own
