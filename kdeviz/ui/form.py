@@ -17,6 +17,7 @@ FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
 _DENSE = {"& .MuiSelect-select": {"py": "7px"}, "& .MuiChip-root": {"height": 24}}
 _LABEL = ".MuiInputLabel-root:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px); }"
 NOTHING = "—"
+_NONE = "\N{INVISIBLE SEPARATOR}"  # stands for None in a menu, which would show None as no choice at all
 
 Options = dict[str, Any] | Iterable[Any]
 
@@ -110,7 +111,16 @@ class Form:
 
     def select(self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any) -> Any:
         widget = pmui.Select(label=label, description=tip(name), **FIELD)
-        return self.bind(widget, name, options=self._options(name, options), **rest)
+        listed, value = self._options(name, options), rest.pop("value", lambda: self.state[name])
+        put = rest.pop("put", lambda chosen: self.model.change(**{name: chosen}))
+        return self.bind(
+            widget,
+            name,
+            lambda chosen: put(None if chosen == _NONE else chosen),
+            options=lambda: {words: _NONE if option is None else option for words, option in listed().items()},
+            value=lambda: _NONE if value() is None else value(),
+            **rest,
+        )
 
     def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Any:
         widget = pmui.MultiChoice(

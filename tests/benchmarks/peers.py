@@ -84,4 +84,5 @@ def measured(curve, x, h, at, exact):
     except ValueError:
         return "fails"
     seconds, memory = best_time(lambda: curve(x, h), 3 if len(x) > 10**5 else 7), peak_bytes(lambda: curve(x, h))
-    return f"{ms(seconds)} / {memory / x.nbytes:.3g} / {error:.0e}".replace("e-0", "e-").replace("e+00", "")
+    shown = f"{error:.0e}".replace("e-0", "e-") if error < 0.95 else f"{error:.0f}"
+    return f"{ms(seconds)} / {memory / x.nbytes:.3g} / {shown}"

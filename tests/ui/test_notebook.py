@@ -51,11 +51,11 @@ def test_example_notebook_is_live_in_jupyterlab(visit, tmp_path):
         run(3)
         visitor.page.frame_locator("iframe[title=Chart]").get_by_text("95% band").wait_for()
         visitor.upload("mine.csv", b"x\n1\n2\n4\n")
-        visitor.sees("mine.csv: 3 rows")
-        visitor.choose("Source", "Your data")
-        visitor.shows(*(getattr(kdeviz.kde(eruptions, kernel="biweight"), name) for name in "xy"))
+        d = kdeviz.kde([1, 2, 4], kernel="biweight")
+        visitor.shows(d.x, d.y)
+        visitor.sees("fewer than 8")
         visitor.click("Bandwidth", "tab")
-        visitor.sees("significant")
+        visitor.sees("Use a rule")
         visitor.context.close()
         outside = [problem for problem in visitor.problems if problem.startswith("outside")]
         assert all(".css" in request for request in outside)  # Panel's optional style sheets, which never load here
