@@ -1,8 +1,10 @@
 """The library's speed and memory targets."""
 
 import compileall
+import statistics
 import subprocess
 import sys
+import time
 import warnings
 
 from KDEpy import FFTKDE
@@ -18,15 +20,19 @@ def run():
     rows = [row for exponent in range(2, 8) for row in targets_at(10**exponent)]
     compileall.compile_dir(kdeviz.__path__[0], quiet=1)  # as pip does, and as the dependencies are
     imports = ("import kdeviz", "import numpy, param, scipy.fft, scipy.special")
-    ours, bare = best_times(
-        *(lambda line=line: subprocess.run([sys.executable, "-c", line], check=True) for line in imports), repeats=8
-    )
+    pairs = [[started(line) for line in imports] for _ in range(25)]
     print_targets(
         [
             *sorted(rows, key=lambda row: row[0].split(", n = ")[0]),
-            at_most("import kdeviz / its dependencies", ours / bare, 1.2),
+            at_most("import kdeviz / its dependencies", statistics.median(a / b for a, b in pairs), 1.2),
         ]
     )
+
+
+def started(line):
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", line], check=True)
+    return time.perf_counter() - start
 
 
 def targets_at(n):
