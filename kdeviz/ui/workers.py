@@ -93,7 +93,7 @@ class Worker:
             return None
         if (document := pn.state.curdoc) is not None and document.session_context:
             # By way of the loop: a callback added from another thread while Panel holds the document can be lost.
-            return partial(loop.call_soon_threadsafe, _on_next_tick, document)
+            return lambda callback: loop.call_soon_threadsafe(_on_next_tick, document, callback)
         return loop.call_soon_threadsafe if in_notebook() and not self._keeps_up else None
 
     def _start(self, order: _Order) -> None:
