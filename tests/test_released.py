@@ -1,0 +1,279 @@
+"""What release 64f3e07 gave, through public names, commands and version 1 links alone.
+
+A value here changes only where a wrong result is corrected, and then a comment beside it says so.
+"""
+
+import inspect
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import kdeviz
+from tests.browser import environment, until
+
+GEYSER = kdeviz.read("example:faithful")
+X = GEYSER["eruptions"].to_numpy()
+WEIGHTS = 1.0 + np.arange(len(X)) % 3
+RETURNS = np.diff(np.log(kdeviz.read("example:usdjpy")["Close"].to_numpy()))
+
+
+def as_released(values):
+    return pytest.approx(values, rel=1e-4, abs=1e-9)
+
+
+def fit(settings):
+    d = kdeviz.kde(X, **settings)
+    return [d.h, *d.pdf([1.7, 4.4]), d.cdf(3), d.quantile(0.9)]
+
+
+def band(method):
+    found = kdeviz.kde(X).band(0.9, method, True, [2.0], 1, replicates=200)
+    return [found.lower[0], found.upper[0], found.se[0]]
+
+
+def risk(method):
+    today, test = kdeviz.value_at_risk(RETURNS[-252:], 0.025, method), kdeviz.backtest(RETURNS, 0.01, 252, 250, method)
+    tests = test.statistic, test.p_value, test.independence_statistic, test.independence_p_value
+    return [today, today.expected_shortfall, test.violations, *tests]
+
+
+def command(line):
+    script = "import sys; from importlib.metadata import entry_points as e; e(name='kdeviz')['kdeviz'].load()()"
+    arguments = [sys.executable, "-c", script, *line.split()]
+    return subprocess.run(arguments, capture_output=True, text=True, check=True, env=environment()).stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("kde", "x weights weight_kind"),
+        ("Sample", "x weights weight_kind"),
+        ("read", "source sheet separator decimal dayfirst encoding header"),
+        ("Explorer", "data column"),
+        ("Chart", "title subtitle x_label y_label legend"),
+        ("value_at_risk", "returns p method"),
+        ("backtest", "returns p window days method"),
+        ("simulate", "density n kernel bandwidth gamma runs seed positive workers progress"),
+        ("d.pdf", "at"),
+        ("d.cdf", "at"),
+        ("d.quantile", "p"),
+        ("d.sample", "size seed"),
+        ("d.band", "level method undersmooth at seed replicates"),
+        ("d.to_frame", "band"),
+        ("d.plot", "band"),
+        ("Chart.line", "x y name width color"),
+        ("Chart.spline", "x y name width color"),
+        ("Chart.scatter", "x y name width color"),
+        ("Chart.save", "path"),
+    ],
+)
+def test_arguments_keep_their_names_and_places(name, arguments):
+    owner, _, method = name.partition(".")
+    function = getattr(kdeviz.kde(X), method) if owner == "d" else getattr(kdeviz, owner)
+    function = getattr(function(), method) if owner == "Chart" and method else function
+    parameters = inspect.signature(function.__init__ if inspect.isclass(function) else function).parameters
+    assert [name for name in parameters if name != "self"][: len(arguments.split())] == arguments.split()
+
+
+@pytest.mark.parametrize(
+    ("settings", "values"),
+    [
+        ({"kernel": "gaussian"}, [0.139805, 0.320085, 0.587822, 0.35599, 4.73172]),
+        ({"kernel": "epanechnikov"}, [0.138413, 0.329349, 0.585416, 0.35574, 4.73125]),
+        ({"kernel": "epan2"}, [0.309501, 0.329349, 0.585416, 0.35574, 4.73125]),
+        ({"kernel": "biweight"}, [0.366655, 0.327887, 0.587787, 0.355805, 4.7314]),
+        ({"kernel": "triweight"}, [0.416354, 0.326066, 0.587653, 0.355851, 4.73147]),
+        ({"kernel": "cosine"}, [0.76734, 0.326602, 0.587797, 0.355832, 4.73146]),
+        ({"kernel": "parzen"}, [0.482453, 0.322661, 0.58765, 0.355927, 4.73162]),
+        ({"kernel": "rectangular"}, [0.243269, 0.332482, 0.581843, 0.355585, 4.73113]),
+        ({"kernel": "triangular"}, [0.340005, 0.321246, 0.58569, 0.355794, 4.73184]),
+        ({"kernel": "fejer-type"}, [0.074366, 0.347664, 0.617411, 0.361536, 4.71277]),
+        ({"kernel": "fejer"}, [0.049066, 0.298189, 0.562643, 0.358786, 4.75786]),
+        ({"kernel": "vallee-poussin"}, [0.0751168, 0.348339, 0.61694, 0.362263, 4.71256]),
+        ({"kernel": "sinc"}, [0.132632, 0.343566, 0.628172, 0.380223, 4.74693]),
+        ({"bandwidth": "silverman"}, [0.334777, 0.265654, 0.48337, 0.356437, 4.82761]),
+        ({"bandwidth": "plugin"}, [0.139805, 0.320085, 0.587822, 0.35599, 4.73172]),
+        ({"bandwidth": "sheather-jones"}, [0.139805, 0.320085, 0.587822, 0.35599, 4.73172]),
+        ({"bandwidth": "direct-plugin"}, [0.165534, 0.317534, 0.576884, 0.355843, 4.7404]),
+        ({"bandwidth": "normal-scale"}, [0.394004, 0.247183, 0.449366, 0.356499, 4.86741]),
+        ({"bandwidth": "oversmoothed"}, [0.4255, 0.237881, 0.432192, 0.356461, 4.88998]),
+        ({"bandwidth": "isj"}, [0.124846, 0.318708, 0.593514, 0.356132, 4.72739]),
+        ({"bandwidth": "cv"}, [0.102586, 0.30987, 0.600418, 0.356402, 4.72207]),
+        ({"bandwidth": "fourier"}, [0.102586, 0.30987, 0.600418, 0.356402, 4.72207]),
+        ({"bandwidth": "fourier-damped"}, [0.125229, 0.31878, 0.593376, 0.356128, 4.72749]),
+        (
+            {"kernel": "fejer-type", "bandwidth": "theoretical", "gamma": 0.3, "positive": False},
+            [0.109088, 0.346473, 0.625651, 0.372404, 4.72094],
+        ),
+        ({"bounds": (1.5, None), "boundary": "reflect"}, [0.137634, 0.322086, 0.588683, 0.356008, 4.73105]),
+        ({"bounds": (1.5, None), "boundary": "renormalize"}, [0.137634, 0.345288, 0.588683, 0.360519, 4.72944]),
+        ({"bounds": (1.5, None), "boundary": "linear"}, [0.137634, 0.300073, 0.588683, 0.345081, 4.7349]),
+        ({"bounds": (1.5, None), "boundary": "none"}, [0.137634, 0.320049, 0.588683, 0.35383, 4.73183]),
+        ({"bounds": "data"}, [0.160939, 0.382438, 0.581066, 0.355328, 4.73516]),
+        ({"adaptive": 2}, [0.139805, 0.293663, 0.622109, 0.355623, 4.7082]),
+        ({"bandwidth": 0.1, "adjust": 3, "points": 50}, [0.3, 0.27695, 0.503944, 0.356307, 4.80613]),
+        ({"weights": WEIGHTS, "weight_kind": "sampling"}, [0.136395, 0.326572, 0.617474, 0.350093, 4.72584]),
+        ({"weights": WEIGHTS, "weight_kind": "frequency"}, [0.101622, 0.308139, 0.643752, 0.350289, 4.71869]),
+        ({"weights": WEIGHTS, "weight_kind": "analytic"}, [0.132247, 0.325788, 0.620521, 0.350108, 4.72477]),
+    ],
+)
+def test_estimates(settings, values):
+    assert fit(settings) == as_released(values)
+
+
+def test_the_result_and_the_classes_around_it(tmp_path):
+    estimator = kdeviz.Estimator(kernel="biweight", bandwidth=0.5)
+    estimator.adjust = 2
+    d = estimator.fit(kdeviz.Sample([*X, None]))
+    assert (d.h, d.n, d.notes) == (1.0, 272, ["1 missing or infinite value skipped."])
+    assert [len(d.x), d.x[0], d.y.max(), *d.sample(2, seed=0)] == as_released([512.0, 0.6, 0.449137, 4.21693, 2.36016])
+    assert list(d.to_frame()) == ["x", "density"]
+    assert list(d.to_frame(d.band())) == ["x", "density", "lower", "upper", "se"]
+    chart = d.plot(d.band()).line([1, 2]).spline([1, 2, 3], [3, 1, 2]).scatter([1, 2], 0, "dots", 4, "0,4,16,0.4")
+    assert isinstance(chart, kdeviz.Chart) and "dots" in chart.save(tmp_path / "a.html").read_text(encoding="utf-8")
+    assert issubclass(kdeviz.KdevizError, ValueError) and issubclass(kdeviz.KdevizWarning, UserWarning)
+
+
+@pytest.mark.parametrize(
+    ("method", "values"),
+    [
+        ("exact", [0.397521, 0.603981, 0.0627594]),
+        ("approximate", [0.396792, 0.604711, 0.0632028]),
+        ("bootstrap", [0.397176, 0.604327, 0.0629695]),
+        ("jackknife", [0.397331, 0.604172, 0.0628751]),
+        ("simultaneous", [0.356551, 0.639456, 0.0885356]),
+    ],
+)
+def test_bands(method, values):
+    assert band(method) == as_released(values)
+
+
+@pytest.mark.parametrize(
+    ("method", "values"),
+    [
+        ("normal", [-0.00930911, -0.0111166, 5.0, 1.95681, 0.161855, 3.15399, 0.0757416]),
+        ("historical", [-0.0101769, -0.0183433, 5.0, 1.95681, 0.161855, 3.15399, 0.0757416]),
+        ("kernel-quantile", [-0.0126645, -0.0180967, 5.0, 1.95681, 0.161855, 3.15399, 0.0757416]),
+        ("density", [-0.0105085, -0.0193681, 5.0, 1.95681, 0.161855, 3.15399, 0.0757416]),
+    ],
+)
+def test_value_at_risk_and_its_backtest(method, values):
+    assert risk(method) == as_released(values)
+
+
+def test_a_backtests_verdict():
+    test = kdeviz.backtest(RETURNS, method="normal")
+    assert (test.region, test.rejected, test.traffic_light, test.verdict) == (
+        (5, 16),
+        True,
+        "yellow",
+        "too many violations",
+    )
+    assert [len(days) for days in (test.returns, test.forecasts, test.expected_shortfall, test.violated)] == [1000] * 4
+
+
+def test_simulation():
+    table = kdeviz.simulate("claw", 50, "sinc", [0.2, "cv"], runs=4, seed=1)
+    assert list(table)[:10] == ["density", "n", "kernel", "bandwidth", "gamma", "runs", "h", "mise", "se", "exact"]
+    assert [*table.h, *table.mise, *table.se, table.exact[0]] == as_released(
+        [0.2, 0.397257, 0.063342, 0.0627728, 0.00265139, 0.00763461, 0.0703083]
+    )
+
+
+def test_reading():
+    text = "Prices\nDay;Цена\n03/04/2024;1.200,5\n04/04/2024;7,25\n".encode("cp1251")
+    table = kdeviz.read(text, separator=";", decimal=",", dayfirst=True, encoding="cp1251", header=2)
+    assert table.to_dict("list") == {"Day": list(pd.to_datetime(["2024-04-03", "2024-04-04"])), "Цена": [1200.5, 7.25]}
+    assert {"notes", "sheets", "sheet"} <= table.attrs.keys()
+
+
+def test_the_explorer_opens_data_plainly_and_follows_its_estimator():
+    explorer = kdeviz.Explorer(np.exp(X), histogram=True)
+    assert explorer.density.h == as_released(2.36614)
+    explorer.estimator.bandwidth = 3
+    assert explorer.density.h == 3
+    assert kdeviz.Explorer().density.h == as_released(0.000880719)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        (
+            "open",
+            "column transform sheet separator decimal dayfirst no-dayfirst encoding header data-dir port browser "
+            "no-browser help",
+        ),
+        ("serve", "address port data-dir allow-origin use-xheaders public help"),
+        (
+            "estimate",
+            "column transform last weights weight-kind kernel bandwidth adjust bounds boundary adaptive gamma "
+            "positive no-positive points band level undersmooth replicates seed sheet separator decimal dayfirst "
+            "no-dayfirst encoding header scheduler json output help",
+        ),
+        (
+            "backtest",
+            "column transform p window days method kernel bandwidth adjust gamma sheet separator decimal dayfirst "
+            "no-dayfirst encoding header json output help",
+        ),
+        ("simulate", "density n kernel bandwidth gamma runs seed positive no-positive workers json output help"),
+    ],
+)
+def test_commands_keep_their_flags(name, flags):
+    assert {f"--{flag}" for flag in flags.split()} <= set(command(f"{name} --help").replace(",", " ").split())
+
+
+def test_the_estimate_command():
+    found = json.loads(command("estimate example:faithful --column waiting --bounds 40, --band exact --json"))
+    assert found.keys() >= {"n", "h", "column", "kernel", "rule", "notes", "x", "y", "lower", "upper", "se"}
+    assert [found["n"], found["h"], max(found["y"]), max(found["upper"])] == as_released(
+        [272.0, 2.46913, 0.0408837, 0.0474421]
+    )
+
+
+def test_the_backtest_and_simulate_commands():
+    rows = json.loads(command("backtest example:usdjpy --p 0.01 --window 252 --json"))["rows"]
+    assert {row["model"]: row["violations"] for row in rows} == {
+        "normal": 20,
+        "historical": 14,
+        "fejer-type": 11,
+        "sinc": 11,
+        "vallee-poussin": 11,
+        "gaussian": 11,
+    }
+    (row,) = json.loads(command("simulate --n 50 --runs 4 --json"))["rows"]
+    assert row["mise"] == as_released(0.0167344)
+
+
+LINKS = [
+    ("v=1&data=usdjpy", "Data length = 1000, h = 0.141", [-7.40198, 4.56893, 0.628986, 1.0]),
+    (
+        "v=1&data=faithful&column=waiting&kernel=epan2&band=exact&histogram=true",
+        "Data length = 272, h = 5.53",
+        [37.4679, 101.532, 0.0417215, 0.999992],
+    ),
+    (
+        "v=1&data=peaks&bandwidth=isj&adaptive=1&units=standardized&view=cdf",
+        "Data length = 10000, h = 0.0457",
+        [-8.08122, 7.03595, 1.0, 7.03595],
+    ),
+    ("v=1&data=file:survey.csv&column=wage", "Data length = 301, h = 0.151", [-0.559559, 22.061, 0.677705, 1.0]),
+    (
+        "v=1&data=file:survey.csv&column=wage&compare=hours&weights=w&bounds=-9.0,&references=normal",
+        "Data length = 602, h = 0.205",
+        [-9.0, 22.2783, 0.64653, 1.0],
+    ),
+]
+
+
+@pytest.mark.parametrize(("query", "subtitle", "values"), LINKS)
+def test_links_keep_their_picture(visit, server, query, subtitle, values):
+    visitor = visit(f"{server}?{query}")
+    until(lambda: visitor.subtitle() == subtitle)
+    curve = visitor.data()
+    assert [curve["x"][0], curve["x"][-1], curve["y"].max(), np.trapezoid(curve["y"], curve["x"])] == as_released(
+        values
+    )
