@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from kdeviz.data.datasets import Dataset, Series
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.plugin import silverman
 from kdeviz.estimation.settings import Settings
+from kdeviz.wording import quoted
 
 
 class Fit(NamedTuple):

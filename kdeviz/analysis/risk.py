@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from kdeviz.errors import KdevizError, KdevizWarning, counted, require_choice
+from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
@@ -17,6 +17,7 @@ from kdeviz.estimation.observations import as_column, is_dask
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.sample import Sample
 from kdeviz.estimation.settings import Settings
+from kdeviz.wording import counted
 
 SHORTFALL_LEVELS = 64
 

@@ -10,10 +10,10 @@ import numpy as np
 from kdeviz.analysis.comparison import Comparison, Fit
 from kdeviz.analysis.features import count_outside, view_range
 from kdeviz.analysis.laws import fitted_law
-from kdeviz.errors import rounded
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.sample import Sample
+from kdeviz.wording import rounded
 
 STRIP_POINTS = 400
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"

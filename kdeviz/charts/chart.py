@@ -15,12 +15,13 @@ from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1
 from kdeviz.analysis.features import view_range
 from kdeviz.analysis.scene import STRIP_POINTS
 from kdeviz.charts.style import GREY, TITLE, colour, offline_page, plain, titled_figure
-from kdeviz.errors import KdevizError, counted, rounded
+from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.observations import as_column, as_floats
 from kdeviz.estimation.parameters import is_positive
+from kdeviz.wording import counted, rounded
 
 SPLINE_POINTS = 2000
 

@@ -11,8 +11,8 @@ from kdeviz.data import limits
 from kdeviz.data.conventions import Habits, to_frame, type_columns
 from kdeviz.data.frames import as_frame
 from kdeviz.data.overrides import Overrides
-from kdeviz.data.wording import listed
 from kdeviz.errors import KdevizError
+from kdeviz.wording import listed
 
 
 def read_parquet(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:

@@ -11,8 +11,8 @@ import pandas as pd
 from kdeviz.data.frames import as_frame, numeric_columns
 from kdeviz.data.roles import date_column, default_column, group_columns, looks_like_prices
 from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.data.wording import listed, quoted
-from kdeviz.errors import KdevizError, counted, require_choice
+from kdeviz.errors import KdevizError, require_choice
+from kdeviz.wording import counted, listed, quoted
 
 __all__ = [
     "TRANSFORMS",

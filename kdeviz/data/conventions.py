@@ -14,8 +14,7 @@ from kdeviz.data.cells import Cells, flags, is_text, matches, sample, trim, with
 from kdeviz.data.dates import DATE_NAME, Dates, coded_dates, in_order, is_date, parse_dates
 from kdeviz.data.numerals import Numerals, is_number, parse_numerals
 from kdeviz.data.overrides import Overrides
-from kdeviz.data.wording import listed, quoted
-from kdeviz.errors import counted
+from kdeviz.wording import counted, listed, quoted
 
 UNNAMED_FIRST = "Column 1"
 MISSING_CODES = (-99.99, -999, -999.9, -999.99, -9999, -99999)

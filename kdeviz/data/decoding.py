@@ -7,8 +7,8 @@ from itertools import islice
 
 import charset_normalizer
 
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
+from kdeviz.wording import quoted
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = {

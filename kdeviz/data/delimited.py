@@ -20,7 +20,8 @@ from kdeviz.data.lists import as_one_column
 from kdeviz.data.numerals import plain_type
 from kdeviz.data.overrides import Overrides
 from kdeviz.data.separators import ONE_COLUMN, SPACE, WIDE_SPACE, detect_separator, regular, split_rows
-from kdeviz.errors import KdevizError, counted
+from kdeviz.errors import KdevizError
+from kdeviz.wording import counted
 
 HEAD_BYTES = 2**17
 CLEAR_RUN = 60

@@ -15,8 +15,8 @@ import pandas as pd
 
 from kdeviz.data import limits, reader
 from kdeviz.data.overrides import Overrides
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
+from kdeviz.wording import quoted
 
 SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".prn", ".json", ".jsonl", ".ndjson"),

@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow as pa
 
 from kdeviz.data.names import unique_names
-from kdeviz.data.wording import listed, quoted
 from kdeviz.errors import KdevizError
+from kdeviz.wording import listed, quoted
 
 LONE_NAME = "x"
 

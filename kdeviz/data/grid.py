@@ -13,8 +13,8 @@ from kdeviz.data.dates import DATE_NAME, is_clock
 from kdeviz.data.layout import Kind, Layout, Row, is_comment, table_breaks
 from kdeviz.data.names import metatrader_names, unique_names
 from kdeviz.data.overrides import Overrides
-from kdeviz.data.wording import quoted
-from kdeviz.errors import KdevizError, counted
+from kdeviz.errors import KdevizError
+from kdeviz.wording import counted, quoted
 
 SUMMARY_LABEL = re.compile(
     r"(?:(?:grand )?totals?|sum|summe|gesamt|итого|mean|average|median|count|min|max|std|sd)\W*$|.*:$", re.IGNORECASE

@@ -10,9 +10,9 @@ from kdeviz.data.columns import find_column
 from kdeviz.data.datasets import Dataset, Request, Series
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.sample import Sample
+from kdeviz.wording import quoted
 
 
 def is_partitioned(path: str) -> bool:

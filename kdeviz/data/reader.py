@@ -19,9 +19,9 @@ from kdeviz.data.examples import EXAMPLE, EXAMPLES
 from kdeviz.data.frames import require_numbers
 from kdeviz.data.overrides import Overrides
 from kdeviz.data.records import looks_like_json, read_json
-from kdeviz.data.wording import listed, quoted
 from kdeviz.data.workbooks import read_workbook
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 Reader = Callable[[bytes, Overrides, list[str]], pd.DataFrame]

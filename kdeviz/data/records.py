@@ -11,8 +11,8 @@ from kdeviz.data.cells import spell_column
 from kdeviz.data.conventions import Habits, to_frame, type_columns
 from kdeviz.data.names import unique_names
 from kdeviz.data.overrides import Overrides
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
+from kdeviz.wording import quoted
 
 looks_like_json = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{"\]]|\[[^][\n]*\]\s*\[\s*[-\d])').match
 

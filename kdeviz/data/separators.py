@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 
 from kdeviz.data.layout import VALUES, Kind, Row, is_comment, kind_of
 from kdeviz.data.numerals import is_number
-from kdeviz.data.wording import quoted
+from kdeviz.wording import quoted
 
 ONE_COLUMN = "\x1f"  # the unit separator, which no text holds
 SPACE = " "  # any run of spaces and tabs

@@ -15,8 +15,8 @@ from kdeviz.data.frames import require_numbers
 from kdeviz.data.grid import Grid, build_frame, header_names
 from kdeviz.data.layout import HEAD_ROWS, find_layout
 from kdeviz.data.overrides import Overrides
-from kdeviz.data.wording import listed, quoted
 from kdeviz.errors import KdevizError
+from kdeviz.wording import listed, quoted
 
 FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 

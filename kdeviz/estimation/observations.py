@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from kdeviz.errors import KdevizError, counted
+from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, sort_in_place
+from kdeviz.wording import counted
 
 WEIGHT_KINDS = ("sampling", "frequency", "analytic")
 ROWS_PER_TIE = 4  # from this many rows for each distinct value, ties are stored once, with a count

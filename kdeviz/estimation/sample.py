@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kdeviz.errors import KdevizError, counted, require_choice
+from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.masses import CHUNK, LightenedEnds, Masses
 from kdeviz.estimation.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, is_dask, observe
+from kdeviz.wording import counted
 
 FEWEST_RELIABLE = 8  # the MQL5 article's minimum
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier

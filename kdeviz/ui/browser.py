@@ -8,7 +8,7 @@ import param
 from panel.custom import JSComponent
 
 from kdeviz.data import limits
-from kdeviz.data.wording import quoted
+from kdeviz.wording import quoted
 
 WEB = Path(__file__).parent / "web"
 

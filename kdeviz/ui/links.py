@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
 from kdeviz.ui.options import Several, require_within_limits
 from kdeviz.ui.state import DEFAULTS, PARAMETERS
+from kdeviz.wording import quoted
 
 VERSION = 1
 FOREIGN = ("bokeh-", "utm_", "_")  # parameters that servers and mail programs add

@@ -9,7 +9,6 @@ import param
 from kdeviz.api import Estimator
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.folder import DataFolder
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
 from kdeviz.ui import drawing as draw
 from kdeviz.ui.drawing import Drawing
@@ -19,6 +18,7 @@ from kdeviz.ui.options import Display, Reading, Selection, require_within_limits
 from kdeviz.ui.sources import FILE, FIRST, GIVEN, UPLOAD, Source, open_source
 from kdeviz.ui.state import DEFAULTS, State, depends_on_data, names_of
 from kdeviz.ui.workers import QUICK, SLOW, Worker
+from kdeviz.wording import quoted
 
 REST = 0.4  # seconds without a move, after which the slow extras start
 BRIEF = 0.008  # seconds; a curve that takes less costs more to hand to a thread than to compute

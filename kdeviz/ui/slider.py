@@ -8,12 +8,12 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from kdeviz.errors import rounded
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.plugin import silverman
 from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.form import FIELD, Form, immediate
 from kdeviz.ui.state import PARAMETERS
+from kdeviz.wording import rounded
 
 FINEST, WIDEST, STEP = -5.0, 3.0, 1 / 16  # in octaves from Silverman's h
 _MOVES = ("value", "value_throttled")  # during a drag, and at its end

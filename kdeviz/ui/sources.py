@@ -14,11 +14,11 @@ from kdeviz.data.folder import DataFolder
 from kdeviz.data.frames import as_frame, numeric_columns
 from kdeviz.data.reader import read
 from kdeviz.data.roles import default_column, group_columns
-from kdeviz.data.wording import quoted
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Function
 from kdeviz.estimation.observations import is_dask
 from kdeviz.estimation.sample import Sample, as_sample
+from kdeviz.wording import quoted
 
 FIRST = next(iter(EXAMPLES))
 FILE, UPLOAD, GIVEN = "file:", "upload:", "given"

@@ -6,8 +6,8 @@ from typing import Any
 
 import panel as pn
 
-from kdeviz.errors import rounded
 from kdeviz.ui.browser import WEB
+from kdeviz.wording import rounded
 
 _STYLE = (WEB / "text.css").read_text(encoding="utf-8")
 

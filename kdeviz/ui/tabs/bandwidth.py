@@ -8,11 +8,11 @@ import panel_material_ui as pmui
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
 from kdeviz.analysis.features import view_range
 from kdeviz.analysis.sizer import sizer_map
-from kdeviz.errors import counted, rounded
 from kdeviz.ui import text
 from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.model import Model
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
+from kdeviz.wording import counted, rounded
 
 SMOOTHINGS = (1 / 4, 1.0, 4.0)
 

@@ -1,4 +1,4 @@
-"""How notes and errors quote what is in a file: literally, briefly and on one line."""
+"""How notes and errors write counts and numbers, and quote users' text: literally, briefly and on one line."""
 
 from collections.abc import Sequence
 
@@ -13,3 +13,14 @@ def listed(names: Sequence[object], most: int = 30) -> str:
     """Quoted names, with a count of those that do not fit."""
     shown = ", ".join(quoted(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 value', '1,200 values'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """To so many significant digits, and in full where that is easier to read: '1470', not '1.47e+03'."""
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e15 else text
