@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from kdeviz.api import Estimator, kde
 from kdeviz.errors import KdevizError, KdevizWarning
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.sample import Sample
 
 if TYPE_CHECKING:
     from kdeviz.analysis.backtests import backtest

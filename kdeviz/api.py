@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.sample import as_sample
+from kdeviz.estimation.samples.sample import as_sample
 from kdeviz.estimation.settings import Settings
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import numpy as np
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.bandwidth import Problem, choose_bandwidth, rules_for
-from kdeviz.estimation.crossvalidation import score_function, search_range
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.rules.crossvalidation import score_function, search_range
+from kdeviz.estimation.rules.table import Problem, choose_bandwidth, rules_for
 
 
 def rule_bandwidths(estimate: Estimate) -> dict[str, float]:

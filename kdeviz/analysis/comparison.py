@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from kdeviz.data.datasets import Dataset, Series
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.plugin import silverman
+from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import Settings
 from kdeviz.wording import quoted
 

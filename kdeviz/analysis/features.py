@@ -3,9 +3,9 @@
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.curve.points import drawn_range
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.grid import drawn_range
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.sample import Sample
 
 WIDEST_VIEW = 20  # interquartile ranges; data that span more would squeeze the bulk into a spike
 PROMINENCE = 0.02  # of the peak: a bump that rises less above its surroundings is not listed

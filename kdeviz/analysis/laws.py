@@ -10,8 +10,8 @@ from scipy import optimize, special, stats
 
 from kdeviz.data.datasets import Series
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.masses import Cells
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.masses import Cells
+from kdeviz.estimation.samples.sample import Sample
 
 FIT_METHODS = ("moments", "likelihood")
 MOST_DEGREES = 200.0  # of freedom; Student's t is then the normal law to the eye

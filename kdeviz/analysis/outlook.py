@@ -10,7 +10,7 @@ from kdeviz.analysis.risk import ValueAtRisk, value_at_risk
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import Settings
 
 if TYPE_CHECKING:

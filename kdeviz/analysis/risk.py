@@ -13,9 +13,9 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, make_kernel
-from kdeviz.estimation.observations import as_column, is_dask
 from kdeviz.estimation.parameters import is_positive
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.observations import as_column, is_dask
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import Settings
 from kdeviz.wording import counted
 

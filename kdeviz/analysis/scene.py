@@ -12,7 +12,7 @@ from kdeviz.analysis.features import count_outside, view_range
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bands import Band
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.wording import rounded
 
 STRIP_POINTS = 400

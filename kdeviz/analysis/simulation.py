@@ -16,11 +16,11 @@ import pandas as pd
 from kdeviz.analysis.targets import TARGETS, Target, exact_mise
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.bandwidth import resolve_rule, theoretical_factor
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import FejerType, default_gamma, make_kernel
 from kdeviz.estimation.parameters import is_count
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.rules.table import resolve_rule, theoretical_factor
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import Settings
 
 RUNS_PER_TASK = 5

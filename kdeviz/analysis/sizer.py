@@ -10,8 +10,8 @@ from kdeviz.analysis.features import bulk_range
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import variance_shares
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.influence import influence
 from kdeviz.estimation.kernels import GAUSSIAN
+from kdeviz.estimation.smoothers.influence import influence
 
 ALPHA = 0.05
 FEWEST_NEARBY = 5  # the effective sample size under which the normal approximation fails

@@ -19,8 +19,8 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.observations import as_column, as_floats
 from kdeviz.estimation.parameters import is_positive
+from kdeviz.estimation.samples.observations import as_column, as_floats
 from kdeviz.wording import counted, rounded
 
 SPLINE_POINTS = 2000

@@ -13,7 +13,7 @@ from kdeviz.api import Density
 from kdeviz.commands import common
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import METHODS, Band
-from kdeviz.estimation.observations import WEIGHT_KINDS
+from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.estimation.settings import SETTING_NAMES
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from kdeviz.data.columns import find_column, select, split
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.wording import quoted
 
 MOST_SERIES = 12

@@ -11,7 +11,7 @@ from kdeviz.data.datasets import Dataset, Request, Series
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.wording import quoted
 
 

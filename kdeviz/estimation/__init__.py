@@ -1,1 +1,1 @@
-"""Samples, kernels, bandwidth rules, boundaries, smoothing and bands."""
+"""From a sample and settings to a density. NumPy, SciPy and Param only."""

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import special
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.adaptive import AdaptiveSmoother, Smoother
 from kdeviz.estimation.arrays import Floats, batches
-from kdeviz.estimation.influence import cell_width, influence
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType
-from kdeviz.estimation.masses import Cells
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.masses import Cells
+from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother
+from kdeviz.estimation.smoothers.influence import cell_width, influence
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices, ranges
 from kdeviz.estimation.kernels import Kernel
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.wording import counted
 
 BOUNDARIES = ("reflect", "renormalize", "linear", "none")

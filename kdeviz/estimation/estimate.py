@@ -7,19 +7,19 @@ import numpy as np
 
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation import bands
-from kdeviz.estimation.adaptive import AdaptiveSmoother, Smoother, adapt
 from kdeviz.estimation.arrays import Floats, Function
-from kdeviz.estimation.bandwidth import Choice, Problem, choose_bandwidth, resolve_rule
 from kdeviz.estimation.boundaries import make_support
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.distribution import Distribution
-from kdeviz.estimation.fixed import FixedSmoother
-from kdeviz.estimation.grid import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid
+from kdeviz.estimation.curve.distribution import Distribution
+from kdeviz.estimation.curve.points import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid
 from kdeviz.estimation.kernels import make_kernel
-from kdeviz.estimation.observations import as_floats
 from kdeviz.estimation.parameters import is_count, is_positive
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.rules.table import Choice, Problem, choose_bandwidth, resolve_rule
+from kdeviz.estimation.samples.observations import as_floats
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import SETTING_NAMES, Settings, require_compatible
+from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother, adapt
+from kdeviz.estimation.smoothers.fixed import FixedSmoother
 
 
 class Estimate:

@@ -9,10 +9,10 @@ import numpy as np
 import param
 
 from kdeviz.errors import KdevizError, require_choice
-from kdeviz.estimation.bandwidth import RULES
 from kdeviz.estimation.boundaries import BOUNDARIES
 from kdeviz.estimation.kernels import KERNELS, in_fejer_family
 from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_positive
+from kdeviz.estimation.rules.table import RULES
 
 FEWEST_POINTS = 10
 

@@ -7,9 +7,9 @@ import panel as pn
 from kdeviz.analysis.laws import LAWS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation import bands
-from kdeviz.estimation.bandwidth import rules_for
 from kdeviz.estimation.kernels import in_fejer_family, make_kernel
 from kdeviz.estimation.parameters import to_text
+from kdeviz.estimation.rules.table import rules_for
 from kdeviz.estimation.settings import boundaries_for
 from kdeviz.ui import text
 from kdeviz.ui.data_controls import data_controls, more_data_controls

@@ -12,7 +12,7 @@ from kdeviz.api import Density
 from kdeviz.data.datasets import Dataset, Request
 from kdeviz.data.roles import looks_like_prices
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.plugin import silverman
+from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.ui.options import Selection
 from kdeviz.ui.sources import Source

@@ -13,10 +13,10 @@ from kdeviz.data.datasets import MOST_SERIES
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation import bands
-from kdeviz.estimation.bandwidth import RULES
 from kdeviz.estimation.kernels import KERNELS
-from kdeviz.estimation.observations import WEIGHT_KINDS
 from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_positive
+from kdeviz.estimation.rules.table import RULES
+from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 
 TABS = ("density", "bandwidth", "risk", "simulation")
 SIZES = (25, 50, 100, 250, 500, 1000, 2500, 10_000)

@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 import param
 
 from kdeviz.estimation.parameters import is_positive
-from kdeviz.estimation.plugin import silverman
+from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.form import FIELD, Form, immediate
 from kdeviz.ui.state import PARAMETERS

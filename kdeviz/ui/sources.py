@@ -16,8 +16,8 @@ from kdeviz.data.reader import read
 from kdeviz.data.roles import default_column, group_columns
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Function
-from kdeviz.estimation.observations import is_dask
-from kdeviz.estimation.sample import Sample, as_sample
+from kdeviz.estimation.samples.observations import is_dask
+from kdeviz.estimation.samples.sample import Sample, as_sample
 from kdeviz.wording import quoted
 
 FIRST = next(iter(EXAMPLES))

@@ -3,7 +3,7 @@
 from KDEpy import FFTKDE
 
 import kdeviz
-from kdeviz.estimation.bandwidth import RULES
+from kdeviz.estimation.rules.table import RULES
 from tests import direct
 from tests.benchmarks.timing import at_most, best_time, print_targets
 

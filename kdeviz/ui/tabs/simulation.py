@@ -9,8 +9,8 @@ import panel_material_ui as pmui
 from kdeviz.analysis.simulation import Outcome, Study, Task, gather, perform, plan
 from kdeviz.analysis.targets import TARGETS
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.bandwidth import RULES
 from kdeviz.estimation.kernels import KERNELS
+from kdeviz.estimation.rules.table import RULES
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
 from kdeviz.ui.model import Model

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import kdeviz
-from kdeviz.estimation.bandwidth import RULES
+from kdeviz.estimation.rules.table import RULES
 from tests import direct
 
 

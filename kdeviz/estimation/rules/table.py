@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation import plugin
 from kdeviz.estimation.boundaries import Support
-from kdeviz.estimation.crossvalidation import cross_validated
 from kdeviz.estimation.kernels import GAUSSIAN, KERNELS, FejerType, Kernel, default_gamma, in_fejer_family
-from kdeviz.estimation.plugin import silverman
-from kdeviz.estimation.sample import FENCE, Sample
+from kdeviz.estimation.rules import plugin
+from kdeviz.estimation.rules.crossvalidation import cross_validated
+from kdeviz.estimation.rules.plugin import silverman
+from kdeviz.estimation.samples.sample import FENCE, Sample
 
 FINEST = 0.3  # on discrete data, the least Gaussian h in rounding steps: about the sd of the rounding error
 

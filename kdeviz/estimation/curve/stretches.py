@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kdeviz.estimation.adaptive import AdaptiveSmoother, Smoother
 from kdeviz.estimation.arrays import Floats, Indices, merged, ranges
 from kdeviz.estimation.kernels import Compact, FejerType, Kernel
+from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother
 
 
 class Runs(NamedTuple):

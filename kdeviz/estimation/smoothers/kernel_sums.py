@@ -13,7 +13,7 @@ from scipy import fft
 
 from kdeviz.estimation.arrays import Floats, Indices, batches, blurred, cubic, in_order, ranges
 from kdeviz.estimation.kernels import Profile
-from kdeviz.estimation.masses import Masses
+from kdeviz.estimation.samples.masses import Masses
 
 NODE_COST = 5  # a lattice node takes about as long as this many terms of a direct sum
 KINK_TOLERANCE = 4e-4

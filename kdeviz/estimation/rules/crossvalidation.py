@@ -10,9 +10,9 @@ from scipy import fft
 from kdeviz.estimation.arrays import Floats, Function, blurred
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import FejerType, Kernel
-from kdeviz.estimation.pairs import pair_table
-from kdeviz.estimation.plugin import NoSolution, silverman
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.rules.pairs import pair_table
+from kdeviz.estimation.rules.plugin import NoSolution, silverman
+from kdeviz.estimation.samples.sample import Sample
 
 MOST_LAGS = 1 << 14  # how many steps of a Fejér-family kernel's tail are summed
 SLIDE = 16  # how far the search range moves when the lowest score is at one of its ends

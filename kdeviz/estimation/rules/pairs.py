@@ -12,8 +12,8 @@ from scipy import fft
 
 from kdeviz.estimation.arrays import Floats, Indices, batches, blurred, linear_bins, merged, ranges
 from kdeviz.estimation.boundaries import Support
-from kdeviz.estimation.masses import Masses
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.samples.masses import Masses
+from kdeviz.estimation.samples.sample import Sample
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats, batches
-from kdeviz.estimation.bandlimited import WIDEST_SERIES, fejer_sums, folded_fejer_sums
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import FejerType, Kernel, Profile
-from kdeviz.estimation.masses import Masses
-from kdeviz.estimation.smoothing import box_sums, smooth
+from kdeviz.estimation.samples.masses import Masses
+from kdeviz.estimation.smoothers.fejer_sums import WIDEST_SERIES, fejer_sums, folded_fejer_sums
+from kdeviz.estimation.smoothers.kernel_sums import box_sums, smooth
 
 
 @dataclass(frozen=True)

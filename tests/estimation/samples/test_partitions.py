@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import kdeviz
-from kdeviz.estimation import summary
-from kdeviz.estimation.bandwidth import RULES
+from kdeviz.estimation.rules.table import RULES
+from kdeviz.estimation.samples import partitions as summary
 from tests import direct
 
 

@@ -12,8 +12,8 @@ from scipy import fft
 
 from kdeviz.estimation.arrays import Floats, cubic
 from kdeviz.estimation.kernels import FejerType, Profile
-from kdeviz.estimation.masses import Masses
-from kdeviz.estimation.smoothing import smooth
+from kdeviz.estimation.samples.masses import Masses
+from kdeviz.estimation.smoothers.kernel_sums import smooth
 
 NEAR = 128.0  # the kernel itself is summed this far, in units of h
 RING_RATIO = 8.0

@@ -9,8 +9,8 @@ import numpy as np
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.masses import CHUNK, LightenedEnds, Masses
-from kdeviz.estimation.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, is_dask, observe
+from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
+from kdeviz.estimation.samples.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, is_dask, observe
 from kdeviz.wording import counted
 
 FEWEST_RELIABLE = 8  # the MQL5 article's minimum
@@ -38,7 +38,7 @@ class Sample:
     def __init__(self, x: Any, weights: Any = None, weight_kind: str = "sampling") -> None:
         require_choice("weight kind", weight_kind, WEIGHT_KINDS)
         if is_dask(x):
-            from kdeviz.estimation.summary import summarise
+            from kdeviz.estimation.samples.partitions import summarise
 
             rows = summarise(x, weights, weight_kind)
         else:

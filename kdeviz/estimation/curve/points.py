@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.estimation.adaptive import AdaptiveSmoother, Smoother
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.kernels import FejerType
-from kdeviz.estimation.stretches import (
+from kdeviz.estimation.curve.stretches import (
     Runs,
     bridges,
     fine_spacing,
@@ -17,6 +15,8 @@ from kdeviz.estimation.stretches import (
     sampling_nodes,
     spread_nodes,
 )
+from kdeviz.estimation.kernels import FejerType
+from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother
 
 VISIBLE = 1 / 50  # of the tallest run: anything lower may have coarser points
 

@@ -8,8 +8,8 @@ from scipy import special
 
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import GAUSSIAN
-from kdeviz.estimation.pairs import PairTable, pair_table
-from kdeviz.estimation.sample import Sample
+from kdeviz.estimation.rules.pairs import PairTable, pair_table
+from kdeviz.estimation.samples.sample import Sample
 
 TABLE_RATIO = 6  # one table of distances serves pilot bandwidths over this range
 REACH = 10  # where even the 14th derivative of the Gaussian has died out

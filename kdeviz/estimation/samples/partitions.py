@@ -13,7 +13,7 @@ import numpy as np
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.observations import Observations, as_column, is_dask, usable_rows
+from kdeviz.estimation.samples.observations import Observations, as_column, is_dask, usable_rows
 
 QUANTILES = 64
 CELLS_PER_QUANTILE = 256

@@ -6,10 +6,10 @@ import numpy as np
 
 from kdeviz.estimation.arrays import Floats, in_order
 from kdeviz.estimation.boundaries import Support
-from kdeviz.estimation.fixed import FixedSmoother
-from kdeviz.estimation.influence import cell_width, influence
 from kdeviz.estimation.kernels import Kernel
-from kdeviz.estimation.masses import Cells, Masses
+from kdeviz.estimation.samples.masses import Cells, Masses
+from kdeviz.estimation.smoothers.fixed import FixedSmoother
+from kdeviz.estimation.smoothers.influence import cell_width, influence
 
 MOST_PILOT_POINTS = 20_000
 MOST_UNMERGED = 50_000  # in a smaller sample, one value on the wrong side of a box's edge would show

@@ -1,0 +1,1 @@
+"""Whatever the caller holds, prepared once so that every fit is cheap."""
