@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from kdeviz.analysis.risk import value_at_risk
     from kdeviz.analysis.simulation import simulate
     from kdeviz.charts.chart import Chart
-    from kdeviz.data.reader import read
+    from kdeviz.reading.reader import read
     from kdeviz.ui.explorer import Explorer
 
 __version__ = "0.1.0"
@@ -38,7 +38,7 @@ _HOMES = {
     "Chart": "charts.chart",
     "Explorer": "ui.explorer",
     "backtest": "analysis.backtests",
-    "read": "data.reader",
+    "read": "reading.reader",
     "simulate": "analysis.simulation",
     "value_at_risk": "analysis.risk",
 }

@@ -4,7 +4,7 @@ import shlex
 import sys
 import tempfile
 
-from kdeviz.data.examples import EXAMPLES
+from kdeviz.reading.examples import EXAMPLES
 from tests.browser import Visitor, chromium, running, until
 
 command = f"{shlex.quote(sys.argv[1])} --no-browser --port $PORT"

@@ -92,7 +92,7 @@ def output_option(*suffixes: str) -> Decorator:
 
 
 def read_table(file: str, options: dict[str, Any], output: Path | None = None) -> Any:
-    from kdeviz.data.reader import read
+    from kdeviz.reading.reader import read
 
     if output and output.exists() and Path(file).exists() and output.samefile(file):
         raise KdevizError(f"Writing '{output}' would overwrite the data. Choose another name.")

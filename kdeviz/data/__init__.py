@@ -1,1 +1,1 @@
-"""Files to tables, columns to samples, and the bundled examples."""
+"""From a table to the samples that are drawn: columns, transforms, groups, and the team's folder."""

@@ -8,10 +8,10 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.frames import as_frame, numeric_columns
 from kdeviz.data.roles import date_column, default_column, group_columns, looks_like_prices
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.reading.tables.frames import as_frame, numeric_columns
 from kdeviz.wording import counted, listed, quoted
 
 __all__ = [

@@ -13,9 +13,9 @@ from typing import Any
 
 import pandas as pd
 
-from kdeviz.data import limits, reader
-from kdeviz.data.overrides import Overrides
 from kdeviz.errors import KdevizError
+from kdeviz.reading import limits, reader
+from kdeviz.reading.overrides import Overrides
 from kdeviz.wording import quoted
 
 SUFFIXES = (

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.frames import numeric_columns, require_numbers
+from kdeviz.reading.tables.frames import numeric_columns, require_numbers
 
 # The best first.
 CLOSING_NAMES = (

@@ -7,7 +7,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from kdeviz.data import limits
+from kdeviz.reading import limits
 from kdeviz.wording import quoted
 
 WEB = Path(__file__).parent / "web"

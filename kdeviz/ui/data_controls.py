@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from kdeviz.data.examples import EXAMPLES
 from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.reading.examples import EXAMPLES
 from kdeviz.ui import text
 from kdeviz.ui.browser import Upload
 from kdeviz.ui.form import Form, labelled

@@ -16,8 +16,8 @@ import panel as pn
 from bokeh.server.urls import per_app_patterns
 from panel.io.server import WSHandler, get_server
 
-from kdeviz.data.limits import upload_limit_mb
 from kdeviz.errors import KdevizError
+from kdeviz.reading.limits import upload_limit_mb
 from kdeviz.ui.browser import WEB
 
 _CORK = getattr(socket, "TCP_CORK", None)

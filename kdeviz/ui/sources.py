@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 
 from kdeviz.data.datasets import Dataset, Request, Series, prepare
-from kdeviz.data.examples import EXAMPLE, EXAMPLES
 from kdeviz.data.folder import DataFolder
-from kdeviz.data.frames import as_frame, numeric_columns
-from kdeviz.data.reader import read
 from kdeviz.data.roles import default_column, group_columns
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Function
 from kdeviz.estimation.samples.observations import is_dask
 from kdeviz.estimation.samples.sample import Sample, as_sample
+from kdeviz.reading.examples import EXAMPLE, EXAMPLES
+from kdeviz.reading.reader import read
+from kdeviz.reading.tables.frames import as_frame, numeric_columns
 from kdeviz.wording import quoted
 
 FIRST = next(iter(EXAMPLES))

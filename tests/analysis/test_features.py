@@ -7,7 +7,7 @@ from scipy import stats
 import kdeviz
 from kdeviz.analysis import sizer
 from kdeviz.analysis.features import count_outside, modes, view_range
-from kdeviz.data.examples import EXAMPLES
+from kdeviz.reading.examples import EXAMPLES
 from tests import direct
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from kdeviz.data.reader import read
+from kdeviz.reading.reader import read
 from tests.benchmarks.timing import best_time, print_table, verdict
 
 TARGET_RATIO = 1.5

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from kdeviz import KdevizError
-from kdeviz.data import limits, reader
 from kdeviz.data.folder import DataFolder
+from kdeviz.reading import limits, reader
 
 
 @pytest.fixture

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from kdeviz.data import limits
-from kdeviz.data.cells import spell, spell_column
-from kdeviz.data.conventions import Habits
-from kdeviz.data.frames import require_numbers
-from kdeviz.data.grid import Grid, build_frame, header_names
-from kdeviz.data.layout import HEAD_ROWS, find_layout
-from kdeviz.data.overrides import Overrides
 from kdeviz.errors import KdevizError
+from kdeviz.reading import limits
+from kdeviz.reading.cells.conventions import Habits
+from kdeviz.reading.cells.strings import spell, spell_column
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.frames import require_numbers
+from kdeviz.reading.tables.header import HEAD_ROWS, find_layout
+from kdeviz.reading.tables.rows import Grid, build_frame, header_names
 from kdeviz.wording import listed, quoted
 
 FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')

@@ -7,11 +7,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
-from kdeviz.data import limits
-from kdeviz.data.conventions import Habits, to_frame, type_columns
-from kdeviz.data.frames import as_frame
-from kdeviz.data.overrides import Overrides
 from kdeviz.errors import KdevizError
+from kdeviz.reading import limits
+from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.frames import as_frame
 from kdeviz.wording import listed
 
 

@@ -32,7 +32,7 @@ class Example:
 
 def _bundled(name: str, dates: list[str] | None = None) -> Callable[[], pd.DataFrame]:
     def load() -> pd.DataFrame:
-        with (resources.files("kdeviz.data") / "bundled" / name).open("rb") as file:
+        with (resources.files("kdeviz.reading") / "bundled" / name).open("rb") as file:
             return _like_a_file(pd.read_csv(file, parse_dates=dates))
 
     return load

@@ -11,16 +11,16 @@ from typing import IO
 
 import pandas as pd
 
-from kdeviz.data import limits
-from kdeviz.data.binary import read_npy, read_parquet, read_stata
-from kdeviz.data.decoding import to_utf8
-from kdeviz.data.delimited import read_delimited
-from kdeviz.data.examples import EXAMPLE, EXAMPLES
-from kdeviz.data.frames import require_numbers
-from kdeviz.data.overrides import Overrides
-from kdeviz.data.records import looks_like_json, read_json
-from kdeviz.data.workbooks import read_workbook
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.reading import limits
+from kdeviz.reading.examples import EXAMPLE, EXAMPLES
+from kdeviz.reading.formats.binary import read_npy, read_parquet, read_stata
+from kdeviz.reading.formats.decoding import to_utf8
+from kdeviz.reading.formats.delimited import read_delimited
+from kdeviz.reading.formats.records import looks_like_json, read_json
+from kdeviz.reading.formats.workbooks import read_workbook
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.frames import require_numbers
 from kdeviz.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]

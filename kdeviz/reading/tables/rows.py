@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import PADDING, SPACES, Cells, flags, matches, sample, spell, trim
-from kdeviz.data.conventions import Habits, Typed, to_frame, type_columns
-from kdeviz.data.dates import DATE_NAME, is_clock
-from kdeviz.data.layout import Kind, Layout, Row, is_comment, table_breaks
-from kdeviz.data.names import metatrader_names, unique_names
-from kdeviz.data.overrides import Overrides
 from kdeviz.errors import KdevizError
+from kdeviz.reading.cells.conventions import Habits, Typed, to_frame, type_columns
+from kdeviz.reading.cells.dates import DATE_NAME, is_clock
+from kdeviz.reading.cells.strings import PADDING, SPACES, Cells, flags, matches, sample, spell, trim
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.header import Kind, Layout, Row, is_comment, table_breaks
+from kdeviz.reading.tables.names import metatrader_names, unique_names
 from kdeviz.wording import counted, quoted
 
 SUMMARY_LABEL = re.compile(

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from kdeviz.data import limits
-from kdeviz.data.cells import spell_column
-from kdeviz.data.conventions import Habits, to_frame, type_columns
-from kdeviz.data.names import unique_names
-from kdeviz.data.overrides import Overrides
 from kdeviz.errors import KdevizError
+from kdeviz.reading import limits
+from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
+from kdeviz.reading.cells.strings import spell_column
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.names import unique_names
 from kdeviz.wording import quoted
 
 looks_like_json = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{"\]]|\[[^][\n]*\]\s*\[\s*[-\d])').match

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from kdeviz.data.dates import is_clock
-from kdeviz.data.numerals import is_number
+from kdeviz.reading.cells.dates import is_clock
+from kdeviz.reading.cells.numerals import is_number
 
 METATRADER_NAMES = {
     "<DATE>": "Date",

@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from itertools import islice
 
-from kdeviz.data.layout import Kind, kind_of
-from kdeviz.data.numerals import is_number
-from kdeviz.data.overrides import Overrides
+from kdeviz.reading.cells.numerals import is_number
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.header import Kind, kind_of
 
 BRACKETED = re.compile(rb"\s*(?:(?:np\.)?array\(\[|c\(|\[)([^][()]*)[])]+\s*")
 WRAPPED_BYTES = 2**17  # a longer text is a table

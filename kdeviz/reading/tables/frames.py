@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from kdeviz.data.names import unique_names
 from kdeviz.errors import KdevizError
+from kdeviz.reading.tables.names import unique_names
 from kdeviz.wording import listed, quoted
 
 LONE_NAME = "x"

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import SPACES, Cells, convert, flags, is_text, matches, only, without_missing
+from kdeviz.reading.cells.strings import SPACES, Cells, convert, flags, is_text, matches, only, without_missing
 
 # These patterns serve both Python's re and Arrow's RE2.
 _GAP = f"[{SPACES}]*"

@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
-from kdeviz.data.layout import VALUES, Kind, Row, is_comment, kind_of
-from kdeviz.data.numerals import is_number
+from kdeviz.reading.cells.numerals import is_number
+from kdeviz.reading.tables.header import VALUES, Kind, Row, is_comment, kind_of
 from kdeviz.wording import quoted
 
 ONE_COLUMN = "\x1f"  # the unit separator, which no text holds

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kdeviz import KdevizError
-from kdeviz.data.reader import read
+from kdeviz.reading.reader import read
 
 DAYS = pd.to_datetime(["2024-03-01", "2024-03-04", "2024-03-13", "2024-03-25"])
 PLACES = ["Zürich", "São Paulo", "Paris, Nord", "Zürich"]

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import Cells, flags, is_text, matches, sample, trim, without_missing
-from kdeviz.data.dates import DATE_NAME, Dates, coded_dates, in_order, is_date, parse_dates
-from kdeviz.data.numerals import Numerals, is_number, parse_numerals
-from kdeviz.data.overrides import Overrides
+from kdeviz.reading.cells.dates import DATE_NAME, Dates, coded_dates, in_order, is_date, parse_dates
+from kdeviz.reading.cells.numerals import Numerals, is_number, parse_numerals
+from kdeviz.reading.cells.strings import Cells, flags, is_text, matches, sample, trim, without_missing
+from kdeviz.reading.overrides import Overrides
 from kdeviz.wording import counted, listed, quoted
 
 UNNAMED_FIRST = "Column 1"

@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 from kdeviz.data.columns import select
-from kdeviz.data.examples import EXAMPLES
+from kdeviz.reading.examples import EXAMPLES
 
 
 def opened(name):

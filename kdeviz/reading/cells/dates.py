@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.data.cells import Cells, convert, flags, is_text, matches, without_missing
+from kdeviz.reading.cells.strings import Cells, convert, flags, is_text, matches, without_missing
 
 MOMENT = "datetime64[us]"
 # How the months begin in English, German, French, Spanish, Portuguese, Italian and Dutch.

@@ -13,8 +13,8 @@ import pytest
 import xlwt
 
 from kdeviz import KdevizError
-from kdeviz.data import limits
-from kdeviz.data.reader import read
+from kdeviz.reading import limits
+from kdeviz.reading.reader import read
 
 TABLE = pd.DataFrame(
     {

@@ -10,17 +10,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from kdeviz.data import limits
-from kdeviz.data.cells import Cells, as_cells
-from kdeviz.data.conventions import Habits
-from kdeviz.data.dates import is_iso
-from kdeviz.data.grid import Grid, build_frame, header_names
-from kdeviz.data.layout import HEAD_ROWS, Kind, Layout, Row, find_layout
-from kdeviz.data.lists import as_one_column
-from kdeviz.data.numerals import plain_type
-from kdeviz.data.overrides import Overrides
-from kdeviz.data.separators import ONE_COLUMN, SPACE, WIDE_SPACE, detect_separator, regular, split_rows
 from kdeviz.errors import KdevizError
+from kdeviz.reading import limits
+from kdeviz.reading.cells.conventions import Habits
+from kdeviz.reading.cells.dates import is_iso
+from kdeviz.reading.cells.numerals import plain_type
+from kdeviz.reading.cells.strings import Cells, as_cells
+from kdeviz.reading.formats.lists import as_one_column
+from kdeviz.reading.formats.separators import ONE_COLUMN, SPACE, WIDE_SPACE, detect_separator, regular, split_rows
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.header import HEAD_ROWS, Kind, Layout, Row, find_layout
+from kdeviz.reading.tables.rows import Grid, build_frame, header_names
 from kdeviz.wording import counted
 
 HEAD_BYTES = 2**17

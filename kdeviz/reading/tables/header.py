@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from kdeviz.data.cells import MISSING_MARKS, PADDING
-from kdeviz.data.dates import DATE_NAME, is_clock, is_date
-from kdeviz.data.numerals import is_number
+from kdeviz.reading.cells.dates import DATE_NAME, is_clock, is_date
+from kdeviz.reading.cells.numerals import is_number
+from kdeviz.reading.cells.strings import MISSING_MARKS, PADDING
 
 HEAD_ROWS = 1000
 # Units and censored readings: what lies between a header and the first number.
