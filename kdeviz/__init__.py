@@ -11,9 +11,9 @@ from kdeviz.errors import KdevizError, KdevizWarning
 from kdeviz.estimation.samples.sample import Sample
 
 if TYPE_CHECKING:
-    from kdeviz.analysis.backtests import backtest
-    from kdeviz.analysis.risk import value_at_risk
-    from kdeviz.analysis.simulation import simulate
+    from kdeviz.analysis.risk.backtests import backtest
+    from kdeviz.analysis.risk.forecasts import value_at_risk
+    from kdeviz.analysis.simulation.study import simulate
     from kdeviz.charts.chart import Chart
     from kdeviz.reading.reader import read
     from kdeviz.ui.explorer import Explorer
@@ -37,10 +37,10 @@ __all__ = [
 _HOMES = {
     "Chart": "charts.chart",
     "Explorer": "ui.explorer",
-    "backtest": "analysis.backtests",
+    "backtest": "analysis.risk.backtests",
     "read": "reading.reader",
-    "simulate": "analysis.simulation",
-    "value_at_risk": "analysis.risk",
+    "simulate": "analysis.simulation.study",
+    "value_at_risk": "analysis.risk.forecasts",
 }
 
 

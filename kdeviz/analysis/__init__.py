@@ -1,1 +1,1 @@
-"""Reference laws, the significance of bumps, value at risk and simulation."""
+"""What can be learnt from estimates: reference laws, real bumps, comparisons, risk and simulation."""

@@ -5,12 +5,12 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from kdeviz.analysis.scene import Axis
-from kdeviz.analysis.sizer import SizerMap
+from kdeviz.analysis.bumps.sizer import SizerMap
 from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, round_ticks, styled
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.kernels import Kernel
+from kdeviz.scene.layers import Axis
 
 FALLING, FLAT, RISING, SPARSE = colour(1), "#B9A8D1", colour(0), "#D9D9D9"
 _MARK = {"color": GREY, "line_dash": "dashed", "line_width": 2}

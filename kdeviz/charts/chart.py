@@ -13,7 +13,6 @@ from bokeh.core.properties import Color
 from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1d
 
 from kdeviz.analysis.features import view_range
-from kdeviz.analysis.scene import STRIP_POINTS
 from kdeviz.charts.style import GREY, TITLE, colour, offline_page, plain, titled_figure
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
@@ -21,6 +20,7 @@ from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.samples.observations import as_column, as_floats
+from kdeviz.scene.layers import STRIP_POINTS
 from kdeviz.wording import counted, rounded
 
 SPLINE_POINTS = 2000

@@ -7,9 +7,9 @@ import numpy as np
 from bokeh.layouts import column
 from bokeh.models import CustomJS, CustomJSTickFormatter, SaveTool, Slider
 
-from kdeviz.analysis.scene import Scene
 from kdeviz.charts.live import LiveChart, plotted
 from kdeviz.charts.style import TITLE, offline_page
+from kdeviz.scene.layers import Scene
 
 _CLIMB = """
 const rung = cb_obj.value

@@ -17,8 +17,8 @@ from bokeh.models import (
     Range1d,
 )
 
-from kdeviz.analysis.scene import Layer, Scene
 from kdeviz.charts.style import COLOURS, GREY, TITLE, colour, plain, titled_figure
+from kdeviz.scene.layers import Layer, Scene
 
 DASHES = ("solid", "dashed", "dotted", "dotdash", "dashdot")
 FLOOR = 1e-300  # stands for zero on a logarithmic axis

@@ -6,7 +6,7 @@ import holoviews as hv
 import numpy as np
 
 from kdeviz.analysis.features import view_range
-from kdeviz.analysis.outlook import Outlook
+from kdeviz.analysis.risk.report import Outlook
 from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, styled
 

@@ -6,8 +6,8 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from kdeviz.analysis.simulation import Study, curve_points
-from kdeviz.analysis.targets import TARGETS
+from kdeviz.analysis.simulation.study import Study, curve_points
+from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, round_ticks, styled
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from kdeviz.analysis.backtests import DAYS, MODELS, PROBABILITIES, WINDOWS, backtest_table, violation_grid
-from kdeviz.analysis.risk import METHODS
+from kdeviz.analysis.risk.backtests import DAYS, MODELS, PROBABILITIES, WINDOWS, backtest_table, violation_grid
+from kdeviz.analysis.risk.forecasts import METHODS
 from kdeviz.commands import common
 from kdeviz.estimation.kernels import KERNELS
 

@@ -122,9 +122,9 @@ def _scheduled(address: str | None) -> Iterator[None]:
 
 
 def _page(comparison: "Comparison", band: Band | None) -> str:
-    from kdeviz.analysis.ladder import ladder
-    from kdeviz.analysis.scene import Look, build_scene, with_bands
     from kdeviz.charts.exports import slider_page
+    from kdeviz.scene.ladder import ladder
+    from kdeviz.scene.layers import Look, build_scene, with_bands
 
     scene = with_bands(build_scene(comparison, Look()), comparison, Look(), [band] if band else [])
     return slider_page(ladder(scene, comparison, Look()))

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from kdeviz.analysis.targets import TARGETS
+from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.commands import common
 
 EXAMPLES = """\b
@@ -36,7 +36,7 @@ def simulate(as_json: bool, output: Path | None, **options: Any) -> None:
 
     Every combination of the lists is run on the same samples.
     """
-    from kdeviz.analysis import simulation
+    from kdeviz.analysis.simulation import study as simulation
 
     bar = click.progressbar(length=100, label="Simulating", file=sys.stderr)
     table = simulation.simulate(**options, progress=lambda done, total: bar.update(100 * done // total - bar.pos))

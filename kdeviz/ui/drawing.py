@@ -7,13 +7,13 @@ from typing import Any
 
 from kdeviz.analysis.comparison import Comparison, compare
 from kdeviz.analysis.laws import LAWS, fitted_law
-from kdeviz.analysis.scene import Look, Scene, build_scene, curve_points, with_bands, with_curves
 from kdeviz.api import Density
 from kdeviz.data.datasets import Dataset, Request
 from kdeviz.data.roles import looks_like_prices
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import SETTING_NAMES
+from kdeviz.scene.layers import Look, Scene, build_scene, curve_points, with_bands, with_curves
 from kdeviz.ui.options import Selection
 from kdeviz.ui.sources import Source
 from kdeviz.ui.state import names_of

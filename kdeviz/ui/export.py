@@ -4,8 +4,8 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from kdeviz.analysis.ladder import ladder
 from kdeviz.charts.exports import curves_csv, slider_page
+from kdeviz.scene.ladder import ladder
 from kdeviz.ui.browser import Bridge
 from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.model import Model

@@ -6,9 +6,9 @@ from typing import Any
 
 import param
 
-from kdeviz.analysis.backtests import PROBABILITIES, WINDOWS
 from kdeviz.analysis.laws import FIT_METHODS, LAWS
-from kdeviz.analysis.targets import TARGETS
+from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
+from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.data.datasets import MOST_SERIES
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import kdeviz
-from kdeviz.analysis import sizer
+from kdeviz.analysis.bumps import sizer
 from kdeviz.analysis.features import count_outside, modes, view_range
 from kdeviz.reading.examples import EXAMPLES
 from tests import direct

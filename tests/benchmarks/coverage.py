@@ -3,7 +3,7 @@
 import numpy as np
 
 import kdeviz
-from kdeviz.analysis.targets import TARGETS
+from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.estimation.bands import METHODS
 from tests.benchmarks.timing import print_table, verdict
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize
 
 import kdeviz
-from kdeviz.analysis.targets import TARGETS, exact_mise
+from kdeviz.analysis.simulation.targets import TARGETS, exact_mise
 from kdeviz.estimation.kernels import GAUSSIAN
 from tests.benchmarks.timing import print_table
 

@@ -6,8 +6,8 @@ import panel as pn
 import panel_material_ui as pmui
 
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
+from kdeviz.analysis.bumps.sizer import sizer_map
 from kdeviz.analysis.features import view_range
-from kdeviz.analysis.sizer import sizer_map
 from kdeviz.ui import text
 from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.model import Model

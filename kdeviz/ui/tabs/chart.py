@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import panel as pn
 
-from kdeviz.analysis.scene import Axis
 from kdeviz.charts.live import LiveChart
+from kdeviz.scene.layers import Axis
 from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.model import Model
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import panel as pn
 
-from kdeviz.analysis.backtests import PROBABILITIES, WINDOWS, violation_grid
-from kdeviz.analysis.outlook import Outlook, outlook
+from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, violation_grid
+from kdeviz.analysis.risk.report import Outlook, outlook
 from kdeviz.data.columns import select
 from kdeviz.errors import KdevizError
 from kdeviz.ui import text

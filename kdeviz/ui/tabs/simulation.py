@@ -6,8 +6,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from kdeviz.analysis.simulation import Outcome, Study, Task, gather, perform, plan
-from kdeviz.analysis.targets import TARGETS
+from kdeviz.analysis.simulation.study import Outcome, Study, Task, gather, perform, plan
+from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.rules.table import RULES

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kdeviz.analysis.comparison import Comparison, Fit
-from kdeviz.analysis.scene import Look, Scene, with_curves
+from kdeviz.scene.layers import Look, Scene, with_curves
 
 RUNGS = 37  # a sixth of an octave apart, from an eighth to eight times h
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kdeviz.analysis.backtests import DAYS, MODELS, WINDOWS, Backtest, backtest_table, history, run_backtest
-from kdeviz.analysis.risk import ValueAtRisk, value_at_risk
+from kdeviz.analysis.risk.backtests import DAYS, MODELS, WINDOWS, Backtest, backtest_table, history, run_backtest
+from kdeviz.analysis.risk.forecasts import ValueAtRisk, value_at_risk
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.estimate import Estimate

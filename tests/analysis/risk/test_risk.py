@@ -4,8 +4,8 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import kdeviz
-from kdeviz.analysis.backtests import Backtest, backtest_table
-from kdeviz.analysis.risk import METHODS
+from kdeviz.analysis.risk.backtests import Backtest, backtest_table
+from kdeviz.analysis.risk.forecasts import METHODS
 from tests import direct
 
 RETURNS = stats.t(4, 0, 0.01).rvs(400, random_state=3)

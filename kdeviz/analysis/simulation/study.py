@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kdeviz.analysis.targets import TARGETS, Target, exact_mise
+from kdeviz.analysis.simulation.targets import TARGETS, Target, exact_mise
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.estimate import Estimate

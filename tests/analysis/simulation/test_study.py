@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 import kdeviz
-from kdeviz.analysis.targets import TARGETS
+from kdeviz.analysis.simulation.targets import TARGETS
 
 EXACT = [  # Kosta's (2.20) at the theoretical bandwidth, with γ, for fejer-type, sinc and vallee-poussin
     ("normal", 100, [(0.005323, 1.3), (0.005407, 0.9), (0.004394, 1.4)]),

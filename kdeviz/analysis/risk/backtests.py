@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from kdeviz.analysis.risk import Windows, as_returns, forecast
+from kdeviz.analysis.risk.forecasts import Windows, as_returns, forecast
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.caching import cached_property

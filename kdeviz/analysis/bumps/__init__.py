@@ -1,0 +1,1 @@
+"""Which bumps of a curve are real."""

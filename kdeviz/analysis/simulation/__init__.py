@@ -1,0 +1,1 @@
+"""Estimators compared on samples from known densities."""

@@ -1,0 +1,1 @@
+"""Every number on the main chart, in the units of its axes."""
