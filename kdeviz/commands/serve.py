@@ -41,10 +41,10 @@ data_dir_option = _from_environment(
 @click.option("--browser/--no-browser", default=True, help="Open the page.")
 def open_app(file: str | None, data_dir: str | None, port: int | None, browser: bool, **options: Any) -> None:
     """Open the app on 127.0.0.1. This is what kdeviz does with no command."""
-    from kdeviz.ui.opening import require_usable
+    from kdeviz.hosting.server import Hosting, run
+    from kdeviz.model.opening import require_usable
+    from kdeviz.model.sources import given_source
     from kdeviz.ui.page import make_page
-    from kdeviz.ui.server import Hosting, run
-    from kdeviz.ui.sources import given_source
 
     settings, given = {name: value for name, value in options.items() if value is not None}, None
     if file is not None:
@@ -78,8 +78,8 @@ def serve(
     if not origins and not _is_loopback(address):
         common.note("Only pages opened as localhost will connect. Set KDEVIZ_ALLOW_ORIGIN to this host's name.")
 
+    from kdeviz.hosting.server import Hosting, run
     from kdeviz.ui.page import make_page
-    from kdeviz.ui.server import Hosting, run
 
     run(partial(make_page, data_dir), Hosting(address, port, tuple(origins), use_xheaders, password, provider))
 

@@ -1,1 +1,1 @@
-"""The explorer: its state, its controls and its tabs."""
+"""Widgets only: they ask the model for a change, and show what it holds."""

@@ -6,12 +6,12 @@ import panel as pn
 import panel_material_ui as pmui
 
 from kdeviz.api import Density, Estimator
-from kdeviz.ui.model import Model
-from kdeviz.ui.options import Reading
+from kdeviz.model.model import Model
+from kdeviz.model.options import Reading
+from kdeviz.model.sources import FIRST, given_source, open_source
+from kdeviz.model.state import names_of
+from kdeviz.model.workers import in_notebook
 from kdeviz.ui.screen import Screen
-from kdeviz.ui.sources import FIRST, given_source, open_source
-from kdeviz.ui.state import names_of
-from kdeviz.ui.workers import in_notebook
 
 
 class Explorer(pn.viewable.Viewer):

@@ -5,12 +5,12 @@ from typing import Any
 import panel_material_ui as pmui
 
 from kdeviz.charts.exports import curves_csv, slider_page
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.model import Model
+from kdeviz.model.snippet import snippet
+from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import ladder
 from kdeviz.ui.browser import Bridge
-from kdeviz.ui.drawing import Drawing
-from kdeviz.ui.model import Model
-from kdeviz.ui.snippet import snippet
-from kdeviz.ui.workers import SLOW
 
 ITEMS = {
     "Curve as CSV": lambda drawing: _file("csv", "text/csv", curves_csv(drawing.scene)),

@@ -9,9 +9,9 @@ import panel_material_ui as pmui
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
+from kdeviz.model.model import Model
+from kdeviz.model.state import PARAMETERS
 from kdeviz.ui import text
-from kdeviz.ui.model import Model
-from kdeviz.ui.state import PARAMETERS
 
 FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
 _DENSE = {"& .MuiSelect-select": {"py": "7px"}, "& .MuiChip-root": {"height": 24}}

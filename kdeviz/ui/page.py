@@ -8,13 +8,13 @@ import panel as pn
 import panel_material_ui as pmui
 
 from kdeviz.data.folder import DataFolder
+from kdeviz.model.links import Link, read_link
+from kdeviz.model.model import Model
+from kdeviz.model.sources import Source
 from kdeviz.ui import text
 from kdeviz.ui.browser import WEB
 from kdeviz.ui.explorer import THEME
-from kdeviz.ui.links import Link, read_link
-from kdeviz.ui.model import Model
 from kdeviz.ui.screen import Screen
-from kdeviz.ui.sources import Source
 
 _NARROW = "@media (max-width: 640px) { :host { display: none !important; } }"
 _ONE_LINE = "p { color: white; font-size: 16px; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }"

@@ -6,12 +6,12 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from kdeviz.model.model import Model
+from kdeviz.model.options import TABS
 from kdeviz.ui import text
-from kdeviz.ui.controls import sidebar
 from kdeviz.ui.export import export_controls
 from kdeviz.ui.form import immediate
-from kdeviz.ui.model import Model
-from kdeviz.ui.options import TABS
+from kdeviz.ui.sidebar.estimate import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.density import density_tab

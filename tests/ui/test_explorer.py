@@ -15,11 +15,11 @@ import pytest
 import kdeviz
 from kdeviz.data.folder import DataFolder
 from kdeviz.estimation.kernels import KERNELS
+from kdeviz.model.links import read_link
+from kdeviz.model.model import Model
+from kdeviz.model.snippet import snippet
+from kdeviz.model.state import DEFAULTS
 from kdeviz.ui.browser import Upload
-from kdeviz.ui.links import read_link
-from kdeviz.ui.model import Model
-from kdeviz.ui.snippet import snippet
-from kdeviz.ui.state import DEFAULTS
 from tests import direct
 
 X = direct.make_sample("normal", 300)

@@ -8,9 +8,9 @@ import panel_material_ui as pmui
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
 from kdeviz.analysis.bumps.sizer import sizer_map
 from kdeviz.analysis.features import view_range
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.model import Model
 from kdeviz.ui import text
-from kdeviz.ui.drawing import Drawing
-from kdeviz.ui.model import Model
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
 from kdeviz.wording import counted, rounded
 

@@ -7,9 +7,9 @@ import numpy as np
 import panel as pn
 
 from kdeviz.charts.live import LiveChart
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.model import Model
 from kdeviz.scene.layers import Axis
-from kdeviz.ui.drawing import Drawing
-from kdeviz.ui.model import Model
 
 
 class ChartView:

@@ -8,11 +8,11 @@ import panel_material_ui as pmui
 from kdeviz.analysis.features import modes
 from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
 from kdeviz.errors import KdevizError
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.model import Model
 from kdeviz.ui import text
-from kdeviz.ui.data_controls import reading_controls, set_transform
-from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.form import Form, fold
-from kdeviz.ui.model import Model
+from kdeviz.ui.sidebar.data import reading_controls, set_transform
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
 from kdeviz.wording import counted, rounded

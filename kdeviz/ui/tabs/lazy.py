@@ -5,10 +5,10 @@ from typing import Any
 
 import panel as pn
 
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.model import Model
+from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
-from kdeviz.ui.drawing import Drawing
-from kdeviz.ui.model import Model
-from kdeviz.ui.workers import SLOW
 
 
 class Lazy:

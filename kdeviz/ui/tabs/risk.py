@@ -8,10 +8,10 @@ from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, violation_gri
 from kdeviz.analysis.risk.report import Outlook, outlook
 from kdeviz.data.columns import select
 from kdeviz.errors import KdevizError
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.model import Model
 from kdeviz.ui import text
-from kdeviz.ui.drawing import Drawing
 from kdeviz.ui.form import Form
-from kdeviz.ui.model import Model
 from kdeviz.ui.tabs.density import offer_row, returns_offer
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
 

@@ -11,12 +11,12 @@ from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.rules.table import RULES
+from kdeviz.model.model import Model
+from kdeviz.model.options import MOST_FITS, SIZES, Simulation
+from kdeviz.model.workers import LONG
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
-from kdeviz.ui.model import Model
-from kdeviz.ui.options import MOST_FITS, SIZES, Simulation
 from kdeviz.ui.tabs.lazy import plot, side_by_side
-from kdeviz.ui.workers import LONG
 
 INTRODUCTION = "Draw samples from a known density, and see which kernel and rule come closest to it."
 

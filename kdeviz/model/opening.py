@@ -4,11 +4,11 @@ from typing import Any
 
 from kdeviz.data.columns import find_column
 from kdeviz.errors import KdevizError
-from kdeviz.ui.drawing import fit, request_of
-from kdeviz.ui.links import ignored
-from kdeviz.ui.options import Selection
-from kdeviz.ui.sources import Source
-from kdeviz.ui.state import DEFAULTS, names_of
+from kdeviz.model.drawing import fit, request_of
+from kdeviz.model.links import ignored
+from kdeviz.model.options import Selection
+from kdeviz.model.sources import Source
+from kdeviz.model.state import DEFAULTS, names_of
 
 # Settings that can be valid in themselves and still not suit the data or each other, in the order they are tried.
 SUSPECTS = (

@@ -10,14 +10,14 @@ from kdeviz.api import Estimator
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
-from kdeviz.ui import drawing as draw
-from kdeviz.ui.drawing import Drawing
-from kdeviz.ui.links import Link, write_link
-from kdeviz.ui.opening import opening_values, usable
-from kdeviz.ui.options import Display, Reading, Selection, require_within_limits
-from kdeviz.ui.sources import FILE, FIRST, GIVEN, UPLOAD, Source, open_source
-from kdeviz.ui.state import DEFAULTS, State, depends_on_data, names_of
-from kdeviz.ui.workers import QUICK, SLOW, Worker
+from kdeviz.model import drawing as draw
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.links import Link, write_link
+from kdeviz.model.opening import opening_values, usable
+from kdeviz.model.options import Display, Reading, Selection, require_within_limits
+from kdeviz.model.sources import FILE, FIRST, GIVEN, UPLOAD, Source, open_source
+from kdeviz.model.state import DEFAULTS, State, depends_on_data, names_of
+from kdeviz.model.workers import QUICK, SLOW, Worker
 from kdeviz.wording import quoted
 
 REST = 0.4  # seconds without a move, after which the slow extras start

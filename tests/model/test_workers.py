@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from kdeviz.ui.workers import SLOW, Worker, explain
+from kdeviz.model.workers import SLOW, Worker, explain
 
 
 @pytest.mark.parametrize(("keeps_up", "shown"), [(False, [9]), (True, [0, 9])])

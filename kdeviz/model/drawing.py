@@ -13,10 +13,10 @@ from kdeviz.data.roles import looks_like_prices
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import SETTING_NAMES
+from kdeviz.model.options import Selection
+from kdeviz.model.sources import Source
+from kdeviz.model.state import names_of
 from kdeviz.scene.layers import Look, Scene, build_scene, curve_points, with_bands, with_curves
-from kdeviz.ui.options import Selection
-from kdeviz.ui.sources import Source
-from kdeviz.ui.state import names_of
 
 RESAMPLED = ("bootstrap", "simultaneous")
 SEED = 0

@@ -10,9 +10,9 @@ import param
 
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.rules.plugin import silverman
-from kdeviz.ui.drawing import Drawing
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.state import PARAMETERS
 from kdeviz.ui.form import FIELD, Form, immediate
-from kdeviz.ui.state import PARAMETERS
 from kdeviz.wording import rounded
 
 FINEST, WIDEST, STEP = -5.0, 3.0, 1 / 16  # in octaves from Silverman's h

@@ -3,12 +3,12 @@
 from typing import Any
 
 from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.model.model import Model
+from kdeviz.model.sources import FILE, UPLOAD
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.ui import text
 from kdeviz.ui.browser import Upload
 from kdeviz.ui.form import Form, labelled
-from kdeviz.ui.model import Model
-from kdeviz.ui.sources import FILE, UPLOAD
 
 
 def data_controls(form: Form, whole_page: bool) -> list[Any]:

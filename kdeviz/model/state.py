@@ -7,7 +7,7 @@ import param
 
 from kdeviz.api import Estimator
 from kdeviz.errors import require_choice
-from kdeviz.ui.options import Display, Layout, Reading, Risk, Selection, Simulation
+from kdeviz.model.options import Display, Layout, Reading, Risk, Selection, Simulation
 
 GROUPS = (Reading, Selection, Estimator, Display, Layout, Risk, Simulation)
 PARAMETERS = {name: group.param[name] for group in GROUPS for name in group.param if name != "name"}

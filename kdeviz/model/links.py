@@ -6,8 +6,8 @@ from urllib.parse import urlencode
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
-from kdeviz.ui.options import Several, require_within_limits
-from kdeviz.ui.state import DEFAULTS, PARAMETERS
+from kdeviz.model.options import Several, require_within_limits
+from kdeviz.model.state import DEFAULTS, PARAMETERS
 from kdeviz.wording import quoted
 
 VERSION = 1

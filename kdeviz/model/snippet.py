@@ -9,8 +9,8 @@ from kdeviz.data.datasets import Dataset, Series
 from kdeviz.data.roles import date_column
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.estimation.settings import SETTING_NAMES, changed_settings
-from kdeviz.ui.drawing import SEED, Drawing
-from kdeviz.ui.sources import GIVEN
+from kdeviz.model.drawing import SEED, Drawing
+from kdeviz.model.sources import GIVEN
 
 
 def snippet(drawing: Drawing) -> str:

@@ -11,14 +11,14 @@ from kdeviz.estimation.kernels import in_fejer_family, make_kernel
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.rules.table import rules_for
 from kdeviz.estimation.settings import boundaries_for
+from kdeviz.model.drawing import RESAMPLED
+from kdeviz.model.model import Model
+from kdeviz.model.options import MOST
+from kdeviz.model.state import PARAMETERS
 from kdeviz.ui import text
-from kdeviz.ui.data_controls import data_controls, more_data_controls
-from kdeviz.ui.drawing import RESAMPLED
 from kdeviz.ui.form import Form, fold
-from kdeviz.ui.model import Model
-from kdeviz.ui.options import MOST
-from kdeviz.ui.slider import BandwidthControl
-from kdeviz.ui.state import PARAMETERS
+from kdeviz.ui.sidebar.data import data_controls, more_data_controls
+from kdeviz.ui.sidebar.slider import BandwidthControl
 
 UNBOUNDED, BY_HAND = "no bounds", "set by hand"
 

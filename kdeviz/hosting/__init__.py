@@ -1,0 +1,1 @@
+"""The server, its login and its guards."""

@@ -1,0 +1,1 @@
+"""An explorer with no widget: its settings, its data, and what there is to draw."""
