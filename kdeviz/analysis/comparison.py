@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from kdeviz.data.datasets import Dataset, Series
+from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.plugin import silverman
@@ -13,7 +13,7 @@ from kdeviz.wording import quoted
 
 
 class Fit(NamedTuple):
-    series: Series
+    series: LabelledSample
     estimate: Estimate
 
 

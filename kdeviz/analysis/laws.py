@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from kdeviz.data.datasets import Series
+from kdeviz.data.datasets import LabelledSample
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.masses import Cells
 from kdeviz.estimation.samples.sample import Sample
@@ -69,14 +69,14 @@ def fit_law(name: str, sample: Sample, method: str) -> FittedLaw | None:
     return FittedLaw(law, parameters, 2 * len(parameters) - 2 * log_likelihood, float(max(above.max(), below.max())))
 
 
-def fitted_law(series: Series, name: str, method: str) -> FittedLaw | None:
+def fitted_law(series: LabelledSample, name: str, method: str) -> FittedLaw | None:
     """`fit_law`, remembered with the series."""
     if (name, method) not in series.derived:
         series.derived[name, method] = fit_law(name, series.sample, method)
     return series.derived[name, method]
 
 
-def ranked_laws(series: Series, method: str) -> list[FittedLaw]:
+def ranked_laws(series: LabelledSample, method: str) -> list[FittedLaw]:
     """Every law that can hold the data, best first."""
     return sorted(filter(None, (fitted_law(series, name, method) for name in LAWS)), key=lambda fitted: fitted.aic)
 

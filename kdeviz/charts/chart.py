@@ -12,7 +12,7 @@ import numpy as np
 from bokeh.core.properties import Color
 from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1d
 
-from kdeviz.analysis.features import view_range
+from kdeviz.analysis.framing import view_range
 from kdeviz.charts.style import GREY, TITLE, colour, offline_page, plain, titled_figure
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats

@@ -5,8 +5,8 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from kdeviz.analysis.features import view_range
-from kdeviz.analysis.risk.report import Outlook
+from kdeviz.analysis.framing import view_range
+from kdeviz.analysis.risk.report import RiskReport
 from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, styled
 
@@ -15,10 +15,10 @@ MARKERS = {"normal": ("x", 9), "historical": ("square", 8), "kernel-quantile": (
 
 
 @rendered
-def tail_figure(outlook: Outlook, x_label: str) -> Any:
-    density, risk = outlook.density, float(outlook.today["kernel-quantile"])
+def tail_figure(report: RiskReport, x_label: str) -> Any:
+    density, risk = report.density, float(report.today["kernel-quantile"])
     lower, upper = view_range(density)
-    lower = min(lower, 1.2 * min(outlook.today.values()))
+    lower = min(lower, 1.2 * min(report.today.values()))
     x = np.linspace(lower, risk, 200)
     layers = [
         styled(hv.VSpan(lower, risk), color=COLOURS["kernel-quantile"], alpha=0.08, line_alpha=0),
@@ -26,7 +26,7 @@ def tail_figure(outlook: Outlook, x_label: str) -> Any:
         styled(hv.Curve((density.x, density.y)), color=colour(0)),
     ]
     for method, own in COLOURS.items():
-        mark = ([outlook.today[method]] * 2, [0, density.y.max() / 2])
+        mark = ([report.today[method]] * 2, [0, density.y.max() / 2])
         layers.append(styled(hv.Curve(mark, label=method), color=own, line_width=1.5))
     title = f"Today's value at risk, from the last {density.n:,} returns"
     return framed(
@@ -35,10 +35,10 @@ def tail_figure(outlook: Outlook, x_label: str) -> Any:
 
 
 @rendered
-def history_figure(outlook: Outlook) -> Any:
-    dates, returns = outlook.dates, outlook.tests["normal"].returns
+def history_figure(report: RiskReport) -> Any:
+    dates, returns = report.dates, report.tests["normal"].returns
     layers = [styled(hv.Curve((dates, returns)), color=GREY, line_width=0.6)]
-    for method, test in outlook.tests.items():
+    for method, test in report.tests.items():
         marker, size = MARKERS[method]
         hits = hv.Scatter((dates[test.violated], returns[test.violated]), label=method)
         layers.append(styled(hv.Curve((dates, test.forecasts), label=method), color=COLOURS[method], line_width=1.5))

@@ -124,14 +124,14 @@ def _scheduled(address: str | None) -> Iterator[None]:
 def _page(comparison: "Comparison", band: Band | None) -> str:
     from kdeviz.charts.exports import slider_page
     from kdeviz.scene.ladder import ladder
-    from kdeviz.scene.layers import Look, build_scene, with_bands
+    from kdeviz.scene.layers import ChartOptions, build_scene, with_bands
 
-    scene = with_bands(build_scene(comparison, Look()), comparison, Look(), [band] if band else [])
-    return slider_page(ladder(scene, comparison, Look()))
+    scene = with_bands(build_scene(comparison, ChartOptions()), comparison, ChartOptions(), [band] if band else [])
+    return slider_page(ladder(scene, comparison, ChartOptions()))
 
 
 def _print_summary(label: str, density: Density) -> None:
-    from kdeviz.analysis.features import modes
+    from kdeviz.analysis.bumps.peaks import modes
 
     sample = density.data
     numbers = {"mean": [sample.moments.mean], "sd": [sample.sd], "range": [sample.smallest, sample.largest]}

@@ -36,10 +36,10 @@ def simulate(as_json: bool, output: Path | None, **options: Any) -> None:
 
     Every combination of the lists is run on the same samples.
     """
-    from kdeviz.analysis.simulation import study as simulation
+    from kdeviz.analysis.simulation import study
 
     bar = click.progressbar(length=100, label="Simulating", file=sys.stderr)
-    table = simulation.simulate(**options, progress=lambda done, total: bar.update(100 * done // total - bar.pos))
+    table = study.simulate(**options, progress=lambda done, total: bar.update(100 * done // total - bar.pos))
     bar.render_finish()
     if output:
         table.to_csv(output, index=False)

@@ -28,7 +28,7 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class LabelledSample:
     label: str
     sample: Sample
     column: str | None = None
@@ -42,7 +42,7 @@ class Dataset:
     """Never changed once made, so visitors who ask for the same thing share one."""
 
     label: str
-    series: tuple[Series, ...]
+    series: tuple[LabelledSample, ...]
     notes: tuple[str, ...] = ()
     table: pd.DataFrame | None = None
     request: Request = Request()
@@ -75,7 +75,9 @@ def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
         try:
             column = select(rows, name, transform=request.transform, weights=request.weights, last=request.last)
             series.append(
-                Series(label, Sample(column.values, column.weights, request.weight_kind), name, group, column.order)
+                LabelledSample(
+                    label, Sample(column.values, column.weights, request.weight_kind), name, group, column.order
+                )
             )
             notes += [note if request.group is None else f"{label}: {note}" for note in column.notes]
         except KdevizError as error:

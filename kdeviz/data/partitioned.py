@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from kdeviz.data.columns import find_column
-from kdeviz.data.datasets import Dataset, Request, Series
+from kdeviz.data.datasets import Dataset, LabelledSample, Request
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
@@ -41,7 +41,7 @@ def prepare_partitioned(paths: list[str], request: Request) -> Dataset:
         raise
     except (OSError, ValueError, KeyError) as error:
         raise KdevizError(f"The files cannot be read as one Parquet table: {quoted(error, 200)}.") from error
-    return Dataset(transform.phrase.format(name), (Series(name, sample, name),))
+    return Dataset(transform.phrase.format(name), (LabelledSample(name, sample, name),))
 
 
 _OPTIONS = {"parquet_file_extension": (".parquet", ".parq", ".pq"), "split_row_groups": "adaptive", "index": False}

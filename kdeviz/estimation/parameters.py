@@ -11,6 +11,16 @@ import param
 
 from kdeviz.errors import KdevizError, require_choice
 
+Test = Callable[[Any], bool]
+
+
+def always(value: Any) -> bool:
+    return True
+
+
+def never(value: Any) -> bool:
+    return False
+
 
 def is_positive(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
@@ -21,7 +31,13 @@ def is_count(value: Any, least: int) -> bool:
 
 
 class OneOf(param.Selector):
-    """A Selector that refuses with a KdevizError."""
+    """A Selector that refuses with a KdevizError. For `of_data`, see Checked."""
+
+    __slots__ = ["of_data"]
+
+    def __init__(self, of_data: Test = never, **params: Any) -> None:
+        super().__init__(**params)
+        self.of_data = of_data
 
     def _validate(self, value: Any) -> None:
         require_choice(self.name or "value", value, list(self.objects))
@@ -32,13 +48,17 @@ class OneOf(param.Selector):
 
 
 class Checked(param.Parameter):
-    """A parameter whose `accepts` decides, and whose `expected` tells the user what would have done."""
+    """A parameter whose `accepts` decides, and whose `expected` tells the user what would have done.
 
-    __slots__ = ["accepts", "expected"]
+    `of_data` tells the values that suit one column only, such as a number in its units. The app drops those when it
+    turns to another column.
+    """
 
-    def __init__(self, default: Any, accepts: Callable[[Any], bool], expected: str, **params: Any) -> None:
+    __slots__ = ["accepts", "expected", "of_data"]
+
+    def __init__(self, default: Any, accepts: Test, expected: str, of_data: Test = never, **params: Any) -> None:
         super().__init__(default=default, **params)
-        self.accepts, self.expected = accepts, expected
+        self.accepts, self.expected, self.of_data = accepts, expected, of_data
 
     def _validate(self, value: Any) -> None:
         if not self.accepts(value):
@@ -55,8 +75,8 @@ class Checked(param.Parameter):
         return KdevizError(f"{self.name} must be {self.expected}, not {repr(value)[:80]}.")
 
 
-def flag(default: bool, doc: str = "") -> Checked:
-    return Checked(default, lambda value: isinstance(value, bool | np.bool_), "True or False", doc=doc)
+def flag(default: bool, doc: str = "", of_data: Test = never) -> Checked:
+    return Checked(default, lambda value: isinstance(value, bool | np.bool_), "True or False", of_data, doc=doc)
 
 
 def to_text(value: Any) -> str:

@@ -34,6 +34,7 @@ class Settings(param.Parameterized):
         "auto",
         lambda value: value in ("auto", *RULES) if isinstance(value, str) else is_positive(value),
         f"a positive number or one of auto, {', '.join(RULES)}",
+        of_data=lambda value: not isinstance(value, str),
         doc="The kernel's width h in the data's units, or the rule that chooses it.",
     )
     adjust = Checked(1.0, is_positive, "a positive number", doc="Multiplies the bandwidth.")
@@ -41,6 +42,7 @@ class Settings(param.Parameterized):
         None,
         _is_bounds,
         'None, "data", or (lower, upper) with lower below upper and None for an open side',
+        of_data=lambda value: not isinstance(value, str),
         doc="Limits that the values cannot pass.",
     )
     boundary = OneOf(default="reflect", objects=list(BOUNDARIES), doc="How the estimate is corrected at the bounds.")

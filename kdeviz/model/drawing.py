@@ -16,7 +16,7 @@ from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.model.options import Selection
 from kdeviz.model.sources import Source
 from kdeviz.model.state import names_of
-from kdeviz.scene.layers import Look, Scene, build_scene, curve_points, with_bands, with_curves
+from kdeviz.scene.layers import ChartOptions, Scene, build_scene, curve_points, with_bands, with_curves
 
 RESAMPLED = ("bootstrap", "simultaneous")
 SEED = 0
@@ -28,7 +28,7 @@ class Drawing:
     source: Source
     values: dict[str, Any]  # the settings it was made with
     comparison: Comparison
-    look: Look
+    look: ChartOptions
     scene: Scene
     notes: list[str]
     still: bool = False  # the axes are to stay where they are
@@ -109,9 +109,9 @@ def _band(estimate: Any, x: Any, values: dict[str, Any]) -> Any:
     )
 
 
-def _look(source: Source, dataset: Dataset, values: dict[str, Any]) -> Look:
+def _look(source: Source, dataset: Dataset, values: dict[str, Any]) -> ChartOptions:
     as_made = dataset.request.transform == "none" and dataset.request.weights is None and dataset.request.last is None
     shared = {name: values[name] for name in ("log_y", "histogram", "references", "fit", "zoom", "whole", "hidden")}
-    return Look(
+    return ChartOptions(
         values["units"] == "standardized", values["view"] == "cdf", truth=source.truth if as_made else None, **shared
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.datasets import Dataset, Series
+from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.roles import date_column
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.estimation.settings import SETTING_NAMES, changed_settings
@@ -31,7 +31,7 @@ def snippet(drawing: Drawing) -> str:
     return "\n".join([*imports, "import kdeviz", "", body, ""])
 
 
-def _curve(drawing: Drawing, series: Series, settings: dict[str, Any]) -> list[str]:
+def _curve(drawing: Drawing, series: LabelledSample, settings: dict[str, Any]) -> list[str]:
     dataset, values = drawing.comparison.dataset, drawing.values
     lines, arguments = [] if dataset.table is None else _values(dataset.table, dataset, series), ["values"]
     if weighted := dataset.request.weights is not None:
@@ -56,7 +56,7 @@ def _curve(drawing: Drawing, series: Series, settings: dict[str, Any]) -> list[s
     return [*lines, *moments, f"x, y = (d.x - mean) / sd, {heights}"]
 
 
-def _values(table: pd.DataFrame, dataset: Dataset, series: Series) -> list[str]:
+def _values(table: pd.DataFrame, dataset: Dataset, series: LabelledSample) -> list[str]:
     """The steps of `select`, in pandas."""
     request, transform, when = dataset.request, TRANSFORMS[dataset.request.transform], date_column(table)
     rows = "table"

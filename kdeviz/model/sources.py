@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from kdeviz.data.datasets import Dataset, Request, Series, prepare
+from kdeviz.data.datasets import Dataset, LabelledSample, Request, prepare
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.roles import default_column, group_columns
 from kdeviz.errors import KdevizError
@@ -76,7 +76,9 @@ def given_source(data: Any, reading: dict[str, Any]) -> Source:
         return open_source(GIVEN, data if isinstance(data, bytes) else Path(data), None, reading)
     if isinstance(data, Sample) or is_dask(data):
         name = str(data.name) if hasattr(data, "divisions") and getattr(data, "name", None) else "x"
-        return Source(GIVEN, "Your data", None, {}, "data", summary=Dataset(name, (Series(name, as_sample(data)),)))
+        return Source(
+            GIVEN, "Your data", None, {}, "data", summary=Dataset(name, (LabelledSample(name, as_sample(data)),))
+        )
     table = as_frame(data)
     if isinstance(data, pd.DataFrame | pd.Series) or not hasattr(data, "to_pandas"):
         code = "pd.DataFrame(data)"

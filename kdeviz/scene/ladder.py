@@ -3,12 +3,12 @@
 import numpy as np
 
 from kdeviz.analysis.comparison import Comparison, Fit
-from kdeviz.scene.layers import Look, Scene, with_curves
+from kdeviz.scene.layers import ChartOptions, Scene, with_curves
 
 RUNGS = 37  # a sixth of an octave apart, from an eighth to eight times h
 
 
-def ladder(scene: Scene, comparison: Comparison, look: Look) -> list[Scene]:
+def ladder(scene: Scene, comparison: Comparison, look: ChartOptions) -> list[Scene]:
     """A scene for each rung. The middle one is the scene given."""
 
     def rung(factor: float) -> Scene:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kdeviz.analysis.comparison import Comparison, Fit
-from kdeviz.analysis.features import count_outside, view_range
+from kdeviz.analysis.framing import count_outside, view_range
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bands import Band
@@ -20,7 +20,7 @@ STANDARDIZED = "normalized X (mean = 0, variance = 1)"
 
 
 @dataclass(frozen=True)
-class Look:
+class ChartOptions:
     """What to show of the estimates."""
 
     standardized: bool = False
@@ -99,7 +99,7 @@ class Scene:
                 yield heights[(x >= self.x_range[0]) & (x <= self.x_range[1]) & np.isfinite(heights)]
 
 
-def build_scene(comparison: Comparison, look: Look) -> Scene:
+def build_scene(comparison: Comparison, look: ChartOptions) -> Scene:
     fits, axes = comparison.fits, _axes(comparison, look)
     ends = np.array(
         [axis.place(np.array(view_range(f.estimate, look.whole))) for f, axis in zip(fits, axes, strict=True)]
@@ -124,7 +124,7 @@ def build_scene(comparison: Comparison, look: Look) -> Scene:
     )
 
 
-def with_curves(scene: Scene, comparison: Comparison, look: Look) -> Scene:
+def with_curves(scene: Scene, comparison: Comparison, look: ChartOptions) -> Scene:
     """The scene with only what depends on the bandwidth redone. Bands belong to the old curves, and go."""
     curves, widths = [], []
     for number, ((series, estimate), axis) in enumerate(zip(comparison.fits, _axes(comparison, look), strict=True)):
@@ -143,7 +143,7 @@ def with_curves(scene: Scene, comparison: Comparison, look: Look) -> Scene:
     return replace(scene, layers=curves + kept, subtitle=subtitle)
 
 
-def curve_points(scene: Scene, comparison: Comparison, look: Look) -> list[Floats]:
+def curve_points(scene: Scene, comparison: Comparison, look: ChartOptions) -> list[Floats]:
     """The points of each curve, in its data's units and inside its bounds."""
     curves = [layer for layer in scene.layers if layer.kind == "curve"]
     return [
@@ -152,7 +152,7 @@ def curve_points(scene: Scene, comparison: Comparison, look: Look) -> list[Float
     ]
 
 
-def with_bands(scene: Scene, comparison: Comparison, look: Look, bands: Sequence[Band]) -> Scene:
+def with_bands(scene: Scene, comparison: Comparison, look: ChartOptions, bands: Sequence[Band]) -> Scene:
     layers = [
         Layer(
             "band",
@@ -165,7 +165,7 @@ def with_bands(scene: Scene, comparison: Comparison, look: Look, bands: Sequence
     return replace(scene, layers=scene.layers + layers)
 
 
-def _axes(comparison: Comparison, look: Look) -> list[Axis]:
+def _axes(comparison: Comparison, look: ChartOptions) -> list[Axis]:
     return [Axis.of(fit.estimate.data, look.standardized) for fit in comparison.fits]
 
 
@@ -173,7 +173,9 @@ def _widened(lower: float, upper: float, share: float) -> Floats:
     return np.array([lower - share * (upper - lower), upper + share * (upper - lower)])
 
 
-def _data_layers(fit: Fit, number: int, several: bool, axis: Axis, look: Look, window: Floats) -> Iterator[Layer]:
+def _data_layers(
+    fit: Fit, number: int, several: bool, axis: Axis, look: ChartOptions, window: Floats
+) -> Iterator[Layer]:
     """The observations themselves. Among several series they share their curve's entry in the legend."""
     sample = fit.estimate.data
     if look.cumulative:
@@ -199,7 +201,7 @@ def _bin_edges(sample: Sample, lower: float, upper: float) -> Floats:
     return np.unique(start + width * np.arange(math.floor((upper - start) / width) + 2))
 
 
-def _law_layers(fit: Fit, axis: Axis, look: Look, window: Floats) -> Iterator[Layer]:
+def _law_layers(fit: Fit, axis: Axis, look: ChartOptions, window: Floats) -> Iterator[Layer]:
     x = np.union1d(
         np.linspace(window[0], window[1], 601), np.clip(fit.estimate.data.quantile(np.linspace(0, 1, 201)), *window)
     )

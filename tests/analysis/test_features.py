@@ -6,7 +6,8 @@ from scipy import stats
 
 import kdeviz
 from kdeviz.analysis.bumps import sizer
-from kdeviz.analysis.features import count_outside, modes, view_range
+from kdeviz.analysis.bumps.peaks import modes
+from kdeviz.analysis.framing import count_outside, view_range
 from kdeviz.reading.examples import EXAMPLES
 from tests import direct
 

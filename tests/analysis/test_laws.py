@@ -4,7 +4,7 @@ from scipy import stats
 
 import kdeviz
 from kdeviz.analysis.laws import LAWS, fit_law, quantile_pairs, ranked_laws
-from kdeviz.data.datasets import Series
+from kdeviz.data.datasets import LabelledSample
 
 TRUTH = {  # a law, and what SciPy must hold fixed to fit the same parameters
     "normal": (stats.norm(3, 2), {}),
@@ -40,7 +40,7 @@ def test_moment_fit_has_the_samples_mean_and_sd(name):
 
 
 def test_ranking_puts_the_true_law_first_and_leaves_out_those_that_cannot_hold_the_data():
-    ranked = ranked_laws(Series("x", kdeviz.Sample(stats.laplace.rvs(size=5000, random_state=0))), "likelihood")
+    ranked = ranked_laws(LabelledSample("x", kdeviz.Sample(stats.laplace.rvs(size=5000, random_state=0))), "likelihood")
     assert ranked[0].law.label == "Laplace"
     assert not {"Gamma", "Exponential", "Log-normal", "Chi-square"} & {fitted.law.label for fitted in ranked}
 
@@ -48,7 +48,9 @@ def test_ranking_puts_the_true_law_first_and_leaves_out_those_that_cannot_hold_t
 @pytest.mark.parametrize("method", ["moments", "likelihood"])
 @pytest.mark.parametrize("x", [[0, 1], [1, 1, 1, 1, 2], 1.7e9 + np.arange(50.0), 1e-12 * np.arange(1, 50.0)])
 def test_awkward_samples_still_rank(x, method):
-    assert {"Normal", "Laplace"} <= {fitted.law.label for fitted in ranked_laws(Series("x", kdeviz.Sample(x)), method)}
+    assert {"Normal", "Laplace"} <= {
+        fitted.law.label for fitted in ranked_laws(LabelledSample("x", kdeviz.Sample(x)), method)
+    }
 
 
 def test_weights_count_as_rows():

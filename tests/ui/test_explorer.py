@@ -145,7 +145,7 @@ def test_a_link_of_format_1_keeps_its_meaning():
         *(False, "jackknife", 0.9, True, 100, (-1.5, 2.0), True, ("Data",), "risk", "dark", True, True, True, "cauchy"),
         *(0.05, 504, "claw", (50, 250), ("sinc",), ("isj",), 1.0, 9, 3),
     ]
-    assert link.settings.keys() == DEFAULTS.keys()
+    assert link.settings.keys() == parse_qs(LINK_1).keys() - {"v", "data"} <= DEFAULTS.keys()
     bare = opened("v=1&data=usdjpy").state
     names = "transform", "last", "kernel", "bandwidth", "bounds", "boundary", "units", "references", "fit"
     assert [bare[name] for name in names] == [

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from kdeviz.analysis.features import bulk_range
+from kdeviz.analysis.framing import bulk_range
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import variance_shares
 from kdeviz.estimation.estimate import Estimate

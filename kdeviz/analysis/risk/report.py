@@ -20,7 +20,7 @@ FEWEST_DAYS = 250  # a year, which is the shortest backtest that the Basel rules
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class RiskReport:
     density: Estimate  # of the latest window
     today: dict[str, ValueAtRisk]
     tests: dict[str, Backtest]
@@ -28,7 +28,7 @@ class Outlook:
     table: "pd.DataFrame"
 
 
-def outlook(returns: Floats, dates: np.ndarray | None, p: float, window: int, kernel: str) -> Outlook:
+def risk_report(returns: Floats, dates: np.ndarray | None, p: float, window: int, kernel: str) -> RiskReport:
     """As many days are tested as the history allows, up to the thesis's 1,000."""
     if len(returns) < window + FEWEST_DAYS:
         raise KdevizError(
@@ -37,7 +37,7 @@ def outlook(returns: Floats, dates: np.ndarray | None, p: float, window: int, ke
         )
     days, latest, settings = min(DAYS, len(returns) - window), returns[-window:], Settings(kernel=kernel)
     past, methods = history(returns, window, days), ("normal", "historical", "kernel-quantile")
-    return Outlook(
+    return RiskReport(
         Estimate(Sample(latest), settings, warn=False),
         {method: value_at_risk(latest, p, method, kernel=kernel) for method in (*methods, "density")},
         {method: run_backtest(returns, past, p, method, settings) for method in methods},

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.curve.stretches import (
+from kdeviz.estimation.curve.uneven_points import (
     Runs,
     bridges,
     fine_spacing,

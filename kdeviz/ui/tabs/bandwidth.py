@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
 from kdeviz.analysis.bumps.sizer import sizer_map
-from kdeviz.analysis.features import view_range
+from kdeviz.analysis.framing import view_range
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.ui import text

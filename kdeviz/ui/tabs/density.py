@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from kdeviz.analysis.features import modes
+from kdeviz.analysis.bumps.peaks import modes
 from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
 from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing

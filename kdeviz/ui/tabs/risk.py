@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, violation_grid
-from kdeviz.analysis.risk.report import Outlook, outlook
+from kdeviz.analysis.risk.report import RiskReport, risk_report
 from kdeviz.data.columns import select
 from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing
@@ -19,7 +19,7 @@ from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
 def risk_tab(model: Model) -> Any:
     state, form = model.state, Form(model)
 
-    def present(result: tuple[Outlook, Any, Any] | None) -> list[Any]:
+    def present(result: tuple[RiskReport, Any, Any] | None) -> list[Any]:
         if result is None:
             _, label, act = returns_offer(model)
             return [offer_row("These values look like prices, and value at risk is about returns.", label, act)]
@@ -44,7 +44,7 @@ def risk_tab(model: Model) -> Any:
     )
 
 
-def _compute(drawing: Drawing, values: dict[str, Any]) -> tuple[Outlook, Any, Any] | None:
+def _compute(drawing: Drawing, values: dict[str, Any]) -> tuple[RiskReport, Any, Any] | None:
     from kdeviz.charts.risk import history_figure, tail_figure
 
     dataset = drawing.comparison.dataset
@@ -55,11 +55,11 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> tuple[Outlook, Any, An
     if drawing.of_prices:
         return None
     column = select(dataset.table, dataset.request.column, transform=dataset.request.transform)
-    found = outlook(column.values, column.dates, values["p"], values["window"], drawing.values["kernel"])
+    found = risk_report(column.values, column.dates, values["p"], values["window"], drawing.values["kernel"])
     return found, tail_figure(found, column.label), history_figure(found)
 
 
-def _verdicts(found: Outlook) -> str:
+def _verdicts(found: RiskReport) -> str:
     rows = []
     for method, risk in found.today.items():
         results: list[Any] = [None] * 4 + ["not backtested here"]
@@ -83,6 +83,6 @@ def _verdicts(found: Outlook) -> str:
     return text.table(header, rows, caption)
 
 
-def _all_cells(found: Outlook) -> str:
+def _all_cells(found: RiskReport) -> str:
     caption = "Violations at every level and window; * marks those that Kupiec's test rejects."
     return text.table(*violation_grid(found.table), caption) + text.paragraphs(found.table.attrs["notes"], "quiet")

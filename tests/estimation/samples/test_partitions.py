@@ -9,7 +9,7 @@ import pytest
 
 import kdeviz
 from kdeviz.estimation.rules.table import RULES
-from kdeviz.estimation.samples import partitions as summary
+from kdeviz.estimation.samples import partitions
 from tests import direct
 
 
@@ -48,7 +48,7 @@ def test_series_with_sorted_rows_gaps_and_an_empty_partition():
 
 
 def test_too_many_cells_coarsen_the_tails_first(monkeypatch):
-    monkeypatch.setattr(summary, "MOST_CELLS", 20_000)
+    monkeypatch.setattr(partitions, "MOST_CELLS", 20_000)
     x = direct.make_sample("cauchy", 400_000)
     summarised = kdeviz.Sample(da.from_array(x, 20_000))
     assert len(summarised.masses) <= 20_000

@@ -1,14 +1,10 @@
-"""What a reader looks for in a curve: where its bulk lies, and where its modes are."""
+"""Where the bulk of a sample lies, and so what a first view of its curve should frame."""
 
-import numpy as np
-
-from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.curve.points import drawn_range
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.samples.sample import Sample
 
 WIDEST_VIEW = 20  # interquartile ranges; data that span more would squeeze the bulk into a spike
-PROMINENCE = 0.02  # of the peak: a bump that rises less above its surroundings is not listed
 
 
 def bulk_range(sample: Sample) -> tuple[float, float]:
@@ -41,11 +37,3 @@ def count_outside(sample: Sample, lower: float, upper: float) -> int:
     values = sample.masses.values
     first, stop = int(values.searchsorted(lower)), int(values.searchsorted(upper, "right"))
     return sample.n - sample.count(first, stop)
-
-
-def modes(x: Floats, y: Floats) -> Floats:
-    """The places of the curve's prominent peaks, highest first. A peak may lie on a bound."""
-    from scipy.signal import find_peaks
-
-    peaks = find_peaks(np.pad(y, 1), prominence=PROMINENCE * y.max())[0] - 1
-    return x[peaks[np.argsort(-y[peaks], kind="stable")]]
