@@ -1,17 +1,19 @@
 """From whatever the caller holds to sorted, finite observations."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.arrays import Floats, sort_in_place
+from kdeviz.estimation.arrays import Floats, Indices, sort_in_place
 from kdeviz.wording import counted
 
 WEIGHT_KINDS = ("sampling", "frequency", "analytic")
 ROWS_PER_TIE = 4  # from this many rows for each distinct value, ties are stored once, with a count
+BULK = (0.01, 0.99)  # the shares of the weight between which a summary's resolution holds
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def observe(x: Any, weights: Any, weight_kind: str) -> Observations:
     if weights is None:
         sort_in_place(values)  # infinities and NaN end up at the ends
         finite = values[values.searchsorted(-np.inf, "right") : values.searchsorted(np.inf)]
-        return _unweighted(finite, len(values) - len(finite))
+        return replace(counted_rows(finite, None), skipped=len(values) - len(finite))
 
     values, weights, skipped, weightless = usable_rows(values, as_column(weights, "weights"), weight_kind)
     order = np.argsort(values)
@@ -73,11 +75,7 @@ def observe(x: Any, weights: Any, weight_kind: str) -> Observations:
     if weight_kind != "frequency":
         weights /= weights.max()
         return Observations(values, weights, None, weights**2, skipped, weightless)
-    starts = np.flatnonzero(_is_new(values))
-    if len(starts) * ROWS_PER_TIE > weights.sum():
-        return Observations(np.repeat(values, weights.astype(np.intp)), skipped=skipped, weightless=weightless)
-    counts = np.add.reduceat(weights, starts)
-    return Observations(values[starts], counts, counts, counts, skipped, weightless)
+    return replace(counted_rows(values, weights), skipped=skipped, weightless=weightless)
 
 
 def usable_rows(values: Floats, weights: Floats, weight_kind: str) -> tuple[Floats, Floats, int, int]:
@@ -105,16 +103,22 @@ def usable_rows(values: Floats, weights: Floats, weight_kind: str) -> tuple[Floa
     return values[kept], weights[kept], int((~present).sum()), int((~kept).sum())
 
 
-def _is_new(values: Floats) -> np.ndarray:
+def run_starts(values: Floats) -> Indices:
+    """Where each run of equal values begins."""
+    return np.flatnonzero(_is_new(values))
+
+
+def _is_new(values: Floats) -> NDArray[np.bool_]:
     new = np.ones(len(values), dtype=bool)
     np.not_equal(values[1:], values[:-1], out=new[1:])
     return new
 
 
-def _unweighted(values: Floats, skipped: int) -> Observations:
+def counted_rows(values: Floats, counts: Floats | None) -> Observations:
+    """Ascending values, each so many times, in one form however they came: row by row, or ties stored once."""
     new = _is_new(values)
-    if np.count_nonzero(new) * ROWS_PER_TIE > len(values):
-        return Observations(values, skipped=skipped)
+    if np.count_nonzero(new) * ROWS_PER_TIE > (len(values) if counts is None else counts.sum()):
+        return Observations(values if counts is None else np.repeat(values, counts.astype(np.intp)))
     starts = np.flatnonzero(new)
-    counts = np.diff(starts, append=len(values)).astype(float)
-    return Observations(values[starts], counts, counts, counts, skipped)
+    ties = np.diff(starts, append=len(values)).astype(float) if counts is None else np.add.reduceat(counts, starts)
+    return Observations(values[starts], ties, ties, ties)

@@ -13,7 +13,7 @@ import numpy as np
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.samples.observations import Observations, as_column, is_dask, usable_rows
+from kdeviz.estimation.samples.observations import BULK, Observations, as_column, is_dask, run_starts, usable_rows
 
 QUANTILES = 64
 CELLS_PER_QUANTILE = 256
@@ -42,7 +42,7 @@ def summarise(x: Any, weights: Any, weight_kind: str) -> Observations:
     keys, centres, (masses, counts, squares), bits, skipped, weightless = summaries[0].compute()
 
     if len(keys):
-        bulk = keys[np.cumsum(masses).searchsorted(np.array([0.01, 0.99]) * masses.sum())]
+        bulk = keys[np.cumsum(masses).searchsorted(np.array(BULK) * masses.sum())]
         width *= 2.0 ** max(math.frexp(np.abs(bulk).max())[1] - bits, 0)
     if weights is None or weight_kind == "frequency":
         counts = squares = masses
@@ -97,7 +97,7 @@ def _reduce(x: Any, weights: Any, weight_kind: str, centre: float, width: float)
         order = np.argsort(values)
         values, masses = values[order], masses[order]
     keys = np.floor((values - centre) / width)
-    starts = _run_starts(keys)
+    starts = run_starts(keys)
     counts = np.diff(starts, append=len(values)).astype(float)
     if masses is None:
         totals = np.array([counts] * 3)
@@ -114,16 +114,12 @@ def _merge(*summaries: Summary) -> Summary:
     fraction, exponent = np.frexp(key)
     for kept in range(min(bits), 0, -1):
         key = np.ldexp(np.trunc(np.ldexp(fraction, kept)), exponent - kept)
-        if len(starts := _run_starts(key)) <= MOST_CELLS:
+        if len(starts := run_starts(key)) <= MOST_CELLS:
             break
     merged = np.add.reduceat(total, starts, axis=1)
     return Summary(
         key[starts], _centroids(centre, total[0], starts, merged[0]), merged, kept, sum(skipped), sum(weightless)
     )
-
-
-def _run_starts(keys: Floats) -> np.ndarray:
-    return np.flatnonzero(np.concatenate(([len(keys) > 0], keys[1:] != keys[:-1])))
 
 
 def _centroids(values: Floats, masses: Floats | None, starts: np.ndarray, totals: Floats) -> Floats:

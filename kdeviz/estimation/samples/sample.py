@@ -5,12 +5,14 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kdeviz.errors import KdevizError, require_choice
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.samples import derived
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
-from kdeviz.estimation.samples.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, is_dask, observe
+from kdeviz.estimation.samples.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, as_column, is_dask, observe
 from kdeviz.wording import counted
 
 FEWEST_RELIABLE = 8  # the MQL5 article's minimum
@@ -43,6 +45,9 @@ class Sample:
             rows = summarise(x, weights, weight_kind)
         else:
             rows = observe(x, weights, weight_kind)
+        self._hold(rows, weight_kind)
+
+    def _hold(self, rows: Observations, weight_kind: str) -> None:
         _require_spread(rows)
         self.rows = rows
         self.masses = Masses(rows.values, rows.weights)
@@ -55,6 +60,33 @@ class Sample:
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, from {self.smallest:g} to {self.largest:g})"
+
+    def _derived(self, rows: Observations) -> "Sample":
+        sample = Sample.__new__(Sample)
+        sample._hold(rows, self.weight_kind)
+        return sample
+
+    def without(self, values: ArrayLike) -> "Sample | None":
+        """The sample less every observation of these values, or None if fewer than two distinct values remain.
+
+        >>> Sample([0, 0, 0, 1.5, 4]).without([0])
+        Sample(n=2, from 1.5 to 4)
+        """
+        values = as_column(values, "values to leave out")
+        if not self.shares(values).any():
+            return self
+        rows = derived.without(self.rows, values)
+        return self._derived(rows) if len(rows.values) and rows.values[0] < rows.values[-1] else None
+
+    def mapped(self, function: Function) -> "Sample":
+        """The sample of function(x), for an increasing function of arrays that leaves its argument unchanged."""
+        return self._derived(derived.mapped(self.rows, function))
+
+    def shares(self, values: ArrayLike) -> Floats:
+        """The share of the weight that lies exactly at each value: 0 for one that the sample lacks."""
+        values = as_column(values, "values")
+        first, stop = self.masses.values.searchsorted(values), self.masses.values.searchsorted(values, "right")
+        return (self.masses.weight_before(stop) - self.masses.weight_before(first)) / self.masses.total
 
     def count(self, first: int, stop: int) -> int:
         """How many observations the entries from `first` to before `stop` stand for."""

@@ -1,0 +1,52 @@
+"""Observations made from others, in the order that those already have."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.estimation.samples.observations import BULK, Observations, counted_rows
+
+ROUNDING = 1e-12  # of a function's size: a fall this slight is its rounding error
+
+
+def without(rows: Observations, values: Floats) -> Observations:
+    """The rows whose value is none of these."""
+    values = np.unique(values)
+    firsts = np.append(0, rows.values.searchsorted(values, "right"))
+    stops = np.append(rows.values.searchsorted(values), len(rows.values))
+
+    def kept(column: Floats) -> Floats:
+        return np.concatenate([column[first:stop] for first, stop in zip(firsts, stops, strict=True)])
+
+    weights, counts, squares = (None if c is None else kept(c) for c in (rows.weights, rows.counts, rows.squares))
+    if rows.weights is not rows.counts:
+        return Observations(kept(rows.values), weights, counts, squares, resolution=rows.resolution)
+    if rows.resolution:
+        return Observations(kept(rows.values), counts, counts, counts, resolution=rows.resolution)
+    return counted_rows(kept(rows.values), counts)
+
+
+def mapped(rows: Observations, function: Function) -> Observations:
+    """The same rows, with an increasing function applied to their values."""
+    with np.errstate(all="ignore"):
+        values = np.asarray(function(rows.values), dtype=float)
+    if not (finite := np.isfinite(values)).all():
+        raise KdevizError(f"The function has no finite value at {rows.values[finite.argmin()]:.10g}.")
+    if (values[1:] < values[:-1]).any():
+        rising = np.maximum.accumulate(values)
+        if (falls := rising - values > ROUNDING * np.abs(values).max()).any():
+            raise KdevizError(f"The function must increase, but it falls at {rows.values[falls.argmax()]:.10g}.")
+        values = rising
+    return replace(rows, values=values, skipped=0, weightless=0, resolution=_mapped_resolution(rows, values))
+
+
+def _mapped_resolution(rows: Observations, images: Floats) -> float:
+    """The widest that a cell in the bulk of a summary has become, by the slope between neighbouring cells."""
+    if not rows.resolution or rows.weights is None:
+        return 0.0
+    first, last = np.cumsum(rows.weights).searchsorted(np.array(BULK) * rows.weights.sum())
+    bulk = slice(max(first - 1, 0), last + 2)
+    gaps = np.maximum(np.diff(rows.values[bulk]), rows.resolution)
+    return float((np.diff(images[bulk]) * rows.resolution / gaps).max())
