@@ -1,0 +1,77 @@
+"""Which values are point masses: far more common than their neighbours, which on rounded data are common too."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.samples.masses import Masses
+
+PROBES = 2048  # evenly spaced in weight, so they meet every value that holds a quarter of the least share
+LEAST_SHARE = 1 / 400  # a lighter value hardly moves the curve
+NEIGHBOURHOOD = 0.05  # the share of the weight, on each side of a value, that it is compared with
+FEWEST_NEIGHBOURS = 4  # on each side, however heavy they are
+FAR_MORE = 4  # times the rows of its rival. The centre of a coarsely rounded Cauchy sample has 3 times.
+CHANCE = 1e-3  # of so many rows, if the value were as common as its rival
+TOWERING_SHARE, TOWERING = 0.05, 25  # so heavy, and so many times the usual neighbour, a value needs no contest
+FLOAT_NOISE = 1e-9  # of the values' spread: neighbours this close differ only by rounding in arithmetic
+
+
+class Ties(NamedTuple):
+    """Some of the distinct values, ascending."""
+
+    values: Floats
+    rows: Floats  # how many observations equal the value
+    near_rows: Floats  # how many equal it but for float noise
+    below: Floats  # the share of the weight below it
+    shares: Floats
+
+
+def point_masses(masses: Masses, counts: Floats | None = None) -> tuple[float, ...]:
+    """Ascending. `counts` is the rows behind each entry, None for one each. The cost does not grow with the data."""
+    ties = _probed(masses, counts)
+    candidates = np.flatnonzero((ties.shares >= LEAST_SHARE) & (ties.rows >= FAR_MORE))
+    # The nearest neighbours alone rule out nearly every value of rounded data, all at once.
+    padded = np.concatenate(([0.0], ties.near_rows, [0.0]))
+    lighter_neighbour = np.minimum(padded[candidates], padded[candidates + 2])
+    candidates = candidates[ties.rows[candidates] >= FAR_MORE * lighter_neighbour]
+    return tuple(float(ties.values[index]) for index in candidates if _stands_out(ties, index))
+
+
+def _probed(masses: Masses, counts: Floats | None) -> Ties:
+    """The values at evenly spaced weights, and those next to the heavy ones."""
+    entries = masses.values
+    probed, hits = np.unique(
+        entries[masses.index_reaching((np.arange(PROBES) + 0.5) / PROBES * masses.total)], return_counts=True
+    )
+    heavy = probed[hits > 1]
+    beside = np.concatenate((entries.searchsorted(heavy) - 1, entries.searchsorted(heavy, "right")))
+    values = np.union1d(probed, entries.take(beside, mode="clip"))
+
+    def rows_within(distance: float) -> Floats:
+        first, stop = entries.searchsorted(values - distance), entries.searchsorted(values + distance, "right")
+        if counts is None:
+            return (stop - first).astype(float)
+        rows = counts[first]
+        for run in np.flatnonzero(stop - first > 1):
+            rows[run] = counts[first[run] : stop[run]].sum()
+        return rows
+
+    below, through = (masses.weight_before(entries.searchsorted(values, side)) for side in ("left", "right"))
+    noise = FLOAT_NOISE * (values[3 * len(values) // 4] - values[len(values) // 4])
+    return Ties(values, rows_within(0.0), rows_within(noise), below / masses.total, (through - below) / masses.total)
+
+
+def _stands_out(ties: Ties, index: int) -> bool:
+    """The rival is the second commonest neighbour: the first may be a point mass too, but heaps come in rows."""
+    first = int(ties.below.searchsorted(ties.below[index] - NEIGHBOURHOOD))
+    stop = int(ties.below.searchsorted(ties.below[index] + ties.shares[index] + NEIGHBOURHOOD))
+    first, stop = max(min(first, index - FEWEST_NEIGHBOURS), 0), max(stop, index + 1 + FEWEST_NEIGHBOURS)
+    neighbours = np.sort(np.concatenate((ties.near_rows[first:index], ties.near_rows[index + 1 : stop])))
+    if len(neighbours) < 2:
+        return False
+    rows, rival, usual = ties.rows[index], neighbours[-2], neighbours[len(neighbours) // 2]
+    if ties.shares[index] >= TOWERING_SHARE and rows >= TOWERING * usual:
+        return True
+    return bool(rows >= FAR_MORE * rival and special.gammainc(rows, rival) < CHANCE)  # a Poisson tail
