@@ -2,13 +2,10 @@
 
 import asyncio
 import logging
-import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
-
-import panel as pn
 
 from kdeviz.errors import KdevizError
 
@@ -17,19 +14,32 @@ QUICK = ThreadPoolExecutor(4, "kdeviz-quick")
 SLOW = ThreadPoolExecutor(4, "kdeviz-slow")
 LONG = ThreadPoolExecutor(1, "kdeviz-long")
 
-Deliver = Callable[[Callable[[], None]], Any]
+Callback = Callable[[], None]
+
+
+class Loop:
+    """The event loop that asked for a job, and where its result is shown. ui/loops.py has a page's and a notebook's."""
+
+    def __init__(self) -> None:
+        self._events = asyncio.get_running_loop()
+
+    def begin(self, start: Callback, delay: float) -> asyncio.TimerHandle | None:
+        """Call `start` after the delay. Returns the timer, if one is needed."""
+        if delay:
+            return self._events.call_later(delay, start)
+        start()
+        return None
+
+    def come_back(self, callback: Callback) -> None:
+        """From any thread, have the loop call this."""
+        self._events.call_soon_threadsafe(callback)
 
 
 class _Order(NamedTuple):
     job: Callable[[], Any]
     done: Callable[[Any], None]
-    deliver: Deliver
+    loop: Loop
     ticket: int
-
-
-def in_notebook() -> bool:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel")
 
 
 def explain(error: BaseException) -> str:
@@ -46,8 +56,11 @@ class Worker:
     """Runs one job at a time. A job that is still waiting is replaced by the next, so nothing queues up.
 
     A result that a later request has outdated is dropped, unless `keeps_up`: then it is shown on the way, in order.
-    With no server or notebook to come back to, a job runs at once.
+    With no loop to come back to, a job runs at once.
     """
+
+    # Given `keeps_up`, the loop of whoever is asking. The model knows of none: ui/loops.py puts its own function here.
+    find_loop: Callable[[bool], Loop | None] = staticmethod(lambda keeps_up: None)
 
     def __init__(self, pool: ThreadPoolExecutor, failed: Callable[[str], None], keeps_up: bool = False) -> None:
         self._pool, self._failed, self._keeps_up = pool, failed, keeps_up
@@ -59,8 +72,8 @@ class Worker:
 
     def submit(self, job: Callable[[], Any], done: Callable[[Any], None], delay: float = 0, now: bool = False) -> None:
         self._supersede()
-        deliver = None if now else self._way_back()
-        if deliver is None:
+        loop = None if now else Worker.find_loop(self._keeps_up)
+        if loop is None:
             self._cancelled, future = self._ticket, Future[Any]()
             try:
                 future.set_result(job())
@@ -68,13 +81,8 @@ class Worker:
                 future.set_exception(error)
             self._report(future, done)
             return
-        self.pending, order = True, _Order(job, done, deliver, self._ticket)
-        if (document := pn.state.curdoc) is not None and document.session_context and not document.roots:
-            pn.state.onload(partial(self._start, order))  # a page that is still being drawn can miss an update
-        elif delay:
-            self._timer = asyncio.get_running_loop().call_later(delay, self._start, order)
-        else:
-            self._start(order)
+        self.pending = True
+        self._timer = loop.begin(partial(self._start, _Order(job, done, loop, self._ticket)), delay)
 
     def cancel(self) -> None:
         self._supersede()
@@ -86,16 +94,6 @@ class Worker:
         if self._timer:
             self._timer.cancel()
 
-    def _way_back(self) -> Deliver | None:
-        try:
-            loop = asyncio.get_running_loop()
-        except RuntimeError:
-            return None
-        if (document := pn.state.curdoc) is not None and document.session_context:
-            # By way of the loop: a callback added from another thread while Panel holds the document can be lost.
-            return lambda callback: loop.call_soon_threadsafe(_on_next_tick, document, callback)
-        return loop.call_soon_threadsafe if in_notebook() and not self._keeps_up else None
-
     def _start(self, order: _Order) -> None:
         if order.ticket != self._ticket:
             return
@@ -104,7 +102,7 @@ class Worker:
             return
         self._running = True
         future = self._pool.submit(order.job)
-        future.add_done_callback(lambda _: order.deliver(partial(self._finish, order, future)))
+        future.add_done_callback(lambda _: order.loop.come_back(partial(self._finish, order, future)))
 
     def _finish(self, order: _Order, future: Future[Any]) -> None:
         self._running = False
@@ -122,8 +120,3 @@ class Worker:
             self._failed(explain(error))
         else:
             done(future.result())
-
-
-def _on_next_tick(document: Any, callback: Callable[[], None]) -> None:
-    if document.session_context:  # the visitor may have left
-        document.add_next_tick_callback(callback)

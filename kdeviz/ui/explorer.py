@@ -10,7 +10,7 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import Reading
 from kdeviz.model.sources import FIRST, given_source, open_source
 from kdeviz.model.state import names_of
-from kdeviz.model.workers import in_notebook
+from kdeviz.ui.loops import in_notebook
 from kdeviz.ui.screen import Screen
 
 

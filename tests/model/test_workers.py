@@ -1,10 +1,12 @@
 import asyncio
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from kdeviz.model.workers import SLOW, Worker, explain
+from kdeviz.model.workers import SLOW, Loop, Worker, explain
 
 
 @pytest.mark.parametrize(("keeps_up", "shown"), [(False, [9]), (True, [0, 9])])
@@ -12,8 +14,8 @@ def test_the_latest_request_wins_and_nothing_queues(monkeypatch, keeps_up, shown
     ran, results, release = [], [], threading.Event()
 
     async def drag():
-        monkeypatch.setattr(Worker, "_way_back", lambda _: loop.call_soon_threadsafe)
-        loop, worker = asyncio.get_running_loop(), Worker(SLOW, pytest.fail, keeps_up)
+        monkeypatch.setattr(Worker, "find_loop", lambda _: Loop())
+        worker = Worker(SLOW, pytest.fail, keeps_up)
         for value in range(10):
             worker.submit(lambda value=value: (release.wait(10), ran.append(value), value)[-1], results.append)
         release.set()
@@ -28,3 +30,15 @@ def test_the_latest_request_wins_and_nothing_queues(monkeypatch, keeps_up, shown
 def test_an_unforeseen_error_is_logged_and_not_shown(caplog):
     assert "/srv/secret" not in explain(OSError("/srv/secret"))
     assert "/srv/secret" in caplog.text
+
+
+def test_the_model_loads_no_panel_and_a_page_gives_its_workers_a_loop():
+    script = """
+import sys
+import kdeviz.model.model
+from kdeviz.model.workers import Worker
+assert "panel" not in sys.modules
+import kdeviz.ui.page
+assert Worker.find_loop.__module__ == "kdeviz.ui.loops"
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
