@@ -1,30 +1,73 @@
 """Reference laws: each fitted by moments or by maximum likelihood, and ranked by AIC."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from kdeviz.data.datasets import LabelledSample
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.masses import Cells
 from kdeviz.estimation.samples.sample import Sample
 
 FIT_METHODS = ("moments", "likelihood")
 MOST_DEGREES = 200.0  # of freedom; Student's t is then the normal law to the eye
-MOST_POINTS = 4096
+MOST_POINTS = 4096  # in a likelihood; more values than this are taken in runs
+NEARLY_NORMAL = 1e-9  # log(mean) − mean(log), under which the gamma law's likelihood equation has no digits left
 
 Parameters = dict[str, float]
-Fitter = Callable[[Sample], Parameters]
+
+
+class Evidence:
+    """What laws are fitted to: the values that are not point masses, and the fits made to them so far."""
+
+    def __init__(self, whole: Sample, atoms: Collection[float] = ()) -> None:
+        self.atoms = tuple(sorted(set(atoms)))
+        rest = whole.without(self.atoms)
+        self.can_be_fitted = rest is not None
+        self.sample = rest or whole
+        self.share = self.sample.masses.total / whole.masses.total
+        self._fits: dict[tuple[str, str], FittedLaw | None] = {}
+
+    @cached_property
+    def cells(self) -> Cells:
+        """The values themselves, or for a large sample a few thousand runs of them."""
+        size = len(self.sample.masses)
+        cuts = np.arange(size + 1) if size <= MOST_POINTS else _ranks(size, MOST_POINTS // 4).astype(np.intp)
+        return Cells(cuts, *self.sample.masses.centroids(cuts[:-1], cuts[1:]))
+
+    @property
+    def median(self) -> float:
+        return float(self.sample.quantile(0.5))
+
+    @property
+    def mean(self) -> float:
+        return self.sample.moments.mean
+
+    @property
+    def sd(self) -> float:
+        return self.sample.moments.sd
+
+    def mean_of(self, function: Function) -> float:
+        return float(np.average(function(self.cells.centres), weights=self.cells.weights))
+
+    def fit(self, name: str, method: str) -> "FittedLaw | None":
+        """The fitted law, or None if no law of its family can hold the values."""
+        if (name, method) not in self._fits:
+            self._fits[name, method] = _fit(LAWS[name], method, self) if self.can_be_fitted else None
+        return self._fits[name, method]
+
+
+Fitter = Callable[[Evidence], Parameters]
 
 
 @dataclass(frozen=True)
 class Law:
     label: str
-    family: Any  # from scipy.stats
+    family: stats.rv_continuous
     moments: Fitter
     likelihood: Fitter
     arguments: Callable[..., tuple[float, ...]] = lambda *parameters: parameters  # in SciPy's order
@@ -33,52 +76,60 @@ class Law:
 
 @dataclass(frozen=True)
 class FittedLaw:
+    """A law of area 1, fitted to `sample`, which holds `share` of the whole weight. Point masses hold the rest."""
+
     law: Law
     parameters: Parameters
-    aic: float
-    ks: float  # the largest distance from the ECDF
+    evidence: Evidence
+
+    @property
+    def sample(self) -> Sample:
+        return self.evidence.sample
+
+    @property
+    def share(self) -> float:
+        return self.evidence.share
+
+    @cached_property
+    def aic(self) -> float:
+        """Infinite if some value lies outside the law's support, as one can when moments are matched."""
+        return 2 * len(self.parameters) - 2 * self.sample.effective_n * self.evidence.mean_of(self.logpdf)
+
+    @cached_property
+    def ks(self) -> float:
+        """The largest distance from the ECDF."""
+        cuts, masses = self.evidence.cells.cuts, self.sample.masses
+        shares = masses.weight_before(cuts) / masses.total
+        above = shares[1:] - self.cdf(masses.values[cuts[1:] - 1])
+        below = self.cdf(masses.values[cuts[:-1]]) - shares[:-1]
+        return float(max(above.max(), below.max()))
+
+    def logpdf(self, x: Floats) -> Floats:
+        return self._call(self.law.family.logpdf, x)
 
     def pdf(self, x: Floats) -> Floats:
-        return np.exp(self._call("logpdf", x))
+        return np.exp(self.logpdf(x))
 
     def cdf(self, x: Floats) -> Floats:
-        return self._call("cdf", x)
+        return self._call(self.law.family.cdf, x)
 
     def quantile(self, p: Floats) -> Floats:
-        return self._call("ppf", p)
+        return self._call(self.law.family.ppf, p)
 
-    def _call(self, function: str, at: Floats) -> Floats:
+    def _call(self, function: Callable[..., Floats], at: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return getattr(self.law.family, function)(at, *self.law.arguments(*self.parameters.values()))
+            return function(at, *self.law.arguments(*self.parameters.values()))
 
 
-def fit_law(name: str, sample: Sample, method: str) -> FittedLaw | None:
-    """The fitted law, or None if its support excludes some of the data."""
-    law = LAWS[name]
-    if not law.allows(sample.smallest):
-        return None
-    with np.errstate(all="ignore"):
-        parameters = {key: float(value) for key, value in getattr(law, method)(sample).items()}
-    fitted, cells, masses = FittedLaw(law, parameters, math.nan, math.nan), _cells(sample), sample.masses
-    log_likelihood = sample.n * _mean(sample, lambda x: fitted._call("logpdf", x))
-    if not math.isfinite(log_likelihood):
-        return None
-    shares = masses.weight_before(cells.cuts) / masses.total
-    above = shares[1:] - fitted.cdf(masses.values[cells.cuts[1:] - 1])
-    below = fitted.cdf(masses.values[cells.cuts[:-1]]) - shares[:-1]
-    return FittedLaw(law, parameters, 2 * len(parameters) - 2 * log_likelihood, float(max(above.max(), below.max())))
+def fitted_law(series: LabelledSample, name: str, method: str, atoms: Collection[float] = ()) -> FittedLaw | None:
+    """The law fitted to the values that are not atoms, or None if none of its family can hold them."""
+    return _evidence(series, atoms).fit(name, method)
 
 
-def fitted_law(series: LabelledSample, name: str, method: str) -> FittedLaw | None:
-    """`fit_law`, remembered with the series."""
-    if (name, method) not in series.derived:
-        series.derived[name, method] = fit_law(name, series.sample, method)
-    return series.derived[name, method]
-
-
-def ranked_laws(series: LabelledSample, method: str) -> list[FittedLaw]:
-    """Every law that can hold the data, best first."""
-    return sorted(filter(None, (fitted_law(series, name, method) for name in LAWS)), key=lambda fitted: fitted.aic)
+def ranked_laws(series: LabelledSample, method: str = "likelihood", atoms: Collection[float] = ()) -> list[FittedLaw]:
+    """Every law that can hold the values, best first. AIC compares laws only at their maximum likelihood."""
+    fits = (fitted_law(series, name, "likelihood", atoms) for name in LAWS)
+    return sorted((fitted for fitted in fits if fitted and math.isfinite(fitted.aic)), key=lambda fitted: fitted.aic)
 
 
 def quantile_pairs(sample: Sample, fitted: FittedLaw, most: int = 500) -> tuple[Floats, Floats]:
@@ -88,102 +139,114 @@ def quantile_pairs(sample: Sample, fitted: FittedLaw, most: int = 500) -> tuple[
     return fitted.quantile(p), sample.quantile(p)
 
 
+def _evidence(series: LabelledSample, atoms: Collection[float]) -> Evidence:
+    """Remembered with the series, but for the latest atoms only, since each choice holds a copy of the values."""
+    key = Evidence, len(atoms) > 0
+    found = series.derived.get(key)
+    if found is None or set(found.atoms) != set(atoms):
+        found = series.derived[key] = Evidence(series.sample, atoms)
+    return found
+
+
+def _fit(law: Law, method: str, data: Evidence) -> FittedLaw | None:
+    if not law.allows(data.sample.smallest):
+        return None
+    with np.errstate(all="ignore"):
+        parameters = {key: float(value) for key, value in getattr(law, method)(data).items()}
+    fitted = FittedLaw(law, parameters, data)
+    return None if math.isnan(fitted.aic) else fitted
+
+
 def _ranks(last: int, count: int) -> Floats:
     """Whole numbers from 0 to `last`: evenly spaced, and geometrically closer toward both ends."""
     tail = np.geomspace(1, last / 2, count)
     return np.unique(np.round(np.concatenate((np.linspace(0, last, 2 * count), tail, last - tail))))
 
 
-def _cells(sample: Sample) -> Cells:
-    """The values themselves, or for a large sample a few thousand runs of them."""
-    size = len(sample.masses)
-    cuts = np.arange(size + 1) if size <= MOST_POINTS else _ranks(size, MOST_POINTS // 4).astype(np.intp)
-    return Cells(cuts, *sample.masses.centroids(cuts[:-1], cuts[1:]))
-
-
-def _mean(sample: Sample, function: Callable[[Floats], Floats]) -> float:
-    cells = _cells(sample)
-    return float(np.average(function(cells.centres), weights=cells.weights))
-
-
-def _median(sample: Sample) -> float:
-    return float(sample.quantile(0.5))
-
-
 def _by_sd(ratio: float) -> Fitter:
     """A law whose scale is this multiple of its standard deviation."""
-    return lambda sample: {"location": sample.moments.mean, "scale": ratio * sample.moments.sd}
+    return lambda data: {"location": data.mean, "scale": ratio * data.sd}
 
 
-def _searched(family: Any, with_degrees: bool = False) -> Fitter:
+def _searched(family: stats.rv_continuous, with_degrees: bool = False) -> Fitter:
     """Maximum likelihood by search, in units of the sample's scale."""
+    # The start and the limits of the location, the log of the scale and the log of the degrees of freedom. The
+    # limits only keep the search finite where ties or outliers leave the likelihood no maximum.
+    searched = [(0.0, (None, None)), (-0.3, (-20, 40)), (1.5, (-2, math.log(MOST_DEGREES)))]
+    start, limits = zip(*searched[: 2 + with_degrees], strict=True)
 
-    def fit(sample: Sample) -> Parameters:
-        cells, centre = _cells(sample), _median(sample)
-        z, shares = (cells.centres - centre) / sample.scale, cells.weights / cells.weights.sum()
+    def fit(data: Evidence) -> Parameters:
+        centre, unit = data.median, data.sample.scale
+        z, shares = (data.cells.centres - centre) / unit, data.cells.weights / data.cells.weights.sum()
 
         def cost(trial: Floats) -> float:
-            return trial[1] - shares @ family.logpdf((z - trial[0]) / np.exp(trial[1]), *np.exp(trial[2:]))
+            location, log_scale, *log_degrees = trial
+            return log_scale - shares @ family.logpdf((z - location) / np.exp(log_scale), *np.exp(log_degrees))
 
-        start = [0.0, -0.3, 1.5][: 2 + with_degrees]
-        limits = [(None, None), (-20, 40), (-2, math.log(MOST_DEGREES))][: len(start)]
-        location, scale, *degrees = optimize.minimize(cost, start, bounds=limits, tol=1e-12).x
-        shape = {"df": math.exp(degrees[0])} if degrees else {}
-        return {**shape, "location": centre + location * sample.scale, "scale": math.exp(scale) * sample.scale}
+        location, log_scale, *log_degrees = optimize.minimize(cost, start, bounds=limits, tol=1e-12).x
+        shape = {"df": math.exp(log_degrees[0])} if with_degrees else {}
+        return {**shape, "location": centre + location * unit, "scale": math.exp(log_scale) * unit}
 
     return fit
 
 
-def _laplace(sample: Sample) -> Parameters:
-    centre = _median(sample)
-    return {"location": centre, "scale": _mean(sample, lambda x: np.abs(x - centre))}
+def _laplace(data: Evidence) -> Parameters:
+    return {"location": data.median, "scale": data.mean_of(lambda x: np.abs(x - data.median))}
 
 
-def _student_by_moments(sample: Sample) -> Parameters:
-    degrees = 4 + 6 / max(sample.moments.kurtosis, 6 / (MOST_DEGREES - 4))
-    return {"df": degrees, **_by_sd(math.sqrt(1 - 2 / degrees))(sample)}
+def _student_by_moments(data: Evidence) -> Parameters:
+    """The law's excess kurtosis is 6/(df − 4)."""
+    degrees = 4 + 6 / max(data.sample.moments.kurtosis, 6 / (MOST_DEGREES - 4))
+    return {"df": degrees, **_by_sd(math.sqrt(1 - 2 / degrees))(data)}
 
 
-def _cauchy_by_quartiles(sample: Sample) -> Parameters:
+def _cauchy_by_quartiles(data: Evidence) -> Parameters:
     """The law has no moments to match."""
-    return {"location": _median(sample), "scale": float(np.ptp(sample.quantile([0.25, 0.75]))) / 2 or sample.scale}
+    lower, upper = data.sample.quantile([0.25, 0.75])
+    return {"location": data.median, "scale": (upper - lower) / 2 or data.sample.scale}
 
 
-def _uniform_by_moments(sample: Sample) -> Parameters:
-    half = math.sqrt(3) * sample.moments.sd
-    return {"lower": sample.moments.mean - half, "upper": sample.moments.mean + half}
+def _uniform_by_moments(data: Evidence) -> Parameters:
+    half = math.sqrt(3) * data.sd
+    return {"lower": data.mean - half, "upper": data.mean + half}
 
 
-def _log_normal_by_moments(sample: Sample) -> Parameters:
-    variance = math.log1p((sample.moments.sd / sample.moments.mean) ** 2)
-    return {"μ": math.log(sample.moments.mean) - variance / 2, "σ": math.sqrt(variance)}
+def _uniform(data: Evidence) -> Parameters:
+    return {"lower": data.sample.smallest, "upper": data.sample.largest}
 
 
-def _log_normal(sample: Sample) -> Parameters:
-    mean = _mean(sample, np.log)
-    return {"μ": mean, "σ": math.sqrt(_mean(sample, lambda x: (np.log(x) - mean) ** 2))}
+def _log_normal_by_moments(data: Evidence) -> Parameters:
+    variance = math.log1p((data.sd / data.mean) ** 2)
+    return {"μ": math.log(data.mean) - variance / 2, "σ": math.sqrt(variance)}
 
 
-def _gamma_by_moments(sample: Sample) -> Parameters:
-    shape = (sample.moments.mean / sample.moments.sd) ** 2
-    return {"shape": shape, "scale": sample.moments.mean / shape}
+def _log_normal(data: Evidence) -> Parameters:
+    mean = data.mean_of(np.log)
+    return {"μ": mean, "σ": math.sqrt(data.mean_of(lambda x: (np.log(x) - mean) ** 2))}
 
 
-def _gamma(sample: Sample) -> Parameters:
-    gap = -_mean(sample, lambda x: np.log(x / sample.moments.mean))
-    if gap < 1e-9:  # so nearly normal that the two methods agree, and the equation has no digits left
-        return _gamma_by_moments(sample)
+def _gamma_by_moments(data: Evidence) -> Parameters:
+    shape = (data.mean / data.sd) ** 2
+    return {"shape": shape, "scale": data.mean / shape}
+
+
+def _gamma(data: Evidence) -> Parameters:
+    """The shape k solves log k − ψ(k) = gap. That side lies between 1/2k and 1/k, which brackets the root."""
+    gap = -data.mean_of(lambda x: np.log(x / data.mean))
+    if gap < NEARLY_NORMAL:
+        return _gamma_by_moments(data)
     shape = optimize.brentq(lambda k: math.log(k) - special.digamma(k) - gap, 0.4 / gap, 1.1 / gap)
-    return {"shape": shape, "scale": sample.moments.mean / shape}
+    return {"shape": shape, "scale": data.mean / shape}
 
 
-def _chi_square(sample: Sample) -> Parameters:
-    target = _mean(sample, lambda x: np.log(x / 2))
+def _chi_square(data: Evidence) -> Parameters:
+    """ψ(df/2) = the mean of log(x/2), solved for log(df/2) over all that floating point can hold."""
+    target = data.mean_of(lambda x: np.log(x / 2))
     return {"df": 2 * math.exp(optimize.brentq(lambda u: special.digamma(math.exp(u)) - target, -20, 700))}
 
 
-def _exponential(sample: Sample) -> Parameters:
-    return {"scale": sample.moments.mean}
+def _exponential(data: Evidence) -> Parameters:
+    return {"scale": data.mean}
 
 
 def _positive(smallest: float) -> bool:
@@ -192,21 +255,16 @@ def _positive(smallest: float) -> bool:
 
 LAWS = {
     "normal": Law("Normal", stats.norm, _by_sd(1), _by_sd(1)),
-    "laplace": Law("Laplace", stats.laplace, _by_sd(math.sqrt(0.5)), _laplace),
+    # SciPy's plain Laplace law takes the log of its density, which underflows far out. The asymmetric one does not.
+    "laplace": Law("Laplace", stats.laplace_asymmetric, _by_sd(math.sqrt(0.5)), _laplace, lambda m, b: (1, m, b)),
     "student-t": Law("Student t", stats.t, _student_by_moments, _searched(stats.t, with_degrees=True)),
     "logistic": Law("Logistic", stats.logistic, _by_sd(math.sqrt(3) / math.pi), _searched(stats.logistic)),
     "cauchy": Law("Cauchy", stats.cauchy, _cauchy_by_quartiles, _searched(stats.cauchy)),
-    "uniform": Law(
-        "Uniform",
-        stats.uniform,
-        _uniform_by_moments,
-        lambda sample: {"lower": sample.smallest, "upper": sample.largest},
-        lambda lower, upper: (lower, upper - lower),
-    ),
+    "uniform": Law("Uniform", stats.uniform, _uniform_by_moments, _uniform, lambda a, b: (a, b - a)),
     "exponential": Law("Exponential", stats.expon, _exponential, _exponential, lambda b: (0, b), lambda x: x >= 0),
     "log-normal": Law(
         "Log-normal", stats.lognorm, _log_normal_by_moments, _log_normal, lambda m, s: (s, 0, math.exp(m)), _positive
     ),
     "gamma": Law("Gamma", stats.gamma, _gamma_by_moments, _gamma, lambda k, b: (k, 0, b), _positive),
-    "chi-square": Law("Chi-square", stats.chi2, lambda s: {"df": s.moments.mean}, _chi_square, allows=_positive),
+    "chi-square": Law("Chi-square", stats.chi2, lambda data: {"df": data.mean}, _chi_square, allows=_positive),
 }

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import kdeviz
-from kdeviz.analysis.laws import LAWS, fit_law, quantile_pairs, ranked_laws
+from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
 from kdeviz.data.datasets import LabelledSample
 
 TRUTH = {  # a law, and what SciPy must hold fixed to fit the same parameters
@@ -18,6 +18,10 @@ TRUTH = {  # a law, and what SciPy must hold fixed to fit the same parameters
     "gamma": (stats.gamma(3, 0, 5), {"floc": 0}),
     "chi-square": (stats.chi2(5), {"floc": 0, "fscale": 1}),
 }
+
+
+def fit_law(name, sample, method, atoms=()):
+    return fitted_law(LabelledSample("x", sample), name, method, atoms)
 
 
 @pytest.mark.parametrize("name", LAWS)
@@ -40,7 +44,7 @@ def test_moment_fit_has_the_samples_mean_and_sd(name):
 
 
 def test_ranking_puts_the_true_law_first_and_leaves_out_those_that_cannot_hold_the_data():
-    ranked = ranked_laws(LabelledSample("x", kdeviz.Sample(stats.laplace.rvs(size=5000, random_state=0))), "likelihood")
+    ranked = ranked_laws(LabelledSample("x", kdeviz.Sample(stats.laplace.rvs(size=5000, random_state=0))))
     assert ranked[0].law.label == "Laplace"
     assert not {"Gamma", "Exponential", "Log-normal", "Chi-square"} & {fitted.law.label for fitted in ranked}
 
@@ -48,9 +52,9 @@ def test_ranking_puts_the_true_law_first_and_leaves_out_those_that_cannot_hold_t
 @pytest.mark.parametrize("method", ["moments", "likelihood"])
 @pytest.mark.parametrize("x", [[0, 1], [1, 1, 1, 1, 2], 1.7e9 + np.arange(50.0), 1e-12 * np.arange(1, 50.0)])
 def test_awkward_samples_still_rank(x, method):
-    assert {"Normal", "Laplace"} <= {
-        fitted.law.label for fitted in ranked_laws(LabelledSample("x", kdeviz.Sample(x)), method)
-    }
+    series = LabelledSample("x", kdeviz.Sample(x))
+    assert {"Normal", "Laplace"} <= {fitted.law.label for fitted in ranked_laws(series)}
+    assert all(np.isfinite(fitted_law(series, name, method).aic) for name in ("normal", "laplace"))
 
 
 def test_weights_count_as_rows():
@@ -64,3 +68,39 @@ def test_quantile_pairs_are_order_statistics_against_plotting_positions():
     theory, observed = quantile_pairs(kdeviz.Sample(x), fit_law("normal", kdeviz.Sample(x), "moments"))
     assert np.array_equal(observed, np.sort(x))
     assert theory == pytest.approx(stats.norm(x.mean(), x.std()).ppf((np.arange(100) + 0.5) / 100))
+
+
+def test_the_uniform_law_is_ranked_first_on_its_samples_and_is_drawn_by_moments_too():
+    for seed in range(5):
+        x = np.random.default_rng(seed).uniform(3, 5, 500)
+        series = LabelledSample("x", kdeviz.Sample(x))
+        best = ranked_laws(series)[0]
+        assert (best.law.label, best.aic) == ("Uniform", pytest.approx(4 + 1000 * np.log(np.ptp(x))))
+        assert fitted_law(series, "uniform", "moments").pdf(np.array([4])) == pytest.approx(1 / (x.std() * 12**0.5))
+
+
+def test_sampling_weights_count_for_their_effective_n():
+    x, weights = stats.norm.rvs(size=400, random_state=0), stats.lognorm(1.5).rvs(400, random_state=1)
+    mean = np.average(x, weights=weights)
+    each = np.average(stats.norm(mean, np.average((x - mean) ** 2, weights=weights) ** 0.5).logpdf(x), weights=weights)
+    for kind, n in (("sampling", weights.sum() ** 2 / (weights**2).sum()), ("analytic", 400)):
+        assert fit_law("normal", kdeviz.Sample(x, weights, kind), "likelihood").aic == pytest.approx(4 - 2 * n * each)
+
+
+@pytest.mark.parametrize("outlier", [1e3, 1e12])
+def test_a_far_outlier_leaves_every_law_a_likelihood(outlier):
+    x = np.append(np.random.default_rng(0).laplace(50, 1, 3000), 50 + 3 * outlier)
+    aics = {fitted.law.label: fitted.aic for fitted in ranked_laws(LabelledSample("x", kdeviz.Sample(x)))}
+    assert len(aics) == len(LAWS)
+    assert aics["Laplace"] == pytest.approx(4 + 2 * len(x) * (1 + np.log(2 * np.abs(x - np.median(x)).mean())))
+
+
+def test_laws_are_fitted_to_the_values_that_are_not_atoms():
+    amounts = stats.gamma(3, 0, 5).rvs(700, random_state=0)
+    series = LabelledSample("x", kdeviz.Sample(np.append(np.zeros(300), amounts)))
+    assert fitted_law(series, "gamma", "likelihood") is None
+    best, (shape, _, scale) = ranked_laws(series, atoms={0.0: 0.3})[0], stats.gamma.fit(amounts, floc=0)
+    assert (best.law.label, best.share, best.sample.n) == ("Gamma", 0.7, 700)
+    assert best.parameters == pytest.approx({"shape": shape, "scale": scale})
+    assert fitted_law(series, "gamma", "likelihood", atoms=[amounts[0]]) is None
+    assert ranked_laws(LabelledSample("die", kdeviz.Sample([1, 2, 3] * 9)), atoms=(1, 2, 3)) == []

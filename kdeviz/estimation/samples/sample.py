@@ -13,6 +13,7 @@ from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples import derived
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
 from kdeviz.estimation.samples.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, as_column, is_dask, observe
+from kdeviz.estimation.samples.point_masses import point_masses
 from kdeviz.wording import counted
 
 FEWEST_RELIABLE = 8  # the MQL5 article's minimum
@@ -161,6 +162,11 @@ class Sample:
         probes = np.unique(values[: values.searchsorted(self.largest) : 1 + len(values) // 4096])
         gaps = np.sort(values[values.searchsorted(probes, "right")] - probes)
         return float(gaps[len(gaps) // 4])
+
+    @cached_property
+    def point_masses(self) -> tuple[float, ...]:
+        """The values that are far more common than their neighbours."""
+        return point_masses(self.masses, self.rows.counts)
 
     @cached_property
     def squared_weights(self) -> Masses:
