@@ -11,6 +11,7 @@ from kdeviz.estimation.samples.masses import Masses
 PROBES = 2048  # evenly spaced in weight, so they meet every value that holds a quarter of the least share
 LEAST_SHARE = 1 / 400  # a lighter value hardly moves the curve
 NEIGHBOURHOOD = 0.05  # the share of the weight, on each side of a value, that it is compared with
+HEAP_NEIGHBOURHOOD = 0.15  # the same for other spikes: whole numbers among decimals lie far apart
 FEWEST_NEIGHBOURS = 4  # on each side, however heavy they are
 FAR_MORE = 4  # times the rows of its rival. The centre of a coarsely rounded Cauchy sample has 3 times.
 CHANCE = 1e-3  # of so many rows, if the value were as common as its rival
@@ -31,12 +32,10 @@ class Ties(NamedTuple):
 def point_masses(masses: Masses, counts: Floats | None = None) -> tuple[float, ...]:
     """Ascending. `counts` is the rows behind each entry, None for one each. The cost does not grow with the data."""
     ties = _probed(masses, counts)
-    candidates = np.flatnonzero((ties.shares >= LEAST_SHARE) & (ties.rows >= FAR_MORE))
-    # The nearest neighbours alone rule out nearly every value of rounded data, all at once.
     padded = np.concatenate(([0.0], ties.near_rows, [0.0]))
-    lighter_neighbour = np.minimum(padded[candidates], padded[candidates + 2])
-    candidates = candidates[ties.rows[candidates] >= FAR_MORE * lighter_neighbour]
-    return tuple(float(ties.values[index]) for index in candidates if _stands_out(ties, index))
+    is_spike = ties.rows >= FAR_MORE * np.maximum(np.minimum(padded[:-2], padded[2:]), 1)
+    candidates = np.flatnonzero(is_spike & (ties.shares >= LEAST_SHARE))
+    return tuple(float(ties.values[index]) for index in candidates if _stands_out(ties, index, is_spike))
 
 
 def _probed(masses: Masses, counts: Floats | None) -> Ties:
@@ -63,12 +62,15 @@ def _probed(masses: Masses, counts: Floats | None) -> Ties:
     return Ties(values, rows_within(0.0), rows_within(noise), below / masses.total, (through - below) / masses.total)
 
 
-def _stands_out(ties: Ties, index: int) -> bool:
+def _stands_out(ties: Ties, index: int, is_spike: np.ndarray) -> bool:
     """The rival is the second commonest neighbour: the first may be a point mass too, but heaps come in rows."""
-    first = int(ties.below.searchsorted(ties.below[index] - NEIGHBOURHOOD))
-    stop = int(ties.below.searchsorted(ties.below[index] + ties.shares[index] + NEIGHBOURHOOD))
-    first, stop = max(min(first, index - FEWEST_NEIGHBOURS), 0), max(stop, index + 1 + FEWEST_NEIGHBOURS)
-    neighbours = np.sort(np.concatenate((ties.near_rows[first:index], ties.near_rows[index + 1 : stop])))
+    between = np.maximum(
+        ties.below - ties.below[index] - ties.shares[index], ties.below[index] - ties.below - ties.shares
+    )
+    is_neighbour = between < np.where(is_spike, HEAP_NEIGHBOURHOOD, NEIGHBOURHOOD)
+    is_neighbour[max(index - FEWEST_NEIGHBOURS, 0) : index + FEWEST_NEIGHBOURS + 1] = True
+    is_neighbour[index] = False
+    neighbours = np.sort(ties.near_rows[is_neighbour])
     if len(neighbours) < 2:
         return False
     rows, rival, usual = ties.rows[index], neighbours[-2], neighbours[len(neighbours) // 2]
