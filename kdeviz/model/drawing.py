@@ -3,7 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import cast
 
 from kdeviz.analysis.comparison import Comparison, compare
 from kdeviz.analysis.laws import LAWS, fitted_law
@@ -15,7 +15,10 @@ from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.model.options import Selection
 from kdeviz.model.sources import Source
-from kdeviz.model.state import names_of
+from kdeviz.model.state import Snapshot
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.bands import Band
+from kdeviz.estimation.estimate import Estimate
 from kdeviz.scene.layers import ChartOptions, Scene, build_scene, curve_points, with_bands, with_curves
 
 RESAMPLED = ("bootstrap", "simultaneous")
@@ -26,18 +29,20 @@ FINEST_RESAMPLED = 1 / 100  # of Silverman's h; below it the bootstrap would hav
 @dataclass(frozen=True, eq=False)
 class Drawing:
     source: Source
-    values: dict[str, Any]  # the settings it was made with
+    values: Snapshot  # the settings it was made with
     comparison: Comparison
     look: ChartOptions
     scene: Scene
     notes: list[str]
-    still: bool = False  # the axes are to stay where they are
-    final: bool = False  # the slow extras are in
-    seconds: float = math.inf  # that the curves took to follow the slider
+    seconds: float  # that the curves took
 
     @property
-    def density(self) -> Any:
-        return self.comparison.fits[0].estimate
+    def dataset(self) -> Dataset:
+        return self.comparison.dataset
+
+    @property
+    def density(self) -> Density:
+        return cast(Density, self.comparison.fits[0].estimate)
 
     @property
     def of_prices(self) -> bool:
@@ -46,16 +51,13 @@ class Drawing:
         return untouched and series.column is not None and looks_like_prices(dataset.table, series.column)
 
 
-def request_of(values: dict[str, Any]) -> Request:
-    return Request(**{name: values[name] for name in names_of(Selection)})
+def fit(dataset: Dataset, values: Snapshot) -> Comparison:
+    return compare(dataset, values.estimator, values["shared"], Density)
 
 
-def fit(dataset: Dataset, values: dict[str, Any]) -> Comparison:
-    return compare(dataset, {name: values[name] for name in SETTING_NAMES}, values["shared"], Density)
-
-
-def draw(source: Source, dataset: Dataset, values: dict[str, Any]) -> Drawing:
+def draw(source: Source, dataset: Dataset, values: Snapshot) -> Drawing:
     """Everything but the bands."""
+    start = time.thread_time()
     comparison, look = fit(dataset, values), _look(source, dataset, values)
     missing = [name for name in look.references if not fitted_law(comparison.fits[0].series, name, look.fit)]
     notes = [
@@ -67,25 +69,13 @@ def draw(source: Source, dataset: Dataset, values: dict[str, Any]) -> Drawing:
             f"This zoom nears the resolution of the summary of the data ({resolution:.3g}): finer detail is lost."
         )
     scene = build_scene(comparison, look)
-    return Drawing(source, values, comparison, look, scene, [*source.attribute("notes"), *comparison.notes, *notes])
+    notes = [*source.attribute("notes"), *comparison.notes, *notes]
+    return Drawing(source, values, comparison, look, scene, notes, time.thread_time() - start)
 
 
-def follow(before: Drawing, values: dict[str, Any]) -> Drawing:
-    """A new bandwidth in the middle of a drag: only the curves, and with no adaptive step."""
-    start = time.thread_time()
-    comparison = fit(before.comparison.dataset, values | {"adaptive": 0})
-    scene = with_curves(before.scene, comparison, before.look)
-    seconds = time.thread_time() - start
-    return replace(before, values=values, comparison=comparison, scene=scene, still=True, final=False, seconds=seconds)
-
-
-def finish(before: Drawing, still: bool) -> Drawing:
+def finish(drawing: Drawing) -> Drawing:
     """What waits until the hand rests."""
-    values = before.values
-    drawing = draw(before.source, before.comparison.dataset, values) if before.still else before
-    scene, notes = drawing.scene, drawing.notes
-    if still:
-        scene = with_curves(before.scene, drawing.comparison, drawing.look)
+    values, scene, notes = drawing.values, drawing.scene, drawing.notes
     if values["band"] != "none" and not drawing.look.cumulative:
         try:
             points = curve_points(scene, drawing.comparison, drawing.look)
@@ -93,14 +83,14 @@ def finish(before: Drawing, still: bool) -> Drawing:
             scene = with_bands(scene, drawing.comparison, drawing.look, bands)
         except KdevizError as error:
             notes = [*notes, f"No band is drawn. {error}"]
-    return replace(drawing, scene=scene, notes=notes, still=still, final=True)
+    return replace(drawing, scene=scene, notes=notes)
 
 
-def is_slow(values: dict[str, Any]) -> bool:
+def is_slow(values: Snapshot) -> bool:
     return bool(values["adaptive"]) or values["band"] != "none"
 
 
-def _band(estimate: Any, x: Any, values: dict[str, Any]) -> Any:
+def _band(estimate: Estimate, x: Floats, values: Snapshot) -> Band:
     narrow = estimate.h < FINEST_RESAMPLED * silverman(estimate.data) * estimate.kernel.equivalent
     if values["band"] in RESAMPLED and narrow and len(estimate.data.masses) > 20_000:
         raise KdevizError("h is too small to resample so many values in good time. Raise h or use the exact band.")
@@ -109,7 +99,7 @@ def _band(estimate: Any, x: Any, values: dict[str, Any]) -> Any:
     )
 
 
-def _look(source: Source, dataset: Dataset, values: dict[str, Any]) -> ChartOptions:
+def _look(source: Source, dataset: Dataset, values: Snapshot) -> ChartOptions:
     as_made = dataset.request.transform == "none" and dataset.request.weights is None and dataset.request.last is None
     shared = {name: values[name] for name in ("log_y", "histogram", "references", "fit", "zoom", "whole", "hidden")}
     return ChartOptions(

@@ -1,158 +1,125 @@
 """One explorer's life: it opens data, follows the settings, and publishes what there is to show."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import param
 
-from kdeviz.api import Estimator
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
-from kdeviz.model import drawing as draw
-from kdeviz.model.drawing import Drawing
+from kdeviz.model.drawing import Drawing, draw, finish, is_slow
 from kdeviz.model.links import Link, write_link
-from kdeviz.model.opening import opening_values, usable
-from kdeviz.model.options import Display, Reading, Selection, require_within_limits
-from kdeviz.model.sources import FILE, FIRST, GIVEN, UPLOAD, Source, open_source
-from kdeviz.model.state import DEFAULTS, State, depends_on_data, names_of
+from kdeviz.model.opening import opening_values
+from kdeviz.model.options import Reading, require_within_limits
+from kdeviz.model.phases import Event, Phase
+from kdeviz.model.shelf import Opened, Shelf
+from kdeviz.model.sources import FILE, FIRST, GIVEN, Source
+from kdeviz.model.state import DEFAULTS, DRAWN, READING, Asked, State, general, suits_one_column, suits_one_table
 from kdeviz.model.workers import QUICK, SLOW, Worker
-from kdeviz.wording import quoted
 
-REST = 0.4  # seconds without a move, after which the slow extras start
-BRIEF = 0.008  # seconds; a curve that takes less costs more to hand to a thread than to compute
-_SELECTION, _READING = set(names_of(Selection)), set(names_of(Reading))
-_DRAWN = {*_SELECTION, *names_of(Estimator), *names_of(Display)}
+REST = 0.4  # seconds without a move of the slider or the zoom, after which the slow extras start
+BRIEF = 0.008  # seconds; a drawing that takes less costs more to hand to a thread than to make
 
 
 class Model(param.Parameterized):
-    source = param.Parameter(doc="The table in use.")
-    drawing = param.Parameter(doc="The last good one.")
-    error = param.String(doc="Why the last change could not be drawn.")
-    notices = param.List(doc="What went wrong with a link.")
-    busy = param.Boolean()
+    source: Source = param.Parameter(doc="The table in use.")
+    drawing: Drawing | None = param.Parameter(doc="The last good one.")
+    finished: Drawing | None = param.Parameter(doc="The last one with its slow extras.")
+    phase: Phase = param.Parameter(Phase.IDLE)
+    error: str = param.String(doc="Why the last change could not be drawn.")
+    notices: list[str] = param.List(doc="What went wrong with a link.")
 
     def __init__(self, folder: DataFolder | None = None) -> None:
         super().__init__()
-        self.state, self.folder = State(), folder
-        self.given: Source | None = None
-        self.upload: Source | None = None
+        self.state, self.shelf = State(), Shelf(folder)
         self.rule = "auto"  # the one to go back to from a bandwidth set by hand
-        self.dragging = False  # true only while a move of the slider is being announced
-        self._held = self._at_once = False
         self._dataset: Dataset | None = None
-        self._awaited: dict[str, Any] | None = None  # from a link to an upload, until the file comes
         self._workers: list[Worker] = []
-        self._opening, self._preparing = self.worker(SLOW, self._not_opened), self.worker(SLOW)
+        self._reading, self._preparing = self.worker(SLOW, self._not_read), self.worker(SLOW)
         self._drawing, self._finishing = self.worker(QUICK, keeps_up=True), self.worker(SLOW)
         self.state.listen(self._changed)
 
-    def worker(self, pool: Any, failed: Callable[[str], None] | None = None, keeps_up: bool = False) -> Worker:
-        self._workers.append(Worker(pool, failed or self.fail, keeps_up))
+    def worker(
+        self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None, keeps_up: bool = False
+    ) -> Worker:
+        """One that stops when the visitor leaves."""
+        self._workers.append(Worker(pool, failed or self._failed, keeps_up))
         return self._workers[-1]
 
-    def start(self, source: Source, settings: dict[str, Any]) -> None:
+    def start(self, source: Source, settings: Asked) -> None:
         """Draw before returning, so that the first page already holds its chart."""
-        self._at_once = True
-        try:
-            self.given = source if source.key == GIVEN else self.given
-            self._use(source, settings)
-        finally:
-            self._at_once = False
+        self._note(Event.START)
+        self._use(source, settings)
 
     def start_from(self, link: Link, given: Source | None = None) -> None:
-        key, settings, self.notices = link.data, link.settings, link.problems
-        self.given = given
-        general = {name: value for name, value in settings.items() if not depends_on_data(name, value)}
-        reread = given.content if given and key == GIVEN and _READING & settings.keys() else None
-        if key and (key.startswith(FILE) or reread):  # it may be large, so the page must not wait for it
-            self.state.update(**{name: settings[name] for name in general if name not in _DRAWN})
-            self.open(key, reread, settings)
+        self.shelf.given, self.notices = given, link.problems
+        reread = given.content if given and link.data == GIVEN and READING & link.settings.keys() else None
+        if link.data and (link.data.startswith(FILE) or reread):  # it may be large, so the page must not wait for it
+            self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
+            self.open(link.data, reread, link.settings)
             return
-        try:
-            if key and key.startswith(UPLOAD):
-                self._awaited = settings
-                raise KdevizError(
-                    f"This link shows an uploaded file, {quoted(key.removeprefix(UPLOAD))}, which is needed again: "
-                    "open it, and the link's settings will apply."
-                )
-            source = given if given and key in (None, GIVEN) else open_source(key or FIRST, None, None, {})
-        except KdevizError as error:
-            source, settings = open_source(FIRST, None, None, {}), general
-            self.notices = [*self.notices, str(error)]
-        settings, problems = usable(source, settings)
-        self.notices = [*self.notices, *problems]
-        self.start(source, settings)
+        opened = self.shelf.open_linked(link.data, link.settings)
+        self.notices = [*self.notices, *opened.problems]
+        self.start(opened.source, opened.settings)
 
-    def open(self, key: str, content: bytes | Path | None = None, settings: dict[str, Any] | None = None) -> None:
+    def open(self, key: str, content: bytes | Path | None = None, settings: Asked | None = None) -> None:
         """Change to other data. If they cannot be read, everything stays as it is."""
-        known = next((source for source in (self.given, self.upload) if source and source.key == key), None)
-        if content is not None and settings is None:
-            settings = (self._awaited or {}) | {"preview": True}
-        asked, folder = settings or (known.reading if known else {}), self.folder
-
-        def job() -> tuple[Source, dict[str, Any], list[str]]:
-            reading = {name: asked.get(name) for name in _READING}
-            source = known if known and content is None else open_source(key, content, folder, reading)
-            return source, *usable(source, asked)
-
-        def opened(result: tuple[Source, dict[str, Any], list[str]]) -> None:
-            source, kept, problems = result
-            self.notices = [*(self.notices if self.source is None else []), *problems]
-            self.upload, self._awaited = source if source.key.startswith(UPLOAD) else self.upload, None
-            self._use(source, kept)
-
-        self.busy = True
-        self._opening.submit(job, opened)
+        if settings is None and content is not None:
+            settings = {**(self.shelf.awaited or {}), "preview": True}
+        kept = self.shelf.kept(key)
+        asked = settings or (kept.reading if kept else {})
+        self._note(Event.OPEN)
+        self._reading.submit(lambda: self.shelf.open(key, content, asked), self._read)
 
     def change(self, **values: Any) -> None:
         """Apply what a visitor asked for, within the limits."""
         try:
             for name, value in values.items():
                 require_within_limits(name, value)
-            if _READING & values.keys():
-                kept = self.state.values(Reading) | {
-                    "transform": self.state["transform"],
-                    "column": self.state["column"],
-                }
+            if READING & values.keys():
+                kept = self.state.values(Reading) | {name: self.state[name] for name in ("transform", "column")}
                 self.open(self.source.key, self.source.content, ({} if "sheet" in values else kept) | values)
             else:
                 self.state.update(**values)
         except KdevizError as error:
             self.fail(str(error))
 
-    def drag(self, bandwidth: float, held: bool) -> None:
+    def choose_column(self, name: str) -> None:
+        self._change_values(column=name, compare=[other for other in self.state["compare"] if other != name])
+
+    def choose_transform(self, name: str) -> None:
+        self._change_values(transform=name)
+
+    def slide(self, bandwidth: float, held: bool) -> None:
         """The slider moved, or was let go."""
-        self._held = held
-        if bandwidth == self.state["bandwidth"] and self.state["adjust"] == 1:
-            self._finish_later()
-            return
-        self.dragging = True
-        try:
-            self.change(bandwidth=bandwidth, adjust=1.0)
-        finally:
-            self.dragging = False
+        self._note(Event.DRAG if held else Event.CHANGE)
+        self._apply({"bandwidth": bandwidth, "adjust": 1.0})
 
     def fail(self, message: str) -> None:
-        self.param.update(error=message, busy=False)
+        """Say why something that was asked for cannot be done. Work that is under way goes on."""
+        self.error = message
 
     def current(self, bands: bool = True) -> Drawing:
         """The finished drawing for the settings as they are now, or the last good one."""
-        values, last = self.state.values(), self.drawing
-        if last and last.final and last.source is self.source and not _differences(last, values):
+        values, last = self.state.snapshot(), self.finished
+        if last and last.source is self.source and not last.values.differences(values):
             return last
         try:
-            drawing = draw.draw(self.source, self.source.dataset(draw.request_of(values)), values)
-            return draw.finish(drawing, False) if bands else drawing
+            drawing = draw(self.source, self.source.dataset(values.request), values)
+            return finish(drawing) if bands else drawing
         except KdevizError:
-            if last is None:
+            if self.drawing is None:
                 raise
-            return last
+            return self.drawing
 
     @property
-    def awaits_upload(self) -> bool:
-        return self._awaited is not None
+    def busy(self) -> bool:
+        """Whether the visitor is waiting for something that takes a while."""
+        slow = self.phase in (Phase.DRAWING, Phase.FINISHING) and is_slow(self.state.snapshot())
+        return slow or self.phase in (Phase.READING, Phase.PREPARING)
 
     def query(self) -> str:
         return write_link(self.source.key, self.state.values(), self.source.presets)
@@ -161,74 +128,90 @@ class Model(param.Parameterized):
         """Stop all work and let go of the data."""
         for worker in self._workers:
             worker.cancel()
+        self.shelf, self._dataset = Shelf(), None
         with param.discard_events(self):
-            self.source = self.drawing = self.given = self.upload = self._dataset = None
+            self.param.update(source=None, drawing=None, finished=None)
 
-    def _not_opened(self, message: str) -> None:
+    def _note(self, event: Event) -> None:
+        self.phase = self.phase.after(event)
+
+    def _failed(self, message: str) -> None:
+        self.param.update(error=message, phase=self.phase.after(Event.FAILED))
+
+    def _change_values(self, **choice: Any) -> None:
+        """Settings in the old column's units go."""
+        old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_column(name, value)}
+        self.change(**old | {"bandwidth": self.rule} | choice)
+
+    def _read(self, opened: Opened) -> None:
+        self.notices = [*(self.notices if self.source is None else []), *opened.problems]
+        self.shelf.awaited = None
+        self._use(opened.source, opened.settings)
+
+    def _not_read(self, message: str) -> None:
         if self.source is None:
             self.notices = [*self.notices, message]
             self.open(FIRST)
-        else:
-            self.fail(message)
+            return
+        self._note(Event.READ)
+        self._refresh(now=True)  # for any change that waited; first, because a new drawing clears the error
+        self.fail(message)
 
-    def _use(self, source: Source, settings: dict[str, Any]) -> None:
-        fresh = {name: DEFAULTS[name] for name, value in self.state.values().items() if depends_on_data(name, value)}
+    def _use(self, source: Source, settings: Asked) -> None:
+        old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_table(name, value)}
+        values = old | opening_values(source, settings)
+        self.shelf.keep(source)
         self._dataset = None
-        with param.discard_events(self):
-            self.source = None  # so that the new settings are not tried on the old data
-        self.state.update(**fresh | opening_values(source, settings))
-        self.source = source
-        self._refresh()
+        with param.discard_events(self):  # nobody may see the new data under the old settings
+            self.source = source
+        self._note(Event.READ)
+        self._apply(values)
+        self.param.trigger("source")
+
+    def _apply(self, values: Asked) -> None:
+        """Set these, and draw even if they were set already."""
+        if not self.state.update(**values) & DRAWN:
+            self._refresh()
 
     def _changed(self, names: set[str]) -> None:
         if isinstance(self.state["bandwidth"], str):
             self.rule = self.state["bandwidth"]
-        if names & _DRAWN and self.source is not None:
+        if names & DRAWN and self.source is not None:
             self._refresh()
 
-    def _refresh(self) -> None:
-        source, values, dataset, last = self.source, self.state.values(), self._dataset, self.drawing
-        request = draw.request_of(values)
+    def _refresh(self, now: bool = False) -> None:
+        """Start the first step that the settings have outdated."""
+        if self.phase is Phase.READING:
+            return
+        source, values, dataset, last = self.source, self.state.snapshot(), self._dataset, self.drawing
+        now |= self.phase is Phase.STARTING
         self._finishing.cancel()
-        if dataset is None or (dataset.request != request and source.table is not None):
+        if dataset is None or (dataset.request != values.request and source.table is not None):
             self._drawing.cancel()
-            self.busy = True
-            self._preparing.submit(lambda: source.dataset(request), self._prepared, now=self._at_once)
+            self._note(Event.SELECT)
+            self._preparing.submit(lambda: source.dataset(values.request), self._prepared, now=now)
             return
         self._preparing.cancel()
-        if (
-            self.dragging
-            and last
-            and last.comparison.dataset is dataset
-            and _differences(last, values) <= {"bandwidth", "adjust"}
-        ):
-            brief = last.seconds < BRIEF and not self._drawing.pending
-            self._drawing.submit(lambda: draw.follow(last, values), self._drawn, now=brief)
+        if last and last.dataset is dataset and last.values.differences(values) <= {"bandwidth", "adjust"}:
+            now |= last.seconds < BRIEF and not self._drawing.pending
+            if self.phase is not Phase.DRAGGING:
+                self._note(Event.CHANGE)
         else:
-            self._held = False
-            self._drawing.submit(lambda: draw.draw(source, dataset, values), self._drawn, now=self._at_once)
+            self._note(Event.CHANGE)
+        self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now)
 
     def _prepared(self, dataset: Dataset) -> None:
         self._dataset = dataset
         self._refresh()
 
     def _drawn(self, drawing: Drawing) -> None:
-        self.param.update(drawing=drawing, error="", busy=draw.is_slow(drawing.values) or self._opening.pending)
-        self._finish_later()
-
-    def _finish_later(self) -> None:
-        last, held = self.drawing, self._held
-        if last is None or self._drawing.pending or (last.final and not last.still):
+        if self._drawing.pending:  # a newer one is on its way
+            self.drawing = drawing
             return
-        self._finishing.submit(
-            lambda: draw.finish(last, held),
-            lambda drawing: self.param.update(drawing=drawing, busy=self._opening.pending),
-            delay=REST if last.still or last.look.zoom else 0,
-            now=self._at_once and not draw.is_slow(last.values),
-        )
+        before = self.drawing
+        self.param.update(drawing=drawing, error="", phase=self.phase.after(Event.DRAWN))
+        moving = self.phase is Phase.HELD or (before and "zoom" in before.values.differences(drawing.values))
+        self._finishing.submit(lambda: finish(drawing), self._finished, delay=REST if moving else 0)
 
-
-def _differences(drawing: Drawing, values: dict[str, Any]) -> set[str]:
-    return {
-        name for name in _DRAWN if drawing.values[name] is not values[name] and drawing.values[name] != values[name]
-    }
+    def _finished(self, drawing: Drawing) -> None:
+        self.param.update(drawing=drawing, finished=drawing, phase=self.phase.after(Event.FINISHED))

@@ -14,7 +14,7 @@ from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation import bands
 from kdeviz.estimation.kernels import KERNELS
-from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_positive
+from kdeviz.estimation.parameters import Checked, OneOf, always, flag, is_count, is_positive
 from kdeviz.estimation.rules.table import RULES
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 
@@ -123,9 +123,9 @@ class Display(param.Parameterized):
     )
     undersmooth = flag(False, "Build the band on a narrower h, which has less bias.")
     replicates = _count(500, 20, MOST_REPLICATES, "How many times the bootstrap resamples the data.")
-    zoom = Checked(None, _is_range, "lower,upper")
-    whole = flag(False)
-    hidden = Several((), lambda value: isinstance(value, str), "labels from the legend")
+    zoom = Checked(None, _is_range, "lower,upper", always)
+    whole = flag(False, of_data=always)
+    hidden = Several((), lambda value: isinstance(value, str), "labels from the legend", of_data=always)
 
 
 class Layout(param.Parameterized):

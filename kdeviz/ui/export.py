@@ -7,6 +7,7 @@ import panel_material_ui as pmui
 from kdeviz.charts.exports import curves_csv, slider_page
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
+from kdeviz.model.phases import Phase
 from kdeviz.model.snippet import snippet
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import ladder
@@ -23,15 +24,20 @@ ITEMS = {
 
 def export_controls(model: Model, figure: Any, with_link: bool) -> list[Any]:
     """`with_link` is for a page of our own. Inside someone else's, the address is not ours to change."""
-    bridge, worker = Bridge(margin=0), model.worker(SLOW)
+
+    def failed(message: str) -> None:
+        menu.loading = False
+        model.fail(message)
+
+    bridge, worker = Bridge(margin=0), model.worker(SLOW, failed)
 
     def send(message: dict[str, Any]) -> None:
-        model.busy = False
+        menu.loading = False
         bridge.ask(chart=figure.id, **message)
 
     def chosen(item: dict[str, Any]) -> None:
         if (make := ITEMS.get(item["label"])) and model.source is not None:
-            model.busy = True
+            menu.loading = True
             worker.submit(lambda: make(model.current()), send)
 
     style = {"variant": "text", "margin": 2, "align": "center"}
@@ -40,18 +46,12 @@ def export_controls(model: Model, figure: Any, with_link: bool) -> list[Any]:
         return [menu, bridge]
 
     def follow(*_: Any) -> None:
-        drawing = model.drawing
-        if (
-            model.source is not None
-            and not model.dragging
-            and not model.awaits_upload
-            and (drawing is None or drawing.final)
-        ):
+        if model.source is not None and model.phase is Phase.IDLE and model.shelf.awaited is None:
             bridge.query = model.query()
 
     follow()
-    model.param.watch(follow, "drawing")
-    model.state.listen(lambda names: None if names == {"zoom"} else follow())
+    model.param.watch(follow, "phase")
+    model.state.listen(follow)
     link = pmui.Button(label="Copy link", sx={"whiteSpace": "nowrap"}, **style)
     link.on_click(lambda _: bridge.ask("link", query=model.query()) if model.source else None)
     return [menu, link, bridge]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 import panel_material_ui as pmui
@@ -20,6 +20,15 @@ NOTHING = "—"
 _NONE = "\N{INVISIBLE SEPARATOR}"  # stands for None in a menu, which would show None as no choice at all
 
 Options = dict[str, Any] | Iterable[Any]
+
+
+class Wiring(NamedTuple):
+    put: Callable[[Any], None]  # asks for what the visitor chose
+    value: Callable[[], Any]  # gives what the widget is to show
+
+
+def _in_menu(value: Any) -> Any:
+    return _NONE if value is None else value
 
 
 def immediate(widget: Any) -> Any:
@@ -62,8 +71,9 @@ class Form:
         self.model, self.state = model, model.state
         self._updates: list[Callable[[], None]] = []
         self._showing = False
-        self.state.listen(lambda names: None if model.dragging or names == {"zoom"} else self.refresh())
+        self.state.listen(lambda names: None if model.phase.holds_axes or names == {"zoom"} else self.refresh())
         model.param.watch(lambda *_: self.refresh(), ["source", "error"])
+        model.param.watch(lambda event: self.refresh() if event.old.holds_axes > event.new.holds_axes else None, "phase")
 
     def refresh(self) -> None:
         if self.model.source is not None:
@@ -105,21 +115,17 @@ class Form:
                 update()
         return widget
 
-    def bind(self, widget: Any, name: str, put: Callable[[Any], None] | None = None, **properties: Any) -> Any:
-        self.on(widget, "value", lambda: put(widget.value) if put else self.model.change(**{name: widget.value}))
-        return self.keep(immediate(widget), **({"value": lambda: self.state[name]} | properties))
+    def bind(self, widget: Any, wiring: Wiring, **properties: Callable[[], Any]) -> Any:
+        """Tie a widget's value to a setting."""
+        self.on(widget, "value", lambda: wiring.put(widget.value))
+        return self.keep(immediate(widget), value=wiring.value, **properties)
 
     def select(self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any) -> Any:
         widget = pmui.Select(label=label, description=tip(name), **FIELD)
-        listed, value = self._options(name, options), rest.pop("value", lambda: self.state[name])
-        put = rest.pop("put", lambda chosen: self.model.change(**{name: chosen}))
+        listed, plain = self._options(name, options), self._wiring(name, rest)
+        wiring = Wiring(lambda chosen: plain.put(None if chosen == _NONE else chosen), lambda: _in_menu(plain.value()))
         return self.bind(
-            widget,
-            name,
-            lambda chosen: put(None if chosen == _NONE else chosen),
-            options=lambda: {words: _NONE if option is None else option for words, option in listed().items()},
-            value=lambda: _NONE if value() is None else value(),
-            **rest,
+            widget, wiring, options=lambda: {words: _in_menu(item) for words, item in listed().items()}, **rest
         )
 
     def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Any:
@@ -131,15 +137,14 @@ class Form:
             sx=_DENSE,
             stylesheets=[_LABEL],
         )
-        return self.bind(
-            widget, name, options=self._options(name, options), value=lambda: list(self.state[name]), **rest
-        )
+        wiring = self._wiring(name, rest)._replace(value=lambda: list(self.state[name]))
+        return self.bind(widget, wiring, options=self._options(name, options), **rest)
 
     def check(self, label: str, name: str, **rest: Any) -> Any:
         widget = pmui.Checkbox(
             label=label, description=rest.pop("description", tip(name)), size="small", margin=(0, 10)
         )
-        return self.bind(widget, name, **rest)
+        return self.bind(widget, self._wiring(name, rest), **rest)
 
     def entry(self, label: str, name: str, placeholder: str = "", **rest: Any) -> Any:
         """Typed as it would be in a link."""
@@ -148,8 +153,13 @@ class Form:
             self.model.change(**{name: PARAMETERS[name].from_text(typed) if typed else PARAMETERS[name].default})
 
         widget = pmui.TextInput(label=label, placeholder=placeholder, description=tip(name), **FIELD)
-        rest.setdefault("value", lambda: to_text(self.state[name]))
-        return self.bind(widget, name, rest.pop("put", put), **rest)
+        rest = {"put": put, "value": lambda: to_text(self.state[name]), **rest}
+        return self.bind(widget, self._wiring(name, rest), **rest)
+
+    def _wiring(self, name: str, given: dict[str, Any]) -> Wiring:
+        """Takes `put` and `value` out of a control's keywords. Left out, they set and read the setting as it is."""
+        put = given.pop("put", lambda value: self.model.change(**{name: value}))
+        return Wiring(put, given.pop("value", lambda: self.state[name]))
 
     def _options(self, name: str, options: Any) -> Callable[[], dict[str, Any]]:
         def current() -> dict[str, Any]:

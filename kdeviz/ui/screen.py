@@ -50,7 +50,7 @@ class Screen:
         self._show_status()
         self._tabs.param.watch(lambda event: model.change(tab=TABS[event.new % len(TABS)]), "active")
         model.state.listen(lambda names: self._show_tab() if "tab" in names else None)
-        model.param.watch(self._show_status, ["error", "notices", "busy"])
+        model.param.watch(self._show_status, ["error", "notices", "phase"])
 
     def _show_tab(self) -> None:
         """A tab is built when it is first opened."""

@@ -13,10 +13,10 @@ from kdeviz.ui.form import Form, labelled
 
 def data_controls(form: Form, whole_page: bool) -> list[Any]:
     model, state = form.model, form.state
-    files = model.folder.names() if model.folder else []
+    files = model.shelf.folder.names() if model.shelf.folder else []
 
     def sources() -> dict[str, str]:
-        menu = {text.label(source.title): source.key for source in (model.given, model.upload) if source}
+        menu = {text.label(source.title): source.key for source in (model.shelf.given, model.shelf.upload) if source}
         listed = (
             files
             if model.source.title in files or not model.source.key.startswith(FILE)
@@ -51,14 +51,14 @@ def data_controls(form: Form, whole_page: bool) -> list[Any]:
             "Column",
             "column",
             lambda: _with_current(model, "column", model.source.columns, none=not has_rows(model)),
-            put=lambda name: _change_scale(model, column=name, compare=[c for c in state["compare"] if c != name]),
+            put=model.choose_column,
             visible=lambda: has_rows(model),
         ),
         form.select(
             "Transform",
             "transform",
             {transform.label: name for name, transform in TRANSFORMS.items()},
-            put=lambda name: set_transform(model, name),
+            put=model.choose_transform,
             visible=lambda: has_rows(model),
         ),
     ]
@@ -110,16 +110,6 @@ def reading_controls(form: Form) -> list[Any]:
 
 def has_rows(model: Model) -> bool:
     return model.source.table is not None
-
-
-def set_transform(model: Model, name: str) -> None:
-    _change_scale(model, transform=name)
-
-
-def _change_scale(model: Model, **choice: Any) -> None:
-    """Numbers set by hand were in the old units."""
-    bounds = model.state["bounds"] if model.state["bounds"] == "data" else None
-    model.change(bandwidth=model.rule, bounds=bounds, zoom=None, whole=False, **choice)
 
 
 def _with_current(model: Model, setting: str, names: list[str], none: bool = True) -> dict[str, Any]:

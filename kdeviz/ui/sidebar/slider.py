@@ -63,7 +63,7 @@ class BandwidthControl:
     def _moved(self, held: bool) -> None:
         if drawing := self._model.drawing:
             self._moved_to = _middle(drawing) * 2**self.slider.value
-            self._model.drag(self._moved_to, held)
+            self._model.slide(self._moved_to, held)
 
     def _typed(self) -> None:
         typed = self.box.value.strip()
@@ -72,12 +72,11 @@ class BandwidthControl:
         self._model.change(bandwidth=value * unit if is_positive(value) else value, adjust=1.0)
 
     def _show(self, drawing: Drawing | None) -> None:
-        if drawing is None or (drawing.still and not drawing.final):
+        if drawing is None:
             return
-        self._form.refresh()  # a drag leaves the other controls alone until it rests
         with self._form.showing():
             self.box.value = rounded(drawing.density.h / drawing.scene.axis.unit, 4)
-            if drawing.values["bandwidth"] != self._moved_to:
+            if self._model.state["bandwidth"] != self._moved_to:
                 self._moved_to = None
                 self.slider.value = min(max(round(math.log2(drawing.density.h / _middle(drawing)), 4), FINEST), WIDEST)
 

@@ -46,7 +46,8 @@ class ChartView:
         self._zoomed_here &= drawing.look.zoom is not None and drawing.scene.axis == axis
         self._shown, self._showing = drawing, True
         try:
-            self._chart.show(drawing.scene, not (drawing.still or self._zoomed_here), not drawing.still)
+            still = self._model.phase.holds_axes
+            self._chart.show(drawing.scene, not (still or self._zoomed_here), not still)
         finally:
             self._showing = False
 

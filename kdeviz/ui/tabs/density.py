@@ -12,7 +12,7 @@ from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.ui import text
 from kdeviz.ui.form import Form, fold
-from kdeviz.ui.sidebar.data import reading_controls, set_transform
+from kdeviz.ui.sidebar.data import reading_controls
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
 from kdeviz.wording import counted, rounded
@@ -26,7 +26,7 @@ def density_tab(model: Model, chart: ChartView) -> Any:
     offered: list[tuple[str, str, Any]] = []
 
     def show(drawing: Drawing | None) -> None:
-        if drawing is None or not drawing.final:
+        if drawing is None:
             return
         notes.object = text.paragraphs([*drawing.notes, drawing.source.credit], "quiet")
         summary.object = _summary(drawing)
@@ -35,8 +35,8 @@ def density_tab(model: Model, chart: ChartView) -> Any:
             offered[:] = current
             offers.objects = [offer_row(*offer) for offer in current]
 
-    show(model.drawing)
-    model.param.watch(lambda event: show(event.new), "drawing")
+    show(model.finished)
+    model.param.watch(lambda event: show(event.new), "finished")
     preview = fold("Data table", model, "preview", lambda: _preview(model))
     laws = fold("Which law fits?", model, "laws", lambda: _laws(model))
     return pn.Column(chart.panel, offers, summary, notes, preview, laws, sizing_mode="stretch_width")
@@ -49,7 +49,7 @@ def offer_row(sentence: str, label: str, act: Any) -> Any:
 
 
 def returns_offer(model: Model) -> tuple[str, str, Any]:
-    return "These values look like prices.", "Use log returns", lambda: set_transform(model, "log-returns")
+    return "These values look like prices.", "Use log returns", lambda: model.choose_transform("log-returns")
 
 
 def _offers(model: Model, drawing: Drawing) -> list[tuple[str, str, Any]]:

@@ -33,13 +33,13 @@ class Lazy:
         self.panel = pn.Column(self._status, self._body, sizing_mode="stretch_width")
         self._worker = model.worker(SLOW, self._failed)
         self._shown: Hashable = None
-        model.param.watch(lambda _: self._update(), "drawing")
-        model.state.listen(lambda names: None if model.dragging else self._update())
+        model.param.watch(lambda _: self._update(), "finished")
+        model.state.listen(lambda names: self._update())
         self._update()
 
     def _update(self) -> None:
-        drawing, values = self._model.drawing, self._model.state.values()
-        if drawing and drawing.final and self._visible() and (inputs := self._inputs(drawing)) != self._shown:
+        drawing, values = self._model.finished, self._model.state.values()
+        if drawing and drawing is self._model.drawing and self._visible() and (inputs := self._inputs(drawing)) != self._shown:
             self._shown = inputs
             self._status.object = text.paragraphs(["Working…"], "busy")
             self._worker.submit(lambda: self._compute(drawing, values), self._done)
