@@ -1,6 +1,5 @@
 """From a dataset and a snapshot of the settings to all that the Density tab shows. Safe to run on any thread."""
 
-import math
 import time
 from dataclasses import dataclass, replace
 from typing import cast
@@ -8,18 +7,16 @@ from typing import cast
 from kdeviz.analysis.comparison import Comparison, compare
 from kdeviz.analysis.laws import LAWS, fitted_law
 from kdeviz.api import Density
-from kdeviz.data.datasets import Dataset, Request
+from kdeviz.data.datasets import Dataset
 from kdeviz.data.roles import looks_like_prices
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.rules.plugin import silverman
-from kdeviz.estimation.settings import SETTING_NAMES
-from kdeviz.model.options import Selection
-from kdeviz.model.sources import Source
-from kdeviz.model.state import Snapshot
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.scene.layers import ChartOptions, Scene, build_scene, curve_points, with_bands, with_curves
+from kdeviz.estimation.rules.plugin import silverman
+from kdeviz.model.sources import Source
+from kdeviz.model.state import Snapshot
+from kdeviz.scene.layers import ChartOptions, Scene, build_scene, curve_points, with_bands
 
 RESAMPLED = ("bootstrap", "simultaneous")
 SEED = 0

@@ -52,7 +52,7 @@ _USUALLY = {
     Event.FINISHED: Phase.IDLE,
     Event.FAILED: Phase.IDLE,
 }
-_EXCEPT = {
+_EXCEPT: dict[tuple[Phase, Event], Phase] = {
     # Only its first drawing, or a failure, ends the start.
     **{(Phase.STARTING, event): Phase.STARTING for event in (Event.READ, Event.SELECT, Event.CHANGE)},
     # Changes wait for the data that are on their way.

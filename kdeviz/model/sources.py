@@ -47,6 +47,10 @@ class Source:
         """What the reader recorded: its notes or the sheets."""
         return self.table.attrs.get(name, []) if self.is_file and self.table is not None else []
 
+    @property
+    def sheet(self) -> str | None:
+        return self.table.attrs.get("sheet") if self.is_file and self.table is not None else None
+
     def dataset(self, request: Request) -> Dataset:
         return self.summary or prepare(self.table, request)
 

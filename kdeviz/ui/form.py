@@ -73,7 +73,9 @@ class Form:
         self._showing = False
         self.state.listen(lambda names: None if model.phase.holds_axes or names == {"zoom"} else self.refresh())
         model.param.watch(lambda *_: self.refresh(), ["source", "error"])
-        model.param.watch(lambda event: self.refresh() if event.old.holds_axes > event.new.holds_axes else None, "phase")
+        model.param.watch(
+            lambda event: self.refresh() if event.old.holds_axes > event.new.holds_axes else None, "phase"
+        )
 
     def refresh(self) -> None:
         if self.model.source is not None:

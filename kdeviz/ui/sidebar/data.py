@@ -12,7 +12,7 @@ from kdeviz.ui.form import Form, labelled
 
 
 def data_controls(form: Form, whole_page: bool) -> list[Any]:
-    model, state = form.model, form.state
+    model = form.model
     files = model.shelf.folder.names() if model.shelf.folder else []
 
     def sources() -> dict[str, str]:
@@ -44,7 +44,7 @@ def data_controls(form: Form, whole_page: bool) -> list[Any]:
             "Sheet",
             "sheet",
             lambda: labelled(sheets(), none=not sheets()),
-            value=lambda: model.source.table.attrs["sheet"] if sheets() else None,
+            value=lambda: model.source.sheet,
             visible=lambda: len(sheets()) > 1,
         ),
         form.select(

@@ -39,7 +39,12 @@ class Lazy:
 
     def _update(self) -> None:
         drawing, values = self._model.finished, self._model.state.values()
-        if drawing and drawing is self._model.drawing and self._visible() and (inputs := self._inputs(drawing)) != self._shown:
+        if (
+            drawing
+            and drawing is self._model.drawing
+            and self._visible()
+            and (inputs := self._inputs(drawing)) != self._shown
+        ):
             self._shown = inputs
             self._status.object = text.paragraphs(["Working…"], "busy")
             self._worker.submit(lambda: self._compute(drawing, values), self._done)
