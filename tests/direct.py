@@ -103,6 +103,16 @@ def contributions(x, at, h, name="gaussian", bounds=None, boundary="reflect"):
                 values = values + function((mirrored + 2 * width * (1 - k if k > 0 else -k)) / h)
                 if k and (folds or 9 * np.max(h) > width):
                     values = values + function((at - x + 2 * k * width) / h)
+    elif boundary == "wrap":
+        width = upper - lower
+        if name in FEJER:  # Poisson's summation formula again
+            t = 2 * np.pi / width * np.arange(1, int(width / (2 * np.pi * h)) + 1)
+            theta = theta_of(name, n)
+            gain = 1.0 if theta == 1 else np.minimum((1 - h * t) / (1 - theta), 1)
+            values = h / width * (1 + 2 * ((np.exp(1j * at * t) * gain) @ np.exp(-1j * np.outer(t, x))).real)
+        else:
+            turns = 1 + int(9 * np.max(h) / width)
+            values = sum(function((at - x + k * width) / h) for k in range(-turns, turns + 1))
     elif bounds and boundary != "none":
         low, high = (lower - at) / h, (upper - at) / h
         a0 = integral(name, n, 0, low, high)
@@ -152,3 +162,28 @@ def make_sample(kind, n, seed=0):
 
 
 KINDS = ["normal", "cauchy", "log-normal", "outlier", "offset", "tied", "far clusters"]
+
+
+def debiased(x, at, h, name="gaussian", bounds=None, boundary="reflect", weights=None):
+    """Jones, Linton and Nielsen (1995), scaled to area 1 by the trapezoid rule."""
+    p = shares(x, weights, bounds, boundary)
+    ratios = p / pdf(x, x, h, name, bounds, boundary, weights)
+
+    def product(points):
+        kernels = contributions(x, points, h, name, bounds, boundary)
+        return (kernels @ p) * (kernels @ ratios)
+
+    lower, upper = (x.min(), x.max()) if bounds == "data" else bounds or (None, None)
+    reach = REACH.get(name, 1.0) * h
+    lower = (x - reach).min() if lower is None else lower
+    upper = (x + reach).max() if upper is None else upper
+    grid = np.linspace(lower, upper, 40_001 if name == "rectangular" else 3001)
+    return product(at) / np.trapezoid(product(grid), grid)
+
+
+SCALES = {  # each map and its derivative
+    "linear": lambda x: (x, np.ones(len(x))),
+    "log": lambda x, origin: (np.sign(x - origin) * np.log(abs(x - origin)), 1 / abs(x - origin)),
+    "asinh": lambda x, centre, width: (np.arcsinh((x - centre) / width), (width**2 + (x - centre) ** 2) ** -0.5),
+    "logit": lambda x, a, b: (np.log((x - a) / (b - x)), (b - a) / ((x - a) * (b - x))),
+}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,11 @@ Indices = NDArray[np.intp]
 Function = Callable[[Floats], Floats]
 
 WORTH_A_THREAD = 1 << 18  # values
+
+
+class Interval(NamedTuple):
+    lower: float
+    upper: float
 
 
 def side_by_side(first: Callable[[], None], second: Callable[[], None], size: int) -> None:

@@ -1,7 +1,7 @@
 """Confidence bands (Jann 2007, sections 3 to 6; Cheng and Chen 2019). All hold h and any local factors fixed."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -117,7 +117,7 @@ METHODS: dict[str, Callable[[Request], Interval]] = {
 
 def methods_for(boundary: str) -> list[str]:
     """The methods that exist with this boundary method in force."""
-    return [name for name in METHODS if name != "approximate" or boundary in ("none", "renormalize")]
+    return [name for name in METHODS if name != "approximate" or boundary in ("none", "renormalize", "wrap")]
 
 
 def require_method(method: str, boundary: str) -> None:
@@ -158,8 +158,7 @@ def _matrices(request: Request, cells: Cells, widths: Floats) -> Iterator[Any]:
 
 def _bias_correction(request: Request, cells: Cells, widths: Floats) -> Iterator[Any]:
     """What each cell adds to the estimate of minus the leading bias, times h."""
-    kernel, support = request.smoother.kernel, request.smoother.support
-    support = support if support.method == "none" else replace(support, method="reflect")
+    kernel, support = request.smoother.kernel, request.smoother.support.reflecting()
     if isinstance(kernel, FejerType):
         # A flat-topped transform leaves no such term; Fejér's kernel is corrected to the nearest one that has it.
         flat = kernel if kernel.theta else FejerType(0.5)

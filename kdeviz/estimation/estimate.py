@@ -7,101 +7,100 @@ import numpy as np
 
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation import bands
-from kdeviz.estimation.arrays import Floats, Function
-from kdeviz.estimation.boundaries import make_support
+from kdeviz.estimation.arrays import Floats, Function, Interval
+from kdeviz.estimation.boundaries import Support, limits_of, make_support
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.curve.distribution import Distribution
-from kdeviz.estimation.curve.points import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid
+from kdeviz.estimation.curve.law import Curve, Law
+from kdeviz.estimation.curve.points import DRAWING, resolving_grid
 from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.parameters import is_count, is_positive
-from kdeviz.estimation.rules.table import Choice, Problem, choose_bandwidth, resolve_rule
 from kdeviz.estimation.samples.observations import as_floats
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.estimation.settings import SETTING_NAMES, Settings, require_compatible
-from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother, adapt
-from kdeviz.estimation.smoothers.fixed import FixedSmoother
+from kdeviz.estimation.scales import LINEAR, Scale
+from kdeviz.estimation.separation import rescale, separate
+from kdeviz.estimation.settings import FrozenSettings, Settings
+from kdeviz.estimation.smoothed import Smoothed
+from kdeviz.estimation.smoothers.adaptive import Smoother
+
+FARTHEST = 1e300  # where a curve ends that its scale would carry past the largest float
 
 
 class Estimate:
-    """The settings are read once, so a later change to them leaves this result as it is."""
+    """Point masses (`atoms`), and a smooth curve for the other values, all in the data's units.
+
+    The curve is `inner`, which lives in the smoothing `scale`, mapped back and given the share that the atoms leave.
+    The settings are read once, so a later change to them leaves this result as it is.
+    """
 
     def __init__(self, sample: Sample, settings: Settings, warn: bool = True) -> None:
-        self.settings = {name: getattr(settings, name) for name in SETTING_NAMES}
-        self.data = sample
-        self.n = sample.n
-        self.kernel = make_kernel(settings.kernel, sample.n, settings.gamma)
-        self.support = make_support(sample, settings.bounds, settings.boundary)
-        require_compatible(settings.kernel, self.support.method, settings.adaptive)
+        self.frozen = frozen = FrozenSettings.of(settings)
+        self.settings = dict(vars(frozen))
+        self.data, self.n = sample, sample.n
+        atoms, rest, notes = separate(sample, frozen.atoms)
+        self.atoms = dict(atoms)
+        self._notes = [*sample.notes, *notes]
 
-        self.rule = resolve_rule(settings.bandwidth, settings.kernel) if isinstance(settings.bandwidth, str) else None
-        if self.rule is None:
-            self._choice = Choice(float(settings.bandwidth))
-        else:
-            self._choice = choose_bandwidth(sample, self.rule, Problem(self.kernel, self.support, settings.gamma))
-        if warn and self._choice.warning:
-            warnings.warn(self._choice.warning, KdevizWarning, stacklevel=3)
-        self.h = self._choice.h * float(settings.adjust)
-        if not 1e-300 < self.h < 1e300 or not 1e-100 < self.h / sample.scale < 1e100:
-            raise KdevizError(
-                f"h = {self.h:g} is out of all proportion to these data, whose scale is {sample.scale:g}."
+        self.scale: Scale = LINEAR
+        self.inner: Smoothed | None = None
+        if rest is None:
+            self.support = Support(*limits_of(frozen.bounds), frozen.boundary_in_force)
+            self.kernel, self.rule, self.h = make_kernel(frozen.kernel, sample.n, frozen.gamma), None, 0.0
+            self.curve_share = 0.0
+            return
+
+        self.curve_share = rest.masses.total / sample.masses.total
+        bounded = make_support(rest, frozen.bounds, frozen.boundary)
+        scaled = rescale(rest, frozen.scale, frozen.scale_constants, limits_of(frozen.bounds))
+        self.scale, self.support, self.inner = (
+            scaled.scale,
+            scaled.within(bounded),
+            Smoothed(scaled.sample, scaled.image_of(bounded), frozen),
+        )
+        self.kernel, self.rule, self.h = self.inner.kernel, self.inner.rule, self.inner.h
+        self._notes += [*scaled.notes, *self.inner.choice.notes]
+        if self.inner.shows_steps:
+            self._notes.append(
+                f"The data are discrete, in steps of about {rest.rounding_step:.3g}: "
+                "ripples of that width come from the steps."
             )
-
-        # Reflected in its own extremes, a sample would hold each of them twice.
-        mirrored = isinstance(settings.bounds, str) and self.support.method == "reflect"
-        self._masses = sample.halved_extremes if mirrored else sample.masses
-        self._floor = 0.0 if settings.positive or not self._can_be_negative else -np.inf
-        self.smoother = self._smoother(self.h)
+        if warn and self.inner.choice.warning:
+            warnings.warn(self.inner.choice.warning, KdevizWarning, stacklevel=3)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(n={self.n}, h={self.h:.6g})"
 
     @property
+    def smoother(self) -> Smoother:
+        assert self.inner
+        return self.inner.smoother
+
+    @cached_property
     def x(self) -> Floats:
         """The points of the curve: ascending, and evenly spaced if `points` was given."""
-        return self._grid.x
+        return self._points(None)
 
     @cached_property
     def y(self) -> Floats:
         """The density at `x`."""
-        return np.maximum(self.smoother(self.x), self._floor)
+        return self._pdf(self.x)
+
+    @property
+    def extent(self) -> Interval:
+        """The range of the drawn curve and the atoms."""
+        ends = [*self.atoms, *(self._placed(np.array(self.inner.extent)).tolist() if self.inner else ())]
+        return Interval(min(ends), max(ends))
 
     @property
     def notes(self) -> list[str]:
         """Sentences on anything unusual about the data or the fit."""
-        sample, gaussian_h = self.data, self.h / self.kernel.equivalent
-        notes = [*sample.notes, *self._choice.notes]
-        if sample.is_discrete and sample.rounding_step > max(
-            min(sample.scale / 10, gaussian_h), 2 * sample.rows.resolution
-        ):
-            notes.append(
-                f"The data are discrete, in steps of about {sample.rounding_step:.3g}: "
-                "ripples of that width come from the steps."
-            )
-        if gaussian_h < 8 * sample.rows.resolution:
-            notes.append(
-                f"h is too small for the resolution of this summary of the data ({sample.rows.resolution:.3g}): "
-                "detail at that scale is not real."
-            )
-        if isinstance(self.smoother, AdaptiveSmoother) and self.smoother.patched:
-            notes.append("Where the linear boundary kernel made the pilot negative, the renormalized pilot was used.")
-        if not self._grid.resolved:
-            notes.append(
-                f"At this h, {DRAWING.most:,} points cannot show every spike of the curve. Zoom in or raise h."
-            )
-        return notes
+        return [*self._notes, *(self.inner.notes if self.inner else ())]
 
     def pdf(self, at: Any) -> Any:
-        """The density at any points, in any order and shape."""
-
-        def density(points: Floats) -> Floats:
-            values, inside = np.where(np.isnan(points), np.nan, 0.0), self.support.holds(points)
-            values[inside] = np.maximum(self.smoother(points[inside]), self._floor)
-            return values
-
-        return _elementwise(density, at, "points")
+        """The density at any points, in any order and shape. Its area and the atoms' shares sum to 1."""
+        return _elementwise(self._pdf, at, "points")
 
     def cdf(self, at: Any) -> Any:
-        """The share of the curve's area at or below each point."""
+        """The share at or below each point, of the curve's area and the atoms together."""
         return _elementwise(self.distribution.cdf, at, "points")
 
     def quantile(self, p: Any) -> Any:
@@ -138,18 +137,21 @@ class Estimate:
             raise KdevizError(f"replicates must be a whole number, 2 or more, not {replicates!r}.")
         require_choice("band method", method, bands.METHODS)
         bands.require_method(method, self.support.method)
-        smoother = self._undersmoothed(undersmooth)
-
         x = self.x if at is None else as_floats(at, "points").reshape(-1)
         centre, half_width, se = np.where(np.isnan(x), np.nan, np.zeros((3, len(x))))
-        inside = np.flatnonzero(self.support.holds(x))
-        inside = inside[np.argsort(x[inside], kind="stable")]
-        if len(inside):
-            request = bands.Request(self.data, smoother, x[inside], level, replicates, seed)
-            centre[inside], half_width[inside], se[inside] = bands.METHODS[method](request)
-        lower, upper = np.maximum(
-            [centre - half_width, centre + half_width], 0.0 if self.settings["positive"] else -np.inf
-        )
+        if self.inner:
+            smoother = self._undersmoothed(self.inner, undersmooth)
+            t = self._scaled(self.inner, x)
+            inside = np.flatnonzero(self.inner.support.holds(t))
+            inside = inside[np.argsort(x[inside], kind="stable")]
+            if len(inside):
+                request = bands.Request(self.inner.data, smoother, t[inside], level, replicates, seed)
+                found = np.array(bands.METHODS[method](request))
+                if self.frozen.debias and method != "simultaneous":
+                    found[0] = self.inner.corrected(smoother)(t[inside])
+                found *= self.curve_share * self.scale.slope(x[inside])
+                centre[inside], half_width[inside], se[inside] = found
+        lower, upper = np.maximum([centre - half_width, centre + half_width], 0.0 if self.frozen.positive else -np.inf)
         return bands.Band(x, lower, upper, se, level, method)
 
     def refit(self, **changes: Any) -> Self:
@@ -158,43 +160,62 @@ class Estimate:
 
     def between(self, lower: float, upper: float) -> tuple[Floats, Floats]:
         """The curve inside a window, on points chosen for that window."""
-        if self.settings["points"] is None:
-            x = resolving_grid(self.smoother, DRAWING, (lower, upper)).x
+        x = self._points(Interval(lower, upper))
+        return x, self._pdf(x)
+
+    @cached_property
+    def distribution(self) -> Law:
+        curve = Curve(self.inner.distribution, self.scale, self.support) if self.inner else None
+        return Law(curve, self.atoms, self.curve_share)
+
+    def _pdf(self, at: Floats) -> Floats:
+        if self.inner is None:
+            return np.where(np.isnan(at), np.nan, 0.0)
+        if self.scale == LINEAR:
+            return self.curve_share * self.inner.pdf(at)
+        return self.curve_share * self.inner.pdf(self._scaled(self.inner, at)) * self.scale.slope(at)
+
+    def _scaled(self, inner: Smoothed, at: Floats) -> Floats:
+        """Points in the smoothing scale, inside the support there exactly if they are inside it here."""
+        t = np.clip(self.scale.forward(at), inner.support.lower, inner.support.upper)
+        return np.where(self.support.holds(at) | np.isnan(at), t, np.inf)
+
+    def _placed(self, t: Floats) -> Floats:
+        """Points of the smoothing scale in the data's units, with a bound exactly where it was given."""
+        if self.inner is None or self.scale == LINEAR:
+            return t
+        x = np.clip(self.scale.inverse(t), max(self.support.lower, -FARTHEST), min(self.support.upper, FARTHEST))
+        x[t <= self.inner.support.lower], x[t >= self.inner.support.upper] = self.support.lower, self.support.upper
+        return x
+
+    def _points(self, window: Interval | None) -> Floats:
+        """Those of the whole curve, or of its part in a window."""
+        if self.inner is None:
+            return np.zeros(0)
+        if self.frozen.points is not None:
+            start, end = self._placed(np.array(self.inner.extent))
+            start, end = (max(start, window.lower), min(end, window.upper)) if window else (start, end)
+            return np.linspace(start, end, self.frozen.points if start < end else 0)
+        if self.scale == LINEAR:
+            return resolving_grid(self.inner.smoother, DRAWING, window).x if window else self.inner.x
+        # Past the extent a scale would stretch the little that is left of the curve out of all proportion.
+        start, end = self.inner.extent
+        if window:
+            lower, upper = self.scale.forward(window)
+            t = resolving_grid(self.inner.smoother, DRAWING, (max(start, lower), min(end, upper))).x
+            x = np.clip(self._placed(t), *window)
         else:
-            start, end = drawn_range(self.smoother)
-            start, end = max(start, lower), min(end, upper)
-            x = np.linspace(start, end, self.settings["points"] if start < end else 0)
-        return x, self.pdf(x)
+            x = self._placed(self.inner.x[(self.inner.x >= start) & (self.inner.x <= end)])
+        return x[np.diff(x, prepend=-np.inf) > 0]
 
-    @cached_property
-    def distribution(self) -> Distribution:
-        x = resolving_grid(self.smoother, INTEGRATING).x
-        return Distribution(x, self.smoother(x))
-
-    @cached_property
-    def _grid(self) -> Grid:
-        if self.settings["points"] is None:
-            return resolving_grid(self.smoother, DRAWING)
-        return Grid(np.linspace(*drawn_range(self.smoother), self.settings["points"]))
-
-    @property
-    def _can_be_negative(self) -> bool:
-        return self.support.method == "linear" or getattr(self.kernel, "theta", 0) > 0
-
-    def _smoother(self, h: float) -> Smoother:
-        smoother: Smoother = FixedSmoother(self._masses, self.kernel, h, self.support)
-        for _ in range(self.settings["adaptive"]):
-            smoother = adapt(smoother)
-        return smoother
-
-    def _undersmoothed(self, tau: float | bool | None) -> Smoother:
+    def _undersmoothed(self, inner: Smoothed, tau: float | bool | None) -> Smoother:
         """Jann (2007), section 5."""
         if tau is None or tau is False:
-            return self.smoother
+            return inner.smoother
         tau = 1 / 4 if tau is True else tau
         if not (is_positive(tau) and 1 / 5 <= tau <= 1):
             raise KdevizError(f"undersmooth must be True or an exponent from 0.2 to 1, such as 0.25, not {tau!r}.")
-        return self._smoother(self.h * self.n ** (1 / 5 - tau))
+        return inner.smoother_at(self.h * inner.n ** (1 / 5 - tau))
 
 
 def _elementwise(function: Function, at: Any, what: str) -> Any:

@@ -30,6 +30,20 @@ def is_count(value: Any, least: int) -> bool:
     return isinstance(value, Integral | np.bool_) and int(value) >= least
 
 
+def is_numbers(value: Any) -> bool:
+    """A tuple, list or array of finite numbers."""
+    if not (isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1)):
+        return False
+    return all(isinstance(item, Real) and not isinstance(item, bool) and _is_float(item) for item in value)
+
+
+def _is_float(value: Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:
+        return False
+
+
 class OneOf(param.Selector):
     """A Selector that refuses with a KdevizError. For `of_data`, see Checked."""
 
@@ -80,10 +94,17 @@ def flag(default: bool, doc: str = "", of_data: Test = never) -> Checked:
 
 
 def to_text(value: Any) -> str:
-    """The inverse of `from_text`. A pair is written "lower,upper", and None as nothing."""
+    """The inverse of `from_text`. A tuple is written with commas between its items, and None as nothing."""
     if isinstance(value, tuple | list | np.ndarray):
         return ",".join(map(to_text, value))
+    if isinstance(value, np.floating):
+        value = float(value)  # a float32's own text would read back as another number
     return "" if value is None else str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
+
+
+def exact(value: float) -> str:
+    """A number for a message, with as many digits as tell it from its neighbours."""
+    return repr(float(value)).removesuffix(".0")
 
 
 def _readings(text: str) -> Iterator[Any]:
@@ -95,8 +116,7 @@ def _readings(text: str) -> Iterator[Any]:
     with suppress(ValueError):
         yield float(word)
     with suppress(ValueError):
-        lower, upper = (None if side.strip() in ("", "none") else float(side) for side in word.split(","))
-        yield lower, upper
+        yield tuple(None if item.strip() in ("", "none") else float(item) for item in word.split(","))
     yield text
     if word in ("true", "on", "1", "false", "off", "0"):
         yield word in ("true", "on", "1")

@@ -1,18 +1,20 @@
 """The settings of an estimate. Each has one name in Python, on the command line and in a link."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import param
 
 from kdeviz.errors import KdevizError, require_choice
-from kdeviz.estimation.boundaries import BOUNDARIES
+from kdeviz.estimation.boundaries import BOUNDARIES, Bounds, limits_of
 from kdeviz.estimation.kernels import KERNELS, in_fejer_family
-from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_positive
+from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_numbers, is_positive
 from kdeviz.estimation.rules.table import RULES
+from kdeviz.estimation.scales import SCALES, require_constants
 
 FEWEST_POINTS = 10
 
@@ -35,7 +37,7 @@ class Settings(param.Parameterized):
         lambda value: value in ("auto", *RULES) if isinstance(value, str) else is_positive(value),
         f"a positive number or one of auto, {', '.join(RULES)}",
         of_data=lambda value: not isinstance(value, str),
-        doc="The kernel's width h in the data's units, or the rule that chooses it.",
+        doc="The kernel's width h, in the data's units or those of the scale, or the rule that chooses it.",
     )
     adjust = Checked(1.0, is_positive, "a positive number", doc="Multiplies the bandwidth.")
     bounds = Checked(
@@ -45,7 +47,12 @@ class Settings(param.Parameterized):
         of_data=lambda value: not isinstance(value, str),
         doc="Limits that the values cannot pass.",
     )
-    boundary = OneOf(default="reflect", objects=list(BOUNDARIES), doc="How the estimate is corrected at the bounds.")
+    boundary = OneOf(
+        default="reflect",
+        objects=list(BOUNDARIES),
+        of_data=lambda value: value == "wrap",
+        doc="How the estimate is corrected at the bounds. With wrap they are one period, as of angles.",
+    )
     adaptive = Checked(
         0,
         lambda value: is_count(value, 0),
@@ -65,6 +72,27 @@ class Settings(param.Parameterized):
         f"None or a whole number, {FEWEST_POINTS} or more",
         doc="How many evenly spaced points the curve has; by default, as many as resolve it.",
     )
+    scale = OneOf(
+        default="linear",
+        objects=list(SCALES),
+        of_data=lambda value: value != "linear",
+        doc="Where the smoothing is done. h is in this scale's units, and all else in the data's.",
+    )
+    scale_constants = Checked(
+        None,
+        lambda value: value is None or is_numbers(value),
+        "None, or (origin,) for log, (centre, width) for asinh or (lower, upper) for logit",
+        of_data=lambda value: value is not None,
+        doc="The scale's constants; by default, they come from the data.",
+    )
+    debias = flag(False, "Apply the multiplicative bias correction.", of_data=bool)
+    atoms = Checked(
+        None,
+        lambda value: value is None or is_numbers(value),
+        "None or a list of finite numbers, such as [0]",
+        of_data=lambda value: value is not None,
+        doc="Values that are counted as point masses, and not smoothed.",
+    )
 
     def __init__(self, **settings: Any) -> None:
         for name in settings.keys() - {"name"}:
@@ -83,19 +111,79 @@ def changed_settings(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if not np.array_equal(value, getattr(Settings, name))}
 
 
-def boundaries_for(kernel: str) -> list[str]:
-    return [method for method in BOUNDARIES if method != "linear" or not in_fejer_family(kernel)]
+@dataclass(frozen=True)
+class FrozenSettings:
+    """Settings as they were at one moment, known to suit each other."""
+
+    kernel: str
+    bandwidth: float | str
+    adjust: float
+    bounds: Bounds
+    boundary: str
+    adaptive: int
+    gamma: float | None
+    positive: bool
+    points: int | None
+    scale: str
+    scale_constants: tuple[float, ...] | None
+    debias: bool
+    atoms: tuple[float, ...] | None
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        return cls(**{name: _frozen(getattr(settings, name)) for name in SETTING_NAMES})
+
+    def __post_init__(self) -> None:
+        require_constants(self.scale, self.scale_constants)
+        if self.boundary == "wrap":
+            self._require_period()
+        if in_fejer_family(self.kernel):
+            self._require_no_variance_needed()
+        if self.debias and self.boundary_in_force == "linear":
+            raise KdevizError(
+                "The bias correction divides by the estimate, which the linear boundary method can make negative. "
+                f"Turn debias off or choose from: {', '.join(boundaries_for(self.kernel, debias=True))}."
+            )
+
+    @property
+    def boundary_in_force(self) -> str:
+        bounded = isinstance(self.bounds, str) or any(map(math.isfinite, limits_of(self.bounds)))
+        return self.boundary if bounded else "none"
+
+    def _require_period(self) -> None:
+        if not all(map(math.isfinite, limits_of(self.bounds))):
+            raise KdevizError(
+                "The wrap boundary method needs both bounds as numbers, one period apart: such as (0, 360) for "
+                f"degrees or (0, 24) for hours, not {self.bounds!r}."
+            )
+        if self.scale != "linear":
+            raise KdevizError(
+                f"The {self.scale} scale would stretch one part of the period more than another, so the two ends "
+                "could not be joined. Use the linear scale with wrap."
+            )
+
+    def _require_no_variance_needed(self) -> None:
+        if self.boundary_in_force == "linear":
+            raise KdevizError(
+                f"The linear boundary method needs the kernel's variance, which the {self.kernel} kernel does not "
+                f"have. Choose from: {', '.join(boundaries_for(self.kernel))}."
+            )
+        for name, what in (("adaptive", "adaptive estimate"), ("debias", "bias correction")):
+            if getattr(self, name):
+                raise KdevizError(
+                    f"The {what} needs a non-negative kernel with a variance, which the {self.kernel} kernel is not. "
+                    f"Turn {name} off or choose a kernel outside the Fejér family."
+                )
 
 
-def require_compatible(kernel: str, boundary: str, adaptive: int) -> None:
-    """Refuse the combinations that have no meaning."""
-    if boundary not in boundaries_for(kernel):
-        raise KdevizError(
-            f"The linear boundary method needs the kernel's variance, which the {kernel} kernel does not have. "
-            f"Choose from: {', '.join(boundaries_for(kernel))}."
-        )
-    if adaptive and in_fejer_family(kernel):
-        raise KdevizError(
-            f"The adaptive estimate needs a non-negative kernel with a variance, which the {kernel} kernel is not. "
-            "Turn adaptive off or choose a kernel outside the Fejér family."
-        )
+def boundaries_for(kernel: str, debias: bool = False) -> list[str]:
+    """The methods that suit any bounds. `wrap` is not among them, since it needs a period."""
+    unsuited = ("wrap", "linear") if debias or in_fejer_family(kernel) else ("wrap",)
+    return [method for method in BOUNDARIES if method not in unsuited]
+
+
+def _frozen(value: Any) -> Any:
+    """A list or an array as a tuple, which the caller cannot change afterwards."""
+    if isinstance(value, tuple | list | np.ndarray):
+        return tuple(item.item() if isinstance(item, np.generic) else item for item in value)
+    return value

@@ -29,10 +29,3 @@ class Distribution:
         root = left + np.sqrt(np.maximum(left**2 + 2 * (self.right[i] - left) * rest, 0))
         t = np.divide(2 * rest, root, out=np.zeros_like(rest), where=root > 0)
         return self.x[i] + np.clip(t, 0, 1) * (self.x[i + 1] - self.x[i])
-
-    def mean_below(self, p: float) -> float:
-        """The mean of the lowest share p."""
-        cut = float(self.quantile(np.array([p]))[0])
-        x = np.append(self.x[self.x < cut], cut)
-        ends, middles = self.cdf(x), self.cdf((x[1:] + x[:-1]) / 2)
-        return cut - float(np.diff(x) @ (ends[:-1] + 4 * middles + ends[1:])) / (6 * p)

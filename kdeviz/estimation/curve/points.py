@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.curve.uneven_points import (
     Runs,
     bridges,
@@ -37,11 +37,11 @@ class Grid(NamedTuple):
     resolved: bool = True
 
 
-def drawn_range(smoother: Smoother) -> tuple[float, float]:
+def drawn_range(smoother: Smoother) -> Interval:
     """From bound to bound, and on an open side as far as the curve can be seen."""
     lower, upper = _covered(smoother, smoother.kernel.extent)
     support = smoother.support
-    return (
+    return Interval(
         support.lower if math.isfinite(support.lower) else lower,
         support.upper if math.isfinite(support.upper) else upper,
     )

@@ -26,24 +26,32 @@ class PairTable:
 
 
 def pair_table(sample: Sample, support: Support, step: float, reach: float) -> PairTable:
-    """Distances up to `reach`. With bounds, each observation also pairs with the mirror images of all."""
+    """Distances up to `reach`. With bounds, each observation also pairs with the images of all."""
     masses, squares = sample.masses, sample.squared_weights
-    period = 0
-    if support.width < reach:  # the images of images count, and repeat with twice the interval's width
-        period = 2 * math.ceil(support.width / step)
-        step = 2 * support.width / period
+    wraps, period = support.method == "wrap", 0
+    if support.width < reach:  # the images of images count: periodic ones repeat every width, mirrored ones every two
+        steps = math.ceil(support.width / step)
+        step, period = support.width / steps, steps if wraps else 2 * steps
     size = math.ceil(reach / step) + 2
 
     direct = _direct_pairs(masses, step, min(size, int(min((sample.largest - sample.smallest) / step, size)) + 4))
     every = [(np.arange(len(direct)), direct * np.where(np.arange(len(direct)), 2, 1))]
     own = [(np.arange(2), squares.total * np.array([2 / 3, 1 / 3]))]
-    for bound in support.ends[: 1 if period else 2]:
+    if wraps and not period:  # pairs across the seam, in both orders
+        low, high = (_from_bound(masses, support, bound, size, step) for bound in support.ends)
+        every.append((np.arange(2 * size), 2 * _sums_of_distances(low, high)))
+    for bound in [] if wraps else support.ends[: 1 if period else 2]:
         nodes = period // 2 + 2 if period else size
         near = _from_bound(masses, support, bound, nodes, step)
-        length = fft.next_fast_len(2 * nodes, real=True)
-        every.append((np.arange(2 * nodes), fft.irfft(fft.rfft(near, length) ** 2, length)[: 2 * nodes]))
+        every.append((np.arange(2 * nodes), _sums_of_distances(near, near)))
         own.append((np.arange(2 * nodes), _from_bound(squares, support, bound, 2 * nodes, step / 2)))
     return PairTable(step, *(_symmetric(parts, size, period) / masses.total**2 for parts in (every, own)))
+
+
+def _sums_of_distances(first: Floats, second: Floats) -> Floats:
+    """The convolution of two counts of the same length."""
+    length = fft.next_fast_len(2 * len(first), real=True)
+    return fft.irfft(fft.rfft(first, length) * fft.rfft(second, length), length)[: 2 * len(first)]
 
 
 def _from_bound(masses: Masses, support: Support, bound: float, nodes: int, step: float) -> Floats:

@@ -106,7 +106,8 @@ def resolve_rule(name: str, kernel: str) -> str:
 
 def choose_bandwidth(sample: Sample, name: str, problem: Problem) -> Choice:
     """A rule's h. The sample remembers it, so that a change of `adjust` or `points` costs nothing."""
-    key = (name, problem.kernel, problem.support.lower, problem.support.upper, problem.gamma)
+    wraps = problem.support.method == "wrap"
+    key = (name, problem.kernel, problem.support.lower, problem.support.upper, wraps, problem.gamma)
     if (choice := sample.bandwidths.get(key)) is None:
         if len(sample.bandwidths) > 1000:
             sample.bandwidths.clear()

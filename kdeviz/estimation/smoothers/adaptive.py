@@ -12,6 +12,7 @@ from kdeviz.estimation.smoothers.fixed import FixedSmoother
 from kdeviz.estimation.smoothers.influence import cell_width, influence
 
 MOST_PILOT_POINTS = 20_000
+NARROWED = 0.6  # of h: where a kernel gets narrower than this, cells made for h are too coarse for it
 MOST_UNMERGED = 50_000  # in a smaller sample, one value on the wrong side of a box's edge would show
 
 
@@ -46,17 +47,22 @@ Smoother = FixedSmoother | AdaptiveSmoother
 
 def adapt(pilot: Smoother) -> AdaptiveSmoother:
     """One iteration: each observation's bandwidth becomes h·√(G/pilot), with G the pilot's geometric mean."""
-    width = cell_width(pilot.kernel, pilot.h, pilot.support, pilot.kernel.grain)
-    if pilot.kernel.is_box and len(pilot.masses) <= MOST_UNMERGED:
-        cuts = np.arange(len(pilot.masses) + 1)
-        return _adapted(pilot, Cells(cuts, pilot.masses.values, pilot.masses.weight_at(cuts[:-1])))
-    smoother = _adapted(pilot, pilot.masses.cells(width))
+    smoother = _adapted(pilot, cells_of(pilot))
     narrowest = smoother.widths.min() / pilot.h
-    return smoother if narrowest > 0.6 else _adapted(pilot, pilot.masses.cells(width * narrowest))
+    return smoother if narrowest > NARROWED else _adapted(pilot, cells_of(pilot, narrowest))
+
+
+def cells_of(smoother: Smoother, factor: float = 1.0) -> Cells:
+    """The sample merged as far as a kernel of `factor` times h cannot tell."""
+    masses, kernel = smoother.masses, smoother.kernel
+    if kernel.is_box and len(masses) <= MOST_UNMERGED:
+        cuts = np.arange(len(masses) + 1)
+        return Cells(cuts, masses.values, masses.weight_at(cuts[:-1]))
+    return masses.cells(factor * cell_width(kernel, smoother.h, smoother.support, kernel.grain))
 
 
 def _adapted(pilot: Smoother, cells: Cells) -> AdaptiveSmoother:
-    heights = _heights(pilot, cells.centres)
+    heights = heights_at(pilot, cells.centres)
     if (negative := heights <= 0).any():  # only the linear boundary kernel can do this
         positive = FixedSmoother(pilot.masses, pilot.kernel, pilot.h, replace(pilot.support, method="renormalize"))
         heights[negative] = np.maximum(positive(cells.centres[negative]), 1e-30 * heights.max())
@@ -67,7 +73,7 @@ def _adapted(pilot: Smoother, cells: Cells) -> AdaptiveSmoother:
     )
 
 
-def _heights(pilot: Smoother, centres: Floats) -> Floats:
+def heights_at(pilot: Smoother, centres: Floats) -> Floats:
     """The pilot at the centres. An adaptive one is dear, so at very many it is interpolated, as Jann does."""
     if isinstance(pilot, FixedSmoother) or len(centres) <= MOST_PILOT_POINTS:
         return pilot(centres)

@@ -54,6 +54,17 @@ def folded_fejer_sums(masses: Masses, kernel: FejerType, h: float, lower: float,
     return cubic(np.pad(curve, 2, "reflect"), (at - lower) / step + 2)
 
 
+def periodic_fejer_sums(masses: Masses, kernel: FejerType, h: float, lower: float, upper: float, at: Floats) -> Floats:
+    """The same sum over every image a whole number of periods away, which is a finite Fourier series."""
+    cells = fft.next_fast_len(max(64, math.ceil(kernel.resolution * (upper - lower) / h)), real=True)
+    step = (upper - lower) / cells
+    counts = np.bincount(np.arange(cells + 2) % cells, masses.bins(np.array([lower]), np.array([cells + 2]), 0, step))
+    k = np.arange(cells // 2 + 1)
+    response = kernel.transform(h * 2 * math.pi * k / (upper - lower)) / np.sinc(k / cells) ** 2
+    curve = fft.irfft(fft.rfft(counts) * response, cells) * h / step
+    return cubic(np.pad(curve, (2, 3), "wrap"), (at - lower) / step + 2)
+
+
 def _waves(kernel: FejerType) -> list[tuple[float, complex, int]]:
     """K(z) as a sum of Re(amplitude · exp(i · frequency · z)) / z^power."""
     if kernel.theta == 1:

@@ -10,7 +10,7 @@ from kdeviz.estimation.arrays import Floats, batches
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import FejerType, Kernel, Profile
 from kdeviz.estimation.samples.masses import Masses
-from kdeviz.estimation.smoothers.fejer_sums import WIDEST_SERIES, fejer_sums, folded_fejer_sums
+from kdeviz.estimation.smoothers.fejer_sums import WIDEST_SERIES, fejer_sums, folded_fejer_sums, periodic_fejer_sums
 from kdeviz.estimation.smoothers.kernel_sums import box_sums, smooth
 
 
@@ -29,7 +29,7 @@ class FixedSmoother:
             return self._fejer(kernel, at) / (self.masses.total * self.h)
 
         h = min(self.h, support.widest(kernel))
-        if support.method == "reflect":
+        if support.has_images:
             sums = np.empty(len(at))
             for part in batches(np.full(len(at), 1 + kernel.reach * h / support.width), 1 << 20):
                 images, owners = support.images(at[part], kernel.reach * h)
@@ -61,9 +61,13 @@ class FixedSmoother:
         masses, h, support = self.masses, self.h, self.support
         if support.method == "reflect" and support.width < WIDEST_SERIES * h:
             return folded_fejer_sums(masses, kernel, h, support.lower, support.upper, at)
+        if support.method == "wrap" and support.width < WIDEST_SERIES * h:
+            return periodic_fejer_sums(masses, kernel, h, support.lower, support.upper, at)
         sums = fejer_sums(masses, kernel, h, at)
         if support.method == "reflect":
             sums += sum(fejer_sums(masses, kernel, h, end + (end - at)) for end in support.ends)
+        elif support.method == "wrap":
+            sums += sum(fejer_sums(masses, kernel, h, at + shift) for shift in (-support.width, support.width))
         elif support.method == "renormalize":
             sums *= support.correction(kernel, at, h)[0]
         return sums

@@ -1,0 +1,126 @@
+"""The smooth part of an estimate, in the scale where it is smoothed: its bandwidth, its curve and its area."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.arrays import Floats, Function, Interval
+from kdeviz.estimation.boundaries import Support
+from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.curve.distribution import Distribution
+from kdeviz.estimation.curve.points import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid
+from kdeviz.estimation.kernels import FejerType, make_kernel
+from kdeviz.estimation.rules.table import Choice, Problem, choose_bandwidth, resolve_rule
+from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.settings import FrozenSettings
+from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother, adapt
+from kdeviz.estimation.smoothers.debiased import WIDENING, debias, tabulate
+from kdeviz.estimation.smoothers.fixed import FixedSmoother
+
+RESOLVED = 8  # cells of a summary that h must span, or the cells show in the curve
+
+
+class Smoothed:
+    """A density of area 1 for `data` on `support`. It knows nothing of atoms, or of the scale that `data` is in."""
+
+    def __init__(self, sample: Sample, support: Support, settings: FrozenSettings) -> None:
+        self.data, self.n, self.support, self.frozen = sample, sample.n, support, settings
+        self.kernel = make_kernel(settings.kernel, sample.n, settings.gamma)
+        self.rule, self.choice = self._chosen()
+        self.h = self.choice.h * float(settings.adjust)
+        if not 1e-300 < self.h < 1e300 or not 1e-100 < self.h / sample.scale < 1e100:
+            raise KdevizError(
+                f"h = {self.h:g} is out of all proportion to these data, whose scale is {sample.scale:g}."
+            )
+        self.smoother = self.smoother_at(self.h)  # before any bias correction
+
+    def _chosen(self) -> tuple[str | None, Choice]:
+        settings = self.frozen
+        if not isinstance(settings.bandwidth, str):
+            return None, Choice(float(settings.bandwidth))
+        widened = settings.debias and settings.bandwidth == "auto"
+        rule = "sheather-jones" if widened else resolve_rule(settings.bandwidth, settings.kernel)
+        choice = choose_bandwidth(self.data, rule, Problem(self.kernel, self.support, settings.gamma))
+        return rule, choice._replace(h=WIDENING * choice.h) if widened else choice
+
+    def smoother_at(self, h: float) -> Smoother:
+        """The estimate before any bias correction, at another bandwidth."""
+        # Reflected in its own extremes, a sample would hold each of them twice.
+        mirrored = isinstance(self.frozen.bounds, str) and self.support.method == "reflect"
+        masses = self.data.halved_extremes if mirrored else self.data.masses
+        smoother: Smoother = FixedSmoother(masses, self.kernel, h, self.support)
+        for _ in range(self.frozen.adaptive):
+            smoother = adapt(smoother)
+        return smoother
+
+    def corrected(self, smoother: Smoother) -> Function:
+        """With the bias correction, if that is asked for."""
+        if not self.frozen.debias:
+            return smoother
+        if table := tabulate(smoother):
+            return table
+        product, x = debias(smoother), resolving_grid(smoother, INTEGRATING).x
+        return replace(product, area=float(np.trapezoid(product(x), x)))
+
+    @cached_property
+    def signed(self) -> Function:
+        """The estimate at points inside the support, not clipped at zero."""
+        return self.corrected(self.smoother)
+
+    def heights(self, at: Floats) -> Floats:
+        """The density at points inside the support."""
+        lobed = isinstance(self.kernel, FejerType) and self.kernel.theta > 0
+        keeps_sign = not self.frozen.positive and (lobed or self.support.method == "linear")
+        return self.signed(at) if keeps_sign else np.maximum(self.signed(at), 0.0)
+
+    def pdf(self, at: ArrayLike) -> Floats:
+        at = np.asarray(at, dtype=float)
+        values, inside = np.where(np.isnan(at), np.nan, 0.0), self.support.holds(at)
+        values[inside] = self.heights(at[inside])
+        return values
+
+    @cached_property
+    def grid(self) -> Grid:
+        return resolving_grid(self.smoother, DRAWING)
+
+    @property
+    def x(self) -> Floats:
+        return self.grid.x
+
+    @cached_property
+    def y(self) -> Floats:
+        return self.heights(self.x)
+
+    @property
+    def extent(self) -> Interval:
+        return drawn_range(self.smoother)
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        x = resolving_grid(self.smoother, INTEGRATING).x
+        return Distribution(x, self.signed(x))
+
+    @property
+    def shows_steps(self) -> bool:
+        """Whether the data are discrete enough, at this h, to put ripples in the curve."""
+        sample = self.data
+        least = max(min(sample.scale / 10, self.h / self.kernel.equivalent), 2 * sample.rows.resolution)
+        return sample.is_discrete and sample.rounding_step > least
+
+    @property
+    def notes(self) -> list[str]:
+        notes, resolution = [], self.data.rows.resolution
+        if self.h / self.kernel.equivalent < RESOLVED * resolution:
+            notes.append(
+                f"h is too small for the resolution of this summary of the data ({resolution:.3g}): "
+                "detail at that scale is not real."
+            )
+        if isinstance(self.smoother, AdaptiveSmoother) and self.smoother.patched:
+            notes.append("Where the linear boundary kernel made the pilot negative, the renormalized pilot was used.")
+        if self.frozen.points is None and not self.grid.resolved:
+            notes.append(
+                f"At this h, {DRAWING.most:,} points cannot show every spike of the curve. Zoom in or raise h."
+            )
+        return notes
