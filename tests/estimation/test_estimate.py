@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -19,6 +19,7 @@ smooth_kernels = st.sampled_from([name for name in KERNELS if name != "rectangul
 
 @seeded
 @given(samples, st.sampled_from(KERNELS), st.floats(0.5, 2e4), st.sampled_from([None, "data", (-4000, 4000)]))
+@example([0, 513], "fejer-type", 1.0, (-4000, 4000))
 def test_area_is_one(values, kernel, h, bounds):
     d = kdeviz.kde(values, kernel=kernel, bandwidth=h, bounds=bounds, positive=False)
     assert np.trapezoid(d.y, d.x) == pytest.approx(1, abs=0.01)

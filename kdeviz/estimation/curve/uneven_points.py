@@ -110,7 +110,9 @@ def bridges(smoother: Smoother, runs: Runs) -> Floats:
     # Slow tails need growing steps, each an odd number of half waves, so that the signs alternate and cancel.
     half_wave = math.pi * smoother.h
     offsets = np.cumsum(np.append(0, 2 * np.floor(1.25 ** np.arange(200)) - 1)) * half_wave
-    left, right = ends[:-1], starts[1:]
+    left, right = np.append(smoother.support.lower, ends), np.append(starts, smoother.support.upper)
+    gaps = (right > left) & np.isfinite(right - left)  # the way to a bound is a gap like any other
+    left, right = left[gaps], right[gaps]
     sizes = offsets.searchsorted((right - left) / 2)
     inward, deepest = offsets[ranges(np.ones_like(sizes), sizes - 1)], offsets[sizes - 1]
     across = np.maximum(2 * np.floor(((right - left - 2 * deepest) / half_wave - 1) / 2) + 1, 0) * half_wave
