@@ -43,10 +43,11 @@ def mapped(rows: Observations, function: Function) -> Observations:
 
 
 def _mapped_resolution(rows: Observations, images: Floats) -> float:
-    """The widest that a cell in the bulk of a summary has become, by the slope between neighbouring cells."""
-    if not rows.resolution or rows.weights is None:
+    """The widest that a merged cell in the bulk of a summary has become, by the slope between neighbouring cells."""
+    if not rows.resolution or rows.weights is None or rows.counts is None:
         return 0.0
     first, last = np.cumsum(rows.weights).searchsorted(np.array(BULK) * rows.weights.sum())
     bulk = slice(max(first - 1, 0), last + 2)
-    gaps = np.maximum(np.diff(rows.values[bulk]), rows.resolution)
-    return float((np.diff(images[bulk]) * rows.resolution / gaps).max())
+    widths = np.diff(images[bulk]) * rows.resolution / np.maximum(np.diff(rows.values[bulk]), rows.resolution)
+    merged = rows.counts[bulk] > 1
+    return float(widths[merged[1:] & merged[:-1]].max(initial=np.median(widths)))

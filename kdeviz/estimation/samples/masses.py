@@ -8,7 +8,14 @@ from kdeviz.estimation.arrays import Floats, Indices, batches, linear_bins, rang
 from kdeviz.estimation.caching import cached_property
 
 EPSILON = float(np.finfo(float).eps)
-STRIDE = 64
+STRIDE = 64  # values between the signposts that a search consults first
+LONG_ARRAY, MANY_KEYS = 1 << 19, 1024  # from both of these, signposts repay their cost
+BATCH = 1 << 20  # values binned at once, which bounds the memory
+MOST_PARTS = 32  # into which one round of `cuts` divides a run
+# How far rounding may seem to move a value before running sums give way to the values themselves.
+NODE_ROUNDING = 1e-2  # of a lattice's step, in the place of a node
+BIN_BLUR = 2e-4  # of a lattice's step, in the sums
+CENTROID_BLUR = 1e-3  # of the run's width
 CHUNK = 1 << 15  # values in one pass through the processor's cache
 
 
@@ -63,7 +70,7 @@ class Masses:
 
     def search(self, keys: Floats) -> Indices:
         """`values.searchsorted(keys)`. In a long array the last steps miss the cache, so keys take them together."""
-        if len(self) < 1 << 19 or len(keys) < 1024:
+        if len(self) < LONG_ARRAY or len(keys) < MANY_KEYS:
             return self.values.searchsorted(keys)
         index, step = np.maximum(self._signposts.searchsorted(keys) - 1, 0) * STRIDE, STRIDE // 2
         while step:
@@ -98,8 +105,8 @@ class Masses:
         first, stop = self.values.searchsorted(anchors + offsets[0]), self.values.searchsorted(anchors + offsets[1])
         if (
             (stop - first).sum() > 2 * sizes.sum()
-            and EPSILON * max(-anchors[0], anchors[-1]) < 1e-2 * step
-            and self._blur(self.moment_before(np.array([first[0], stop[-1]]))).max() < 2e-4 * step
+            and EPSILON * max(-anchors[0], anchors[-1]) < NODE_ROUNDING * step
+            and self._blur(self.moment_before(np.array([first[0], stop[-1]]))).max() < BIN_BLUR * step
         ):
             return self._bins_from_sums(anchors, sizes, lead, step)
         return self._bins_from_values(anchors, sizes, lead, step, first, stop - first)
@@ -122,7 +129,7 @@ class Masses:
         """The same counts from the values themselves: for few values, or where the sums have too few digits left."""
         starts = np.cumsum(sizes) - sizes
         counts = np.zeros(sizes.sum())
-        for part in batches(held, 1 << 20):
+        for part in batches(held, BATCH):
             index = ranges(first[part], held[part])
             local = (self.values[index] - np.repeat(anchors[part], held[part])) / step + lead
             local = np.minimum(np.maximum(local, 0.0), np.repeat(sizes[part] - 1.0, held[part]))
@@ -135,7 +142,7 @@ class Masses:
         weights = np.maximum(self.weight_before(stop) - self.weight_before(first), self.weight_at(first))
         start, end = self.moment_before(first), self.moment_before(stop)
         centres = np.clip(self.centre + (end - start) / weights, lowest, highest)
-        inexact = (highest > lowest) & (self._blur(np.maximum(start, end)) > 1e-3 * (highest - lowest))
+        inexact = (highest > lowest) & (self._blur(np.maximum(start, end)) > CENTROID_BLUR * (highest - lowest))
         for run in np.flatnonzero(inexact):
             index = np.arange(first[run], stop[run])
             centres[run] = lowest[run] + np.average(self.values[index] - lowest[run], weights=self.weight_at(index))
@@ -146,7 +153,7 @@ class Masses:
         first, stop = np.array([0]), np.array([len(self)])
         found = [stop]
         while len(first):
-            needed = np.minimum((self.values[stop - 1] - self.values[first]) / width, 32)
+            needed = np.minimum((self.values[stop - 1] - self.values[first]) / width, MOST_PARTS)
             found.append(first[needed <= 1])
             first, stop, needed = first[needed > 1], stop[needed > 1], needed[needed > 1]
             parts = np.minimum(np.ceil(needed).astype(np.intp), stop - first)

@@ -1,18 +1,24 @@
 """From whatever the caller holds to sorted, finite observations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, MappingView, Set
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices, sort_in_place
+from kdeviz.estimation.samples.labels import pairing
+from kdeviz.estimation.samples.noise import MOST_DISTINCT, without_noise
 from kdeviz.wording import counted
+
+Numbers: TypeAlias = Any  # the caller's: a list, an iterator, an array or a Series of any library, or Dask data
 
 WEIGHT_KINDS = ("sampling", "frequency", "analytic")
 ROWS_PER_TIE = 4  # from this many rows for each distinct value, ties are stored once, with a count
+TIES_ARE_COMMON = 0.95  # up to this many distinct values for each row
+EXACT_INTEGERS = 2**53  # floating point holds every whole number up to this
 BULK = (0.01, 0.99)  # the shares of the weight between which a summary's resolution holds
 
 
@@ -29,13 +35,31 @@ class Observations:
     resolution: float = 0.0  # in a summary, the width over which the central values were merged
 
 
-def is_dask(data: Any) -> bool:
-    return hasattr(data, "__dask_graph__")
+class Rows(NamedTuple):
+    """The rows that have a value and a positive weight, in arrays of their own."""
+
+    values: Floats
+    weights: Floats | None
+    skipped: int
+    weightless: int = 0
+
+    def ascending(self) -> "Rows":
+        if self.weights is None:
+            sort_in_place(self.values)
+            return self
+        order = np.argsort(self.values)
+        return self._replace(values=self.values[order], weights=self.weights[order])
 
 
-def as_floats(data: Any, what: str = "data") -> Floats:
+def is_dask(data: object) -> bool:
+    """An xarray object has the method even when it is in memory, but then has no graph."""
+    graph = getattr(data, "__dask_graph__", None)
+    return graph is not None and graph() is not None
+
+
+def as_floats(data: Numbers, what: str = "data") -> Floats:
     """A float64 copy in the same shape, with NaN for whatever is missing."""
-    if isinstance(data, Iterator | set | frozenset):
+    if isinstance(data, Iterator | Set | MappingView):
         data = list(data)
     try:
         array = data if isinstance(data, np.ndarray) else np.asarray(data)
@@ -52,39 +76,54 @@ def as_floats(data: Any, what: str = "data") -> Floats:
         raise KdevizError(f"The {what} must be real numbers: {error}.") from None
 
 
-def as_column(data: Any, what: str = "data") -> Floats:
+def as_column(data: Numbers, what: str = "data") -> Floats:
     array = as_floats(data, what)
     if array.ndim > 1 and array.size not in array.shape:
         raise KdevizError(f"The {what} must be one column of numbers, not a table of shape {array.shape}. Pick one.")
     return array.reshape(-1)
 
 
-def observe(x: Any, weights: Any, weight_kind: str) -> Observations:
+def observe(x: Numbers, weights: Numbers, weight_kind: str) -> Observations:
     """Copy, check and sort. Frequency weights and repeated rows come out identical, so all that follows is too."""
+    values, masses, skipped, weightless = usable_rows(x, weights, weight_kind).ascending()
+    if masses is None or weight_kind == "frequency" or not len(values):
+        return replace(counted_rows(values, masses), skipped=skipped, weightless=weightless)
+    masses /= masses.max()
+    return Observations(values, masses, None, masses**2, skipped, weightless)
+
+
+def with_hidden_ties(rows: Observations) -> Observations:
+    """The rows, with values that differ only by float noise made equal."""
+    new = _is_new(rows.values)
+    distinct, size = np.count_nonzero(new), len(new) if rows.counts is None else rows.counts.sum()
+    if not 1 < distinct <= min(MOST_DISTINCT, TIES_ARE_COMMON * size):
+        return rows
+    values = without_noise(rows.values, np.flatnonzero(new))
+    if values is rows.values:
+        return rows
+    if rows.weights is not rows.counts or rows.resolution:
+        return replace(rows, values=values)
+    return replace(counted_rows(values, rows.counts), skipped=rows.skipped, weightless=rows.weightless)
+
+
+def usable_rows(x: Numbers, weights: Numbers, weight_kind: str) -> Rows:
     values = as_column(x)
-    if weights is None:
-        sort_in_place(values)  # infinities and NaN end up at the ends
-        finite = values[values.searchsorted(-np.inf, "right") : values.searchsorted(np.inf)]
-        return replace(counted_rows(finite, None), skipped=len(values) - len(finite))
-
-    values, weights, skipped, weightless = usable_rows(values, as_column(weights, "weights"), weight_kind)
-    order = np.argsort(values)
-    values, weights = values[order], weights[order]
-    if not len(values):
-        return Observations(values, skipped=skipped, weightless=weightless)
-    if weight_kind != "frequency":
-        weights /= weights.max()
-        return Observations(values, weights, None, weights**2, skipped, weightless)
-    return replace(counted_rows(values, weights), skipped=skipped, weightless=weightless)
+    if weights is not None:
+        return _weighted_rows(values, as_column(weights, "weights")[pairing(weights, x, "weights")], weight_kind)
+    finite = np.isfinite(values)
+    return Rows(values, None, 0) if finite.all() else Rows(values[finite], None, int((~finite).sum()))
 
 
-def usable_rows(values: Floats, weights: Floats, weight_kind: str) -> tuple[Floats, Floats, int, int]:
-    """The rows with a value and a positive weight, then how many were missing and how many had weight 0."""
-    if len(weights) != len(values):
+def require_a_weight_each(values: int, weights: int) -> None:
+    if weights != values:
         raise KdevizError(
-            f"There are {counted(len(weights), 'weight')} for {counted(len(values), 'value')}. "
+            f"There are {counted(weights, 'weight')} for {counted(values, 'value')}. "
             "Give weights of the same length as the data."
         )
+
+
+def _weighted_rows(values: Floats, weights: Floats, weight_kind: str) -> Rows:
+    require_a_weight_each(len(values), len(weights))
     present = np.isfinite(values) & ~np.isnan(weights)
     values, weights = values[present], weights[present]
     if (negative := weights[weights < 0]).size:
@@ -99,8 +138,13 @@ def usable_rows(values: Floats, weights: Floats, weight_kind: str) -> tuple[Floa
             f"Frequency weights count rows, so they must be whole numbers, not {broken[0]:g}. "
             "Use analytic or sampling weights instead."
         )
+    if weight_kind == "frequency" and weights.max(initial=0) > EXACT_INTEGERS:
+        raise KdevizError(
+            f"Frequency weights count rows, and {weights.max():g} is more than can be counted. "
+            "Use analytic or sampling weights instead."
+        )
     kept = weights > 0
-    return values[kept], weights[kept], int((~present).sum()), int((~kept).sum())
+    return Rows(values[kept], weights[kept], int((~present).sum()), int((~kept).sum()))
 
 
 def run_starts(values: Floats) -> Indices:

@@ -12,12 +12,28 @@ from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples import derived
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
-from kdeviz.estimation.samples.observations import ROWS_PER_TIE, WEIGHT_KINDS, Observations, as_column, is_dask, observe
+from kdeviz.estimation.samples.observations import (
+    EXACT_INTEGERS,
+    ROWS_PER_TIE,
+    TIES_ARE_COMMON,
+    WEIGHT_KINDS,
+    Numbers,
+    Observations,
+    as_column,
+    is_dask,
+    observe,
+    with_hidden_ties,
+)
 from kdeviz.estimation.samples.point_masses import point_masses
 from kdeviz.wording import counted
 
 FEWEST_RELIABLE = 8  # the MQL5 article's minimum
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
+NORMAL_IQR = 1.349  # in standard deviations
+SLACK = 1e-12  # of a running weight, which rounding may leave just short of a quantile's or just past it
+STEP_PROBES = 4096  # values at which the gap to the next is measured
+WIDEST_RANGE = 1e290  # which leaves room for sums and for a kernel's reach before floating point overflows
+FEWEST_FLOAT_STEPS = 1000  # across the data; with fewer, the rounding of huge whole numbers can show in a curve
 
 
 class Moments(NamedTuple):
@@ -38,7 +54,7 @@ class Sample:
     3
     """
 
-    def __init__(self, x: Any, weights: Any = None, weight_kind: str = "sampling") -> None:
+    def __init__(self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
         require_choice("weight kind", weight_kind, WEIGHT_KINDS)
         if is_dask(x):
             from kdeviz.estimation.samples.partitions import summarise
@@ -46,7 +62,8 @@ class Sample:
             rows = summarise(x, weights, weight_kind)
         else:
             rows = observe(x, weights, weight_kind)
-        self._hold(rows, weight_kind)
+        _require_told_apart(rows, x)
+        self._hold(with_hidden_ties(rows), weight_kind)
 
     def _hold(self, rows: Observations, weight_kind: str) -> None:
         _require_spread(rows)
@@ -93,10 +110,10 @@ class Sample:
         """How many observations the entries from `first` to before `stop` stand for."""
         return stop - first if self.rows.counts is None else int(self.rows.counts[first:stop].sum())
 
-    def quantile(self, p: Any) -> Floats:
+    def quantile(self, p: ArrayLike) -> Floats:
         """Hyndman and Fan's (1996) type 2, which is Stata's, with weights."""
         weight, values = np.asarray(p, dtype=float) * self.masses.total, self.masses.values
-        below, above = (values[self.masses.index_reaching(weight * (1 + slack))] for slack in (-1e-12, 1e-12))
+        below, above = (values[self.masses.index_reaching(weight * (1 + slack))] for slack in (-SLACK, SLACK))
         return below + (above - below) / 2
 
     def ecdf(self, at: Floats) -> Floats:
@@ -113,7 +130,7 @@ class Sample:
         if self.weight_kind == "frequency":
             ranks = np.floor(np.linspace(0, self.n - 1, min(most, self.n)) + 0.5) + 0.5
         elif len(self.masses) > most:
-            ranks = np.linspace(0, self.masses.total * (1 + 1e-9), most)
+            ranks = np.linspace(0, self.masses.total * (1 + SLACK), most)
         else:
             return self.masses.values.copy()
         return self.masses.values[self.masses.index_reaching(ranks)]
@@ -131,7 +148,7 @@ class Sample:
     @cached_property
     def _robust_sd(self) -> float:
         lower, upper = self.quantile([0.25, 0.75])
-        return float(upper - lower) / 1.349
+        return float(upper - lower) / NORMAL_IQR
 
     @cached_property
     def scale(self) -> float:
@@ -155,11 +172,14 @@ class Sample:
 
     @cached_property
     def rounding_step(self) -> float:
-        """The usual gap between neighbouring values where ties are common, and otherwise 0."""
-        if self._distinct > 0.95 * self.n:
+        """The usual gap between neighbouring values where ties are common, and otherwise 0.
+
+        It is the lower quartile of the gaps, since in a thin tail most steps hold no value.
+        """
+        if self._distinct > TIES_ARE_COMMON * self.n:
             return 0.0
         values = self.masses.values
-        probes = np.unique(values[: values.searchsorted(self.largest) : 1 + len(values) // 4096])
+        probes = np.unique(values[: values.searchsorted(self.largest) : 1 + len(values) // STEP_PROBES])
         gaps = np.sort(values[values.searchsorted(probes, "right")] - probes)
         return float(gaps[len(gaps) // 4])
 
@@ -206,12 +226,25 @@ class Sample:
         return float(mean), unit, (sums / total).tolist()
 
 
-def as_sample(x: Any, weights: Any = None, weight_kind: str = "sampling") -> Sample:
+def as_sample(x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> Sample:
     if not isinstance(x, Sample):
         return Sample(x, weights, weight_kind)
     if weights is not None:
         raise KdevizError("A Sample already holds its weights. Pass them to Sample(x, weights) instead.")
     return x
+
+
+def _require_told_apart(rows: Observations, x: Numbers) -> None:
+    """Huge whole numbers that differ can all round to one float."""
+    if len(rows.values) and rows.values[0] == rows.values[-1] and abs(rows.values[0]) >= EXACT_INTEGERS:
+        differ = x.dtype.kind in "iu" if is_dask(x) else len(set(np.ravel(x).tolist())) > rows.skipped + 1
+        if differ:
+            raise KdevizError(f"Floating point cannot tell these values apart. {_too_large(rows)}")
+
+
+def _too_large(rows: Observations) -> str:
+    size = abs(rows.values[0])
+    return f"Near {size:.3g} it rounds to steps of {np.spacing(size):g}: subtract the smallest value from all first."
 
 
 def _require_spread(rows: Observations) -> None:
@@ -228,7 +261,7 @@ def _require_spread(rows: Observations) -> None:
         if len(rows.values) == 1 and (rows.counts is None or rows.counts[0] == 1):
             raise KdevizError(f"There is only one value ({smallest:.10g}). {advice}")
         raise KdevizError(f"All values are equal ({smallest:.10g}). {advice}")
-    if not 1e-290 < largest - smallest < 1e290:
+    if not 1 / WIDEST_RANGE < largest - smallest < WIDEST_RANGE:
         raise KdevizError(
             f"The values run from {smallest:g} to {largest:g}, a range that floating point cannot work with. "
             "Rescale them, or remove values that only mark missing data."
@@ -241,6 +274,9 @@ def _notes(rows: Observations, n: int) -> tuple[str, ...]:
         notes.append(f"{counted(rows.skipped, 'missing or infinite value')} skipped.")
     if rows.weightless:
         notes.append(f"{counted(rows.weightless, 'value')} of weight 0 skipped.")
+    size, span = abs(rows.values[0]), rows.values[-1] - rows.values[0]
+    if size >= EXACT_INTEGERS and span < FEWEST_FLOAT_STEPS * np.spacing(size):
+        notes.append(f"Floating point can hardly tell these values apart. {_too_large(rows)}")
     if n < FEWEST_RELIABLE:
         notes.append(f"Only {n} observations: with fewer than {FEWEST_RELIABLE} the curve says little about the shape.")
     return tuple(notes)

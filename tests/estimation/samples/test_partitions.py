@@ -6,6 +6,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import kdeviz
 from kdeviz.estimation.rules.table import RULES
@@ -70,8 +71,47 @@ def test_a_bandwidth_below_the_resolution_gets_a_note():
         (lambda: kdeviz.kde(da.arange(9), np.ones(9)), "must be Dask data"),
         (lambda: kdeviz.kde(da.arange(9), -da.ones(9)), "negative"),
         (lambda: kdeviz.backtest(da.arange(9)), "time order"),
+        (lambda: kdeviz.kde(da.arange(9), da.ones(8)), "8 weights for 9 values"),
+        (lambda: kdeviz.kde(2**60 + da.arange(100)), "cannot tell these values apart"),
     ],
 )
 def test_bad_dask_input_is_refused_with_the_cause(call, message):
     with pytest.raises(kdeviz.KdevizError, match=message):
         call()
+
+
+HELD = {
+    "array": lambda column: da.from_array(column, 300),
+    "filtered array": lambda column: da.from_array(column, 700)[da.ones(len(column), chunks=700) > 0],
+    "series": lambda column: dd.from_pandas(pd.Series(column), 3),
+    "xarray": lambda column: xr.DataArray(da.from_array(column, 500)),
+}
+
+
+@pytest.mark.parametrize(
+    ("values", "weights", "unit"),
+    [
+        ("array", "series", 1),
+        ("series", "array", 1e200),
+        ("series", "series", 1e-200),
+        ("xarray", "filtered array", 1),
+    ],
+)
+def test_dask_weights_may_be_of_any_kind_and_size(values, weights, unit):
+    x = direct.make_sample("normal", 1000)
+    summarised = kdeviz.Sample(HELD[values](x), HELD[weights](np.exp(x) * unit))
+    assert_same_estimate(summarised, kdeviz.Sample(x, np.exp(x)))
+
+
+def test_a_summary_keeps_point_masses_and_extremes_exact_and_resolves_a_log_scale():
+    rng = np.random.default_rng(0)
+    x = np.minimum(rng.lognormal(0, 3, 200_000), 500)
+    x[::4], x[1::100] = 0, 1.5
+    summary, exact = kdeviz.Sample(da.from_array(x, 50_000)), kdeviz.Sample(x)
+    assert summary.point_masses == exact.point_masses == (0, 1.5, 500)
+    assert summary.shares([0, 1.5, 500]) == pytest.approx([np.mean(x == value) for value in (0, 1.5, 500)])
+    logs, exact_logs = (sample.without([0, 1.5, 500]).mapped(np.log) for sample in (summary, exact))
+    assert_same_estimate(logs, exact_logs)
+    assert kdeviz.kde(logs).notes == []
+    smooth = kdeviz.Sample(da.from_array(uniform := rng.random(200_000), 50_000))
+    assert (smooth.smallest, smooth.largest) == (uniform.min(), uniform.max())

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import xarray as xr
 from scipy import stats
 
 import kdeviz
@@ -26,6 +27,10 @@ from tests import direct
         (([1j, 2],), "must be real numbers"),
         ((pd.date_range("2020", periods=3),), "must be real numbers"),
         ((np.eye(3),), "one column"),
+        ((2**60 + np.arange(100),), "cannot tell these values apart.*steps of 256"),
+        (([10**30, 10**30 + 1, None],), "cannot tell these values apart"),
+        (([2**60] * 3,), "All values are equal"),
+        (([1, 2], [1, 1e200], "frequency"), "more than can be counted"),
         (([-1.7e308, 0, 1.7e308],), "Rescale"),
     ],
 )
@@ -82,3 +87,16 @@ def test_an_outlier_too_large_to_add_h_to_costs_no_digits():
     d, at = kdeviz.kde(x), np.linspace(-3, 3, 400)
     assert d.pdf(at) == pytest.approx(direct.pdf(x, at, d.h), abs=4e-5)
     assert np.trapezoid(d.y, d.x) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "x", [xr.DataArray([1, 2, 4, 8]), {1: 0, 2: 0, 4: 0, 8: 0}.keys(), dict(enumerate([1, 2, 4, 8])).values()]
+)
+def test_xarray_in_memory_and_views_of_a_dict_are_columns(x):
+    assert np.array_equal(kdeviz.kde(x).y, kdeviz.kde([1, 2, 4, 8]).y)
+    assert kdeviz.value_at_risk(x) == kdeviz.value_at_risk([1, 2, 4, 8])
+
+
+def test_whole_numbers_that_floating_point_blurs_get_a_note():
+    assert "rounds to steps of 256" in kdeviz.Sample(2**60 + np.arange(5000)).notes[0]
+    assert kdeviz.Sample(2**60 + 10**9 * np.arange(5000)).notes == ()
