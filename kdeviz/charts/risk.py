@@ -38,7 +38,8 @@ def tail_figure(report: RiskReport, x_label: str) -> Any:
 def history_figure(report: RiskReport) -> Any:
     dates, returns = report.dates, report.tests["normal"].returns
     layers = [styled(hv.Curve((dates, returns)), color=GREY, line_width=0.6)]
-    for method, test in report.tests.items():
+    for method in COLOURS:
+        test = report.tests[method]
         marker, size = MARKERS[method]
         hits = hv.Scatter((dates[test.violated], returns[test.violated]), label=method)
         layers.append(styled(hv.Curve((dates, test.forecasts), label=method), color=COLOURS[method], line_width=1.5))

@@ -5,19 +5,22 @@ from typing import Any
 
 import click
 
-from kdeviz.analysis.risk.backtests import DAYS, MODELS, PROBABILITIES, WINDOWS, backtest_table, violation_grid
+from kdeviz.analysis.risk.backtests import DAYS, PROBABILITIES, WINDOWS
 from kdeviz.analysis.risk.forecasts import METHODS
+from kdeviz.analysis.risk.table import MODELS, RiskModel, backtest_table, coverage_grid, violation_grid
+from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.commands import common
 from kdeviz.estimation.kernels import KERNELS
 
 EXAMPLES = """\b
 Examples:
   kdeviz backtest example:usdjpy
+  kdeviz backtest prices.csv --volatility ewma
   kdeviz backtest prices.csv --bandwidth 0.002 --output table.csv
   kdeviz backtest prices.csv --p 0.01 --window 252 --days 250 --method historical,density --json
 """
-_METHODS = list(dict.fromkeys(method for method, _ in MODELS.values()))
-_KERNELS = [kernel for method, kernel in MODELS.values() if method == "kernel-quantile"]
+_METHODS = list(dict.fromkeys(model.method for model in MODELS.values()))
+_KERNELS = [model.kernel for model in MODELS.values() if model.method == "kernel-quantile"]
 
 
 @click.command(epilog=EXAMPLES)
@@ -27,6 +30,13 @@ _KERNELS = [kernel for method, kernel in MODELS.values() if method == "kernel-qu
 @common.listed_option("--window", click.INT, WINDOWS, "How many days each forecast uses.")
 @click.option("--days", default=DAYS, show_default=True, help="How many of the latest days to test.")
 @common.listed_option("--method", click.Choice(list(METHODS)), _METHODS, f"Among {', '.join(METHODS)}.")
+@click.option(
+    "--volatility",
+    type=click.Choice(VOLATILITIES),
+    default="none",
+    show_default=True,
+    help="With ewma, past returns are scaled to the volatility of the day that is forecast.",
+)
 @common.listed_option("--kernel", click.Choice(list(KERNELS)), _KERNELS, "For the kernel methods.")
 @common.setting_option("bandwidth", help="A rule or a number; for kernel-quantile, on the probability scale.")
 @common.setting_option("adjust")
@@ -37,7 +47,8 @@ _KERNELS = [kernel for method, kernel in MODELS.values() if method == "kernel-qu
 def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> None:
     """Backtest value-at-risk models on a history of prices or returns.
 
-    Prints each model's violations at each level and window, as in Table 5.2 of Kosta's thesis.
+    Prints each model's violations at each level and window, as in Table 5.2 of Kosta's thesis, and its
+    conditional coverage.
     """
     from kdeviz.data.columns import select
     from kdeviz.data.roles import looks_like_prices
@@ -51,26 +62,27 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
             f"Using the {column.label}, which look like prices. If they are returns, add --transform none.",
         ]
 
+    days, volatility = options["days"], options["volatility"]
     settings = {name: options[name] for name in ("bandwidth", "adjust", "gamma")}
-    models = dict(model for method in options["method"] for model in _models(method, options["kernel"]))
-    table = backtest_table(column.values, options["p"], options["window"], options["days"], models, **settings)
+    models = dict(item for method in options["method"] for item in _models(method, options["kernel"]).items())
+    table = backtest_table(column.values, options["p"], options["window"], days, models, volatility, **settings)
     notes = [*notes, *column.notes, *table.attrs["notes"]]
     if output:
         table.to_csv(output, index=False)
     common.note(*notes)
     if as_json:
-        common.print_json(
-            {"column": column.name, "days": options["days"], "notes": notes, "rows": common.records(table)}
-        )
-    else:
-        click.echo(
-            f"Violations over the last {options['days']:,} days; * marks those that Kupiec's test rejects at 5%.\n"
-        )
-        common.print_table(*violation_grid(table))
+        rows = common.records(table)
+        common.print_json({"column": column.name, "days": days, "volatility": volatility, "notes": notes, "rows": rows})
+        return
+    click.echo(f"Violations over the last {days:,} days; * marks those that Kupiec's test rejects at 5%.\n")
+    common.print_table(*violation_grid(table))
+    click.echo("\nConditional coverage, which tests their count and their independence at once: p-values.\n")
+    common.print_table(*coverage_grid(table))
 
 
-def _models(method: str, kernels: list[str]) -> list[tuple[str, tuple[str, str]]]:
-    """The columns that a method gives: their names, each with its method and kernel."""
+def _models(method: str, kernels: list[str]) -> dict[str, RiskModel]:
+    """The columns that a method gives, by name."""
     if method in MODELS:
-        return [(method, MODELS[method])]
-    return [(kernel if method == "kernel-quantile" else f"{method}:{kernel}", (method, kernel)) for kernel in kernels]
+        return {method: MODELS[method]}
+    prefix = "" if method == "kernel-quantile" else f"{method}:"
+    return {prefix + kernel: RiskModel(method, kernel) for kernel in kernels}

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 import kdeviz
-from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, backtest_table
+from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
+from kdeviz.analysis.risk.table import backtest_table
 from tests import direct
 from tests.benchmarks.timing import at_least, at_most, best_time, best_times, print_targets
 

@@ -2,78 +2,77 @@
 
 import math
 import warnings
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
+from kdeviz.analysis.risk.windows import Windows, as_returns
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, make_kernel
 from kdeviz.estimation.parameters import is_positive
-from kdeviz.estimation.samples.observations import as_column, is_dask
+from kdeviz.estimation.samples.observations import Numbers
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import Settings
-from kdeviz.wording import counted
 
-SHORTFALL_LEVELS = 64
-
-
-class Windows:
-    """Histories of equal length, one in each row. What several models need of them is computed once."""
-
-    def __init__(self, returns: Floats) -> None:
-        self.returns = returns
-        self.n = returns.shape[1]
-
-    @cached_property
-    def ordered(self) -> Floats:
-        return np.sort(self.returns, axis=1)
-
-    @cached_property
-    def moments(self) -> tuple[Floats, Floats]:
-        return self.returns.mean(axis=1), self.returns.std(axis=1, ddof=1)
+SHORTFALL_LEVELS = 64  # of the midpoint rule by which kernel quantiles are averaged
+NO_WEIGHT = 1e-200  # a sum of a kernel's heights under this is underflow
 
 
-# A model gives each window's value at risk at once, and its expected shortfall when asked.
-Forecast = tuple[Floats, Callable[[], Floats]]
+class Forecast(NamedTuple):
+    """For each window. The shortfall is dearer and seldom wanted, so it is computed when asked for."""
+
+    value_at_risk: Floats
+    expected_shortfall: Callable[[], Floats]
 
 
-def _normal(windows: Windows, p: float, _: Settings) -> Forecast:
+def _normal(windows: Windows, probabilities: Sequence[float], _: Settings) -> list[Forecast]:
     """Kosta (2015), equation 5.2."""
-    (mean, sd), z = windows.moments, special.ndtri(p)
-    return mean + sd * z, lambda: mean - sd * GAUSSIAN(z) / p
+
+    def at(p: float) -> Forecast:
+        z = special.ndtri(p)
+        return Forecast(windows.means + windows.sds * z, lambda: windows.means - windows.sds * GAUSSIAN(z) / p)
+
+    return list(map(at, probabilities))
 
 
-def _historical(windows: Windows, p: float, _: Settings) -> Forecast:
+def _historical(windows: Windows, probabilities: Sequence[float], _: Settings) -> list[Forecast]:
     """Kosta (2015), equation 5.3."""
-    rank = min(math.floor(windows.n * p + 1e-9), windows.n - 1)
-    return windows.ordered[:, rank].copy(), lambda: windows.ordered[:, : rank + 1].mean(axis=1)
+
+    def at(p: float) -> Forecast:
+        rank = min(math.floor(round(windows.n * p, 9)), windows.n - 1)  # 100 × 0.29 is a hair under 29
+        return Forecast(windows.ordered[:, rank].copy(), lambda: windows.ordered[:, : rank + 1].mean(axis=1))
+
+    return list(map(at, probabilities))
 
 
-def _kernel_quantile(windows: Windows, p: float, settings: Settings) -> Forecast:
+def _kernel_quantile(windows: Windows, probabilities: Sequence[float], settings: Settings) -> list[Forecast]:
     """Kosta (2015), equation 5.5. The shortfall is its mean over the levels below p."""
     n, ordered = windows.n, windows.ordered
     kernel = make_kernel(settings.kernel, n, settings.gamma)
 
-    def averaged(levels: Floats) -> Floats:
+    def averaged(levels: Floats, widths: Floats) -> Floats:
         weights = {h: _rank_weights(kernel, h, n, levels) for h in np.unique(widths)}
         if len(weights) == 1:
             return ordered @ weights[widths[0]]
         return np.array([row @ weights[h] for row, h in zip(ordered, widths, strict=True)])
 
+    def at(p: float, widths: Floats) -> Forecast:
+        value = averaged(np.array([p]), widths)
+        below = p * (np.arange(SHORTFALL_LEVELS) + 0.5) / SHORTFALL_LEVELS
+        return Forecast(value, lambda: np.minimum(averaged(below, widths), value))
+
     if settings.bandwidth == "auto":
-        peaks = float(kernel(np.zeros(1))[0]) * math.sqrt(2 * math.pi)
-        widths = np.array([math.sqrt(p * (1 - p) / (n + 1)) * peaks * settings.adjust])
-    elif isinstance(settings.bandwidth, str):  # as in the thesis, though a rule's h is in the returns' units
+        peaks = kernel(np.zeros(1)) / GAUSSIAN(np.zeros(1))
+        return [at(p, math.sqrt(p * (1 - p) / (n + 1)) * peaks * settings.adjust) for p in probabilities]
+    if isinstance(settings.bandwidth, str):  # as in the thesis, though a rule's h is in the returns' units
         widths = np.array([Estimate(Sample(row), settings).h for row in ordered])
     else:
         widths = np.array([settings.bandwidth * settings.adjust])
-    value = averaged(np.array([p]))
-    return value, lambda: np.minimum(averaged(p * (np.arange(SHORTFALL_LEVELS) + 0.5) / SHORTFALL_LEVELS), value)
+    return [at(p, widths) for p in probabilities]
 
 
 def _rank_weights(kernel: Kernel, h: float, n: int, levels: Floats) -> Floats:
@@ -82,7 +81,7 @@ def _rank_weights(kernel: Kernel, h: float, n: int, levels: Floats) -> Floats:
     positions, weights = (np.arange(used) + 0.5) / n, np.zeros(n)
     for level in levels:
         heights = kernel((positions - level) / h)
-        if heights.sum() > 1e-200:
+        if heights.sum() > NO_WEIGHT:
             weights[:used] += heights / heights.sum()
         elif len(levels) > 1:  # below the first rank a narrow kernel covers nothing
             weights[int(level * n)] += 1
@@ -94,14 +93,17 @@ def _rank_weights(kernel: Kernel, h: float, n: int, levels: Floats) -> Floats:
     return weights / len(levels)
 
 
-def _density(windows: Windows, p: float, settings: Settings) -> Forecast:
-    """The quantile of the density estimate itself."""
-    laws = (Estimate(Sample(row), settings).distribution for row in windows.returns)
-    value, shortfall = np.array([(law.quantile(np.array([p]))[0], law.mean_below(p)) for law in laws]).T
-    return value, lambda: shortfall
+def _density(windows: Windows, probabilities: Sequence[float], settings: Settings) -> list[Forecast]:
+    """The quantile of the density estimate itself. One fit of a window serves all the probabilities."""
+    values, shortfalls = np.empty((2, len(probabilities), len(windows.returns)))
+    for day, row in enumerate(windows.returns):
+        law = Estimate(Sample(row), settings).distribution
+        values[:, day] = law.quantile(np.array(probabilities))
+        shortfalls[:, day] = [law.mean_below(p) for p in probabilities]
+    return [Forecast(value, shortfall.copy) for value, shortfall in zip(values, shortfalls, strict=True)]
 
 
-METHODS: dict[str, Callable[[Windows, float, Settings], Forecast]] = {
+METHODS: dict[str, Callable[[Windows, Sequence[float], Settings], list[Forecast]]] = {
     "normal": _normal,
     "historical": _historical,
     "kernel-quantile": _kernel_quantile,
@@ -109,26 +111,29 @@ METHODS: dict[str, Callable[[Windows, float, Settings], Forecast]] = {
 }
 
 
-def forecast(windows: Windows, p: float, method: str, settings: Settings) -> Forecast:
+def forecast(windows: Windows, probabilities: Sequence[float], method: str, settings: Settings) -> list[Forecast]:
+    """One for each probability."""
     require_choice("method", method, METHODS)
-    if not (is_positive(p) and p < 1):
-        raise KdevizError(f"p must lie between 0 and 1, such as 0.01 for the 99% level, not {p!r}.")
-    return METHODS[method](windows, p, settings)
+    for p in probabilities:
+        if not (is_positive(p) and p < 1):
+            raise KdevizError(f"p must lie between 0 and 1, such as 0.01 for the 99% level, not {p!r}.")
+    return METHODS[method](windows, probabilities, settings)
 
 
-def as_returns(returns: Any) -> Floats:
-    """The finite returns, in their order."""
-    if is_dask(returns) or isinstance(returns, Sample):
-        raise KdevizError(
-            "Risk needs the returns in time order, which a Sample or a Dask summary does not keep. "
-            "Pass them as an array or a pandas Series."
+def cautions(p: float, method: str, settings: Settings) -> list[str]:
+    """Sentences on a forecast that may not mean what it seems to."""
+    found = []
+    if p > 0.5:
+        found.append(
+            f"p is the tail's probability, so {p:g} forecasts a gain. For the {100 * p:g}% level, use p = {1 - p:g}."
         )
-    values = as_column(returns, "returns")
-    finite = np.isfinite(values)
-    if not finite.all():
-        skipped = counted(int((~finite).sum()), "missing or infinite return")
-        warnings.warn(f"{skipped} skipped.", KdevizWarning, stacklevel=3)
-    return values[finite]
+    return found
+
+
+def warn_of(sentences: Sequence[str]) -> None:
+    """For the public functions, whose caller the warning names."""
+    for sentence in sentences:
+        warnings.warn(sentence, KdevizWarning, stacklevel=3)
 
 
 class ValueAtRisk(float):
@@ -137,19 +142,29 @@ class ValueAtRisk(float):
     expected_shortfall: float
 
 
-def value_at_risk(returns: Any, p: float = 0.01, method: str = "kernel-quantile", **settings: Any) -> ValueAtRisk:
+def latest_risk(window: Windows, p: float, method: str, settings: Settings) -> ValueAtRisk:
+    """The forecast from a single window."""
+    (found,) = forecast(window, [p], method, settings)
+    risk = ValueAtRisk(found.value_at_risk[0])
+    risk.expected_shortfall = float(found.expected_shortfall()[0])
+    return risk
+
+
+def value_at_risk(
+    returns: Numbers, p: float = 0.01, method: str = "kernel-quantile", *, volatility: str = "none", **settings: Any
+) -> ValueAtRisk:
     """The return that is undercut with probability p: by the normal, historical, kernel-quantile or density method.
 
-    The settings are those of `Estimator`. For kernel-quantile, h is on the probability scale.
+    `volatility="ewma"` first scales each return from the volatility of its own day to that of the coming day. The
+    settings are those of `Estimator`. For kernel-quantile, h is on the probability scale.
 
     >>> risk = value_at_risk([-4, -2, 0, 1, 1, 1, 2, 2, 3, 3], p=0.1, method="historical")
     >>> risk, risk.expected_shortfall
     (-2.0, -3.0)
     """
-    values = as_returns(returns)
+    values, chosen = as_returns(returns, order_matters=volatility == "ewma"), Settings(**settings)
     if len(values) < 2:
         raise KdevizError(f"A value at risk needs at least 2 returns, and there are {len(values)}.")
-    value, shortfall = forecast(Windows(values[None]), p, method, Settings(**settings))
-    result = ValueAtRisk(value[0])
-    result.expected_shortfall = float(shortfall()[0])
-    return result
+    risk = latest_risk(Windows(values[None], volatility), p, method, chosen)
+    warn_of(cautions(p, method, chosen))
+    return risk

@@ -4,8 +4,9 @@ from typing import Any
 
 import panel as pn
 
-from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, violation_grid
-from kdeviz.analysis.risk.report import RiskReport, risk_report
+from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
+from kdeviz.analysis.risk.report import RiskReport, RiskStudy
+from kdeviz.analysis.risk.table import violation_grid
 from kdeviz.data.columns import select
 from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing
@@ -55,7 +56,9 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> tuple[RiskReport, Any,
     if drawing.of_prices:
         return None
     column = select(dataset.table, dataset.request.column, transform=dataset.request.transform)
-    found = risk_report(column.values, column.dates, values["p"], values["window"], drawing.values["kernel"])
+    found = RiskStudy(column.values, column.dates, drawing.values["kernel"], "none").report(
+        values["p"], values["window"]
+    )
     return found, tail_figure(found, column.label), history_figure(found)
 
 

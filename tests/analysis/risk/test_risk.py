@@ -1,11 +1,14 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
 import kdeviz
-from kdeviz.analysis.risk.backtests import Backtest, backtest_table
+from kdeviz.analysis.risk.backtests import Backtest
 from kdeviz.analysis.risk.forecasts import METHODS
+from kdeviz.analysis.risk.table import backtest_table
 from tests import direct
 
 RETURNS = stats.t(4, 0, 0.01).rvs(400, random_state=3)
@@ -135,6 +138,7 @@ def test_windows_too_long_for_the_history_are_named():
         ({}, "needs 1,252 returns, and there are 400"),
         ({"days": 10, "p": 99}, "between 0 and 1"),
         ({"days": 10, "method": "garch"}, "Choose from: normal"),
+        ({"days": 10, "volatility": "garch"}, "Choose from: none, ewma"),
         ({"days": 0}, "days must be"),
         ({"days": 10, "kernel": "epan2", "bandwidth": 1e-9, "p": 0.013}, "no weight"),
     ],
@@ -142,3 +146,32 @@ def test_windows_too_long_for_the_history_are_named():
 def test_bad_backtests_are_refused_with_the_cause(arguments, message):
     with pytest.raises(kdeviz.KdevizError, match=message):
         kdeviz.backtest(RETURNS, **arguments)
+
+
+def test_statistics_match_rugarch(shared_data):
+    returns = np.diff(np.log(pd.read_csv(shared_data / "prices/djia_2007_2015.csv").price))
+    for row in pd.read_csv(shared_data / "r/rugarch_djia.csv").itertuples():
+        test = kdeviz.backtest(returns, row.p, method=row.method)
+        found = test.violations, test.statistic, test.independence_statistic, test.coverage_p_value
+        assert found == pytest.approx((row.violations, row.kupiec, row.independence, row.conditional_coverage_p))
+
+
+def test_quantile_loss_weighs_a_violation_by_one_less_p():
+    test = Backtest(0.1, 252, np.array([-3.0, 1.0]), np.array([-1.0, -1.0]), np.zeros)
+    assert test.quantile_loss == pytest.approx((0.9 * 2 + 0.1 * 2) / 2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_backtest_and_a_forecast_can_be_pickled(method):
+    test, risk = kdeviz.backtest(RETURNS, days=5, method=method), kdeviz.value_at_risk(RETURNS, method=method)
+    same_test, same_risk = pickle.loads(pickle.dumps((test, risk)))
+    assert (same_risk, same_risk.expected_shortfall) == (risk, risk.expected_shortfall)
+    assert np.array_equal(same_test.expected_shortfall, test.expected_shortfall)
+    assert same_test.p_value == test.p_value
+
+
+def test_a_confidence_level_given_as_p_gets_a_warning():
+    for call in (kdeviz.value_at_risk, lambda *arguments: kdeviz.backtest(*arguments, days=5)):
+        with pytest.warns(kdeviz.KdevizWarning, match=r"tail's probability.*99% level, use p = 0\.01\."):
+            call(RETURNS, 0.99)
+    assert "tail's probability" in backtest_table(RETURNS, [0.95], [100], 5).attrs["notes"][0]

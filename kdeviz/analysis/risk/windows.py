@@ -1,0 +1,90 @@
+"""Returns in time order, and the stretches of them that forecasts are made from."""
+
+import warnings
+
+import numpy as np
+
+from kdeviz.errors import KdevizError, KdevizWarning, require_choice
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.parameters import is_count
+from kdeviz.estimation.samples.labels import dates_of
+from kdeviz.estimation.samples.observations import Numbers, as_column, is_dask
+from kdeviz.estimation.samples.sample import Sample
+from kdeviz.wording import counted
+
+VOLATILITIES = ("none", "ewma")
+DECAY = 0.94  # RiskMetrics' weight for yesterday's variance, on daily returns
+
+
+class Windows:
+    """Histories of equal length, one in each row. What several models need of them is computed once."""
+
+    def __init__(self, returns: Floats, volatility: str | None = "none") -> None:
+        require_choice("volatility", "none" if volatility is None else volatility, VOLATILITIES)
+        self.returns = _at_coming_volatility(returns) if volatility == "ewma" else returns
+        self.n = returns.shape[1]
+
+    @cached_property
+    def ordered(self) -> Floats:
+        return np.sort(self.returns, axis=1)
+
+    @cached_property
+    def means(self) -> Floats:
+        return self.returns.mean(axis=1)
+
+    @cached_property
+    def sds(self) -> Floats:
+        return self.returns.std(axis=1, ddof=1)
+
+
+def _at_coming_volatility(returns: Floats) -> Floats:
+    """Each rₜ times σ/σₜ, with σₜ² = 0.94σₜ₋₁² + 0.06rₜ₋₁², and σ that of the day after its window.
+
+    The recursion starts from the window's mean square, so nothing outside the window is used.
+    """
+    from scipy.signal import lfilter
+
+    squares = returns**2
+    start = squares.mean(axis=1, keepdims=True)
+    later, _ = lfilter([1 - DECAY], [1, -DECAY], squares, axis=1, zi=DECAY * start)
+    sigma = np.sqrt(np.concatenate((start, later), axis=1))
+    return returns * np.divide(sigma[:, -1:], sigma[:, :-1], out=np.ones(returns.shape), where=sigma[:, :-1] > 0)
+
+
+def history(returns: Floats, window: int, days: int, volatility: str | None = "none") -> Windows:
+    """For each of the last `days` days, the `window` returns before it."""
+    for name, value, least in (("window", window, 2), ("days", days, 1)):
+        if not is_count(value, least):
+            raise KdevizError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    if len(returns) < window + days:
+        raise KdevizError(
+            f"Testing {days:,} days with a window of {window:,} needs {window + days:,} returns, and there are "
+            f"{len(returns):,}. Use a longer history, or fewer days."
+        )
+    return Windows(np.lib.stride_tricks.sliding_window_view(returns[-(window + days) : -1], window), volatility)
+
+
+def as_returns(returns: Numbers, order_matters: bool = True) -> Floats:
+    """The finite returns: oldest first if they carry dates, and otherwise in their order."""
+    if is_dask(returns) or isinstance(returns, Sample):
+        raise KdevizError(
+            "Risk needs the returns in time order, which a Sample or a Dask summary does not keep. "
+            "Pass them as an array or a pandas Series."
+        )
+    values = as_column(returns, "returns")
+    if order_matters and (dates := dates_of(returns)) is not None:
+        if (undated := np.isnat(dates)).any():
+            skipped = counted(int(undated.sum()), "return")
+            warnings.warn(f"{skipped} with no date skipped.", KdevizWarning, stacklevel=3)
+        values = _oldest_first(values[~undated], dates[~undated])
+    if not (finite := np.isfinite(values)).all():
+        skipped = counted(int((~finite).sum()), "missing or infinite return")
+        warnings.warn(f"{skipped} skipped.", KdevizWarning, stacklevel=3)
+    return values[finite]
+
+
+def _oldest_first(values: Floats, dates: np.ndarray) -> Floats:
+    """Reversing, unlike sorting, also puts right the returns that share a date."""
+    backward = (dates[1:] <= dates[:-1]).all() and (dates[1:] < dates[:-1]).any()
+    return values[::-1] if backward else values[np.argsort(dates, kind="stable")]
