@@ -16,16 +16,28 @@ def without(rows: Observations, values: Floats) -> Observations:
     values = np.unique(values)
     firsts = np.append(0, rows.values.searchsorted(values, "right"))
     stops = np.append(rows.values.searchsorted(values), len(rows.values))
+    rest = _joined(rows, list(map(slice, firsts, stops)))
+    return counted_rows(rest.values, rest.counts) if rest.are_counted else rest
 
-    def kept(column: Floats) -> Floats:
-        return np.concatenate([column[first:stop] for first, stop in zip(firsts, stops, strict=True)])
 
-    weights, counts, squares = (None if c is None else kept(c) for c in (rows.weights, rows.counts, rows.squares))
-    if rows.weights is not rows.counts:
-        return Observations(kept(rows.values), weights, counts, squares, resolution=rows.resolution)
-    if rows.resolution:
-        return Observations(kept(rows.values), counts, counts, counts, resolution=rows.resolution)
-    return counted_rows(kept(rows.values), counts)
+def rotated(rows: Observations, cut: float, period: float) -> Observations:
+    """The rows from the cut on, a period earlier, and then those below it."""
+    first = int(rows.values.searchsorted(cut))
+    turned, moved = _joined(rows, [slice(first, None), slice(first)]), len(rows.values) - first
+    # Rounding must not carry a moved value past those that stay.
+    turned.values[:moved] = np.minimum(turned.values[:moved] - period, rows.values[0] if first else np.inf)
+    return turned
+
+
+def _joined(rows: Observations, parts: list[slice]) -> Observations:
+    def joined(column: Floats) -> Floats:
+        return np.concatenate([column[part] for part in parts])
+
+    if rows.weights is rows.counts:
+        weights = counts = squares = None if rows.counts is None else joined(rows.counts)
+    else:
+        weights, counts, squares = (None if c is None else joined(c) for c in (rows.weights, rows.counts, rows.squares))
+    return Observations(joined(rows.values), weights, counts, squares, resolution=rows.resolution)
 
 
 def mapped(rows: Observations, function: Function) -> Observations:

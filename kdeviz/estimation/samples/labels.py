@@ -25,7 +25,7 @@ def labels_of(data: object) -> "pd.Index | None":
         return None
     if isinstance(data, pandas.Series | pandas.DataFrame):
         return data.index if data.size == len(data) else None
-    dimensions = getattr(data, "dims", ())
+    dimensions = list(getattr(data, "dims", ()))
     return getattr(data, "indexes", {}).get(dimensions[0]) if len(dimensions) == 1 else None
 
 

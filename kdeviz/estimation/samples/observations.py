@@ -1,6 +1,6 @@
 """From whatever the caller holds to sorted, finite observations."""
 
-from collections.abc import Iterator, MappingView, Set
+from collections.abc import Iterator, Set, ValuesView
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
@@ -34,6 +34,15 @@ class Observations:
     weightless: int = 0  # rows of weight 0
     resolution: float = 0.0  # in a summary, the width over which the central values were merged
 
+    @property
+    def are_counted(self) -> bool:
+        """Whether these are the values themselves, each a whole number of times."""
+        return self.weights is self.counts and not self.resolution
+
+    @property
+    def have_spread(self) -> bool:
+        return len(self.values) > 1 and bool(self.values[0] < self.values[-1])
+
 
 class Rows(NamedTuple):
     """The rows that have a value and a positive weight, in arrays of their own."""
@@ -59,7 +68,7 @@ def is_dask(data: object) -> bool:
 
 def as_floats(data: Numbers, what: str = "data") -> Floats:
     """A float64 copy in the same shape, with NaN for whatever is missing."""
-    if isinstance(data, Iterator | Set | MappingView):
+    if isinstance(data, Iterator | Set | ValuesView):
         data = list(data)
     try:
         array = data if isinstance(data, np.ndarray) else np.asarray(data)
@@ -101,7 +110,7 @@ def with_hidden_ties(rows: Observations) -> Observations:
     values = without_noise(rows.values, np.flatnonzero(new))
     if values is rows.values:
         return rows
-    if rows.weights is not rows.counts or rows.resolution:
+    if not rows.are_counted:
         return replace(rows, values=values)
     return replace(counted_rows(values, rows.counts), skipped=rows.skipped, weightless=rows.weightless)
 

@@ -201,8 +201,8 @@ def _merge(lattice: Lattice, *summaries: Summary) -> Summary:
         if len(starts := lattice.starts(key, centre)) <= MOST_CELLS:
             break
     merged = np.add.reduceat(total, starts, axis=1)
-    centres = _centroids(centre, total[0], starts, merged[0])
-    return Summary(key[starts], centres, merged, kept, sum(skipped), sum(weightless))
+    centre = _centroids(centre, total[0], starts, merged[0])
+    return Summary(key[starts], centre, merged, kept, sum(skipped), sum(weightless))
 
 
 def _centroids(values: Floats, masses: Floats | None, starts: Indices, totals: Floats) -> Floats:

@@ -94,7 +94,12 @@ class Sample:
         if not self.shares(values).any():
             return self
         rows = derived.without(self.rows, values)
-        return self._derived(rows) if len(rows.values) and rows.values[0] < rows.values[-1] else None
+        return self._derived(rows) if rows.have_spread else None
+
+    def rotated(self, cut: float, period: float) -> "Sample | None":
+        """For values on a circle: those from `cut` on move a period back. None if that leaves one distinct value."""
+        rows = derived.rotated(self.rows, cut, period)
+        return self._derived(rows) if rows.have_spread else None
 
     def mapped(self, function: Function) -> "Sample":
         """The sample of function(x), for an increasing function of arrays that leaves its argument unchanged."""

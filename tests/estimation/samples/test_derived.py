@@ -34,11 +34,20 @@ def test_derived_samples_equal_fresh_ones(column, kind):
     assert_same(rest.mapped(np.log), kdeviz.Sample(np.log(x[kept]), kind and WEIGHTS[kept], kind or "sampling"))
 
 
+@pytest.mark.parametrize("cut", [0, 100, 360, 361])
+@pytest.mark.parametrize("weights", [None, WEIGHTS])
+def test_a_rotated_sample_equals_a_fresh_one(cut, weights):
+    angles = np.append(np.random.default_rng(2).uniform(0, 360, 3998), [0, 360])
+    fresh = kdeviz.Sample(np.where(angles >= cut, angles - 360, angles), weights)
+    assert_same(kdeviz.Sample(angles, weights).rotated(cut, 360), fresh)
+
+
 def test_nothing_is_left_of_fewer_than_two_distinct_values():
     sample = kdeviz.Sample([1, 1, 2, 3, 3])
     assert sample.without([1, 2]) is None
     assert sample.without([1, 2, 3]) is None
     assert sample.without([]) is sample
+    assert kdeviz.Sample([0, 360]).rotated(180, 360) is None
 
 
 @pytest.mark.parametrize(("function", "message"), [(np.log, "no finite value at 0"), (np.cos, "falls at 1")])
