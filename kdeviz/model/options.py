@@ -8,6 +8,7 @@ import param
 
 from kdeviz.analysis.laws import FIT_METHODS, LAWS
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
+from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.data.datasets import MOST_SERIES
 from kdeviz.data.transforms import TRANSFORMS
@@ -142,6 +143,7 @@ class Layout(param.Parameterized):
 class Risk(param.Parameterized):
     p = _among(0.01, PROBABILITIES, "The share of days on which the loss should stay within the forecast.")
     window = _among(WINDOWS[0], WINDOWS, "How many past days each forecast uses.")
+    volatility = OneOf(objects=list(VOLATILITIES), doc="EWMA scales past returns to the volatility of the coming day.")
 
 
 class Simulation(param.Parameterized):
