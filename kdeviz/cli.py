@@ -7,7 +7,7 @@ import click
 
 from kdeviz import __version__
 from kdeviz.commands.backtest import backtest
-from kdeviz.commands.common import note
+from kdeviz.commands.common import note, suit_the_console
 from kdeviz.commands.estimate import estimate
 from kdeviz.commands.serve import open_app, serve
 from kdeviz.commands.simulate import simulate
@@ -44,6 +44,7 @@ def cli() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Every failure is one line on standard error."""
+    suit_the_console()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(str(message))

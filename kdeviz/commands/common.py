@@ -1,9 +1,13 @@
 """Options and output that the commands share."""
 
+import codecs
+import io
 import json
 import math
 import sys
+import unicodedata
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +17,12 @@ from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import OneOf
 from kdeviz.estimation.settings import Settings
+from kdeviz.reading.overrides import Overrides
 
 Decorator = Callable[[Any], Any]
-READING = ("sheet", "separator", "decimal", "dayfirst", "encoding", "header")
+READING = tuple(field.name for field in fields(Overrides))
+_STAND_IN = "kdeviz-stand-in"
+_SIGNS = {"−": "-", "–": "-", "—": "-", "…": "...", "×": "x", "·": "*", "≥": ">=", "≤": "<=", "≈": "~", "±": "+/-"}
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -52,9 +59,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 
 def setting_option(name: str, **options: Any) -> Decorator:
     """The flag for one of the estimator's settings, with its choices and its help from the setting itself."""
-    setting = Settings.param[name]
+    setting, flag = Settings.param[name], name.replace("_", "-")
     if isinstance(setting.default, bool):
-        return click.option(f"--{name}/--no-{name}", default=setting.default, help=setting.doc)
+        return click.option(f"--{flag}/--no-{flag}", default=setting.default, help=setting.doc)
 
     def parse(context: Any, parameter: Any, text: Any) -> Any:
         if parameter.multiple:
@@ -63,7 +70,7 @@ def setting_option(name: str, **options: Any) -> Decorator:
 
     accepted = f"one of {', '.join(setting.objects)}" if isinstance(setting, OneOf) else setting.expected
     options.setdefault("help", f"{setting.doc} Give {accepted}.")
-    return click.option(f"--{name}", callback=parse, **options)
+    return click.option(f"--{flag}", callback=parse, **options)
 
 
 def split(texts: Sequence[str]) -> list[str]:
@@ -105,7 +112,8 @@ def note(*sentences: str) -> None:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    lines = [[_printable(cell) for cell in row] for row in (header, *rows)]
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # stand-ins take room, so they go in first
+    lines = [[_printable(cell).encode(encoding, _STAND_IN).decode(encoding) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         click.echo("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
@@ -124,3 +132,23 @@ def records(table: Any) -> list[dict[str, Any]]:
 def _printable(text: str) -> str:
     """Names come from files, and must not steer the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def suit_the_console() -> None:
+    """Where the output's encoding lacks a letter, write something in its place."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_STAND_IN)
+
+
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    """Fejér as Fejer and − as -. Any other letter as its escape, so that two names still differ."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    bare = "".join(part for part in unicodedata.normalize("NFD", letter) if not unicodedata.combining(part))
+    plain = _SIGNS.get(letter, bare)
+    return plain if plain and plain.isascii() else ascii(letter)[1:-1], error.start + 1
+
+
+codecs.register_error(_STAND_IN, _stand_in)

@@ -1,6 +1,5 @@
 """kdeviz open, for one person, and kdeviz serve, for a team."""
 
-import ipaddress
 import os
 import socket
 import sys
@@ -11,6 +10,8 @@ import click
 
 from kdeviz.commands import common
 from kdeviz.errors import KdevizError
+from kdeviz.hosting.members import AllowedUsers, Passwords
+from kdeviz.hosting.settings import Hosting, as_origin, as_prefix, check_environment, entries_of
 
 PORT, LOOPBACK = 5006, "127.0.0.1"
 EXAMPLES = """\b
@@ -30,6 +31,9 @@ def _from_environment(*declarations: str, **options: Any) -> common.Decorator:
 data_dir_option = _from_environment(
     "--data-dir", type=click.Path(exists=True, file_okay=False), help="List this folder's files in the data menu."
 )
+origin_option = _from_environment(
+    "--allow-origin", multiple=True, metavar="HOST[:PORT]", help="The names under which visitors come."
+)
 
 
 @click.command("open")
@@ -39,9 +43,15 @@ data_dir_option = _from_environment(
 @data_dir_option
 @click.option("--port", type=click.IntRange(0, 65535), help=f"By default {PORT}, or any free one if that is taken.")
 @click.option("--browser/--no-browser", default=True, help="Open the page.")
-def open_app(file: str | None, data_dir: str | None, port: int | None, browser: bool, **options: Any) -> None:
+@origin_option
+def open_app(
+    file: str | None, data_dir: str | None, port: int | None, browser: bool, allow_origin: list[str], **options: Any
+) -> None:
     """Open the app on 127.0.0.1. This is what kdeviz does with no command."""
-    from kdeviz.hosting.server import Hosting, run
+    check_environment()
+    origins = _origins(allow_origin)
+
+    from kdeviz.hosting.server import run
     from kdeviz.model.opening import require_usable
     from kdeviz.model.sources import given_source
     from kdeviz.ui.page import make_page
@@ -52,47 +62,69 @@ def open_app(file: str | None, data_dir: str | None, port: int | None, browser: 
             sys.stdin.buffer.read() if file == "-" else file, {name: options[name] for name in common.READING}
         )
         require_usable(given, settings)
-    run(partial(make_page, data_dir, given, settings), Hosting(LOOPBACK, port or _free_port(port)), browser)
+    run(partial(make_page, data_dir, given, settings), Hosting(LOOPBACK, port or _free_port(port), origins), browser)
 
 
 @click.command(epilog=EXAMPLES)
 @_from_environment("--address", default=LOOPBACK, show_default=True, help="To listen on.")
 @_from_environment("--port", envvar="PORT", type=click.IntRange(1, 65535), default=PORT, show_default=True)
+@_from_environment("--prefix", default="", metavar="PATH", help="The path under which visitors come, such as /kde.")
 @data_dir_option
-@_from_environment("--allow-origin", multiple=True, metavar="HOST[:PORT]", help="The names under which visitors come.")
+@origin_option
+@_from_environment("--allow-users", multiple=True, metavar="LIST", help="Who may enter by OAuth: names and @domains.")
 @_from_environment("--use-xheaders", is_flag=True, help="Trust a proxy's X-Forwarded headers.")
 @_from_environment("--public", is_flag=True, help="Let anyone in without a login.")
 def serve(
-    address: str, port: int, data_dir: str | None, allow_origin: list[str], use_xheaders: bool, public: bool
+    address: str,
+    port: int,
+    prefix: str,
+    data_dir: str | None,
+    allow_origin: list[str],
+    allow_users: list[str],
+    use_xheaders: bool,
+    public: bool,
 ) -> None:
     """Host the app for a team."""
+    check_environment()
     # Read here, because Panel would lower-case its own variable.
-    password = os.environ.get("KDEVIZ_PASSWORD") or os.environ.get("PANEL_BASIC_AUTH") or None
-    provider = os.environ.get("PANEL_OAUTH_PROVIDER") or None
-    if not (password or provider or public or _is_loopback(address)):
-        raise KdevizError(
-            f"Refusing to listen on {address or 'every address'} without a login. Set KDEVIZ_PASSWORD or "
-            "PANEL_OAUTH_PROVIDER, or say that anyone may enter with --public (KDEVIZ_PUBLIC=1)."
-        )
-    origins = common.split([*allow_origin, *os.environ.pop("BOKEH_ALLOW_WS_ORIGIN", "").split()])
-    if not origins and not _is_loopback(address):
-        common.note("Only pages opened as localhost will connect. Set KDEVIZ_ALLOW_ORIGIN to this host's name.")
+    password = os.environ.get("KDEVIZ_PASSWORD") or os.environ.get("PANEL_BASIC_AUTH")
+    hosting = Hosting(
+        address,
+        port,
+        _origins(allow_origin),
+        use_xheaders,
+        as_prefix(prefix),
+        passwords=Passwords(password) if password else None,
+        oauth_provider=None if password else os.environ.get("PANEL_OAUTH_PROVIDER", "").lower() or None,
+        allowed_users=AllowedUsers(entries_of(allow_users)) if allow_users else None,
+    )
+    _require_a_guard(hosting, public)
 
-    from kdeviz.hosting.server import Hosting, run
+    from kdeviz.hosting.server import run
     from kdeviz.ui.page import make_page
 
-    run(partial(make_page, data_dir), Hosting(address, port, tuple(origins), use_xheaders, password, provider))
+    run(partial(make_page, data_dir), hosting)
 
 
-def _is_loopback(address: str) -> bool:
-    try:
-        return address == "localhost" or ipaddress.ip_address(address).is_loopback
-    except ValueError:
-        return False
+def _require_a_guard(hosting: Hosting, public: bool) -> None:
+    if hosting.allowed_users and not hosting.oauth_provider:
+        raise KdevizError("KDEVIZ_ALLOW_USERS needs an OAuth login. Set PANEL_OAUTH_PROVIDER, and no KDEVIZ_PASSWORD.")
+    if not (hosting.has_login or public or hosting.is_on_loopback):
+        raise KdevizError(
+            f"Refusing to listen on {hosting.address or 'every address'} without a login. Set KDEVIZ_PASSWORD or "
+            "PANEL_OAUTH_PROVIDER, or say that anyone may enter with --public (KDEVIZ_PUBLIC=1)."
+        )
+
+
+def _origins(given: list[str]) -> tuple[str, ...]:
+    """Bokeh's own variable is taken over, since it would replace our list."""
+    return tuple(map(as_origin, entries_of([*given, os.environ.pop("BOKEH_ALLOW_WS_ORIGIN", "")])))
 
 
 def _free_port(asked: int | None) -> int:
     with socket.socket() as probe:
+        if os.name != "nt":  # as the server does: the last run's closed connections must not count as taking the port
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:
             probe.bind((LOOPBACK, PORT if asked is None else 0))
         except OSError:

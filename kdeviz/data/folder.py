@@ -36,7 +36,7 @@ class _Entry:
 class DataFolder:
     """The tables in a folder and below it. The frames it returns are shared, so callers must not change them."""
 
-    def __init__(self, path: str | os.PathLike[str], *, cache_mb: float = 1024) -> None:
+    def __init__(self, path: str | os.PathLike[str], *, cache_mb: float = limits.CACHE_MB) -> None:
         self._root = Path(path).expanduser().resolve()
         if not self._root.is_dir():
             raise KdevizError("The data folder does not exist or is not a folder. Check its path.")

@@ -1,37 +1,26 @@
 """Panel's server, set up for a page that makes no request beyond it."""
 
 import gc
-import os
 import secrets
 import socket
 import threading
 import warnings
 import webbrowser
 from collections.abc import Callable
-from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-import panel as pn
 from bokeh.server.urls import per_app_patterns
 from panel.io.server import WSHandler, get_server
 
-from kdeviz.errors import KdevizError
-from kdeviz.reading.limits import upload_limit_mb
-from kdeviz.ui.browser import WEB
+from kdeviz.errors import KdevizError, KdevizWarning
+from kdeviz.hosting.entrance import Entrance
+from kdeviz.hosting.login import login_options
+from kdeviz.hosting.settings import Hosting
 
 _CORK = getattr(socket, "TCP_CORK", None)
 LARGEST_MESSAGE = 8 << 20  # bytes from a browser; uploads come in pieces well below it
-
-
-@dataclass(frozen=True)
-class Hosting:
-    address: str
-    port: int
-    origins: tuple[str, ...] = ()
-    use_xheaders: bool = False
-    password: str | None = None
-    oauth_provider: str | None = None
+UNUSED_MS = 15_000  # for which a page that has no browser is kept, with its data
 
 
 class _PromptSocket(WSHandler):
@@ -50,31 +39,33 @@ class _PromptSocket(WSHandler):
 
 def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> None:
     """Serve until interrupted."""
-    upload_limit_mb()
     warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
     per_app_patterns[:] = [(path, _PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
-    origins = [*hosting.origins, f"localhost:{hosting.port}", f"127.0.0.1:{hosting.port}"]
-    origins += [f"{host}:443" for host in hosting.origins if ":" not in host and host != "*"]
+    login = login_options(hosting)
     try:
         server = get_server(
             {"/": lambda: page()},
             title="kdeviz",
             address=hosting.address,
             port=hosting.port,
-            websocket_origin=origins,
+            websocket_origin=_socket_origins(hosting),
             use_xheaders=hosting.use_xheaders,
-            liveness=True,
+            root_path=f"{hosting.prefix}/",
             location=False,
             sign_sessions=True,  # so that nobody can make up a session's id or its contents
             secret_key=secrets.token_bytes(32),
             websocket_max_message_size=LARGEST_MESSAGE,
-            check_unused_sessions_milliseconds=5000,
-            **_login(hosting),
+            unused_session_lifetime_milliseconds=UNUSED_MS,
+            check_unused_sessions_milliseconds=UNUSED_MS // 3,
+            **login,
         )
     except (OSError, ValueError) as error:
         raise KdevizError(f"Cannot serve on {hosting.address}:{hosting.port}: {error}") from error
+    server._http.request_callback = Entrance(server._tornado, hosting)
     host = "127.0.0.1" if hosting.address in ("", "0.0.0.0", "::") else hosting.address
-    url = f"http://{f'[{host}]' if ':' in host else host}:{hosting.port}/"
+    url = f"http://{f'[{host}]' if ':' in host else host}:{hosting.port}{hosting.prefix}/"
+    for caution in hosting.cautions():
+        warnings.warn(caution, KdevizWarning, stacklevel=1)
     print(f"kdeviz is at {url} (Ctrl+C stops it)", flush=True)
     # Imported now, so that no visitor waits for them.
     for module in ("scipy.signal", "scipy.sparse"):
@@ -88,18 +79,8 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     server.io_loop.start()
 
 
-def _login(hosting: Hosting) -> dict[str, Any]:
-    if not (hosting.password or hosting.oauth_provider):
-        return {}
-    page = str(WEB / "login.html")
-    options = {"login_template": page, "logout_template": page, "oauth_error_template": page}
-    # Without a secret of the host's, logins last until the process restarts.
-    options["cookie_secret"] = pn.config.cookie_secret or secrets.token_urlsafe(32)
-    if hosting.password:
-        return options | {"basic_auth": hosting.password}
-    if missing := [name for name in ("KEY", "SECRET", "ENCRYPTION") if not os.environ.get(f"PANEL_OAUTH_{name}")]:
-        raise KdevizError(f"An OAuth login also needs {' and '.join(f'PANEL_OAUTH_{name}' for name in missing)}.")
-    from cryptography.fernet import Fernet
-
-    pn.state.encryption = Fernet(pn.config.oauth_encryption_key)
-    return options | {"oauth_provider": pn.config.oauth_provider}
+def _socket_origins(hosting: Hosting) -> list[str]:
+    """The pages that may connect although their name is not the request's, as when a proxy rewrites that."""
+    named = [origin for origin in hosting.origins if not origin.startswith("[")]  # Bokeh knows no IPv6
+    secure = [f"{host}:443" for host in named if ":" not in host and host != "*"]
+    return [*named, *secure, f"localhost:{hosting.port}", f"127.0.0.1:{hosting.port}"]

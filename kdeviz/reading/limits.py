@@ -1,10 +1,12 @@
 """Limits on what is read, set well above real use."""
 
+import math
 import os
 
 from kdeviz.errors import KdevizError
 
 MAX_UPLOAD_MB = 200
+CACHE_MB = 1024  # of parsed team files
 MAX_UNPACKED_MB = 1024  # the contents of a gzip file, a zip file or a zipped workbook
 MAX_COLUMNS = 2_000
 MAX_CELLS = 200_000_000  # rows times columns, in formats where a small file can describe a huge table
@@ -12,10 +14,21 @@ MAX_FOLDER_FILES = 2_000
 
 
 def upload_limit_mb() -> float:
-    text = os.environ.get("KDEVIZ_MAX_UPLOAD_MB", str(MAX_UPLOAD_MB))
-    if not text.replace(".", "", 1).isdecimal():
-        raise KdevizError(f"KDEVIZ_MAX_UPLOAD_MB must be a number of megabytes, not {text!r}.")
-    return float(text)
+    return _megabytes("KDEVIZ_MAX_UPLOAD_MB", MAX_UPLOAD_MB)
+
+
+def cache_limit_mb() -> float:
+    return _megabytes("KDEVIZ_CACHE_MB", CACHE_MB)
+
+
+def _megabytes(variable: str, default: float) -> float:
+    text = os.environ.get(variable, "").strip()
+    try:
+        if 0 <= (megabytes := float(text or default)) < math.inf:
+            return megabytes
+    except ValueError:
+        pass
+    raise KdevizError(f"{variable} must be a number of megabytes, such as {default}, not {text!r}.")
 
 
 def check_unpacked(size: int) -> None:

@@ -1,56 +1,26 @@
 """The Procfile's own line, its login, and the nginx recipe from the docs. All traffic stays on loopback."""
 
-import asyncio
-import os
 import re
-import shutil
 import subprocess
+import time
 import urllib.error
 import urllib.request
-from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote
 
 import pytest
 from bokeh.util.token import generate_jwt_token, generate_session_id
-from tornado.httpclient import HTTPClientError
-from tornado.websocket import WebSocketClosedError, websocket_connect
 
 import kdeviz
 from tests.browser import ROOT, environment, free_port, running, until
+from tests.hosting.clients import PASSWORD, Client, fill_in, log_in, nginx, page_token, token_in, websocket_reply
 
 PROCFILE = (ROOT / "Procfile").read_text().removeprefix("web:").strip()
-PASSWORD = "Mixed-Case 42"
 
 
 @pytest.fixture(scope="module")
 def hosted(team):
     with running(PROCFILE, KDEVIZ_PASSWORD=PASSWORD, KDEVIZ_DATA_DIR=str(team)) as process:
         yield process.url
-
-
-def log_in(visit, url, password=PASSWORD):
-    visitor = visit(url, chart=False)
-    visitor.page.get_by_label("Your name").fill("analyst")
-    visitor.page.get_by_label("Password").fill(password)
-    visitor.click("Log in")
-    return visitor
-
-
-def websocket_reply(url, token):
-    """The first frame that the app's websocket sends to a client with no cookie, or None."""
-
-    async def listen():
-        try:
-            connection = await websocket_connect(url.replace("http", "ws") + "ws", subprotocols=["bokeh", token])
-            return await asyncio.wait_for(connection.read_message(), 10)
-        except (HTTPClientError, WebSocketClosedError):
-            return None
-
-    with ThreadPoolExecutor(1) as pool:  # Playwright's event loop holds this thread
-        return pool.submit(asyncio.run, listen()).result()
-
-
-def page_token(visitor):
-    return re.search(r'"token":\s*"([^"]+)"', visitor.page.request.get(visitor.page.url).text())[1]
 
 
 def test_refuses_to_listen_beyond_loopback_without_a_login():
@@ -81,6 +51,47 @@ def test_only_the_exact_password_works_and_leads_to_the_linked_view(visit, hoste
     visitor.go(hosted + "logout", chart=False).sees("You are logged out.")
 
 
+def test_a_mistyped_password_keeps_the_link(visit, hosted):
+    visitor = log_in(visit, hosted + "?data=faithful&column=waiting&bounds=40,&kernel=triangular", "wrong")
+    visitor.sees("That name or password is not right.")
+    fill_in(visitor).wait_for_chart()
+    d = kdeviz.kde(kdeviz.read("example:faithful").waiting, bounds=(40, None), kernel="triangular")
+    visitor.shows(d.x, d.y)
+
+
+@pytest.mark.parametrize("link", ["//unlisted.test/?a=1", "https://unlisted.test/?a=1", "/\\unlisted.test?a=1"])
+def test_a_login_leads_nowhere_but_to_the_app(hosted, link):
+    assert Client().log_in(hosted, next=link).headers["Location"] == "./?a=1"
+
+
+def test_the_link_stays_text_in_the_form(hosted):
+    assert "<b>" not in Client().get(hosted + "login?next=" + quote('/?a="><b>')).text
+
+
+def test_wrong_passwords_make_their_sender_wait_and_nobody_else(hosted):
+    def attempt(password, address, claimed="192.0.2.1"):
+        return Client({"X-Forwarded-For": f"{claimed}, {address}", "X-Real-Ip": claimed}).log_in(
+            hosted, password=password
+        )
+
+    replies = [attempt("wrong", "192.0.2.7", claimed=f"198.51.100.{number}") for number in range(20)]
+    assert [reply.status for reply in replies[:5]] == [302] * 5
+    assert sum(reply.status == 429 for reply in replies) >= 12
+    while (refusal := attempt("wrong", "192.0.2.7")).status != 429:
+        pass
+    assert "Too many wrong passwords. Try again in" in refusal.text
+    assert attempt(PASSWORD, "192.0.2.8").headers["Location"] == "./"
+    time.sleep(int(refusal.headers["Retry-After"]))
+    assert attempt(PASSWORD, "192.0.2.7").headers["Location"] == "./"
+
+
+def test_behind_a_login_any_name_of_the_host_works(hosted):
+    client = Client({"Host": "unlisted.test", "Origin": "http://unlisted.test"})
+    assert client.get(hosted).status == 302
+    client.log_in(hosted)
+    assert "ACK" in websocket_reply(hosted, token_in(client.get(hosted).text), client.headers)
+
+
 def test_two_visitors_share_neither_uploads_nor_settings(visit, hosted):
     first, second = (log_in(visit, hosted + "?data=faithful").wait_for_chart() for _ in range(2))
     first.upload("private.csv", b"salary\n10\n20\n45\n")
@@ -95,39 +106,17 @@ def test_two_visitors_share_neither_uploads_nor_settings(visit, hosted):
     assert second.subtitle().startswith("Data length = 1000")
 
 
-def test_oauth_sends_a_stranger_to_the_provider():
-    provider = f"http://127.0.0.1:{free_port()}"  # never contacted: the redirect is only read
-    oauth = {"PROVIDER": "generic", "KEY": "client-name", "SECRET": "secret", "ENCRYPTION": "a" * 43 + "="}
-    oauth["EXTRA_PARAMS"] = repr({name: f"{provider}/{name}" for name in ("AUTHORIZE_URL", "TOKEN_URL", "USER_URL")})
-    with running("kdeviz serve", **{f"PANEL_OAUTH_{name}": value for name, value in oauth.items()}) as process:
-        opener = urllib.request.OpenerDirector()
-        opener.add_handler(urllib.request.HTTPHandler())
-        assert "login" in opener.open(process.url, timeout=30).headers["Location"]
-        target = opener.open(process.url + "login", timeout=30).headers["Location"]
-    assert target.startswith(f"{provider}/AUTHORIZE_URL") and "client_id=client-name" in target
-
-
 def test_the_nginx_recipe_carries_a_login_an_upload_and_the_slider(visit, tmp_path):
-    if not shutil.which("nginx"):
-        pytest.fail("nginx is missing") if os.environ.get("CI") == "true" else pytest.skip("nginx is not installed")
-    front, ports = free_port(), {"5006": free_port(), "5007": free_port()}
-    recipe = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/hosting.md").read_text(), re.DOTALL)[1]
-    recipe = re.sub("500[67]", lambda port: str(ports[port[0]]), recipe).replace(
-        "listen 80", f"listen 127.0.0.1:{front}"
-    )
-    scratch = "".join(f"{kind}_temp_path {tmp_path};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    (tmp_path / "nginx.conf").write_text(
-        f"daemon off; pid {tmp_path}/pid; events {{}} http {{ access_log off; {scratch} {recipe} }}"
-    )
+    front, ports = free_port(), [free_port(), free_port()]
     settings = {
         "KDEVIZ_PASSWORD": PASSWORD,
         "KDEVIZ_ALLOW_ORIGIN": f"127.0.0.1:{front}",
         "PANEL_COOKIE_SECRET": "s" * 44,
     }
     with (
-        running("kdeviz serve --use-xheaders", port=ports["5006"], **settings),
-        running("kdeviz serve --use-xheaders", port=ports["5007"], **settings),
-        running(f"nginx -e stderr -c {tmp_path}/nginx.conf", port=front) as proxy,
+        running("kdeviz serve --use-xheaders", port=ports[0], **settings),
+        running("kdeviz serve --use-xheaders", port=ports[1], **settings),
+        nginx(tmp_path, front, ports) as proxy,
     ):
         visitor = log_in(visit, proxy.url).wait_for_chart()
         visitor.upload("long.csv", b"x\n" + b"1.5\n2.25\n4.75\n" * 300_000)

@@ -1,0 +1,40 @@
+"""Output on a console with a narrow encoding."""
+
+import io
+import sys
+
+import pytest
+
+from kdeviz.cli import cli, main
+
+
+@pytest.fixture(params=["cp1252", "cp932"])
+def console(request, monkeypatch):
+    """Runs a command, and gives all that it wrote."""
+
+    def run(*arguments):
+        with monkeypatch.context() as patch:
+            screen = io.TextIOWrapper(io.BytesIO(), request.param, write_through=True)
+            patch.setattr(sys, "stdout", screen)
+            patch.setattr(sys, "stderr", screen)
+            try:
+                main(list(map(str, arguments)))
+            except SystemExit as stop:
+                assert stop.code == 1
+        return screen.buffer.getvalue().decode(request.param)
+
+    return run
+
+
+def test_help_is_readable(console):
+    assert all("Usage:" in (text := console(name, "--help")) and "\\u" not in text for name in cli.commands)
+    assert "Fejer-type" in console("estimate", "--help").replace("é", "e")
+
+
+def test_a_name_in_other_letters_is_shown_or_escaped(console, tmp_path):
+    (tmp_path / "prices.csv").write_text("Цена\n1\n2\n4\n", encoding="utf-8")
+    for text in (
+        console("estimate", tmp_path / "prices.csv"),
+        console("estimate", tmp_path / "prices.csv", "--column", "x"),
+    ):
+        assert "Цена" in text or "\\u0426\\u0435\\u043d\\u0430" in text
