@@ -1,34 +1,19 @@
-"""From a table to the sample whose density is wanted."""
+"""From a column of a table to the values whose density is wanted: in time order, transformed, and filtered."""
 
-import re
-import unicodedata
-from dataclasses import dataclass
-from numbers import Integral
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.roles import date_column, default_column, group_columns, looks_like_prices
-from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.errors import KdevizError, require_choice
-from kdeviz.reading.tables.frames import as_frame, numeric_columns
-from kdeviz.wording import counted, listed, quoted
-
-__all__ = [
-    "TRANSFORMS",
-    "Column",
-    "as_frame",
-    "default_column",
-    "find_column",
-    "group_columns",
-    "looks_like_prices",
-    "numeric_columns",
-    "select",
-    "split",
-]
-
-MISSING_GROUP = "(missing)"
-TIME_NAMES = ("year", "yr", "date", "timestamp")  # of numbers that may stand in for dates
+from kdeviz.data.request import Request, RowPlan, plan_rows, series_codes
+from kdeviz.data.roles import default_column
+from kdeviz.data.transforms import TRANSFORMS, Transform
+from kdeviz.data.values import elapsed, find_column, floats, quantity_of
+from kdeviz.errors import KdevizError
+from kdeviz.quantities import DATE, DURATION, NUMBER, TIME_OF_DAY, Quantity
+from kdeviz.reading.cells.codes import is_code
+from kdeviz.wording import counted, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,24 +22,12 @@ class Column:
 
     name: str
     label: str
+    quantity: Quantity
     values: np.ndarray
-    weights: np.ndarray | None
-    dates: np.ndarray | None
-    notes: tuple[str, ...]
-    order: str  # how the rows were put oldest first: "kept", "reversed" or "sorted"
-
-
-def find_column(frame: pd.DataFrame, name: str) -> str:
-    """The column with this name, or else with this name in another case."""
-    wanted, names = str(name), list(frame.columns)
-    if wanted in names:
-        return wanted
-    found = [other for other in names if _folded(other) == _folded(wanted)]
-    if len(found) > 1:
-        raise KdevizError(f"{quoted(name)} could be any of {listed(found)}. Write the name exactly.")
-    if not found:
-        raise KdevizError(f"There is no column {quoted(name)}. Choose from: {listed(names)}.")
-    return found[0]
+    weights: np.ndarray | None = None
+    dates: np.ndarray | None = None
+    groups: np.ndarray | None = None  # the codes of the plan's grouping
+    notes: tuple[str, ...] = ()
 
 
 def select(
@@ -64,149 +37,139 @@ def select(
     transform: str = "none",
     weights: str | None = None,
     last: int | None = None,
+    where: Iterable[str] = (),
+    missing: Iterable[float] = (),
 ) -> Column:
-    """Take a column oldest first, without its missing cells, transform it, and keep the last values.
+    """Take a column oldest first, without its missing cells, transform it, filter it, and keep the last values.
 
-    A return spans the missing cells before it, and has the date and the weight of its later row.
+    A return spans the missing cells before it, but never a row that the filter removes. It has the date and the
+    weight of its later row, and is kept if that row is.
     """
-    require_choice("transform", transform, TRANSFORMS)
-    if last is not None and (isinstance(last, bool) or not isinstance(last, Integral) or last < 1):
-        raise KdevizError(f"last must be a whole number of values, 1 or more, not {last!r}.")
+    request = Request(column, transform, weights, last=last, where=tuple(where), missing=tuple(missing))
     name = default_column(frame) if column is None else find_column(frame, column)
-    rule, notes = TRANSFORMS[transform], list[str]()
-    lag = int(rule.ordered)
-
-    rows = _Rows(_numbers(frame, name), None if weights is None else _numbers(frame, find_column(frame, weights)))
-    rows, order = _oldest_first(rows, frame, name, rule.ordered or last is not None, notes)
-    rows = _without_gaps(rows, name, notes)
-    if len(rows.values) <= lag:
-        raise KdevizError(f"{quoted(name)} has {counted(len(rows.values), 'number')}, too few. Choose another column.")
-    if last is not None:
-        if last + lag > len(rows.values):
-            notes.append(f"The last {last:,} values were asked for, but there are only {len(rows.values) - lag:,}.")
-        rows = rows[-(last + lag) :]
-    if rule.needs_positive:
-        _require_positive(rows, name, rule.label)
-    if rule.ordered and rows.dates is not None and (repeats := int((rows.dates[1:] == rows.dates[:-1]).sum())):
-        notes.append(f"Found {counted(repeats, 'repeated date')}. If the table holds several series, split it first.")
-
-    later = rows[lag:]
-    rows = _Rows(rule.apply(rows.values), later.weights, later.dates)
-    if rows.weights is not None and (unweighted := np.isnan(rows.weights)).any():
-        notes.append(f"Skipped {counted(int(unweighted.sum()), 'value')} with no weight in {quoted(weights)}.")
-        rows = rows[~unweighted]
-    return Column(name, rule.phrase.format(name), rows.values, rows.weights, rows.dates, tuple(notes), order)
-
-
-def split(frame: pd.DataFrame, by: str, *, most: int) -> dict[str, pd.DataFrame]:
-    """The rows of each group. Labels sort naturally (2 before 10), or in the order of their categories."""
-    name = find_column(frame, by)
-    column = frame[name].astype("str") if frame[name].dtype == object else frame[name]
-    codes, labels = pd.factorize(column, sort=not isinstance(column.dtype, pd.StringDtype))
-    unlabelled = bool((codes < 0).any())
-    if len(labels) + unlabelled > most:
-        raise KdevizError(
-            f"{quoted(name)} has {counted(len(labels) + unlabelled, 'group')}, and at most {most:,} can be compared. "
-            "Split by a column with fewer labels."
-        )
-    groups = [(_label(label), code) for code, label in enumerate(labels)]
-    if isinstance(column.dtype, pd.StringDtype):
-        groups.sort(key=lambda group: _natural(group[0]))
-    members = {label: codes == code for label, code in groups}
-    if unlabelled:
-        members[MISSING_GROUP] = members.pop(MISSING_GROUP, False) | (codes < 0)
-    return {label: frame[rows].reset_index(drop=True) for label, rows in members.items()}
+    return take(frame, name, request, plan_rows(frame, name, request, in_time=True))
 
 
 @dataclass(frozen=True)
 class _Rows:
-    """Arrays that are reordered and filtered together."""
+    """Arrays that are reordered and filtered together. None stands for one that the request does not need."""
 
     values: np.ndarray
     weights: np.ndarray | None = None
     dates: np.ndarray | None = None
+    groups: np.ndarray | None = None
+    kept: np.ndarray | None = None
+    series: np.ndarray | None = None
+    before: np.ndarray | None = None  # the value before each in its series
+    dates_before: np.ndarray | None = None
 
     def __getitem__(self, rows: slice | np.ndarray) -> "_Rows":
-        weights, dates = (None if array is None else array[rows] for array in (self.weights, self.dates))
-        return _Rows(self.values[rows], weights, dates)
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = slice(None) if rows.all() else np.flatnonzero(rows)
+        return _Rows(**{name: None if array is None else array[rows] for name, array in vars(self).items()})
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
+def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Column:
+    """The values of one column, for all groups together."""
+    rule, notes = TRANSFORMS[request.transform], list(plan.notes)
+    values, quantity = _measure(frame, name, rule)
+    rows = _Rows(
+        values,
+        weights=None if request.weights is None else _weights(frame, request.weights),
+        dates=plan.timeline.dates if plan.timeline else None,
+        groups=plan.grouping.codes if plan.grouping else None,
+        kept=plan.kept,
+        series=series_codes(plan.apart) if plan.apart and rule.ordered else None,
+    )
+    rows = _without_gaps(rows if plan.order is None else rows[plan.order], name, request.missing, notes)
+    if len(rows.values) <= rule.ordered:
+        raise KdevizError(f"{quoted(name)} has {counted(len(rows.values), 'number')}, too few. Choose another column.")
+    if rule.ordered:
+        rows = _with_those_before(rows)
+    if rows.kept is not None:
+        rows = replace(rows, kept=None)[rows.kept]
+    if request.last is not None:
+        rows = _last(rows, request.last, notes)
+    if rule.needs_positive:
+        _require_positive(rows, name, rule.label)
+    if rows.dates_before is not None and (repeats := int((rows.dates == rows.dates_before).sum())):
+        notes.append(f"Found {counted(repeats, 'repeated date')}. If the table holds several series, split it first.")
+    if rows.weights is not None and (unweighted := np.isnan(rows.weights)).any():
+        notes.append(f"Skipped {counted(int(unweighted.sum()), 'value')} with no weight in {quoted(request.weights)}.")
+        rows = rows[~unweighted]
+    values = rule.apply(rows.values, rows.values if rows.before is None else rows.before)
+    label = quantity.label(rule.phrase.format(name))
+    return Column(name, label, quantity, values, rows.weights, rows.dates, rows.groups, tuple(notes))
 
 
-def _numbers(frame: pd.DataFrame, name: str) -> np.ndarray:
-    """A column as floats. Text is accepted when all of it is numbers, as zero-padded codes are."""
-    column = frame[name]
-    try:
-        if column.dtype.kind not in "Mmc":
-            return column.to_numpy(float) if column.dtype == float else column.to_numpy(float, na_value=np.nan)
-    except (TypeError, ValueError):
-        pass
-    others = numeric_columns(frame)
-    advice = f"Choose from: {listed(others)}." if others else "Choose other data."
-    example = next(iter(column.dropna().head(1)), "")
-    raise KdevizError(f"{quoted(name)} is not a column of numbers (it begins with {quoted(example)}). {advice}")
+def _measure(frame: pd.DataFrame, name: str, rule: Transform) -> tuple[np.ndarray, Quantity]:
+    """The floats to transform, and the quantity that will come of them."""
+    quantity = quantity_of(frame, name)
+    if quantity not in (DATE, TIME_OF_DAY):
+        return floats(frame, name), NUMBER if rule.needs_positive else quantity
+    if rule.needs_positive:
+        raise KdevizError(
+            f"Cannot take the {rule.label.lower()} of {quoted(name)}: a {quantity.kind} has no natural zero. "
+            "Choose the transform differences or none."
+        )
+    return (DURATION.to_floats(elapsed(frame[name])), DURATION) if rule.ordered else (floats(frame, name), quantity)
 
 
-def _oldest_first(
-    rows: _Rows, frame: pd.DataFrame, name: str, order_matters: bool, notes: list[str]
-) -> tuple[_Rows, str]:
-    when = date_column(frame)
-    if when is None:
-        clock = next((other for other in numeric_columns(frame) if other.casefold() in TIME_NAMES), name)
-        if order_matters and clock != name and _runs_backward(frame[clock]):
-            notes.append(f"The rows run backward in {quoted(clock)} and were reversed.")
-            return rows[::-1], "reversed"
-        return rows, "kept"
-
-    stamps = frame[when].dt.tz_convert(None) if frame[when].dt.tz else frame[when]
-    dates = stamps.to_numpy()
-    rows = _Rows(rows.values, rows.weights, dates)
-    if order_matters and (undated := np.isnat(dates)).any():
-        notes.append(f"Skipped {counted(int(undated.sum()), 'row')} with no date in {quoted(when)}.")
-        rows, dates = rows[~undated], dates[~undated]
-    if (dates[1:] >= dates[:-1]).all():
-        return rows, "kept"
-    # Reversing, unlike sorting, also puts right the rows that share a date.
-    backward = bool((dates[1:] <= dates[:-1]).all())
-    if order_matters:
-        notes.append(f"The rows were put in order of {quoted(when)}, oldest first.")
-    return (rows[::-1], "reversed") if backward else (rows[np.argsort(dates, kind="stable")], "sorted")
+def _weights(frame: pd.DataFrame, column: str) -> np.ndarray:
+    name = find_column(frame, column)
+    if (quantity := quantity_of(frame, name)) in (DATE, TIME_OF_DAY):
+        raise KdevizError(f"{quoted(name)} is not a column of numbers: a {quantity.kind} cannot be a weight.")
+    return floats(frame, name)
 
 
-def _runs_backward(column: pd.Series) -> bool:
-    return column.is_monotonic_decreasing and not column.is_monotonic_increasing
-
-
-def _without_gaps(rows: _Rows, name: str, notes: list[str]) -> _Rows:
-    finite = np.isfinite(rows.values)
-    if finite.all():
+def _without_gaps(rows: _Rows, name: str, codes: tuple[float, ...], notes: list[str]) -> _Rows:
+    """Only the gaps in rows that the filter keeps are worth a note."""
+    present = np.isfinite(rows.values)
+    for code in codes:
+        present &= ~is_code(rows.values, code)
+    if present.all():
         return rows
-    gaps = rows.values[~finite]
+    gaps = rows.values[~present if rows.kept is None else ~present & rows.kept]
     for count, noun in ((np.isnan(gaps).sum(), "missing value"), (np.isinf(gaps).sum(), "infinite value")):
         if count:
             notes.append(f"Skipped {counted(int(count), noun)} in {quoted(name)}.")
-    return rows[finite]
+    for code in codes:
+        if count := is_code(gaps, code).sum():
+            notes.append(f"Skipped {counted(int(count), 'value')} of {code:.12g} in {quoted(name)} as missing.")
+    return rows[present]
+
+
+def _with_those_before(rows: _Rows) -> _Rows:
+    """Every row but the first of its series, with the value before it."""
+    later: slice | np.ndarray = slice(1, None)
+    earlier: slice | np.ndarray = slice(None, -1)
+    if rows.series is not None:
+        previous = pd.Series(np.arange(len(rows.values))).groupby(rows.series).shift(fill_value=-1).to_numpy()
+        later = np.flatnonzero(previous >= 0)
+        earlier = previous[later]
+    dates_before = None if rows.dates is None else rows.dates[earlier]
+    return replace(rows[later], series=None, before=rows.values[earlier], dates_before=dates_before)
+
+
+def _last(rows: _Rows, last: int, notes: list[str]) -> _Rows:
+    """The last values of each group."""
+    if rows.groups is None:
+        if last > len(rows.values):
+            notes.append(f"The last {last:,} values were asked for, but there are only {len(rows.values):,}.")
+        return rows[-last:]
+    sizes = np.bincount(rows.groups)
+    if short := int(((sizes > 0) & (sizes < last)).sum()):
+        notes.append(f"The last {last:,} values were asked for, but there are fewer in {counted(short, 'group')}.")
+    return rows[pd.Series(rows.groups).groupby(rows.groups).cumcount(ascending=False).to_numpy() < last]
 
 
 def _require_positive(rows: _Rows, name: str, label: str) -> None:
-    wrong = rows.values <= 0
-    if wrong.any():
-        first = int(wrong.argmax())
-        day = "" if rows.dates is None or np.isnat(rows.dates[first]) else f" on {rows.dates[first].astype('M8[D]')}"
-        raise KdevizError(
-            f"Cannot take the {label.lower()} of {quoted(name)}: it has {counted(int(wrong.sum()), 'value')} of zero "
-            f"or less (first: {rows.values[first]:g}{day}). Choose the transform differences or none."
-        )
-
-
-def _label(value: object) -> str:
-    if isinstance(value, pd.Timestamp):
-        return str(value).removesuffix(" 00:00:00")
-    return str(value).removesuffix(".0") if isinstance(value, float | np.floating) else str(value)
-
-
-def _natural(label: str) -> tuple[list[str | float], str]:
-    parts = re.split(r"([0-9]+)", label.casefold())
-    return [float(part) if position % 2 else part for position, part in enumerate(parts)], label
+    """A return needs the value before it too."""
+    for values, dates in ((rows.values, rows.dates), (rows.before, rows.dates_before)):
+        if values is not None and (wrong := values <= 0).any():
+            first = int(wrong.argmax())
+            day = "" if dates is None or np.isnat(dates[first]) else f" on {dates[first].astype('M8[D]')}"
+            raise KdevizError(
+                f"Cannot take the {label.lower()} of {quoted(name)}: it has {counted(int(wrong.sum()), 'value')} of "
+                f"zero or less (first: {values[first]:g}{day}). Choose the transform differences or none."
+            )

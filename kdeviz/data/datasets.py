@@ -1,30 +1,28 @@
-"""From a table and a choice of columns to the prepared samples that are drawn together."""
+"""From a table and a request to the prepared samples that are drawn together."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
+import numpy as np
 import pandas as pd
 
-from kdeviz.data.columns import find_column, select, split
+from kdeviz.data.columns import Column, take
+from kdeviz.data.groups import Grouping
+from kdeviz.data.request import Request, RowPlan, plan_rows
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.wording import quoted
+from kdeviz.quantities import NUMBER, Quantity
+from kdeviz.reading.cells.codes import missing_code
+from kdeviz.wording import counted, listed, quoted
 
-MOST_SERIES = 12
-
-
-@dataclass(frozen=True)
-class Request:
-    column: str | None = None
-    transform: str = "none"
-    weights: str | None = None
-    weight_kind: str = "sampling"
-    last: int | None = None
-    compare: tuple[str, ...] = ()  # further columns
-    group: str | None = None  # or a column to split by
+MOST_SERIES = 12  # columns that are compared
+SMALL_GROUP = 20  # with fewer normal values, the standard error at the curve's top is over a quarter of its height
+MOST_EXCUSES = 3  # series that are not drawn and each get a note; more share one
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +30,17 @@ class LabelledSample:
     label: str
     sample: Sample
     column: str | None = None
-    group: Any = None  # the value that its rows have in the group column
-    order: str = "kept"
+    values: np.ndarray | None = None  # what the sample was made of; None for one that came prepared
+    weights: np.ndarray | None = None  # as the table has them, and so comparable between groups
+    group: Any = None  # the value that its rows have in the group column, or pandas' number for their period
+    unlabelled: bool = False  # the group of the rows that have no label
+    small: bool = False  # a group with too few values for its curve to mean much
     derived: dict[Any, Any] = field(default_factory=dict)  # results that depend on the sample alone
+
+
+class RowCount(NamedTuple):
+    kept: int
+    total: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +51,39 @@ class Dataset:
     series: tuple[LabelledSample, ...]
     notes: tuple[str, ...] = ()
     table: pd.DataFrame | None = None
-    request: Request = Request()
+    request: Request = field(default_factory=Request)
+    quantity: Quantity = NUMBER
+    plan: RowPlan = field(default_factory=RowPlan)
+
+    @property
+    def period(self) -> str | None:
+        """The period that the rows were split by, whether asked for or chosen."""
+        return self.plan.grouping.period if self.plan.grouping else None
+
+    @cached_property
+    def rows(self) -> RowCount:
+        """How many of the table's rows meet the conditions."""
+        total = self.series[0].sample.n if self.table is None else len(self.table)
+        return RowCount(total if self.plan.kept is None else int(np.count_nonzero(self.plan.kept)), total)
+
+    @cached_property
+    def pooled(self) -> Sample:
+        """All the series as one sample."""
+        if len(self.series) == 1:
+            return self.series[0].sample
+        values = np.concatenate([series.values for series in self.series if series.values is not None])
+        weights = [series.weights for series in self.series if series.weights is not None]
+        return Sample(values, np.concatenate(weights) if weights else None, self.request.weight_kind)
+
+    @cached_property
+    def suspected_code(self) -> float | None:
+        """A value in the drawn columns that seems to stand for "no value", and is not yet in `request.missing`."""
+        if self.table is None:
+            return None
+        names = dict.fromkeys(series.column for series in self.series if series.column)
+        numeric = (floats(self.table, name) for name in names if self.table[name].dtype.kind in "iuf")
+        codes = (missing_code(values, without=self.request.missing) for values in numeric)
+        return next((code for code in codes if code is not None), None)
 
 
 # A dataset keeps its table alive, so the table's id cannot be reused while the entry exists.
@@ -57,33 +95,94 @@ def prepare(table: pd.DataFrame, request: Request) -> Dataset:
     return _IN_USE.get((id(table), request)) or _IN_USE.setdefault((id(table), request), _prepare(table, request))
 
 
+@dataclass
+class _Gathering:
+    """The series of a dataset in the making, and why others are left out."""
+
+    weight_kind: str
+    series: list[LabelledSample] = field(default_factory=list)
+    failures: dict[str, KdevizError] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, label: str, column: Column, rows: slice | np.ndarray = slice(None)) -> LabelledSample | None:
+        values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
+        try:
+            sample = Sample(values, weights, self.weight_kind)
+        except KdevizError as error:
+            self.failures[label] = error
+            return None
+        self.series.append(LabelledSample(label, sample, column.name, values, weights))
+        return self.series[-1]
+
+    def excuses(self) -> list[str]:
+        if len(self.failures) <= MOST_EXCUSES:
+            return [f"{quoted(label)} is not drawn. {error}" for label, error in self.failures.items()]
+        first = next(iter(self.failures.values()))
+        return [f"{listed(list(self.failures), MOST_EXCUSES)} are not drawn. For the first: {first}"]
+
+
 def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
     first = default_column(table) if request.column is None else find_column(table, request.column)
-    names = list(dict.fromkeys([first, *(find_column(table, name) for name in request.compare)]))
-    parts: list[tuple[str, pd.DataFrame, str, Any]]
-    if request.group is not None:
-        names = [first]
-        by = find_column(table, request.group)
-        parts = [(label, rows, first, rows[by].iloc[0]) for label, rows in split(table, by, most=MOST_SERIES).items()]
-    elif len(names) > MOST_SERIES:
+    others = [find_column(table, name) for name in request.compare]
+    names = [first] if request.group is not None else list(dict.fromkeys([first, *others]))
+    if len(names) > MOST_SERIES:
         raise KdevizError(f"At most {MOST_SERIES} columns can be compared, not {len(names)}.")
-    else:
-        parts = [(name, table, name, None) for name in names]
-
-    series, notes, failures = [], [], []
-    for label, rows, name, group in parts:
+    plan, found, columns = plan_rows(table, first, request), _Gathering(request.weight_kind), list[Column]()
+    for name in names:
         try:
-            column = select(rows, name, transform=request.transform, weights=request.weights, last=request.last)
-            series.append(
-                LabelledSample(
-                    label, Sample(column.values, column.weights, request.weight_kind), name, group, column.order
-                )
-            )
-            notes += [note if request.group is None else f"{label}: {note}" for note in column.notes]
+            column = take(table, name, request, plan)
+            _require_one_axis(column, columns)
         except KdevizError as error:
-            failures.append(error)
-            notes.append(f"{quoted(label)} is not drawn. {error}")
-    if not series:
-        raise failures[0]
-    label = TRANSFORMS[request.transform].phrase.format(", ".join(names))
-    return Dataset(label, tuple(series), tuple(dict.fromkeys(notes)), table, request)
+            found.failures[name] = error
+            continue
+        columns.append(column)
+        found.notes += column.notes
+        if plan.grouping is None or column.groups is None:
+            found.add(name, column)
+        else:
+            _add_groups(found, column, column.groups, plan.grouping, request.most_groups)
+    if not found.series:
+        raise next(iter(found.failures.values()), KdevizError(f"No value of {quoted(first)} is left to draw."))
+
+    phrase, quantities = TRANSFORMS[request.transform].phrase, {column.quantity for column in columns}
+    if len(quantities) == 1:
+        quantity = columns[0].quantity
+        label = quantity.label(phrase.format(", ".join(names)))
+    else:
+        quantity, label = (
+            NUMBER,
+            phrase.format(", ".join(Quantity(unit=c.quantity.unit).label(c.name) for c in columns)),
+        )
+    notes = tuple(dict.fromkeys(found.notes + found.excuses()))
+    return Dataset(label, tuple(found.series), notes, table, request, quantity, plan)
+
+
+def _require_one_axis(column: Column, others: list[Column]) -> None:
+    """Durations are numbers of seconds, but a date or a time of day can be compared only with its like."""
+    kinds = {other.quantity.kind for other in [column, *others[:1]]}
+    if len(kinds) > 1 and kinds != {"number", "duration"}:
+        raise KdevizError(f"A {column.quantity.kind} cannot share an axis with a {others[0].quantity.kind}.")
+
+
+def _add_groups(found: _Gathering, column: Column, codes: np.ndarray, grouping: Grouping, most: int) -> None:
+    """The largest groups, in the order of their labels if those have one, and otherwise by median."""
+    sizes = np.bincount(codes, minlength=len(grouping.values) + 1)
+    by_size = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    if len(rest := by_size[most:]):
+        found.notes.append(
+            f"{quoted(grouping.column)} has {len(by_size):,} groups, and the largest {most:,} are drawn. "
+            f"Left out: {counted(len(rest), 'group')} with {counted(int(sizes[rest].sum()), 'value')}."
+        )
+    # A stable sort of single bytes takes one pass, however many groups there are.
+    places = np.full(len(sizes), most, np.uint8)
+    places[by_size[:most]] = np.arange(len(by_size[:most]))
+    members = np.split(np.argsort(places[codes], kind="stable"), np.cumsum(sizes[by_size[:most]]))
+    drawn: dict[int, LabelledSample] = {}
+    for code, rows in zip(by_size[:most].tolist(), members, strict=False):
+        if series := found.add(grouping.label(code), column, rows):
+            small = series.sample.effective_n < SMALL_GROUP
+            drawn[code] = replace(series, group=grouping.value(code), unlabelled=code == len(sizes) - 1, small=small)
+    order = grouping.natural_order(list(drawn)) or sorted(
+        drawn, key=lambda code: (drawn[code].unlabelled, float(drawn[code].sample.quantile(0.5)), drawn[code].label)
+    )
+    found.series = [drawn[code] for code in order]

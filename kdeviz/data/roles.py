@@ -1,91 +1,189 @@
-"""Guess what each column of a table is for: the measurement, a price, a group label, the time."""
+"""Guess what each column of a table is for, by its values before its name: the measurement, a price, a group label."""
 
 import re
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
-from kdeviz.reading.tables.frames import numeric_columns, require_numbers
+from kdeviz.data.timeline import PARTS, Timeline, date_column, find_timeline
+from kdeviz.data.values import GLANCE, comparable, floats, folded, glance
+from kdeviz.reading.cells.dates import coded_dates, in_order
+from kdeviz.reading.cells.strings import TIME
+from kdeviz.reading.tables.frames import measurable_columns, numeric_columns, require_numbers
 
 # The best first.
 CLOSING_NAMES = (
-    *("close", "close/last", "adj close", "closing price", "price", "last", "last price"),
+    *("close", "close/last", "adj close", "closing price", "close price", "price", "last", "last price"),
     *("último", "ultimo", "zuletzt", "schluss", "schlusskurs", "dernier", "clôture", "cierre", "fechamento"),
-    *("цена", "終値", "收盘", "bid"),
+    *("chiusura", "zamkniecie", "zamknięcie", "kapanış", "закрытие", "цена"),
+    *("終値", "收盘", "收盘价", "收盤價", "종가", "bid"),
 )
 QUOTE_NAMES = (*CLOSING_NAMES, "open", "high", "low", "ask")
+_LABELS = "id|no|nr|num|number|nummer|numéro|key|ref|reference|code|index|year|date"
 LABEL_NAME = re.compile(
-    r"(?i:index|idx|row|rownames?|no\.?|nr\.?|#|obs|unnamed: \d+|year|yr|jahr|month|mon|day|week|quarter|date|"
-    r"timestamp|zip|postcode|id|.*[ _.-](?:id|no|year|date|code))|.*[a-z](?:ID|Id)"
+    rf"(?i:(?:{_LABELS}|idx|row|rownames?|obs|rank|serial|sku|invoice|seq|week|quarter|timestamp|zip|postcode|"
+    rf"{PARTS[0].names}|{PARTS[1].names}|day|№|#|.*[ _.-](?:{_LABELS}|#))\.?|(?:id|id[ _.].*))|.*[a-z](?:ID|Id|No|Key)"
 )
-MAX_GROUPS = 50
-GLANCE = 5_000  # rows that a guess looks at
+# What pandas, R and its readers call a column of row labels that was saved without a name.
+ROW_LABELS_NAME = re.compile(r"Column 1|Unnamed: \d+(?:\.\d+)?|level_0|X|X\.1|\.\.\.1|__index_level_\d+__")
+# What Stan and its relatives record about the sampler, before the parameters.
+SAMPLER_NAME = re.compile(r"\w+__|\.(?:chain|iteration|draw)")
+NUMBERED_NAME = re.compile(r"Column \d+")
+FEWEST_TELLING = 8  # values from which an order, or one length of digits, is no accident
+MAX_GROUPS = 60
+FEW_NUMBERS = 12  # whole numbers that can be labels under any name
+WIDEST_BAR = 0.25  # the usual distance from low to high, as a share of the price
+
+
+class Role(IntEnum):
+    """What a column holds, from the best default to the worst."""
+
+    MEASUREMENT, FEW_CODES, AXIS, COUNTER, TIME_OF_DAY, DATE, IDENTIFIER, CONSTANT = range(8)
 
 
 def default_column(frame: pd.DataFrame) -> str:
     """The closing price in a file of quotes; otherwise the first measurement, passing over counters and codes."""
-    names = numeric_columns(require_numbers(frame))
-    plain = {name.strip().casefold(): name for name in reversed(names)}
-    if closing := next((plain[name] for name in CLOSING_NAMES if name in plain), None):
+    names = measurable_columns(require_numbers(frame))
+    if len(names) == 1:
+        return names[0]
+    plain = {folded(name): name for name in reversed(numeric_columns(frame))}
+    closes = (plain[name] for name in CLOSING_NAMES if name in plain)
+    if closing := next((name for name in closes if not _is_constant(frame[name])), None):
         return closing
-    return min(names, key=lambda name: _unsuitability(name, _numbers(frame[name].iloc[:GLANCE])))
+    head = frame.iloc[:GLANCE]
+    timeline = find_timeline(head)
+    if closing := _close_by_values(head, timeline):
+        return closing
+    parts = timeline.columns if timeline and timeline.dates is not None else ()
+    roles = {}
+    for name in names:
+        roles[name] = _role(frame, name, is_date=name in parts)
+        if roles[name] is Role.MEASUREMENT:
+            break
+    return min(roles, key=roles.__getitem__)
 
 
-def _unsuitability(name: str, values: np.ndarray) -> int:
-    whole = len(values) > 2 and bool((values == np.round(values)).all())
-    steps = np.diff(values)
-    if LABEL_NAME.fullmatch(name.strip()) or (whole and abs(steps[0]) == 1 and (steps == steps[0]).all()):
-        return 3
-    rising = len(values) > 2 and bool((steps >= 0).all())
-    even = len(values) > 4 and np.allclose(steps, steps[0], rtol=1e-3, atol=0)
-    years = whole and rising and values[0] >= 1800 and values[-1] <= 2100
-    if even or years or (rising and name.casefold().startswith("time")):
-        return 2
+def _is_constant(column: pd.Series) -> bool:
+    return column.iloc[:GLANCE].nunique() < 2 and column.min() == column.max()
+
+
+def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
+    column = frame[name]
+    if _is_constant(column) and len(frame) > 1:
+        return Role.CONSTANT
+    if column.dtype == TIME:
+        return Role.TIME_OF_DAY
+    if column.dtype.kind == "M":
+        return Role.DATE
+    values = _finite(frame.iloc[:GLANCE], name)
+    whole = len(values) > 0 and bool((values == np.round(values)).all())
+    # A first column with no name, beside others that have one.
+    unnamed = bool(ROW_LABELS_NAME.fullmatch(name)) and not all(map(NUMBERED_NAME.fullmatch, frame.columns))
+    row_labels = unnamed and whole and (name != "X" or len(np.unique(values)) == len(values))
+    if is_date or row_labels or (whole and (LABEL_NAME.fullmatch(name.strip()) or _are_identifiers(values, name))):
+        return Role.IDENTIFIER
+    if SAMPLER_NAME.fullmatch(name) or (whole and _is_counter(values)):
+        return Role.COUNTER
+    if (unnamed and name != "X") or _is_axis(values, name):
+        return Role.AXIS
     distinct = len(np.unique(values))
-    return int(distinct < 2 or (whole and distinct <= min(5, len(values) / 3)))
+    return Role.FEW_CODES if distinct < 2 or (whole and distinct <= min(5, len(values) / 3)) else Role.MEASUREMENT
+
+
+def _are_identifiers(values: np.ndarray, name: str) -> bool:
+    """Dates in digits, or long numbers that differ only at their ends, or very long ones of one length."""
+    if coded_dates(values, "date" if values.min() > 1e7 else name):
+        return True
+    lowest, highest = values.min(), values.max()
+    if len(values) < FEWEST_TELLING or lowest < 10_000 or len(f"{lowest:.0f}") != len(f"{highest:.0f}"):
+        return False
+    distinct = len(np.unique(values)) == len(values)
+    return bool((highest - lowest < lowest / 100 and (distinct or lowest >= 1e6)) or (lowest >= 1e9 and distinct))
+
+
+def _is_counter(values: np.ndarray) -> bool:
+    """Whole numbers that count up or down by one, or that only rise, as the row numbers left by a filter do."""
+    steps = np.diff(values)
+    by_one = len(values) > 2 and abs(steps[0]) == 1 and (steps == steps[0]).all()
+    return bool(by_one or (len(values) >= FEWEST_TELLING and (steps > 0).all()))
+
+
+def _is_axis(values: np.ndarray, name: str) -> bool:
+    """What the other columns were measured along: an even grid, years, or a time that runs one way."""
+    if len(values) < 3 or not in_order(values):
+        return False
+    steps = np.diff(values)
+    even = len(values) > 4 and np.allclose(steps, steps[0], rtol=1e-2, atol=0)
+    years = values.min() >= 1800 and values.max() <= 2100
+    return bool(even or years or (steps.min() >= 0 and re.match("time|date|year", folded(name))))
+
+
+def _close_by_values(head: pd.DataFrame, timeline: Timeline | None) -> str | None:
+    """The close among four neighbours of which two, side by side, closely enclose the other two in every row."""
+    names = numeric_columns(head)
+    prices = np.array([floats(head.iloc[:200], name) for name in names])
+    for first in range(len(names) - 3):
+        bars = prices[first : first + 4]
+        bars = bars[:, (bars > 0).all(axis=0) & np.isfinite(bars).all(axis=0)]
+        if bars.shape[1] < 3 or np.median(np.ptp(bars, axis=0) / bars.max(axis=0)) > WIDEST_BAR:
+            continue
+        # Real quotes have the odd bar whose close lies outside its range.
+        highs, lows = ((bars == end).mean(axis=1) for end in (bars.max(axis=0), bars.min(axis=0)))
+        high, low = int(highs.argmax()), int(lows.argmax())
+        if abs(high - low) != 1 or min(highs[high], lows[low]) < 0.95 or np.ptp(bars, axis=1).min() == 0:
+            continue
+        opening, closing = (position for position in range(4) if position not in (high, low))
+        if timeline and timeline.moments[0] > timeline.moments[-1]:
+            bars = bars[:, ::-1]
+        # The open usually stands first. But whichever stands first, a bar opens near where the last one closed.
+        as_usual, swapped = (
+            np.median(abs(bars[a, 1:] - bars[b, :-1])) for a, b in [(opening, closing), (closing, opening)]
+        )
+        return names[first + (opening if 2 * swapped < as_usual else closing)]
+    return None
 
 
 def looks_like_prices(frame: pd.DataFrame, column: str) -> bool:
-    """Whether the column is positive, and either wanders like a random walk or is named like a quote over time."""
+    """Whether the column is positive, and either wanders like a random walk or is a quote over time."""
     if frame[column].dtype.kind not in "iuf":
         return False
-    values = _numbers(frame[column].iloc[-GLANCE:])
+    values = _finite(frame.iloc[-GLANCE:], column)
     if len(values) < 3 or values.min() <= 0 or LABEL_NAME.fullmatch(column.strip()):
         return False
-    name = column.strip().casefold()
+    name = folded(column)
     steps = np.diff(np.log(values))
     # Steps of independent draws have twice the variance of the draws; those of a walk have about 6/n of it.
     wander = steps.var() / max(np.log(values).var(), np.finfo(float).tiny)
-    if name in QUOTE_NAMES and (name == "close" or (date_column(frame) and (len(values) < 30 or wander < 1))):
+    if name == "close":
         return True
+    if date_column(frame) and (len(values) < 30 or wander < 1):
+        head = frame.iloc[:GLANCE]
+        if name in QUOTE_NAMES or column == _close_by_values(head, find_timeline(head)):
+            return True
     # A sorted sample moves in small steps too, but only one way.
     both_ways = min((steps > 0).sum(), (steps < 0).sum()) > 0.25 * np.count_nonzero(steps)
     return bool(len(values) >= 30 and both_ways and wander < max(0.02, 15 / len(values)) and steps.std() < 0.2)
 
 
 def group_columns(frame: pd.DataFrame) -> list[str]:
-    """The columns whose few labels, or few whole numbers, repeat. Long tables are judged by a sample of rows."""
-    rows = np.random.default_rng(0).integers(len(frame), size=GLANCE) if len(frame) > GLANCE else None
-    return [name for name, column in frame.items() if _groups_rows(column, rows)]
+    """The columns whose labels or few whole numbers repeat, and those of dates. Long tables are judged by a sample."""
+    return [name for name, column in glance(frame).items() if _groups_rows(name, comparable(column).dropna())]
 
 
-def _groups_rows(column: pd.Series, rows: np.ndarray | None) -> bool:
-    if column.dtype.kind in "Mmc":
+def _groups_rows(name: str, seen: pd.Series) -> bool:
+    if seen.dtype.kind in "mc" or (distinct := seen.nunique()) < 2:
         return False
-    seen = (column if rows is None else column.iloc[rows]).dropna()
-    numeric = column.dtype.kind in "iuf"
-    distinct = seen.nunique() if column.dtype != object else seen.astype(str).nunique()
-    if not 2 <= distinct <= min(12 if numeric else MAX_GROUPS, len(seen) / 2):
-        return False
-    return not numeric or bool((seen == seen.round()).all())
+    if seen.dtype.kind == "M" or seen.dtype == TIME:
+        return True
+    if seen.dtype.kind not in "iuf":
+        # More labels than can be drawn will do, if the largest groups are of some size.
+        return distinct <= min(MAX_GROUPS, len(seen) / 2) or distinct <= len(seen) / 10
+    is_part = any(re.fullmatch(part.names, folded(name)) for part in PARTS[:4])
+    most = 2 * MAX_GROUPS if is_part else FEW_NUMBERS
+    return distinct <= min(most, len(seen) / 2) and bool((seen == seen.round()).all())
 
 
-def date_column(frame: pd.DataFrame) -> str | None:
-    """The first column of dates that is mostly filled."""
-    dated = (name for name, column in frame.items() if column.dtype.kind == "M")
-    return next((name for name in dated if 2 * frame[name].count() > len(frame)), None)
-
-
-def _numbers(column: pd.Series) -> np.ndarray:
-    values = column.to_numpy(float, na_value=np.nan)
+def _finite(frame: pd.DataFrame, name: str) -> np.ndarray:
+    values = floats(frame, name)
     return values[np.isfinite(values)]

@@ -12,33 +12,30 @@ class Transform:
 
     label: str  # for menus
     phrase: str  # for titles, around the column's name
-    apply: Callable[[np.ndarray], np.ndarray]
-    code: str  # the same in Python, on `values`
+    apply: Callable[[np.ndarray, np.ndarray], np.ndarray]  # to the values, and to the one before each
+    code: str  # the same in Python, on `values` and `before`
     ordered: bool = False
-    needs_positive: bool = False
-
-
-def _returns(prices: np.ndarray) -> np.ndarray:
-    return np.diff(prices) / prices[:-1]
-
-
-def _log_returns(prices: np.ndarray) -> np.ndarray:
-    return np.log(prices[1:] / prices[:-1])
+    needs_positive: bool = False  # such a transform is a ratio or a logarithm, and so has no unit
 
 
 TRANSFORMS = {
-    "none": Transform("None", "{}", np.asarray, "values"),
+    "none": Transform("None", "{}", lambda values, _: values, "values"),
     "log-returns": Transform(
         "Log returns",
         "log returns of {}",
-        _log_returns,
-        "np.log(values[1:] / values[:-1])",
+        lambda values, before: np.log(values / before),
+        "np.log(values / before)",
         ordered=True,
         needs_positive=True,
     ),
     "returns": Transform(
-        "Returns", "returns of {}", _returns, "np.diff(values) / values[:-1]", ordered=True, needs_positive=True
+        "Returns",
+        "returns of {}",
+        lambda values, before: (values - before) / before,
+        "(values - before) / before",
+        ordered=True,
+        needs_positive=True,
     ),
-    "differences": Transform("Differences", "differences of {}", np.diff, "np.diff(values)", ordered=True),
-    "log": Transform("Logarithm", "log of {}", np.log, "np.log(values)", needs_positive=True),
+    "differences": Transform("Differences", "differences of {}", np.subtract, "values - before", ordered=True),
+    "log": Transform("Logarithm", "log of {}", lambda values, _: np.log(values), "np.log(values)", needs_positive=True),
 }

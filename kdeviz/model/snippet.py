@@ -3,11 +3,9 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from kdeviz.data.datasets import Dataset, LabelledSample
-from kdeviz.data.roles import date_column
-from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.data.datasets import LabelledSample
+from kdeviz.data.recipe import recipe
 from kdeviz.estimation.settings import SETTING_NAMES, changed_settings
 from kdeviz.model.drawing import SEED, Drawing
 from kdeviz.model.sources import GIVEN
@@ -33,7 +31,7 @@ def snippet(drawing: Drawing) -> str:
 
 def _curve(drawing: Drawing, series: LabelledSample, settings: dict[str, Any]) -> list[str]:
     dataset, values = drawing.comparison.dataset, drawing.values
-    lines, arguments = [] if dataset.table is None else _values(dataset.table, dataset, series), ["values"]
+    lines, arguments = recipe(dataset, series), ["values"]
     if weighted := dataset.request.weights is not None:
         arguments += ["weights", f"weight_kind={dataset.request.weight_kind!r}"]
     arguments += [f"{name}={_literal(value)}" for name, value in settings.items()]
@@ -54,31 +52,6 @@ def _curve(drawing: Drawing, series: LabelledSample, settings: dict[str, Any]) -
     else:
         moments = ["mean, sd = values.mean(), values.std()"]
     return [*lines, *moments, f"x, y = (d.x - mean) / sd, {heights}"]
-
-
-def _values(table: pd.DataFrame, dataset: Dataset, series: LabelledSample) -> list[str]:
-    """The steps of `select`, in pandas."""
-    request, transform, when = dataset.request, TRANSFORMS[dataset.request.transform], date_column(table)
-    rows = "table"
-    if request.group is not None:
-        labels = f"table[{request.group!r}]"
-        rows += f"[{labels}.isna()]" if pd.isna(series.group) else f"[{labels} == {_literal(series.group)}]"
-    if transform.ordered or request.last is not None:
-        rows += f".dropna(subset={when!r})" if when and table[when].hasnans else ""
-        rows += {"kept": "", "reversed": "[::-1]", "sorted": f".sort_values({when!r}, kind='stable')"}[series.order]
-    column = f"rows[{series.column!r}].astype(float)"
-    lines = [f"rows = {rows}", f"rows = rows[np.isfinite({column})]"]
-    if rows == "table":
-        lines = [f"rows = table[np.isfinite(table{column.removeprefix('rows')})]"]
-    if request.last is not None:
-        lines[-1] += f".tail({request.last + transform.ordered})"
-    lines.append(f"values = {column}.to_numpy()")
-    if transform.code != "values":
-        lines.append(f"values = {transform.code}")
-    if request.weights is not None:
-        lines.append(f"weights = rows[{request.weights!r}].astype(float).to_numpy(){'[1:]' * transform.ordered}")
-        lines.append("values, weights = values[~np.isnan(weights)], weights[~np.isnan(weights)]")
-    return lines
 
 
 def _literal(value: Any) -> str:

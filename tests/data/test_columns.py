@@ -12,16 +12,10 @@ import polars as pl
 import pytest
 
 from kdeviz import KdevizError
-from kdeviz.data.columns import (
-    as_frame,
-    default_column,
-    find_column,
-    group_columns,
-    looks_like_prices,
-    numeric_columns,
-    select,
-    split,
-)
+from kdeviz.data.columns import select
+from kdeviz.data.roles import default_column, group_columns, looks_like_prices
+from kdeviz.data.values import find_column
+from kdeviz.reading.tables.frames import as_frame, numeric_columns
 
 DAYS = pd.date_range("2024-01-01", periods=4)
 QUOTES = pd.DataFrame({"Date": DAYS, "Close": [100.0, 110, 99, 198], "Volume": [1, 2, 3, 4]})
@@ -73,7 +67,7 @@ def test_polars_dates_order_the_rows():
 
 
 def test_polars_is_never_imported():
-    code = "import sys, kdeviz.data.columns as c; c.as_frame([1]); sys.exit('polars' in sys.modules)"
+    code = "import sys, kdeviz.reading.tables.frames as c; c.as_frame([1]); sys.exit('polars' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
@@ -179,11 +173,17 @@ def test_a_value_that_has_no_logarithm_is_named_unless_it_lies_before_the_window
 
 @pytest.mark.parametrize(
     ("settings", "cause"),
-    [({"column": "Date"}, "not a column of numbers"), ({"transform": "sqrt"}, "log-returns"), ({"last": 0}, "not 0")],
+    [
+        ({"column": "site"}, "not a column of numbers"),
+        ({"weights": "Date"}, "cannot be a weight"),
+        ({"column": "Date", "transform": "log"}, "no natural zero"),
+        ({"transform": "sqrt"}, "log-returns"),
+        ({"last": 0}, "not 0"),
+    ],
 )
 def test_a_bad_choice_is_explained(settings, cause):
     with pytest.raises(KdevizError, match=cause):
-        select(QUOTES, **settings)
+        select(QUOTES.assign(site="north"), **settings)
 
 
 def test_a_plain_column_is_not_copied():
@@ -196,21 +196,3 @@ def test_group_columns_have_a_few_repeating_labels(size):
     columns = {"site": np.where(row < size / 2, "a", "b"), "dose": row % 3, "flag": row % 2 == 0}
     frame = pd.DataFrame({**columns, "name": row.astype(str), "x": row % 3 / 2, "same": "a"})
     assert group_columns(frame) == list(columns)
-
-
-@pytest.mark.parametrize(
-    ("labels", "expected"),
-    [
-        (["b10", "B2", None, "b10"], {"B2": [1], "b10": [0, 3], "(missing)": [2]}),
-        ([10, -2, np.nan, 10], {"-2": [1], "10": [0, 3], "(missing)": [2]}),
-        (pd.Categorical(["high", "low", "low", "high"], ["low", "mid", "high"]), {"low": [1, 2], "high": [0, 3]}),
-    ],
-)
-def test_groups_come_in_natural_order_and_keep_every_row(labels, expected):
-    groups = split(pd.DataFrame({"g": labels, "x": range(4)}), "G", most=3)
-    assert [(label, group["x"].tolist()) for label, group in groups.items()] == list(expected.items())
-
-
-def test_too_many_groups_are_refused():
-    with pytest.raises(KdevizError, match="4 groups, and at most 3"):
-        split(QUOTES, "Volume", most=3)

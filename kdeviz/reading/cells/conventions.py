@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from kdeviz.reading.cells.dates import DATE_NAME, Dates, coded_dates, in_order, is_date, parse_dates
+from kdeviz.reading.cells.dates import Dates, coded_dates, in_order, is_date, parse_dates
 from kdeviz.reading.cells.numerals import Numerals, is_number, parse_numerals
-from kdeviz.reading.cells.strings import Cells, flags, is_text, matches, sample, trim, without_missing
+from kdeviz.reading.cells.strings import TEXT, Cells, flags, is_text, matches, sample, trim, without_missing
 from kdeviz.reading.overrides import Overrides
 from kdeviz.wording import counted, listed, quoted
 
-UNNAMED_FIRST = "Column 1"
 MISSING_CODES = (-99.99, -999, -999.9, -999.99, -9999, -99999)
 
 
@@ -84,7 +83,7 @@ def _text(cells: Cells) -> Any:
     """Labels stay as written: NA may be Namibia, and None a dose."""
     trimmed = trim(cells)
     empty = pc.equal(trimmed, "")
-    return pd.array(pc.if_else(empty, None, trimmed) if pc.any(empty).as_py() else trimmed, dtype="str")
+    return pd.array(pc.if_else(empty, None, trimmed) if pc.any(empty).as_py() else trimmed, dtype=TEXT)
 
 
 def _mostly(is_kind: Callable[[str], object], examples: list[str]) -> bool:
@@ -164,11 +163,10 @@ def _decimal_mark(column: Numerals, votes: Counter[str], habits: Habits) -> tupl
 
 
 def _decode_dates(values: dict[str, np.ndarray], table: dict[str, Cells], notes: list[str]) -> dict[str, np.ndarray]:
-    """Whole numbers are dates only under a date's name, or as the ordered, unnamed first column."""
+    """A table's last column of numbers stays numbers."""
     decoded: dict[str, np.ndarray] = {}
     for name, numbers in values.items():
-        candidate = DATE_NAME.search(name) or (name == UNNAMED_FIRST and in_order(numbers))
-        if candidate and len(decoded) + 1 < len(values) and (found := coded_dates(numbers, name)):
+        if len(decoded) + 1 < len(values) and (found := coded_dates(numbers, name)):
             decoded[name], code = found
             notes.append(f"Read {quoted(name)} as dates ({code}), such as {quoted(sample(table[name])[0])}.")
     return decoded

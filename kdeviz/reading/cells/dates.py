@@ -4,37 +4,47 @@ import datetime
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.reading.cells.strings import Cells, convert, flags, is_text, matches, without_missing
+from kdeviz.reading.cells.strings import Cells, by_pattern, captured, convert, is_text, matches, without_missing
 
 MOMENT = "datetime64[us]"
-# How the months begin in English, German, French, Spanish, Portuguese, Italian and Dutch.
-MONTHS = (
-    "jan|jän|ene|gen",
-    "feb|fév|fev",
-    "mar|mär|mrz|mrt|maa",
-    "apr|avr|abr",
-    "may|mai|mag|mei",
-    "jun|juin|giu",
-    "jul|juil|lug",
-    "aug|aoû|ago",
-    "sep|set",
-    "oct|okt|out|ott",
-    "nov",
-    "dec|dez|déc|dic",
+# In English, German, French, Spanish, Portuguese, Italian and Dutch.
+MONTH_NAMES = (
+    "january januar jänner janvier enero janeiro gennaio januari",
+    "february februar février febrero fevereiro febbraio februari",
+    "march märz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august août agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dezembro dicembre",
 )
+# How each begins. French needs a fourth letter for June and July.
+MONTHS = tuple(
+    "|".join(dict.fromkeys(name[: 4 if name.startswith("jui") else 3] for name in names.split()))
+    for names in MONTH_NAMES
+)
+UNNAMED_FIRST = "Column 1"
+UNIX_UNITS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}  # how many make a second
+FEWEST_UNNAMED = 8  # distinct numbers that must all be real dates, where no name says that they are
+GLANCE = 1_000  # numbers that are tried before a whole column is
 
 # These patterns serve both Python's re and Arrow's RE2, on lower-case text.
 CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     "[ \u202f]?"
     r"(?P<half>[ap]\.?m\.?)?"
-    r" ?(?:z|utc|gmt|[a-z]{1,2}[sd]?t)? ?(?:(?P<zone>[-+]\d\d):?(?P<zone_minute>\d\d)?)?"
+    r" ?(?:z|utc|gmt|[a-z]{1,2}[sd]?t)? ?(?:(?P<zone>[-+]\d\d?):?(?P<zone_minute>\d\d)?)?"
 )
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-zéûç]{{0,7}}\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
@@ -59,7 +69,9 @@ SPELLINGS = [
     )
 ]
 DATE_NAME = re.compile(
-    r"(?:^|[^a-z])(?:date|datetime|time|timestamp|day|month|period|datum|fecha|data|дата|dt|yyyymm(?:dd)?)$|^date",
+    r"(?:^|[^a-z])(?:date|datetime|time|timestamp|day|month|period|datum|fecha|data|дата|dt|yyyymm(?:dd)?)$|^date"
+    r"|(?-i:[a-z](?:Date|Time|Timestamp|Day|Dt)$)|date$(?<!candidate)(?<!update)|^(?:ts|epoch|unix|ymd)$|[ _](?:at|ts)$"
+    r"|time[ _]?(?:stamp)?[ _(]*(?:[mun]?s|utc)\)?$|日期|日付|年月日|時間|时间|날짜|일자",
     re.IGNORECASE,
 )
 
@@ -93,14 +105,8 @@ def parse_dates(cells: Cells, examples: list[str]) -> Dates:
         return Dates(moments, moments)
     cells = pc.utf8_lower(without_missing(cells))
     day_first, month_first = np.full((2, len(cells)), np.datetime64("NaT"), MOMENT)
-    waiting = flags(cells.is_valid())
-    for spelling in SPELLINGS:
-        rows = matches(cells, spelling) & waiting
-        if rows.any():
-            day_first[rows], month_first[rows] = _both_readings(_extract(cells.filter(rows), spelling))
-            waiting = waiting & ~rows
-        if not waiting.any():
-            break
+    for _, rows, parts in by_pattern(cells, SPELLINGS):
+        day_first[rows], month_first[rows] = _both_readings(parts)
     day_fails, month_fails = np.isnat(day_first), np.isnat(month_first)
     votes = Counter({True: int((month_fails & ~day_fails).sum()), False: int((day_fails & ~month_fails).sum())})
     return Dates(day_first, month_first, +votes)
@@ -118,43 +124,36 @@ def _parse_iso(cells: Cells, examples: list[str]) -> np.ndarray | None:
     return convert(cells, pa.timestamp("us", zone))
 
 
-def _extract(cells: Cells, pattern: str) -> dict[str, Cells]:
-    groups = pc.extract_regex(cells, pattern)
-    return {group.name: pc.struct_field(groups, group.name) for group in groups.type}
-
-
-def _number(parts: dict[str, Cells], name: str, default: int = 0) -> np.ndarray:
-    if name not in parts:
-        return np.array(default)
-    text = pc.if_else(pc.equal(parts[name], ""), str(default), pc.replace_substring(parts[name], ",", "."))
-    return pc.cast(text, pa.float64()).to_numpy()
-
-
 def _both_readings(parts: dict[str, Cells]) -> tuple[np.ndarray, np.ndarray]:
-    year, time = _number(parts, "year"), _time_of_day(parts)
+    year, time = captured(parts, "year"), _time_in_utc(parts)
     # A two-digit year lies in the hundred years that end ten years from now.
     horizon = datetime.date.today().year + 10
     year = np.where(year < 100, horizon - (horizon - year) % 100, year)
     if "first" in parts:
-        first, other = _number(parts, "first"), _number(parts, "other")
-        return _calendar(year, other, first) + time, _calendar(year, first, other) + time
+        first, other = captured(parts, "first"), captured(parts, "other")
+        return calendar(year, other, first) + time, calendar(year, first, other) + time
     if "name" in parts:
         month = np.select([matches(parts["name"], f"^(?:{names})$") for names in MONTHS], range(1, 13))
     else:
-        month = 3 * _number(parts, "quarter") - 2 if "quarter" in parts else _number(parts, "month")
-    moments = _calendar(year, month, _number(parts, "day", 1)) + time
+        month = 3 * captured(parts, "quarter") - 2 if "quarter" in parts else captured(parts, "month")
+    moments = calendar(year, month, captured(parts, "day", 1)) + time
     return moments, moments
 
 
-def _time_of_day(parts: dict[str, Cells]) -> np.ndarray:
-    hour = _number(parts, "hour")
+def clock_seconds(parts: dict[str, Cells]) -> np.ndarray:
+    """The seconds since midnight that the groups of CLOCK show."""
+    hour = captured(parts, "hour")
     hour = np.where(matches(parts["half"], "m"), hour % 12 + 12 * matches(parts["half"], "p"), hour)
-    offset = 60 * _number(parts, "zone") + np.copysign(_number(parts, "zone_minute"), _number(parts, "zone"))
-    seconds = 60 * (60 * hour + _number(parts, "minute") - offset) + _number(parts, "second")
-    return np.round(seconds * 1e6).astype("timedelta64[us]")
+    return 60 * (60 * hour + captured(parts, "minute")) + captured(parts, "second")
 
 
-def _calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+def _time_in_utc(parts: dict[str, Cells]) -> np.ndarray:
+    zone = captured(parts, "zone")
+    offset = 60 * zone + np.copysign(captured(parts, "zone_minute"), zone)
+    return np.round((clock_seconds(parts) - 60 * offset) * 1e6).astype("timedelta64[us]")
+
+
+def calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Midnight on each date, or NaT where the calendar has no such day."""
     months = (12 * (year - 1970) + month - 1).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
@@ -168,23 +167,75 @@ def in_order(values: np.ndarray) -> bool:
     return index.is_monotonic_increasing or index.is_monotonic_decreasing
 
 
-def coded_dates(codes: np.ndarray, name: str) -> tuple[np.ndarray, str] | None:
-    """The dates, and the name of the code, if all are YYYYMMDD, YYYYMM, Unix times or a spreadsheet's days."""
-    present = ~np.isnan(codes)
-    known = codes[present]
-    low, high = (known.min(), known.max()) if len(known) else (0, 0)
+def month_number(name: str) -> int:
+    """From 1 for January, by its name or the first letters of it, and 0 for what is no month."""
+    start = name.strip().casefold().rstrip(".")
+    found = (
+        number for number, names in enumerate(MONTH_NAMES, 1) for month in names.split() if month.startswith(start)
+    )
+    return next(found, 0) if len(start) > 2 else 0
+
+
+class Coded(NamedTuple):
+    moments: np.ndarray
+    code: str  # its name, for a note
+
+
+def coded_dates(numbers: np.ndarray, name: str) -> Coded | None:
+    """The dates, if all the numbers are in one code for dates, and the name or the values make that likely."""
+    named = bool(DATE_NAME.search(name))
+    first = next((float(number) for number in numbers[:FEWEST_UNNAMED] if number == number), np.nan)
+    if not named and not first >= 1600_00:  # nearly every column ends here
+        return None
+    if len(numbers) > GLANCE and not _decode(numbers[:: len(numbers) // GLANCE], name, named):
+        return None
+    return _decode(numbers, name, named)
+
+
+def _decode(numbers: np.ndarray, name: str, named: bool) -> Coded | None:
+    present = ~np.isnan(numbers)
+    known = numbers[present]
+    if not len(known) or not np.isfinite(known).all():
+        return None
+    low, high = known.min(), known.max()
+    leads = name == UNNAMED_FIRST and in_order(known)
     if name.casefold() in ("date", "datum") and 20_000 < low <= high < 60_000:
         code, dates = "days since 1900", np.datetime64("1899-12-30") + np.round(known * 86_400).astype("m8[s]")
-    elif not 1600_00 < low <= high < 4e12 or (known % 1).any():
-        return None
-    elif high < 2200_00:
-        code, dates = "YYYYMM", _calendar(known // 100, known % 100, np.array(1))
-    elif low > 1600_00_00 and high < 2200_00_00:
-        code, dates = "YYYYMMDD", _calendar(known // 10_000, known // 100 % 100, known % 100)
-    elif in_order(known) and (low > 6e11 or (low > 6e8 and high < 4e9)):
-        code, dates = "Unix time", known.astype(np.int64).astype("datetime64[ms]" if low > 6e11 else "datetime64[s]")
+    elif found := _from_digits(known):
+        code, dates = found
+        # One number in three that has eight digits and begins as a year does is a date, and one in eight of six.
+        months = len(np.unique(dates[:GLANCE].astype("M8[M]")))
+        telling = (
+            in_order(known) and months > 12 if code == "YYYYMM" else len(np.unique(known[:GLANCE])) >= FEWEST_UNNAMED
+        )
+        if not (named or leads or (telling and dates.min() > np.datetime64("1900"))):
+            return None
+    elif unit := next((unit for unit, size in UNIX_UNITS.items() if 6e8 * size < low <= high < 4e9 * size), None):
+        if not (leads or (named and (in_order(known) or high - low < low / 4))):
+            return None
+        whole, size = known.astype(np.int64), UNIX_UNITS[unit]
+        code = "Unix time"
+        dates = whole.astype(f"M8[{unit}]").astype(MOMENT) + np.round((known - whole) * 1e6 / size).astype("m8[us]")
     else:
         return None
-    moments = np.full(len(codes), np.datetime64("NaT"), MOMENT)
+    moments = np.full(len(numbers), np.datetime64("NaT"), MOMENT)
     moments[present] = dates
-    return None if np.isnat(dates).any() else (moments, code)
+    return Coded(moments, code)
+
+
+def _from_digits(numbers: np.ndarray) -> tuple[str, np.ndarray] | None:
+    """YYYYMM, YYYYMMDD and so on to the second, if every number is a real date in one of them."""
+    length = len(f"{numbers[0]:.0f}")
+    year = 10.0 ** (length - 4)
+    # Ten digits that begin below 1900 are rather a Unix time.
+    earliest = 1600 if length <= 8 else 1900
+    if length not in range(6, 15, 2) or not earliest * year <= numbers.min() <= numbers.max() < 2200 * year:
+        return None
+    digits = numbers.astype(np.int64)
+    if (digits != numbers).any():
+        return None
+    digits = (digits * 100 + 1 if length == 6 else digits) * 10 ** (14 - max(length, 8))
+    month, day, hour, minute, second = (digits // 10**place % 100 for place in (8, 6, 4, 2, 0))
+    dates = calendar(digits // 10**10, month, day) + (3_600 * hour + 60 * minute + second).astype("m8[s]")
+    real = ~np.isnat(dates) & (hour <= 24) & (minute < 60) & (second <= 60)
+    return ("YYYYMMDDhhmmss"[:length], dates) if real.all() else None

@@ -1,14 +1,21 @@
 """Columns of cells, held as Arrow strings with null for an empty cell. Plain columns may arrive already parsed."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 Cells: TypeAlias = pa.ChunkedArray
+
+try:
+    TEXT = pd.StringDtype("pyarrow", na_value=np.nan)  # what pandas 3 calls "str"
+except TypeError:
+    TEXT = pd.StringDtype("pyarrow_numpy")  # the same in pandas 2.2
+TIME = pd.ArrowDtype(pa.time64("us"))  # of a column of times of day
 
 SPACES = " \t\u00a0\u202f\u2009"
 PADDING = SPACES + "\"'\n\u200b\u200e\u200f\ufeff"
@@ -56,11 +63,31 @@ def _spread(cells: Cells, size: int) -> Cells:
 
 def flags(condition: pa.ChunkedArray) -> np.ndarray:
     """An Arrow condition as a NumPy mask, false for null."""
-    return condition.fill_null(False).to_numpy()
+    return condition.fill_null(False).to_numpy(zero_copy_only=False)
 
 
 def matches(cells: Cells, pattern: str) -> np.ndarray:
     return flags(pc.match_substring_regex(cells, pattern))
+
+
+def by_pattern(cells: Cells, patterns: Iterable[str]) -> Iterator[tuple[str, np.ndarray, dict[str, Cells]]]:
+    """Each pattern that is the first to match some cells, with a mask of those cells and their named groups."""
+    waiting = flags(cells.is_valid())
+    for pattern in patterns:
+        if not waiting.any():
+            break
+        if (rows := matches(cells, pattern) & waiting).any():
+            groups = pc.extract_regex(cells.filter(rows), pattern)
+            yield pattern, rows, {group.name: pc.struct_field(groups, group.name) for group in groups.type}
+            waiting = waiting & ~rows
+
+
+def captured(parts: dict[str, Cells], name: str, default: int = 0) -> np.ndarray:
+    """A named group as numbers."""
+    if name not in parts:
+        return np.array(default)
+    text = pc.if_else(pc.equal(parts[name], ""), str(default), pc.replace_substring(parts[name], ",", "."))
+    return pc.cast(text, pa.float64()).to_numpy()
 
 
 def only(cells: Cells, keep: np.ndarray) -> Cells:

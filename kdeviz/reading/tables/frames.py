@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from kdeviz.errors import KdevizError
+from kdeviz.reading.cells.strings import TEXT, TIME
 from kdeviz.reading.tables.names import unique_names
 from kdeviz.wording import listed, quoted
 
@@ -43,9 +44,15 @@ def numeric_columns(frame: pd.DataFrame) -> list[str]:
     return [name for name, column in frame.items() if column.dtype.kind in "iuf" and _has_values(column)]
 
 
+def measurable_columns(frame: pd.DataFrame) -> list[str]:
+    """The columns that have a density: numbers, dates, durations and times of day."""
+    kinds = ((name, column) for name, column in frame.items() if column.dtype.kind in "iufMm" or column.dtype == TIME)
+    return [name for name, column in kinds if _has_values(column)]
+
+
 def require_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """Pass on a table only if it has something to estimate from."""
-    if not numeric_columns(frame):
+    if not measurable_columns(frame):
         found = f" among {listed(list(frame.columns), 5)}" if len(frame) and len(frame.columns) else ""
         raise KdevizError(f"Found no column of numbers{found}. Choose other data, or check the separator and decimal.")
     return frame
@@ -105,6 +112,8 @@ def _plain(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.PeriodDtype):
         return column.dt.to_timestamp()
     if isinstance(column.dtype, pd.ArrowDtype):
+        if pa.types.is_time(column.dtype.pyarrow_dtype):
+            return pd.Series(pa.array(column).cast(TIME.pyarrow_dtype, safe=False), dtype=TIME)
         column = pa.array(column).to_pandas()
     if column.dtype != object:
         return column
@@ -113,4 +122,8 @@ def _plain(column: pd.Series) -> pd.Series:
         return column.where(column.notna(), np.nan).astype(float)
     if content in ("date", "datetime", "datetime64"):
         return pd.to_datetime(column, utc=True, errors="coerce").dt.tz_localize(None)
-    return column.astype("str") if content == "string" else column
+    if content in ("time", "mixed") and pd.api.types.infer_dtype(column.dropna()) == "time":
+        return column.astype(TIME)
+    if content in ("timedelta", "timedelta64"):
+        return pd.to_timedelta(column)
+    return column.astype(TEXT) if content == "string" else column

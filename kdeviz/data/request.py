@@ -1,0 +1,145 @@
+"""Which values of a table are wanted, and what that means for its rows: which are kept, and in what order."""
+
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from kdeviz.data.conditions import Check, make_checks
+from kdeviz.data.groups import Grouping, group_rows
+from kdeviz.data.timeline import Timeline, find_timeline
+from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.errors import KdevizError, require_choice
+from kdeviz.wording import counted, listed
+
+MOST_GROUPS = 60
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which values of a table are wanted."""
+
+    column: str | None = None
+    transform: str = "none"
+    weights: str | None = None
+    weight_kind: str = "sampling"
+    last: int | None = None
+    compare: tuple[str, ...] = ()  # further columns
+    group: str | None = None  # or a column to split by
+    period: str | None = None  # for a group that holds dates; None for one that suits their span
+    most_groups: int = MOST_GROUPS
+    where: tuple[str, ...] = ()  # conditions that a row must meet
+    missing: tuple[float, ...] = ()  # codes that stand for no value in the columns that are drawn
+
+    def __post_init__(self) -> None:
+        require_choice("transform", self.transform, TRANSFORMS)
+        if self.last is not None and not _is_count(self.last):
+            raise KdevizError(f"last must be a whole number of values, 1 or more, not {self.last!r}.")
+        if not (_is_count(self.most_groups) and self.most_groups <= MOST_GROUPS):
+            raise KdevizError(f"From 1 to {MOST_GROUPS} groups can be drawn, not {self.most_groups!r}.")
+        for name in ("where", "missing"):
+            given = getattr(self, name)
+            object.__setattr__(self, name, (given,) if isinstance(given, str | Real) else tuple(given or ()))
+        if not all(isinstance(code, Real) and np.isfinite(float(code)) for code in self.missing):
+            raise KdevizError(f"missing must be numbers that stand for no value, such as -999, not {self.missing!r}.")
+
+    @property
+    def order_matters(self) -> bool:
+        return TRANSFORMS[self.transform].ordered or self.last is not None
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+
+
+@dataclass(frozen=True, eq=False)
+class RowPlan:
+    """What a request does to the rows, whichever column is then taken from them."""
+
+    checks: tuple[Check, ...] = ()
+    kept: np.ndarray | None = None  # a mask of the rows that pass the checks
+    grouping: Grouping | None = None
+    apart: tuple[Grouping, ...] = ()  # columns that tell series apart: no return leads from one label to another
+    timeline: Timeline | None = None
+    drops_undated: bool = False
+    reverses: bool = False
+    sorts: bool = False  # after any reversal, which alone puts right the rows that share a date
+    order: np.ndarray | None = None  # the rows' positions, oldest first; None for all as they stand
+    notes: tuple[str, ...] = ()
+
+
+def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = False) -> RowPlan:
+    """The rows are put in time order where the request depends on it, or if `in_time`."""
+    checks = make_checks(frame, request.where)
+    notes = tuple(check.remark for check in checks if check.remark)
+    kept = np.logical_and.reduce([check.passes(frame) for check in checks]) if checks else None
+    if kept is not None and not kept.any():
+        cause = f"None of the {counted(len(frame), 'row')} meets {listed(request.where, 6)}."
+        raise KdevizError(" ".join([cause, *notes, "Loosen the filter."]))
+    grouping = None if request.group is None else group_rows(frame, request.group, request.period, kept)
+    plan = RowPlan(checks, kept, grouping, notes=notes)
+    if not (request.order_matters or in_time):
+        return plan
+    timeline = find_timeline(frame, name if frame[name].dtype.kind == "M" else None)
+    if timeline and not timeline.certain and name in timeline.columns:
+        timeline = None
+    apart = (grouping,) if grouping and frame[grouping.column].dtype.kind != "M" and not grouping.period else ()
+    if timeline and TRANSFORMS[request.transform].ordered and frame[name].dtype.kind != "M":
+        apart += _series_picked(frame, checks, timeline, apart)
+    plan = replace(plan, apart=apart, timeline=timeline)
+    return _oldest_first(plan, timeline, request.order_matters) if timeline else plan
+
+
+def _series_picked(
+    frame: pd.DataFrame, checks: tuple[Check, ...], timeline: Timeline, apart: tuple[Grouping, ...]
+) -> tuple[Grouping, ...]:
+    """The columns whose labels the filter picks, if they are why dates repeat, as the symbols in a table of quotes."""
+    names = dict.fromkeys(check.column for check in checks if check.picks_labels)
+    if not names or not _repeats(timeline.moments, apart):
+        return ()
+    picked = tuple(group_rows(frame, name) for name in names)
+    for candidates in [*((one,) for one in picked), picked]:
+        if not any(one.period for one in candidates) and not _repeats(timeline.moments, apart + candidates):
+            return candidates
+    return ()
+
+
+def _repeats(moments: np.ndarray, apart: tuple[Grouping, ...]) -> bool:
+    if not apart and ((moments[1:] > moments[:-1]).all() or (moments[1:] < moments[:-1]).all()):
+        return False
+    table = pd.DataFrame({"moment": moments, "series": series_codes(apart)}).dropna()
+    return bool(table.iloc[:1_000].duplicated().any() or table.duplicated().any())
+
+
+def series_codes(apart: tuple[Grouping, ...]) -> np.ndarray:
+    """A number for each row, the same where all these labels are."""
+    codes = np.array(0)
+    for grouping in apart:
+        codes = codes * (len(grouping.values) + 1) + grouping.codes
+    return codes
+
+
+def _oldest_first(plan: RowPlan, timeline: Timeline, order_matters: bool) -> RowPlan:
+    moments, order, names, notes = timeline.moments, None, listed(timeline.columns), list(plan.notes)
+    if order_matters and timeline.dates is not None and (undated := np.isnat(moments)).any():
+        notes.append(f"Skipped {counted(int(undated.sum()), 'row')} with no date in {names}.")
+        order, moments = np.flatnonzero(~undated), moments[~undated]
+    plan = replace(plan, drops_undated=order is not None)
+    forward, backward = moments[1:] > moments[:-1], moments[1:] < moments[:-1]
+    # Numbers that were taken for dates may turn the table round, but may shuffle it only if no two are the same.
+    may_sort = timeline.certain or (timeline.dates is not None and backward.any() and not _repeats(moments, plan.apart))
+    if may_sort:
+        reverses = backward.sum() > 2 * forward.sum()
+    else:
+        series = np.broadcast_to(series_codes(plan.apart), timeline.moments.shape)
+        series = series if order is None else series[order]
+        reverses = order_matters and backward.any() and not (forward & (series[1:] == series[:-1])).any()
+    sorts = may_sort and (forward if reverses else backward).any()
+    if reverses or sorts:
+        order = np.arange(len(moments)) if order is None else order
+        order = order[::-1] if reverses else order
+        order = order[np.argsort(timeline.moments[order], kind="stable")] if sorts else order
+        if order_matters:
+            notes.append(f"The rows were put in order of {names}, oldest first.")
+    return replace(plan, reverses=bool(reverses), sorts=bool(sorts), order=order, notes=tuple(notes))

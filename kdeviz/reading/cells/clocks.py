@@ -1,0 +1,90 @@
+"""Durations, such as 2:08:51 and 1h 5m, and times of day."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from kdeviz.quantities import DAY, HOUR, MINUTE
+from kdeviz.reading.cells.dates import CLOCK, clock_seconds, is_clock
+from kdeviz.reading.cells.strings import Cells, by_pattern, captured, matches, without_missing
+
+# These patterns serve both Python's re and Arrow's RE2, on lower-case text.
+_AMOUNT = r"\d+(?:[.,]\d+)?"
+_WORDS = {
+    "days": "d|days?",
+    "hours": "h|hrs?|hours?|std",
+    "minutes": "m|mins?|minutes?|'",
+    "seconds": 's|secs?|seconds?|"',
+    "milliseconds": "ms",
+}
+_SECONDS_IN = {"days": DAY, "hours": HOUR, "minutes": MINUTE, "seconds": 1, "milliseconds": 1e-3}
+# The days are as pandas and Python, Slurm, and .NET write them.
+IN_THREE = (
+    r"^(?:(?P<days>-?\d+)(?: days?,? \+?|d |-|\.)|(?P<minus>-)|\+)?"
+    r"(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:[.,]\d+)?)$"
+)
+IN_TWO = r"^(?:(?P<minus>-)|\+)?(?P<minutes>\d+):(?P<seconds>[0-5]\d(?:[.,]\d+)?)$"
+IN_WORDS = "^(?P<minus>-)?p?{}$".format(
+    "".join(rf"(?:t?(?P<{part}>{_AMOUNT}) ?(?:{words})[.,]? ?)?" for part, words in _WORDS.items())
+)
+DURATION_NAME = re.compile(
+    r"dur(?:at|ée|ac|aç)|dauer|elapsed|length|\blap|pace|split|finish|official|chip|\bnet|wait|sleep|spent|taken|total|"
+    r"(?:run|cpu|wall|up|down|moving|race|response|handle|talk|travel)[ _]?time",
+    re.IGNORECASE,
+)
+HOURS_NAME = re.compile(r"hh?:mm|hours|\bhrs|stunden|sleep|flight", re.IGNORECASE)
+CLOCK_NAME = re.compile(r"clock|of[ _]?day|uhrzeit|heure|hora|start|\bend|arriv|depart|sun(?:rise|set)|[ _]at$", re.I)
+MORNING = 9 * HOUR  # times that never reach it, with nothing else to go by, are lengths of time
+
+_is_colons = re.compile(re.sub(r"\?P<\w+>", "?:", f"{IN_THREE}|{IN_TWO}")).match
+_is_words = re.compile(IN_WORDS).match
+
+
+def is_duration(text: str) -> bool:
+    """A lone 5m is not enough: it may be metres."""
+    text = text.lower()
+    if _is_colons(text):
+        return True
+    parts = _is_words(text)
+    return parts is not None and sum(bool(parts[part]) for part in _WORDS) > (not text.startswith("p"))
+
+
+def is_in_words(text: str) -> bool:
+    return bool(text[-1:].isalpha() and re.search(r"\d", text) and _is_words(text.lower()))
+
+
+def parse_durations(cells: Cells, hours_first: bool = False) -> np.ndarray:
+    """Seconds, with NaN for what is no duration. 2:30 is minutes and seconds, unless the hours come first."""
+    cells = pc.utf8_lower(without_missing(cells))
+    seconds = np.full(len(cells), np.nan)
+    for pattern, rows, parts in by_pattern(cells, [IN_THREE, IN_TWO, IN_WORDS]):
+        total = sum(size * captured(parts, part) for part, size in _SECONDS_IN.items())
+        scale = MINUTE if hours_first and pattern == IN_TWO else 1
+        seconds[rows] = np.where(matches(parts["minus"], "-"), -scale, scale) * total
+    return np.where(matches(cells, r"\d"), seconds, np.nan)
+
+
+def parse_times(cells: Cells) -> np.ndarray:
+    """Seconds since midnight as the clock showed them, with NaN for what is no time of day."""
+    # A day has few distinct times, however many rows there are.
+    coded = pc.dictionary_encode(cells).combine_chunks()
+    distinct = pc.utf8_lower(without_missing(coded.dictionary))
+    seconds = np.full(len(distinct) + 1, np.nan)
+    for _, rows, parts in by_pattern(distinct, [f"^{CLOCK}$"]):
+        seconds[:-1][rows] = clock_seconds(parts)
+    return np.where(seconds <= DAY, seconds % DAY, np.nan)[coded.indices.fill_null(-1).to_numpy()]
+
+
+def are_times_of_day(name: str, examples: list[str], beside_dates: bool) -> bool:
+    """Whether cells such as 2:08:51 tell the time, rather than how long something took."""
+    clocks = [clock for text in examples if (clock := is_clock(text))]
+    if any(clock["half"] or clock["zone"] for clock in clocks):
+        return True
+    if len(clocks) < sum(map(is_duration, examples)) or not clocks:
+        return False
+    latest = max(HOUR * int(clock["hour"]) + MINUTE * int(clock["minute"]) for clock in clocks)
+    if latest > DAY or DURATION_NAME.search(name):
+        return False
+    padded = all(len(clock["hour"]) == 2 for clock in clocks)
+    return latest >= MORNING or bool(CLOCK_NAME.search(name)) or (beside_dates and padded)
