@@ -151,7 +151,7 @@ class Quantity:
             entry = datetime.datetime.combine(datetime.date(1970, 1, 1), entry)
         if isinstance(entry, datetime.datetime):
             entry = entry.replace(tzinfo=None)
-        return np.timedelta64(entry) if self.kind == "duration" else np.datetime64(entry, "us") - EPOCH
+        return np.timedelta64(entry if self.kind == "duration" else np.datetime64(entry, "us") - EPOCH)
 
 
 NUMBER = Quantity()

@@ -66,7 +66,7 @@ class _Rows:
     def __getitem__(self, rows: slice | np.ndarray) -> "_Rows":
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
             rows = slice(None) if rows.all() else np.flatnonzero(rows)
-        return _Rows(**{name: None if array is None else array[rows] for name, array in vars(self).items()})
+        return replace(self, **{name: array[rows] for name, array in vars(self).items() if array is not None})
 
 
 def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Column:
@@ -92,7 +92,7 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Col
         rows = _last(rows, request.last, notes)
     if rule.needs_positive:
         _require_positive(rows, name, rule.label)
-    if rows.dates_before is not None and (repeats := int((rows.dates == rows.dates_before).sum())):
+    if rows.dates_before is not None and (repeats := int(np.sum(rows.dates == rows.dates_before))):
         notes.append(f"Found {counted(repeats, 'repeated date')}. If the table holds several series, split it first.")
     if rows.weights is not None and (unweighted := np.isnan(rows.weights)).any():
         notes.append(f"Skipped {counted(int(unweighted.sum()), 'value')} with no weight in {quoted(request.weights)}.")

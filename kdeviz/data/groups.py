@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, label_of
+from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, floats, label_of
 from kdeviz.errors import require_choice
 from kdeviz.reading.cells.dates import month_number
 from kdeviz.reading.cells.strings import TIME
@@ -66,8 +66,9 @@ class Grouping:
         if self.in_order:
             return sorted(codes)
         by_label = {self.label(code): code for code in codes if code < len(self.values)}
-        labels = natural_order(list(by_label))
-        return labels and [by_label[label] for label in labels] + [code for code in codes if code == len(self.values)]
+        if (labels := natural_order(list(by_label))) is None:
+            return None
+        return [by_label[label] for label in labels] + [code for code in codes if code == len(self.values)]
 
 
 def periods_of(frame: pd.DataFrame, column: str) -> tuple[str, ...]:
@@ -84,7 +85,9 @@ def group_rows(frame: pd.DataFrame, by: str, period: str | None = None, kept: np
         require_choice("period", period, PERIODS)
     if period not in periods:
         period = _default_period(column if kept is None else column[kept]) if periods else None
-    if period:
+    if period and column.dtype == TIME:
+        column = pd.Series(np.floor(floats(frame, name)))
+    elif period:
         column = getattr(column.dt, PERIODS[period].field)
     in_order = bool(period or periods or column.dtype.kind in "biufm" or getattr(column.dtype, "ordered", False))
     if isinstance(column.dtype, pd.CategoricalDtype):

@@ -84,7 +84,9 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
     timeline = find_timeline(frame, name if frame[name].dtype.kind == "M" else None)
     if timeline and not timeline.certain and name in timeline.columns:
         timeline = None
-    apart = (grouping,) if grouping and frame[grouping.column].dtype.kind != "M" and not grouping.period else ()
+    apart: tuple[Grouping, ...] = ()
+    if grouping and frame[grouping.column].dtype.kind != "M" and not grouping.period:
+        apart = (grouping,)
     if timeline and TRANSFORMS[request.transform].ordered and frame[name].dtype.kind != "M":
         apart += _series_picked(frame, checks, timeline, apart)
     plan = replace(plan, apart=apart, timeline=timeline)
