@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.samples.point_masses import FLOAT_NOISE
-from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.estimation.samples.point_masses import float_noise
+from kdeviz.estimation.samples.sample import FEWEST_RELIABLE, Sample
 
 MOST_POINTS = 1024
-FEWEST_POINTS = 8  # where a few rows hold nearly all the weight
 MOST_OBSERVATIONS = 20_000  # with more, the points would be too coarse for the detail that the score looks for
-COMPARABLE = 0.5  # values of one rounding lattice are at least about this common, next to each other
-LEAST_PART = 0.2  # of the weight within its step, for a tie to make a ripple
 NEIGHBOURS = 4  # on each side of a point, for its rough density
+OUTER_GAPS = 3  # whose mean says how far past an extreme the next value would lie
+COMPARABLE = 0.5  # next to each other, the values of one rounding lattice are about this common or more
+UNEVEN = 3  # a step this many times its neighbour's is a gap in the data, not a rounding step
+LEAST_PART = 0.2  # of the weight within its step, for a tie to make a ripple
 
 
 class Ties(NamedTuple):
@@ -25,9 +26,23 @@ class Ties(NamedTuple):
     shares: Floats
 
 
+class End(NamedTuple):
+    """The lower or the upper end of the data."""
+
+    outward: int  # −1 or 1
+    extreme: float
+    edge: float  # where the data seem to stop: one gap further out, or up to half a rounding step
+    gap: float  # between distinct values there
+    is_tied: bool
+
+    @property
+    def next_value(self) -> float:
+        return self.extreme + self.outward * self.gap
+
+
 @dataclass(frozen=True)
 class Digest:
-    """Ascending points, each standing for `weights` observations. The outermost stand for one, and are the extremes."""
+    """Ascending points, each standing for `weights` observations."""
 
     points: Floats
     weights: Floats
@@ -35,23 +50,32 @@ class Digest:
     surplus: float  # the sample holds this many times more
     rough_density: Floats  # at each point, from the distance to its neighbours
     ties: Ties
+    lower: End
+    upper: End
 
-    def quantile(self, p: float) -> float:
-        return float(np.interp(p * self.n, np.cumsum(self.weights) - self.weights / 2, self.points))
+    def quantile(self, p: Floats | float) -> Floats:
+        return np.asarray(np.interp(p * self.n, np.cumsum(self.weights) - self.weights / 2, self.points))
 
 
-def digest(sample: Sample) -> Digest:
-    """An unweighted sample of up to `MOST_POINTS` distinct values is its own digest."""
+def digest(sample: Sample, extremes: Interval) -> Digest:
+    """The outermost points stand for one observation each, and are put at `extremes`, which every choice must hold.
+
+    An unweighted sample of up to `MOST_POINTS` distinct values is its own digest. With weights, the points are
+    quantiles, as many as the weights are worth (Kish's effective size).
+    """
     masses = sample.masses
-    effective = masses.total**2 / sample.squared_weights.total if sample.weight_kind != "frequency" else sample.n
-    n = min(max(round(effective), min(sample.n, FEWEST_POINTS)), MOST_OBSERVATIONS)
+    effective = masses.total**2 / sample.squared_weights.total
+    n = min(max(round(effective), FEWEST_RELIABLE), MOST_OBSERVATIONS)
     ranks = _ranks(n)
-    weights = np.diff(ranks)
+    weights, surplus = np.diff(ranks), max(effective / n, 1.0)
     # A hair off the middle of each cell, where two values would have equal claim and float noise would decide.
     values = masses.values[masses.index_reaching((ranks[:-1] + 0.499 * weights) / n * masses.total)]
-    values[[0, -1]] = sample.smallest, sample.largest
-    points, ties = _unrounded(values, weights)
-    return Digest(points, weights, n, max(effective / n, 1.0), _rough_density(points, weights), ties)
+    values[[0, -1]] = extremes
+
+    runs = _Runs(values, weights)
+    points = runs.spread()
+    lower, upper = runs.end(-1, surplus), runs.end(1, surplus)
+    return Digest(points, weights, n, surplus, _rough_density(points, weights), runs.ties(), lower, upper)
 
 
 def _ranks(n: int) -> Floats:
@@ -61,46 +85,67 @@ def _ranks(n: int) -> Floats:
     return np.unique(np.round(n * np.sin(np.linspace(0, np.pi / 2, MOST_POINTS + 1)) ** 2))
 
 
-def _unrounded(values: Floats, weights: Floats) -> tuple[Floats, Ties]:
-    """Spread each run of equal values evenly over its step, but not past the extremes."""
-    size = len(values)
-    spread = values[3 * size // 4] - values[size // 4]
-    starts = np.flatnonzero(np.concatenate(([True], np.diff(values) > FLOAT_NOISE * spread)))
-    lengths = np.diff(starts, append=size)
-    if len(starts) == size:
-        return values, Ties(*np.zeros((3, 0)))
-    distinct, totals = values[starts], np.add.reduceat(weights, starts)
-    steps = _steps(distinct, totals)
+class _Runs:
+    """The runs of equal values, and for each the interval that was rounded to it."""
 
-    lower, upper = np.maximum(distinct - steps / 2, values[0]), np.minimum(distinct + steps / 2, values[-1])
-    running = np.concatenate(([0.0], np.cumsum(weights)))
-    run = np.repeat(np.arange(len(starts)), lengths)
-    place = (running[1:] - weights / 2 - running[starts][run]) / totals[run]
-    points = np.where(lengths[run] > 1, lower[run] + place * (upper - lower)[run], values)
+    def __init__(self, values: Floats, weights: Floats) -> None:
+        self.values, self.weights = values, weights
+        self.running = np.concatenate(([0.0], np.cumsum(weights)))
+        self.starts = np.flatnonzero(np.concatenate(([True], np.diff(values) > float_noise(values)[1:])))
+        self.lengths = np.diff(self.starts, append=len(values))
+        self.distinct, self.totals = values[self.starts], np.add.reduceat(weights, self.starts)
+        self.steps = _steps(self.distinct, self.totals)
 
-    within_step = running[values.searchsorted(upper + 1e-6 * steps)] - running[values.searchsorted(lower - 1e-6 * steps)]
-    ripples = (lengths > 2) & (totals > LEAST_PART * within_step)
-    return np.sort(points), Ties(distinct[ripples], steps[ripples], totals[ripples] / running[-1])
+        half = np.where(self.lengths > 1, self.steps / 2, 0.0)
+        # An outermost value half as common as the next has had half a step rounded to it, as at a limit.
+        fullness = np.clip(2 * self.totals[[0, -1]] / self.totals[[1, -2]] - 1, 0, 1)
+        self.reach = Interval(values[0] - half[0] * fullness[0], values[-1] + half[-1] * fullness[1])
+        self.lower, self.upper = np.clip([self.distinct - half, self.distinct + half], *self.reach)
+
+    def spread(self) -> Floats:
+        """The values, with each run laid out evenly over its interval."""
+        run = np.repeat(np.arange(len(self.starts)), self.lengths)
+        place = (self.running[1:] - self.weights / 2 - self.running[self.starts][run]) / self.totals[run]
+        return np.sort(self.lower[run] + place * (self.upper - self.lower)[run])
+
+    def ties(self) -> Ties:
+        half = 0.499 * self.steps  # short of the middle, where a value of a finer lattice may lie
+        first, stop = (self.values.searchsorted(self.distinct + side * half) for side in (-1, 1))
+        ripples = (self.lengths > 2) & (self.totals > LEAST_PART * (self.running[stop] - self.running[first]))
+        return Ties(self.distinct[ripples], self.steps[ripples], self.totals[ripples] / self.running[-1])
+
+    def end(self, outward: int, surplus: float) -> End:
+        outermost, inward = (0, slice(None)) if outward < 0 else (-1, slice(None, None, -1))
+        extreme = float(self.values[outermost])
+        if self.lengths[outermost] > 1:
+            return End(outward, extreme, float(self.reach[outermost]), float(self.steps[outermost]), True)
+        gap = abs(float(self.values[inward][OUTER_GAPS]) - extreme) / OUTER_GAPS
+        return End(outward, extreme, extreme + outward * gap / surplus, gap, False)
 
 
 def _steps(distinct: Floats, totals: Floats) -> Floats:
     """The distance to the nearest value that is about as common. So whole numbers among decimals get a step of 1."""
-    gaps = np.diff(distinct)
-    steps = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
-    levels = np.floor(np.log2(totals))
+    steps, levels = _lattice_steps(distinct), np.floor(np.log2(totals))
     for level in np.unique(levels[levels > 1]):
         peers = np.flatnonzero(totals >= COMPARABLE * 2**level)
         if len(peers) > 2:  # fewer make no lattice
-            gaps = np.diff(distinct[peers])
-            nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
             own = levels[peers] == level
-            steps[peers[own]] = nearest[own]
+            steps[peers[own]] = _lattice_steps(distinct[peers])[own]
     return steps
+
+
+def _lattice_steps(values: Floats) -> Floats:
+    """The distance to the nearest other value, unless its neighbours show that to be no step of theirs."""
+    gaps = np.diff(values, prepend=-np.inf, append=np.inf)
+    nearest = np.minimum(gaps[:-1], gaps[1:])
+    beside = np.pad(nearest, 1, mode="reflect")
+    third_widest = np.sort(nearest)[-min(3, len(nearest))]
+    return np.minimum(np.minimum(nearest, third_widest), UNEVEN * np.minimum(beside[:-2], beside[2:]))
 
 
 def _rough_density(points: Floats, weights: Floats) -> Floats:
     """The nearest-neighbour estimate. It needs no scale and no bandwidth, so it is the same for every candidate."""
     index, middles = np.arange(len(points)), np.cumsum(weights) - weights / 2
     first, last = np.maximum(index - NEIGHBOURS, 0), np.minimum(index + NEIGHBOURS, len(points) - 1)
-    widths = points[last] - points[first]
-    return (middles[last] - middles[first]) / weights.sum() / np.maximum(widths, widths[widths > 0].min())
+    widths = np.maximum(points[last] - points[first], np.maximum(np.spacing(np.abs(points)), 1e-300))
+    return (middles[last] - middles[first]) / weights.sum() / widths

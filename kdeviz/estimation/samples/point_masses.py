@@ -16,7 +16,6 @@ FEWEST_NEIGHBOURS = 4  # on each side, however heavy they are
 FAR_MORE = 4  # times the rows of its rival. The centre of a coarsely rounded Cauchy sample has 3 times.
 CHANCE = 1e-3  # of so many rows, if the value were as common as its rival
 TOWERING_SHARE, TOWERING = 0.05, 25  # so heavy, and so many times the usual neighbour, a value needs no contest
-FLOAT_NOISE = 1e-9  # of the values' spread: neighbours this close differ only by rounding in arithmetic
 
 
 class Ties(NamedTuple):
@@ -38,6 +37,11 @@ def point_masses(masses: Masses, counts: Floats | None = None) -> tuple[float, .
     return tuple(float(ties.values[index]) for index in candidates if _stands_out(ties, index, is_spike))
 
 
+def float_noise(values: Floats) -> Floats:
+    """How far arithmetic may have moved each of these ascending values: far below their spread, and their own size."""
+    return np.minimum(1e-9 * (values[3 * len(values) // 4] - values[len(values) // 4]), 1e-6 * np.abs(values))
+
+
 def _probed(masses: Masses, counts: Floats | None) -> Ties:
     """The values at evenly spaced weights, and those next to the heavy ones."""
     entries = masses.values
@@ -48,7 +52,7 @@ def _probed(masses: Masses, counts: Floats | None) -> Ties:
     beside = np.concatenate((entries.searchsorted(heavy) - 1, entries.searchsorted(heavy, "right")))
     values = np.union1d(probed, entries.take(beside, mode="clip"))
 
-    def rows_within(distance: float) -> Floats:
+    def rows_within(distance: Floats | float) -> Floats:
         first, stop = entries.searchsorted(values - distance), entries.searchsorted(values + distance, "right")
         if counts is None:
             return (stop - first).astype(float)
@@ -58,8 +62,8 @@ def _probed(masses: Masses, counts: Floats | None) -> Ties:
         return rows
 
     below, through = (masses.weight_before(entries.searchsorted(values, side)) for side in ("left", "right"))
-    noise = FLOAT_NOISE * (values[3 * len(values) // 4] - values[len(values) // 4])
-    return Ties(values, rows_within(0.0), rows_within(noise), below / masses.total, (through - below) / masses.total)
+    rows, near_rows = rows_within(0.0), rows_within(float_noise(values))
+    return Ties(values, rows, near_rows, below / masses.total, (through - below) / masses.total)
 
 
 def _stands_out(ties: Ties, index: int, is_spike: np.ndarray) -> bool:

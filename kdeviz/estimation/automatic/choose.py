@@ -1,0 +1,115 @@
+"""From a sample and the settings that the caller gave to the rest of them."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from kdeviz.estimation.arrays import Interval
+from kdeviz.estimation.automatic import candidates
+from kdeviz.estimation.automatic.candidates import PricedScale
+from kdeviz.estimation.automatic.digest import Digest, digest
+from kdeviz.estimation.automatic.explanation import Reasons, explain
+from kdeviz.estimation.automatic.readable import readable_bandwidth, readable_bounds, readable_constants
+from kdeviz.estimation.automatic.scoring import Smoothing
+from kdeviz.estimation.automatic.search import OPEN, Question, best_trial
+from kdeviz.estimation.boundaries import limits_of, make_support
+from kdeviz.estimation.kernels import in_fejer_family, make_kernel
+from kdeviz.estimation.samples.sample import FEWEST_RELIABLE, Sample
+from kdeviz.estimation.scales import LINEAR, SCALES, make_scale
+from kdeviz.estimation.separation import separate
+from kdeviz.estimation.settings import FrozenSettings, Settings
+
+HANDFUL = 12  # distinct values: months, the sum of two dice, marks out of ten
+ROWS_EACH = 3  # on average, or there are few values only because there are few rows
+ALWAYS_A_HANDFUL = 5
+BLUNT_END = 0.02  # more values than that, whose ends both hold less than this, are a rounded measurement
+
+
+class Chosen(NamedTuple):
+    settings: dict[str, Any]
+    note: str
+
+
+def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
+    """Each of atoms, scale, scale_constants, bounds, debias and bandwidth that `given` does not name.
+
+    Where every value is an atom there is no curve, and no bandwidth among them.
+
+    >>> choose(Sample([1, 2, 3] * 10), {}).settings["atoms"]
+    (1.0, 2.0, 3.0)
+    """
+    asked = FrozenSettings.of(Settings(**given))
+    atoms = asked.atoms if "atoms" in given else _handful(sample) or sample.point_masses
+    parts = separate(sample, atoms)
+    found: dict[str, Any] = {"atoms": tuple(parts.atoms) or None}
+    if parts.rest is None:
+        found |= {"scale": LINEAR.name, "scale_constants": None, "bounds": None, "debias": False}
+        reasons = Reasons(parts.atoms)
+    else:
+        question = _question(parts.rest, tuple(parts.atoms), asked, given)
+        trial = best_trial(question)
+        kernel = make_kernel(asked.kernel, parts.rest.n, asked.gamma)
+        found |= {
+            "scale": trial.scale.name,
+            "scale_constants": readable_constants(trial.scale, question.digest),
+            "bounds": readable_bounds(trial, question.digest, question.limits),
+            "debias": question.smoothing.debias,
+            "bandwidth": readable_bandwidth(trial.h * kernel.equivalent),
+        }
+        reasons = Reasons(parts.atoms, trial, question.limits)
+    settings = {name: value for name, value in found.items() if name not in given}
+    return Chosen(settings, explain(settings, reasons))
+
+
+def _handful(sample: Sample) -> tuple[float, ...]:
+    """The distinct values if they are so few that their shares say everything, as for ratings and dice."""
+    values, distinct = sample.masses.values, [sample.smallest]
+    while distinct[-1] < sample.largest and len(distinct) <= HANDFUL:
+        distinct.append(float(values[values.searchsorted(distinct[-1], "right")]))
+    if len(distinct) > min(HANDFUL, sample.n / ROWS_EACH):
+        return ()
+    tapers = sample.shares([sample.smallest, sample.largest]).max() < BLUNT_END
+    return () if tapers and len(distinct) > ALWAYS_A_HANDFUL else tuple(distinct)
+
+
+def _question(rest: Sample, atoms: tuple[float, ...], asked: FrozenSettings, given: Mapping[str, Any]) -> Question:
+    extremes = Interval(rest.smallest, rest.largest)
+    # Point masses that the caller wants smoothed must not shrink h to a needle, so they have no say in it.
+    bulk = separate(rest, rest.point_masses).rest if "atoms" in given else rest
+    points = digest(bulk or rest, extremes)
+    debias = asked.debias if "debias" in given else _may_debias(rest, asked, given)
+
+    bounds = None
+    if "bounds" in given:
+        support = make_support(rest, asked.bounds, asked.boundary)
+        bounds = OPEN if support.method == "none" else Interval(support.lower, support.upper)
+    elif asked.boundary == "none" or (debias and asked.boundary == "linear"):
+        bounds = OPEN
+    limits = candidates.natural_limits(extremes, atoms)
+    smoothing = Smoothing(debias, wraps=asked.boundary == "wrap")
+    return Question(points, _scales(rest, points, asked, given), bounds, limits, smoothing)
+
+
+def _may_debias(rest: Sample, asked: FrozenSettings, given: Mapping[str, Any]) -> bool:
+    """Not at the caller's own h or rule, which are meant for the plain estimate, nor on top of another correction."""
+    refused = in_fejer_family(asked.kernel) or asked.boundary == "linear"
+    return not (refused or asked.adaptive or "bandwidth" in given or rest.n < FEWEST_RELIABLE)
+
+
+def _scales(rest: Sample, points: Digest, asked: FrozenSettings, given: Mapping[str, Any]) -> list[PricedScale]:
+    """The candidates that agree with what was given."""
+    bounds = limits_of(asked.bounds)
+    in_data_units = not isinstance(asked.bandwidth, str) or asked.boundary == "wrap"
+    if "scale" not in given and (in_data_units or rest.n < FEWEST_RELIABLE):
+        return [PricedScale(LINEAR, 0.0)]
+    if "scale" in given and ("scale_constants" in given or in_data_units):
+        return [PricedScale(make_scale(asked.scale, asked.scale_constants, rest, bounds), 0.0)]
+
+    found = candidates.scales(points)
+    if "scale" in given:
+        found = [each for each in found if each.scale.name == asked.scale]
+        return found or [PricedScale(make_scale(asked.scale, None, rest, bounds), 0.0)]
+    if "scale_constants" in given:  # as None, so each scale has its default constants
+        defaults = [kind.suiting(rest, bounds) for kind in SCALES.values()]
+        prices = {each.scale: each.price for each in found}
+        found = [PricedScale(scale, prices.get(scale, candidates.LOGIT_PRICE)) for scale in defaults]
+    return [each for each in found if candidates.holds(each.scale, points)]

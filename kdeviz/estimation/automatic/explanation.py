@@ -1,0 +1,69 @@
+"""The note that says what was chosen, and why."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from kdeviz.estimation.arrays import Interval
+from kdeviz.estimation.automatic.scoring import Trial
+from kdeviz.estimation.automatic.search import OPEN
+from kdeviz.estimation.parameters import exact
+from kdeviz.estimation.scales import LINEAR, Log
+from kdeviz.wording import rounded
+
+MOST_NAMED = 4  # point masses
+
+
+class Reasons(NamedTuple):
+    atoms: dict[float, float]
+    trial: Trial | None = None  # None if every value is an atom
+    limits: Interval = OPEN
+
+
+def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
+    clauses = list(_clauses(settings, reasons))
+    return f"Chosen automatically: {'; '.join(clauses) or 'nothing, beyond the settings that were given'}."
+
+
+def _clauses(settings: Mapping[str, Any], reasons: Reasons) -> Iterator[str]:
+    trial = reasons.trial
+    if settings.get("atoms"):
+        yield _atoms(reasons.atoms) if trial else f"no curve, as there are only {len(reasons.atoms)} distinct values"
+    if trial is None:
+        return
+    if constants := settings.get("scale_constants"):
+        yield _scale(trial, constants)
+    elif settings.get("scale", LINEAR.name) != LINEAR.name:
+        yield f"the {trial.scale.name} scale, in which the values are easier to smooth"
+    for side, bound in zip(("below", "above"), settings.get("bounds") or (None, None), strict=True):
+        if bound is not None:
+            why = "a limit that no value passes" if bound in reasons.limits else "where the values stop abruptly"
+            yield f"no curve {side} {exact(bound)}, {why}"
+    if settings.get("debias"):
+        yield "bias correction, which keeps peaks at their height"
+    if "bandwidth" in settings:
+        unit = "" if trial.scale == LINEAR else f" in the {trial.scale.name} scale"
+        why = "is wide enough to hide the rounding" if trial.held_up else "predicts left-out values well"
+        yield f"h = {rounded(settings['bandwidth'])}{unit}, which {why}"
+
+
+def _atoms(atoms: dict[float, float]) -> str:
+    if len(atoms) > MOST_NAMED:
+        return f"{len(atoms)} point masses ({_percent(sum(atoms.values()))}), far more common than their neighbours"
+    named = " and ".join(f"{value:.10g} ({_percent(share)})" for value, share in atoms.items())
+    if len(atoms) == 1:
+        return f"a point mass at {named}, far more common than its neighbours"
+    return f"point masses at {named}, far more common than their neighbours"
+
+
+def _scale(trial: Trial, constants: tuple[float, ...]) -> str:
+    first, last = exact(constants[0]), exact(constants[-1])
+    if isinstance(trial.scale, Log):
+        origin = f" measured from {first}" if constants[0] else ""
+        return f"a log scale{origin}, as the {'upper' if trial.scale.side > 0 else 'lower'} tail is long"
+    if trial.scale.name == "asinh":
+        return f"an asinh scale about {first}, as the values there need finer smoothing than the tails"
+    return f"a logit scale from {first} to {last}, as the density changes fastest near those ends"
+
+
+def _percent(share: float) -> str:
+    return f"{rounded(100 * share, 2 if share < 0.99 else 4)}%"

@@ -1,0 +1,123 @@
+"""The best h for one scale and one pair of bounds, and how well they then predict values that were left out."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from kdeviz.estimation.arrays import Floats, Interval, cubic
+from kdeviz.estimation.automatic.digest import Digest
+from kdeviz.estimation.automatic.lattice import Lattice
+from kdeviz.estimation.scales import Scale
+from kdeviz.estimation.smoothers.debiased import WIDENING
+
+RUNGS = 11  # bandwidths that are tried, about √2 apart
+NARROWEST, WIDEST = 1 / 8, 4.0  # times a normal law's h: for a comb of peaks, and for a flat law between bounds
+MARGIN = 2.5  # times the widest h, past an open end. Twice this is as good as any wider gap between values.
+STEPS_PER_H = 1.5  # of the lattice, at the narrowest h
+MOST_NODES = 2048
+CUSHION = 0.15  # the rough density's part in each prediction, so that no lone value can decide
+TEMPERATURE = 2.0  # h is averaged over the ladder, and a score this much lower has 1/e of the weight
+SHARPENING = 0.9  # the likelihood minds the tails more than the eye does, so its h is a little wide for the peaks
+RIPPLE_FREE = 0.65  # the h, in rounding steps, that leaves a ripple of 0.1% in the corrected estimate
+MAY_RIPPLE = 0.005  # the share of the data whose rounding may be ignored
+
+
+class Smoothing(NamedTuple):
+    """What all the trials of one sample share."""
+
+    debias: bool
+    wraps: bool
+
+
+@dataclass(frozen=True)
+class Trial:
+    scale: Scale
+    bounds: Interval  # in the data's units
+    h: float  # for the Gaussian kernel and the whole sample, in the scale
+    held_up: bool  # by the rounding step
+    score: float
+    _ends: Interval  # the lowest and the highest point, in the scale
+    _tails: tuple[Floats, Floats]  # the share further out than each whole number of steps past them
+    _step: float
+
+    def share_past(self, limit: float, outward: int) -> float:
+        """The share of the curve beyond a limit that lies outside the data."""
+        side = int(outward > 0)
+        steps = outward * (float(self.scale.forward(limit)) - self._ends[side]) / self._step
+        return float(np.interp(steps, np.arange(len(self._tails[side])), self._tails[side], right=0.0))
+
+
+def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing) -> Trial:
+    """The score is the leave-one-out log-likelihood in the data's units, less the curve's degrees of freedom.
+
+    The likelihood alone would pay for a false bump whenever chance offers one.
+    """
+    points = _inside(digest, scale.domain)
+    t, slopes = scale.forward(points), scale.slope(points)
+    rough = digest.rough_density / slopes
+    least = _ripple_free(digest, scale)
+    usual = _normal_bandwidth(digest, rough) * (WIDENING if smoothing.debias else 1)
+    narrowest = max(NARROWEST * usual, least)
+    widest = max(WIDEST * usual, 2 * narrowest)
+
+    positions = _closed_up(t, Interval(*scale.forward(bounds)), MARGIN * widest)
+    size = min(fft.next_fast_len(math.ceil(positions[-1] / narrowest * STEPS_PER_H) + 1, real=True), MOST_NODES)
+    step = float(positions[-1]) / size
+    narrowest = max(narrowest, STEPS_PER_H * step)
+    ladder = np.geomspace(narrowest, max(widest, 2 * narrowest), RUNGS)
+    lattice = Lattice(positions[1:-1] / step, digest.weights, size, smoothing.wraps)
+    curves = lattice.curves(ladder / step, smoothing.debias)
+
+    # Relative to the rough density, in which the scale's slope and the data's units cancel.
+    scores = np.log(curves.left_out / (rough * step) + CUSHION) @ digest.weights - curves.freedom
+    rung, score = _best_rung(scores, ladder)
+    h = float(ladder[0] * (ladder[1] / ladder[0]) ** rung)
+    h *= digest.surplus ** (-1 / 9 if smoothing.debias else -1 / 5)  # the rates at which the best h shrinks
+
+    heights = curves.heights[round(rung)]
+    tails = _tail(heights, lattice.positions[0]), _tail(heights[::-1], size - lattice.positions[-1])
+    return Trial(scale, bounds, max(h, least), h < least / SHARPENING, score, Interval(t[0], t[-1]), tails, step)
+
+
+def _inside(digest: Digest, domain: Interval) -> Floats:
+    """The points, none of which was spread more than half way from the data to an end of the scale."""
+    return np.clip(digest.points, (domain.lower + digest.lower.extreme) / 2, (domain.upper + digest.upper.extreme) / 2)
+
+
+def _normal_bandwidth(digest: Digest, rough: Floats) -> float:
+    """That of the normal law with the same entropy. Unlike the quartiles, the entropy ignores gaps between clusters."""
+    sd = math.exp(-(np.log(rough) @ digest.weights) / digest.n) / math.sqrt(2 * math.pi * math.e)
+    return sd * (4 / 3 / digest.n) ** 0.2
+
+
+def _ripple_free(digest: Digest, scale: Scale) -> float:
+    """The least h that hides the rounding, whose steps a scale stretches unevenly."""
+    steps = digest.ties.steps * scale.slope(digest.ties.values)
+    widest_first = np.argsort(-steps)
+    ignored = np.cumsum(digest.ties.shares[widest_first]).searchsorted(MAY_RIPPLE)
+    return RIPPLE_FREE * float(steps[widest_first[ignored]]) if ignored < len(steps) else 0.0
+
+
+def _closed_up(t: Floats, bounds: Interval, margin: float) -> Floats:
+    """The distances from the lower end to each point and to the upper end, with the empty stretches cut short."""
+    gaps = np.diff(t, prepend=bounds.lower, append=bounds.upper)
+    return np.concatenate(([0.0], np.cumsum(np.where(np.isinf(gaps), margin, np.clip(gaps, 0, 2 * margin)))))
+
+
+def _best_rung(scores: Floats, ladder: Floats) -> tuple[float, float]:
+    """A place on the ladder and the score there. A weighted mean varies less between samples than the maximum does."""
+    rungs = np.linspace(0, RUNGS - 1, 8 * RUNGS)
+    extended = np.concatenate(([2 * scores[0] - scores[1]], scores, [2 * scores[-1] - scores[-2]], [0.0]))
+    between = cubic(extended, rungs + 1)
+    weights = np.exp((between - between.max()) / TEMPERATURE)
+    rung = max(weights @ rungs / weights.sum() + math.log(SHARPENING, ladder[1] / ladder[0]), 0.0)
+    return float(rung), float(np.interp(rung, rungs, between))
+
+
+def _tail(heights: Floats, position: float) -> Floats:
+    """The share of a curve that lies below a position, below one step less, and so on down to 0."""
+    below = np.concatenate(([0.0], np.cumsum(heights[: math.ceil(position)])))
+    return np.interp(position - np.arange(len(below)), np.arange(len(below)), below)
