@@ -54,7 +54,7 @@ class Estimator(Settings):
     def __init__(self, *, auto: bool = False, **settings: Any) -> None:
         super().__init__(**settings)
         self._set_by_caller = frozenset(settings) & frozenset(SETTING_NAMES)
-        self.auto = auto
+        self.param.update(auto=auto)
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)

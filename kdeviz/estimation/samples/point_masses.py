@@ -33,7 +33,7 @@ def point_masses(masses: Masses, counts: Floats | None = None) -> tuple[float, .
     ties = _probed(masses, counts)
     padded = np.concatenate(([0.0], ties.near_rows, [0.0]))
     is_spike = ties.rows >= FAR_MORE * np.maximum(np.minimum(padded[:-2], padded[2:]), 1)
-    candidates = np.flatnonzero(is_spike & (ties.shares >= LEAST_SHARE))
+    candidates = np.flatnonzero(is_spike & (ties.shares >= LEAST_SHARE)).tolist()
     return tuple(float(ties.values[index]) for index in candidates if _stands_out(ties, index, is_spike))
 
 
