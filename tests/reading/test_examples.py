@@ -40,3 +40,14 @@ def test_a_seeded_sample_repeats_and_follows_its_true_density(name):
     cdf = integrate.cumulative_trapezoid(EXAMPLES[name].true_pdf(x), x, initial=0)
     assert cdf[-1] == pytest.approx(1, abs=1e-4)
     assert stats.kstest(values, lambda at: np.interp(at, x, cdf)).pvalue > 0.01
+
+
+def test_the_automatic_examples_show_a_point_mass_decades_and_groups():
+    assert [name for name, example in EXAMPLES.items() if example.automatic] == ["rain", "counties", "penguins"]
+    rain, counties = opened("rain").values, opened("counties").values
+    assert (len(rain), (rain == 0).sum()) == (4 * 365 + 1, 838)
+    assert EXAMPLES["rain"].load()["date"].dt.year.unique().tolist() == [2012, 2013, 2014, 2015]
+    assert (len(counties), counties.min(), counties.max()) == (437, 1701, 5_105_067)
+    penguins = EXAMPLES["penguins"]
+    sizes = penguins.load().groupby(penguins.group)[penguins.column].count()
+    assert sizes.to_dict() == {"Adelie": 151, "Chinstrap": 68, "Gentoo": 123}
