@@ -1,10 +1,31 @@
-"""The peaks of a curve."""
+"""The peaks that the data bear out, at the places where the drawn curve has them."""
+
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.estimation.arrays import Floats
+from kdeviz.analysis.bumps.scan import Profile, Stretch, summits, telling_edges
+from kdeviz.analysis.bumps.tally import Tally, tally
+from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.estimation.estimate import Estimate
 
 PROMINENCE = 0.02  # of the peak: a bump that rises less above its surroundings is not listed
+PIECES = 8  # of a cell, when its width on a curved axis is summed
+
+
+class _Hills(NamedTuple):
+    """The local maxima of the drawn curve, of which an end may be one, and the lowest points between them."""
+
+    places: Floats
+    heights: Floats
+    troughs: Floats
+
+    def highest(self, start: float, end: float, lower: float, upper: float) -> float | None:
+        """The highest top of the hills that reach into [start, end], if it lies within [lower, upper]."""
+        near = np.arange(len(self.places))[self.troughs.searchsorted(start) : self.troughs.searchsorted(end) + 1]
+        near = near[(self.places[near] >= lower) & (self.places[near] <= upper)]
+        return float(self.places[near[self.heights[near].argmax()]]) if len(near) else None
 
 
 def modes(x: Floats, y: Floats) -> Floats:
@@ -13,3 +34,108 @@ def modes(x: Floats, y: Floats) -> Floats:
 
     peaks = find_peaks(np.pad(y, 1), prominence=PROMINENCE * y.max())[0] - 1
     return x[peaks[np.argsort(-y[peaks], kind="stable")]]
+
+
+def significant_peaks(estimate: Estimate, weight: Function | None = None) -> list[float]:
+    """The peaks of the values that are not atoms: ascending, in the data's units, and none for a flat sample.
+
+    How many there are follows from the data alone, whatever h is. Each is put on the curve's own top, where the curve
+    shows it. `weight` is dx/du as a function of x, for the peaks of the density on an axis u, such as log x.
+    """
+    if estimate.inner is None:
+        return []
+    cells = tally(estimate.data, estimate.atoms)
+    if len(cells.weights) < 2:
+        return []
+    period = estimate.support.width if estimate.support.method == "wrap" else None
+    if period:
+        cells = _cut_open(cells, period)
+    fine = _profile(cells, weight)
+    edges = telling_edges(fine)
+    profile = fine.at(edges)
+    tops = summits(profile)
+    if not tops:
+        return []
+
+    floors = [profile.extreme(Stretch(left.stop, right.first), -1) for left, right in pairwise(tops)]
+    lowers = [-np.inf, *(cells.ends[edges[floor.stop] - 1] for floor in floors)]
+    uppers = [*(cells.starts[edges[floor.first]] for floor in floors), np.inf]
+    hills = _hills(estimate, weight, cells.starts[0] if period else None)
+    peaks = []
+    for top, lower, upper in zip(tops, lowers, uppers, strict=True):
+        shown = hills.highest(cells.starts[edges[top.first]], cells.ends[edges[top.stop] - 1], lower, upper)
+        peaks.append(_middle(cells, fine, edges[top.first], edges[top.stop]) if shown is None else shown)
+    if period:
+        peaks = [estimate.support.lower + (peak - estimate.support.lower) % period for peak in peaks]
+    else:
+        peaks = [
+            peak if peak in estimate.support.ends else np.clip(peak, cells.starts[0], cells.ends[-1]) for peak in peaks
+        ]
+    return sorted(map(float, peaks))
+
+
+def _widths(cells: Tally, weight: Function | None) -> Floats:
+    """Each cell's width on the axis."""
+    widths = cells.evening * (cells.ends - cells.starts if weight is None else _curved_widths(cells, weight))
+    # A tie at an end of the data stands for half a step if they were rounded, and a whole one if they were counted.
+    for tied, end, inner in zip(cells.tied_ends, (0, -1), (1, -2), strict=True):
+        if tied:
+            level = widths[inner] * cells.weights[end] / cells.weights[inner] if cells.weights[inner] else np.inf
+            widths[end] = np.clip(level, widths[end], 2 * widths[end])
+    return widths
+
+
+def _curved_widths(cells: Tally, weight: Function) -> Floats:
+    """∫dx/weight, with the weight taken as linear on each piece, which is exact for a log axis."""
+    x = np.linspace(cells.starts, cells.ends, PIECES + 1)
+    x = np.sort(np.vstack((x, np.clip(0.0, cells.starts, cells.ends))), axis=0)  # where a log axis turns round
+    slopes = np.maximum(weight(x.ravel()).reshape(x.shape), np.finfo(float).tiny)
+    growth = np.diff(np.log(slopes), axis=0)
+    mean = np.divide(np.diff(slopes, axis=0), growth, out=slopes[1:].copy(), where=np.abs(growth) > 1e-6)
+    return (np.diff(x, axis=0) / mean).sum(axis=0)
+
+
+def _profile(cells: Tally, dx_du: Function | None) -> Profile:
+    widths = _widths(cells, dx_du)
+    weight, square = (np.concatenate(([0.0], np.cumsum(part))) for part in (cells.weights, cells.squares))
+    # Summed outward from the median, so that a far outlier takes no digits from the cells after it.
+    middle = int(weight.searchsorted(weight[-1] / 2))
+    before, after = np.cumsum(widths[:middle][::-1])[::-1], np.cumsum(widths[middle:])
+    return Profile(weight, square, np.concatenate((-before, [0.0], after)), np.arange(len(weight)))
+
+
+def _cut_open(cells: Tally, period: float) -> Tally:
+    """A circle as a line that starts and ends at its lowest stretch. Places after the seam are a period on."""
+    starts, ends, weights, squares, evening = (part[1:].copy() for part in cells[:-1])
+    ends[-1] = cells.ends[0] + period
+    weights[-1] += cells.weights[0]
+    squares[-1] += cells.squares[0]
+    fine = _profile(Tally(starts, ends, weights, squares, evening, (False, False)), None)
+    edges = telling_edges(fine)
+    lowest = fine.at(edges).extreme(Stretch(0, len(edges) - 1), -1)
+    cut = int(edges[lowest.first] + (ends - starts)[edges[lowest.first] : edges[lowest.stop]].argmax())
+    turns = period * (np.arange(len(starts)) < cut)
+    parts = starts + turns, ends + turns, weights, squares, evening
+    starts, ends, weights, squares, evening = (np.roll(part, -cut) for part in parts)
+    return Tally(starts, ends, weights, squares, evening, (False, False))
+
+
+def _hills(estimate: Estimate, weight: Function | None, opened_at: float | None) -> _Hills:
+    x, y = estimate.x, estimate.y
+    if weight is not None:
+        with np.errstate(all="ignore"):
+            y = np.nan_to_num(y * weight(x))
+    if opened_at is not None:
+        x = opened_at + (x - opened_at) % estimate.support.width
+        x, y = np.sort(x), y[np.argsort(x)]
+    around = np.pad(y, 1)
+    tops = np.flatnonzero((y > around[:-2]) & (y >= around[2:]))
+    troughs = [left + y[left:right].argmin() for left, right in pairwise(tops)]
+    return _Hills(x[tops], y[tops], x[np.array(troughs, dtype=np.intp)])
+
+
+def _middle(cells: Tally, profile: Profile, first: int, stop: int) -> float:
+    """The median of these cells."""
+    half = (profile.weight[first] + profile.weight[stop]) / 2
+    cell = int(np.clip(profile.weight.searchsorted(half) - 1, first, stop - 1))
+    return float(np.interp(half, profile.weight[cell : cell + 2], [cells.starts[cell], cells.ends[cell]]))

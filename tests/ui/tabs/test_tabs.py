@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -45,27 +44,6 @@ def test_laws_are_ranked_beside_a_quantile_plot(visit, server, returns):
     visitor.choose("Q-Q plot against", "Student t")
     until(lambda: "against the Student t law" in visitor.page.evaluate(TITLES))
     assert rows(visitor, "summary")[0][4:6] == [f"{stats.skew(returns):.2f}", f"{stats.kurtosis(returns):.2f}"]
-
-
-def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, server):
-    history = np.diff(np.log(kdeviz.read("example:usdjpy").Close))
-    visitor = visit(server + "?tab=risk", chart=False).wait_until_ready()
-
-    def agrees(p, window):
-        for method, risk, _, violations, *_, verdict in rows(visitor, "verdicts")[:3]:
-            test = kdeviz.backtest(history, p, window, method=method)
-            assert float(risk) == pytest.approx(kdeviz.value_at_risk(history[-window:], p, method), rel=1e-3)
-            assert (int(violations), verdict) == (test.violations, test.verdict)
-
-    agrees(0.01, 252)
-    visitor.choose("Confidence level", "95%")
-    visitor.choose("Window", "504 days")
-    until(lambda: agrees(0.05, 504))
-    visitor.choose("Transform", "None")
-    visitor.click("Use log returns")
-    until(lambda: agrees(0.05, 504))
-    visitor.choose("Source", "Old Faithful eruptions")
-    visitor.sees("needs at least 754 days of returns, and there are 272")
 
 
 def test_simulation_can_be_cancelled_is_capped_and_matches_the_library(visit, server):

@@ -1,0 +1,184 @@
+"""Where a density rises and falls beyond doubt, from comparing stretches of every length with their neighbours.
+
+A density with one peak has no stretch that is, on average, lower than one to its left and one to its right. So each
+such valley proves one more peak, whatever the bandwidth. Short stretches are many, and must pass a higher limit.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from kdeviz.estimation.arrays import Floats, Indices
+
+LENGTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)  # of a stretch, in cells
+EVEN_CELLS, SHARP_EDGES = 128, 24
+FEWEST_HIGH = 4.5  # rows in the higher of two stretches: fewer are not a peak
+SHALLOWEST = 0.9  # a valley is at most this share of the height beside it, however large the sample
+TOLERANCE = 0.03  # by how much two densities may differ and still be level
+MARGIN = 2.3  # found by simulation: where a density with one peak is level, under 5% of samples get a second
+TAIL = 4  # a stretch among the outer 1/TAIL of the cells competes only with those around it
+FEWEST_CELLS = 16  # with fewer, the limits fall no further
+KUIPER_LIMIT = 1.747  # the upper 5% point of Kuiper's statistic
+LEAST_UNEVENNESS = 0.02  # of Kuiper's statistic: a density that strays less from a level one is flat to the eye
+CAUTION = 2.5  # standard errors by which a stretch is marked down when the highest is sought, or up for the lowest
+
+
+class Stretch(NamedTuple):
+    """The cells from `first` to before `stop`."""
+
+    first: int
+    stop: int
+
+
+class _Pairs(NamedTuple):
+    """Two stretches each, the left one wholly before the right one."""
+
+    left_first: Indices
+    left_stop: Indices
+    right_first: Indices
+    right_stop: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Running sums over cells, from 0: of their weights, their squared weights and their widths on the axis."""
+
+    weight: Floats
+    square: Floats
+    width: Floats
+    rank: Indices  # of each edge among all that were looked at, before only the telling ones were kept
+
+    def __len__(self) -> int:
+        return len(self.weight) - 1
+
+    def at(self, edges: Indices) -> "Profile":
+        return Profile(self.weight[edges], self.square[edges], self.width[edges], self.rank[edges])
+
+    def contrast(self, pairs: _Pairs) -> Floats:
+        """The signed root of the likelihood ratio against a level density on both stretches; positive for a rise.
+
+        It is 0 where the difference is too shallow, or rests on too few rows, to count.
+        """
+        (left, right), squares, (left_width, right_width) = (
+            (sums[pairs.left_stop] - sums[pairs.left_first], sums[pairs.right_stop] - sums[pairs.right_first])
+            for sums in (self.weight, self.square, self.width)
+        )
+        with np.errstate(all="ignore"):
+            rises = right / right_width > left / left_width
+            high, low = np.where(rises, (right, left), (left, right))
+            high_width, low_width = np.where(rises, (right_width, left_width), (left_width, right_width))
+            rows_per_weight = (high + low) / sum(squares)
+            counts = (high * rows_per_weight >= FEWEST_HIGH) & (low / low_width <= SHALLOWEST * high / high_width)
+            high_width *= 1 + TOLERANCE
+            pooled = (high + low) / (high_width + low_width)
+            fit = special.xlogy(high, high / (high_width * pooled)) + special.xlogy(low, low / (low_width * pooled))
+            root = np.sqrt(2 * rows_per_weight * fit)
+            return np.where(counts & np.isfinite(root), np.where(rises, root, -root), 0.0)
+
+    def extreme(self, within: Stretch, sign: int) -> Stretch:
+        """The stretch that is most surely high (1) or low (−1), by the score limits of a Poisson count."""
+        first, stop = (index + within.first for index in np.triu_indices(within.stop - within.first + 1, 1))
+        weight, square, width = (sums[stop] - sums[first] for sums in (self.weight, self.square, self.width))
+        row = np.divide(square, weight, out=np.full(len(first), self.square[-1] / self.weight[-1]), where=weight > 0)
+        limit = np.maximum(np.sqrt(weight) - sign * CAUTION / 2 * np.sqrt(row), 0) ** 2
+        with np.errstate(all="ignore"):
+            best = np.argmax(np.where(width > 0, sign * limit / width, -np.inf))
+        return Stretch(int(first[best]), int(stop[best]))
+
+
+def telling_edges(profile: Profile) -> Indices:
+    """Few enough edges for a quick scan: even in weight, closer in the tails, and wherever the density jumps."""
+    cells = len(profile)
+    if cells <= EVEN_CELLS + 2 * SHARP_EDGES:
+        return np.arange(cells + 1)
+    even = profile.weight.searchsorted(np.linspace(0, profile.weight[-1], EVEN_CELLS + 1)[1:-1])
+    tail = np.geomspace(1, cells / 32, 8).astype(np.intp)
+    inner = np.arange(1, cells)
+    before, after = np.maximum(inner - 4, 0), np.minimum(inner + 4, cells)
+    jumps = np.maximum(
+        np.abs(profile.contrast(_Pairs(before, inner, inner, inner + 1))),
+        np.abs(profile.contrast(_Pairs(inner - 1, inner, inner, after))),
+    )
+    sharp = inner[np.argsort(-jumps, kind="stable")[:SHARP_EDGES]]
+    return np.unique(np.concatenate(([0, cells], even, tail, cells - tail, sharp)))
+
+
+def summits(profile: Profile) -> list[Stretch]:
+    """The top of each peak, from left to right; none if the density may be flat. An end may be a peak."""
+    pairs = _pairs(len(profile))
+    contrast = profile.contrast(pairs)
+    clear = contrast**2 > _limits(pairs, contrast > 0, profile.rank)
+    rises, falls = (_Pairs(*(index[clear & (sign * contrast > 0)] for index in pairs)) for sign in (1, -1))
+    valleys = _valleys(profile, falls, rises)
+    if not (valleys or (len(rises.left_first) and len(falls.left_first)) or _is_uneven(profile)):
+        return []
+    firsts, stops = [0, *(valley.stop for valley in valleys)], [*(valley.first for valley in valleys), len(profile)]
+    return [profile.extreme(Stretch(*ends), 1) for ends in zip(firsts, stops, strict=True)]
+
+
+def _limits(pairs: _Pairs, rising: np.ndarray, rank: Indices) -> Floats:
+    """What each squared contrast must exceed: twice the log of the number of comparisons like it, as by Bonferroni.
+
+    These are the places for its shorter stretch, times the pairs of lengths, of which there are about log²(cells).
+    """
+    ranked = _Pairs(*(rank[index] for index in pairs))
+    shorter = np.minimum(ranked.left_stop - ranked.left_first, ranked.right_stop - ranked.right_first)
+    to_end = np.where(rising, rank[-1] - ranked.left_first, ranked.right_stop)
+    places = np.minimum(rank[-1], TAIL * to_end) / shorter
+    return MARGIN + 2 * np.log(places * np.log(np.maximum(places, max(len(rank), FEWEST_CELLS))) ** 2)
+
+
+def _is_uneven(profile: Profile) -> bool:
+    """Kuiper's test against a level density, at 5%."""
+    width = profile.width - profile.width[0]
+    distance = np.ptp(profile.weight / profile.weight[-1] - width / width[-1])
+    root = profile.weight[-1] / np.sqrt(profile.square[-1])
+    return bool(distance > max(KUIPER_LIMIT / (root + 0.155 + 0.24 / root), LEAST_UNEVENNESS))
+
+
+def _valleys(profile: Profile, falls: _Pairs, rises: _Pairs) -> list[Stretch]:
+    """Take falls and rises in turn, always the one that ends first, so that the most fit in."""
+    valleys: list[Stretch] = []
+    left = right = Stretch(0, 0)
+    while fall := _next(falls, left, right):
+        if not (rise := _next(rises, *fall)):
+            break
+        valleys.append(min(fall[1], rise[0], key=lambda low: _height(profile, low)))
+        left, right = rise
+    return valleys
+
+
+def _next(pairs: _Pairs, left: Stretch, right: Stretch) -> tuple[Stretch, Stretch] | None:
+    """The first pair to end whose left stretch follows `left`, and whose right one follows `right`."""
+    later = np.flatnonzero((pairs.left_first >= left.stop) & (pairs.right_first >= right.stop))
+    if not len(later):
+        return None
+    chosen = later[np.lexsort((pairs.left_stop[later], pairs.right_stop[later]))[0]]
+    left_first, left_stop, right_first, right_stop = (int(index[chosen]) for index in pairs)
+    return Stretch(left_first, left_stop), Stretch(right_first, right_stop)
+
+
+def _height(profile: Profile, stretch: Stretch) -> float:
+    weight, width = (sums[stretch.stop] - sums[stretch.first] for sums in (profile.weight, profile.width))
+    return float(weight / width)
+
+
+@lru_cache(maxsize=8)
+def _pairs(cells: int) -> _Pairs:
+    """All pairs to compare. Long stretches move in long steps."""
+    shapes = [
+        (left, gap, right)
+        for left in LENGTHS
+        for right in LENGTHS
+        for gap in {0, min(left, right) // 2, min(left, right)}
+    ]
+    lefts, gaps, rights = np.array(shapes).T
+    spans, shorter = lefts + gaps + rights, np.minimum(lefts, rights)
+    starts, last = np.arange(cells), (cells - spans)[:, None]
+    shape, first = np.nonzero(
+        (starts <= last) & ((starts % np.maximum(shorter // 4, 1)[:, None] == 0) | (starts == last))
+    )
+    return _Pairs(first, first + lefts[shape], first + (lefts + gaps)[shape], first + spans[shape])

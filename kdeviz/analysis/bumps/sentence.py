@@ -1,0 +1,95 @@
+"""The shape of an estimate, in a sentence or three."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from kdeviz.estimation.estimate import Estimate
+
+Write = Callable[[float], str]
+NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+MOST_PEAKS, MOST_ATOMS = 6, 3  # that are named one by one
+FEWEST_FLAT = 200  # with fewer values, finding no peak says more about the sample's size than about its shape
+ARCS = 256  # starting points from which the shortest half of a circle is sought
+
+
+def describe(estimate: Estimate, peaks: Sequence[float], write: Write) -> str:
+    """The point masses, the `significant_peaks` and the middle half. `write` puts a value in the axis's units."""
+    if estimate.inner is None:
+        return _only_atoms(estimate.atoms, write)
+    sentences = [_atoms(estimate.atoms, write)] if estimate.atoms else []
+    if peaks:
+        sentences.append(_peaks(peaks, () if estimate.support.method == "wrap" else estimate.support.ends, write))
+    elif estimate.inner.data.effective_n < FEWEST_FLAT:
+        sentences.append("No peak stands out from the noise in so few values.")
+    else:
+        sentences.append(f"No peak stands out: the {'others' if estimate.atoms else 'values'} are spread evenly.")
+    return " ".join([*sentences, _half(estimate, write)])
+
+
+def _only_atoms(atoms: Mapping[float, float], write: Write) -> str:
+    most = max(atoms.values())
+    commonest = [value for value, share in atoms.items() if share > most * (1 - 1e-9)]
+    count = NUMBERS[len(atoms) - 1].lower() if len(atoms) <= len(NUMBERS) else f"{len(atoms):,}"
+    opening = f"Only {count} distinct values occur"
+    if len(commonest) == len(atoms):
+        return f"{opening}, all equally often."
+    if len(commonest) == 1:
+        return f"{opening}. The most common is {write(commonest[0])} ({_percent(most)})."
+    return f"{opening}. The most common are {_listed(commonest, write, MOST_PEAKS)} ({_percent(most)} each)."
+
+
+def _atoms(atoms: Mapping[float, float], write: Write) -> str:
+    (largest, share), *others = sorted(atoms.items(), key=lambda atom: -atom[1])
+    parts = [f"{_percent(share).capitalize()} of the values are exactly {write(largest)}"]
+    if len(atoms) <= MOST_ATOMS:
+        parts += [f"{_percent(share)} are {write(value)}" for value, share in others]
+    else:
+        parts.append(f"{_percent(sum(share for _, share in others))} lie on {len(others):,} other exact values")
+    return f"{_joined(parts)}."
+
+
+def _peaks(peaks: Sequence[float], bounds: Sequence[float], write: Write) -> str:
+    count = NUMBERS[len(peaks) - 1] if len(peaks) <= len(NUMBERS) else f"{len(peaks):,}"
+    opening = f"{count} real {'peak' if len(peaks) == 1 else 'peaks'}"
+    if len(peaks) > MOST_PEAKS:
+        return f"{opening}, from {write(peaks[0])} to {write(peaks[-1])}."
+    if all(peak in bounds for peak in peaks):
+        return f"{opening}, at the {'bound' if len(peaks) == 1 else 'bounds'} {_listed(peaks, write, MOST_PEAKS)}."
+    return f"{opening}, near {_listed(peaks, write, MOST_PEAKS)}."
+
+
+def _half(estimate: Estimate, write: Write) -> str:
+    """The quartiles. A circle has none, so there it is the shortest arc that holds half."""
+    assert estimate.inner
+    sample, support = estimate.inner.data, estimate.support
+    whose = "the rest" if estimate.atoms else "the values"
+    if support.method == "wrap":
+        shares = (np.arange(ARCS) + 0.5) / ARCS
+        starts, ends = sample.quantile(shares), sample.quantile((shares + 0.5) % 1)
+        best = np.argmin(ends - starts + support.width * (shares > 0.5))
+        lower, upper = starts[best], ends[best]
+    else:
+        lower, upper = estimate.scale.inverse(sample.quantile([0.25, 0.75]))
+    start, end = write(float(lower)), write(float(upper))
+    if start == end:
+        return f"At least half of {whose} are {'about ' * bool(lower != upper)}{start}."
+    if lower > upper:
+        return f"Half of {whose} lie from {start} round to {end}."
+    return f"Half of {whose} lie between {start} and {end}."
+
+
+def _percent(share: float) -> str:
+    """Never 0% or 100%, which would be untrue."""
+    if share < 0.001 or share > 0.999:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.0%}" if 0.0095 <= share < 0.99 else f"{share:.1%}"
+
+
+def _listed(values: Sequence[float], write: Write, most: int) -> str:
+    more = [f"{len(values) - most:,} more"] if len(values) > most else []
+    return _joined([*map(write, values[:most]), *more])
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"

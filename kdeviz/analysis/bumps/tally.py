@@ -1,0 +1,206 @@
+"""A sample as a few hundred cells, cut where rounding cannot have moved values from one to the next."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from kdeviz.analysis.framing import bulk_range
+from kdeviz.estimation.arrays import Floats, Indices
+from kdeviz.estimation.samples.sample import Sample
+
+PROBES = 2048  # a tie that this many even ranks miss is too light to matter
+RULER = 256  # probes evenly spaced in value, which find a small cluster between large ones
+UNEVEN_STEPS = 2.0  # a tie reaches at most this many times as far on one side as on the other; the rest is a gap
+WIDEST_HEAPING = 1.0  # in units of the sample's scale: popular values further apart are not a habit of rounding
+HEAP_EXCESS = 1.2  # times the count of both neighbours
+HEAP_ERRORS = 2.2  # standard errors above the more popular neighbour
+HABIT = 2  # after so many clear heaps, half a standard error makes another
+STRAY = 0.25  # of a value's count: a neighbour this rare was rounded more finely
+JITTER = 1.6  # the ratio of gaps where rounded values were converted and rounded again: 0.3, 0.5, 0.8, 1.0
+CLUMPING = 1.5  # copied rows clump more often than their variance alone would have it
+EVEN_GAPS = 0.5  # the median ratio of two adjacent gaps is 1 in rounded data, and 1/3 in others
+
+
+class Tally(NamedTuple):
+    """Cell i runs from `starts[i]` to `ends[i]`. A value on an edge counts half on either side."""
+
+    starts: Floats
+    ends: Floats
+    weights: Floats
+    squares: Floats  # the variance of each weight: the sum of the rows' squared weights
+    evening: Floats  # a factor on each width that undoes the jitter of a second rounding
+    tied_ends: tuple[bool, bool]  # whether the smallest and the largest value are ties
+
+
+class _Ties(NamedTuple):
+    """Repeated values, each standing for whatever was rounded to it from `lower` to `upper`."""
+
+    values: Floats
+    counts: Floats
+    lower: Floats
+    upper: Floats
+
+
+def tally(sample: Sample, atoms: Collection[float] = ()) -> Tally:
+    """The cells, without those of the atoms. The cost does not grow with n."""
+    left_out = np.array(sorted(atoms), dtype=float)
+    probes = np.union1d(_probes(sample, left_out), left_out)
+    ties = _ties(sample, probes, left_out)
+    edges = _edges(np.setdiff1d(probes, ties.values), ties, left_out, sample)
+    tied_ends = sample.smallest in ties.values, sample.largest in ties.values
+
+    below, upto = (sample.masses.values.searchsorted(edges, side) for side in ("left", "right"))
+    if tied_ends[0]:
+        upto[0] = 0
+    if tied_ends[1]:
+        below[-1] = len(sample.masses)
+    weights, squares = (
+        np.diff(masses.weight_before(below) + masses.weight_before(upto)) / 2
+        for masses in (sample.masses, sample.squared_weights)
+    )
+    squares *= _copies(sample, probes)
+    kept = np.ones(len(weights), dtype=bool)
+    kept[np.minimum(edges.searchsorted(left_out, "right"), len(weights)) - 1] = False
+    tied_ends = tied_ends[0] and bool(kept[0]), tied_ends[1] and bool(kept[-1])
+    parts = edges[:-1], edges[1:], weights, squares, _evening(sample, edges, ties)
+    starts, ends, weights, squares, evening = (part[kept] for part in parts)
+    return Tally(starts, ends, weights, squares, evening, tied_ends)
+
+
+def _probes(sample: Sample, atoms: Floats) -> Floats:
+    """Distinct values: all of them if they are few, and otherwise even ranks, both tails and the sides of gaps."""
+    masses, values = sample.masses, sample.masses.values
+    if len(values) <= 2 * PROBES:
+        return np.unique(values)
+    before, after = (masses.weight_before(values.searchsorted(atoms, side)) for side in ("left", "right"))
+    skipped = np.concatenate(([0.0], np.cumsum(after - before)))
+    ranks = np.linspace(0, masses.total - skipped[-1], PROBES)
+    ranks += skipped[(before - skipped[:-1]).searchsorted(ranks, "right")]
+    tail = np.geomspace(1, len(values) / 64, 64).astype(np.intp) - 1
+    rulers = np.linspace(sample.smallest, sample.largest, RULER), np.linspace(*bulk_range(sample), RULER)
+    marks = np.append(values.searchsorted(np.concatenate((*rulers, atoms))), values.searchsorted(atoms, "right"))
+    index = np.concatenate((masses.index_reaching(ranks), tail, len(values) - 1 - tail, marks - 1, marks))
+    index = np.unique(np.clip(index, 0, len(values) - 1))
+    # In a thin tail even a light heap is much of a cell, so look between the probes for ties.
+    between = np.linspace(index[:-1], index[1:], 8, endpoint=False).astype(np.intp).ravel()
+    return np.union1d(values[index], _tied(values, between))
+
+
+def _tied(values: Floats, index: Indices) -> Floats:
+    """Those of these values that are repeated, unless nearly all are."""
+    tied = np.unique(values[index[values[index] == values[index + 1]]])
+    return tied if len(tied) <= PROBES else tied[:0]
+
+
+def _counts(sample: Sample, at: Floats) -> Floats:
+    """How many rows of equal weight each value is worth; 0 for NaN."""
+    first, stop = sample.masses.values.searchsorted(at), sample.masses.values.searchsorted(at, "right")
+    weights, squares = (m.weight_before(stop) - m.weight_before(first) for m in (sample.masses, sample.squared_weights))
+    return np.divide(weights**2, squares, out=np.zeros(len(at)), where=squares > 0)
+
+
+def _neighbours(sample: Sample, at: Floats, side: int) -> Floats:
+    """The next distinct value below (−1) or above (1) each, or NaN."""
+    values = sample.masses.values
+    index = values.searchsorted(at) - 1 if side < 0 else values.searchsorted(at, "right")
+    return np.where((index >= 0) & (index < len(values)) & ~np.isnan(at), values.take(index, mode="clip"), np.nan)
+
+
+def _ties(sample: Sample, probes: Floats, atoms: Floats) -> _Ties:
+    stored = sample.masses.values
+    first, stop = stored.searchsorted(probes), stored.searchsorted(probes, "right")
+    rows = stop - first if sample.rows.counts is None else sample.rows.counts[first]
+    values = probes[(rows > 1) | np.isin(probes, atoms)]
+    counts = _counts(sample, values)
+    below, above = _neighbours(sample, values, -1), _neighbours(sample, values, 1)
+    lower, upper = _halfway(values, below, above)
+
+    alone, beside_stray = _heaps(sample, counts, below, above)
+    heaps = (alone | beside_stray) & ~np.isin(values, atoms)
+    # A heap reaches halfway to the next value like it: a heap half as popular, or any value as popular.
+    halves_do = alone | beside_stray | beside_stray[heaps, None]
+    alike = np.where(halves_do, 2 * counts, counts) >= counts[heaps, None]
+    below, above = _nearest(values, values[heaps], alike, WIDEST_HEAPING * sample.scale)
+    wide = np.array(_halfway(values[heaps], below, above))
+    if heaps.any():  # an end that would split another tie moves up to that tie's own end
+        split = np.minimum(upper.searchsorted(wide - 1e-6 * (wide[1] - wide[0])), len(values) - 1)
+        wide = np.where((lower[split] < wide) & (wide < upper[-1]), upper[split], wide)
+    wide_lower, wide_upper = wide
+    lower[heaps], upper[heaps] = np.fmin(lower[heaps], wide_lower), np.fmax(upper[heaps], wide_upper)
+    return _Ties(values, counts, lower, upper)
+
+
+def _halfway(values: Floats, below: Floats, above: Floats) -> tuple[Floats, Floats]:
+    """The points halfway to the neighbours, but not far into a gap. A missing neighbour mirrors the other."""
+    down, up = values - below, above - values
+    down, up = np.where(np.isnan(down), up, down), np.where(np.isnan(up), down, up)
+    longest = UNEVEN_STEPS * (1 + 1e-6) * np.minimum(down, up)
+    down, up = np.where(down > longest, up, down), np.where(up > longest, down, up)
+    return values - down / 2, values + up / 2
+
+
+def _heaps(sample: Sample, counts: Floats, below: Floats, above: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """Which values stand alone above both neighbours, and which lie between a like value and a stray."""
+    beside = _counts(sample, below), _counts(sample, above)
+    near = np.maximum(*beside)
+    far = np.maximum(_counts(sample, _neighbours(sample, below, -1)), _counts(sample, _neighbours(sample, above, 1)))
+    excess, noise = counts - near, np.sqrt(counts + near)
+    clear = (excess > HEAP_ERRORS * noise) | (near <= STRAY * counts)
+    sheer = (excess > 2 * (near - far)) & (counts > HEAP_EXCESS * near)  # beside a narrow peak, counts go on falling
+    if np.count_nonzero(sheer & (excess > HEAP_ERRORS * noise)) >= HABIT:
+        clear |= excess >= noise / 2
+    return clear & sheer, (np.minimum(*beside) < STRAY * counts) & (2 * near >= counts)
+
+
+def _nearest(values: Floats, at: Floats, allowed: np.ndarray, furthest: float) -> tuple[Floats, Floats]:
+    """The nearest of the values below and above each place, or NaN. `allowed` has a row for each place."""
+    distances = values - at[:, None]
+    allowed = allowed & (np.abs(distances) <= furthest)
+    below, above = (np.where(allowed & (side * distances > 0), values, np.nan) for side in (-1, 1))
+    return np.fmax.reduce(below, axis=1, initial=np.nan), np.fmin.reduce(above, axis=1, initial=np.nan)
+
+
+def _evening(sample: Sample, edges: Floats, ties: _Ties) -> Floats:
+    """For a cell of one tie among nearly even steps, the mean of the six nearest steps over its own width."""
+    around = [ties.values]
+    for _ in range(3):
+        around = [_neighbours(sample, around[0], -1), *around, _neighbours(sample, around[-1], 1)]
+    steps, factors = np.diff(around, axis=0), np.ones(len(edges) - 1)
+    cell = np.minimum(edges.searchsorted(ties.values, "right"), len(factors)) - 1
+    widths = np.diff(edges)[cell]
+    nearly_even = np.maximum(steps.max(axis=0), widths) <= JITTER * steps.min(axis=0)
+    factors[cell[nearly_even]] = (steps.mean(axis=0) / widths)[nearly_even]
+    return factors
+
+
+def _copies(sample: Sample, probes: Floats) -> float:
+    """The factor on every variance, where ties come from copying (a join, a resample) and not from rounding."""
+    values = _neighbours(sample, probes, 1)  # the probes themselves favour popular values
+    down, up = values - probes, _neighbours(sample, values, 1) - values
+    inner = ~np.isnan(up)
+    if not inner.any() or np.median((np.minimum(down, up) / np.maximum(down, up))[inner]) >= EVEN_GAPS:
+        return 1.0
+    counts = _counts(sample, values[inner])
+    counts = np.minimum(counts, np.quantile(counts, 0.95, method="lower"))  # a few heaps say nothing of the rest
+    return 1.0 if sample.rows.resolution else 1 + CLUMPING * max(float(counts @ counts / counts.sum()) - 1, 0.0)
+
+
+def _edges(singles: Floats, ties: _Ties, atoms: Floats, sample: Sample) -> Floats:
+    """Values that occur once, and the ends of each tie's reach, unless a more popular value reaches over them."""
+    places = np.concatenate((singles, ties.lower, ties.upper))
+    popularity = np.where(np.isin(ties.values, atoms), np.inf, ties.counts)
+    ranks = np.concatenate((np.zeros(len(singles)), popularity, popularity))
+    order = np.argsort(places)
+    places, ranks = places[order], ranks[order]
+
+    slack = 1e-6 * (ties.upper - ties.lower)
+    first, stop = places.searchsorted(ties.lower + slack, "right"), places.searchsorted(ties.upper - slack)
+    kept = (places > sample.smallest) & (places < sample.largest)
+    for tie in np.flatnonzero(stop > first):
+        inside = slice(first[tie], stop[tie])
+        kept[inside] &= ranks[inside] > popularity[tie]
+    places = np.concatenate(([sample.smallest], places[kept], [sample.largest]))
+    # Two ties compute the edge between them apart, and may differ in the last digits.
+    distinct = np.diff(places, append=np.inf) > 4 * np.spacing(np.abs(places))
+    return np.concatenate(([sample.smallest], places[1:-1][distinct[1:-1]], [sample.largest]))

@@ -1,0 +1,101 @@
+"""How often a law with one peak is given two, how often real peaks are found, and what the search costs."""
+
+import warnings
+
+import numpy as np
+
+import kdeviz
+from kdeviz.analysis.bumps.peaks import significant_peaks
+from tests.benchmarks.timing import best_times, ms, power, print_table, verdict
+
+RUNS = {30: 100, 100: 100, 1000: 100, 10_000: 40}
+AUTOMATIC_EVERY = 5  # of the samples, one in so many is also fitted with auto=True, which takes longer
+
+
+def normals(*parts):
+    shares, means, sds = np.transpose(parts)
+
+    def draw(rng, n):
+        part = rng.choice(len(parts), n, p=shares)
+        return rng.normal(means[part], sds[part])
+
+    return draw
+
+
+def heaped(rng, n):
+    """Ages in years, of which a third are given to the nearest five."""
+    x = rng.normal(45, 12, n)
+    return np.where(rng.random(n) < 1 / 3, 5 * np.round(x / 5), np.round(x))
+
+
+ONE_PEAK = {
+    "normal": normals((1, 0, 1)),
+    "kurtotic": normals((2 / 3, 0, 1), (1 / 3, 0, 0.1)),
+    "Laplace": lambda rng, n: rng.laplace(size=n),
+    "Cauchy": lambda rng, n: rng.standard_cauchy(n),
+    "exponential": lambda rng, n: rng.exponential(size=n),
+    "log-normal(1)": lambda rng, n: rng.lognormal(0, 1, n),
+    "log-normal(2)": lambda rng, n: rng.lognormal(0, 2, n),
+    "Pareto(1.5)": lambda rng, n: rng.pareto(1.5, n),
+    "beta(6, 1.3)": lambda rng, n: rng.beta(6, 1.3, n),
+    "rounded normal": lambda rng, n: np.round(rng.normal(69, 3, n)),
+    "heaped normal": heaped,
+    "Poisson(20)": lambda rng, n: rng.poisson(20, n),
+    "resampled normal": lambda rng, n: rng.choice(rng.normal(size=n // 2), n),
+    # A level stretch is the hardest case: there, noise alone decides between a rise and a fall.
+    "uniform": lambda rng, n: rng.random(n),
+    "a step": lambda rng, n: rng.uniform(rng.choice([0, 0.5], n), 1),
+    "a spike on a level": lambda rng, n: np.where(rng.random(n) < 0.5, rng.random(n), rng.normal(0.5, 0.01, n)),
+}
+SEVERAL_PEAKS = {  # the first four are from Marron and Wand (1992)
+    "bimodal": (2, normals((0.5, -1, 2 / 3), (0.5, 1, 2 / 3))),
+    "separated bimodal": (2, normals((0.5, -1.5, 0.5), (0.5, 1.5, 0.5))),
+    "skewed bimodal": (2, normals((0.75, 0, 1), (0.25, 1.5, 1 / 3))),
+    "claw": (5, normals((0.5, 0, 1), *((0.1, k / 2 - 1, 0.1) for k in range(5)))),
+    "4% far away": (2, normals((0.96, 0, 1), (0.04, 50, 1))),
+    "two close, one far": (3, normals((0.34, 0, 0.01), (0.33, 0.08, 0.01), (0.33, 50, 0.01))),
+    "beta(0.6, 0.6)": (2, lambda rng, n: rng.beta(0.6, 0.6, n)),
+}
+
+
+def counts(draw, n, every=1, **settings):
+    samples = (draw(np.random.default_rng([n, seed]), n) for seed in range(0, RUNS[n], every))
+    return np.array([len(significant_peaks(kdeviz.kde(x, **settings))) for x in samples])
+
+
+def false_peaks():
+    rows, rates = [], []
+    for name, draw in ONE_PEAK.items():
+        plain = [counts(draw, n) for n in RUNS]
+        automatic = np.concatenate([counts(draw, n, AUTOMATIC_EVERY, auto=True) for n in RUNS])
+        shares = [np.mean(found > 1) for found in (*plain, np.concatenate(plain), automatic)]
+        rows.append([name, *(f"{share:.1%}" for share in shares), f"{np.mean(plain[1] == 0):.0%}"])
+        rates.append(shares[-2:])
+    print_table(["Given two or more", *(f"n = {n:,}" for n in RUNS), "all", "automatic", "given none at 100"], rows)
+    (plain, automatic), worst = np.mean(rates, axis=0), np.max(rates, axis=0)[0]
+    print(f"Over all laws {plain:.1%} (automatic: {automatic:.1%}), and on the worst {worst:.1%}.", end=" ")
+    print(f"Under 5%: {verdict(max(automatic, worst) < 0.05)}.")
+
+
+def true_peaks():
+    rows = [
+        [name, true, *(f"{np.mean(counts(draw, n, every=2) == true):.0%}" for n in RUNS)]
+        for name, (true, draw) in SEVERAL_PEAKS.items()
+    ]
+    print_table(["Given the right number", "Peaks", *(f"n = {n:,}" for n in RUNS)], rows)
+
+
+def cost():
+    rows = []
+    for n in (10**3, 10**5, 10**7):
+        d = kdeviz.kde(np.random.default_rng(0).normal(size=n))
+        search, refit = best_times(lambda d=d: significant_peaks(d), lambda d=d: d.refit(bandwidth=d.h).y, repeats=3)
+        rows.append([power(n), ms(search), f"{search / refit:.0f}"])
+    print_table(["n", "Search, ms", "In refits"], rows)
+
+
+def run():
+    warnings.simplefilter("ignore", kdeviz.KdevizWarning)
+    false_peaks()
+    true_peaks()
+    cost()
