@@ -25,6 +25,7 @@ export function render({model, el}) {
   }
   function send(chosen) {
     if (chosen) {
+      window.kdevizUploads?.remember(chosen)
       file = chosen
       transfer += 1
       sendFrom(0)
@@ -56,4 +57,5 @@ export function render({model, el}) {
       send(event.dataTransfer.files[0])
     }
   }
+  window.kdevizUploads?.fromBefore().then(send)  // the file of a page that lost its connection; see connection.js
 }
