@@ -1,6 +1,5 @@
 """A chart built layer by layer: the counterpart of the MQL5 article's CLinDraw."""
 
-import html
 import os
 import re
 import tempfile
@@ -13,6 +12,7 @@ from bokeh.core.properties import Color
 from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1d
 
 from kdeviz.analysis.framing import view_range
+from kdeviz.charts.packing import packed
 from kdeviz.charts.style import GREY, TITLE, colour, offline_page, plain, titled_figure
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
@@ -70,7 +70,8 @@ class Chart:
         return file
 
     def _repr_html_(self) -> str:
-        page = html.escape(self._page())
+        write = "function (page) { document.write(page); document.close() }"
+        page = f"&lt;script&gt;onload = function () {{ {packed(self._page())}.then({write}) }}&lt;/script&gt;"
         return f'<iframe title="Chart" srcdoc="{page}" style="width:100%;height:440px;border:0"></iframe>'
 
     def _add(self, glyph: str, x: Floats, y: Floats, name: str, color: str | None, **width: float) -> Self:

@@ -10,7 +10,9 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import Reading
 from kdeviz.model.sources import FIRST, given_source, open_source
 from kdeviz.model.state import names_of
-from kdeviz.ui.loops import in_notebook
+from kdeviz.ui.loops import cell_waits, in_notebook
+from kdeviz.ui.notebook import scripts
+from kdeviz.ui.notebook.outbox import Outbox
 from kdeviz.ui.screen import Screen
 
 
@@ -23,14 +25,15 @@ class Explorer(pn.viewable.Viewer):
 
     def __init__(self, data: Any = None, column: Any = None, **settings: Any) -> None:
         super().__init__()
-        _load_extension()
         if column is not None:
             settings["column"] = str(column)
         if hasattr(data, "divisions") and hasattr(data, "columns") and column is not None:
             data = data[settings.pop("column")]
         reading = {name: settings.get(name) for name in names_of(Reading)}
         self._model = Model()
-        self._model.start(open_source(FIRST, None, None, {}) if data is None else given_source(data, reading), settings)
+        source = open_source(FIRST, None, None, {}) if data is None else given_source(data, reading)
+        with cell_waits():
+            self._model.start(source, settings)
 
     @property
     def estimator(self) -> Estimator:
@@ -43,20 +46,21 @@ class Explorer(pn.viewable.Viewer):
         return self._model.current(bands=False).density
 
     def __panel__(self) -> Any:
-        screen = Screen(self._model, whole_page=False)
-        controls = pn.Column(pn.Row(*screen.actions), screen.sidebar, styles={"flex": "0 1 280px"})
+        unseen = []
+        if in_notebook():
+            scripts.publish()
+            unseen.append(Outbox(margin=0))
+        with cell_waits():
+            screen = Screen(self._model, whole_page=False)
+        controls = pn.Column(pn.Row(*screen.actions, *unseen), screen.sidebar, styles={"flex": "0 1 280px"})
         screen.main.styles = {**screen.main.styles, "flex": "1 1 360px"}
         layout = pn.FlexBox(controls, screen.main, align_items="flex-start", sizing_mode="stretch_width")
         return pmui.Paper(layout, elevation=0, sizing_mode="stretch_width", theme_config=THEME)
 
 
+# Without a chart style, charts outside a page get frames and bold titles.
+_BOTH_THEMES = {"typography": {"button": {"textTransform": "none"}}, "chart_style": "minimal"}
 THEME = {
-    "light": {"palette": {"primary": {"main": "#0072B2"}}, "typography": {"button": {"textTransform": "none"}}},
-    "dark": {"palette": {"primary": {"main": "#3D9BD4"}}, "typography": {"button": {"textTransform": "none"}}},
+    "light": {"palette": {"primary": {"main": "#0072B2"}}, **_BOTH_THEMES},
+    "dark": {"palette": {"primary": {"main": "#3D9BD4"}}, **_BOTH_THEMES},
 }
-
-
-def _load_extension() -> None:
-    """So that a notebook needs neither a set-up cell nor a network."""
-    if in_notebook() and not pn.extension._loaded:
-        pn.extension(inline=True)

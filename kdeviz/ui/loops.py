@@ -2,16 +2,38 @@
 
 import asyncio
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import panel as pn
 from bokeh.document import Document
 
 from kdeviz.model.workers import Callback, Loop, Worker
+from kdeviz.ui.notebook.outbox import flush
+
+_cell_waits = ContextVar("cell_waits", default=False)
 
 
 def in_notebook() -> bool:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return hasattr(shell, "kernel")
+
+
+@contextmanager
+def cell_waits() -> Iterator[None]:
+    """In a notebook, do all work at once. A cell's output is saved as it was first shown, so it should be whole."""
+    token = _cell_waits.set(True)
+    try:
+        yield
+    finally:
+        _cell_waits.reset(token)
+
+
+class _NotebookLoop(Loop):
+    def come_back(self, callback: Callback) -> None:
+        super().come_back(callback)
+        super().come_back(flush)
 
 
 class _PageLoop(Loop):
@@ -44,7 +66,7 @@ def _find_loop(keeps_up: bool) -> Loop | None:
     if (document := pn.state.curdoc) is not None and document.session_context:
         return _PageLoop(document)
     # A notebook's curve is drawn at once, so that it is there when the cell that changed a setting ends.
-    return Loop() if in_notebook() and not keeps_up else None
+    return _NotebookLoop() if in_notebook() and not (keeps_up or _cell_waits.get()) else None
 
 
 Worker.find_loop = staticmethod(_find_loop)

@@ -1,0 +1,85 @@
+"""Updates to a notebook's output: all of them, in order, and none before it is drawn.
+
+Panel retries each early update on a timer of its own, so that they arrive in any order, and the browser drops those
+that come before the output is drawn. It also loses what a Bokeh model's callback changes. One lost update can spoil
+all that follow, since they refer to its models.
+"""
+
+from functools import cache, partial
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
+from panel.custom import JSComponent
+from panel.io.model import diff
+from panel.io.notebook import push
+from pyviz_comms import JupyterComm
+
+from kdeviz.ui.browser import WEB
+from kdeviz.ui.notebook import scripts
+
+
+class _Output:
+    """One showing of an explorer, or of a layout that holds some."""
+
+    def __init__(self, document: Document, comm: JupyterComm) -> None:
+        self.document, self.comm = document, comm
+        self._early: list[partial[None]] = []
+        send = comm.send
+        comm.send = lambda *parts, **named: self._early.append(partial(send, *parts, **named))
+        comm._comm = self  # Panel takes the comm for open; the real one comes when the browser calls
+        document.on_change(self._changed)
+
+    def open(self) -> None:
+        vars(self.comm).pop("send", None)
+        early, self._early = self._early, []
+        for send in early:
+            send()
+
+    def _changed(self, event: Any) -> None:
+        """Hears only of changes that Panel has not held for sending."""
+        shown = self.comm._comm is not self  # what changes before that is part of the output itself
+        if shown and isinstance(event, DocumentPatchedEvent) and event.setter != self.comm.id:
+            push(self.document, self.comm, msg=diff(self.document, events=[event]))
+
+
+_outputs: dict[str, _Output] = {}  # by the id of their root
+
+
+class Outbox(JSComponent):
+    """An unseen part of the explorer, which takes charge of any notebook output that it is shown in."""
+
+    _esm = (WEB / "outbox.js").read_text(encoding="utf-8")
+
+    def _get_model(self, doc: Document, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        if isinstance(comm, JupyterComm) and root is not None and root.id not in _outputs:
+            _install()
+            _outputs[root.id] = _Output(doc, comm)
+        return super()._get_model(doc, root, parent, comm)
+
+    def _handle_msg(self, root_id: str) -> None:
+        if output := _outputs.get(root_id):
+            output.open()
+
+
+def flush() -> None:
+    """Send what has changed in plain Bokeh models, of which Panel knows nothing."""
+    for root_id, output in list(_outputs.items()):
+        if root_id in pn.state._views:
+            push(output.document, output.comm)
+        else:
+            del _outputs[root_id]
+
+
+def _lighten(_: Any, root: Any) -> None:
+    if root.id in _outputs:
+        scripts.lighten(root)
+
+
+@cache
+def _install() -> None:
+    from IPython import get_ipython
+
+    get_ipython().events.register("post_execute", flush)  # after each cell, and each message from the browser
+    pn.viewable.Viewable._preprocessing_hooks.append(_lighten)
