@@ -20,7 +20,9 @@ def jupyterlab(folder, log=None):
     settings.write_text(json.dumps({"fetchNews": "false"}))
     homes = {"JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "spaces", "JUPYTER_RUNTIME_DIR": "run"}
     homes |= {"JUPYTER_DATA_DIR": "data", "IPYTHONDIR": "ipython"}
-    with running(COMMAND, "api", cwd=folder, log=log, **{name: str(folder / path) for name, path in homes.items()}) as lab:
+    with running(
+        COMMAND, "api", cwd=folder, log=log, **{name: str(folder / path) for name, path in homes.items()}
+    ) as lab:
         yield lab.url
 
 
@@ -28,7 +30,10 @@ def write_notebook(path, *sources):
     blank = {"cell_type": "code", "metadata": {}, "execution_count": None, "outputs": []}
     cells = [blank | {"id": f"cell-{number}", "source": source} for number, source in enumerate(sources)]
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
-    path.write_text(json.dumps({"cells": cells, "metadata": {"kernelspec": kernel}, "nbformat": 4, "nbformat_minor": 5}))
+    path.write_text(
+        json.dumps({"cells": cells, "metadata": {"kernelspec": kernel}, "nbformat": 4, "nbformat_minor": 5})
+    )
+    return path
 
 
 class Notebook:
@@ -54,8 +59,18 @@ class Notebook:
     def run_all(self):
         self.command("notebook:run-all-cells")
 
-    def saved_size(self):
+    def save(self):
+        """Returns the size of the file."""
         before = self.path.stat().st_mtime_ns
         self.command("docmanager:save")
         until(lambda: self.path.stat().st_mtime_ns != before)
         return self.path.stat().st_size
+
+    def close(self, linked=False):
+        """Stop the kernel. No cell may have failed, and unless the scripts are linked, nothing may have been fetched."""
+        assert self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
+        assert not self.page.get_by_text("Traceback").count()
+        problems = [text for text in self.visitor.problems if not (linked and text.startswith("outside request"))]
+        self.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+        self.visitor.context.close()
+        self.visitor.problems[:] = problems

@@ -1,62 +1,123 @@
-import json
+import io
+import re
 import shutil
+from pathlib import Path
+
+import bokeh
+import numpy as np
+import pandas as pd
+import panel
+import panel_material_ui
+import pytest
 
 import kdeviz
-from tests.browser import ROOT, running, until
+from tests.browser import ROOT, until
+from tests.lab import Notebook, jupyterlab, write_notebook
 
-LAB = (
-    "jupyter lab --no-browser --allow-root --ip 127.0.0.1 --port $PORT --IdentityProvider.token=test "
-    "--LabApp.expose_app_in_browser=True --LabApp.news_url=None --LabApp.extension_manager=readonly "
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
-)
+ERUPTIONS = kdeviz.read("example:faithful").eruptions
+MEGABYTE = 1_000_000
 
 
-def test_example_notebook_is_live_in_jupyterlab(visit, tmp_path):
-    shutil.copy(ROOT / "assets/example.ipynb", tmp_path)
-    settings = tmp_path / "settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
-    settings.parent.mkdir(parents=True)
-    settings.write_text(json.dumps({"windowingMode": "none"}))
-    folders = {
-        "JUPYTERLAB_SETTINGS_DIR": "settings",
-        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
-        "JUPYTER_RUNTIME_DIR": "run",
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lab")
+    with jupyterlab(folder) as url:
+        yield url, folder
+
+
+def test_example_notebook_is_live_after_run_all_and_keeps_its_pictures(visit, lab):
+    url, folder = lab
+    notebook = Notebook(visit, url, Path(shutil.copy(ROOT / "assets/example.ipynb", folder)))
+    visitor = notebook.visitor
+    notebook.run_all()
+    visitor.slider.wait_for()
+    d = kdeviz.kde(ERUPTIONS, kernel="biweight")
+    visitor.shows(d.x, d.y)
+    until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}")
+
+    visitor.slider.press("End")
+    d = kdeviz.kde(ERUPTIONS, kernel="biweight", bandwidth="silverman", adjust=8)
+    visitor.shows(d.x, d.y)
+    until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}")
+    notebook.run(2)
+    visitor.sees(f"h = {d.h:.6f}")
+
+    notebook.run(0)  # this replaces the output that first held the scripts
+    d = kdeviz.kde(ERUPTIONS)
+    until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}", 60)
+    assert notebook.save() < 4 * MEGABYTE
+    notebook.page.reload()
+    visitor.slider.wait_for()
+    visitor.shows(d.x, d.y)
+    notebook.page.frame_locator("iframe[title=Chart]").get_by_text("95% band").wait_for()
+    notebook.close()
+
+
+def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
+    url, folder = lab
+    first = 'import kdeviz\nexplorer = kdeviz.Explorer("example:faithful", band="exact")\nexplorer'
+    changes = "for rule in (0.5, 0.2, 'isj'):\n    explorer.estimator.bandwidth = rule"
+    notebook = Notebook(visit, url, write_notebook(folder / "whole.ipynb", first, changes, "explorer.density.rule"))
+    visitor, page = notebook.visitor, notebook.page
+    notebook.run_all()  # so the changes are made before the browser has drawn anything
+    visitor.slider.wait_for()
+    d = kdeviz.kde(ERUPTIONS, bandwidth="isj")
+    visitor.shows(d.x, d.y)
+    until(lambda: np.testing.assert_allclose(visitor.data("band")["upper"], d.band().upper, rtol=1e-6))
+    visitor.sees("excess kurtosis")
+    page.get_by_text("Working…").wait_for(state="detached")
+    frame_and_title = "[m.outline_line_alpha, m.above.at(-1).text_font_style]"
+    assert visitor.read("density-chart", frame_and_title) == [0, "normal"]  # as on a served page
+    assert notebook.save() < 3 * MEGABYTE
+    assert "Working…" not in notebook.path.read_text(encoding="utf-8").replace("\\\\u2026", "…")
+
+    exported = pd.read_csv(io.BytesIO(visitor.export("Curve as CSV")))
+    np.testing.assert_allclose(exported.density, d.y)
+    assert visitor.export("Picture as PNG").startswith(b"\x89PNG")
+    visitor.read("density-chart", "m.x_range.setv({start: 2, end: 3})")
+    visitor.shows(*d.between(1.75, 3.25))
+    notebook.run(2)
+    visitor.sees("'isj'")  # no late echo of an earlier h has passed for a choice by hand
+
+    visitor.click("Bandwidth", "tab")
+    visitor.sees("Use a rule")
+    returns = np.random.default_rng(0).normal(0, 0.01, 700).round(6)
+    visitor.click("Density", "tab")
+    visitor.upload("mine.csv", pd.DataFrame({"x": returns}).to_csv(index=False).encode())
+    d = kdeviz.kde(returns, bandwidth="isj")
+    visitor.shows(d.x, d.y)
+    visitor.click("Risk", "tab")
+    visitor.sees("Kupiec's test accepts")
+    visitor.click("Simulation", "tab")
+    visitor.click("Run")
+    page.get_by_role("columnheader", name="MISE", exact=True).wait_for()
+    notebook.close()
+
+
+def from_installed_packages(route):
+    """Stands in for the two CDNs."""
+    homes = {
+        r"/bokeh/release/(bokeh[a-z-]*?)-[\d.]+min\.js": (bokeh, "server/static/js/{}.min.js"),
+        r"/panel/[\d.]+/dist/([^?]+)": (panel, "dist/{}"),
+        r"/panel-material-ui/v[\d.]+/([^?]+)": (panel_material_ui, "dist/{}"),
     }
-    eruptions = kdeviz.read("example:faithful").eruptions
-    with running(
-        LAB, ready="api", cwd=tmp_path, **{name: str(tmp_path / path) for name, path in folders.items()}
-    ) as lab:
-        visitor = visit(lab.url + "lab/tree/example.ipynb?token=test", chart=False, height=1500)
-        visitor.page.set_default_timeout(90_000)
-        visitor.sees("| Idle")
+    for pattern, (package, file) in homes.items():
+        if found := re.search(pattern, route.request.url):
+            path = Path(package.__file__).parent / file.format(found[1].replace("%5E", "^"))
+            return route.fulfill(path=path, headers={"Access-Control-Allow-Origin": "*"})
+    return route.abort()
 
-        def run(cell):
-            visitor.page.locator(".jp-CodeCell .cm-content").nth(cell).click()
-            visitor.page.keyboard.press("Control+Enter")
 
-        run(0)
-        visitor.slider.wait_for()
-        d = kdeviz.kde(eruptions)
-        visitor.shows(d.x, d.y)
-        run(1)
-        d = kdeviz.kde(eruptions, kernel="biweight")
-        visitor.shows(d.x, d.y)
-
-        until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}")
-        visitor.slider.press("End")
-        d = kdeviz.kde(eruptions, kernel="biweight", bandwidth="silverman", adjust=8)
-        visitor.shows(d.x, d.y)
-        until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}")
-        run(2)
-        visitor.sees(f"h = {d.h:.6f}")
-        run(3)
-        visitor.page.frame_locator("iframe[title=Chart]").get_by_text("95% band").wait_for()
-        visitor.upload("mine.csv", b"x\n1\n2\n4\n")
-        d = kdeviz.kde([1, 2, 4], kernel="biweight")
-        visitor.shows(d.x, d.y)
-        visitor.sees("fewer than 8")
-        visitor.click("Bandwidth", "tab")
-        visitor.sees("Use a rule")
-        visitor.context.close()
-        outside = [problem for problem in visitor.problems if problem.startswith("outside")]
-        assert all(".css" in request for request in outside)  # Panel's optional style sheets, which never load here
-        visitor.problems.clear()  # the rest are JupyterLab's own
+def test_linked_scripts_keep_a_notebook_small_and_an_explorer_fits_in_a_layout(visit, lab):
+    url, folder = lab
+    start = "import panel as pn, kdeviz\npn.extension()"
+    layout = 'explorer = kdeviz.Explorer("example:faithful")\npn.Column("Mine", explorer)'
+    cells = start, layout, "explorer.estimator.bandwidth = 0.5"
+    notebook = Notebook(visit, url, write_notebook(folder / "linked.ipynb", *cells))
+    notebook.page.route(re.compile("^https://"), from_installed_packages)
+    notebook.run_all()
+    notebook.visitor.slider.wait_for()
+    d = kdeviz.kde(ERUPTIONS, bandwidth=0.5)
+    notebook.visitor.shows(d.x, d.y)
+    assert notebook.save() < MEGABYTE
+    notebook.close(linked=True)

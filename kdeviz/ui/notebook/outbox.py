@@ -73,8 +73,8 @@ def flush() -> None:
 
 
 def _lighten(_: Any, root: Any) -> None:
-    if root.id in _outputs:
-        scripts.lighten(root)
+    if output := _outputs.get(root.id):
+        scripts.lighten(root, output.document)
 
 
 @cache

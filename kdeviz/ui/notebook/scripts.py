@@ -11,8 +11,10 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.models import ImportedStyleSheet
+from bokeh.document import Document
+from bokeh.models import ImportedStyleSheet, UIElement
 from panel.io.notebook import EXEC_MIME, PYVIZ_PROXY, replace_inline_css
+from panel.io.resources import CDN_DIST
 from panel.models import ReactComponent
 from panel_material_ui.base import BUNDLE_PATH, DIST_PATH
 
@@ -38,16 +40,23 @@ def publish() -> None:
         publish_display_data({"text/html": f"{styles}<script>{_loader()}</script>"})
 
 
-def lighten(root: Any) -> None:
+def lighten(root: Any, document: Document) -> None:
     """Have an output's widgets use the published bundle, and its linked style sheets hold their own text."""
     if not pn.config.inline or pn.config.comms != "default":  # elsewhere an output may be a page of its own
         return
-    for model in root.references():
+    # Panel takes the sheets from here whenever a text changes, so they are changed in place and not replaced.
+    sheets = pn.state._stylesheets.setdefault(document, {})
+    for model in root.select({"type": UIElement}):
         if isinstance(model, ReactComponent) and model.esm[:200] == _bundle()[:200]:
             model.esm = _BORROWED_BUNDLE
-        elif isinstance(model, ImportedStyleSheet) and (sheet := replace_inline_css(model)) is not model:
-            # Not replaced, as Panel would: it goes on using this model whenever a text changes.
-            model.url = f"data:text/css;base64,{base64.b64encode(sheet.css.encode()).decode()}"
+        model.stylesheets = [sheets.setdefault(one.url, one) if _is_linked(one) else one for one in model.stylesheets]
+    for sheet in filter(_is_linked, sheets.values()):
+        if (inline := replace_inline_css(sheet)) is not sheet:
+            sheet.url = f"data:text/css;base64,{base64.b64encode(inline.css.encode()).decode()}"
+
+
+def _is_linked(sheet: Any) -> bool:
+    return isinstance(sheet, ImportedStyleSheet) and sheet.url.startswith(CDN_DIST)
 
 
 @cache
