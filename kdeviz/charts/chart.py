@@ -19,6 +19,7 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import is_positive
+from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import as_column, as_floats
 from kdeviz.scene.layers import STRIP_POINTS
 from kdeviz.wording import counted, rounded
@@ -117,7 +118,9 @@ def _points(x: Any, y: Any) -> tuple[Floats, Floats]:
         heights = as_column(x if y is None else y, "y values")
         return np.arange(len(heights), dtype=float), heights
     places = as_column(x, "x values")
-    heights = np.full(len(places), as_floats(y, "y values")) if np.ndim(y) == 0 else as_column(y, "y values")
+    if np.ndim(y) == 0:
+        return places, np.full(len(places), as_floats(y, "y values"))
+    heights = as_column(y, "y values")[pairing(y, x, "y values")]
     if len(heights) != len(places):
         raise KdevizError(
             f"The layer has {counted(len(places), 'x value')} and {counted(len(heights), 'y value')}. "

@@ -1,6 +1,7 @@
 import webbrowser
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import kdeviz
@@ -29,6 +30,11 @@ def test_a_density_plots_its_curve_and_band(visit, tmp_path):
     visitor = visit(d.plot(d.band()).save(tmp_path / "chart.html").as_uri())
     visitor.shows(d.x, d.y)
     assert visitor.read("95% band", "[...m.data_source.data.y2]") == pytest.approx(d.band().upper)
+
+
+def test_two_series_are_paired_by_their_labels():
+    (layer,) = kdeviz.Chart().line(pd.Series([1, 2]), pd.Series([10, 20])[::-1])._layers
+    assert (layer.data["x"].tolist(), layer.data["y"].tolist()) == ([1, 2], [10, 20])
 
 
 def test_show_opens_the_saved_file(monkeypatch):

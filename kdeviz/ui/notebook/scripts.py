@@ -14,7 +14,7 @@ import panel_material_ui as pmui
 from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet, UIElement
 from panel.io.notebook import EXEC_MIME, PYVIZ_PROXY, replace_inline_css
-from panel.io.resources import CDN_DIST
+from panel.io.resources import CDN_DIST, LOCAL_DIST
 from panel.models import ReactComponent
 from panel_material_ui.base import BUNDLE_PATH, DIST_PATH
 
@@ -50,8 +50,9 @@ def lighten(root: Any, document: Document) -> None:
         if isinstance(model, ReactComponent) and model.esm[:200] == _bundle()[:200]:
             model.esm = _BORROWED_BUNDLE
         model.stylesheets = [sheets.setdefault(one.url, one) if _is_linked(one) else one for one in model.stylesheets]
-    for sheet in filter(_is_linked, sheets.values()):
+    for address, sheet in list(sheets.items()):
         if (inline := replace_inline_css(sheet)) is not sheet:
+            sheets.setdefault(address.replace(CDN_DIST, LOCAL_DIST), sheet)  # its name once the output is shown
             sheet.url = f"data:text/css;base64,{base64.b64encode(inline.css.encode()).decode()}"
 
 
