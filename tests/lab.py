@@ -67,7 +67,7 @@ class Notebook:
         return self.path.stat().st_size
 
     def close(self, linked=False):
-        """Stop the kernel. No cell may have failed, and unless the scripts are linked, nothing may have been fetched."""
+        """Stop the kernel. No cell may have failed, and only linked scripts may have been fetched."""
         assert self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
         assert not self.page.get_by_text("Traceback").count()
         problems = [text for text in self.visitor.problems if not (linked and text.startswith("outside request"))]
