@@ -1,7 +1,5 @@
 """The sample's quantiles against a law's."""
 
-from typing import Any
-
 import holoviews as hv
 
 from kdeviz.charts.style import GREY, colour
@@ -10,7 +8,7 @@ from kdeviz.estimation.arrays import Floats
 
 
 @rendered
-def quantile_figure(theory: Floats, observed: Floats, law: str) -> Any:
+def quantile_figure(theory: Floats, observed: Floats, law: str) -> hv.Overlay:
     ends = [theory[0], theory[-1]]
     diagonal = styled(hv.Curve((ends, ends), "law", "sample"), color=GREY, line_dash="dashed", line_width=1)
     points = styled(hv.Scatter((theory, observed), "law", "sample"), color=colour(0), size=4, alpha=0.6)

@@ -1,6 +1,6 @@
 """The figures of the Risk tab, after Kosta (2015), Figs. 5.2 and 5.4."""
 
-from typing import Any
+from typing import NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -10,40 +10,63 @@ from kdeviz.analysis.risk.report import RiskReport
 from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, styled
 
-COLOURS = {"normal": colour(2), "historical": colour(4), "kernel-quantile": colour(1)}
-MARKERS = {"normal": ("x", 9), "historical": ("square", 8), "kernel-quantile": ("circle", 5)}
+HEIGHT = 380
+TAIL_POINTS = 200
+MARGIN = 1.2  # times the worst forecast, so that its mark is not on the frame
+
+
+class Mark(NamedTuple):
+    """How a method is drawn. Violations often coincide, so their markers nest."""
+
+    colour: str
+    marker: str
+    size: int
+
+
+MARKS = {
+    "normal": Mark(colour(2), "x", 9),
+    "historical": Mark(colour(4), "square", 8),
+    "kernel-quantile": Mark(colour(1), "circle", 5),
+}
 
 
 @rendered
-def tail_figure(report: RiskReport, x_label: str) -> Any:
-    density, risk = report.density, float(report.today["kernel-quantile"])
+def tail_figure(report: RiskReport, x_label: str, percent: bool) -> hv.Overlay:
+    density, risk, unit = report.density, float(report.today["kernel-quantile"]), 100 if percent else 1
     lower, upper = view_range(density)
-    lower = min(lower, 1.2 * min(report.today.values()))
-    x = np.linspace(lower, risk, 200)
+    lower = min(lower, MARGIN * min(report.today.values()))
+    x, shade = np.linspace(lower, risk, TAIL_POINTS), MARKS["kernel-quantile"].colour
     layers = [
-        styled(hv.VSpan(lower, risk), color=COLOURS["kernel-quantile"], alpha=0.08, line_alpha=0),
-        styled(hv.Area((x, density.pdf(x))), color=COLOURS["kernel-quantile"], alpha=0.7, line_alpha=0),
-        styled(hv.Curve((density.x, density.y)), color=colour(0)),
+        styled(hv.VSpan(unit * lower, unit * risk), color=shade, alpha=0.08, line_alpha=0),
+        styled(hv.Area((unit * x, density.pdf(x) / unit)), color=shade, alpha=0.7, line_alpha=0),
+        styled(hv.Curve((unit * density.x, density.y / unit)), color=colour(0)),
     ]
-    for method, own in COLOURS.items():
-        mark = ([report.today[method]] * 2, [0, density.y.max() / 2])
-        layers.append(styled(hv.Curve(mark, label=method), color=own, line_width=1.5))
-    title = f"Today's value at risk, from the last {density.n:,} returns"
+    for method, mark in MARKS.items():
+        stem = [unit * report.today[method]] * 2, [0, density.y.max() / unit / 2]
+        layers.append(styled(hv.Curve(stem, label=method), color=mark.colour, line_width=1.5))
     return framed(
-        hv.Overlay(layers), title, x_label, "density", xlim=(lower, upper), legend_position="bottom", height=380
+        hv.Overlay(layers),
+        f"Today's value at risk, from the last {density.n:,} returns",
+        x_label + ", %" * percent + ", at today's volatility" * (report.volatility == "ewma"),
+        "density",
+        xlim=(unit * lower, unit * upper),
+        legend_position="bottom",
+        height=HEIGHT,
     )
 
 
 @rendered
-def history_figure(report: RiskReport) -> Any:
-    dates, returns = report.dates, report.tests["normal"].returns
+def history_figure(report: RiskReport, percent: bool) -> hv.Overlay:
+    unit = 100 if percent else 1
+    dates, returns = report.dates, unit * report.tests["normal"].returns
     layers = [styled(hv.Curve((dates, returns)), color=GREY, line_width=0.6)]
-    for method in COLOURS:
-        test = report.tests[method]
-        marker, size = MARKERS[method]
+    for method, test in report.tests.items():
+        mark = MARKS[method]
         hits = hv.Scatter((dates[test.violated], returns[test.violated]), label=method)
-        layers.append(styled(hv.Curve((dates, test.forecasts), label=method), color=COLOURS[method], line_width=1.5))
-        layers.append(styled(hits, color=COLOURS[method], marker=marker, size=size, fill_alpha=0.15))
+        layers.append(styled(hv.Curve((dates, unit * test.forecasts), label=method), color=mark.colour, line_width=1.5))
+        layers.append(styled(hits, color=mark.colour, marker=mark.marker, size=mark.size, fill_alpha=0.15))
     title = "Returns, each model's forecast, and its violations"
     x_label = "date" if dates.dtype.kind == "M" else "day"
-    return framed(hv.Overlay(layers), title, x_label, "return", legend_position="bottom", height=380)
+    return framed(
+        hv.Overlay(layers), title, x_label, "return" + ", %" * percent, legend_position="bottom", height=HEIGHT
+    )

@@ -97,6 +97,9 @@ def _density(windows: Windows, probabilities: Sequence[float], settings: Setting
     """The quantile of the density estimate itself. One fit of a window serves all the probabilities."""
     values, shortfalls = np.empty((2, len(probabilities), len(windows.returns)))
     for day, row in enumerate(windows.returns):
+        if row.min() == row.max():  # a price that stood still
+            values[:, day] = shortfalls[:, day] = row[0]
+            continue
         law = Estimate(Sample(row), settings).distribution
         values[:, day] = law.quantile(np.array(probabilities))
         shortfalls[:, day] = [law.mean_below(p) for p in probabilities]

@@ -1,51 +1,84 @@
 """The Risk tab: value at risk from the whole history of the chosen column, and its backtests."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
+from bokeh.models import Plot
 
-from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
+from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, Backtest
 from kdeviz.analysis.risk.report import RiskReport, RiskStudy
-from kdeviz.analysis.risk.table import violation_grid
+from kdeviz.analysis.risk.table import level_of, violation_grid
 from kdeviz.data.columns import select
 from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
+from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
 from kdeviz.ui.tabs.density import offer_row, returns_offer
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
+from kdeviz.wording import rounded
+
+FRACTIONS = ("returns", "log-returns")  # the transforms whose results are known to be fractions of a price
+RESULTS = ("violations", "Kupiec p", "independence p", "coverage p", "quantile loss", "Basel", "verdict")
 
 
-def risk_tab(model: Model) -> Any:
+class Shown(NamedTuple):
+    study: RiskStudy
+    report: RiskReport
+    percent: bool
+    figures: tuple[Plot, Plot]
+
+
+class Verdicts:
+    """The table of the models. The density method's backtest is slow, so its row is filled in afterwards."""
+
+    def __init__(self, model: Model) -> None:
+        self.pane = text.pane(css_classes=["verdicts"], margin=10)
+        self._worker = model.worker(SLOW, self._write)
+        self._shown: Shown | None = None
+
+    def show(self, shown: Shown) -> None:
+        self._shown, normal = shown, shown.report.tests["normal"]
+        self._write("Working…")
+        self._worker.submit(lambda: shown.study.density_test(normal.p, normal.window), self._write)
+
+    def _write(self, density: Backtest | str) -> None:
+        if self._shown:
+            self.pane.object = _verdicts(self._shown.report, density, self._shown.percent)
+
+
+def risk_tab(model: Model) -> pn.Column:
     state, form = model.state, Form(model)
+    verdicts = Verdicts(model)
 
-    def present(result: tuple[RiskReport, Any, Any] | None) -> list[Any]:
-        if result is None:
+    def present(shown: Shown | None) -> list[pn.viewable.Viewable]:
+        if shown is None:
             _, label, act = returns_offer(model)
             return [offer_row("These values look like prices, and value at risk is about returns.", label, act)]
-        found, *figures = result
-        return [
-            side_by_side(*map(plot, figures)),
-            text.pane(_verdicts(found), css_classes=["verdicts"], margin=10),
-            text.pane(_all_cells(found), margin=10),
-        ]
+        verdicts.show(shown)
+        return [side_by_side(*map(plot, shown.figures)), verdicts.pane, text.pane(_all_cells(shown.report), margin=10)]
 
     lazy = Lazy(
         model,
         lambda: state["tab"] == "risk",
-        lambda drawing: (drawing.comparison.dataset, drawing.values["kernel"], state["p"], state["window"]),
+        lambda drawing: (
+            drawing.comparison.dataset,
+            drawing.values["kernel"],
+            *(state[name] for name in ("p", "window", "volatility")),
+        ),
         _compute,
         present,
     )
-    level = form.select("Confidence level", "p", {f"{100 * (1 - p):g}%": p for p in PROBABILITIES})
-    window = form.select("Window", "window", {f"{days:,} days": days for days in WINDOWS})
-    return pn.Column(
-        pn.Row(level, window, max_width=460, sizing_mode="stretch_width", margin=(12, 0, 0, 0)), lazy.panel
+    controls = (
+        form.select("Confidence level", "p", {level_of(p): p for p in PROBABILITIES}),
+        form.select("Window", "window", {f"{days:,} days": days for days in WINDOWS}),
+        form.select("Volatility", "volatility", {"Constant": "none", "EWMA": "ewma"}),
     )
+    return pn.Column(pn.Row(*controls, max_width=660, sizing_mode="stretch_width", margin=(12, 0, 0, 0)), lazy.panel)
 
 
-def _compute(drawing: Drawing, values: dict[str, Any]) -> tuple[RiskReport, Any, Any] | None:
+def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | None:
     from kdeviz.charts.risk import history_figure, tail_figure
 
     dataset = drawing.comparison.dataset
@@ -56,36 +89,40 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> tuple[RiskReport, Any,
     if drawing.of_prices:
         return None
     column = select(dataset.table, dataset.request.column, transform=dataset.request.transform)
-    found = RiskStudy(column.values, column.dates, drawing.values["kernel"], "none").report(
-        values["p"], values["window"]
+    kernel, volatility, percent = drawing.values["kernel"], values["volatility"], dataset.request.transform in FRACTIONS
+    study = dataset.series[0].derived.setdefault(
+        (RiskStudy, kernel, volatility), RiskStudy(column.values, column.dates, kernel, volatility)
     )
-    return found, tail_figure(found, column.label), history_figure(found)
+    report = study.report(values["p"], values["window"])
+    return Shown(study, report, percent, (tail_figure(report, column.label, percent), history_figure(report, percent)))
 
 
-def _verdicts(found: RiskReport) -> str:
-    rows = []
-    for method, risk in found.today.items():
-        results: list[Any] = [None] * 4 + ["not backtested here"]
-        if test := found.tests.get(method):
-            p_values = f"{test.p_value:.3f}", f"{test.independence_p_value:.3f}"
-            results = [test.violations, *p_values, test.traffic_light or "—", test.verdict]
-        rows.append([method, float(risk), risk.expected_shortfall, *results])
-    test = found.tests["normal"]
-    fewest, most = test.region
-    caption = f"Over the last {len(test.returns):,} days, Kupiec's test accepts {fewest} to {most} violations."
-    header = [
-        "model",
-        "today's VaR",
-        "expected shortfall",
-        "violations",
-        "Kupiec p",
-        "independence p",
-        "Basel",
-        "verdict",
+def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> str:
+    """`density` is that method's backtest, or words that say why there is none."""
+
+    def written(value: float) -> str:
+        return f"{100 * value:#.4g}%" if percent else rounded(value, 4)
+
+    def results(test: Backtest | str) -> list[object]:
+        if isinstance(test, str):
+            return [*[None] * (len(RESULTS) - 1), test]
+        p_values = [f"{p:.3f}" for p in (test.p_value, test.independence_p_value, test.coverage_p_value)]
+        return [test.violations, *p_values, written(test.quantile_loss), test.traffic_light or "—", test.verdict]
+
+    rows = [
+        [method, written(risk), written(risk.expected_shortfall), *results(report.tests.get(method, density))]
+        for method, risk in report.today.items()
     ]
-    return text.table(header, rows, caption)
+    normal = report.tests["normal"]
+    fewest, most = normal.region
+    caption = (
+        f"Over the last {len(normal.returns):,} days, Kupiec's test accepts {fewest} to {most} violations. "
+        "Coverage tests their count and their independence at once. A lower quantile loss is better."
+    )
+    header = ["model", "today's VaR", "expected shortfall", *RESULTS]
+    return text.table(header, rows, caption) + text.paragraphs(report.notes, "quiet")
 
 
-def _all_cells(found: RiskReport) -> str:
+def _all_cells(report: RiskReport) -> str:
     caption = "Violations at every level and window; * marks those that Kupiec's test rejects."
-    return text.table(*violation_grid(found.table), caption) + text.paragraphs(found.table.attrs["notes"], "quiet")
+    return text.table(*violation_grid(report.table), caption) + text.paragraphs(report.table.attrs["notes"], "quiet")

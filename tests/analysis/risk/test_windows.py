@@ -59,8 +59,9 @@ def test_ewma_applies_the_method_to_standardized_returns_from_the_window_alone(m
     assert np.array_equal(test.returns, RETURNS[-10:])
 
 
-def test_ewma_survives_a_price_that_stood_still():
-    test = kdeviz.backtest(np.append(np.zeros(60), RETURNS[:60]), window=50, days=70, volatility="ewma")
+@pytest.mark.parametrize("method", METHODS)
+def test_forecasts_survive_a_price_that_stood_still(method):
+    test = kdeviz.backtest(np.append(np.zeros(60), RETURNS[:60]), 0.01, 50, 70, method, volatility="ewma")
     assert not test.forecasts[:11].any()
     assert np.isfinite(test.forecasts).all()
     assert test.forecasts[-1] < 0

@@ -1,0 +1,47 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+import kdeviz
+from tests.browser import until
+
+HISTORY = np.diff(np.log(kdeviz.read("example:usdjpy").Close))
+AXES = "[...Bokeh.documents[0].all_models].map((m) => m.axis_label).filter(Boolean).join('|')"
+
+
+def verdicts(visitor):
+    visitor.page.locator(".verdicts td").first.wait_for(timeout=60_000)
+    header, *rows = (line.split("\t") for line in visitor.page.locator(".verdicts tr").all_inner_texts())
+    return {row[0]: dict(zip(header, row, strict=True)) for row in rows}
+
+
+@cache
+def expected(method, p, window, volatility):
+    risk = kdeviz.value_at_risk(HISTORY[-window:], p, method, volatility=volatility)
+    return risk, kdeviz.backtest(HISTORY, p, window, method=method, volatility=volatility)
+
+
+def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, server):
+    visitor = visit(server + "?tab=risk", chart=False).wait_until_ready()
+
+    def agrees(p, window, volatility, methods=("normal", "historical", "kernel-quantile")):
+        rows = verdicts(visitor)
+        for method in methods:
+            row, (risk, test) = rows[method], expected(method, p, window, volatility)
+            assert float(row["today's VaR"].removesuffix("%")) == pytest.approx(100 * risk, rel=1e-3)
+            assert (row["violations"], row["verdict"]) == (str(test.violations), test.verdict)
+            assert row["coverage p"] == f"{test.coverage_p_value:.3f}"
+
+    agrees(0.01, 252, "none")
+    assert "return, %" in visitor.page.evaluate(AXES)
+    visitor.choose("Confidence level", "95%")
+    until(lambda: agrees(0.05, 252, "none", ["density"]), 60)
+    visitor.choose("Window", "504 days")
+    visitor.choose("Volatility", "EWMA")
+    until(lambda: agrees(0.05, 504, "ewma"), 60)
+    visitor.choose("Transform", "None")
+    visitor.click("Use log returns")
+    until(lambda: agrees(0.05, 504, "ewma"), 60)
+    visitor.choose("Source", "Old Faithful eruptions")
+    visitor.sees("needs at least 754 days of returns, and there are 272")
