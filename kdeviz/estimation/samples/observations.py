@@ -11,6 +11,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices, sort_in_place
 from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.noise import MOST_DISTINCT, without_noise
+from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import counted
 
 Numbers: TypeAlias = Any  # the caller's: a list, an iterator, an array or a Series of any library, or Dask data
@@ -66,10 +67,14 @@ def is_dask(data: object) -> bool:
     return graph is not None and graph() is not None
 
 
+def listed(data: Numbers) -> Numbers:
+    """As a list, if it is a collection that NumPy would take for one object."""
+    return list(data) if isinstance(data, Iterator | Set | ValuesView) else data
+
+
 def as_floats(data: Numbers, what: str = "data") -> Floats:
     """A float64 copy in the same shape, with NaN for whatever is missing."""
-    if isinstance(data, Iterator | Set | ValuesView):
-        data = list(data)
+    data = listed(data)
     try:
         array = data if isinstance(data, np.ndarray) else np.asarray(data)
         if array.dtype.kind in "cmM":
@@ -92,9 +97,9 @@ def as_column(data: Numbers, what: str = "data") -> Floats:
     return array.reshape(-1)
 
 
-def observe(x: Numbers, weights: Numbers, weight_kind: str) -> Observations:
-    """Copy, check and sort. Frequency weights and repeated rows come out identical, so all that follows is too."""
-    values, masses, skipped, weightless = usable_rows(x, weights, weight_kind).ascending()
+def observe(rows: Rows, weight_kind: str) -> Observations:
+    """Sort, in place. Frequency weights and repeated rows come out identical, so all that follows is too."""
+    values, masses, skipped, weightless = rows.ascending()
     if masses is None or weight_kind == "frequency" or not len(values):
         return replace(counted_rows(values, masses), skipped=skipped, weightless=weightless)
     masses /= masses.max()
@@ -115,8 +120,8 @@ def with_hidden_ties(rows: Observations) -> Observations:
     return replace(counted_rows(values, rows.counts), skipped=rows.skipped, weightless=rows.weightless)
 
 
-def usable_rows(x: Numbers, weights: Numbers, weight_kind: str) -> Rows:
-    values = as_column(x)
+def usable_rows(x: Numbers, weights: Numbers, weight_kind: str, quantity: Quantity = NUMBER) -> Rows:
+    values = as_column(x if quantity is NUMBER else quantity.to_floats(x))
     if weights is not None:
         return _weighted_rows(values, as_column(weights, "weights")[pairing(weights, x, "weights")], weight_kind)
     finite = np.isfinite(values)

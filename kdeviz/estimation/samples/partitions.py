@@ -13,6 +13,7 @@ import numpy as np
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices
+from kdeviz.estimation.samples.cells import QUANTILES, cell_width
 from kdeviz.estimation.samples.labels import labels_of
 from kdeviz.estimation.samples.observations import (
     BULK,
@@ -25,8 +26,6 @@ from kdeviz.estimation.samples.observations import (
 )
 
 SKETCHED = 512  # values from each partition, for the quantiles
-QUANTILES = 64
-CELLS_PER_QUANTILE = 256
 KEY_BITS = 53  # all that a float has
 OCTAVE_BITS = 8  # there are at least 2⁸ cells from any x to 2x, so that a logarithmic scale is resolved too
 NEAR_ZERO = 2.0**-10  # of the least size in the sketch: under this, the cells get no narrower
@@ -164,7 +163,7 @@ def _require_paired(checksums: list[int]) -> None:
 
 
 def _lattice(sketches: list[Sketch]) -> Lattice:
-    """Around the median, with a width from the usual gap between quantiles, which no outlier or far cluster widens."""
+    """Around the median."""
     values, rows = np.concatenate([s.values for s in sketches]), np.concatenate([s.rows for s in sketches])
     exact = np.unique(np.concatenate([sketch.notable for sketch in sketches]))
     if len(exact) > MOST_CELLS // 4:  # so many ties are rounding, not point masses
@@ -172,9 +171,8 @@ def _lattice(sketches: list[Sketch]) -> Lattice:
     if not values.any():
         return Lattice(0.0, 1.0, 1.0, exact)
     quantiles = np.quantile(values, np.linspace(0, 1, QUANTILES + 1), weights=rows, method="inverted_cdf")
-    gaps = np.sort(np.diff(np.unique(quantiles)))
-    width = float(gaps[(len(gaps) - 1) // 2]) / CELLS_PER_QUANTILE if len(gaps) else 1.0
-    return Lattice(float(quantiles[QUANTILES // 2]), width, NEAR_ZERO * np.abs(values[values != 0]).min(), exact)
+    least_size = NEAR_ZERO * np.abs(values[values != 0]).min()
+    return Lattice(float(quantiles[QUANTILES // 2]), cell_width(quantiles), least_size, exact)
 
 
 def _reduce(x: Numbers, weights: Numbers, weight_kind: str, unit: float, lattice: Lattice) -> Summary:

@@ -10,30 +10,31 @@ from numpy.typing import ArrayLike
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.samples import derived
+from kdeviz.estimation.samples import checks, derived
+from kdeviz.estimation.samples.cells import in_cells
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
 from kdeviz.estimation.samples.observations import (
-    EXACT_INTEGERS,
     ROWS_PER_TIE,
     TIES_ARE_COMMON,
     WEIGHT_KINDS,
     Numbers,
     Observations,
+    Rows,
     as_column,
     is_dask,
+    listed,
     observe,
+    usable_rows,
     with_hidden_ties,
 )
 from kdeviz.estimation.samples.point_masses import point_masses
-from kdeviz.wording import counted
+from kdeviz.quantities import NUMBER, Quantity
 
-FEWEST_RELIABLE = 8  # the MQL5 article's minimum
+FEWEST_RELIABLE = checks.FEWEST_RELIABLE
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
 NORMAL_IQR = 1.349  # in standard deviations
 SLACK = 1e-12  # of a running weight, which rounding may leave just short of a quantile's or just past it
 STEP_PROBES = 4096  # values at which the gap to the next is measured
-WIDEST_RANGE = 1e290  # which leaves room for sums and for a kernel's reach before floating point overflows
-FEWEST_FLOAT_STEPS = 1000  # across the data; with fewer, the rounding of huge whole numbers can show in a curve
 
 
 class Moments(NamedTuple):
@@ -44,15 +45,19 @@ class Moments(NamedTuple):
 
 
 class Sample:
-    """Numbers and their weights, sorted once. Fit it as often as you like: no fit reads all of it again.
+    """Numbers and their weights, prepared once and sorted at most once, so that any number of fits are cheap.
 
     Missing and infinite values are skipped and counted in `notes`. `weight_kind` is "sampling", "frequency" or
     "analytic", as in Stata. The caller's arrays are copied, never changed. A Dask array or Series is reduced to a
-    summary, partition by partition.
+    summary, partition by partition. Dates, durations and times of day become days since 1970, seconds and hours, and
+    `quantity` says which.
 
     >>> Sample([1.5, 2.5, None, 4.0]).n
     3
     """
+
+    quantity: Quantity = NUMBER
+    _summary: "Sample | None" = None  # of a large array, made with no sort
 
     def __init__(self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
         require_choice("weight kind", weight_kind, WEIGHT_KINDS)
@@ -61,20 +66,45 @@ class Sample:
 
             rows = summarise(x, weights, weight_kind)
         else:
-            rows = observe(x, weights, weight_kind)
-        _require_told_apart(rows, x)
+            x = listed(x)
+            self.quantity = Quantity.of(x)
+            unsorted = usable_rows(x, weights, weight_kind, self.quantity)
+            if summary := in_cells(unsorted):
+                self._hold(summary, weight_kind)  # its n, extremes and notes are exact
+                self._held, self._summary = unsorted, self._derived(summary)
+                return
+            rows = observe(unsorted, weight_kind)
+        checks.require_told_apart(rows, x)
         self._hold(with_hidden_ties(rows), weight_kind)
 
     def _hold(self, rows: Observations, weight_kind: str) -> None:
-        _require_spread(rows)
-        self.rows = rows
-        self.masses = Masses(rows.values, rows.weights)
+        checks.require_spread(rows)
+        self._held: Observations | Rows = rows
         self.n = self.count(0, len(rows.values))
         # Without weights every row counts once, which is what a frequency weight of 1 says.
         self.weight_kind = "frequency" if rows.weights is rows.counts else weight_kind
-        self.notes = _notes(rows, self.n)
+        self.notes = checks.notes_on(rows, self.n)
         self.smallest, self.largest = float(rows.values[0]), float(rows.values[-1])
         self.bandwidths: dict[Hashable, Any] = {}  # what the rules have chosen so far
+
+    @property
+    def rows(self) -> Observations:
+        """A large array is sorted when this is first read, and in a copy, since two threads may do it at once."""
+        held = self._held
+        if isinstance(held, Rows):
+            held = self._held = observe(held._replace(values=held.values.copy()), self.weight_kind)
+        return held
+
+    @cached_property
+    def masses(self) -> Masses:
+        return Masses(self.rows.values, self.rows.weights)
+
+    def within(self, distance: float) -> "Sample":
+        """The cheapest form of this sample in which no value has moved farther: its summary, or else itself.
+
+        Whether it has been sorted plays no part, so no result depends on what was asked before.
+        """
+        return self._summary if self._summary and self._summary.rows.resolution <= distance else self
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, from {self.smallest:g} to {self.largest:g})"
@@ -237,51 +267,3 @@ def as_sample(x: Numbers, weights: Numbers = None, weight_kind: str = "sampling"
     if weights is not None:
         raise KdevizError("A Sample already holds its weights. Pass them to Sample(x, weights) instead.")
     return x
-
-
-def _require_told_apart(rows: Observations, x: Numbers) -> None:
-    """Huge whole numbers that differ can all round to one float."""
-    if len(rows.values) and rows.values[0] == rows.values[-1] and abs(rows.values[0]) >= EXACT_INTEGERS:
-        differ = x.dtype.kind in "iu" if is_dask(x) else len(set(np.ravel(x).tolist())) > rows.skipped + 1
-        if differ:
-            raise KdevizError(f"Floating point cannot tell these values apart. {_too_large(rows)}")
-
-
-def _too_large(rows: Observations) -> str:
-    size = abs(rows.values[0])
-    return f"Near {size:.3g} it rounds to steps of {np.spacing(size):g}: subtract the smallest value from all first."
-
-
-def _require_spread(rows: Observations) -> None:
-    advice = "A density needs at least two distinct values."
-    if not len(rows.values):
-        if rows.weightless:
-            raise KdevizError(f"All weights are zero. {advice}")
-        cause = f"all {rows.skipped:,} are missing or not finite" if rows.skipped else "the data are empty"
-        raise KdevizError(f"There are no values to estimate from: {cause}. {advice}")
-    smallest, largest = float(rows.values[0]), float(rows.values[-1])
-    if smallest == largest:
-        if rows.weightless:
-            raise KdevizError(f"Only one value has weight ({smallest:.10g}). {advice}")
-        if len(rows.values) == 1 and (rows.counts is None or rows.counts[0] == 1):
-            raise KdevizError(f"There is only one value ({smallest:.10g}). {advice}")
-        raise KdevizError(f"All values are equal ({smallest:.10g}). {advice}")
-    if not 1 / WIDEST_RANGE < largest - smallest < WIDEST_RANGE:
-        raise KdevizError(
-            f"The values run from {smallest:g} to {largest:g}, a range that floating point cannot work with. "
-            "Rescale them, or remove values that only mark missing data."
-        )
-
-
-def _notes(rows: Observations, n: int) -> tuple[str, ...]:
-    notes = []
-    if rows.skipped:
-        notes.append(f"{counted(rows.skipped, 'missing or infinite value')} skipped.")
-    if rows.weightless:
-        notes.append(f"{counted(rows.weightless, 'value')} of weight 0 skipped.")
-    size, span = abs(rows.values[0]), rows.values[-1] - rows.values[0]
-    if size >= EXACT_INTEGERS and span < FEWEST_FLOAT_STEPS * np.spacing(size):
-        notes.append(f"Floating point can hardly tell these values apart. {_too_large(rows)}")
-    if n < FEWEST_RELIABLE:
-        notes.append(f"Only {n} observations: with fewer than {FEWEST_RELIABLE} the curve says little about the shape.")
-    return tuple(notes)

@@ -25,7 +25,7 @@ from tests import direct
         (([1, 2, 3], [1, 2, 1], "other"), "Unknown weight kind"),
         ((["a", "b"],), "must be real numbers"),
         (([1j, 2],), "must be real numbers"),
-        ((pd.date_range("2020", periods=3),), "must be real numbers"),
+        (([1, 2, 3], pd.date_range("2020", periods=3)), "weights must be real numbers"),
         ((np.eye(3),), "one column"),
         ((2**60 + np.arange(100),), "cannot tell these values apart.*steps of 256"),
         (([10**30, 10**30 + 1, None],), "cannot tell these values apart"),
@@ -100,3 +100,10 @@ def test_xarray_in_memory_and_views_of_a_dict_are_columns(x):
 def test_whole_numbers_that_floating_point_blurs_get_a_note():
     assert "rounds to steps of 256" in kdeviz.Sample(2**60 + np.arange(5000)).notes[0]
     assert kdeviz.Sample(2**60 + 10**9 * np.arange(5000)).notes == ()
+
+
+def test_dates_are_days_since_1970_and_keep_their_weights():
+    dates = pd.Series(pd.to_datetime(["1970-01-11", "1970-01-01", None]))
+    sample = kdeviz.Sample(dates.sort_values(), pd.Series([9, 1, 5]))
+    assert (sample.quantity.kind, sample.n) == ("date", 2)
+    assert sample.shares([0, 10]) == pytest.approx([0.1, 0.9])
