@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from kdeviz.analysis.risk.forecasts import cautions, forecast, warn_of
+from kdeviz.analysis.risk.forecasts import RiskSettings, cautions, forecast, warn_of
 from kdeviz.analysis.risk.windows import Windows, as_returns, history
 from kdeviz.estimation.arrays import Floats, Indices
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.observations import Numbers
-from kdeviz.estimation.settings import Settings
 
 ALPHA = 0.05
 # Kosta (2015), Table 5.2.
@@ -120,7 +119,7 @@ def _kupiec(violations: int | Indices, days: int, p: float) -> Floats:
 
 
 def run_backtests(
-    returns: Floats, windows: Windows, probabilities: Sequence[float], method: str, settings: Settings
+    returns: Floats, windows: Windows, probabilities: Sequence[float], method: str, settings: RiskSettings
 ) -> list[Backtest]:
     """One for each probability."""
     tested, forecasts = returns[-len(windows.returns) :], forecast(windows, probabilities, method, settings)
@@ -141,7 +140,7 @@ def backtest(
 
     A Series with dates is put oldest first. The methods, `volatility` and the settings are those of `value_at_risk`.
     """
-    values, chosen = as_returns(returns), Settings(**settings)
+    values, chosen = as_returns(returns), RiskSettings(**settings)
     (test,) = run_backtests(values, history(values, window, days, volatility), [p], method, chosen)
     warn_of(cautions(p, method, chosen))
     return test

@@ -11,15 +11,37 @@ from scipy import special
 from kdeviz.analysis.risk.windows import Windows, as_returns
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, make_kernel
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.samples.observations import Numbers
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.estimation.settings import Settings
+from kdeviz.estimation.settings import Settings, changed_settings
 
 SHORTFALL_LEVELS = 64  # of the midpoint rule by which kernel quantiles are averaged
+OF_A_DENSITY = ("scale", "scale_constants", "debias", "atoms")
 NO_WEIGHT = 1e-200  # a sum of a kernel's heights under this is underflow
+
+
+class RiskSettings(Settings):
+    """An estimator's settings, and whether those that are not given are chosen anew for each window."""
+
+    def __init__(self, *, auto: bool = False, **given: Any) -> None:
+        super().__init__(**given)
+        self.auto, self._given = auto, given
+
+    def estimate(self, returns: Floats) -> Estimate:
+        sample = Sample(returns)
+        return Estimate(sample, Settings(**self._given, **choose(sample, self._given).settings) if self.auto else self)
+
+    def require_suited(self, method: str) -> None:
+        changed = changed_settings({name: getattr(self, name) for name in OF_A_DENSITY})
+        if method != "density" and (names := ["auto"] * bool(self.auto) + list(changed)):
+            raise KdevizError(
+                f"The {method} method makes no density estimate, so {names[0]} means nothing to it. "
+                'Leave it out, or use method="density".'
+            )
 
 
 class Forecast(NamedTuple):
@@ -29,7 +51,7 @@ class Forecast(NamedTuple):
     expected_shortfall: Callable[[], Floats]
 
 
-def _normal(windows: Windows, probabilities: Sequence[float], _: Settings) -> list[Forecast]:
+def _normal(windows: Windows, probabilities: Sequence[float], _: RiskSettings) -> list[Forecast]:
     """Kosta (2015), equation 5.2."""
 
     def at(p: float) -> Forecast:
@@ -39,7 +61,7 @@ def _normal(windows: Windows, probabilities: Sequence[float], _: Settings) -> li
     return list(map(at, probabilities))
 
 
-def _historical(windows: Windows, probabilities: Sequence[float], _: Settings) -> list[Forecast]:
+def _historical(windows: Windows, probabilities: Sequence[float], _: RiskSettings) -> list[Forecast]:
     """Kosta (2015), equation 5.3."""
 
     def at(p: float) -> Forecast:
@@ -49,7 +71,7 @@ def _historical(windows: Windows, probabilities: Sequence[float], _: Settings) -
     return list(map(at, probabilities))
 
 
-def _kernel_quantile(windows: Windows, probabilities: Sequence[float], settings: Settings) -> list[Forecast]:
+def _kernel_quantile(windows: Windows, probabilities: Sequence[float], settings: RiskSettings) -> list[Forecast]:
     """Kosta (2015), equation 5.5. The shortfall is its mean over the levels below p."""
     n, ordered = windows.n, windows.ordered
     kernel = make_kernel(settings.kernel, n, settings.gamma)
@@ -69,7 +91,7 @@ def _kernel_quantile(windows: Windows, probabilities: Sequence[float], settings:
         peaks = kernel(np.zeros(1)) / GAUSSIAN(np.zeros(1))
         return [at(p, math.sqrt(p * (1 - p) / (n + 1)) * peaks * settings.adjust) for p in probabilities]
     if isinstance(settings.bandwidth, str):  # as in the thesis, though a rule's h is in the returns' units
-        widths = np.array([Estimate(Sample(row), settings).h for row in ordered])
+        widths = np.array([settings.estimate(row).h for row in ordered])
     else:
         widths = np.array([settings.bandwidth * settings.adjust])
     return [at(p, widths) for p in probabilities]
@@ -93,20 +115,20 @@ def _rank_weights(kernel: Kernel, h: float, n: int, levels: Floats) -> Floats:
     return weights / len(levels)
 
 
-def _density(windows: Windows, probabilities: Sequence[float], settings: Settings) -> list[Forecast]:
+def _density(windows: Windows, probabilities: Sequence[float], settings: RiskSettings) -> list[Forecast]:
     """The quantile of the density estimate itself. One fit of a window serves all the probabilities."""
     values, shortfalls = np.empty((2, len(probabilities), len(windows.returns)))
     for day, row in enumerate(windows.returns):
         if row.min() == row.max():  # a price that stood still
             values[:, day] = shortfalls[:, day] = row[0]
             continue
-        law = Estimate(Sample(row), settings).distribution
+        law = settings.estimate(row).distribution
         values[:, day] = law.quantile(np.array(probabilities))
         shortfalls[:, day] = [law.mean_below(p) for p in probabilities]
     return [Forecast(value, shortfall.copy) for value, shortfall in zip(values, shortfalls, strict=True)]
 
 
-METHODS: dict[str, Callable[[Windows, Sequence[float], Settings], list[Forecast]]] = {
+METHODS: dict[str, Callable[[Windows, Sequence[float], RiskSettings], list[Forecast]]] = {
     "normal": _normal,
     "historical": _historical,
     "kernel-quantile": _kernel_quantile,
@@ -114,16 +136,17 @@ METHODS: dict[str, Callable[[Windows, Sequence[float], Settings], list[Forecast]
 }
 
 
-def forecast(windows: Windows, probabilities: Sequence[float], method: str, settings: Settings) -> list[Forecast]:
+def forecast(windows: Windows, probabilities: Sequence[float], method: str, settings: RiskSettings) -> list[Forecast]:
     """One for each probability."""
     require_choice("method", method, METHODS)
+    settings.require_suited(method)
     for p in probabilities:
         if not (is_positive(p) and p < 1):
             raise KdevizError(f"p must lie between 0 and 1, such as 0.01 for the 99% level, not {p!r}.")
     return METHODS[method](windows, probabilities, settings)
 
 
-def cautions(p: float, method: str, settings: Settings) -> list[str]:
+def cautions(p: float, method: str, settings: RiskSettings) -> list[str]:
     """Sentences on a forecast that may not mean what it seems to."""
     found = []
     if p > 0.5:
@@ -145,7 +168,7 @@ class ValueAtRisk(float):
     expected_shortfall: float
 
 
-def latest_risk(window: Windows, p: float, method: str, settings: Settings) -> ValueAtRisk:
+def latest_risk(window: Windows, p: float, method: str, settings: RiskSettings) -> ValueAtRisk:
     """The forecast from a single window."""
     (found,) = forecast(window, [p], method, settings)
     risk = ValueAtRisk(found.value_at_risk[0])
@@ -165,7 +188,7 @@ def value_at_risk(
     >>> risk, risk.expected_shortfall
     (-2.0, -3.0)
     """
-    values, chosen = as_returns(returns, order_matters=volatility == "ewma"), Settings(**settings)
+    values, chosen = as_returns(returns, order_matters=volatility == "ewma"), RiskSettings(**settings)
     if len(values) < 2:
         raise KdevizError(f"A value at risk needs at least 2 returns, and there are {len(values)}.")
     risk = latest_risk(Windows(values[None], volatility), p, method, chosen)

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kdeviz.analysis.risk.backtests import DAYS, PROBABILITIES, WINDOWS, Backtest, run_backtests
-from kdeviz.analysis.risk.forecasts import METHODS, ValueAtRisk, cautions, latest_risk
+from kdeviz.analysis.risk.forecasts import METHODS, RiskSettings, ValueAtRisk, cautions, latest_risk
 from kdeviz.analysis.risk.table import MODELS, RiskModel, backtest_table
 from kdeviz.analysis.risk.windows import Windows, history
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.estimation.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +37,7 @@ class RiskStudy:
 
     def __init__(self, returns: Floats, dates: np.ndarray | None, kernel: str, volatility: str) -> None:
         self.kernel, self.volatility = kernel, volatility
-        self._settings = Settings(kernel=kernel)
+        self._settings = RiskSettings(kernel=kernel)
         used = slice(-(DAYS + max(WINDOWS)), None)  # copied, so that a study does not keep a long history alive
         self._returns = returns[used].copy()
         self._dates = (np.arange(1, len(returns) + 1) if dates is None else dates)[used].copy()

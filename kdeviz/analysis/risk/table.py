@@ -4,11 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kdeviz.analysis.risk.backtests import ALPHA, DAYS, PROBABILITIES, WINDOWS, Backtest, run_backtests
-from kdeviz.analysis.risk.forecasts import cautions
+from kdeviz.analysis.risk.forecasts import RiskSettings, cautions
 from kdeviz.analysis.risk.windows import history
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +49,7 @@ def backtest_table(
     """A row for each cell. `attrs["notes"]` has cautions, and names the windows that the history is too short for."""
     import pandas as pd
 
-    chosen = {name: Settings(kernel=model.kernel, **settings) for name, model in models.items()}
+    chosen = {name: RiskSettings(kernel=model.kernel, **settings) for name, model in models.items()}
     rows: list[dict[str, object]] = []
     notes = []
     for window in sorted(windows):

@@ -57,6 +57,7 @@ class Sample:
     """
 
     quantity: Quantity = NUMBER
+    _held: Observations | Rows  # the latter until they are sorted
     _summary: "Sample | None" = None  # of a large array, made with no sort
 
     def __init__(self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
@@ -79,7 +80,7 @@ class Sample:
 
     def _hold(self, rows: Observations, weight_kind: str) -> None:
         checks.require_spread(rows)
-        self._held: Observations | Rows = rows
+        self._held = rows
         self.n = self.count(0, len(rows.values))
         # Without weights every row counts once, which is what a frequency weight of 1 says.
         self.weight_kind = "frequency" if rows.weights is rows.counts else weight_kind

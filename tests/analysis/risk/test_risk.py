@@ -175,3 +175,24 @@ def test_a_confidence_level_given_as_p_gets_a_warning():
         with pytest.warns(kdeviz.KdevizWarning, match=r"tail's probability.*99% level, use p = 0\.01\."):
             call(RETURNS, 0.99)
     assert "tail's probability" in backtest_table(RETURNS, [0.95], [100], 5).attrs["notes"][0]
+
+
+def test_density_method_counts_atoms_and_smooths_in_a_scale():
+    returns = np.append(RETURNS, np.full(4, -0.1))  # four days at an exchange's limit
+    settings = {"atoms": (-0.1,), "scale": "asinh", "scale_constants": (0, 0.01), "bandwidth": 0.3}
+    at_limit = kdeviz.value_at_risk(returns, 0.005, "density", **settings)
+    assert (at_limit, at_limit.expected_shortfall) == pytest.approx((-0.1, -0.1), rel=5e-3)
+
+    law = stats.norm(np.arcsinh(RETURNS / 0.01), 0.3)
+    cut = optimize.brentq(lambda t: (4 + law.cdf(t).sum()) / 404 - 0.05, -3, 0)
+    tail = integrate.quad(lambda t: 0.01 * np.sinh(t) * law.pdf(t).sum(), -6, cut)[0]
+    risk = kdeviz.value_at_risk(returns, 0.05, "density", **settings)
+    assert (risk, risk.expected_shortfall) == pytest.approx((0.01 * np.sinh(cut), (tail - 0.4) / 404 / 0.05), rel=1e-3)
+
+
+@pytest.mark.parametrize("settings", [{"auto": True}, {"auto": True, "scale": "linear"}, {"debias": True}])
+def test_density_method_takes_the_estimators_settings_and_other_methods_refuse_them(settings):
+    risk = kdeviz.value_at_risk(RETURNS, method="density", **settings)
+    assert risk == kdeviz.kde(RETURNS, **settings).quantile(0.01) != kdeviz.value_at_risk(RETURNS, method="density")
+    with pytest.raises(kdeviz.KdevizError, match="means nothing to it"):
+        kdeviz.backtest(RETURNS, days=5, **settings)
