@@ -69,10 +69,9 @@ def holds(scale: Scale, digest: Digest) -> bool:
 def _logs(digest: Digest) -> Iterator[PricedScale]:
     """For one long tail: the origin lies past the other, short one."""
     low, median, high = digest.quantile(np.array([0.05, 0.5, 0.95])).tolist()
-    for end in (digest.lower, digest.upper):
-        if end.outward * end.extreme < 0 and abs(end.extreme) < NEAR_ZERO * abs(median):
-            yield PricedScale(Log(0.0, -end.outward), NATURAL_LOG_PRICE, may_be_bounded=False)
     end = digest.lower if high - median > median - low else digest.upper
+    if end.outward * end.extreme < 0 and abs(end.extreme) < NEAR_ZERO * abs(median):
+        yield PricedScale(Log(0.0, -end.outward), NATURAL_LOG_PRICE, may_be_bounded=False)
     for distance, price in LOG_PRICES.items():
         yield PricedScale(Log(end.extreme + distance * (end.extreme - median), -end.outward), price)
     yield PricedScale(Log(end.next_value, -end.outward), CLOSE_LOG_PRICE, may_be_bounded=False)

@@ -1,4 +1,4 @@
-"""A sample reduced to a thousand points with its rounding undone, so that trying a setting costs the same at any n."""
+"""A sample reduced to about a thousand points with its rounding undone, so that a trial costs the same at any n."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats, Interval
-from kdeviz.estimation.samples.point_masses import float_noise
+from kdeviz.estimation.samples.masses import Masses
 from kdeviz.estimation.samples.sample import FEWEST_RELIABLE, Sample
 
 MOST_POINTS = 1024
+BLOCK, CUTS_IN_BLOCK = 32, 16
 MOST_OBSERVATIONS = 20_000  # with more, the points would be too coarse for the detail that the score looks for
 NEIGHBOURS = 4  # on each side of a point, for its rough density
 OUTER_GAPS = 3  # whose mean says how far past an extreme the next value would lie
@@ -66,10 +67,10 @@ def digest(sample: Sample, extremes: Interval) -> Digest:
     masses = sample.masses
     effective = masses.total**2 / sample.squared_weights.total
     n = min(max(round(effective), FEWEST_RELIABLE), MOST_OBSERVATIONS)
-    ranks = _ranks(n)
+    ranks = _cuts(masses, n)
     weights, surplus = np.diff(ranks), max(effective / n, 1.0)
     # A hair off the middle of each cell, where two values would have equal claim and float noise would decide.
-    values = masses.values[masses.index_reaching((ranks[:-1] + 0.499 * weights) / n * masses.total)]
+    values = _value_at(masses, (ranks[:-1] + 0.499 * weights) / n)
     values[[0, -1]] = extremes
 
     runs = _Runs(values, weights)
@@ -78,11 +79,23 @@ def digest(sample: Sample, extremes: Interval) -> Digest:
     return Digest(points, weights, n, surplus, _rough_density(points, weights), runs.ties(), lower, upper)
 
 
-def _ranks(n: int) -> Floats:
-    """Where n observations are cut into cells: finer towards the ends, where values lie far apart."""
+def _cuts(masses: Masses, n: int) -> Floats:
+    """The ranks at which n observations are cut into cells. A heavy cell with none near it would pass for a peak.
+
+    So cells are lighter towards the ends, and each block of them is also cut at even distances, which finds valleys.
+    """
     if n <= MOST_POINTS:
         return np.arange(n + 1.0)
-    return np.unique(np.round(n * np.sin(np.linspace(0, np.pi / 2, MOST_POINTS + 1)) ** 2))
+    by_rank = np.sin(np.linspace(0, np.pi / 2, MOST_POINTS + 1)) ** 2
+    ends = _value_at(masses, by_rank[::BLOCK])
+    # Off the simple fractions, where a cut would fall on a rounded value and float noise would pick its side.
+    between = ends[:-1, None] + np.diff(ends)[:, None] * (np.arange(CUTS_IN_BLOCK) + np.pi / 6) / CUTS_IN_BLOCK
+    by_distance = masses.weight_before(masses.values.searchsorted(between.ravel())) / masses.total
+    return np.unique(np.round(n * np.append(by_rank, by_distance)))
+
+
+def _value_at(masses: Masses, shares: Floats) -> Floats:
+    return masses.values[masses.index_reaching(shares * masses.total)]
 
 
 class _Runs:
@@ -91,7 +104,7 @@ class _Runs:
     def __init__(self, values: Floats, weights: Floats) -> None:
         self.values, self.weights = values, weights
         self.running = np.concatenate(([0.0], np.cumsum(weights)))
-        self.starts = np.flatnonzero(np.concatenate(([True], np.diff(values) > float_noise(values)[1:])))
+        self.starts = np.flatnonzero(np.diff(values, prepend=-np.inf))
         self.lengths = np.diff(self.starts, append=len(values))
         self.distinct, self.totals = values[self.starts], np.add.reduceat(weights, self.starts)
         self.steps = _steps(self.distinct, self.totals)

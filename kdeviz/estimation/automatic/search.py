@@ -13,6 +13,7 @@ from kdeviz.estimation.automatic.scoring import Smoothing, Trial, try_out
 
 OPEN = Interval(-math.inf, math.inf)
 SUSPECT_SPILL = 1.3  # observations' worth of curve past an extreme. A tail that thins out has about one.
+SECOND_BOUND = 0.25  # of its price: values that stop abruptly at one end often do at the other
 VISIBLE_SPILL = 1e-3  # the share of the curve that may lie past a natural limit
 
 
@@ -46,7 +47,8 @@ def _priced_trials(question: Question, priced: PricedScale) -> Iterator[tuple[Tr
         options.append([PricedBound(end.outward * math.inf, 0.0), *([bound] if spills and possible else [])])
     for lower, upper in list(product(*options))[1:]:
         trial = try_out(digest, scale, Interval(lower.position, upper.position), question.smoothing)
-        yield trial, trial.score - priced.price - lower.price - upper.price
+        cheaper, dearer = sorted((lower.price, upper.price))
+        yield trial, trial.score - priced.price - dearer - SECOND_BOUND * cheaper
 
 
 def _kept_within(trial: Trial, limits: Interval) -> Trial:

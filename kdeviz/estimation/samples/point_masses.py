@@ -23,23 +23,17 @@ class Ties(NamedTuple):
 
     values: Floats
     rows: Floats  # how many observations equal the value
-    near_rows: Floats  # how many equal it but for float noise
     below: Floats  # the share of the weight below it
     shares: Floats
 
 
 def point_masses(masses: Masses, counts: Floats | None = None) -> tuple[float, ...]:
-    """Ascending. `counts` is the rows behind each entry, None for one each. The cost does not grow with the data."""
+    """Ascending. `counts` is the rows behind each distinct value, or None if each row is listed."""
     ties = _probed(masses, counts)
-    padded = np.concatenate(([0.0], ties.near_rows, [0.0]))
+    padded = np.concatenate(([0.0], ties.rows, [0.0]))
     is_spike = ties.rows >= FAR_MORE * np.maximum(np.minimum(padded[:-2], padded[2:]), 1)
     candidates = np.flatnonzero(is_spike & (ties.shares >= LEAST_SHARE)).tolist()
     return tuple(float(ties.values[index]) for index in candidates if _stands_out(ties, index, is_spike))
-
-
-def float_noise(values: Floats) -> Floats:
-    """How far arithmetic may have moved each of these ascending values: far below their spread, and their own size."""
-    return np.minimum(1e-9 * (values[3 * len(values) // 4] - values[len(values) // 4]), 1e-6 * np.abs(values))
 
 
 def _probed(masses: Masses, counts: Floats | None) -> Ties:
@@ -52,18 +46,10 @@ def _probed(masses: Masses, counts: Floats | None) -> Ties:
     beside = np.concatenate((entries.searchsorted(heavy) - 1, entries.searchsorted(heavy, "right")))
     values = np.union1d(probed, entries.take(beside, mode="clip"))
 
-    def rows_within(distance: Floats | float) -> Floats:
-        first, stop = entries.searchsorted(values - distance), entries.searchsorted(values + distance, "right")
-        if counts is None:
-            return (stop - first).astype(float)
-        rows = counts[first]
-        for run in np.flatnonzero(stop - first > 1):
-            rows[run] = counts[first[run] : stop[run]].sum()
-        return rows
-
-    below, through = (masses.weight_before(entries.searchsorted(values, side)) for side in ("left", "right"))
-    rows, near_rows = rows_within(0.0), rows_within(float_noise(values))
-    return Ties(values, rows, near_rows, below / masses.total, (through - below) / masses.total)
+    first, stop = entries.searchsorted(values), entries.searchsorted(values, "right")
+    rows = (stop - first).astype(float) if counts is None else counts[first]
+    below, through = masses.weight_before(first) / masses.total, masses.weight_before(stop) / masses.total
+    return Ties(values, rows, below, through - below)
 
 
 def _stands_out(ties: Ties, index: int, is_spike: np.ndarray) -> bool:
@@ -74,7 +60,7 @@ def _stands_out(ties: Ties, index: int, is_spike: np.ndarray) -> bool:
     is_neighbour = between < np.where(is_spike, HEAP_NEIGHBOURHOOD, NEIGHBOURHOOD)
     is_neighbour[max(index - FEWEST_NEIGHBOURS, 0) : index + FEWEST_NEIGHBOURS + 1] = True
     is_neighbour[index] = False
-    neighbours = np.sort(ties.near_rows[is_neighbour])
+    neighbours = np.sort(ties.rows[is_neighbour])
     if len(neighbours) < 2:
         return False
     rows, rival, usual = ties.rows[index], neighbours[-2], neighbours[len(neighbours) // 2]
