@@ -180,14 +180,14 @@ def test_a_confidence_level_given_as_p_gets_a_warning():
 def test_density_method_counts_atoms_and_smooths_in_a_scale():
     returns = np.append(RETURNS, np.full(4, -0.1))  # four days at an exchange's limit
     settings = {"atoms": (-0.1,), "scale": "asinh", "scale_constants": (0, 0.01), "bandwidth": 0.3}
-    at_limit = kdeviz.value_at_risk(returns, 0.005, "density", **settings)
-    assert (at_limit, at_limit.expected_shortfall) == pytest.approx((-0.1, -0.1), rel=5e-3)
-
     law = stats.norm(np.arcsinh(RETURNS / 0.01), 0.3)
-    cut = optimize.brentq(lambda t: (4 + law.cdf(t).sum()) / 404 - 0.05, -3, 0)
-    tail = integrate.quad(lambda t: 0.01 * np.sinh(t) * law.pdf(t).sum(), -6, cut)[0]
-    risk = kdeviz.value_at_risk(returns, 0.05, "density", **settings)
-    assert (risk, risk.expected_shortfall) == pytest.approx((0.01 * np.sinh(cut), (tail - 0.4) / 404 / 0.05), rel=1e-3)
+    past_limit = optimize.brentq(lambda t: (4 + law.cdf(t).sum()) / 404 - 0.05, -3, 0)
+    for p, cut in ((0.005, np.arcsinh(-10)), (0.05, past_limit)):
+        of_curve = integrate.quad(lambda t: 0.01 * np.sinh(t) * law.pdf(t).sum(), -6, cut)[0] / 404
+        of_atom = -0.1 * (p - law.cdf(cut).sum() / 404)
+        risk = kdeviz.value_at_risk(returns, p, "density", **settings)
+        expected = 0.01 * np.sinh(cut), (of_curve + of_atom) / p
+        assert (risk, risk.expected_shortfall) == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize("settings", [{"auto": True}, {"auto": True, "scale": "linear"}, {"debias": True}])
