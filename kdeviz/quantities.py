@@ -190,7 +190,7 @@ def _write_duration(seconds: float, within: float) -> str:
     """As 1d 2h 5m 3.2s, without the parts that are zero or finer than `within`."""
     if not seconds:
         return "0s"
-    sign, size = "-" * (seconds < 0), abs(seconds)
+    sign, size = "-" if seconds < 0 else "", abs(seconds)
     if size < 1:
         scale, name = next((pair for pair in ((1e3, "ms"), (1e6, "µs")) if size * pair[0] >= 1), (1e9, "ns"))
         return f"{sign}{rounded(size * scale, max(3, math.ceil(math.log10(size / within))))}{name}"

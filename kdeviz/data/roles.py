@@ -8,7 +8,8 @@ import pandas as pd
 
 from kdeviz.data.timeline import PARTS, Timeline, date_column, find_timeline
 from kdeviz.data.values import GLANCE, comparable, floats, folded, glance
-from kdeviz.reading.cells.dates import coded_dates, in_order
+from kdeviz.reading.cells.coded import coded_dates
+from kdeviz.reading.cells.dates import in_order
 from kdeviz.reading.cells.strings import TIME
 from kdeviz.reading.tables.frames import measurable_columns, numeric_columns, require_numbers
 
@@ -93,7 +94,7 @@ def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
 
 def _are_identifiers(values: np.ndarray, name: str) -> bool:
     """Dates in digits, or long numbers that differ only at their ends, or very long ones of one length."""
-    if coded_dates(values, "date" if values.min() > 1e7 else name):
+    if coded_dates(values, "date" if 1e7 < values.min() < 1e8 else name):
         return True
     lowest, highest = values.min(), values.max()
     if len(values) < FEWEST_TELLING or lowest < 10_000 or len(f"{lowest:.0f}") != len(f"{highest:.0f}"):

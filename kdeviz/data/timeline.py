@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.values import GLANCE, elapsed, floats, folded
-from kdeviz.reading.cells.dates import calendar, coded_dates, in_order, month_number
+from kdeviz.reading.cells.coded import coded_dates
+from kdeviz.reading.cells.dates import calendar, in_order, month_number
 from kdeviz.reading.cells.strings import TIME
 
 

@@ -6,6 +6,7 @@ import os
 import re
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -14,9 +15,12 @@ import pandas as pd
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.reading import limits
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
+from kdeviz.reading.formats import arff
 from kdeviz.reading.formats.binary import read_npy, read_parquet, read_stata
+from kdeviz.reading.formats.columnar import read_feather, read_sas
 from kdeviz.reading.formats.decoding import to_utf8
 from kdeviz.reading.formats.delimited import read_delimited
+from kdeviz.reading.formats.foreign import refuse_foreign
 from kdeviz.reading.formats.records import looks_like_json, read_json
 from kdeviz.reading.formats.workbooks import read_workbook
 from kdeviz.reading.overrides import Overrides
@@ -27,14 +31,6 @@ Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 Reader = Callable[[bytes, Overrides, list[str]], pd.DataFrame]
 
 GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
-NOT_TABLES = {
-    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4}|....ftyp(?:hei|avi)",
-    "a PDF document": rb"%PDF-",
-    "a Python pickle (which is never loaded)": rb"\x80[\x02-\x05]",
-    "an archive other than gzip or zip": rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd",
-    "an archive inside an archive": GZIP,
-    "a web page or XML": rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:!doctype |html[ >]|\?xml )",
-}
 
 
 def read(
@@ -50,8 +46,9 @@ def read(
     """Read a path, bytes or a binary file into a table with typed numbers and dates, in file order.
 
     A path such as "example:faithful" gives a bundled example.
-    `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed. For a workbook,
-    `attrs["sheets"]` lists the sheets and `attrs["sheet"]` is the one read. Whatever is left at None is detected:
+    `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed, and `attrs["units"]` the unit of
+    each column whose cells had one. For a workbook, `attrs["sheets"]` lists the sheets and `attrs["sheet"]` is the one
+    read. Whatever is left at None is detected:
 
     sheet: a sheet's name, or its position from 1.
     separator: the character between cells, "tab", or "space" for any run of spaces.
@@ -71,7 +68,8 @@ def read(
     frame = require_numbers(_parse(_load(source), overrides, notes))
     if sheet is not None and "sheet" not in frame.attrs:
         notes.append(f"The file is not a workbook, so the sheet {quoted(sheet)} was not looked for.")
-    frame.attrs = {"notes": notes, "sheets": frame.attrs.get("sheets", []), "sheet": frame.attrs.get("sheet")}
+    defaults = {"sheets": [], "sheet": None, "units": dict[str, str]()}
+    frame.attrs = {"notes": notes} | {name: frame.attrs.get(name, default) for name, default in defaults.items()}
     return frame
 
 
@@ -115,13 +113,13 @@ def _parse(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
 
 
 def _format(data: bytes) -> tuple[str, Reader]:
-    for what, signature in NOT_TABLES.items():
-        if re.match(signature, data, re.DOTALL):
-            raise KdevizError(f"The file is {what}, not a table. Save the data as CSV, xlsx or Parquet.")
+    refuse_foreign(data)
     formats: list[tuple[bytes, str, Reader]] = [
         (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", read_workbook),
         (rb"PAR1[\x00-\x08\x15]", "Parquet file", read_parquet),
         (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "Stata file", read_stata),
+        (rb"ARROW1\x00|FEA1\x00", "Feather file", read_feather),
+        (rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIBRARY", "SAS file", read_sas),
         (rb"\x93NUMPY", "NumPy file", read_npy),
     ]
     found = ((name, reader) for signature, name, reader in formats if re.match(signature, data))
@@ -134,6 +132,9 @@ def _read_text(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
         raise KdevizError("The file is empty. Choose a file with a column of numbers.")
     if fenced := re.fullmatch(rb"\s*```\w*\n(.*\n)```\s*", text, re.DOTALL):  # pasted from Markdown
         text = fenced[1]
+    if arff.looks_like_arff(text) and overrides.header is None:
+        text, header = arff.as_csv(text)
+        overrides = replace(overrides, header=header, separator=overrides.separator or ",")
     return (read_json if looks_like_json(text) else read_delimited)(text, overrides, notes)
 
 

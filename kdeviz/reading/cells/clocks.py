@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from kdeviz.quantities import DAY, HOUR, MINUTE
@@ -14,8 +15,8 @@ _AMOUNT = r"\d+(?:[.,]\d+)?"
 _WORDS = {
     "days": "d|days?",
     "hours": "h|hrs?|hours?|std",
-    "minutes": "m|mins?|minutes?|'",
-    "seconds": 's|secs?|seconds?|"',
+    "minutes": "m|mins?|minutes?",
+    "seconds": "s|secs?|seconds?",
     "milliseconds": "ms",
 }
 _SECONDS_IN = {"days": DAY, "hours": HOUR, "minutes": MINUTE, "seconds": 1, "milliseconds": 1e-3}
@@ -37,7 +38,9 @@ HOURS_NAME = re.compile(r"hh?:mm|hours|\bhrs|stunden|sleep|flight", re.IGNORECAS
 CLOCK_NAME = re.compile(r"clock|of[ _]?day|uhrzeit|heure|hora|start|\bend|arriv|depart|sun(?:rise|set)|[ _]at$", re.I)
 MORNING = 9 * HOUR  # times that never reach it, with nothing else to go by, are lengths of time
 
+is_full_clock = re.compile(r"(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$").match  # which Arrow reads as it stands
 _is_colons = re.compile(re.sub(r"\?P<\w+>", "?:", f"{IN_THREE}|{IN_TWO}")).match
+_is_span = re.compile(r"\d\d?:\d\d ?- ?\d").match
 _is_words = re.compile(IN_WORDS).match
 
 
@@ -50,8 +53,11 @@ def is_duration(text: str) -> bool:
     return parts is not None and sum(bool(parts[part]) for part in _WORDS) > (not text.startswith("p"))
 
 
-def is_in_words(text: str) -> bool:
-    return bool(text[-1:].isalpha() and re.search(r"\d", text) and _is_words(text.lower()))
+def are_timed(examples: list[str]) -> bool:
+    """Whether most cells are durations or times of day. 9:00-10:00 is neither, but the label of a span."""
+    clear = [text for text in examples if is_duration(text) or (is_clock(text) and not _is_span(text))]
+    worded = [text for text in examples if text[:1].isdigit() and not is_duration(text) and _is_words(text.lower())]
+    return bool(clear) and 2 * (len(clear) + len(worded)) >= len(examples)
 
 
 def parse_durations(cells: Cells, hours_first: bool = False) -> np.ndarray:
@@ -67,6 +73,8 @@ def parse_durations(cells: Cells, hours_first: bool = False) -> np.ndarray:
 
 def parse_times(cells: Cells) -> np.ndarray:
     """Seconds since midnight as the clock showed them, with NaN for what is no time of day."""
+    if pa.types.is_time(cells.type):
+        return cells.cast(pa.int32()).to_numpy()
     # A day has few distinct times, however many rows there are.
     coded = pc.dictionary_encode(cells).combine_chunks()
     distinct = pc.utf8_lower(without_missing(coded.dictionary))

@@ -1,10 +1,9 @@
-"""Dates as people write them, and whole numbers that stand for dates."""
+"""Dates as people write them."""
 
 import datetime
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,24 +33,22 @@ MONTHS = tuple(
     "|".join(dict.fromkeys(name[: 4 if name.startswith("jui") else 3] for name in names.split()))
     for names in MONTH_NAMES
 )
-UNNAMED_FIRST = "Column 1"
-UNIX_UNITS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}  # how many make a second
-FEWEST_UNNAMED = 8  # distinct numbers that must all be real dates, where no name says that they are
-GLANCE = 1_000  # numbers that are tried before a whole column is
 
 # These patterns serve both Python's re and Arrow's RE2, on lower-case text.
 CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     "[ \u202f]?"
     r"(?P<half>[ap]\.?m\.?)?"
-    r" ?(?:z|utc|gmt|[a-z]{1,2}[sd]?t)? ?(?:(?P<zone>[-+]\d\d?):?(?P<zone_minute>\d\d)?)?"
+    r" ?(?:z|utc|gmt|mes?z|msk|[a-z]{1,2}[sd]?t)? ?(?:(?P<zone>[-+]\d\d??):?(?P<zone_minute>\d\d)?)?"
+    r"(?: \([a-z ]+\)| utc| [a-z]{1,2}[sd]?t)?"
 )
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-zéûç]{{0,7}}\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_COMPACT = r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)"
 SPELLINGS = [
-    rf"^{_WEEKDAY}{date}(?:(?:t|,? +|_){CLOCK})?$"
+    rf"^{_WEEKDAY}{date}(?:(?:t|,? +|[_:;]| at | - ){CLOCK})?$"
     for date in (
         r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[.日]?",
         rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
@@ -67,6 +64,10 @@ SPELLINGS = [
         r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])",
         r"q(?P<quarter>[1-4])[- /](?P<year>\d{4})",
     )
+] + [
+    rf"^{_COMPACT}[-t _;] ?{CLOCK}$",
+    rf"^{_COMPACT}[-t _;](?P<hour>[01]\d|2[0-3])(?P<minute>[0-5]\d)(?:(?P<second>[0-5]\d)[. ]?(?P<milli>\d{{3}})?)?z?$",
+    rf"^{_WEEKDAY}{_NAME} +{_DAY} {CLOCK} (?P<year>\d{{4}})$",  # as C and Unix write
 ]
 DATE_NAME = re.compile(
     r"(?:^|[^a-z])(?:date|datetime|time|timestamp|day|month|period|datum|fecha|data|дата|dt|yyyymm(?:dd)?)$|^date"
@@ -143,8 +144,9 @@ def _both_readings(parts: dict[str, Cells]) -> tuple[np.ndarray, np.ndarray]:
 def clock_seconds(parts: dict[str, Cells]) -> np.ndarray:
     """The seconds since midnight that the groups of CLOCK show."""
     hour = captured(parts, "hour")
-    hour = np.where(matches(parts["half"], "m"), hour % 12 + 12 * matches(parts["half"], "p"), hour)
-    return 60 * (60 * hour + captured(parts, "minute")) + captured(parts, "second")
+    if "half" in parts:
+        hour = np.where(matches(parts["half"], "m"), hour % 12 + 12 * matches(parts["half"], "p"), hour)
+    return 60 * (60 * hour + captured(parts, "minute")) + captured(parts, "second") + captured(parts, "milli") / 1000
 
 
 def _time_in_utc(parts: dict[str, Cells]) -> np.ndarray:
@@ -174,68 +176,3 @@ def month_number(name: str) -> int:
         number for number, names in enumerate(MONTH_NAMES, 1) for month in names.split() if month.startswith(start)
     )
     return next(found, 0) if len(start) > 2 else 0
-
-
-class Coded(NamedTuple):
-    moments: np.ndarray
-    code: str  # its name, for a note
-
-
-def coded_dates(numbers: np.ndarray, name: str) -> Coded | None:
-    """The dates, if all the numbers are in one code for dates, and the name or the values make that likely."""
-    named = bool(DATE_NAME.search(name))
-    first = next((float(number) for number in numbers[:FEWEST_UNNAMED] if number == number), np.nan)
-    if not named and not first >= 1600_00:  # nearly every column ends here
-        return None
-    if len(numbers) > GLANCE and not _decode(numbers[:: len(numbers) // GLANCE], name, named):
-        return None
-    return _decode(numbers, name, named)
-
-
-def _decode(numbers: np.ndarray, name: str, named: bool) -> Coded | None:
-    present = ~np.isnan(numbers)
-    known = numbers[present]
-    if not len(known) or not np.isfinite(known).all():
-        return None
-    low, high = known.min(), known.max()
-    leads = name == UNNAMED_FIRST and in_order(known)
-    if name.casefold() in ("date", "datum") and 20_000 < low <= high < 60_000:
-        code, dates = "days since 1900", np.datetime64("1899-12-30") + np.round(known * 86_400).astype("m8[s]")
-    elif found := _from_digits(known):
-        code, dates = found
-        # One number in three that has eight digits and begins as a year does is a date, and one in eight of six.
-        months = len(np.unique(dates[:GLANCE].astype("M8[M]")))
-        telling = (
-            in_order(known) and months > 12 if code == "YYYYMM" else len(np.unique(known[:GLANCE])) >= FEWEST_UNNAMED
-        )
-        if not (named or leads or (telling and dates.min() > np.datetime64("1900"))):
-            return None
-    elif unit := next((unit for unit, size in UNIX_UNITS.items() if 6e8 * size < low <= high < 4e9 * size), None):
-        if not (leads or (named and (in_order(known) or high - low < low / 4))):
-            return None
-        whole, size = known.astype(np.int64), UNIX_UNITS[unit]
-        code = "Unix time"
-        dates = whole.astype(f"M8[{unit}]").astype(MOMENT) + np.round((known - whole) * 1e6 / size).astype("m8[us]")
-    else:
-        return None
-    moments = np.full(len(numbers), np.datetime64("NaT"), MOMENT)
-    moments[present] = dates
-    return Coded(moments, code)
-
-
-def _from_digits(numbers: np.ndarray) -> tuple[str, np.ndarray] | None:
-    """YYYYMM, YYYYMMDD and so on to the second, if every number is a real date in one of them."""
-    length = len(f"{numbers[0]:.0f}")
-    year = 10.0 ** (length - 4)
-    # Ten digits that begin below 1900 are rather a Unix time.
-    earliest = 1600 if length <= 8 else 1900
-    if length not in range(6, 15, 2) or not earliest * year <= numbers.min() <= numbers.max() < 2200 * year:
-        return None
-    digits = numbers.astype(np.int64)
-    if (digits != numbers).any():
-        return None
-    digits = (digits * 100 + 1 if length == 6 else digits) * 10 ** (14 - max(length, 8))
-    month, day, hour, minute, second = (digits // 10**place % 100 for place in (8, 6, 4, 2, 0))
-    dates = calendar(digits // 10**10, month, day) + (3_600 * hour + 60 * minute + second).astype("m8[s]")
-    real = ~np.isnat(dates) & (hour <= 24) & (minute < 60) & (second <= 60)
-    return ("YYYYMMDDhhmmss"[:length], dates) if real.all() else None

@@ -15,14 +15,17 @@ _GAP = f"[{SPACES}]*"
 _SIGN = "[-+−–]?"
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥￥₹₽₩₺₪₴]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|BRL|RUB|PLN|SEK|NOK|DKK|kr|zł|Kč)"
 _GROUPERS = f"[{SPACES[0]}{SPACES[2:]}'’]"
-_DIGITS = "|".join(
+_PLAIN = r"(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)"
+_EXPONENT = r"[eE][-+−]?\d+"
+_GROUPED = "|".join(
     [
-        r"(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+−]?\d+|[kKMB])?",
-        r"[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+(?:\.\d*)?[kKMB]?",
-        r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?[kKMB]?",
-        rf"[1-9]\d{{0,2}}(?:{_GROUPERS}\d{{3}})+(?:[.,]\d+)?[kKMB]?",
+        r"[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+(?:\.\d*)?",
+        r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?",
+        rf"[1-9]\d{{0,2}}(?:{_GROUPERS}\d{{3}})+(?:[.,]\d+)?",
     ]
 )
+_DIGITS = rf"{_PLAIN}(?:{_EXPONENT}|[kKMB])?|(?:{_GROUPED})[kKMB]?"
+BARE = rf"{_SIGN}(?:{_PLAIN}(?:{_EXPONENT})?|{_GROUPED})"  # with nothing before or after it
 _AMOUNT = rf"{_SIGN}(?:{_CURRENCY}{_GAP}{_SIGN})?(?:{_DIGITS})(?:{_GAP}(?:%|{_CURRENCY}))?"
 NUMBER = rf"^(?:{_AMOUNT}|(?:{_CURRENCY}{_GAP})?\({_AMOUNT}\)|(?:{_DIGITS})-|[-+]?(?i:inf|infinity))$"
 # One mark before exactly three digits: a fraction, or thousands.

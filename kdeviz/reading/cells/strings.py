@@ -24,6 +24,11 @@ MISSING_MARKS = frozenset(
     | {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "nat", "nd", "n/d", "n.d.", "k.a."}
     | {"null", "\\n", "none", "nil", "missing"}
     | {"#n/a", "#na", "#n/a n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
+    | {f": {flag}" for flag in "bcdenpuz"}  # Eurostat says why
+)
+# The full-width forms of East Asian text, and the digits of Arabic and Persian.
+OTHER_DIGITS = str.maketrans(
+    "０１２３４５６７８９．，－＋％：／　٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹٫", "0123456789.,-+%:/ 01234567890123456789."
 )
 
 
@@ -40,9 +45,17 @@ def trim(cells: Cells, characters: str = SPACES) -> Cells:
 
 
 def without_missing(cells: Cells) -> Cells:
-    """Trim the cells, and turn the usual marks for a missing value into nulls."""
+    """Trim the cells, make their digits plain, and turn the usual marks for a missing value into nulls."""
     trimmed = trim(cells, PADDING)
+    if not pc.all(pc.string_is_ascii(trimmed), min_count=0).as_py() and matches(trimmed, "[０-９٠-٩۰-۹．－　]").any():
+        for other, plain in OTHER_DIGITS.items():
+            trimmed = pc.replace_substring(trimmed, chr(other), chr(plain))
+        trimmed = trim(trimmed, PADDING)
     return only(trimmed, ~flags(pc.is_in(pc.ascii_lower(trimmed), pa.array(MISSING_MARKS))))
+
+
+def blank_cells(cells: Cells) -> np.ndarray:
+    return ~flags(pc.not_equal(trim(cells, PADDING), "") if is_text(cells) else cells.is_valid())
 
 
 def sample(cells: Cells, size: int = 200) -> list[str]:
@@ -110,7 +123,7 @@ def spell(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
     if isinstance(value, datetime.timedelta):
-        return spell(value.total_seconds())
+        return f"{'-' * (value.days < 0)}PT{abs(value).total_seconds():f}S"  # ISO 8601
     return str(value)
 
 

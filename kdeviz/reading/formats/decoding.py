@@ -18,7 +18,22 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # What spreadsheets save, the commonest first. A few column names are too little text to choose among more.
-CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1254", "cp850"]
+CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp932", "euc_jp", "gb18030", "cp949", "big5", "cp1253", "cp1254", "cp850"]
+# The East Asian code pages share their bytes, and a header is too short for statistics. But it has such characters.
+_JAPANESE = (
+    "日付時間刻年月値価格始終高安出来量数名前番号額金率売上買気温度湿身長体重齢性別男"
+    "女点合計平均都道府県市区人口商品単位測定果東京大"
+)
+TELLING_CHARACTERS = {
+    "cp932": f"[ぁ-んァ-ヶー{_JAPANESE}]",
+    "euc_jp": f"[ぁ-んァ-ヶー{_JAPANESE}]",
+    "gb18030": "[日期时间年月值价格开收盘最高低成交量数名称编号额金率销售气温度湿身长体重"
+    "龄性别男女分合计平均省市区人口商品单位测结果代码涨跌幅姓绩]",
+    "cp949": "[날짜일자시간년월값가격종고저거래량수이름번호금액율매출기온도습키몸무게나"
+    "성별남여점합계평균지역인구상품단위측정결과]",
+    "big5": "[日期時間年月值價格開收盤最高低成交量數名稱編號額金率銷售氣溫度濕身長體重"
+    "齡性別男女分合計平均縣市區人口商品單位測結果代碼漲跌幅姓績]",
+}
 CONTROL_CHARACTERS = re.compile(rb"[\x00-\x08\x0e-\x19]")
 HEAD_BYTES = 4096
 
@@ -81,6 +96,8 @@ def _code_page(data: bytes) -> str:
     lenient = sample.decode(errors="ignore")
     if len(lenient.encode()) - len(lenient.encode("ascii", "ignore")) > 3 * (len(sample) - len(lenient.encode())):
         return "utf-8"
+    if east_asian := _east_asian(data):
+        return east_asian
     # Western accents and signs come one or two at a time; other scripts fill whole words.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa5\xb9\xbf\x9f]|\x83.\x83", sample):
         return "cp1252"
@@ -88,3 +105,19 @@ def _code_page(data: bytes) -> str:
     least_chaos = min((match.chaos for match in matches), default=0)
     plausible = {name for match in matches if match.chaos <= least_chaos for name in match.could_be_from_charset}
     return next((name for name in CODE_PAGES if name in plausible), "cp1252")
+
+
+def _east_asian(data: bytes) -> str | None:
+    """The code page in which the text is valid, and a third of it or more is characters that tables often hold."""
+    words = b" ".join(word[0] for word in islice(re.finditer(rb"(?:[\x81-\xfe][\x40-\xfe]?){1,100}", data), 500))
+    shares = {}
+    for name, telling in TELLING_CHARACTERS.items():
+        foreign = re.sub(r"[\x00-\x7f]", "", words.decode(name, errors="replace"))
+        if 20 * foreign.count("\ufffd") <= len(foreign) and len(set(found := re.findall(telling, foreign))) > 1:
+            shares[name] = len(found) / len(foreign)
+    if shares and 3 * max(shares.values()) >= 1:
+        return max(shares, key=shares.__getitem__)
+    # Shift-JIS begins its common characters with bytes that Western text has only as rare signs, never two in a row.
+    text = words.decode("cp932", errors="replace")
+    pairs = sum(len(run) for run in re.findall(rb"(?:[\x82\x83\x88-\x97][\x40-\xfc]){2,}", words))
+    return "cp932" if "\ufffd" not in text and 2 * pairs > len(words.replace(b" ", b"")) else None

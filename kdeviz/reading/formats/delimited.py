@@ -12,20 +12,31 @@ import pyarrow.csv
 
 from kdeviz.errors import KdevizError
 from kdeviz.reading import limits
+from kdeviz.reading.cells.clocks import is_full_clock
 from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.dates import is_iso
 from kdeviz.reading.cells.numerals import plain_type
 from kdeviz.reading.cells.strings import Cells, as_cells
 from kdeviz.reading.formats.lists import as_one_column
-from kdeviz.reading.formats.separators import ONE_COLUMN, SPACE, WIDE_SPACE, detect_separator, regular, split_rows
+from kdeviz.reading.formats.separators import (
+    ONE_COLUMN,
+    SPACE,
+    WIDE_SPACE,
+    detect_separator,
+    regular,
+    split_rows,
+    with_tails_attached,
+)
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.header import HEAD_ROWS, Kind, Layout, Row, find_layout
+from kdeviz.reading.tables.header import HEAD_ROWS, Layout, find_layout
+from kdeviz.reading.tables.kinds import Kind, Row
 from kdeviz.reading.tables.rows import Grid, build_frame, header_names
 from kdeviz.wording import counted
 
 HEAD_BYTES = 2**17
 CLEAR_RUN = 60
 BLOCK_BYTES = 2**24
+DRAWN_BARS = [bar.encode() for bar in "│┆┃"]
 
 
 def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
@@ -40,13 +51,14 @@ def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.Da
         text, separator = items, ONE_COLUMN
 
     head = _head(text)
-    separator = separator or detect_separator(head, overrides.decimal, notes)
+    if separator is None:
+        text, head, separator = _with_separator(text, head, overrides.decimal, notes)
     rows, starts = split_rows(head, separator)
     spaced = separator in (SPACE, WIDE_SPACE)
     if spaced:
         rows = [_without_comment_mark(row) for row in rows]
     limits.check_shape(max(map(len, rows)))
-    layout = find_layout(rows, overrides.header)
+    layout = find_layout(rows, overrides.header, separator == SPACE)
     header = header_names(rows, [first_line + start for start in starts], layout, notes)
     if header:
         header = _align(header, rows[layout.start :], layout, separator, notes)
@@ -62,6 +74,20 @@ def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.Da
         comma_is_likely=b";" in top,
     )
     return build_frame(header, grid, overrides, habits, notes)
+
+
+def _with_separator(text: bytes, head: bytes, decimal: str | None, notes: list[str]) -> tuple[bytes, bytes, str]:
+    """The text and its head, with plain bars for drawn ones and with units held to their numbers, and its separator."""
+    if any(bar in head for bar in DRAWN_BARS):
+        text = re.sub(b"|".join(DRAWN_BARS), b"|", text)
+        head = _head(text)
+    remarks: list[str] = []
+    separator = detect_separator(head, decimal, remarks)
+    if separator == SPACE and (attached := with_tails_attached(text, head)) != text:
+        text, head, remarks = attached, _head(attached), []
+        separator = detect_separator(head, decimal, remarks)
+    notes += remarks
+    return text, head, separator
 
 
 def _offset(text: bytes, lines: int) -> int:
@@ -88,19 +114,23 @@ def _head(text: bytes) -> bytes:
 
 def _without_comment_mark(row: Row) -> Row:
     """Keep the # of NumPy's and gnuplot's headers from counting as a column."""
-    return [f"# {row[1]}", *row[2:]] if row[0] == "#" and len(row) > 1 else row
+    return [f"# {row[1]}", *row[2:]] if row[0] in ("#", "##", "%", "//") and len(row) > 1 else row
 
 
 def _align(header: Row, data: list[Row], layout: Layout, separator: str, notes: list[str]) -> Row | None:
     """Match the names to the columns, where their numbers differ."""
     header = [header[0].removeprefix("# "), *header[1:]]
     width, spaced = len(layout.profile), separator in (SPACE, WIDE_SPACE)
+    if spaced and len(header) == width + 1 and header[0].endswith(":"):  # a label for the line, such as Data:
+        header = header[1:]
     filled = max((index for index, kind in enumerate(layout.profile, 1) if kind is not Kind.MISSING), default=0)
     if filled <= len(header) <= width or (len(header) > width and not spaced):
         return header
     mismatch = f"The header has {counted(len(header), 'name')} for {counted(width, 'column')}"
     full = [row for row in data if len(row) == width]
-    numbered = [row[0] for row in full[:3]] in (["0", "1", "2"][: len(full)], ["1", "2", "3"][: len(full)])
+    # Row numbers are whole and differ, even after a filter or a shuffle.
+    labels = [int(row[0]) for row in full if row[0].isdecimal() and len(row[0]) < 10]
+    numbered = len(set(labels)) == len(full) and (separator != "," or _are_row_numbers(labels, full))
     # R and pandas leave out the name of their row labels.
     if len(header) == width - 1 and (numbered or (separator != "," and layout.profile[0] is not Kind.NUMBER)):
         notes.append(f"{mismatch}, so the first column was taken for row labels.")
@@ -117,13 +147,25 @@ def _align(header: Row, data: list[Row], layout: Layout, separator: str, notes: 
     return header
 
 
+def _are_row_numbers(labels: list[int], rows: list[Row]) -> bool:
+    """Rather than the part of a number before its decimal comma."""
+    return labels[:3] in ([0, 1, 2][: len(rows)], [1, 2, 3][: len(rows)]) or any("." in "".join(row) for row in rows)
+
+
 def _column_types(rows: list[Row], width: int, decimal: str | None) -> list[pa.DataType]:
     """Its final type for each column whose first cells leave nothing to decide, and text for the rest."""
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     if not columns or decimal == ",":
         return [pa.string()] * width
     filled = ([cell for cell in column if cell] for column in columns)
-    return [pa.timestamp("us") if cells and all(map(is_iso, cells)) else plain_type(cells) for cells in filled]
+    return [_column_type(cells) for cells in filled]
+
+
+def _column_type(cells: list[str]) -> pa.DataType:
+    for is_kind, kind in ((is_iso, pa.timestamp("us")), (is_full_clock, pa.time32("s"))):
+        if cells and all(map(is_kind, cells)):
+            return kind
+    return plain_type(cells)
 
 
 def _split_columns(

@@ -7,9 +7,12 @@ from itertools import islice
 
 from kdeviz.reading.cells.numerals import is_number
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.header import Kind, kind_of
+from kdeviz.reading.tables.kinds import Kind, kind_of
 
-BRACKETED = re.compile(rb"\s*(?:(?:np\.)?array\(\[|c\(|\[)([^][()]*)[])]+\s*")
+BRACKETED = re.compile(rb"\s*(?:(?:> )?[\w.]+ *(?:<-|=) *)?(?:(?:np\.)?array\(\[|c\(|\[)([^][()]*)[])]+;?\s*")
+# R's console begins each line with the position of its first value. Reports put ## or #> before that.
+R_POSITION = re.compile(rb"^(?:##|#>)? *\[\d+\] ", re.MULTILINE)
+R_VECTOR = re.compile(rb"\s*+(?:[>+] [^\n]*\n)*+(?=(?:##|#>)? *\[\d+\] )")
 WRAPPED_BYTES = 2**17  # a longer text is a table
 
 
@@ -18,6 +21,8 @@ def as_one_column(text: bytes, overrides: Overrides, notes: list[str]) -> bytes 
     if overrides.header:
         return None
     lines = list(islice((line.strip() for line in io.BytesIO(text) if not line.isspace()), 3))
+    if vector := R_VECTOR.match(text):
+        return b"\n".join(R_POSITION.sub(b"", text[vector.end() :]).rstrip(b"> \n").split())
     if bracketed := BRACKETED.fullmatch(text):
         return _items(b" ".join(bracketed[1].split()), overrides)
     if len(lines) == 1:
@@ -41,7 +46,8 @@ def _items(line: bytes, overrides: Overrides) -> bytes | None:
         mark = str(overrides.separator).encode()
     items = (b"\n".join(line.split()) if mark == b" " else line.replace(mark, b"\n")).rstrip(b",")
     kinds = Counter(kind_of(item) for item in items[:10_000].decode(errors="ignore").split("\n"))
-    return items if kinds[Kind.NUMBER] > kinds[Kind.TEXT] and not kinds[Kind.DATE] else None
+    numbers = kinds[Kind.NUMBER] + kinds[Kind.MARKED] + kinds[Kind.MEASURE]
+    return items if numbers > kinds[Kind.TEXT] and not kinds[Kind.DATE] else None
 
 
 def _is_wrapped(text: bytes) -> bool:

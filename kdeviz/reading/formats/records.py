@@ -1,7 +1,10 @@
 """JSON: records, lines, columns, or a bare list."""
 
 import json
+import math
 import re
+from collections import Counter
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -11,8 +14,14 @@ from kdeviz.reading import limits
 from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
 from kdeviz.reading.cells.strings import spell_column
 from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.header import YEAR
 from kdeviz.reading.tables.names import unique_names
-from kdeviz.wording import quoted
+from kdeviz.wording import listed, quoted
+
+Record = dict[str, Any]
+
+LONGEST_TUPLE = 4  # an array of no more numbers is a point or a box, and not a series
+FEW_RECORDS = 60  # as many as can be drawn as groups
 
 looks_like_json = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{"\]]|\[[^][\n]*\]\s*\[\s*[-\d])').match
 
@@ -41,23 +50,23 @@ def _documents(text: str) -> Any:
 
 def _columns(document: Any, notes: list[str]) -> dict[Any, list[Any]]:
     if isinstance(document, list):
-        return _from_rows(document)
+        return _from_rows(document, notes)
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):  # pandas' "split"
         rows = document["data"]
         if all(isinstance(row, list) for row in rows):
-            return _from_rows([unique_names(document["columns"]), *rows])
+            return _from_rows([unique_names(document["columns"]), *rows], notes)
     if document and all(isinstance(value, dict) and _is_flat(value.values()) for value in document.values()):
         return _from_nested(document)
 
     flat = _flatten(document)
     lists = {key: value for key, value in flat.items() if isinstance(value, list) and value}
     if not lists:
-        return _from_rows([flat])
+        return _from_series(document) if _is_series(document) else _from_rows([flat], notes)
     longest = max(lists, key=lambda key: len(lists[key]))
     if not _is_flat(lists[longest]):
         if len(flat) > 1:
             notes.append(f"Read the list {quoted(longest)} and nothing else of the JSON.")
-        return _from_rows(lists[longest])
+        return _from_rows(lists[longest], notes)
     columns = {key: value for key, value in lists.items() if len(value) == len(lists[longest])}
     if len(columns) < len(lists):
         notes.append(f"Skipped the lists that are shorter than {quoted(longest)}: {len(lists) - len(columns):,}.")
@@ -74,16 +83,71 @@ def _from_nested(document: dict[str, dict[str, Any]]) -> dict[Any, list[Any]]:
     return {"": list(frame.index), **frame.to_dict("list")}
 
 
-def _from_rows(rows: list[Any]) -> dict[Any, list[Any]]:
+def _is_series(document: dict[str, Any]) -> bool:
+    """One value under each label, as pandas writes a Series, and not one record of several kinds of value."""
+    kinds = {_is_number(value) for value in document.values() if value is not None}
+    return len(document) > 1 and _is_flat(document.values()) and len(kinds) == 1
+
+
+def _from_series(document: dict[str, Any]) -> dict[Any, list[Any]]:
+    """Its keys are kept, unless they are row numbers."""
+    columns: dict[Any, list[Any]] = {"": list(document.values())}
+    if all(key.isdecimal() and len(key) < 8 for key in document) and not all(map(YEAR.fullmatch, document)):
+        return columns
+    return columns | {"Date" if all(key.isdecimal() and len(key) > 7 for key in document) else "Index": list(document)}
+
+
+def _from_rows(rows: list[Any], notes: list[str]) -> dict[Any, list[Any]]:
     if _is_flat(rows):
         return {"": rows}
     names: list[str] = []
     if isinstance(rows[0], list) and all(isinstance(cell, str) and not cell[:1].isdigit() for cell in rows[0]):
         names, rows = unique_names(rows[0]), rows[1:]
     records = [_flatten(row) if isinstance(row, dict) else _record(row, names) for row in rows]
+    records = _with_arrays_opened(records, notes)
     keys = dict.fromkeys(key for record in records for key in record)
     limits.check_shape(len(keys), len(records))
     return {key: [record.get(key) for record in records] for key in keys}
+
+
+def _with_arrays_opened(records: list[Record], notes: list[str]) -> list[Record]:
+    """One row for each entry of the records' arrays, if those are the measurements, as a benchmark's runs are."""
+    lengths = Counter[str]()
+    for record in records:
+        for key, value in record.items():
+            if isinstance(value, list) and any(_is_number(entry) or isinstance(entry, dict) for entry in value):
+                lengths[key] += len(value)
+    if not lengths:
+        return records
+    ((longest, size),) = lengths.most_common(1)
+    if not _hold_the_data(records, longest):
+        return records
+    parallel = [key for key in lengths if lengths[key] == size]
+    limits.check_shape(max(map(len, records)), size)
+    rows = []
+    for record in records:
+        arrays = {key: record[key] for key in parallel if isinstance(record.get(key), list)}
+        shared = {key: value for key, value in record.items() if key not in parallel and not isinstance(value, list)}
+        for entries in zip_longest(*arrays.values()):
+            rows.append(_flatten(dict(zip(arrays, entries, strict=True))) | shared)
+    notes.append(f"Made one row of each entry in {listed(parallel, 5)}, with the rest of its record repeated.")
+    return rows
+
+
+def _hold_the_data(records: list[Record], key: str) -> bool:
+    """Not if they are coordinates, or a detail of many records that have measurements of their own."""
+    arrays = [(record, record[key]) for record in records if isinstance(record.get(key), list) and record[key]]
+    record, array = arrays[0]
+    own = [value for value in record.values() if _is_number(value)]
+    numbers = [entry for entry in array if _is_number(entry)]
+    summed_up = bool(numbers) and any(math.isclose(value, sum(numbers) / len(numbers), rel_tol=1e-3) for value in own)
+    if summed_up or not any(isinstance(value, float) for other, _ in arrays for value in other.values()):
+        return not own or summed_up or max(len(array) for _, array in arrays) > LONGEST_TUPLE
+    return len(records) <= FEW_RECORDS and len(array) > LONGEST_TUPLE
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _record(row: Any, names: list[str]) -> dict[str, Any]:

@@ -6,8 +6,9 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
+from kdeviz.reading.cells.annotations import PLUS_MINUS, has_unit
 from kdeviz.reading.cells.numerals import is_number
-from kdeviz.reading.tables.header import VALUES, Kind, Row, is_comment, kind_of
+from kdeviz.reading.tables.kinds import VALUES, Kind, Row, is_blank, is_comment, is_rule, kind_of
 from kdeviz.wording import quoted
 
 ONE_COLUMN = "\x1f"  # the unit separator, which no text holds
@@ -15,6 +16,7 @@ SPACE = " "  # any run of spaces and tabs
 WIDE_SPACE = "  "  # two spaces or more, so that cells may hold single ones
 MARKS = ("\t", ";", "|", ",")
 CANDIDATES = (*MARKS, SPACE, WIDE_SPACE)  # in order of preference
+_TAIL = re.compile(rb"\d [^\s\d]\S*")
 
 
 def regular(text: bytes, separator: str) -> tuple[bytes, str]:
@@ -59,9 +61,19 @@ class Trial:
     def width(self) -> int:
         return len(self.rows[0]) if self.rows else 0
 
+    @property
+    def uncut(self) -> float:
+        """The share of rows in which a cell still holds a tab or a semicolon between two values."""
+        cells = ([cell for cell in row if re.search(r"\d\s*[\t;]\s*-?\d", cell)] for row in self.rows)
+        return sum(map(bool, cells)) / len(self.rows)
+
+    def score(self, most_digits: int) -> float:
+        """How consistent a table it gives: digits inside well-formed values, a header to match, and nothing uncut."""
+        return round(self.digits / max(most_digits, 1), 1) + bool(self.header) / 2 - self.uncut / 2
+
 
 def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
-    """The separator that leaves the most digits inside well-formed values, and agrees with the header."""
+    """The separator that gives the most consistent table."""
     trials = [_try(head, separator) for separator in CANDIDATES if separator.encode() in head]
     whole = _try(head, ONE_COLUMN)
     splits = [trial for trial in trials if trial.width > 1 and not trial.prose]
@@ -73,7 +85,7 @@ def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
         return next((mark for mark in unseen if mark in MARKS and mark.encode() in head.split(b"\n")[0]), ONE_COLUMN)
 
     most = max(trial.digits for trial in [*splits, whole])
-    best = max(splits, key=lambda trial: round(trial.digits / max(most, 1), 1) + bool(trial.header) / 2)
+    best = max(splits, key=lambda trial: trial.score(most))
     # "Weight, kg" above rows such as 1,5 may well be a single name.
     lone_name = (
         best.separator == "," and best.width == 2 and bool(best.header and ", ".join(best.header).encode() in head)
@@ -86,7 +98,7 @@ def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
 
 
 def _try(head: bytes, separator: str) -> Trial:
-    rows = [row for row in split_rows(head, separator)[0] if "".join(row).strip()]
+    rows = [row for row in split_rows(head, separator)[0] if not is_blank(row) and not is_rule(row)]
     values = [[] if is_comment(row) else [cell for cell in row if kind_of(cell) in VALUES] for row in rows]
     widths = Counter(len(row) for row, found in zip(rows, values, strict=True) if found)
     width = max(widths, key=lambda width: (widths[width], width), default=0)
@@ -103,6 +115,23 @@ def _try(head: bytes, separator: str) -> Trial:
     unsteady = 2 * len(usual) <= len(rows) or len(usual) < 2
     prose = wordy and unsteady and (not header or (separator not in MARKS and header is not rows[0]))
     return Trial(separator, [rows[index] for index in usual], sum(map(str.isdigit, "".join(found))), header, prose)
+
+
+def with_tails_attached(text: bytes, head: bytes) -> bytes:
+    """In a table between spaces, keep `850 ms` and `51.2 ± 0.1` whole, by spaces that do not break."""
+    trial = _try(head, SPACE)
+    columns = list(zip(*trial.rows, strict=True))
+    for position, cells in enumerate(columns[1:], 1):
+        # A table of three columns or more whose header names the units too has them as a column of their own.
+        if trial.header and (trial.width > 2 or "unit" in trial.header[position].lower()):
+            break
+        if all(re.fullmatch(PLUS_MINUS, cell) for cell in cells):
+            text = re.sub(f" +({PLUS_MINUS}) +".encode(), "\u00a0\\1\u00a0".encode(), text)
+        elif all(has_unit(f"{number} {cell}") for number, cell in zip(columns[position - 1], cells, strict=True)):
+            text = _TAIL.sub(
+                lambda pair: pair[0].replace(b" ", "\u00a0".encode()) if has_unit(pair[0].decode()) else pair[0], text
+            )
+    return text
 
 
 def _cuts_cells(trial: Trial, rival: Trial) -> bool:

@@ -1,5 +1,6 @@
 """Whatever a caller has in memory, as a plain pandas table."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,7 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from kdeviz.errors import KdevizError
+from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
 from kdeviz.reading.cells.strings import TEXT, TIME
+from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.names import unique_names
 from kdeviz.wording import listed, quoted
 
@@ -39,6 +42,18 @@ def as_frame(data: Any) -> pd.DataFrame:
     return result
 
 
+def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
+    """Read the numbers and dates that a typed format stored as strings."""
+    texts = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]
+    table = {name: pa.table({name: frame[name]})[name].cast(pa.string()) for name in texts}
+    typed = type_columns(table, overrides, Habits())
+    for name, column in to_frame({name: table[name] for name in typed.values}, typed, notes).items():
+        frame[name] = column
+    saved = frame.attrs.get("units")  # Parquet keeps those of a table that was read here before
+    frame.attrs["units"] = (saved if isinstance(saved, dict) else {}) | typed.units
+    return frame
+
+
 def numeric_columns(frame: pd.DataFrame) -> list[str]:
     """The columns that hold at least one real number."""
     return [name for name, column in frame.items() if column.dtype.kind in "iuf" and _has_values(column)]
@@ -54,6 +69,9 @@ def require_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """Pass on a table only if it has something to estimate from."""
     if not measurable_columns(frame):
         found = f" among {listed(list(frame.columns), 5)}" if len(frame) and len(frame.columns) else ""
+        cells = (str(cell) for cell in frame.iloc[:5].to_numpy().T[::-1].flat)
+        nearest = next((cell for cell in cells if re.match(r"\W*\d", cell)), None)
+        found += "" if nearest is None else f", only cells such as {quoted(nearest)}"
         raise KdevizError(f"Found no column of numbers{found}. Choose other data, or check the separator and decimal.")
     return frame
 

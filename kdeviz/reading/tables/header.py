@@ -3,43 +3,25 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from enum import Enum
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.reading.cells.dates import DATE_NAME, is_clock, is_date
-from kdeviz.reading.cells.numerals import is_number
-from kdeviz.reading.cells.strings import MISSING_MARKS, PADDING
+from kdeviz.reading.cells.dates import DATE_NAME
+from kdeviz.reading.tables.kinds import VALUES, Kind, Row, is_blank, is_comment, is_garbled, is_rule, kind_of
 
 HEAD_ROWS = 1000
-# Units and censored readings: what lies between a header and the first number.
+# What lies between a header and the first number: units, types, and the wording of a survey's questions.
 NOT_A_NAME = re.compile(
-    r"[\[(].*[\])]$|[<>≤≥~] ?[\d.,]+$|(?:\w+ )?\d+[.,]\d+\W*$|[%°‰€$£]\w?$|\w{1,4}/\w{1,3}$"
+    r"[\[({].*[\])}]$|[<>≤≥~] ?[\d.,]+$|(?:\w+ )?\d+[.,]\d+\W*$|[%°‰€$£]\w?$|\w{1,4}/\w{1,3}$"
     r"|(?:[kcmµn]?[mgsl]|sec|min|[kh]?Pa|k?Hz|[mk]?[VW]|deg\w?|ppm|USD|EUR|units?)$"
+    r"|(?:<(?:dbl|int|chr|fct|lgl|date|dttm)>|(?:[fi]|int|float)(?:32|64)|str|double|varchar)$|.*\?$|(?:\S+ ){7}"
 )
-
-YEAR = re.compile(r"(?:18|19|20)\d\d")
-
-Row = list[str]
-
-
-class Kind(Enum):
-    MISSING, TEXT, NUMBER, DATE, CLOCK = range(5)
-
-
-VALUES = (Kind.NUMBER, Kind.DATE, Kind.CLOCK)
-
-
-def kind_of(cell: str) -> Kind:
-    cell = cell.strip(PADDING)
-    if cell.lower() in MISSING_MARKS:
-        return Kind.MISSING
-    if is_number(cell):
-        return Kind.NUMBER
-    if is_date(cell):
-        return Kind.DATE
-    return Kind.CLOCK if is_clock(cell) else Kind.TEXT
+# Words that make a sentence, and that nobody gives to a column.
+PROSE = re.compile(r"\b(?:please|the|these|this|are|was|were|of|for|by|with|and|see|not)\b|[a-z]{3}[.!]$", re.I)
+YEAR = re.compile(r"(?:18|19|20)\d\d|2100")
+NUMERIC = (Kind.NUMBER, Kind.MARKED)
 
 
 @dataclass(frozen=True)
@@ -52,39 +34,39 @@ class Layout:
     numeric_header: bool = False
 
 
-def find_layout(rows: list[Row], header: int | None) -> Layout:
-    """`header` is None to detect one, False for none, and otherwise says that the first row is the header."""
+def find_layout(rows: list[Row], header: int | None, spaced: bool = False) -> Layout:
+    """`header` is None to detect one, False for none, and otherwise says that the first row is the header.
+
+    In rows that were split at spaces, any sentence of the right length would pass for a header.
+    """
     kinds = [[] if is_comment(row) else [kind_of(cell) for cell in row] for row in rows]
     top = 1 if header else 0
     profile = _profile(kinds[top:])
     if not any(kind in VALUES for kind in profile):
-        first = next((index for index, row in enumerate(rows) if not _is_blank(row)), 0)
+        first = next((index for index, row in enumerate(rows) if not is_blank(row)), 0)
         width = [Kind.TEXT] * len(rows[first])
         return Layout(None, first, width) if header is False else Layout(first, first + 1, width)
 
     start = top + _first_data_row(rows[top:], kinds[top:], profile, first_table=bool(header))
     if header is not None:
         return Layout(0 if header else None, start, profile)
-    found = _header_row(rows[:start], kinds, profile)
-    if _are_labels(rows[start : start + 20], profile) and (found is None or not all(rows[found][1:])):
+    found = _header_row(rows[:start], kinds, profile, spaced)
+    unnamed = found is None or not all(rows[found][1:]) or len(rows[found]) < len(profile) - 1
+    if unnamed and _are_labels(rows[start : start + 20], profile):
         return Layout(start, start + 1, profile, numeric_header=True)
     return Layout(found, start, profile)
 
 
-def table_breaks(blank: np.ndarray, words: np.ndarray, headings: np.ndarray) -> np.ndarray:
-    """The rows at which a new table begins: a row of headings, or any row of words after a gap."""
-    after_gap = np.concatenate([[False], blank[:-1]])
+def table_breaks(blank: np.ndarray, words: np.ndarray, headings: np.ndarray, repeats: np.ndarray) -> np.ndarray:
+    """The rows at which a new table begins: a row of headings, or any row of words after a gap.
+
+    A header that is repeated, with whatever stands under it, continues the table, unless a new title stands over it.
+    """
+    after_gap, under_repeat = (np.concatenate([[False], mask[:-1]]) for mask in (blank, repeats))
+    over_repeat = np.concatenate([repeats[1:], [False]])
     double_spaced = len(blank) > 10 and blank.mean() > 0.45
-    return np.flatnonzero(headings | (words & after_gap & (not double_spaced)))
-
-
-def is_comment(row: Row) -> bool:
-    first = row[0].strip().lower() if row else ""
-    return first.startswith(("#", "//")) and first not in MISSING_MARKS
-
-
-def _is_blank(row: Row) -> bool:
-    return not "".join(row).strip()
+    begins = headings | (words & (over_repeat | (after_gap & (not double_spaced))))
+    return np.flatnonzero(begins & ~repeats & ~under_repeat)
 
 
 def _profile(kinds: list[list[Kind]]) -> list[Kind]:
@@ -98,17 +80,22 @@ def _profile(kinds: list[list[Kind]]) -> list[Kind]:
     return [count.most_common(1)[0][0] if count else Kind.MISSING for count in counts]
 
 
-def _fit(row: list[Kind], profile: list[Kind]) -> tuple[int, int]:
-    """How many of a row's cells hold the value that their column expects, and how many hold something else."""
-    pairs = [(kind, usual) for kind, usual in zip(row, profile, strict=False) if usual in VALUES]
-    fits = sum(kind is usual for kind, usual in pairs)
-    return fits, sum(kind is not Kind.MISSING for kind, _ in pairs) - fits
+def _suits(kind: Kind, usual: Kind) -> bool | None:
+    """Whether a cell holds the value that its column expects. None if it speaks neither for nor against its row."""
+    if usual not in VALUES or kind is Kind.MISSING:
+        return None
+    if kind is usual or (usual is Kind.MARKED and kind is Kind.NUMBER):
+        return True
+    # A number among measures lacks only its unit, but 100m over plain numbers is a name.
+    tolerated = {Kind.NUMBER: [Kind.MARKED], Kind.MARKED: [Kind.MEASURE], Kind.CLOCK: [Kind.MEASURE]}
+    return None if kind in tolerated.get(usual, []) or (usual is Kind.MEASURE and kind is not Kind.TEXT) else False
 
 
 def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind], first_table: bool) -> int:
-    fits, misfits = np.array([_fit(row, profile) for row in kinds]).T
-    blank = np.array([_is_blank(row) for row in rows])
-    labelled = np.array([bool(row) and row[0].rstrip().endswith(":") for row in rows])
+    verdicts = [Counter(map(_suits, row, profile)) for row in kinds]
+    fits, misfits = (np.array([verdict[suits] for verdict in verdicts]) for suits in (True, False))
+    blank = np.array([is_blank(row) for row in rows])
+    labelled = np.array([bool(row) and row[0].rstrip().endswith(":") and len(row[0].strip()) > 1 for row in rows])
     full = np.array([len(row) >= len(profile) for row in kinds])
     clean = (fits > 0) & (misfits == 0) & full & ~labelled
     if not clean.any():
@@ -117,7 +104,9 @@ def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind
     # A few lines of metadata can look like data. The table is the first stretch of some length.
     words = (fits == 0) & np.array([Kind.TEXT in row for row in kinds]) & ((misfits > 0) | ~full)
     distinct = np.array([len(set(row)) == len(row) for row in rows])
-    edges = [0, *table_breaks(blank, words, words & (misfits > 1) & distinct), len(rows)]
+    first_seen = {tuple(row): index for index, row in reversed(list(enumerate(rows)))}
+    repeats = words & full & np.array([first_seen[tuple(row)] < index for index, row in enumerate(rows)])
+    edges = [0, *table_breaks(blank, words, words & (misfits > 1) & distinct, repeats), len(rows)]
     sizes = [clean[begin:end].sum() for begin, end in pairwise(edges)]
     enough = 1 if first_table else min(10, max(sizes) / 2)
     begin = next(edge for edge, size in zip(edges, sizes, strict=False) if size >= enough)
@@ -127,58 +116,122 @@ def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind
     for index in reversed(range(start)):
         if blank[index]:
             continue
-        leads = bool(kinds[index]) and (kinds[index][0] is profile[0] or kinds[index][0] is Kind.MISSING)
-        if not leads or labelled[index] or misfits[index] > fits[index]:
+        if not kinds[index] or labelled[index] or is_rule(rows[index]):
+            break
+        lead, mistyped = kinds[index][0], full[index] and fits[index] > 0 and is_garbled(rows[index][0])
+        leads = (
+            lead is profile[0]
+            or lead is Kind.MISSING
+            or (profile[0] in VALUES and _suits(lead, profile[0]) is not False)
+        )
+        if not mistyped and (not leads or misfits[index] > fits[index]):
             break
         if not full[index] and (profile[0] not in VALUES or index != start - 1 or not index):
+            break
+        if not index and not fits[index] and kinds[index].count(Kind.MARKED) > 1:  # classes, such as <18 and >65
             break
         start = index
     return start
 
 
-def _header_row(above: list[Row], kinds: list[list[Kind]], profile: list[Kind]) -> int | None:
+class _Merit(NamedTuple):
+    """How well a row would serve as the header. An earlier field counts before any later one."""
+
+    columns_named: int
+    like_names: int  # less for each value, unit or question
+    exact_width: bool
+    distinct_names: int
+    names_the_dates: bool
+    nearness: int
+
+
+def _header_row(above: list[Row], kinds: list[list[Kind]], profile: list[Kind], spaced: bool) -> int | None:
     """The row above the data that names the most columns; of equals the nearest."""
 
-    def merit(index: int) -> tuple[int, ...]:
+    def merit(index: int) -> _Merit:
         names = [cell.strip() for cell in above[index]]
         filled = [name for name in names if name]
         # The corner above a column of dates or row labels is often left empty.
         open_corner = not names[0] and profile[0] is not Kind.MISSING
         dated = profile[0] is Kind.DATE and (open_corner or bool(DATE_NAME.search(names[0])))
-        return (
+        values = sum(kind in (Kind.NUMBER, Kind.DATE, Kind.CLOCK) for kind in kinds[index])
+        return _Merit(
             min(len(filled) + open_corner, len(profile)),
-            -sum(kind in VALUES for kind in kinds[index]) - sum(bool(NOT_A_NAME.match(name)) for name in filled),
+            -values - sum(bool(NOT_A_NAME.match(name)) for name in filled),
             len(names) == len(profile),
             min(len(set(names)), len(profile)),
             dated,
             -index if dated and open_corner else index,
         )
 
-    candidates = [index for index, row in enumerate(above) if not _is_blank(row)]
+    candidates = _possible_headers(above, spaced)
     # A blank line ends the titles, so look further up only when nothing below it will do.
-    gap = max((index for index in range(max(candidates, default=0)) if _is_blank(above[index])), default=-1)
+    gap = max((index for index in range(max(candidates, default=0)) if is_blank(above[index])), default=-1)
     for block in ([index for index in candidates if index > gap], candidates):
-        if block and 2 * merit(best := max(block, key=merit))[0] > len(profile):
+        if block and 2 * merit(best := max(block, key=merit)).columns_named > len(profile):
             return best
     nearest = [index for index in candidates[-1:] if len(above[index]) >= len(profile) - 1]
     return nearest[0] if nearest else None
+
+
+def _possible_headers(above: list[Row], spaced: bool) -> list[int]:
+    """Not rules or sentences, nor a comment that something of another shape follows."""
+    written = [index for index, row in enumerate(above) if not is_blank(row) and not is_rule(row)]
+    # Qualtrics puts the questions under the names, and its own ids under those.
+    if len(written) > 2 and all(cell.startswith("{") for cell in above[written[-1]]):
+        written = written[:-2]
+
+    def is_possible(index: int) -> bool:
+        row, later = above[index], [above[other] for other in written if other > index]
+        if (
+            is_comment(row)
+            and any(len(other) != len(row) for other in later)
+            and not row[0].lower().startswith("#fields")
+        ):
+            return False
+        phrases = all(re.fullmatch(r"[^\W\d][\w-]*(?: [\w-]+)+\.?", cell.strip("#%/ ")) for cell in row)
+        if (
+            is_comment(row)
+            and len(row) > 1
+            and phrases
+            and all(cell.startswith(" ") or cell[0].islower() for cell in row[1:])
+        ):
+            return row[0].lstrip("#%/ ")[0].islower()
+        return not ((spaced or is_comment(row)) and _is_sentence(row, spaced))
+
+    return [index for index in written if is_possible(index)]
+
+
+def _is_sentence(row: Row, spaced: bool) -> bool:
+    words = " ".join(row).strip("#%/ ").split()
+    one_phrase = len(words) == len(row) if spaced and len(row) > 1 else len(row) == 1
+    return one_phrase and len(words) > 2 and bool(PROSE.search(" ".join(words))) and not "".join(words).isupper()
 
 
 def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
     """Whether a first row of numbers names the columns: years in order, or the 0, 1, 2 that pandas writes."""
     if len(rows) < 2:
         return False
-    cells = [[cell.strip() for cell, kind in zip(row, profile, strict=False) if kind is Kind.NUMBER] for row in rows]
+    numeric = (*NUMERIC, Kind.MEASURE)
+    cells = [[cell.strip() for cell, kind in zip(row, profile, strict=False) if kind in numeric] for row in rows]
     first = cells[0][1:] if cells[0][:1] == [""] else cells[0]
+    below = [cell for row in cells[1:] for cell in row[-len(first) :]]
     words = [cell for cell in first if kind_of(cell) is Kind.TEXT]
-    if words and len(words) < len(first):  # a year among names, above other kinds of number
-        dated = [[bool(YEAR.fullmatch(cell)) for cell in row] for row in cells]
-        return sum(dated[0]) + len(words) == len(first) and not any(map(any, dated[1:]))
-    if not first or not all(cell.isascii() and cell.isdigit() and len(cell) <= 4 for cell in first):
+    years = [int(year[0]) for cell in first if (year := YEAR.match(cell)) and not re.match(r"[\d.,]", cell[4:])]
+    years_below = sum(bool(YEAR.fullmatch(cell)) for cell in below)
+    fractions_below = 2 * sum("." in cell for cell in below) > len(below)
+    if first and first == [str(number) for number in range(len(first))] and (len(cells[0]) > 1 or not rows[0][0]):
+        return len(first) < len(cells[0]) or fractions_below
+    if not years or len(years) + len(words) < len(first):
         return False
-    numbers, below = [int(cell) for cell in first], [cell for row in cells[1:] for cell in row[-len(first) :]]
-    if numbers == list(range(len(numbers))) and (len(cells[0]) > 1 or not rows[0][0]):
-        return len(first) < len(cells[0]) or 2 * sum("." in cell for cell in below) > len(below)
-    years = len(numbers) > 1 and min(numbers) >= 1800 and max(numbers) <= 2100
-    steady = len({later - earlier for earlier, later in pairwise(numbers)} - {0}) == 1
-    return years and steady and 2 * sum(bool(YEAR.fullmatch(cell)) for cell in below) < len(below)
+    if words or len(years) == 1:  # a year among names, above other kinds of number
+        return not years_below and (bool(words) or (fractions_below and len(profile) > 1))
+    steps = {later - earlier for earlier, later in pairwise(years)} - {0}
+    one_way = bool(steps) and (min(steps) > 0 or max(steps) < 0)
+    if len(steps) == 1 and len(years) > 3:  # no accident, unless the rows below count up as well
+        return 2 * years_below < len(below) or not all(map(_is_steady, cells[1:]))
+    return one_way and (2 * years_below < len(below) if len(steps) == 1 else not years_below)
+
+
+def _is_steady(cells: Row) -> bool:
+    return all(map(YEAR.fullmatch, cells)) and len({int(b) - int(a) for a, b in pairwise(cells)}) == 1

@@ -1,7 +1,7 @@
 """From the cells of a text file or a sheet to a typed table: names, and rows that are not data."""
 
-import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,17 +9,14 @@ import pyarrow.compute as pc
 
 from kdeviz.errors import KdevizError
 from kdeviz.reading.cells.conventions import Habits, Typed, to_frame, type_columns
-from kdeviz.reading.cells.dates import DATE_NAME, is_clock
-from kdeviz.reading.cells.strings import PADDING, SPACES, Cells, flags, matches, sample, spell, trim
+from kdeviz.reading.cells.dates import DATE_NAME
+from kdeviz.reading.cells.strings import SPACES, Cells, blank_cells, flags, is_text, matches, spell, trim
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.header import Kind, Layout, Row, is_comment, table_breaks
+from kdeviz.reading.tables.header import YEAR, Layout, table_breaks
+from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garbled, is_rule
 from kdeviz.reading.tables.names import metatrader_names, unique_names
+from kdeviz.reading.tables.totals import summary_rows
 from kdeviz.wording import counted, quoted
-
-SUMMARY_LABEL = re.compile(
-    r"(?:(?:grand )?totals?|sum|summe|gesamt|итого|mean|average|median|count|min|max|std|sd)\W*$|.*:$", re.IGNORECASE
-)
-FOOTER_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,8 @@ class Grid:
 
 def header_names(rows: list[Row], lines: list[int], layout: Layout, notes: list[str]) -> Row | None:
     """The header's cells, with a note on the other lines above the data."""
-    skipped = [index for index in range(layout.start) if index != layout.header and "".join(rows[index]).strip()]
+    skipped = [index for index in range(layout.start) if index != layout.header and not is_blank(rows[index])]
+    skipped = [index for index in skipped if not is_rule(rows[index])]
     if layout.header is None:
         if skipped:
             notes.append(
@@ -87,37 +85,38 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
             f"(first: line {grid.lines[grid.short.argmax()]:,})."
         )
     frame = to_frame(table, typed, notes, grid.lines)
-    return _with_time_in_date(frame, table) if renamed else frame
+    return _with_time_in_date(frame, typed) if renamed else frame
 
 
 def _is_empty(cells: Cells) -> bool:
-    return bool(_blank_cells(cells[:1]).all() and _blank_cells(cells).all())
+    return bool(blank_cells(cells[:1]).all() and blank_cells(cells).all())
 
 
-def _blank_cells(cells: Cells) -> np.ndarray:
-    return ~flags(pc.not_equal(trim(cells, PADDING), ""))
-
-
-def _with_time_in_date(frame: pd.DataFrame, table: dict[str, Cells]) -> pd.DataFrame:
+def _with_time_in_date(frame: pd.DataFrame, typed: Typed) -> pd.DataFrame:
     """Join MetaTrader's Date and Time columns."""
-    if "Time" not in frame or "Date" not in frame or frame["Date"].dtype.kind != "M":
+    date, time = (typed.values.get(name, np.zeros(0)) for name in ("Date", "Time"))
+    if date.dtype.kind != "M" or time.dtype.kind != "m" or "Time" in typed.unreadable:
         return frame
-    if not all(map(is_clock, sample(table["Time"]))):
-        return frame
-    codes, clocks = pd.factorize(frame["Time"].fillna("00:00"))
-    times = pd.to_timedelta(clocks.where(clocks.str.count(":") > 1, clocks + ":00"), errors="coerce")
-    if times.hasnans:
-        return frame
-    return frame.assign(Date=frame["Date"] + times.to_numpy()[codes]).drop(columns="Time")
+    return frame.assign(Date=np.where(np.isnat(time), date, date + time)).drop(columns="Time")
+
+
+class _Lines(NamedTuple):
+    """Masks of the rows that are not data."""
+
+    blank: np.ndarray
+    words: np.ndarray
+    comments: np.ndarray
+    headings: np.ndarray  # words that could head another table
+    repeats: np.ndarray  # words that are the header again
 
 
 def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: list[str]) -> np.ndarray:
     """A mask without the empty rows, lines of text, totals, and whatever follows the end of the table."""
-    blank, words, comments, headings = _classify(grid, names, typed, heading)
+    blank, words, comments, headings, repeats = _classify(grid, names, typed, heading)
     inside = np.ones(len(blank), bool)
-    data = ~blank & ~words & ~comments
+    data = ~(blank | words | comments)
 
-    breaks = table_breaks(blank, words, headings) if words.any() else np.arange(0)
+    breaks = table_breaks(blank, words, headings, repeats) if words.any() else np.arange(0)
     breaks = breaks[breaks > data.argmax()]
     if len(breaks) and data[breaks[0] :].any():
         end = breaks[0]
@@ -128,72 +127,64 @@ def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: 
             f"table begins. To read that table, set header to {grid.lines[names_row]}."
         )
 
-    totals = _summary_rows(grid, data & inside, typed.unreadable.get(names[0]))
+    totals = summary_rows(dict(zip(names, grid.columns, strict=True)), typed, data & inside)
     inside[len(inside) - (~blank & inside)[::-1].argmax() :] = False  # empty rows at the end are not worth a note
     for mask, what in (
         ((words | comments) & inside, "line{s} of text"),
-        (totals, "summary row{s} below the data"),
+        (totals, "summary row{s}"),
         (grid.misshapen & data & inside & ~totals, f"row{{s}} with more or fewer than {counted(len(names), 'cell')}"),
     ):
-        if count := int(mask.sum()):
+        if count := np.count_nonzero(mask):
             first = " ".join(grid.row(int(mask.argmax())))
             notes.append(
-                f"Skipped {count:,} {what.format(s='s' * (count > 1))} "
+                f"Skipped {count:,} {what.format(s='s' * int(count > 1))} "
                 f"(first: line {grid.lines[mask.argmax()]:,}, {quoted(first, 40)})."
             )
-    if count := int((blank & inside).sum()):
-        notes.append(f"Skipped {counted(count, 'empty row')}.")
+    if count := np.count_nonzero(blank & inside):
+        notes.append(f"Skipped {counted(int(count), 'empty row')}.")
     return data & inside & ~totals & ~grid.misshapen
 
 
-def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> tuple[np.ndarray, ...]:
-    """Masks of the blank rows, the rows of words, the comments, and the rows that head a new table."""
+def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> _Lines:
     size = len(grid.lines)
-    blank, words, comments, headings, repeats = np.zeros((5, size), bool)
-    if not typed.unreadable and any(not pd.isna(values).any() for values in typed.values.values()):
-        return blank, words, comments, headings
+    blank, words, comments, headings = np.zeros((4, size), bool)
+    complete = not typed.unreadable and any(not pd.isna(values).any() for values in typed.values.values())
+    # A header of years, when it is repeated, leaves no cell unread.
+    repeats = np.zeros(size, bool) if complete and not any(map(YEAR.fullmatch, heading)) else _repeats(grid, heading)
+    if complete:
+        return _Lines(blank, repeats, comments, headings, repeats)
     fits, misfits = np.zeros((2, size), np.int16)
     for values in typed.values.values():
         fits += ~pd.isna(values)
     for mask in typed.unreadable.values():
         misfits += mask
     if names[0] in typed.unreadable:
-        comments = typed.unreadable[names[0]] & matches(grid.columns[0], r"^\s*(?:#|//)")
+        comments = typed.unreadable[names[0]] & matches(grid.columns[0], r"^\s*(?:#|//|% )") & ~repeats
     suspects = (fits == 0) | (misfits > fits)
     if names[0] in typed.values:
         suspects &= pd.isna(typed.values[names[0]])
 
     part = grid.rows(suspects)
-    blank[suspects] = np.all([_blank_cells(cells) for cells in part.columns], axis=0) & ~part.misshapen
+    blank[suspects] = np.all([blank_cells(cells) for cells in part.columns], axis=0) & ~part.misshapen
     # With a single column of values, a word in it is an unreadable cell unless it stands apart.
-    apart = np.concatenate([[False], blank[:-1]]) | grid.short | grid.misshapen
-    words = suspects & ~blank & ((misfits > 0) | grid.short | grid.misshapen)
-    indices = np.flatnonzero(words)
+    apart = np.concatenate([[False], blank[:-1] | repeats[:-1]]) | grid.short | grid.misshapen
+    words = suspects & ~blank & ~repeats & ((misfits > 0) | grid.short | grid.misshapen)
     cells = (trim(column.filter(words)).fill_null("").to_pylist() for column in grid.columns)
-    for index, row in zip(indices, map(list, zip(*cells, strict=True)), strict=True):
-        repeats[index] = row == heading
-        comments[index] = is_comment(row) and not repeats[index]
-        headings[index] = misfits[index] > 1 and len(set(row)) == len(row) and not repeats[index]
-    words &= ~comments & (apart | repeats | (misfits > 1) | (names[0] in typed.values))
-    # A repeated header only continues the table, unless a title stands over it.
-    headings[:-1] |= repeats[1:]
-    return blank, words, comments, headings & words
+    for index, row in zip(np.flatnonzero(words), map(list, zip(*cells, strict=True)), strict=True):
+        comments[index] = is_comment(row)
+        headings[index] = misfits[index] > 1 and len(set(row)) == len(row)
+        # A value in its place, in a whole row that does not begin with a word: the other cells are typing errors.
+        words[index] = not (fits[index] and not apart[index] and (names[0] not in typed.values or is_garbled(row[0])))
+    words &= ~comments & (apart | (misfits > 1) | (names[0] in typed.values))
+    return _Lines(blank, words | repeats, comments, headings & words, repeats)
 
 
-def _summary_rows(grid: Grid, data: np.ndarray, unreadable: np.ndarray | None) -> np.ndarray:
-    """A mask of the last rows, as long as each has a label such as Total that no other row has."""
-    totals = np.zeros(len(grid.lines), bool)
-    end = len(data) - int(data[::-1].argmax())
-    for index in reversed(range(max(end - FOOTER_ROWS, int(data.argmax()) + 1), end)):
-        if not data[index]:
-            continue
-        row = grid.row(index)
-        position = next((position for position, cell in enumerate(row) if cell), 0)
-        label = row[position]
-        among_values = unreadable is not None and unreadable[index] and bool(re.match(r"[^\W\d]\D*(?: |$)", label))
-        if not (among_values or SUMMARY_LABEL.match(label)):
-            break
-        if pc.sum(pc.equal(trim(grid.columns[position]), label)).as_py() > 1:
-            break
-        totals[index] = True
-    return totals
+def _repeats(grid: Grid, heading: Row) -> np.ndarray:
+    """A mask of the rows that are the header again."""
+    rows = np.arange(len(grid.lines) if any(heading) else 0)
+    for cells, name in sorted(zip(grid.columns, heading, strict=True), key=lambda pair: not is_text(pair[0])):
+        if len(rows) and name:
+            rows = rows[flags(pc.equal(trim(cells.take(rows), SPACES + "\ufeff"), name))]
+    repeats = np.zeros(len(grid.lines), bool)
+    repeats[rows] = True
+    return repeats

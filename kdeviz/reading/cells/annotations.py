@@ -1,0 +1,158 @@
+"""What is written beside a number: a unit (51.2 ms), an error (± 0.1), a flag (125 b) or a limit (<0.01).
+
+A cell is a number and a tail. One tail can mean several things, so the tails of the whole column decide.
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kdeviz.reading.cells.dates import month_number
+from kdeviz.reading.cells.numerals import BARE, NUMBER, is_number
+from kdeviz.reading.cells.strings import SPACES, Cells, flags, matches, without_missing
+from kdeviz.reading.cells.units import unit_of, units_of
+from kdeviz.wording import counted, listed, quoted
+
+# These patterns serve both Python's re and Arrow's RE2.
+_GAP = f"[{SPACES}]*"
+PLUS_MINUS = r"(?:±|\+/?-|\+/−)"
+_ERROR = rf"{_GAP}(?:\(?{PLUS_MINUS}{_GAP}{BARE}%?\)?|\({BARE}\))"
+_TAIL = rf"(?:[^-+±/:\d.,({SPACES}][^±+{SPACES}]{{0,14}}|\([A-Za-z]{{1,3}}\))"
+ANNOTATED = (
+    rf"^[~≈]?{_GAP}(?P<number>{BARE})(?P<error>{_ERROR})?(?P<gap>{_GAP})(?P<tail>{_TAIL})?"
+    rf"(?P<late_error>{_GAP}{PLUS_MINUS}.*)?$"
+)
+LIMIT = rf"^(?:(?:[<>]=?|[≤≥]){_GAP}(?:{BARE}{_GAP}{_TAIL}?|(?i:[lm]?lo[dq]|[mr]?dl|rl))|(?i:bdl|blq|blo[dq]))$"
+# The letters of Eurostat and other statistical offices, and the marks of footnotes.
+_FLAG = re.compile(r"[bcdefnprsuz]{1,3}|[AEFPR]|[*†‡#§]+|\([A-Za-z]{1,3}\)|\[\w{1,3}\]|[¹²³⁴⁵⁶⁷⁸⁹]\)?")
+CLEAR_MAJORITY = 0.8  # of the cells with a tail, for their unit to be the column's
+
+is_limit = re.compile(LIMIT).match
+_split = re.compile(ANNOTATED, re.ASCII).match
+
+
+def is_annotated(text: str) -> bool:
+    return bool(is_limit(text) or _split(text))
+
+
+def has_unit(text: str) -> bool:
+    return bool((parts := _split(text)) and parts["tail"] and unit_of(parts["tail"]))
+
+
+def is_marked(text: str) -> bool:
+    """A limit, or a number with an error or a flag. 1b is rather the name of a question."""
+    if not (parts := _split(text)):
+        return bool(is_limit(text))
+    tail = parts["tail"]
+    return not tail or bool(_FLAG.fullmatch(tail) and (parts["gap"] or not tail.isalpha()))
+
+
+@dataclass
+class Stripped:
+    """A column with only the numbers left in the cells that were understood."""
+
+    cells: Cells
+    unit: str = ""
+    factors: np.ndarray | None = None  # that turn each number into that unit
+    excused: np.ndarray | None = None  # a mask of the cells that say why they have no number
+    notes: list[str] = field(default_factory=list)
+
+    def in_one_unit(self, numbers: np.ndarray) -> np.ndarray:
+        if self.factors is None:
+            return numbers
+        # 1.1 s is 1100 ms, not 1100.0000000000002.
+        converted = numbers * self.factors
+        with np.errstate(all="ignore"):
+            scale = 10.0 ** np.clip(14 - np.floor(np.log10(abs(converted))), 0, 22)
+            return np.where((self.factors == 1) | (scale == 1e22), converted, np.round(converted * scale) / scale)
+
+
+def strip_annotations(name: str, written: Cells) -> Stripped:
+    """A cell whose tail does not suit the column stays as it is, and so will not be read."""
+    cells = without_missing(written)
+    parts = pc.extract_regex(cells, ANNOTATED)
+    number, error, late_error, tail = (
+        pc.struct_field(parts, part) for part in ("number", "error", "late_error", "tail")
+    )
+    plain, tailed = matches(cells, NUMBER), flags(pc.not_equal(tail, ""))
+    bare = flags(number.is_valid()) & ~tailed
+    counts = pc.value_counts(tail.filter(tailed & ~plain))
+    tails = Counter({count["values"]: count["counts"] for count in counts.to_pylist()})
+
+    result = Stripped(cells)
+    spaced = flags(pc.not_equal(pc.struct_field(parts, "gap"), ""))[tailed & ~plain].all()
+    # A number with a sign of its own, such as 512B, has no say, and zero needs no unit.
+    unitless = int((bare & matches(number, "[1-9]")).sum())
+    if tails.total() >= unitless and (sizes := _sizes(tails, bool(spaced))):
+        result.unit = next(iter(sizes))
+        result.factors = np.array([*sizes.values(), np.nan])[_positions(tail, list(sizes))] / sizes[result.unit]
+        mixed = sorted(other for other in tails if sizes.get(other, sizes[result.unit]) != sizes[result.unit])
+        result.factors[bare & (matches(number, "^[0.,]+$") | (not mixed))] = 1
+        understood = ~np.isnan(result.factors)
+        if mixed:
+            result.notes.append(
+                f"In {quoted(name)}, values in {listed(mixed, 5)} were converted to {quoted(result.unit)}."
+            )
+    else:
+        flagged = ~plain & (_positions(tail, marks := [mark for mark in tails if _FLAG.fullmatch(mark)]) < len(marks))
+        understood = flagged | (bare & ~plain)
+        if flagged.any():
+            result.notes.append(
+                f"Read {counted(int(flagged.sum()), 'cell')} in {quoted(name)} without the flag after the number "
+                f"(first: {quoted(cells[int(flagged.argmax())])})."
+            )
+    with_error = understood & (flags(pc.not_equal(error, "")) | flags(pc.not_equal(late_error, "")))
+    if with_error.any():
+        example = quoted(cells[int(with_error.argmax())])
+        result.notes.append(f"In {quoted(name)}, cells such as {example} were read as their first number.")
+    if (limits := matches(cells, LIMIT)).any():
+        result.excused = limits
+        result.notes.append(_on_limits(name, cells, limits))
+    result.cells = pc.if_else(understood, number, cells)
+    return result
+
+
+def _positions(cells: Cells, texts: list[str]) -> np.ndarray:
+    """Where each cell stands among the texts, or after the last."""
+    return pc.index_in(cells, pa.array(texts, pa.string())).fill_null(len(texts)).to_numpy()
+
+
+def _sizes(tails: Counter[str], spaced: bool) -> dict[str, float]:
+    """The size of each tail that is a unit of the column's dimension, the commonest first. Empty if it has none."""
+    units = {tail: unit for tail, unit in units_of(list(tails)).items() if unit}
+    if not units:
+        # Any one word after every number, as in 12 items, if it is not a flag and does not make a date or a time.
+        words = sorted(tails, key=len, reverse=True)
+        alike = len({word.removesuffix("s") for word in words}) == 1
+        is_word = alike and spaced and words[0].isalpha() and not _FLAG.fullmatch(words[0])
+        is_unit = is_word and not month_number(words[0]) and words[0].lower() not in ("am", "pm")
+        return dict.fromkeys(words, 1.0) if is_unit else {}
+    ranked = sorted(units, key=lambda tail: (-tails[tail], units[tail].size))
+    dimension = units[ranked[0]].dimension
+    sizes = {tail: units[tail].size for tail in ranked if units[tail].dimension == dimension}
+    if sum(tails[tail] for tail in sizes) < CLEAR_MAJORITY * tails.total():
+        return {}
+    return sizes | ({"B": 1.0} if dimension == "B" else {})
+
+
+def _on_limits(name: str, cells: Cells, limits: np.ndarray) -> str:
+    count, above = int(limits.sum()), matches(cells, "^[>≥]")[limits]
+    lost = "highest" if above.all() else "lowest and highest" if above.any() else "lowest"
+    return (
+        f"{counted(count, 'cell')} in {quoted(name)} {'is' if count == 1 else 'are'} censored "
+        f"(first: {quoted(cells[int(limits.argmax())])}) and {'counts' if count == 1 else 'count'} as missing. "
+        f"Leaving them out biases the density, which lacks the {lost} values."
+    )
+
+
+def are_labels(examples: list[str]) -> bool:
+    """Tenors, seats and classes, such as 3M, 12B and <18: a few that repeat, or with letters that are no unit."""
+    few = len(set(examples)) <= min(12, len(examples) / 2)
+    if all(re.fullmatch(r"\d+[A-Za-z]", text) for text in examples):
+        return few or not (all(map(is_number, examples)) or all(map(has_unit, examples)))
+    tails = {parts["tail"] if (parts := _split(text)) else text for text in set(examples)}
+    return few and len(tails) > 1 and not any(map(is_number, examples))

@@ -1,0 +1,66 @@
+"""What a single cell or row looks like, before anything is known of its table."""
+
+import re
+from enum import Enum
+from functools import lru_cache
+
+from kdeviz.reading.cells.annotations import has_unit, is_marked
+from kdeviz.reading.cells.clocks import is_duration
+from kdeviz.reading.cells.dates import is_clock, is_date
+from kdeviz.reading.cells.numerals import is_number
+from kdeviz.reading.cells.strings import MISSING_MARKS, OTHER_DIGITS, PADDING
+
+Row = list[str]
+
+LONGEST_VALUE = 100  # characters
+
+
+class Kind(Enum):
+    """A MARKED number has a flag, an error or a limit, and a MEASURE has a unit."""
+
+    MISSING, TEXT, NUMBER, MARKED, MEASURE, DATE, CLOCK = range(7)
+
+
+VALUES = (Kind.NUMBER, Kind.MARKED, Kind.MEASURE, Kind.DATE, Kind.CLOCK)
+
+
+def kind_of(cell: str) -> Kind:
+    cell = cell.strip(PADDING)
+    return _kind_of(cell) if len(cell) <= LONGEST_VALUE or cell.isdigit() else Kind.TEXT
+
+
+@lru_cache(maxsize=4096)  # each separator that is tried meets many of the same cells
+def _kind_of(cell: str) -> Kind:
+    if cell.lower() in MISSING_MARKS:
+        return Kind.MISSING
+    cell = cell if cell.isascii() else cell.translate(OTHER_DIGITS)
+    if is_number(cell):
+        return Kind.NUMBER
+    if is_date(cell):
+        return Kind.DATE
+    if is_clock(cell) or is_duration(cell):
+        return Kind.CLOCK
+    if has_unit(cell):
+        return Kind.MEASURE
+    return Kind.MARKED if is_marked(cell) else Kind.TEXT
+
+
+def is_blank(row: Row) -> bool:
+    return not "".join(row).strip()
+
+
+def is_comment(row: Row) -> bool:
+    first = row[0].strip().lower() if row else ""
+    return first.startswith(("#", "//", "% ")) and first not in MISSING_MARKS
+
+
+def is_rule(row: Row) -> bool:
+    """A line drawn under the names, as Markdown and databases do."""
+    line = "".join(row)
+    return len(line) < 10_000 and not re.search(r"[^\W_]", line) and bool(re.search(r"[-=_─═━]{2}|:-|-:", line))
+
+
+def is_garbled(cell: str) -> bool:
+    """Text with so many digits that it was meant for a number or a date."""
+    digits = sum(map(str.isdigit, cell))
+    return digits >= 4 and 3 * digits > len(cell)

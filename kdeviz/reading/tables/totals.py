@@ -1,0 +1,97 @@
+"""Rows that sum up other rows. A label such as Total may be a firm or a class, so it needs a second sign."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from kdeviz.reading.cells.conventions import Typed
+from kdeviz.reading.cells.strings import Cells, blank_cells, flags, is_text, matches, trim
+from kdeviz.reading.tables.kinds import is_garbled
+
+# These patterns serve both Python's re and Arrow's RE2.
+_SUMS = (
+    "(?:sub|grand|sous)?[- ]?(?:totals?|totale|totaal)|sum|suma|(?:zwischen|gesamt)?summe|(?:ins)?gesamt|итого|всего"
+)
+TOTAL = rf"(?i)(?:^|[\s(*-])(?:{_SUMS})(?:$|[\s):*])|[合小総总][計计]"
+STATISTIC = r"(?i)^\s*(?:mean|average|avg|median|count|min|max|minimum|maximum|std|sd|stdev|mittelwert)\W*$"
+FOOTER_ROWS = 20
+WHOLE_SEARCH = 20_000  # rows; a longer column is searched only if its ends have a total, as any report's have
+ENDS = 1_000
+
+
+def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> np.ndarray:
+    """A mask of the totals among the rows of `data`, and of the statistics below them."""
+    labels = {name: cells for name, cells in table.items() if name not in typed.values or name in typed.unreadable}
+    totals = np.zeros(len(data), bool)
+    for cells in labels.values():
+        if is_text(cells) and (len(cells) <= WHOLE_SEARCH or any(matches(end, TOTAL).any() for end in _ends(cells))):
+            totals |= matches(cells, TOTAL) & data
+    if totals.any():
+        others = data & ~totals
+        totals &= _adds_up(typed, totals, others) | _has_gaps(table, typed, totals, others)
+    return totals | _footer(table, typed, data, totals)
+
+
+def _ends(cells: Cells) -> tuple[Cells, Cells]:
+    return cells[:ENDS], cells[-ENDS:]
+
+
+def _adds_up(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The suspects with a number that is the sum of the rows since an earlier suspect, or up to the next, or of all."""
+    rows, found = np.flatnonzero(suspects), np.zeros(len(suspects), bool)
+    counts = np.concatenate([[0], np.cumsum(others)[rows], [others.sum()]])
+    for values in typed.values.values():
+        if values.dtype.kind not in "iuf":
+            continue
+        running = np.cumsum(np.where(others & np.isfinite(values), values, 0))
+        sums, claimed = np.concatenate([[0], running[rows], running[-1:]]), values[rows]
+        here = np.arange(1, len(rows) + 1)
+        for start, stop in ((here - 1, here), (here, here + 1), (0, here), (0, -1)):
+            # Each of the numbers was rounded when it was written, and so was their sum.
+            close = np.isclose(claimed, sums[stop] - sums[start], rtol=1e-3, atol=0)
+            found[rows] |= close & (claimed != 0) & (counts[stop] - counts[start] > 1)
+    # A block of one row, or a total of subtotals, is vouched for by the others.
+    return suspects if 2 * found.sum() > len(rows) else found
+
+
+def _has_gaps(table: dict[str, Cells], typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The suspects that have no label or date in a column where nearly all other rows have one."""
+    found = np.zeros(len(suspects), bool)
+    for name, cells in table.items():
+        if name in typed.values and typed.values[name].dtype.kind != "M" and name not in typed.unreadable:
+            continue
+        lacking = blank_cells(cells) | typed.unreadable.get(name, False)
+        if 20 * (lacking & others).sum() < others.sum():
+            found |= lacking & suspects
+    return found
+
+
+def _footer(table: dict[str, Cells], typed: Typed, data: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """The last rows, as long as each sums up the table."""
+    footer = np.zeros(len(data), bool)
+    end = len(data) - int(data[::-1].argmax())
+    for index in reversed(range(max(end - FOOTER_ROWS, int(data.argmax()) + 1), end)):
+        if data[index] and not totals[index]:
+            if not _is_summary(table, typed, index, data, totals):
+                break
+            footer[index] = True
+    return footer
+
+
+def _is_summary(table: dict[str, Cells], typed: Typed, index: int, data: np.ndarray, totals: np.ndarray) -> bool:
+    row = {name: trim(cells[index : index + 1])[0].as_py() or "" for name, cells in table.items()}
+    name, label = next(((name, cell) for name, cell in row.items() if cell), ("", ""))
+    first = next(iter(table))
+    # Words where the first column has its dates or numbers are a label whatever they say.
+    among_values = first in typed.unreadable and typed.unreadable[first][index] and not is_garbled(label)
+    whole_label = re.match(STATISTIC, label) or re.fullmatch(rf"(?i)(?:{_SUMS})\W*|.*:", label)
+    if whole_label or (among_values and re.match(r"[^\W\d]", label)):
+        return bool(flags(pc.equal(trim(table[name]), label)).sum() == 1)
+    if all(row.values()):
+        return False
+    this = np.arange(len(data)) == index
+    above = data & ~totals & (np.arange(len(data)) < index)
+    if not _has_gaps(table, typed, this, above).any():
+        return False
+    return any(re.match(STATISTIC, cell) for cell in row.values()) or bool(_adds_up(typed, this, above).any())
