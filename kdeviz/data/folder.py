@@ -14,13 +14,14 @@ from typing import Any
 import pandas as pd
 
 from kdeviz.errors import KdevizError
-from kdeviz.reading import limits, reader
+from kdeviz.reading import isolated, limits
 from kdeviz.reading.overrides import Overrides
 from kdeviz.wording import quoted
 
 SUFFIXES = (
-    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".prn", ".json", ".jsonl", ".ndjson"),
+    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".prn", ".json", ".jsonl", ".ndjson", ".arff", ".lvm", ".md"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".pq", ".dta", ".npy", ".gz", ".zip"),
+    *(".feather", ".arrow", ".ipc", ".sas7bdat", ".xpt"),
 )
 HIDDEN = (".", "~$")  # the second is Excel's lock file
 MAX_CACHED = 256
@@ -57,7 +58,7 @@ class DataFolder:
             entry = self._claim((name, options), fresh)
             if entry is fresh:
                 try:
-                    frame = reader.read(file, **asdict(options))
+                    frame = isolated.read_isolated(file.read(), **asdict(options))
                     entry.size = int(frame.memory_usage(deep=True).sum())
                     entry.frame.set_result(frame)
                 except BaseException as error:

@@ -137,7 +137,7 @@ class _ConfirmedAddress(RequestHandler):
 
     _claims: dict[str, Any] = {}
 
-    def set_secure_cookie(self, name: str, value: str | bytes, *details: Any, **options: Any) -> None:  # type: ignore[override]
+    def set_secure_cookie(self, name: str, value: str | bytes, *details: Any, **options: Any) -> None:
         if name == "id_token":
             self._claims = decode_token(pn.state.encryption.decrypt(value).decode())
         super().set_secure_cookie(name, value, *details, **options)
@@ -179,7 +179,7 @@ class _Form(RequestHandler):
         else:
             super().redirect(f"./login?{urlencode({'error': 1, 'next': f'/?{self._view}'})}")
 
-    def set_secure_cookie(self, name: str, *details: Any, **options: Any) -> None:  # type: ignore[override]
+    def set_secure_cookie(self, name: str, *details: Any, **options: Any) -> None:
         self._entered |= name == "user"
         super().set_secure_cookie(name, *details, **options)
 

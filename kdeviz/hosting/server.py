@@ -17,6 +17,7 @@ from kdeviz.errors import KdevizError, KdevizWarning
 from kdeviz.hosting.entrance import Entrance
 from kdeviz.hosting.login import login_options
 from kdeviz.hosting.settings import Hosting
+from kdeviz.reading.isolated import keep_a_child_ready
 
 _CORK = getattr(socket, "TCP_CORK", None)
 LARGEST_MESSAGE = 8 << 20  # bytes from a browser; uploads come in pieces well below it
@@ -67,6 +68,7 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     for caution in hosting.cautions():
         warnings.warn(caution, KdevizWarning, stacklevel=1)
     print(f"kdeviz is at {url} (Ctrl+C stops it)", flush=True)
+    keep_a_child_ready()
     # Imported now, so that no visitor waits for them.
     for module in ("scipy.signal", "scipy.sparse"):
         import_module(module)

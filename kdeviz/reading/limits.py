@@ -4,13 +4,28 @@ import math
 import os
 
 from kdeviz.errors import KdevizError
+from kdeviz.wording import counted
 
+MB = 2**20
 MAX_UPLOAD_MB = 200
 CACHE_MB = 1024  # of parsed team files
 MAX_UNPACKED_MB = 1024  # the contents of a gzip file, a zip file or a zipped workbook
 MAX_COLUMNS = 2_000
 MAX_CELLS = 200_000_000  # rows times columns, in formats where a small file can describe a huge table
 MAX_FOLDER_FILES = 2_000
+
+# A small file can describe a huge table, so the rest go by what the file holds.
+SMALL_TABLE_CELLS = 10_000_000  # so many are read however few of them are filled, in about a second
+CELLS_PER_FILLED = 20  # at most, in a larger table
+SMALL_TABLE_MB = 400  # so much is read from a file of any size, which takes twice that for a moment
+EXPANSION = 100  # bytes of memory for a byte of the file, at most. Values that take a bit each on disk need 64.
+
+# What a server gives to the reading of someone's file, up to its first megabyte.
+SERVED_TABLE_MB = 128  # in place of SMALL_TABLE_MB: to draw a column takes some five times its size
+READING_MB = 800
+READING_SECONDS = 4
+READING_SECONDS_PER_MB = 10  # beyond the first. A megabyte of ods or zipped JSON can hold a million cells.
+MAX_READING_SECONDS = 600
 
 
 def upload_limit_mb() -> float:
@@ -33,7 +48,7 @@ def _megabytes(variable: str, default: float) -> float:
 
 def check_unpacked(size: int) -> None:
     """Refuse an archive whose contents take this many bytes, if that is too many."""
-    if size > MAX_UNPACKED_MB * 2**20:
+    if size > MAX_UNPACKED_MB * MB:
         raise KdevizError(
             f"The file unpacks to more than the limit of {MAX_UNPACKED_MB:,} MB. Save only the columns that you need."
         )
@@ -50,4 +65,23 @@ def check_shape(columns: int, rows: int = 0) -> None:
         raise KdevizError(
             f"The table spans {rows:,} rows by {columns:,} columns, and the limit is {MAX_CELLS:,} cells. "
             "Save only the part that you need."
+        )
+
+
+def check_filling(columns: int, rows: int, filled: int, advice: str) -> None:
+    """Refuse a table that is too large, or large and all but empty."""
+    if rows * columns > max(SMALL_TABLE_CELLS, CELLS_PER_FILLED * filled):
+        raise KdevizError(
+            f"The table spans {rows:,} rows by {columns:,} columns, of which the file gives only "
+            f"{counted(filled, 'cell')}. {advice}"
+        )
+    check_shape(columns, rows)
+
+
+def check_expansion(table_size: int, file_size: int, small_mb: int = SMALL_TABLE_MB) -> None:
+    """Refuse a table that takes this many bytes in memory, if that is out of all proportion to its file."""
+    if table_size > (most := max(small_mb * MB, EXPANSION * file_size)):
+        raise KdevizError(
+            f"The table would take at least {table_size / MB:,.0f} MB of memory, and the limit for a file of its "
+            f"size is {most / MB:,.0f} MB. Leave out the columns that repeat one value or a long text."
         )

@@ -6,7 +6,7 @@ import pytest
 
 from kdeviz import KdevizError
 from kdeviz.data.folder import DataFolder
-from kdeviz.reading import limits, reader
+from kdeviz.reading import isolated, limits
 
 
 @pytest.fixture
@@ -82,16 +82,17 @@ def test_the_least_recently_used_table_makes_room(tmp_path):
 
 
 def test_first_readers_share_one_parse_and_hold_up_no_other_file(root, monkeypatch):
-    started, release, parsed, read = threading.Event(), threading.Event(), [], reader.read
+    started, release, parsed, read = threading.Event(), threading.Event(), [], isolated.read_isolated
+    (root / "a.csv").write_text("a\n1\n2\n")
 
-    def held_read(file, **overrides):
-        parsed.append(os.path.basename(file.name))
-        if parsed[-1] == "a.csv":
+    def held_read(content, **overrides):
+        parsed.append(content[:1])
+        if parsed[-1] == b"a":
             started.set()
             assert release.wait(30)
-        return read(file, **overrides)
+        return read(content, **overrides)
 
-    monkeypatch.setattr(reader, "read", held_read)
+    monkeypatch.setattr(isolated, "read_isolated", held_read)
     folder = DataFolder(root)
     with ThreadPoolExecutor(4) as pool:
         waiting = [pool.submit(folder.read, "a.csv") for _ in range(4)]
@@ -100,4 +101,4 @@ def test_first_readers_share_one_parse_and_hold_up_no_other_file(root, monkeypat
         assert not any(future.done() for future in waiting)
         release.set()
         assert len({id(future.result()) for future in waiting}) == 1
-    assert parsed == ["a.csv", "B.CSV"]
+    assert parsed == [b"a", b"x"]

@@ -31,7 +31,7 @@ def test_a_restart_is_told_and_the_view_comes_back_with_its_upload(visit):
         visitor.upload("mine.csv", b"salary\n10\n20\n45\n")
         visitor.sees("mine.csv: 3 rows")
         visitor.choose("Kernel", "triangular")
-        until(lambda: "triangular" in visitor.page.url)
+        visitor.page.wait_for_function("location.search.includes('triangular')")
     visitor.sees("The connection to kdeviz is lost.")
     assert visitor.page.evaluate("[...document.body.children].every((part) => part.inert != (part.id == 'connection'))")
     with running("kdeviz serve", port=port):

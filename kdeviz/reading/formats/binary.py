@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet
 
 from kdeviz.errors import KdevizError
@@ -14,13 +15,34 @@ from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.frames import as_frame
 from kdeviz.wording import listed
 
+QUICKLY_READ = 2**20  # bytes of a Parquet column of text, up to which it is read once more to be measured
+
 
 def read_parquet(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
     file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
     about = file.metadata
     limits.check_shape(about.num_columns, about.num_rows)
     limits.check_unpacked(sum(about.row_group(index).total_byte_size for index in range(about.num_row_groups)))
-    return _with_text_typed(as_frame(file.read().to_pandas()), overrides, notes)
+    size = 0
+    for column in range(about.num_columns):
+        limits.check_expansion(size := size + _size_in_memory(data, file, column), len(data))
+    return with_text_typed(as_frame(file.read().to_pandas()), overrides, notes)
+
+
+def _size_in_memory(data: bytes, file: pyarrow.parquet.ParquetFile, column: int) -> int:
+    """The bytes of a column once it is read. The file may keep one copy of a text, and the table has one a row."""
+    about = file.schema.column(column)
+    chunks = [file.metadata.row_group(group).column(column) for group in range(file.num_row_groups)]
+    size = sum(chunk.num_values for chunk in chunks) * max(about.length, 8)
+    on_disk = sum(chunk.total_compressed_size for chunk in chunks)
+    is_text = about.physical_type == "BYTE_ARRAY" and about.path == about.name and not about.max_repetition_level
+    if not is_text or on_disk > QUICKLY_READ or size > limits.SMALL_TABLE_MB * limits.MB:
+        return size
+    coded = pyarrow.parquet.ParquetFile(pa.BufferReader(data), metadata=file.metadata, read_dictionary=[about.path])
+    for texts in coded.reader.read_all([column]).column(0).chunks:
+        if pa.types.is_dictionary(texts.type):
+            size += pc.sum(pc.binary_length(texts.dictionary).take(texts.indices)).as_py() or 0
+    return size
 
 
 def read_stata(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
@@ -37,7 +59,7 @@ def read_stata(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
         notes.append(f"Only some values of {listed(partly, 5)} have labels; all were read as their numbers.")
     for name in labelled.columns.difference(partly):
         frame[name] = labelled[name]
-    return _with_text_typed(as_frame(frame), overrides, notes)
+    return with_text_typed(as_frame(frame), overrides, notes)
 
 
 def read_npy(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
@@ -46,14 +68,16 @@ def read_npy(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFram
     array = np.load(io.BytesIO(data), allow_pickle=False)
     if array.ndim == 2 and len(array) > 1:
         limits.check_shape(array.shape[1])
-    return _with_text_typed(as_frame(array), overrides, notes)
+    return with_text_typed(as_frame(array), overrides, notes)
 
 
-def _with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
+def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
     """Read the numbers and dates that were stored as strings."""
     texts = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]
     table = {name: pa.table({name: frame[name]})[name].cast(pa.string()) for name in texts}
     typed = type_columns(table, overrides, Habits())
-    for name, column in to_frame({name: table[name] for name in typed.values}, typed, notes).items():
+    read = to_frame({name: table[name] for name in typed.values}, typed, notes)
+    for name, column in read.items():
         frame[name] = column
+    frame.attrs["units"] = read.attrs.get("units", {})
     return frame

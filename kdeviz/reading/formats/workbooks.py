@@ -1,8 +1,8 @@
 """Spreadsheets: xlsx, xlsb, xls and ods."""
 
 import io
-import re
 import zipfile
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,21 +12,19 @@ from kdeviz.errors import KdevizError
 from kdeviz.reading import limits
 from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.strings import spell, spell_column
+from kdeviz.reading.formats.extents import Extent, ods_extents, xlsx_extents
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.frames import require_numbers
 from kdeviz.reading.tables.header import HEAD_ROWS, find_layout
 from kdeviz.reading.tables.rows import Grid, build_frame, header_names
 from kdeviz.wording import listed, quoted
 
-FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+LONG_GAP = 1000  # empty rows in a run; any more tell nothing, and would take seconds
 
 
 def read_workbook(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
     """Read the sheet that is asked for, or else the first that holds numbers."""
-    if data.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
-            _check_extent(archive)
+    extents = _measure(data)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except PasswordError:
@@ -38,7 +36,9 @@ def read_workbook(data: bytes, overrides: Overrides, notes: list[str]) -> pd.Dat
             tried = [sheet.name for sheet in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)]
         else:
             tried = [_find_sheet(names, overrides.sheet)]
-        name, frame, remarks = _first_table(book, tried, overrides)
+        for member in extents.keys() - {sheet.name for sheet in book.sheets_metadata}:  # any sheet may be in it
+            extents[member].check()
+        name, frame, remarks = _first_table(book, {name: extents.get(name, Extent()) for name in tried}, overrides)
     if overrides.sheet is None and len(names) > 1:
         others = [other for other in names if other != name]
         notes.append(f"Read the sheet {quoted(name)}. To read another, set sheet to one of {listed(others, 10)}.")
@@ -47,19 +47,17 @@ def read_workbook(data: bytes, overrides: Overrides, notes: list[str]) -> pd.Dat
     return frame
 
 
-def _check_extent(archive: zipfile.ZipFile) -> None:
-    """Refuse an xlsx sheet with a far stray cell: calamine would allocate the whole rectangle up to it."""
-    for member in archive.namelist():
-        letters, rows, rest = {b"A"}, 0, b""
-        # Reading to the end also proves that the member is no larger than it claims.
-        with archive.open(member) as file:
-            while block := file.read(2**22):
-                if found := FILLED_CELL.findall(rest + block):
-                    letters.update(column for column, _ in found)
-                    rows = max(rows, *(int(row) for _, row in found))
-                rest = block[-200:]
-        widest = max(letters, key=lambda column: (len(column), column))
-        limits.check_shape(sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1])), rows)
+def _measure(data: bytes) -> dict[str, Extent]:
+    """The extents of an xlsx file's sheets. An ods file's are checked at once, since it is opened whole."""
+    if not data.startswith(b"PK"):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
+        if "content.xml" not in archive.namelist():
+            return xlsx_extents(archive)
+        for extent in ods_extents(archive):
+            extent.check()
+        return {}
 
 
 def _find_sheet(names: list[str], wanted: str | int) -> str:
@@ -75,10 +73,16 @@ def _find_sheet(names: list[str], wanted: str | int) -> str:
     raise KdevizError(f"The workbook has no sheet {quoted(wanted)}. Choose from: {listed(names)}.")
 
 
-def _first_table(book: CalamineWorkbook, names: list[str], overrides: Overrides) -> tuple[str, pd.DataFrame, list[str]]:
+def _first_table(
+    book: CalamineWorkbook, sheets: dict[str, Extent], overrides: Overrides
+) -> tuple[str, pd.DataFrame, list[str]]:
     """The first sheet with a table, passing over a cover sheet that holds a number or two."""
     tables, failures = [], []
-    for name in names:
+    for name, extent in sheets.items():
+        try:
+            extent.check()
+        except KdevizError as error:  # not passed over, since it may well be the table that is meant
+            raise KdevizError(f"Sheet {quoted(name)}: {error}") from None
         notes: list[str] = []
         try:
             tables.append((name, require_numbers(_read_sheet(book, name, overrides, notes)), notes))
@@ -106,8 +110,16 @@ def _read_sheet(book: CalamineWorkbook, name: str, overrides: Overrides, notes: 
     rows = [[spell(value) for value in row] for row in values[:HEAD_ROWS]]
     layout = find_layout(rows, overrides.header)
     header = header_names(rows, list(range(first_line, first_line + len(rows))), layout, notes)
-    body = values[layout.start :]
+    kept = layout.start + _without_long_gaps(values[layout.start :])
+    body = [values[index] for index in kept.tolist()]
     columns = [spell_column(column) for column in zip(*body, strict=True)]
     none = np.zeros(len(body), bool)
-    grid = Grid(columns, first_line + layout.start + np.arange(len(body)), short=none, misshapen=none)
+    grid = Grid(columns, first_line + kept, short=none, misshapen=none)
     return build_frame(header, grid, overrides, Habits(), notes)
+
+
+def _without_long_gaps(rows: Sequence[Sequence[object]]) -> np.ndarray:
+    """The positions of all rows but those deep in a run of empty ones, as above a stray cell."""
+    positions = np.arange(len(rows))
+    filled = np.array([row.count("") < len(row) for row in rows], bool)
+    return positions[positions - np.maximum.accumulate(positions * filled) <= LONG_GAP]
