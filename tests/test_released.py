@@ -91,10 +91,14 @@ def test_arguments_keep_their_names_and_places(name, arguments):
         ({"kernel": "parzen"}, [0.482453, 0.322661, 0.58765, 0.355927, 4.73162]),
         ({"kernel": "rectangular"}, [0.243269, 0.332482, 0.581843, 0.355585, 4.73113]),
         ({"kernel": "triangular"}, [0.340005, 0.321246, 0.58569, 0.355794, 4.73184]),
-        ({"kernel": "fejer-type"}, [0.074366, 0.347664, 0.617411, 0.361536, 4.71277]),
+        # Corrected, where marked "lobes": cdf and quantile counted the kernel's far lobes as probability.
+        ({"kernel": "fejer-type"}, [0.074366, 0.347664, 0.617411, 0.359228, 4.71044]),  # lobes: was 0.361536, 4.71277
         ({"kernel": "fejer"}, [0.049066, 0.298189, 0.562643, 0.358786, 4.75786]),
-        ({"kernel": "vallee-poussin"}, [0.0751168, 0.348339, 0.61694, 0.362263, 4.71256]),
-        ({"kernel": "sinc"}, [0.132632, 0.343566, 0.628172, 0.380223, 4.74693]),
+        (
+            {"kernel": "vallee-poussin"},
+            [0.0751168, 0.348339, 0.61694, 0.359669, 4.70974],
+        ),  # lobes: was 0.362263, 4.71256
+        ({"kernel": "sinc"}, [0.132632, 0.343566, 0.628172, 0.361724, 4.70779]),  # lobes: was 0.380223, 4.74693
         ({"bandwidth": "silverman"}, [0.334777, 0.265654, 0.48337, 0.356437, 4.82761]),
         ({"bandwidth": "plugin"}, [0.139805, 0.320085, 0.587822, 0.35599, 4.73172]),
         ({"bandwidth": "sheather-jones"}, [0.139805, 0.320085, 0.587822, 0.35599, 4.73172]),
@@ -107,7 +111,7 @@ def test_arguments_keep_their_names_and_places(name, arguments):
         ({"bandwidth": "fourier-damped"}, [0.125229, 0.31878, 0.593376, 0.356128, 4.72749]),
         (
             {"kernel": "fejer-type", "bandwidth": "theoretical", "gamma": 0.3, "positive": False},
-            [0.109088, 0.346473, 0.625651, 0.372404, 4.72094],
+            [0.109088, 0.346473, 0.625651, 0.361697, 4.71234],  # lobes: was 0.372404, 4.72094
         ),
         ({"bounds": (1.5, None), "boundary": "reflect"}, [0.137634, 0.322086, 0.588683, 0.356008, 4.73105]),
         ({"bounds": (1.5, None), "boundary": "renormalize"}, [0.137634, 0.345288, 0.588683, 0.360519, 4.72944]),
@@ -145,7 +149,8 @@ def test_the_result_and_the_classes_around_it(tmp_path):
         ("approximate", [0.396792, 0.604711, 0.0632028]),
         ("bootstrap", [0.397176, 0.604327, 0.0629695]),
         ("jackknife", [0.397331, 0.604172, 0.0628751]),
-        ("simultaneous", [0.356551, 0.639456, 0.0885356]),
+        # Corrected from 0.356551, 0.639456, 0.0885356, which held only for the one point that was asked for.
+        ("simultaneous", [0.23875, 0.835683, 0.0858119]),
     ],
 )
 def test_bands(method, values):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,3 +93,10 @@ def cubic(values: Floats, positions: Floats) -> Floats:
     before, left, right, after = values[node - 1], values[node], values[node + 1], values[node + 2]
     bend = (2 - t) * (before - 2 * left + right) + (1 + t) * (left - 2 * right + after)
     return left + t * (right - left - (1 - t) * bend / 6)
+
+
+@cache
+def gauss_legendre(nodes: int) -> tuple[Floats, Floats]:
+    """Points and weights on [0, 1]."""
+    points, weights = np.polynomial.legendre.leggauss(nodes)
+    return (points + 1) / 2, weights / 2

@@ -14,6 +14,7 @@ from kdeviz.wording import counted
 
 BOUNDARIES = ("reflect", "renormalize", "linear", "none", "wrap")
 ROUNDING = 8 * float(np.finfo(float).eps)  # what a few sums and products can add to a number, as a share of it
+UNSEEN = 1e-3  # of the sample's scale: a bound that gives way by less does not move in a picture
 
 Bounds = str | tuple[float | None, float | None] | None  # the setting: "data", or numbers with None for an open side
 
@@ -48,7 +49,7 @@ class Support:
 
     def widest(self, kernel: Kernel) -> float:
         """The h past which a wider kernel changes nothing: folding has made it flat within the accuracy promise."""
-        folds = 1024 if kernel.is_box else 256
+        folds = 1024 if kernel.is_box else 256  # a box's ripple falls only as 1/folds, and any other's as its square
         return folds * self.width / kernel.reach if self.has_images else math.inf
 
     def images(self, points: Floats, reach: Floats | float) -> tuple[Floats, Indices]:
@@ -125,7 +126,7 @@ def _is_rounding_of(value: float, bound: float, sample: Sample) -> bool:
     with np.errstate(over="ignore"):
         single = float(np.float32(bound))
     slight = abs(value - bound) <= ROUNDING * (abs(bound) + abs(sample.masses.centre) + sample.scale)
-    return (slight or value == single) and abs(value - bound) < sample.scale / 1000
+    return (slight or value == single) and abs(value - bound) < UNSEEN * sample.scale
 
 
 def _lying(sample: Sample, first: int, stop: int) -> str:

@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.estimation.arrays import Floats, Function, gauss_legendre
 from kdeviz.estimation.caching import cached_property
 
 
@@ -79,6 +78,11 @@ class Kernel(ABC):
         return Profile(self, self.reach, self.resolution, self.kink)
 
     @property
+    def has_lobes(self) -> bool:
+        """Whether it is negative in places."""
+        return False
+
+    @property
     def grain(self) -> float:
         """Values closer together than this many h may be taken as one."""
         return self.reach / 2048 if self.is_box else self.reach / 512 if self.kink else 1 / self.resolution
@@ -132,7 +136,7 @@ class Compact(Kernel):
         return self._integral(lambda y: self._shape(y) ** 2, z)
 
     def _integral(self, integrand: Function, z: Floats, nodes: int = 12) -> Floats:
-        points, weights = _gauss_legendre(nodes)
+        points, weights = gauss_legendre(nodes)
         total = np.zeros(len(z))
         for start, end in pairwise(self._knots):
             length = np.clip(z, start, end) - start
@@ -174,6 +178,10 @@ class FejerType(Kernel):
         beyond = self.roughness / 2 - np.trapezoid(squares, y)
         return inside + beyond * (1 - self.reach / np.maximum(z, self.reach))
 
+    @property
+    def has_lobes(self) -> bool:
+        return self.theta > 0
+
     @cached_property
     def roughness(self) -> float:
         return (1 + 2 * self.theta) / (3 * math.pi)
@@ -182,13 +190,6 @@ class FejerType(Kernel):
     def equivalent(self) -> float:
         """With no variance there is no canonical bandwidth, so match the variance of the estimate instead."""
         return self.roughness / GAUSSIAN.roughness
-
-
-@cache
-def _gauss_legendre(nodes: int) -> tuple[Floats, Floats]:
-    """Points and weights on [0, 1]."""
-    points, weights = np.polynomial.legendre.leggauss(nodes)
-    return (points + 1) / 2, weights / 2
 
 
 def default_gamma(n: int) -> float:

@@ -9,17 +9,23 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Function, Interval
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.curve.distribution import Distribution
+from kdeviz.estimation.curve.distribution import Distribution, without_lobes
 from kdeviz.estimation.curve.points import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid
 from kdeviz.estimation.kernels import FejerType, make_kernel
 from kdeviz.estimation.rules.table import Choice, Problem, choose_bandwidth, resolve_rule
 from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.separation import separate
 from kdeviz.estimation.settings import FrozenSettings
 from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother, adapt
-from kdeviz.estimation.smoothers.debiased import WIDENING, debias, tabulate
+from kdeviz.estimation.smoothers.debiased import WIDENING, DebiasedSmoother, debias, tabulate
 from kdeviz.estimation.smoothers.fixed import FixedSmoother
+from kdeviz.estimation.smoothers.logarithms import log_estimate
 
 RESOLVED = 8  # cells of a summary that h must span, or the cells show in the curve
+HEAVY_TAILS = (
+    "The tails of this curve are the kernel's and not the data's: they fall only as 1/x², so far quantiles and "
+    "random draws lie too far out. Choose another kernel for those."
+)
 
 
 class Smoothed:
@@ -42,7 +48,9 @@ class Smoothed:
             return None, Choice(float(settings.bandwidth))
         widened = settings.debias and settings.bandwidth == "auto"
         rule = "sheather-jones" if widened else resolve_rule(settings.bandwidth, settings.kernel)
-        choice = choose_bandwidth(self.data, rule, Problem(self.kernel, self.support, settings.gamma))
+        # A rule takes a point mass for a very sharp peak, and makes h small enough to resolve it.
+        spread = separate(self.data, self.data.point_masses).rest if settings.bandwidth == "auto" else None
+        choice = choose_bandwidth(spread or self.data, rule, Problem(self.kernel, self.support, settings.gamma))
         return rule, choice._replace(h=WIDENING * choice.h) if widened else choice
 
     def smoother_at(self, h: float) -> Smoother:
@@ -59,10 +67,7 @@ class Smoothed:
         """With the bias correction, if that is asked for."""
         if not self.frozen.debias:
             return smoother
-        if table := tabulate(smoother):
-            return table
-        product, x = debias(smoother), resolving_grid(smoother, INTEGRATING).x
-        return replace(product, area=float(np.trapezoid(product(x), x)))
+        return tabulate(smoother) or _debiased(smoother)
 
     @cached_property
     def signed(self) -> Function:
@@ -71,9 +76,16 @@ class Smoothed:
 
     def heights(self, at: Floats) -> Floats:
         """The density at points inside the support."""
-        lobed = isinstance(self.kernel, FejerType) and self.kernel.theta > 0
-        keeps_sign = not self.frozen.positive and (lobed or self.support.method == "linear")
+        keeps_sign = not self.frozen.positive and (self.kernel.has_lobes or self.support.method == "linear")
         return self.signed(at) if keeps_sign else np.maximum(self.signed(at), 0.0)
+
+    def log_heights(self, at: Floats) -> Floats:
+        """Its logarithm there, and −∞ where it is not positive."""
+        return self._product.log(at) if self.frozen.debias else log_estimate(self.smoother, at)
+
+    @cached_property
+    def _product(self) -> DebiasedSmoother:
+        return self.signed if isinstance(self.signed, DebiasedSmoother) else _debiased(self.smoother)
 
     def pdf(self, at: ArrayLike) -> Floats:
         at = np.asarray(at, dtype=float)
@@ -100,7 +112,11 @@ class Smoothed:
     @cached_property
     def distribution(self) -> Distribution:
         x = resolving_grid(self.smoother, INTEGRATING).x
-        return Distribution(x, self.signed(x))
+        y = self.signed(x)
+        if self.kernel.has_lobes:
+            keeps_area = self.support.has_images or not self.support.ends
+            y = without_lobes(x, y, self.data.masses.values, 1.0 if keeps_area else float(np.trapezoid(y, x)))
+        return Distribution(x, y)
 
     @property
     def shows_steps(self) -> bool:
@@ -117,6 +133,8 @@ class Smoothed:
                 f"h is too small for the resolution of this summary of the data ({resolution:.3g}): "
                 "detail at that scale is not real."
             )
+        if isinstance(self.kernel, FejerType) and not self.kernel.has_lobes:
+            notes.append(HEAVY_TAILS)
         if isinstance(self.smoother, AdaptiveSmoother) and self.smoother.patched:
             notes.append("Where the linear boundary kernel made the pilot negative, the renormalized pilot was used.")
         if self.frozen.points is None and not self.grid.resolved:
@@ -124,3 +142,9 @@ class Smoothed:
                 f"At this h, {DRAWING.most:,} points cannot show every spike of the curve. Zoom in or raise h."
             )
         return notes
+
+
+def _debiased(pilot: Smoother) -> DebiasedSmoother:
+    """Scaled to area 1."""
+    product, x = debias(pilot), resolving_grid(pilot, INTEGRATING).x
+    return replace(product, area=float(np.trapezoid(product(x), x)))

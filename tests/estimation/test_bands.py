@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -15,6 +17,7 @@ CASES = [
     ("biweight", (0, 1), "renormalize", 1),
     ("gaussian", (0, 1), "linear", 0),
     ("rectangular", (0, 1), "renormalize", 0),
+    ("triweight", (0, 1), "wrap", 1),
     ("sinc", None, "none", 0),
     ("fejer-type", (0, None), "renormalize", 0),
     ("vallee-poussin", (0, 1), "reflect", 0),
@@ -77,21 +80,112 @@ def test_approximate_adaptive_variance_is_jann_5():
     assert d.band(method="approximate", at=AT).se == pytest.approx(np.sqrt(variance), rel=1e-3)
 
 
-def test_simultaneous_band_is_a_bootstrap_of_the_largest_debiased_error():
-    d = kdeviz.kde(X, positive=False)
+def test_simultaneous_band_is_a_bootstrap_of_the_largest_standardized_debiased_error():
+    n, d = len(X), kdeviz.kde(X, positive=False)
     band = d.band(method="simultaneous", seed=0, replicates=4000)
-    z = (d.x[:, None] - X) / d.h
-    k = (3 - z**2) / 2 * stats.norm.pdf(z) / d.h
-    drawn = np.random.default_rng(1).multinomial(300, np.full(300, 1 / 300), 4000)
-    largest = abs(k @ (drawn - 1).T / 300).max(axis=0)
-    assert (band.upper + band.lower) / 2 == pytest.approx(k.mean(axis=1), abs=1e-3 * d.y.max())
-    assert (band.upper - band.lower) / 2 == pytest.approx(np.quantile(largest, 0.95), rel=0.04)
+    widths = np.clip(np.sort(abs(d.x[:, None] - X))[:, 4] / 2, d.h, 4 * d.h)[:, None]
+    z = (d.x[:, None] - X) / widths
+    k = (3 - z**2) / 2 * stats.norm.pdf(z) / widths
+    centre, se, unit = k.mean(axis=1), k.std(axis=1) / np.sqrt(n), 27 / 32 / np.sqrt(np.pi) / (n * widths[:, 0])
+    drawn = np.random.default_rng(1).multinomial(n, np.full(n, 1 / n), 4000)
+    multiple = np.quantile((abs(k @ (drawn - 1).T / n) / np.hypot(se, unit)[:, None]).max(axis=0), 0.95)
+    shift = multiple**2 * unit / 2
+    assert band.se == pytest.approx(se, abs=2e-3 * se.max())
+    assert centre - band.lower == pytest.approx(multiple * np.hypot(se, unit), rel=0.04)
+    assert band.upper - np.maximum(centre, 0) == pytest.approx(shift + np.hypot(multiple * se, shift), rel=0.06)
+
+
+def test_simultaneous_band_does_not_depend_on_the_points_asked_for():
+    d = kdeviz.kde(X, bounds=(0, 1))
+    whole, some = (d.band(method="simultaneous", seed=0, at=at) for at in (None, d.x[[300, 7]]))
+    assert np.array([some.lower, some.upper]) == pytest.approx(np.array([whole.lower, whole.upper])[:, [300, 7]])
+
+
+def test_simultaneous_band_is_narrow_in_a_tail_and_holds_there():
+    band = kdeviz.kde(direct.make_sample("log-normal", 1000)).band(method="simultaneous", at=[10.2, 0.4], seed=0)
+    assert band.lower[0] <= stats.lognorm.pdf(10.2, 1) <= band.upper[0] < (band.upper[1] - band.lower[1]) / 10
+
+
+@pytest.mark.parametrize("boundary", ["reflect", "renormalize"])
+def test_simultaneous_band_has_no_bias_at_a_bound(boundary):
+    x = stats.beta.ppf((np.arange(50_000) + 0.5) / 50_000, 2, 2)
+    band = kdeviz.kde(x, bounds=(0, 1), boundary=boundary, bandwidth=0.1).band(method="simultaneous", seed=0)
+    truth = 6 * band.x * (1 - band.x)
+    assert ((band.lower <= truth + 1e-3) & (truth <= band.upper)).all()
+    assert (band.upper - band.lower).max() < 0.15
+    assert not band.notes
+
+
+@pytest.mark.parametrize(
+    ("x", "bounds", "place"),
+    [
+        (stats.expon.ppf((np.arange(1000) + 0.5) / 1000) + 3, None, "near 3"),
+        (stats.beta.ppf((np.arange(1000) + 0.5) / 1000, 0.6, 3), (0, 1), "near 0,"),
+        (np.append(stats.norm.ppf((np.arange(1000) + 0.5) / 1000), [1.0] * 150), None, "near (1|0.9)"),
+    ],
+    ids=["edge", "pole", "point mass"],
+)
+def test_simultaneous_band_says_where_it_may_not_hold(x, bounds, place):
+    (note,) = kdeviz.kde(x, bounds=bounds).band(method="simultaneous", seed=0, replicates=200).notes
+    assert re.search(place, note)
+
+
+@pytest.mark.parametrize("kind", ["sampling", "analytic"])
+@pytest.mark.parametrize("method", ["exact", "jackknife", "bootstrap"])
+def test_bands_count_the_uncertain_share_of_the_atoms_and_the_scales_slope(method, kind):
+    x, at = np.where(np.arange(300) % 5 < 3, 0.0, X), AT[AT > 0]
+    d = kdeviz.kde(x, W, kind, atoms=[0], scale="log", bandwidth=1.5)
+    k = np.zeros((len(at), 300))
+    k[:, x > 0] = direct.contributions(np.log(x[x > 0]), np.log(at), d.h) / at[:, None]
+    deviations = k - (k @ W / W.sum())[:, None]
+    if method == "jackknife":
+        variance = 299 * np.var(deviations * W / (W.sum() - W), axis=1)
+    elif (method, kind) == ("exact", "analytic"):
+        variance = deviations**2 @ W / W.sum() / 300
+    else:
+        variance = deviations**2 @ W**2 / W.sum() ** 2
+    band = d.band(method=method, at=at, seed=0, replicates=4000)
+    assert band.se == pytest.approx(np.sqrt(variance), rel=0.05 if method == "bootstrap" else 2e-3)
+    assert band.upper == pytest.approx(d.pdf(at) + stats.norm.ppf(0.975) * band.se)
+
+
+@pytest.mark.parametrize(("kernel", "bounds", "h"), [("gaussian", (0, 1), 0.08), ("epan2", None, 0.2)])
+def test_a_corrected_estimates_variance_is_that_of_refitting_without_each_row(kernel, bounds, h):
+    among, at = direct.contributions(X, X, h, kernel, bounds), np.array([0.02, 0.2, 0.4])
+    grid = np.linspace(*bounds or (-h, 1 + h), 601)
+    k = direct.contributions(X, np.append(at, grid), h, kernel, bounds)
+    kept = 1 - np.eye(300)
+    refits = (k @ kept) * (k @ (kept / np.maximum(among @ kept, 1e-9)))
+    refits = refits[:3] / np.trapezoid(refits[3:], grid, axis=0)
+    d = kdeviz.kde(X, kernel=kernel, bounds=bounds, bandwidth=h, debias=True)
+    for method in ("exact", "jackknife", "bootstrap"):
+        band = d.band(method=method, at=at, seed=0, replicates=4000)
+        assert band.se == pytest.approx(np.sqrt(299 * refits.var(axis=1)), rel=0.05)
+        assert (band.lower + band.upper) / 2 == pytest.approx(d.pdf(at))
+
+
+def test_a_corrected_estimates_approximate_variance_has_the_twiced_kernel():
+    d = kdeviz.kde(X, debias=True)
+    roughness = 4 * stats.norm.pdf(0, 0, 2**0.5) - 4 * stats.norm.pdf(0, 0, 3**0.5) + stats.norm.pdf(0, 0, 2)
+    expected = np.sqrt((roughness * d.pdf(AT) / d.h - d.pdf(AT) ** 2) / 300)
+    assert d.band(method="approximate", at=AT).se == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("factor", [1e-150, 1e150])
+@pytest.mark.parametrize("method", ["exact", "simultaneous"])
+def test_bands_of_a_corrected_estimate_are_free_of_units(method, factor):
+    plain, scaled = (
+        kdeviz.kde(X * unit, bounds=(0, unit), debias=True).band(method=method, at=AT * unit, seed=0, replicates=50)
+        for unit in (1, factor)
+    )
+    assert scaled.upper * factor == pytest.approx(plain.upper, rel=1e-3)
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_simultaneous_band_lies_between_the_widest_pointwise_band_and_bonferronis(case):
-    band = fitted(*case)[0].band(method="simultaneous", seed=0, replicates=4000)
-    multiple = (band.upper - band.lower).max() / 2 / band.se.max()
+def test_simultaneous_band_lies_between_the_pointwise_band_and_bonferronis(case):
+    band = fitted(*case)[0].band(method="simultaneous", seed=0, replicates=1000)
+    top = band.lower.argmax()
+    multiple = (band.upper[top] - band.lower[top]) / 2 / band.se[top]
     assert 1.9 < multiple < stats.norm.isf(0.025 / len(band.x))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import integrate, ndimage, optimize, stats
 
 import kdeviz
 from tests import direct
@@ -104,7 +104,7 @@ def test_cdf_is_the_mixture_of_normal_cdfs_and_quantile_inverts_it(kind):
     assert list(d.cdf([-np.inf, np.inf])) == [0, 1]
 
 
-@pytest.mark.parametrize("options", [{"kernel": "sinc"}, {"bounds": "data", "boundary": "linear"}, {"adaptive": 1}])
+@pytest.mark.parametrize("options", [{"kernel": "fejer"}, {"bounds": "data", "boundary": "linear"}, {"adaptive": 1}])
 def test_cdf_and_draws_follow_the_positive_part_scaled_to_one(options):
     d = kdeviz.kde(direct.make_sample("normal", 60), **options)
     x = np.linspace(d.x[0], d.x[-1], 40_001)
@@ -112,6 +112,47 @@ def test_cdf_and_draws_follow_the_positive_part_scaled_to_one(options):
     assert d.cdf(x) == pytest.approx(area / area[-1], abs=2e-3)
     assert stats.kstest(d.sample(20_000, seed=1), d.cdf).pvalue > 0.01
     assert np.array_equal(d.sample(5, seed=1), d.sample(5, seed=1))
+
+
+@pytest.mark.parametrize("kernel", ["sinc", "vallee-poussin", "fejer-type"])
+def test_far_lobes_are_no_probability(kernel):
+    x = direct.make_sample("normal", 1000)
+    d, grid = kdeviz.kde(x, kernel=kernel), np.linspace(-8, 8, 4001)
+    heights = direct.pdf(x, grid, d.h, kernel)
+    stretch = ndimage.label(heights > 0)[0]
+    heights *= np.isin(stretch, stretch[grid.searchsorted(x)]) & (heights > 0)
+    constant = optimize.brentq(lambda c: np.trapezoid(np.maximum(heights - c, 0), grid) - 1, -0.01, 0.1)
+    area = integrate.cumulative_trapezoid(np.maximum(heights - max(constant, 0), 0), grid, initial=0)
+    assert d.cdf(grid) == pytest.approx(area / area[-1], abs=2e-4)
+    assert d.quantile(0.01) == pytest.approx(stats.norm.ppf(0.01), abs=0.15)
+    draws = d.sample(20_000, seed=1)
+    assert draws.std() == pytest.approx(x.std(), rel=0.03)
+    assert stats.kstest(draws, d.cdf).pvalue > 0.01
+
+
+def test_only_fejers_kernel_has_a_note_on_its_tails():
+    x = direct.make_sample("normal", 100)
+    noted = [name for name in KERNELS if any("tails" in note for note in kdeviz.kde(x, kernel=name).notes)]
+    assert noted == ["fejer"]
+
+
+@pytest.mark.parametrize(
+    ("x", "bounds"),
+    [
+        ([0.2, 0.5, np.nextafter(1, 2)], (0, 1)),
+        ([0.3 - 0.1 - 0.2, 0.5, 0.9], (0, 1)),
+        (np.array([0.01, 0.05, 0.1], dtype=np.float32), (0, 0.1)),
+    ],
+)
+def test_a_value_one_rounding_error_past_a_bound_counts_as_on_it(x, bounds):
+    on, h = np.clip(np.array(x, dtype=float), *bounds), bounds[1] / 5
+    at = np.linspace(*bounds, 9)
+    assert kdeviz.kde(x, bounds=bounds, bandwidth=h).pdf(at) == pytest.approx(direct.pdf(on, at, h, bounds=bounds))
+
+
+def test_a_value_barely_past_a_bound_is_written_with_the_digits_that_show_it():
+    with pytest.raises(kdeviz.KdevizError, match=r"upper bound 1 \(largest: 1.000000000001\)"):
+        kdeviz.kde([0.2, 0.5, 1 + 1e-12], bounds=(0, 1))
 
 
 def test_a_result_is_unchanged_by_later_settings():

@@ -1,13 +1,19 @@
 """Points over the stretches that hold data, and across the gaps between them, for an uneven grid."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kdeviz.estimation.arrays import Floats, Indices, merged, ranges
+from kdeviz.estimation.arrays import Floats, Indices, Interval, merged, ranges
 from kdeviz.estimation.kernels import Compact, FejerType, Kernel
 from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother
+
+TAIL_SHARES = np.geomspace(1e-3, 0.5, 24)  # from each end, the quantiles between which `spread_nodes` steps evenly
+OVERBID = 5  # each stretch asks for this many times its part of the nodes, since the cap cuts most of them back
+DENSEST = 24  # the cap: a stretch's part of the nodes, as a multiple of its share of the weight
+GROWTH = 1.25  # of the steps across a gap under a slow tail; 200 of them cross any gap that floats can tell from h
 
 
 class Runs(NamedTuple):
@@ -23,7 +29,7 @@ class Runs(NamedTuple):
     def heights(self) -> Floats:
         return self.weights / self.widths
 
-    def take(self, index: Any) -> "Runs":
+    def take(self, index: Indices | NDArray[np.bool_]) -> "Runs":
         return Runs(self.first[index], self.last[index], self.weights[index], self.entries[index], self.widths[index])
 
     def cover(self, reach: float) -> tuple[Floats, Floats]:
@@ -52,7 +58,7 @@ def fine_spacing(kernel: Kernel) -> float:
     return kernel.reach / 10 if isinstance(kernel, Compact) else 1 / 2 if isinstance(kernel, FejerType) else 1 / 4
 
 
-def resolving_nodes(smoother: Smoother, runs: Runs, levels: Floats, limits: tuple[float, float]) -> Floats:
+def resolving_nodes(smoother: Smoother, runs: Runs, levels: Floats, limits: Interval) -> Floats:
     """A lattice over each run, with the fine spacing doubled `level` times."""
     kernel, nodes = smoother.kernel, []
     reach = kernel.reach if isinstance(kernel, FejerType) else kernel.extent
@@ -65,7 +71,7 @@ def resolving_nodes(smoother: Smoother, runs: Runs, levels: Floats, limits: tupl
     return x[drawable] if drawable.any() else x
 
 
-def sampling_nodes(smoother: Smoother, runs: Runs, step: float, others: Floats, limits: tuple[float, float]) -> Floats:
+def sampling_nodes(smoother: Smoother, runs: Runs, step: float, others: Floats, limits: Interval) -> Floats:
     """A coarse lattice, less the nodes where the curve is 0 at them and at both neighbours.
 
     A stretch that the lattice misses still needs nodes on both sides if one of the `others` falls in it.
@@ -84,14 +90,11 @@ def spread_nodes(smoother: Smoother, runs: Runs, count: int, most_area: float) -
     A node that would give one far value more than `most_area` (in weight) is left out, and that value's area with it.
     """
     weights = np.cumsum(runs.weights) / runs.weights.sum()
-    tail = np.geomspace(1e-3, 0.5, 24)
-    index = np.unique(
-        np.concatenate(([0, len(weights) - 1], weights.searchsorted(tail), weights.searchsorted(1 - tail)))
-    )
+    index = np.union1d([0, len(weights) - 1], weights.searchsorted(np.append(TAIL_SHARES, 1 - TAIL_SHARES)))
     knots, shares, lengths = runs.first[index], np.diff(weights[index]), np.diff(runs.first[index])
     # Nodes in proportion to √(weight · length) give the least variance, but a far, light tail must not take them all.
     roots = np.sqrt(shares * lengths)
-    wanted = count * np.minimum(5 * roots / (roots.sum() or 1), 24 * shares)
+    wanted = count * np.minimum(OVERBID * roots / (roots.sum() or 1), DENSEST * shares)
     running = np.append(0, np.cumsum(np.minimum(wanted, lengths / smoother.h) + count * shares / 2))
     x = np.interp(np.linspace(0, running[-1], min(count, int(running[-1]) + 2)), running, knots)
     nearest = np.minimum(runs.last.searchsorted(x - smoother.kernel.extent * smoother.h), len(weights) - 1)
@@ -103,13 +106,13 @@ def spread_nodes(smoother: Smoother, runs: Runs, count: int, most_area: float) -
 def bridges(smoother: Smoother, runs: Runs) -> Floats:
     """Points that carry the curve across the gaps between stretches without adding area."""
     kernel = smoother.kernel
-    starts, ends = runs.cover(kernel.reach + 4 * fine_spacing(kernel))
+    starts, ends = runs.cover(kernel.reach + 4 * fine_spacing(kernel))  # one step of the coarsest lattice farther
     pins = np.concatenate((np.nextafter(starts, -np.inf), np.nextafter(ends, np.inf)))
     if not isinstance(kernel, FejerType):
         return pins  # the curve is exactly 0 there
     # Slow tails need growing steps, each an odd number of half waves, so that the signs alternate and cancel.
     half_wave = math.pi * smoother.h
-    offsets = np.cumsum(np.append(0, 2 * np.floor(1.25 ** np.arange(200)) - 1)) * half_wave
+    offsets = np.cumsum(np.append(0, 2 * np.floor(GROWTH ** np.arange(200)) - 1)) * half_wave
     left, right = np.append(smoother.support.lower, ends), np.append(starts, smoother.support.upper)
     gaps = (right > left) & np.isfinite(right - left)  # the way to a bound is a gap like any other
     left, right = left[gaps], right[gaps]
@@ -125,12 +128,10 @@ def _origin(smoother: Smoother) -> float:
     return smoother.masses.centre + 0.01 * math.sqrt(2) * smoother.h
 
 
-def _spans(
-    smoother: Smoother, step: float, starts: Floats, ends: Floats, limits: tuple[float, float]
-) -> tuple[Floats, Indices]:
+def _spans(smoother: Smoother, step: float, starts: Floats, ends: Floats, limits: Interval) -> tuple[Floats, Indices]:
     """The number of the first node in each stretch, and how many it holds."""
-    first = np.ceil((np.maximum(starts, limits[0]) - _origin(smoother)) / step)
-    last = np.floor((np.minimum(ends, limits[1]) - _origin(smoother)) / step)
+    first = np.ceil((np.maximum(starts, limits.lower) - _origin(smoother)) / step)
+    last = np.floor((np.minimum(ends, limits.upper) - _origin(smoother)) / step)
     return first, np.maximum(last - first + 1, 0).astype(np.intp)
 
 

@@ -16,6 +16,10 @@ from kdeviz.estimation.samples.sample import Sample
 
 MOST_LAGS = 1 << 14  # how many steps of a Fejér-family kernel's tail are summed
 SLIDE = 16  # how far the search range moves when the lowest score is at one of its ends
+MOST_SLIDES = 4
+KEPT = 4  # a range that has moved still holds this ratio of the last one, so that no minimum lies at the seam
+TRIALS = 160  # values of h in a scan: 3% apart, closer than the score's local minima
+STEPS_PER_H = 6  # of the table of distances, at the least Gaussian h; a Fejér-family kernel is smooth enough for 4
 
 PairSums = Callable[[Floats], tuple[Floats, Floats]]  # h to the sums of K_h and of (K∗K)_h over a table
 
@@ -37,7 +41,7 @@ def score_function(
         reach = MOST_LAGS * step if support.ends else min(MOST_LAGS * step, 2.1 * (sample.largest - sample.smallest))
         reach = max(reach, 8 * step)
     else:
-        step, reach = lower / (6 * kernel.equivalent), 2.05 * kernel.reach * upper
+        step, reach = lower / (STEPS_PER_H * kernel.equivalent), 2.05 * kernel.reach * upper  # K∗K, and a margin
     table = pair_table(sample, support, step, reach)
     n, own_share = sample.n, sample.squared_weights.total / sample.masses.total**2
 
@@ -61,17 +65,17 @@ def cross_validated(sample: Sample, kernel: Kernel, support: Support, damping: f
     """The h with the lowest score. If that is at an end of the range, the range moves on, up to four times."""
     lower, upper = search_range(sample, kernel)
     limit, direction = _rounding_limit(sample, kernel), 0
-    for _ in range(5):
+    for _ in range(1 + MOST_SLIDES):
         score = score_function(sample, kernel, support, lower, upper, damping)
-        h = np.geomspace(lower, upper, 160)
+        h = np.geomspace(lower, upper, TRIALS)
         scores = score(h)
         best = int(np.argmin(scores))
         if best == 0 and lower == limit < silverman(sample) * kernel.equivalent / 2:
             break  # ties, not rounding: the score falls without end
         if best == 0 and lower > limit and direction <= 0:
-            lower, upper, direction = max(lower / SLIDE, limit), lower * 4, -1
+            lower, upper, direction = max(lower / SLIDE, limit), lower * KEPT, -1
         elif best == len(h) - 1 and upper < (sample.largest - sample.smallest) * kernel.equivalent and direction >= 0:
-            lower, upper, direction = upper / 4, upper * SLIDE, 1
+            lower, upper, direction = upper / KEPT, upper * SLIDE, 1
         else:
             return _polished(score, h, best)
     raise NoSolution
@@ -102,9 +106,8 @@ def _bends(kernel: Kernel, pieces: int) -> Floats:
 
 def _lag_sums(shares: Floats, step: float, kernel: Kernel) -> PairSums:
     """Integrate by parts twice. The knots scale with h, which keeps the score smooth enough to minimise at any n."""
-    once = (
-        np.cumsum(shares) - shares - shares[0] / 2
-    )  # both integrals start at lag 0 and stand at each cell's left edge
+    # Both integrals start at lag 0, and stand at each cell's left edge.
+    once = np.cumsum(shares) - shares - shares[0] / 2
     twice = np.cumsum(once + shares / 2) - (once + shares / 2) + shares[0] / 8
 
     def sums(h: Floats) -> tuple[Floats, Floats]:

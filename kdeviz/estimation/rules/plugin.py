@@ -12,7 +12,9 @@ from kdeviz.estimation.rules.pairs import PairTable, pair_table
 from kdeviz.estimation.samples.sample import Sample
 
 TABLE_RATIO = 6  # one table of distances serves pilot bandwidths over this range
+STEPS_PER_PILOT = 16  # of that table, at its narrowest pilot
 REACH = 10  # where even the 14th derivative of the Gaussian has died out
+STRIDE, FINE_STRIDE = 1.5, 1.1  # the ratio of one trial h to the next: toward a root, and between two roots
 SMALLEST = 1e-7  # a search gives up below this many scales
 
 
@@ -32,7 +34,9 @@ class Roughness:
         level = math.floor(math.log(pilot / self._base, TABLE_RATIO))
         if level not in self._tables:
             finest = self._sample.scale * self._base * TABLE_RATIO**level
-            self._tables[level] = pair_table(self._sample, self._support, finest / 16, REACH * TABLE_RATIO * finest)
+            self._tables[level] = pair_table(
+                self._sample, self._support, finest / STEPS_PER_PILOT, REACH * TABLE_RATIO * finest
+            )
         table = self._tables[level]
         spacing = table.step / (pilot * self._sample.scale)
         shares = table.all[: int(REACH / spacing)]
@@ -56,7 +60,7 @@ def sheather_jones(sample: Sample, support: Support, cap: float) -> float:
         return math.log(h / _optimal(n, roughness(2, 1.357 * ratio ** (1 / 7) * h ** (5 / 7))))
 
     largest = cap / sample.scale
-    root = _root(excess, sample, min(largest, 1.2 * n**-0.2), largest)
+    root = _root(excess, sample, min(largest, 1.2 * n**-0.2), largest)  # from just above a normal law's root
     return cap if root is None else sample.scale * root
 
 
@@ -70,7 +74,10 @@ def direct_plugin(sample: Sample, support: Support) -> float:
 
 
 def improved_sheather_jones(sample: Sample, support: Support, cap: float) -> float:
-    """Botev, Grotowski and Kroese (2010): the smallest fixed point of their seven-stage plug-in, below `cap`."""
+    """Botev, Grotowski and Kroese (2010): the smallest fixed point of their seven-stage plug-in, below `cap`.
+
+    On rounded data, one under the rounding step is passed over if there is another.
+    """
     n, roughness = sample.n, Roughness(sample, support)
 
     def excess(h: float) -> float:
@@ -80,10 +87,18 @@ def improved_sheather_jones(sample: Sample, support: Support, cap: float) -> flo
             estimate = roughness(r, math.sqrt(2 * time))
         return math.log(h / _optimal(n, estimate))
 
-    start = max(n**-0.2 / 6, sample.rounding_step / sample.scale / 2)
-    root = _root(excess, sample, start, max(cap / sample.scale, start))
+    step = sample.rounding_step / sample.scale
+    start = max(n**-0.2 / 6, step / 2)  # well under the root for a normal law, which is about n^(−1/5)
+    largest = max(cap / sample.scale, start)
+    root = _root(excess, sample, start, largest)
     if root is None:
         raise NoSolution
+    if root < step:  # this root may resolve the rounding and not the law, whose own root then lies above it
+        trials = root * FINE_STRIDE ** np.arange(1, math.log(largest / root, FINE_STRIDE))
+        if too_narrow := next((h for h in trials.tolist() if excess(h) < 0), None):
+            root = _root(excess, sample, too_narrow, largest) or root
+    if root < step / 2 < silverman(sample) / sample.scale:
+        raise NoSolution  # the rounding has swamped the law's root, and this one would draw a ripple at every step
     return sample.scale * root
 
 
@@ -104,7 +119,7 @@ def _root(excess: Callable[[float], float], sample: Sample, start: float, larges
     smallest = sample.rounding_step / sample.scale / 4 if sample.is_discrete else SMALLEST
     here, too_wide = start, excess(start) > 0
     while here > smallest if too_wide else here < largest:
-        there = here / 1.5 if too_wide else min(here * 1.5, largest)
+        there = here / STRIDE if too_wide else min(here * STRIDE, largest)
         if (excess(there) > 0) != too_wide:
             return float(brentq(excess, here, there, xtol=1e-12 * here, rtol=1e-10))
         here = there

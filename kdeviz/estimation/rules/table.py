@@ -9,11 +9,13 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import GAUSSIAN, KERNELS, FejerType, Kernel, default_gamma, in_fejer_family
 from kdeviz.estimation.rules import plugin
+from kdeviz.estimation.rules.circle import cut_open
 from kdeviz.estimation.rules.crossvalidation import cross_validated
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.samples.sample import FENCE, Sample
 
 FINEST = 0.3  # on discrete data, the least Gaussian h in rounding steps: about the sd of the rounding error
+MOST_REMEMBERED = 1000  # choices for one sample: dragging a bound would add to them without end
 
 
 class Problem(NamedTuple):
@@ -109,13 +111,16 @@ def choose_bandwidth(sample: Sample, name: str, problem: Problem) -> Choice:
     wraps = problem.support.method == "wrap"
     key = (name, problem.kernel, problem.support.lower, problem.support.upper, wraps, problem.gamma)
     if (choice := sample.bandwidths.get(key)) is None:
-        if len(sample.bandwidths) > 1000:
+        if len(sample.bandwidths) > MOST_REMEMBERED:
             sample.bandwidths.clear()
         choice = sample.bandwidths[key] = _choose(sample, name, problem)
     return choice
 
 
 def _choose(sample: Sample, name: str, problem: Problem) -> Choice:
+    if problem.support.method == "wrap":
+        sample, support = cut_open(sample, problem.support)
+        problem = problem._replace(support=support)
     rule, equivalent = RULES[name], problem.kernel.equivalent
     notes, warning = [], None
     try:

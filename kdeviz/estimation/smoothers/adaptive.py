@@ -11,7 +11,8 @@ from kdeviz.estimation.samples.masses import Cells, Masses
 from kdeviz.estimation.smoothers.fixed import FixedSmoother
 from kdeviz.estimation.smoothers.influence import cell_width, influence
 
-MOST_PILOT_POINTS = 20_000
+MOST_PILOT_POINTS = 20_000  # an adaptive pilot is interpolated at more
+KNOTS = 16  # at which such a pilot is computed, for each half of its narrowest kernel
 NARROWED = 0.6  # of h: where a kernel gets narrower than this, cells made for h are too coarse for it
 MOST_UNMERGED = 50_000  # in a smaller sample, one value on the wrong side of a box's edge would show
 
@@ -77,6 +78,6 @@ def heights_at(pilot: Smoother, centres: Floats) -> Floats:
     """The pilot at the centres. An adaptive one is dear, so at very many it is interpolated, as Jann does."""
     if isinstance(pilot, FixedSmoother) or len(centres) <= MOST_PILOT_POINTS:
         return pilot(centres)
-    cuts = Masses(centres).cuts(pilot.widths.min() * pilot.kernel.extent / 16)
+    cuts = Masses(centres).cuts(pilot.widths.min() * pilot.kernel.extent / KNOTS)
     knots = centres[np.union1d(cuts[:-1], cuts[1:] - 1)]
     return np.interp(centres, knots, pilot(knots))

@@ -11,10 +11,12 @@ from kdeviz.estimation.kernels import GAUSSIAN
 from kdeviz.estimation.samples.masses import Masses
 from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother, cells_of, heights_at
 from kdeviz.estimation.smoothers.fixed import FixedSmoother
+from kdeviz.estimation.smoothers.logarithms import log_estimate
 
 WIDENING = 1.6  # with so much less bias, h can be this many times Sheather and Jones's
 RESOLUTION = 20  # nodes of a table for each h: a lone value is then drawn within 4e-4 of its peak
 MOST_NODES = 1 << 15  # of a table; past this, most of them would lie where there are no data
+PLACEMENT = 1e-4  # of a step: floats must be able to place the nodes this exactly
 MARGIN = 2  # the nodes that cubic interpolation needs past each end
 
 
@@ -28,6 +30,9 @@ class DebiasedSmoother:
 
     def __call__(self, at: Floats) -> Floats:
         return np.maximum(self.pilot(at), 0) * (np.maximum(self.factor(at), 0) * self.pilot.h / self.area)
+
+    def log(self, at: Floats) -> Floats:
+        return log_estimate(self.pilot, at) + log_estimate(self.factor, at) + math.log(self.pilot.h / self.area)
 
 
 @dataclass(frozen=True)
@@ -48,9 +53,11 @@ class Table:
 def debias(pilot: Smoother) -> DebiasedSmoother:
     """For any kernel and boundary method that keep the pilot positive. Its area is left for the caller to find."""
     cells = pilot.cells if isinstance(pilot, AdaptiveSmoother) else cells_of(pilot)
-    own = cells.weights / pilot.masses.total * pilot.kernel.roughness / 1e3  # a floor under the pilot's rounding noise
-    widths = pilot.widths if isinstance(pilot, AdaptiveSmoother) else pilot.h
-    heights = np.maximum(heights_at(pilot, cells.centres) * pilot.h, own * pilot.h / widths)
+    # The pilot at a cell is at least the cell's own term, which the sums' rounding can lose if its weight is minute.
+    own = cells.weights / pilot.masses.total * pilot.kernel(np.zeros(1))
+    if isinstance(pilot, AdaptiveSmoother):
+        own *= pilot.h / pilot.widths
+    heights = np.maximum(heights_at(pilot, cells.centres) * pilot.h, own)  # times h, to stay in range in any units
     ratios = cells.weights / heights
     masses = Masses(cells.centres, ratios)
     if isinstance(pilot, AdaptiveSmoother):
@@ -70,7 +77,7 @@ def tabulate(pilot: Smoother) -> Table | None:
     if support.method == "wrap":
         start, end = support.lower, support.upper
     steps = math.ceil(min((end - start) / h * RESOLUTION, MOST_NODES))
-    if not RESOLUTION < steps < MOST_NODES or np.spacing(max(-start, end)) > 1e-4 * h / RESOLUTION:
+    if not RESOLUTION < steps < MOST_NODES or np.spacing(max(-start, end)) > PLACEMENT * h / RESOLUTION:
         return None
 
     step = (end - start) / steps

@@ -16,7 +16,9 @@ from kdeviz.estimation.samples.masses import Masses
 from kdeviz.estimation.smoothers.kernel_sums import smooth
 
 NEAR = 128.0  # the kernel itself is summed this far, in units of h
-RING_RATIO = 8.0
+RING_RATIO = 8.0  # of each ring's radius to the last one's
+RING_RESOLUTION = 32  # nodes for each radius
+WAVE_GRAIN = 1 / 16  # of h: a hundredth of the shortest wave, so values this close are in phase
 FARTHEST = 1e6  # past this even the sinc kernel is a millionth of its peak
 WIDEST_SERIES = 3e4  # an interval wider than this many h needs only its nearest mirror images
 
@@ -26,11 +28,11 @@ def fejer_sums(masses: Masses, kernel: FejerType, h: float, at: Floats) -> Float
     if not len(at):
         return np.zeros(0)
     span = max(at.max() - masses.values[0], masses.values[-1] - at.min()) / h
-    if span <= 8 * NEAR:
+    if span <= RING_RATIO * NEAR:  # no farther than the first ring would reach
         return smooth(masses, _whole(kernel, 2.0 ** math.ceil(math.log2(span + 1))), h, at)
 
     sums = smooth(masses, _near(kernel), h, at)
-    cells = masses.cells(h / 16)
+    cells = masses.cells(h * WAVE_GRAIN)
     for frequency, amplitude, power in _waves(kernel):
         source, target = (frequency * (x - masses.centre) / h for x in (cells.centres, at))
         carrier = amplitude * np.exp(1j * target)
@@ -90,4 +92,6 @@ def _near(kernel: FejerType) -> Profile:
 
 @cache
 def _ring(power: int) -> Profile:
-    return Profile(lambda z: (_window(z / RING_RATIO) - _window(z)) / np.where(z == 0, 1, z) ** power, RING_RATIO, 32)
+    return Profile(
+        lambda z: (_window(z / RING_RATIO) - _window(z)) / np.where(z == 0, 1, z) ** power, RING_RATIO, RING_RESOLUTION
+    )

@@ -13,6 +13,9 @@ from kdeviz.estimation.samples.masses import Masses
 from kdeviz.estimation.smoothers.fejer_sums import WIDEST_SERIES, fejer_sums, folded_fejer_sums, periodic_fejer_sums
 from kdeviz.estimation.smoothers.kernel_sums import box_sums, smooth
 
+EDGE_GAIN = 8  # about the most that a boundary kernel multiplies a value's term, and so its error, by
+EDGE_REFINEMENT = 4
+
 
 @dataclass(frozen=True)
 class FixedSmoother:
@@ -76,5 +79,5 @@ class FixedSmoother:
 @lru_cache(maxsize=32)
 def _edge_profile(kernel: Kernel, order: int) -> Profile:
     """z^order K(z), binned more finely than usual because a boundary kernel magnifies errors."""
-    kink = 8 * kernel.kink * math.pow(kernel.reach, order)
-    return Profile(lambda z: z**order * kernel(z), kernel.reach, 4 * kernel.resolution, kink)
+    kink = EDGE_GAIN * kernel.kink * math.pow(kernel.reach, order)
+    return Profile(lambda z: z**order * kernel(z), kernel.reach, EDGE_REFINEMENT * kernel.resolution, kink)

@@ -1,7 +1,7 @@
 """The kernel of each cell of the sample at each point, as a sparse matrix. Adaptive estimates and bands rest on it."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,10 +9,13 @@ from kdeviz.estimation.arrays import Floats, Function, batches, ranges
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import Kernel
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 
 def influence(
     centres: Floats, widths: Floats, kernel: Kernel, support: Support, at: Floats, shape: Function | None = None
-) -> Iterator[Any]:
+) -> Iterator["csr_array"]:
     """Blocks of rows of the matrix K((x − X)/width)/width, boundary correction included, for ascending `at`.
 
     `shape` stands in for the kernel's values and keeps its reach.
@@ -39,6 +42,12 @@ def influence(
                 a, b = support.correction(kernel, x[edge], width[edge])
             values[edge] *= a + b * z[edge]
         yield sparse.csr_array((values, (rows - block.start, columns)), shape=(block.stop - block.start, len(centres)))
+
+
+def stacked(blocks: Iterable["csr_array"]) -> "csr_array":
+    from scipy import sparse
+
+    return sparse.vstack(list(blocks), format="csr")
 
 
 def cell_width(kernel: Kernel, h: float, support: Support, grain: float) -> float:

@@ -16,7 +16,14 @@ from kdeviz.estimation.kernels import Profile
 from kdeviz.estimation.samples.masses import Masses
 
 NODE_COST = 5  # a lattice node takes about as long as this many terms of a direct sum
-KINK_TOLERANCE = 4e-4
+FEW_TERMS = 20_000  # a direct sum this short is done before a lattice could be set up
+NODES_PER_POINT = 16  # one lattice over all the points is worth having if it is no denser than this
+MOST_NODES = 1 << 21  # in memory at once
+# Across a kink, linear binning errs by up to 1/4 of weight × jump in slope × step, and the interpolation adds the rest.
+KINK_ERROR = 0.45
+KINK_TOLERANCE = 4e-4  # of the peak, which leaves room for the other errors under the promise of 1e-3
+MOST_HALF_TAPS = 4096  # where refining stops
+NOISE = 1e-13  # of the heaviest bin: the FFT's rounding error, which shows where there are no data
 LOW = 1 / 90  # of the heaviest window: under this, 16 times the binning error is still within 1e-4 of the peak
 
 
@@ -58,8 +65,12 @@ def _refined(masses: Masses, profile: Profile, h: float, at: Floats) -> Floats:
     """Binning a heavy value across a kink costs a first-order error, so refine until that is small."""
     while True:
         sums, heaviest = _cheapest(masses, profile, h, at)
-        error = 0.45 * profile.kink * heaviest / profile.resolution
-        if not error or error <= KINK_TOLERANCE * np.abs(sums).max() or profile.resolution * profile.reach > 4096:
+        error = KINK_ERROR * profile.kink * heaviest / profile.resolution
+        if (
+            not error
+            or error <= KINK_TOLERANCE * np.abs(sums).max()
+            or profile.resolution * profile.reach > MOST_HALF_TAPS
+        ):
             return sums
         profile = replace(profile, resolution=4 * profile.resolution)
 
@@ -67,7 +78,7 @@ def _refined(masses: Masses, profile: Profile, h: float, at: Floats) -> Floats:
 def _cheapest(masses: Masses, profile: Profile, h: float, at: Floats) -> tuple[Floats, float]:
     """The sums, each by the cheaper route, and the heaviest bin that went into them."""
     step, reach = h / profile.resolution, profile.reach * h
-    if len(masses) * len(at) > 20_000 and at[-1] - at[0] < min(16 * len(at), 1 << 21) * step:
+    if len(masses) * len(at) > FEW_TERMS and at[-1] - at[0] < min(NODES_PER_POINT * len(at), MOST_NODES) * step:
         return _on_lattices(masses, profile, h, at)
 
     first, stop = masses.search(at - reach), masses.search(np.nextafter(at + reach, np.inf))
@@ -81,10 +92,10 @@ def _cheapest(masses: Masses, profile: Profile, h: float, at: Floats) -> tuple[F
     for tier, points in tiers:
         terms = stop[points] - first[points]
         nodes = _nodes(tier, h, at[points])
-        crowded = (terms > NODE_COST * np.minimum(nodes, np.append(nodes[1:], nodes[:1]))) & (terms.sum() > 20_000)
+        crowded = (terms > NODE_COST * np.minimum(nodes, np.append(nodes[1:], nodes[:1]))) & (terms.sum() > FEW_TERMS)
         direct, binned = points[~crowded], points[crowded]
         sums[direct] = _direct(masses, profile, h, at[direct], first[direct], terms[~crowded])
-        for part in batches(_nodes(tier, h, at[binned]), 1 << 21):
+        for part in batches(_nodes(tier, h, at[binned]), MOST_NODES):
             sums[binned[part]], heavy = _on_lattices(masses, tier, h, at[binned[part]])
             heaviest = max(heaviest, heavy)
     return sums, heaviest
@@ -117,7 +128,7 @@ def _on_lattices(masses: Masses, profile: Profile, h: float, at: Floats) -> tupl
     positions = (at - np.repeat(anchors, members)) / step + np.repeat(np.cumsum(sizes) - sizes + 2, members)
     sums = cubic(_convolved(counts, profile), positions)
     heaviest = float(np.abs(counts).max())
-    sums[np.abs(sums) < 1e-13 * heaviest] = 0.0  # the FFT's rounding noise, where there are no data
+    sums[np.abs(sums) < NOISE * heaviest] = 0.0
     return sums, heaviest
 
 
@@ -130,7 +141,7 @@ def _spectrum(profile: Profile) -> np.ndarray:
     half = _half_length(profile)
     # Linear binning spreads a value with variance 1/6 on average. Taking that back cancels the leading error.
     taps = blurred(profile.function(np.arange(-half, half + 1) / profile.resolution), -1 / 6)
-    return fft.rfft(taps, 1 << (6 * half).bit_length())
+    return fft.rfft(taps, 1 << (6 * half).bit_length())  # blocks of three profiles or more waste little on overlap
 
 
 def _convolved(counts: Floats, profile: Profile) -> Floats:

@@ -207,3 +207,30 @@ def test_auto_adjust_and_conversion_between_kernels():
     assert kdeviz.kde(x, bandwidth=0.5, adjust=3).h == 1.5
     assert kdeviz.kde(x, kernel="sinc").h == h_of(x, "fourier-damped", kernel="sinc")
     assert kdeviz.kde(x, kernel="epan2").h == pytest.approx(2.2138 * kdeviz.kde(x).h, rel=1e-4)
+
+
+@pytest.mark.parametrize(("sd", "n"), [(10, 1000), (3, 1000), (2, 200), (30, 10_000)])
+def test_isj_passes_over_the_root_that_resolves_the_rounding(sd, n):
+    x = np.random.default_rng(0).normal(0, sd, n)
+    assert kdeviz.kde(np.round(x), bandwidth="isj").h == pytest.approx(kdeviz.kde(x, bandwidth="isj").h, rel=0.02)
+
+
+def test_isj_says_so_when_the_rounding_leaves_it_no_other_root():
+    x = np.round(np.random.default_rng(0).normal(0, 5, 10_000))
+    with pytest.warns(kdeviz.KdevizWarning, match="isj rule found no solution"):
+        assert kdeviz.kde(x, bandwidth="isj").h == kdeviz.kde(x, bandwidth="silverman").h
+
+
+@pytest.mark.parametrize("settings", [{}, {"kernel": "vallee-poussin"}, {"scale": "asinh", "scale_constants": (9, 30)}])
+def test_the_automatic_bandwidth_leaves_out_a_point_mass(settings):
+    rest = np.random.default_rng(0).gamma(4, 10, 700)
+    d = kdeviz.kde(np.append(rest, np.zeros(300)), **settings)
+    assert d.h == kdeviz.kde(rest, **settings).h
+    assert d.notes[0].startswith("30% of the data are exactly 0: a point mass, left out in choosing h.")
+
+
+def test_a_named_rule_keeps_a_point_mass_and_says_so():
+    d = kdeviz.kde(np.append(np.random.default_rng(0).gamma(4, 10, 700), np.zeros(300)), bandwidth="plugin")
+    assert d.h == pytest.approx(0.474, abs=1e-3)
+    assert "a point mass, which the plugin rule" in d.notes[0]
+    assert not d.refit(atoms=[0]).notes
