@@ -22,6 +22,8 @@ from kdeviz.estimation.smoothers.fixed import FixedSmoother
 from kdeviz.estimation.smoothers.logarithms import log_estimate
 
 RESOLVED = 8  # cells of a summary that h must span, or the cells show in the curve
+FINE_STEPS = 10  # with fewer to the sample's scale, data are worth calling discrete at any h
+SMOOTH_STEPS = 0.6  # an h of this many steps leaves a corrected estimate a ripple of a few thousandths
 HEAVY_TAILS = (
     "The tails of this curve are the kernel's and not the data's: they fall only as 1/x², so far quantiles and "
     "random draws lie too far out. Choose another kernel for those."
@@ -121,9 +123,9 @@ class Smoothed:
     @property
     def shows_steps(self) -> bool:
         """Whether the data are discrete enough, at this h, to put ripples in the curve."""
-        sample = self.data
-        least = max(min(sample.scale / 10, self.h / self.kernel.equivalent), 2 * sample.rows.resolution)
-        return sample.is_discrete and sample.rounding_step > least
+        sample, gaussian_h = self.data, self.h / self.kernel.equivalent
+        unseen = gaussian_h / SMOOTH_STEPS if self.frozen.debias else min(sample.scale / FINE_STEPS, gaussian_h)
+        return sample.is_discrete and sample.rounding_step > max(unseen, 2 * sample.rows.resolution)
 
     @property
     def notes(self) -> list[str]:
