@@ -46,11 +46,11 @@ def natural_limits(extremes: Interval, atoms: tuple[float, ...]) -> Interval:
     )
 
 
-def bound_at(end: End, limit: float) -> PricedBound:
-    """The natural limit if the data run up to it, and otherwise their own edge."""
+def bound_at(end: End, limit: float) -> PricedBound | None:
+    """The natural limit if the data run up to it, and otherwise their own edge, if they may have one."""
     if abs(limit - end.extreme) <= (end.gap / 2 if end.is_tied else NEAR_GAPS * end.gap):
         return PricedBound(limit, NATURAL_BOUND_PRICE)
-    return PricedBound(end.edge, FITTED_BOUND_PRICE)
+    return None if end.thins_out else PricedBound(end.edge, FITTED_BOUND_PRICE)
 
 
 def scales(digest: Digest) -> list[PricedScale]:
@@ -69,7 +69,9 @@ def holds(scale: Scale, digest: Digest) -> bool:
 def _logs(digest: Digest) -> Iterator[PricedScale]:
     """For one long tail: the origin lies past the other, short one."""
     low, median, high = digest.quantile(np.array([0.05, 0.5, 0.95])).tolist()
-    end = digest.lower if high - median > median - low else digest.upper
+    end, far = (digest.lower, digest.upper) if high - median > median - low else (digest.upper, digest.lower)
+    if abs(end.extreme - median) > abs(far.extreme - median):
+        return
     if end.outward * end.extreme < 0 and abs(end.extreme) < NEAR_ZERO * abs(median):
         yield PricedScale(Log(0.0, -end.outward), NATURAL_LOG_PRICE, may_be_bounded=False)
     for distance, price in LOG_PRICES.items():

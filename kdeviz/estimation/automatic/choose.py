@@ -1,5 +1,6 @@
 """From a sample and the settings that the caller gave to the rest of them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from kdeviz.estimation.automatic.readable import readable_bandwidth, readable_bo
 from kdeviz.estimation.automatic.scoring import Smoothing
 from kdeviz.estimation.automatic.search import OPEN, Question, best_trial
 from kdeviz.estimation.boundaries import limits_of, make_support
+from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import in_fejer_family, make_kernel
 from kdeviz.estimation.samples.sample import FEWEST_RELIABLE, Sample
 from kdeviz.estimation.scales import LINEAR, SCALES, make_scale
@@ -21,7 +23,11 @@ from kdeviz.estimation.settings import FrozenSettings, Settings
 HANDFUL = 12  # distinct values: months, the sum of two dice, marks out of ten
 ROWS_EACH = 3  # on average, or there are few values only because there are few rows
 ALWAYS_A_HANDFUL = 5
-BLUNT_END = 0.02  # more values than that, whose ends both hold less than this, are a rounded measurement
+BLUNT_END = 1 / 3  # of the commonest value's share
+FIRST_MARK = 2.5  # in steps from 0. Counts start at 0, marks at 1, and two dice at 2.
+FEWEST_FLOATS = 1024  # in a standard deviation, or floating point is too coarse to spread rounded values in
+
+PLAIN: dict[str, Any] = {"scale": LINEAR.name, "scale_constants": None, "bounds": None, "debias": False}
 
 
 class Chosen(NamedTuple):
@@ -40,10 +46,13 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
     asked = FrozenSettings.of(Settings(**given))
     atoms = asked.atoms if "atoms" in given else _handful(sample) or sample.point_masses
     parts = separate(sample, atoms)
-    found: dict[str, Any] = {"atoms": tuple(parts.atoms) or None}
+    found = PLAIN | {"atoms": tuple(parts.atoms) or None}
     if parts.rest is None:
-        found |= {"scale": LINEAR.name, "scale_constants": None, "bounds": None, "debias": False}
         reasons = Reasons(parts.atoms)
+    elif _is_scant(parts.rest):
+        plain = Estimate(sample, Settings(**{**found, **given, "adjust": 1.0}), warn=False)
+        found["bandwidth"] = readable_bandwidth(plain.h)
+        reasons = Reasons(parts.atoms, rule=plain.rule)
     else:
         question = _question(parts.rest, tuple(parts.atoms), asked, given)
         trial = best_trial(question)
@@ -61,14 +70,24 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
 
 
 def _handful(sample: Sample) -> tuple[float, ...]:
-    """The distinct values if they are so few that their shares say everything, as for ratings and dice."""
+    """The distinct values if they are so few that their shares say everything, as for ratings and dice.
+
+    A bell of them that neither ends bluntly nor starts at about 0 is a coarsely rounded measurement, and gets a curve.
+    """
     values, distinct = sample.masses.values, [sample.smallest]
     while distinct[-1] < sample.largest and len(distinct) <= HANDFUL:
         distinct.append(float(values[values.searchsorted(distinct[-1], "right")]))
     if len(distinct) > min(HANDFUL, sample.n / ROWS_EACH):
         return ()
-    tapers = sample.shares([sample.smallest, sample.largest]).max() < BLUNT_END
-    return () if tapers and len(distinct) > ALWAYS_A_HANDFUL else tuple(distinct)
+    shares = sample.shares(distinct)
+    is_blunt = max(shares[0], shares[-1]) > BLUNT_END * shares.max()
+    are_marks = 0 <= distinct[0] < FIRST_MARK * (distinct[1] - distinct[0])
+    return tuple(distinct) if len(distinct) <= ALWAYS_A_HANDFUL or is_blunt or are_marks else ()
+
+
+def _is_scant(sample: Sample) -> bool:
+    """Whether there is too little in it to tell one shape from another."""
+    return sample.n < FEWEST_RELIABLE or sample.scale < FEWEST_FLOATS * math.ulp(float(sample.quantile(0.5)))
 
 
 def _question(rest: Sample, atoms: tuple[float, ...], asked: FrozenSettings, given: Mapping[str, Any]) -> Question:
@@ -76,30 +95,30 @@ def _question(rest: Sample, atoms: tuple[float, ...], asked: FrozenSettings, giv
     # Point masses that the caller wants smoothed must not shrink h to a needle, so they have no say in it.
     bulk = separate(rest, rest.point_masses).rest if "atoms" in given else rest
     points = digest(bulk or rest, extremes)
-    debias = asked.debias if "debias" in given else _may_debias(rest, asked, given)
+    debias = asked.debias if "debias" in given else _may_debias(asked, given)
 
     bounds = None
     if "bounds" in given:
         support = make_support(rest, asked.bounds, asked.boundary)
         bounds = OPEN if support.method == "none" else Interval(support.lower, support.upper)
-    elif asked.boundary == "none" or (debias and asked.boundary == "linear"):
+    elif asked.boundary == "none" or (asked.boundary == "linear" and (debias or in_fejer_family(asked.kernel))):
         bounds = OPEN
     limits = candidates.natural_limits(extremes, atoms)
     smoothing = Smoothing(debias, wraps=asked.boundary == "wrap")
     return Question(points, _scales(rest, points, asked, given), bounds, limits, smoothing)
 
 
-def _may_debias(rest: Sample, asked: FrozenSettings, given: Mapping[str, Any]) -> bool:
+def _may_debias(asked: FrozenSettings, given: Mapping[str, Any]) -> bool:
     """Not at the caller's own h or rule, which are meant for the plain estimate, nor on top of another correction."""
     refused = in_fejer_family(asked.kernel) or asked.boundary == "linear"
-    return not (refused or asked.adaptive or "bandwidth" in given or rest.n < FEWEST_RELIABLE)
+    return not (refused or asked.adaptive or "bandwidth" in given)
 
 
 def _scales(rest: Sample, points: Digest, asked: FrozenSettings, given: Mapping[str, Any]) -> list[PricedScale]:
     """The candidates that agree with what was given."""
     bounds = limits_of(asked.bounds)
     in_data_units = not isinstance(asked.bandwidth, str) or asked.boundary == "wrap"
-    if "scale" not in given and (in_data_units or rest.n < FEWEST_RELIABLE):
+    if "scale" not in given and in_data_units:
         return [PricedScale(LINEAR, 0.0)]
     if "scale" in given and ("scale_constants" in given or in_data_units):
         return [PricedScale(make_scale(asked.scale, asked.scale_constants, rest, bounds), 0.0)]

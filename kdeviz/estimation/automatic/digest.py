@@ -16,6 +16,7 @@ NEIGHBOURS = 4  # on each side of a point, for its rough density
 OUTER_GAPS = 3  # whose mean says how far past an extreme the next value would lie
 COMPARABLE = 0.5  # next to each other, the values of one rounding lattice are about this common or more
 UNEVEN = 3  # a step this many times its neighbour's is a gap in the data, not a rounding step
+THIN = 1 / 3  # of the next value's weight. Where rounded data stop abruptly, the last value has half or more.
 LEAST_PART = 0.2  # of the weight within its step, for a tie to make a ripple
 
 
@@ -34,7 +35,8 @@ class End(NamedTuple):
     extreme: float
     edge: float  # where the data seem to stop: one gap further out, or up to half a rounding step
     gap: float  # between distinct values there
-    is_tied: bool
+    is_tied: bool = False
+    thins_out: bool = False  # known only of rounded data
 
     @property
     def next_value(self) -> float:
@@ -131,9 +133,11 @@ class _Runs:
         outermost, inward = (0, slice(None)) if outward < 0 else (-1, slice(None, None, -1))
         extreme = float(self.values[outermost])
         if self.lengths[outermost] > 1:
-            return End(outward, extreme, float(self.reach[outermost]), float(self.steps[outermost]), True)
+            last, last_but_one = self.totals[inward][:2]
+            edge, step = float(self.reach[outermost]), float(self.steps[outermost])
+            return End(outward, extreme, edge, step, is_tied=True, thins_out=last < THIN * last_but_one)
         gap = abs(float(self.values[inward][OUTER_GAPS]) - extreme) / OUTER_GAPS
-        return End(outward, extreme, extreme + outward * gap / surplus, gap, False)
+        return End(outward, extreme, extreme + outward * gap / surplus, gap)
 
 
 def _steps(distinct: Floats, totals: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The note that says what was chosen, and why."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -15,8 +16,9 @@ MOST_NAMED = 4  # point masses
 
 class Reasons(NamedTuple):
     atoms: dict[float, float]
-    trial: Trial | None = None  # None if every value is an atom
+    trial: Trial | None = None  # None if the values that are not atoms are too few
     limits: Interval = OPEN
+    rule: str | None = None  # which then gave h, if there are any
 
 
 def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
@@ -27,7 +29,9 @@ def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
 def _clauses(settings: Mapping[str, Any], reasons: Reasons) -> Iterator[str]:
     trial = reasons.trial
     if settings.get("atoms"):
-        yield _atoms(reasons.atoms) if trial else f"no curve, as there are only {len(reasons.atoms)} distinct values"
+        yield _atoms(reasons.atoms)
+    if reasons.rule and "bandwidth" in settings:
+        yield f"h = {rounded(settings['bandwidth'])} from the {reasons.rule} rule, as there is too little to choose by"
     if trial is None:
         return
     if constants := settings.get("scale_constants"):
@@ -47,6 +51,8 @@ def _clauses(settings: Mapping[str, Any], reasons: Reasons) -> Iterator[str]:
 
 
 def _atoms(atoms: dict[float, float]) -> str:
+    if math.isclose(sum(atoms.values()), 1, rel_tol=1e-12):
+        return f"shares and no curve, as there are only {len(atoms)} distinct values"
     if len(atoms) > MOST_NAMED:
         return f"{len(atoms)} point masses ({_percent(sum(atoms.values()))}), far more common than their neighbours"
     named = " and ".join(f"{value:.10g} ({_percent(share)})" for value, share in atoms.items())

@@ -15,10 +15,12 @@ from kdeviz.estimation.smoothers.debiased import WIDENING
 
 RUNGS = 11  # bandwidths that are tried, about √2 apart
 NARROWEST, WIDEST = 1 / 8, 4.0  # times a normal law's h: for a comb of peaks, and for a flat law between bounds
+MOST_IQRS = 2  # for the sd that goes with the entropy, which one wild value can inflate. A Cauchy law has 1.5.
 MARGIN = 2.5  # times the widest h, past an open end. Twice this is as good as any wider gap between values.
 STEPS_PER_H = 1.5  # of the lattice, at the narrowest h
 MOST_NODES = 2048
 CUSHION = 0.15  # the rough density's part in each prediction, so that no lone value can decide
+MOST_GAIN = 20  # times the rough density. A higher prediction comes from a lump in the digest.
 TEMPERATURE = 2.0  # h is averaged over the ladder, and a score this much lower has 1/e of the weight
 SHARPENING = 0.9  # the likelihood minds the tails more than the eye does, so its h is a little wide for the peaks
 RIPPLE_FREE = 0.65  # the h, in rounding steps, that leaves a ripple of 0.1% in the corrected estimate
@@ -39,15 +41,13 @@ class Trial:
     h: float  # for the Gaussian kernel and the whole sample, in the scale
     held_up: bool  # by the rounding step
     score: float
-    _ends: Interval  # the lowest and the highest point, in the scale
-    _tails: tuple[Floats, Floats]  # the share further out than each whole number of steps past them
-    _step: float
+    knots: Floats  # ascending, in the scale
+    below: Floats  # the curve's share below each knot
 
-    def share_past(self, limit: float, outward: int) -> float:
-        """The share of the curve beyond a limit that lies outside the data."""
-        side = int(outward > 0)
-        steps = outward * (float(self.scale.forward(limit)) - self._ends[side]) / self._step
-        return float(np.interp(steps, np.arange(len(self._tails[side])), self._tails[side], right=0.0))
+    def share_past(self, value: float, outward: int) -> float:
+        """The share of the curve below a value if `outward` is −1, and above it if 1."""
+        below = float(np.interp(self.scale.forward(value), self.knots, self.below))
+        return below if outward < 0 else 1 - below
 
 
 def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing) -> Trial:
@@ -56,30 +56,34 @@ def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing
     The likelihood alone would pay for a false bump whenever chance offers one.
     """
     points = _inside(digest, scale.domain)
-    t, slopes = scale.forward(points), scale.slope(points)
-    rough = digest.rough_density / slopes
+    t, rough = scale.forward(points), digest.rough_density / scale.slope(points)
     least = _ripple_free(digest, scale)
-    usual = _normal_bandwidth(digest, rough) * (WIDENING if smoothing.debias else 1)
-    narrowest = max(NARROWEST * usual, least)
-    widest = max(WIDEST * usual, 2 * narrowest)
+    usual = _normal_bandwidth(digest, scale, rough) * (WIDENING if smoothing.debias else 1)
+    wanted = _ladder(max(NARROWEST * usual, least), WIDEST * usual)
 
-    positions = _closed_up(t, Interval(*scale.forward(bounds)), MARGIN * widest)
-    size = min(fft.next_fast_len(math.ceil(positions[-1] / narrowest * STEPS_PER_H) + 1, real=True), MOST_NODES)
+    positions = _closed_up(t, Interval(*scale.forward(bounds)), MARGIN * wanted[-1])
+    size = min(fft.next_fast_len(math.ceil(positions[-1] / wanted[0] * STEPS_PER_H) + 1, real=True), MOST_NODES)
     step = float(positions[-1]) / size
-    narrowest = max(narrowest, STEPS_PER_H * step)
-    ladder = np.geomspace(narrowest, max(widest, 2 * narrowest), RUNGS)
+    ladder = _ladder(max(wanted[0], STEPS_PER_H * step), wanted[-1])
     lattice = Lattice(positions[1:-1] / step, digest.weights, size, smoothing.wraps)
     curves = lattice.curves(ladder / step, smoothing.debias)
 
     # Relative to the rough density, in which the scale's slope and the data's units cancel.
-    scores = np.log(curves.left_out / (rough * step) + CUSHION) @ digest.weights - curves.freedom
-    rung, score = _best_rung(scores, ladder)
+    gains = np.minimum(curves.left_out / step, MOST_GAIN * rough) / rough
+    rung, score = _best_rung(np.log(gains + CUSHION) @ digest.weights - curves.freedom, ladder)
+    if ladder[-1] > wanted[-1]:  # too strung out for the lattice: the kernels now reach across the shortened gaps
+        score = -math.inf
     h = float(ladder[0] * (ladder[1] / ladder[0]) ** rung)
     h *= digest.surplus ** (-1 / 9 if smoothing.debias else -1 / 5)  # the rates at which the best h shrinks
 
-    heights = curves.heights[round(rung)]
-    tails = _tail(heights, lattice.positions[0]), _tail(heights[::-1], size - lattice.positions[-1])
-    return Trial(scale, bounds, max(h, least), h < least / SHARPENING, score, Interval(t[0], t[-1]), tails, step)
+    ends = t[0] - positions[1], t[-1] + positions[-1] - positions[-2]
+    knots = np.interp(step * np.arange(size + 1), positions, np.concatenate((ends[:1], t, ends[1:])))
+    below = np.concatenate(([0.0], np.cumsum(curves.heights[round(rung)])))
+    return Trial(scale, bounds, max(h, least), h < least / SHARPENING, score, knots, below)
+
+
+def _ladder(narrowest: float, widest: float) -> Floats:
+    return np.geomspace(narrowest, max(widest, 2 * narrowest), RUNGS)
 
 
 def _inside(digest: Digest, domain: Interval) -> Floats:
@@ -87,10 +91,11 @@ def _inside(digest: Digest, domain: Interval) -> Floats:
     return np.clip(digest.points, (domain.lower + digest.lower.extreme) / 2, (domain.upper + digest.upper.extreme) / 2)
 
 
-def _normal_bandwidth(digest: Digest, rough: Floats) -> float:
+def _normal_bandwidth(digest: Digest, scale: Scale, rough: Floats) -> float:
     """That of the normal law with the same entropy. Unlike the quartiles, the entropy ignores gaps between clusters."""
     sd = math.exp(-(np.log(rough) @ digest.weights) / digest.n) / math.sqrt(2 * math.pi * math.e)
-    return sd * (4 / 3 / digest.n) ** 0.2
+    lower, upper = scale.forward(digest.quantile(np.array([0.25, 0.75]))).tolist()
+    return min(sd, MOST_IQRS * (upper - lower) or sd) * (4 / 3 / digest.n) ** 0.2
 
 
 def _ripple_free(digest: Digest, scale: Scale) -> float:
@@ -115,9 +120,3 @@ def _best_rung(scores: Floats, ladder: Floats) -> tuple[float, float]:
     weights = np.exp((between - between.max()) / TEMPERATURE)
     rung = max(weights @ rungs / weights.sum() + math.log(SHARPENING, ladder[1] / ladder[0]), 0.0)
     return float(rung), float(np.interp(rung, rungs, between))
-
-
-def _tail(heights: Floats, position: float) -> Floats:
-    """The share of a curve that lies below a position, below one step less, and so on down to 0."""
-    below = np.concatenate(([0.0], np.cumsum(heights[: math.ceil(position)])))
-    return np.interp(position - np.arange(len(below)), np.arange(len(below)), below)

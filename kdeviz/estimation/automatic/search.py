@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kdeviz.estimation.arrays import Interval
 from kdeviz.estimation.automatic.candidates import PricedBound, PricedScale, bound_at
-from kdeviz.estimation.automatic.digest import Digest
+from kdeviz.estimation.automatic.digest import Digest, End
 from kdeviz.estimation.automatic.scoring import Smoothing, Trial, try_out
 
 OPEN = Interval(-math.inf, math.inf)
@@ -32,23 +32,26 @@ def best_trial(question: Question) -> Trial:
 
 
 def _priced_trials(question: Question, priced: PricedScale) -> Iterator[tuple[Trial, float]]:
-    """Each with its score less its price. A bound is tried only at an end where the open curve spills over."""
+    """Each with its score less its price."""
     digest, scale = question.digest, priced.scale
     first = try_out(digest, scale, question.bounds or OPEN, question.smoothing)
     yield first, first.score - priced.price
     if question.bounds or not priced.may_be_bounded:
         return
 
-    options = []
-    for end, limit in zip((digest.lower, digest.upper), question.limits, strict=True):
-        bound = bound_at(end, limit)
-        spills = first.share_past(digest.points[0 if end.outward < 0 else -1], end.outward) * digest.n > SUSPECT_SPILL
-        possible = scale.domain.lower < bound.position < scale.domain.upper
-        options.append([PricedBound(end.outward * math.inf, 0.0), *([bound] if spills and possible else [])])
-    for lower, upper in list(product(*options))[1:]:
+    lowers = _bounds_to_try(first, digest, digest.lower, question.limits.lower)
+    uppers = _bounds_to_try(first, digest, digest.upper, question.limits.upper)
+    for lower, upper in list(product(lowers, uppers))[1:]:
         trial = try_out(digest, scale, Interval(lower.position, upper.position), question.smoothing)
         cheaper, dearer = sorted((lower.price, upper.price))
         yield trial, trial.score - priced.price - dearer - SECOND_BOUND * cheaper
+
+
+def _bounds_to_try(unbounded: Trial, digest: Digest, end: End, limit: float) -> list[PricedBound]:
+    """None at all, and then one if the open curve spills over this end."""
+    none, bound, domain = PricedBound(end.outward * math.inf, 0.0), bound_at(end, limit), unbounded.scale.domain
+    spill = digest.n * unbounded.share_past(digest.points[0 if end.outward < 0 else -1], end.outward)
+    return [none, bound] if bound and spill > SUSPECT_SPILL and domain.lower < bound.position < domain.upper else [none]
 
 
 def _kept_within(trial: Trial, limits: Interval) -> Trial:
