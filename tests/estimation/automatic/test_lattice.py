@@ -26,6 +26,8 @@ def estimate(at, x, debias, wraps):
 def test_the_curve_and_its_predictions_are_those_of_refitting_without_each_value(debias, wraps):
     curves = Lattice(X, np.ones(len(X)), SIZE, wraps).curves(np.array([H]), debias)
     assert curves.heights[0] == pytest.approx(estimate(np.arange(SIZE) + 0.5, X, debias, wraps), rel=2e-3)
-    some = np.arange(0, len(X) - 10, 20)
-    refitted = [estimate(X[[i]], np.delete(X, i), debias, wraps)[0] for i in some]
-    assert curves.left_out[0, some] == pytest.approx(refitted, rel=1e-2 if debias else 2e-3)
+    refitted = np.array([estimate(X[[i]], np.delete(X, i), debias, wraps)[0] for i in range(0, len(X) - 10, 5)])
+    errors = curves.left_out[0, : len(X) - 10 : 5] / refitted - 1
+    # The corrected estimate's are right to first order only. A score adds them up, so their mean is what counts.
+    assert abs(errors.mean()) < 2e-3
+    assert np.abs(errors).max() < (0.03 if debias else 2e-3)
