@@ -1,6 +1,7 @@
 """Time, memory and error beside other libraries, all with the Gaussian kernel at the same h."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 from arviz import kde as arviz_kde
@@ -10,9 +11,11 @@ from statsmodels.nonparametric.kde import KDEUnivariate
 
 import kdeviz
 from tests import direct
-from tests.benchmarks.timing import best_time, ms, peak_bytes, power, print_table
+from tests.benchmarks.timing import best_times, ms, peak_bytes, power, print_table
 
 KINDS = ("normal", "log-normal", "cauchy", "outlier")
+SIZES = (10**3, 10**5, 10**6, 10**7)
+MOST_FOR_SCIPY = 10**5  # which takes seconds
 POINTS = 1024
 
 
@@ -40,21 +43,36 @@ FFT_PEERS = {
 
 def run():
     warnings.simplefilter("ignore")
-    libraries, rows = {"kdeviz": with_kdeviz, **FFT_PEERS, "SciPy": with_scipy}, []
+    libraries, times, errors = {"kdeviz": with_kdeviz, **FFT_PEERS, "SciPy": with_scipy}, [], []
     for kind in KINDS:
-        for n in (10**exponent for exponent in range(2, 8)):
+        for n in SIZES if kind == "normal" else (SIZES[0], SIZES[2]):
             x = direct.make_sample(kind, n)
             sample = kdeviz.Sample(x)
             h, at = kdeviz.kde(sample).h, np.quantile(x, np.linspace(0.02, 0.98, 15))
             exact = direct.pdf(x, at, h)
-            cells = [ms(best_time(refitter(sample, h), 30))]
-            for name, curve in libraries.items():
-                cells.append("not run" if name == "SciPy" and n > 10**5 else measured(curve, x, h, at, exact))
-            rows.append([kind, power(n), *cells])
-    print(
-        "\nEach cell: milliseconds / peak memory as a multiple of the input / error of the drawn curve over its peak."
-    )
-    print_table(["Sample", "n", "kdeviz refit", *libraries], rows)
+            tried = [curve for name, curve in libraries.items() if name != "SciPy" or n <= MOST_FOR_SCIPY]
+            skipped = ["not run"] * (len(libraries) - len(tried))
+            refit, *fits = best_times(refitter(sample, h), *(partial(curve, x, h) for curve in tried), repeats=2)
+            times.append([kind, power(n), ms(refit), *marked(fits, ms), *skipped])
+            gaps = [abs(np.interp(at, *curve(x, h)) - exact).max() / exact.max() for curve in tried]
+            errors.append([kind, power(n), *marked(gaps, percent), *skipped])
+    print("\nMilliseconds for one fit of an array, the fastest in bold. A refit is a new h on a prepared `Sample`.")
+    print_table(["Sample", "n", "kdeviz refit", *libraries], times)
+    print("The drawn curve's largest error, as a share of the true peak, the least in bold.")
+    print_table(["Sample", "n", *libraries], errors)
+
+    x = direct.make_sample("normal", 10**6)
+    peaks = {name: peak_bytes(partial(libraries[name], x, 0.06)) / x.nbytes for name in ("kdeviz", *FFT_PEERS)}
+    listed = ", ".join(f"{name} {peak:.1f}" for name, peak in peaks.items())
+    print(f"Peak memory at 10⁶, as a multiple of the input: {listed}.")
+
+
+def marked(figures, write):
+    return [f"**{write(figure)}**" if figure == min(figures) else write(figure) for figure in figures]
+
+
+def percent(share):
+    return f"{np.format_float_positional(100 * share, precision=1, fractional=False, trim='-')}%"
 
 
 def picture(path="assets/outlier.png"):
@@ -76,13 +94,3 @@ def refitter(sample, h):
     """A new h every time, so that nothing is found in a cache."""
     rng = np.random.default_rng(0)
     return lambda: with_kdeviz(sample, h * rng.uniform(0.98, 1.02))
-
-
-def measured(curve, x, h, at, exact):
-    try:
-        error = abs(np.interp(at, *curve(x, h)) - exact).max() / exact.max()
-    except ValueError:
-        return "fails"
-    seconds, memory = best_time(lambda: curve(x, h), 3 if len(x) > 10**5 else 7), peak_bytes(lambda: curve(x, h))
-    shown = f"{error:.0e}".replace("e-0", "e-") if error < 0.95 else f"{error:.0f}"
-    return f"{ms(seconds)} / {memory / x.nbytes:.3g} / {shown}"

@@ -1,4 +1,4 @@
-"""The whole backtest table beside pandas, and a cross-validation cell beside pairwise sums."""
+"""What EWMA gains on a price history, and the time of backtests and of a cross-validation cell."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ import kdeviz
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
 from kdeviz.analysis.risk.table import backtest_table
 from tests import direct
-from tests.benchmarks.timing import at_least, at_most, best_time, best_times, print_targets
+from tests.benchmarks.timing import best_time, best_times, ms, print_table
 
 
 def pairwise_bandwidth(x):
@@ -22,18 +22,32 @@ def pairwise_bandwidth(x):
 
 
 def run():
-    returns = pd.Series(np.diff(np.log(kdeviz.read("example:usdjpy").Close))[-2000:])
+    history = np.diff(np.log(kdeviz.read("example:usdjpy").Close))
+    rows = [[f"{days:,}", *gain(history, days)] for days in (len(history) - WINDOWS[0], 1000)]
+    print("\nUSD/JPY, kernel-quantile at p = 0.01 with a window of 252 days.")
+    print_table(["Days tested", "Quantile loss, EWMA / plain", "Coverage p, plain", "Coverage p, EWMA"], rows)
+
+    returns = pd.Series(history[-2000:])
 
     def rolling():
         return [returns[-(w + 1000) : -1].rolling(w).quantile(p) for w in WINDOWS for p in PROBABILITIES]
 
     table, peer = best_times(lambda: backtest_table(returns.to_numpy()), rolling)
+    density = best_time(lambda: kdeviz.backtest(returns, method="density"), 1)
     cell = best_time(lambda: kdeviz.simulate(n=1000, bandwidth="cv", runs=200), 3)
     samples = [direct.make_sample("normal", 1000, seed) for seed in range(5)]
     pairwise = 40 * best_time(lambda: [pairwise_bandwidth(x) for x in samples], 1)
-    print_targets(
+    print_table(
+        ["Job", "ms", "Beside"],
         [
-            at_most("Table 5.2, 72 backtests / pandas' 12 rolling quantiles", table / peer, 10),
-            at_least("Pairwise sums (5 runs timed, times 40) / a 200-run cv cell at n = 1,000", pairwise / cell, 50),
-        ]
+            ["Table 5.2: 72 backtests of 1,000 days", ms(table), f"{ms(peer)} for pandas' 12 rolling quantiles"],
+            ["One `density` backtest of 1,000 days", ms(density), ""],
+            ["200 runs of `cv` at n = 1,000", ms(cell), f"{ms(pairwise)} by pairwise sums (5 runs, times 40)"],
+        ],
     )
+
+
+def gain(returns, days):
+    plain, ewma = (kdeviz.backtest(returns, days=days, volatility=kind) for kind in ("none", "ewma"))
+    figures = ewma.quantile_loss / plain.quantile_loss, plain.coverage_p_value, ewma.coverage_p_value
+    return [f"{figure:.2f}" for figure in figures]

@@ -1,4 +1,4 @@
-"""The library's speed and memory targets."""
+"""How long each kind of fit takes as the data grow, beside KDEpy, the fastest peer on large arrays."""
 
 import compileall
 import statistics
@@ -11,53 +11,52 @@ from KDEpy import FFTKDE
 
 import kdeviz
 from tests import direct
-from tests.benchmarks.peers import FFT_PEERS, KINDS, POINTS, refitter, with_kdeviz
-from tests.benchmarks.timing import at_least, at_most, best_times, peak_bytes, power, print_targets
+from tests.benchmarks.peers import FFT_PEERS, POINTS, refitter, with_kdeviz
+from tests.benchmarks.timing import best_times, ms, peak_bytes, power, print_table
+
+SIZES = (10**3, 10**5, 10**6, 10**7)
+STARTS = 9
 
 
 def run():
     warnings.simplefilter("ignore")
-    rows = [row for exponent in range(2, 8) for row in targets_at(10**exponent)]
+    columns = [measured(direct.make_sample("normal", n)) for n in SIZES]
+    print("\nMilliseconds on normal values, curve included. In brackets, the ratio to KDEpy's fit of the same kind.")
+    print_table(["", *map(power, SIZES)], [[job, *(column[job] for column in columns)] for job in columns[0]])
+
     compileall.compile_dir(kdeviz.__path__[0], quiet=1)  # as pip does, and as the dependencies are
     imports = ("import kdeviz", "import numpy, param, scipy.fft, scipy.special")
-    pairs = [[started(line) for line in imports] for _ in range(25)]
-    print_targets(
-        [
-            *sorted(rows, key=lambda row: row[0].split(", n = ")[0]),
-            at_most("import kdeviz / its dependencies", statistics.median(a / b for a, b in pairs), 1.2),
-        ]
+    ours, theirs = map(statistics.median, zip(*([*map(started, imports)] for _ in range(STARTS)), strict=True))
+    print(f"`import kdeviz` takes {ours:.2f} s, and its dependencies alone {theirs:.2f} s.")
+
+
+def measured(x):
+    sample, rounded = kdeviz.Sample(x), x.round(2)
+    h, repeats = kdeviz.kde(sample).h, 2 if len(x) > 10**6 else 7
+    peer, fixed, tied, refit = best_times(
+        lambda: FFT_PEERS["KDEpy"](x, h),
+        lambda: with_kdeviz(x, h),
+        lambda: with_kdeviz(rounded, h),
+        refitter(sample, h),
+        repeats=repeats,
     )
+    peers_rule, rule, sort = best_times(
+        lambda: FFTKDE(bw="ISJ").fit(x).evaluate(POINTS),
+        lambda: kdeviz.kde(x).y,
+        lambda: x.copy().sort(),
+        repeats=repeats // 2,
+    )
+    return {
+        "A given h": f"{ms(fixed)} ({fixed / peer:.2g})",
+        "A given h, on values rounded to 0.01": f"{ms(tied)} ({tied / peer:.2g})",
+        "A new h on a prepared `Sample`": f"{ms(refit)} ({refit / peer:.2g})",
+        "The default rule, beside KDEpy's ISJ": f"{ms(rule)} ({rule / peers_rule:.2g})",
+        "NumPy's sort alone": ms(sort),
+        "Peak memory of the default fit, in inputs": f"{peak_bytes(lambda: kdeviz.kde(x).y) / x.nbytes:.1f}",
+    }
 
 
 def started(line):
     start = time.perf_counter()
     subprocess.run([sys.executable, "-c", line], check=True)
     return time.perf_counter() - start
-
-
-def targets_at(n):
-    x, at, repeats = direct.make_sample("normal", n), f", n = {power(n)}", 3 if n > 10**6 else 12
-    sample = kdeviz.Sample(x)
-    h = kdeviz.kde(sample).h
-    refit, fixed, auto, isj, *peers = best_times(
-        refitter(sample, h),
-        lambda: with_kdeviz(x, h),
-        lambda: kdeviz.kde(x).y,
-        lambda: FFTKDE(bw="ISJ").fit(x).evaluate(POINTS),
-        *(lambda curve=curve: curve(x, h) for curve in FFT_PEERS.values()),
-        repeats=repeats,
-    )
-    yield at_most("Default rule from an array / KDEpy's ISJ fit" + at, auto / isj, 1)
-    yield at_most("Fixed h from an array / KDEpy's fit" + at, fixed / peers[0], 2.5)
-    if n == 1000:
-        yield at_least("KDEpy's fit / refit" + at, peers[0] / refit, 1)
-    if n < 10**6:
-        return
-    yield at_least("Fastest peer / refit" + at, min(peers) / refit, 5 if n == 10**6 else 20)
-    yield at_most("Peak memory beyond the input / the input" + at, peak_bytes(lambda: kdeviz.kde(x).y) / x.nbytes, 3)
-    arrays = [direct.make_sample(kind, n) for kind in KINDS]
-    refits = best_times(*(refitter(s, kdeviz.kde(s).h) for s in map(kdeviz.Sample, arrays)))
-    fits = best_times(*(lambda v=v: kdeviz.kde(v).y for v in arrays), repeats=2)
-    for what, (normal, *others) in (("Refit", refits), ("Whole fit", fits)):
-        worst = max(others)
-        yield at_most(f"{what}, worst tails / normal{at} ({KINDS[1 + others.index(worst)]})", worst / normal, 5)
