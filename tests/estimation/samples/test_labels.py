@@ -21,7 +21,9 @@ def share_under_five(x, weights):
         lambda column: column.to_frame(),
         lambda column: column.set_axis(pd.MultiIndex.from_arrays([["a", "a"], column.index])),
         xr.DataArray,
-        lambda column: dd.from_pandas(column, 1).map_partitions(lambda part: part.loc[column.index]),
+        lambda column: dd.from_pandas(column, 1).map_partitions(
+            lambda part: part.loc[column.index], meta=column.iloc[:0]
+        ),
     ],
 )
 def test_weights_follow_their_labels(held):
