@@ -13,7 +13,7 @@ from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, make_kernel
+from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, in_fejer_family, make_kernel
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.samples.observations import Numbers
 from kdeviz.estimation.samples.sample import Sample
@@ -146,12 +146,22 @@ def forecast(windows: Windows, probabilities: Sequence[float], method: str, sett
     return METHODS[method](windows, probabilities, settings)
 
 
-def cautions(p: float, method: str, settings: RiskSettings) -> list[str]:
+def cautions(p: float, method: str, settings: RiskSettings, with_shortfall: bool = True) -> list[str]:
     """Sentences on a forecast that may not mean what it seems to."""
     found = []
     if p > 0.5:
         found.append(
             f"p is the tail's probability, so {p:g} forecasts a gain. For the {100 * p:g}% level, use p = {1 - p:g}."
+        )
+    if method == "density" and settings.kernel == "fejer":
+        found.append(
+            "The fejer kernel's tails fall only as 1/x², so the density method's value at risk and expected shortfall "
+            "are the kernel's and not the data's, and overstate the loss. Choose another kernel or method."
+        )
+    elif method == "density" and in_fejer_family(settings.kernel) and with_shortfall:
+        found.append(
+            f"With the {settings.kernel} kernel the far tail is partly the kernel's and not the data's, so the density "
+            "method's expected shortfall can be well off, either way. Compare it with the gaussian kernel's."
         )
     return found
 

@@ -1,6 +1,7 @@
 """Many backtests at once, as in Kosta (2015), Table 5.2."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kdeviz.analysis.risk.backtests import ALPHA, DAYS, PROBABILITIES, WINDOWS, Backtest, run_backtests
@@ -64,7 +65,8 @@ def backtest_table(
             name: run_backtests(returns, past, probabilities, models[name].method, chosen[name]) for name in models
         }
         rows += [_row(name, tests[name][level]) for level in range(len(probabilities)) for name in models]
-    notes += [note for p in probabilities for name in models for note in cautions(p, models[name].method, chosen[name])]
+    for p, (name, model) in product(probabilities, models.items()):
+        notes += cautions(p, model.method, chosen[name], with_shortfall=False)
     table = pd.DataFrame(rows)
     table.attrs["notes"] = list(dict.fromkeys(notes))
     return table

@@ -222,7 +222,7 @@ class Sample:
     @cached_property
     def point_masses(self) -> tuple[float, ...]:
         """The values that are far more common than their neighbours."""
-        return point_masses(self.masses, self.rows.counts)
+        return () if self._distinct == self.n else point_masses(self.masses, self.rows.counts)
 
     @cached_property
     def squared_weights(self) -> Masses:

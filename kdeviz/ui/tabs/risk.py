@@ -120,7 +120,7 @@ def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> str
         "Coverage tests their count and their independence at once. A lower quantile loss is better."
     )
     header = ["model", "today's VaR", "expected shortfall", *RESULTS]
-    return text.table(header, rows, caption) + text.paragraphs(report.notes, "quiet")
+    return text.table(header, rows, caption) + text.paragraphs(report.notes, "notice")
 
 
 def _all_cells(report: RiskReport) -> str:

@@ -8,7 +8,8 @@ from scipy import integrate, optimize, stats
 import kdeviz
 from kdeviz.analysis.risk.backtests import Backtest
 from kdeviz.analysis.risk.forecasts import METHODS
-from kdeviz.analysis.risk.table import backtest_table
+from kdeviz.analysis.risk.report import RiskStudy
+from kdeviz.analysis.risk.table import RiskModel, backtest_table
 from tests import direct
 
 RETURNS = stats.t(4, 0, 0.01).rvs(400, random_state=3)
@@ -196,3 +197,30 @@ def test_density_method_takes_the_estimators_settings_and_other_methods_refuse_t
     assert risk == kdeviz.kde(RETURNS, **settings).quantile(0.01) != kdeviz.value_at_risk(RETURNS, method="density")
     with pytest.raises(kdeviz.KdevizError, match="means nothing to it"):
         kdeviz.backtest(RETURNS, days=5, **settings)
+
+
+@pytest.mark.parametrize("kernel", ["sinc", "vallee-poussin", "fejer-type"])
+def test_far_lobes_are_not_taken_for_losses(kernel):
+    normal = np.random.default_rng(0).normal(size=1000)
+    with pytest.warns(kdeviz.KdevizWarning, match="expected shortfall can be well off"):
+        risk = kdeviz.value_at_risk(normal, method="density", kernel=kernel)
+    assert risk == pytest.approx(stats.norm.ppf(0.01), abs=0.1)
+    assert normal.min() < risk.expected_shortfall < risk
+
+
+def test_the_fejer_kernels_own_tails_are_named_wherever_they_set_the_forecast():
+    with pytest.warns(kdeviz.KdevizWarning, match="the kernel's and not the data's, and overstate"):
+        kdeviz.backtest(RETURNS, days=2, method="density", kernel="fejer")
+    models = {kernel: RiskModel("density", kernel) for kernel in ("fejer", "sinc")}
+    (note,) = backtest_table(RETURNS, [0.01, 0.05], [252], 2, models).attrs["notes"]
+    assert note.startswith("The fejer kernel's tails")
+
+
+def test_a_study_gives_each_level_its_backtests_and_computes_the_table_once():
+    study = RiskStudy(np.tile(RETURNS, 2), None, "sinc", "ewma")
+    strict, loose = study.report(0.01, 252), study.report(0.05, 252)
+    assert strict.table is loose.table
+    expected = kdeviz.backtest(np.tile(RETURNS, 2), 0.05, days=548, kernel="sinc", volatility="ewma")
+    assert np.array_equal(loose.tests["kernel-quantile"].forecasts, expected.forecasts)
+    assert expected.violations == loose.table.query("p == 0.05 and model == 'sinc'").violations.item()
+    assert "expected shortfall can be well off" in loose.notes[0]
