@@ -9,6 +9,7 @@ from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import flag
 from kdeviz.estimation.samples.sample import Sample, as_sample
 from kdeviz.estimation.settings import SETTING_NAMES, Settings, changed_settings
+from kdeviz.quantities import DURATION, NUMBER, SECONDS_IN, Quantity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,22 +18,72 @@ if TYPE_CHECKING:
 
 
 class Density(Estimate):
-    """A kernel density estimate: `h`, `n`, the curve `x` and `y`, and `notes` on anything unusual."""
+    """A kernel density estimate: `h`, `n`, the curve `x` and `y`, and `notes` on anything unusual.
+
+    For dates, durations and times of day, the methods take and return such values. `h`, `x`, `atoms` and `settings`
+    stay floats: days since 1970, seconds, and hours since midnight. The density is per day, second or hour.
+    """
+
+    def pdf(self, at: Any) -> Any:
+        """The density at any points, in any order and shape. Its area and the atoms' shares sum to 1."""
+        return super().pdf(self._as_floats(at))
+
+    def logpdf(self, at: Any) -> Any:
+        """The logarithm of `pdf`, and −∞ where that is 0. With the Gaussian kernel it is finite however far out."""
+        return super().logpdf(self._as_floats(at))
+
+    def cdf(self, at: Any) -> Any:
+        """The share at or below each point, of the curve's area and the atoms together."""
+        return super().cdf(self._as_floats(at))
+
+    def quantile(self, p: Any) -> Any:
+        """The inverse of `cdf`: the least x at which it reaches p."""
+        return self._as_values(super().quantile(p))
+
+    def hdi(self, p: float = 0.95) -> list[tuple[Any, Any]]:
+        """The shortest set that holds the share p, as ascending (lower, upper): several if there are several modes."""
+        return [(self._as_values(lower), self._as_values(upper)) for lower, upper in super().hdi(p)]
+
+    def band(
+        self,
+        level: float = 0.95,
+        method: str = "exact",
+        undersmooth: float | bool | None = None,
+        at: Any = None,
+        seed: Any = None,
+        *,
+        replicates: int = 500,
+    ) -> Band:
+        return super().band(level, method, undersmooth, self._as_floats(at), seed, replicates=replicates)
+
+    band.__doc__ = Estimate.band.__doc__
 
     def to_frame(self, band: Band | None = None) -> "pd.DataFrame":
         """The curve as columns x and density; with a band, at the band's points and with lower, upper and se."""
         import pandas as pd
 
         if band is None:
-            return pd.DataFrame({"x": self.x, "density": self.y})
+            return pd.DataFrame({"x": self._as_values(self.x), "density": self.y})
         columns = {"density": self.pdf(band.x), "lower": band.lower, "upper": band.upper, "se": band.se}
-        return pd.DataFrame({"x": band.x, **columns})
+        return pd.DataFrame({"x": self._as_values(band.x), **columns})
 
     def plot(self, band: Band | None = None) -> "Chart":
         """The curve over a strip of the data, with the band shaded if one is given."""
         from kdeviz.charts.chart import density_chart
 
-        return density_chart(self, band)
+        return density_chart(self._in_floats(), band)
+
+    def _as_floats(self, at: Any) -> Any:
+        return at if Quantity.of(at) == NUMBER else self.data.quantity.to_floats(at)
+
+    def _as_values(self, floats: Any) -> Any:
+        return floats if self.data.quantity == NUMBER else self.data.quantity.from_floats(floats)
+
+    def _in_floats(self) -> Estimate:
+        """The same estimate with methods that return floats, as the charts need."""
+        plain = Estimate.__new__(Estimate)
+        plain.__dict__ = self.__dict__
+        return plain
 
     def _noting(self, notes: list[str]) -> Self:
         self._notes += notes
@@ -77,9 +128,13 @@ class Estimator(Settings):
 
     def _completed(self, sample: Sample) -> tuple[Settings, list[str]]:
         """The settings for this sample, and the note on those that were chosen for it."""
-        if not self.auto:
-            return self, []
         given = self._given()
+        # A time of day wraps at midnight, unless it is given other bounds or another boundary.
+        wraps = sample.quantity.period and "bounds" not in given and given.get("boundary", "wrap") == "wrap"
+        if wraps:
+            given |= {"bounds": sample.quantity.period, "boundary": "wrap"}
+        if not self.auto:
+            return Settings(**given) if wraps else self, []
         chosen = choose(sample, given)
         return Settings(**given, **chosen.settings), [chosen.note]
 
@@ -92,6 +147,20 @@ def kde(x: Any, weights: Any = None, weight_kind: str = "sampling", **settings: 
     >>> kde([0] * 30 + list(range(1, 71)), auto=True).atoms
     {0.0: 0.3}
     """
-    estimator, sample = Estimator(**settings), as_sample(x, weights, weight_kind)
+    sample = as_sample(x, weights, weight_kind)
+    estimator = Estimator(**_in_floats(settings, sample.quantity))
     completed, notes = estimator._completed(sample)
     return Density(sample, completed)._noting(notes)
+
+
+def _in_floats(settings: dict[str, Any], quantity: Quantity) -> dict[str, Any]:
+    """For dates, durations and times, bounds and atoms may be such values, and the bandwidth a length of time."""
+    if quantity == NUMBER:
+        return settings
+    settings = dict(settings)
+    for name in {"bounds", "atoms"} & settings.keys():
+        if Quantity.of(settings[name]) != NUMBER:
+            settings[name] = tuple(None if at is None else float(quantity.to_floats(at)) for at in settings[name])
+    if Quantity.of(settings.get("bandwidth")) == DURATION:
+        settings["bandwidth"] = float(DURATION.to_floats(settings["bandwidth"])) / SECONDS_IN[quantity.unit]
+    return settings
