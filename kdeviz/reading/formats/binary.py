@@ -10,9 +10,8 @@ import pyarrow.parquet
 
 from kdeviz.errors import KdevizError
 from kdeviz.reading import limits
-from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.frames import as_frame
+from kdeviz.reading.tables.frames import as_frame, with_text_typed
 from kdeviz.wording import listed
 
 QUICKLY_READ = 2**20  # bytes of a Parquet column of text, up to which it is read once more to be measured
@@ -69,15 +68,3 @@ def read_npy(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFram
     if array.ndim == 2 and len(array) > 1:
         limits.check_shape(array.shape[1])
     return with_text_typed(as_frame(array), overrides, notes)
-
-
-def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
-    """Read the numbers and dates that were stored as strings."""
-    texts = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]
-    table = {name: pa.table({name: frame[name]})[name].cast(pa.string()) for name in texts}
-    typed = type_columns(table, overrides, Habits())
-    read = to_frame({name: table[name] for name in typed.values}, typed, notes)
-    for name, column in read.items():
-        frame[name] = column
-    frame.attrs["units"] = read.attrs.get("units", {})
-    return frame
