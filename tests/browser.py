@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 QUIET = [
@@ -125,7 +126,7 @@ class Visitor:
     def data(self, name="estimate"):
         columns = self.read(name, "Object.fromEntries(Object.entries(m.data).map(([key, v]) => [key, Array.from(v)]))")
         assert columns is not None, f"no source named {name}"
-        return {key: np.array(values, dtype=float) for key, values in columns.items()}
+        return {key: np.array(values, dtype=str if key == "text" else float) for key, values in columns.items()}
 
     def shows(self, x, y, name="estimate"):
         """Wait until the plotted curve is this one."""
@@ -138,8 +139,32 @@ class Visitor:
 
         until(check)
 
+    def shows_estimate(self, d, name="estimate"):
+        """Wait until the chart shows this estimate, on a linear or a logarithmic axis."""
+
+        def check():
+            axis = self.read("density-chart", "m.toolbar.tools.find((t) => t.formatters).formatters['@x'].args")
+            at, y = self.data(name)["x"], self.data(name)["y"]
+            x, stretch = at, 1
+            if axis["logarithmic"]:
+                x = axis["knee"] * np.sinh(at * np.log(10)) if axis["knee"] else 10**at
+                stretch = np.log(10) * np.hypot(x, axis["knee"])
+            else:
+                np.testing.assert_allclose(x, d.x, rtol=1e-9, atol=1e-9 * np.ptp(d.extent))
+            assert self.subtitle().startswith(f"Data length = {d.n},") == bool(len(x)) == bool(len(d.x))
+            inside = slice(1, -1)  # an end may be a rounding error past a bound
+            expected = (d.pdf(x) * stretch)[inside]
+            np.testing.assert_allclose(y[inside], expected, atol=2e-4 * expected.max(initial=0))
+            if d.atoms:
+                assert self.data("atoms")["share"] == pytest.approx(list(d.atoms.values()))
+
+        until(check)
+
     def x_range(self):
         return self.read("density-chart", "[m.x_range.start, m.x_range.end]")
+
+    def address(self):
+        return self.page.evaluate("location.href")
 
     def subtitle(self):
         return self.read("subtitle", "m.text")

@@ -1,7 +1,7 @@
 """One estimate for each series of a dataset, with a shared bandwidth or their own."""
 
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from kdeviz.data.datasets import Dataset, LabelledSample
@@ -9,7 +9,10 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import Settings
-from kdeviz.wording import quoted
+from kdeviz.wording import listed, quoted
+
+DWARFED = 20  # with a typical series this many times larger, the shared h is under 0.55 of what a series needs
+OUTNUMBERED = 3  # enough to set apart a series that is small in itself
 
 
 class Fit(NamedTuple):
@@ -20,36 +23,96 @@ class Fit(NamedTuple):
 class Comparison(NamedTuple):
     dataset: Dataset
     fits: list[Fit]
-    failures: list[str]
+    h: float  # the number that, as the bandwidth, would give these fits
+    remarks: list[str]  # on series that are left out, and on the sharing of h
 
     @property
     def notes(self) -> list[str]:
-        several = len(self.dataset.series) > 1
-        own = [f"{series.label}: {note}" if several else note for series, fit in self.fits for note in fit.notes]
-        return [*self.dataset.notes, *self.failures, *own]
+        own = [_of(self.dataset, series, note) for series, fit in self.fits for note in fit.notes]
+        return list(dict.fromkeys([*self.dataset.notes, *self.remarks, *own]))
+
+    @property
+    def smoothed(self) -> list[Fit]:
+        """Those that have a curve, and not only point masses."""
+        return [fit for fit in self.fits if fit.estimate.inner]
+
+    @property
+    def usual_h(self) -> float:
+        """Silverman's h for the first curve, around which a slider ranges; 0 if there is no curve."""
+        return next((_usual_h(fit.estimate) for fit in self.smoothed), 0.0)
 
 
 def compare(
-    dataset: Dataset, settings: dict[str, Any], shared: bool = True, kind: Callable[..., Estimate] = Estimate
+    dataset: Dataset, settings: Mapping[str, Any], shared: bool = True, kind: Callable[..., Estimate] = Estimate
 ) -> Comparison:
     """Under a rule, the shared h is the geometric mean of each series' own.
 
-    A number is the first series' h. Unless it is shared, the others' follow in proportion to Silverman's rule.
+    A number is the shared h or, if none is shared, the first series', and the others' follow in proportion to
+    Silverman's rule. A series far smaller than the others has no say in the shared h, and gets a wider one.
     """
-    fits, errors, failures = [], [], []
+    common = Settings(**common_settings(dataset, settings))
+    fits, errors, remarks = [], [], []
     for series in dataset.series:
-        own = settings
-        if not shared and not isinstance(settings["bandwidth"], str):
-            ratio = silverman(series.sample) / silverman(dataset.series[0].sample)
-            own = settings | {"bandwidth": settings["bandwidth"] * ratio}
         try:
-            fits.append(Fit(series, kind(series.sample, Settings(**own), warn=False)))
+            fits.append(Fit(series, kind(series.sample, common, warn=False)))
         except KdevizError as error:
             errors.append(error)
-            failures.append(f"{quoted(series.label)} is not drawn. {error}")
+            remarks.append(f"{quoted(series.label)} is not drawn. {error}")
     if not fits:
         raise errors[0]
-    if shared and len(fits) > 1 and isinstance(settings["bandwidth"], str):
-        h = statistics.geometric_mean(fit.estimate.h for fit in fits)
-        fits = [Fit(series, estimate.refit(bandwidth=h, adjust=1.0)) for series, estimate in fits]
-    return Comparison(dataset, fits, failures)
+    smoothed = [fit for fit in fits if fit.estimate.inner]
+    h, by_rule = smoothed[0].estimate.h if smoothed else 0.0, isinstance(common.bandwidth, str)
+    if len(smoothed) < 2 or (by_rule and not shared):
+        return Comparison(dataset, fits, h, remarks)
+
+    if not shared:
+        factors = [_usual_h(fit.estimate) / _usual_h(smoothed[0].estimate) for fit in smoothed]
+    else:
+        factors = widening([fit.series for fit in smoothed])
+        voters = [fit for fit, factor in zip(smoothed, factors, strict=True) if factor == 1]
+        if by_rule:
+            h = statistics.geometric_mean(fit.estimate.h for fit in voters)
+            remarks += [_of(dataset, series, note) for series, fit in voters for note in _rule_notes(fit)]
+        if small := [fit.series.label for fit in smoothed if fit not in voters]:
+            remarks.append(f"With far fewer values than the others, {listed(small, 3)} got a wider h.")
+    widths = {fit.series: h * factor for fit, factor in zip(smoothed, factors, strict=True)}
+    fits = [Fit(series, _at(estimate, widths.get(series, 0.0))) for series, estimate in fits]
+    return Comparison(dataset, fits, h, remarks)
+
+
+def common_settings(dataset: Dataset, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings with what the dataset adds: a time of day wraps, and several series have one scale."""
+    common = dict(settings)
+    if dataset.quantity.period and common.get("bounds") is None:
+        common |= {"bounds": dataset.quantity.period, "boundary": "wrap"}
+    if len(dataset.series) > 1 and common.get("scale", "linear") != "linear" and not common.get("scale_constants"):
+        whole = Estimate(dataset.pooled, Settings(**common | {"adaptive": 0}), warn=False)
+        common["scale_constants"] = whole.scale.constants or None
+    return common
+
+
+def widening(series: Sequence[LabelledSample]) -> list[float]:
+    """What each series' share of one h is multiplied by: 1, or for a small one, what n^(−1/5) asks."""
+    sizes = [one.sample.effective_n for one in series]
+    typical = sum(size * size for size in sizes) / sum(sizes)  # of the series that a value finds itself in
+    limits = [OUTNUMBERED if one.small else DWARFED for one in series]
+    return [
+        (typical / size) ** 0.2 if typical > limit * size else 1.0 for size, limit in zip(sizes, limits, strict=True)
+    ]
+
+
+def _usual_h(estimate: Estimate) -> float:
+    return silverman(estimate.inner.data) * estimate.kernel.equivalent if estimate.inner else 0.0
+
+
+def _rule_notes(estimate: Estimate) -> tuple[str, ...]:
+    """They would be lost in a refit at a number."""
+    return estimate.inner.choice.notes if estimate.inner else ()
+
+
+def _at(estimate: Estimate, h: float) -> Estimate:
+    return estimate if h == estimate.h else estimate.refit(bandwidth=h, adjust=1.0)
+
+
+def _of(dataset: Dataset, series: LabelledSample, note: str) -> str:
+    return f"{series.label}: {note}" if len(dataset.series) > 1 else note

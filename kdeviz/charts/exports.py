@@ -2,58 +2,90 @@
 
 import csv
 import io
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 from bokeh.layouts import column
 from bokeh.models import CustomJS, CustomJSTickFormatter, SaveTool, Slider
 
 from kdeviz.charts.live import LiveChart, plotted
-from kdeviz.charts.style import TITLE, offline_page
-from kdeviz.scene.layers import Scene
+from kdeviz.charts.style import offline_page
+from kdeviz.estimation.parameters import to_text
+from kdeviz.estimation.settings import changed_settings
+from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
 
 _CLIMB = """
 const rung = cb_obj.value
 sources.forEach((source, number) => { source.data = curves[rung][number] })
-for (const band of bands) band.visible = rung == middle
+for (const mark of marks) mark.visible = rung == middle
 subtitle.text = subtitles[rung]
 """
 
 
 def slider_page(rungs: list[Scene]) -> str:
-    """The middle scene as an offline page whose slider steps through the others. A band belongs to the middle one."""
+    """The middle scene as an offline page whose slider steps through the others. Bands belong to the middle one."""
     middle, chart = len(rungs) // 2, LiveChart()
-    chart.show(rungs[middle])
+    scene = rungs[middle]
+    chart.show(scene)
     chart.figure.add_tools(SaveTool())
-    curves = [[plotted(layer, rung.log_y) for layer in rung.layers if layer.kind == "curve"] for rung in rungs]
-    subtitles = [rung.subtitle for rung in rungs]
-    widths = CustomJSTickFormatter(args={"h": [text.split("h = ")[1] for text in subtitles]}, code="return h[tick]")
+    if len(rungs) == 1:
+        return offline_page(chart.figure, scene.title)
+    widths = CustomJSTickFormatter(args={"h": [rung.h for rung in rungs]}, code="return h[tick]")
     slider = Slider(start=0, end=len(rungs) - 1, value=middle, title="h", format=widths, sizing_mode="stretch_width")
     slider.margin = (10, 40)
-    models = {
-        "sources": [chart.renderers["curve", number].data_source for number in range(len(curves[middle]))],
-        "bands": [renderer for (kind, _), renderer in chart.renderers.items() if kind == "band"],
+    arguments = {
+        "sources": [chart.drawn[curve.key].source for curve in scene.curves],
+        "marks": [renderer for mark in scene.of_kind(*ON_THE_CURVE) for renderer in chart.drawn[mark.key].renderers],
         "subtitle": chart.subtitle,
+        "curves": [[plotted(curve, rung.log_y) for curve in rung.curves] for rung in rungs],
+        "subtitles": [rung.subtitle for rung in rungs],
+        "middle": middle,
     }
-    arguments = {**models, "curves": curves, "subtitles": subtitles, "middle": middle}
     slider.js_on_change("value", CustomJS(args=arguments, code=_CLIMB))
-    return offline_page(column(chart.figure, slider, sizing_mode="stretch_both"), f"{TITLE}: {rungs[middle].x_label}")
+    return offline_page(column(chart.figure, slider, sizing_mode="stretch_both"), scene.title)
 
 
-def curves_csv(scene: Scene) -> str:
-    """The plotted curves and their bands, one below the other, with a column of labels if there are several."""
-    curves = [layer for layer in scene.layers if layer.kind == "curve"]
-    bands = {layer.number: layer.data for layer in scene.layers if layer.kind == "band"}
-    limits = ["lower", "upper"] if bands else []
+def settings_text(settings: Mapping[str, Any]) -> str:
+    """Those of the estimator's that are not the defaults, as a link writes them."""
+    return urlencode({name: to_text(value) for name, value in changed_settings(dict(settings)).items()}, safe=",")
+
+
+def curves_csv(scene: Scene, settings: str = "") -> str:
+    """The plotted curves, one below the other, each followed by its point masses. x is as the ticks give it.
+
+    A column is there only where the scene needs it. `settings` goes into the first row.
+    """
+    rows = [row for curve in scene.curves for row in _rows(scene, curve)]
+    if settings and rows:
+        rows[0]["settings"] = settings
+    known = ("series", "x", scene.y_label, "lower", "upper", "selection", "interval", "share", "settings")
+    used = {"x"}.union(*rows)
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*(["series"] if len(curves) > 1 else []), "x", scene.y_label, *limits])
-    for curve in curves:
-        label = [_as_text(curve.label)] if len(curves) > 1 else []
-        rows = np.column_stack([curve.data["x"], curve.data["y"], *(bands[curve.number][name] for name in limits)])
-        writer.writerows(label + row for row in rows.tolist())
+    writer = csv.DictWriter(text, [name for name in dict.fromkeys(known) if name in used], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
     return text.getvalue()
 
 
-def _as_text(label: str) -> str:
+def _rows(scene: Scene, curve: Layer) -> list[dict[str, Any]]:
+    own = {layer.kind: layer.data for layer in scene.layers if layer.number == curve.number}
+    x = curve.data["x"]
+    columns = {"x": scene.axis.cells(x), scene.y_label: curve.data["y"].tolist()}
+    if "band" in own:
+        columns |= {name: own["band"][name].tolist() for name in ("lower", "upper")}
+    for kind in ("selection", "interval"):
+        if kind in own:  # 1 where the curve is shaded
+            columns[kind] = np.isin(x, own[kind]["x"]).astype(int).tolist()
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    if "atoms" in own:
+        places = [scene.axis.cell(value) for value in own["atoms"]["value"].tolist()]
+        rows += [{"x": at, "share": share} for at, share in zip(places, own["atoms"]["share"].tolist(), strict=True)]
+    label = {"series": as_text(curve.label)} if len(scene.curves) > 1 else {}
+    return [label | row for row in rows]
+
+
+def as_text(label: str) -> str:
     """A spreadsheet takes a leading apostrophe to mean text, and would run a cell that starts like a formula."""
     return f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) or label.startswith(("\t", "\r")) else label

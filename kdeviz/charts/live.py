@@ -1,13 +1,15 @@
 """The main chart. It is built once and then changed in place, which is what lets it follow the slider."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.models import (
-    BasicTicker,
     BoxZoomTool,
     ColumnDataSource,
+    CustomJSHover,
+    Dodge,
+    GlyphRenderer,
     HoverTool,
     Legend,
     LegendItem,
@@ -17,130 +19,180 @@ from bokeh.models import (
     Range1d,
 )
 
-from kdeviz.charts.style import COLOURS, GREY, TITLE, colour, plain, titled_figure
-from kdeviz.scene.layers import Layer, Scene
+from kdeviz.charts.glyphs import FLOOR, Setting, glyphs
+from kdeviz.charts.style import plain, titled_figure
+from kdeviz.charts.ticks import HOVER_X, hover_terms, set_ticks
+from kdeviz.scene.scene import ON_THE_CURVE, Kind, Layer, Scene
 
-DASHES = ("solid", "dashed", "dotted", "dotdash", "dashdot")
-FLOOR = 1e-300  # stands for zero on a logarithmic axis
+STRIP_RANGE = (-0.2, 17.0)  # puts the strip's heights, which run from 0 to 1, in the margin under the curves
+ROW_PIXELS = 17  # the least in which a ridgeline's label fits
+LONGEST_ROW_LABEL = 24
+
+
+class Drawn(NamedTuple):
+    """One layer in the figure."""
+
+    source: Any
+    renderers: list[Any]
 
 
 class LiveChart:
     def __init__(self, on_toggle: Callable[[], None] | None = None) -> None:
         self._on_toggle = on_toggle
         self.figure, self.subtitle = titled_figure(
-            TITLE,
+            "",
             "",
             tools=["xpan", "xwheel_zoom", BoxZoomTool(dimensions="width"), "xzoom_in", "xzoom_out", "reset"],
             active_scroll="xwheel_zoom",
             x_range=Range1d(0, 1),
             y_range=Range1d(0, 1),
+            extra_y_ranges={"strip": Range1d(*STRIP_RANGE)},
+            extra_y_scales={"strip": LinearScale()},
             name="density-chart",
         )
-        self.figure.extra_y_ranges = {"strip": Range1d(0, 1)}
-        self.figure.extra_y_scales = {"strip": LinearScale()}
+        self.title = self.figure.above[-1]
+        self.title.name = "title"
         self.figure.add_layout(LogAxis(visible=False, axis_label_text_font_style="normal"), "left")
-        self.hover = HoverTool(renderers=[], mode="vline", visible=False)
+        self._x_text = CustomJSHover(code=HOVER_X)
+        self.hover = HoverTool(renderers=[], visible=False, formatters={"@x": self._x_text, "@y": "printf"})
         self.legend = Legend(click_policy="hide", inactive_fill_alpha=0.5, background_fill_alpha=0.6)
         self.figure.add_tools(self.hover)
         self.figure.add_layout(self.legend)
-        self.renderers: dict[tuple[str, int], Any] = {}
-        self._drawn: dict[tuple[str, int], Layer] = {}
-        self._entries: list[Any] = []
-        self._axes: tuple[str, str, bool] | None = None
+        self.drawn: dict[tuple[Kind, int], Drawn] = {}
+        self._baselines: list[Any] = []
+        self._shown: dict[str, object] = {}  # what each part of the figure was last made for
 
-    def show(self, scene: Scene, move_x: bool = True, move_y: bool = True) -> None:
+    def show(self, scene: Scene, move_x: bool = True) -> None:
         """Send only what differs from the scene before."""
-        if self._axes != (axes := (scene.x_label, scene.y_label, scene.log_y)):
-            self._axes = axes
-            self._drawn.clear()
+        if self._differs("axes", (scene.x_label, scene.y_label, scene.log_y, scene.axis, bool(scene.row_height))):
             self._label_axes(scene)
-        layers = {(layer.kind, layer.number): layer for layer in scene.layers}
-        for key, layer in layers.items():
-            if self._drawn.get(key) is not layer:
-                self._fill(layer, scene.log_y)
-        for key in self.renderers.keys() - layers.keys():
-            if len((source := self.renderers[key].data_source).data["x"]):
-                source.data = {column: np.zeros(0) for column in source.data}
-        self._drawn = layers
-        self.subtitle.text = scene.subtitle
-        if self._entries != (entries := [scene.hidden, *(layer[:3] for layer in scene.layers)]):
-            self._entries = entries
-            self._list_layers(scene.layers, scene.hidden)
-        self.figure.x_range.update(reset_start=scene.home[0], reset_end=scene.home[1])
+        if self._differs("title", scene.title):
+            self.title.text = plain(scene.title)
+        if self._differs("x ticks", scene.x_ticks):
+            set_ticks(self.figure.xaxis[0], self.figure.xgrid[0], scene.x_ticks)
+        self._lay_rows(scene)
+        self._fill(scene, scene.layers, set(self.drawn))
+        self.figure.x_range.update(reset_start=scene.home.lower, reset_end=scene.home.upper)
         if move_x:
             self.legend.location = "top_left" if scene.is_higher_on_the_right else "top_right"
-            self.figure.x_range.update(start=scene.x_range[0], end=scene.x_range[1])
-        if move_y:
-            bottom, top = scene.y_range
-            self.figure.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
+            self.figure.x_range.update(start=scene.x_range.lower, end=scene.x_range.upper)
+        bottom, top = scene.y_range
+        self.figure.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
+
+    def show_curves(self, scene: Scene) -> None:
+        """Only what depends on h, on the axes as they stand."""
+        kinds: tuple[Kind, ...] = ("curve", *ON_THE_CURVE)
+        self._fill(scene, scene.of_kind(*kinds), {key for key in self.drawn if key[0] in kinds})
 
     @property
     def hidden(self) -> tuple[str, ...]:
         """The labels that are switched off in the legend."""
         return tuple(item.renderers[0].name for item in self.legend.items if not item.renderers[0].visible)
 
+    def _differs(self, part: str, made_for: object) -> bool:
+        differs = part not in self._shown or self._shown[part] != made_for
+        self._shown[part] = made_for
+        return differs
+
     def _label_axes(self, scene: Scene) -> None:
         self.figure.xaxis.axis_label = plain(scene.x_label)
         self.figure.yaxis.axis_label = scene.y_label
-        self.hover.tooltips = [("curve", "$name"), ("x", "@x{%.5g}"), (scene.y_label, "@y{%.4g}")]
-        self.hover.formatters = {"@x": "printf", "@y": "printf"}
+        self.hover.tooltips = [("curve", "$name"), ("x", "@x{text}"), (scene.y_label, "@y{%.4g}")]
+        self.hover.mode = "mouse" if scene.row_height else "vline"
+        self._x_text.args = hover_terms(scene.axis)
         linear, logarithmic = self.figure.yaxis
         if logarithmic.visible != scene.log_y:
-            self.figure.y_range.update(start=scene.y_range[0], end=scene.y_range[1])
+            self.figure.y_range.update(start=scene.y_range.lower, end=scene.y_range.upper)
             self.figure.y_scale = LogScale() if scene.log_y else LinearScale()
             linear.visible, logarithmic.visible = not scene.log_y, scene.log_y
-            self.figure.ygrid.ticker = logarithmic.ticker if scene.log_y else BasicTicker()
+            self.figure.ygrid.ticker = (logarithmic if scene.log_y else linear).ticker
 
-    def _fill(self, layer: Layer, log_y: bool) -> None:
-        data = plotted(layer, log_y)
-        if (renderer := self.renderers.get((layer.kind, layer.number))) is None:
-            name = layer.kind if layer.kind != "curve" else "estimate"
-            source = ColumnDataSource(data, name=f"{name}-{layer.number}" if layer.number else name)
-            renderer = self.renderers[layer.kind, layer.number] = self._add(layer, source)
-            if toggled := self._on_toggle:
-                renderer.on_change("visible", lambda attr, old, new: toggled())
-        elif not all(map(np.array_equal, data.values(), renderer.data_source.data.values())):
-            renderer.data_source.data = data
+    def _lay_rows(self, scene: Scene) -> None:
+        """In a ridgeline, the y axis names the rows. Otherwise every baseline is 0."""
+        baselines, curves = scene.baselines, scene.curves
+        self._baselines += [Dodge() for _ in curves[len(self._baselines) :]]
+        for lift, baseline in zip(self._baselines, baselines, strict=False):
+            lift.value = baseline
+        labels = {at: _shortened(curve.label) for at, curve in zip(baselines, curves, strict=True)}
+        if self._differs("rows", rows := labels if scene.row_height else None):
+            set_ticks(self.figure.yaxis[0], None if scene.log_y else self.figure.ygrid[0], rows)
+            self.figure.min_height = ROW_PIXELS * len(rows) + 150 if rows else None
 
-    def _add(self, layer: Layer, source: Any) -> Any:
-        plot, own = self.figure, colour(layer.number)
-        match layer.kind:
-            case "curve":
-                dash = DASHES[layer.number // len(COLOURS)]
-                return plot.line("x", "y", source=source, color=own, line_width=2.2, line_dash=dash)
-            case "band":
-                return plot.varea("x", "lower", "upper", source=source, color=own, alpha=0.2)
-            case "histogram":
-                style = {"color": own, "fill_alpha": 0.15, "line_alpha": 0.3}
-                return plot.quad(left="left", right="right", top="y", bottom=FLOOR, source=source, **style)
-            case "ecdf":
-                return plot.step("x", "y", source=source, mode="after", color=own if layer.number else GREY)
-            case "strip":
-                row = 0.055 - 0.014 * (layer.number % 4)
-                return plot.scatter("x", row, source=source, y_range_name="strip", size=4, color=own, alpha=0.35)
-            case "truth":
-                return plot.line("x", "y", source=source, color=GREY, line_width=1.5, line_dash="dashed")
-            case _:
-                return plot.line("x", "y", source=source, line_width=1.3)
-
-    def _list_layers(self, layers: list[Layer], hidden: tuple[str, ...]) -> None:
-        """A layer with no label of its own is hidden and shown with its series' curve."""
-        items, curves = [], [layer for layer in layers if layer.kind == "curve"]
+    def _fill(self, scene: Scene, layers: list[Layer], replaced: set[tuple[Kind, int]]) -> None:
+        """Put these layers in the place of those."""
+        self.subtitle.text = scene.subtitle
+        setting = Setting(len(scene.curves) > 1, bool(scene.row_height), not scene.of_kind("ecdf"), not scene.h)
+        restyled = self._differs("setting", setting)
+        new = [layer for layer in layers if layer.key not in self.drawn]
         for layer in layers:
-            renderer = self.renderers[layer.kind, layer.number]
-            renderer.update(name=layer.label, visible=(layer.label or curves[layer.number].label) not in hidden)
-            if layer.kind == "reference":  # among several curves, colours are taken
-                renderer.glyph.line_color = GREY if len(curves) > 1 else colour(layer.number + 1)
-                renderer.glyph.line_dash = DASHES[layer.number % 5 if len(curves) > 1 else layer.number // 7]
-            if layer.label:
-                riders = [other for other in layers if layer.kind == "curve" and other[1:3] == (layer.number, "")]
-                members = [renderer, *(self.renderers[other.kind, other.number] for other in riders)]
-                items.append(LegendItem(label={"value": layer.label}, renderers=members))
-        self.legend.items = items
-        self.hover.renderers = [self.renderers[layer.kind, layer.number] for layer in curves]
+            if drawn := self.drawn.get(layer.key):
+                _set_data(drawn.source, plotted(layer, scene.log_y))
+            else:
+                self.drawn[layer.key] = Drawn(_source(layer, scene.log_y), [])
+        for key in replaced - {layer.key for layer in layers}:
+            source = self.drawn[key].source
+            _set_data(source, {name: np.zeros(0) for name in source.data})
+        if restyled:  # layers that this scene lacks would keep their old look
+            self.drawn = {layer.key: self.drawn[layer.key] for layer in scene.layers if layer.key in self.drawn}
+        for layer in layers if restyled else new:
+            self.drawn[layer.key].renderers[:] = self._renderers(layer, setting)
+        if restyled or new:
+            self.figure.renderers = [renderer for drawn in self.drawn.values() for renderer in drawn.renderers]
+        entries = setting, scene.hidden, [(layer.key, layer.label) for layer in scene.layers if layer.label]
+        if self._differs("legend", entries) or new:
+            self._list_layers(scene)
+
+    def _renderers(self, layer: Layer, setting: Setting) -> list[Any]:
+        options = {"data_source": self.drawn[layer.key].source}
+        options |= {"y_range_name": "strip"} if layer.kind == "strip" else {}
+        shapes = glyphs(layer.kind, layer.number, setting, self._baselines[layer.series])
+        renderers = [GlyphRenderer(glyph=shape, nonselection_glyph=None, **options) for shape in reversed(shapes)]
+        if toggled := self._on_toggle:
+            renderers[0].on_change("visible", lambda attr, old, new: toggled())
+        return renderers[::-1]
+
+    def _list_layers(self, scene: Scene) -> None:
+        """A layer with no label of its own is hidden and shown with its series' curve."""
+        labels = {layer.key: layer.label for layer in scene.layers if layer.label}
+        members: dict[tuple[Kind, int], list[Any]] = {key: [] for key in labels}
+        for (kind, number), drawn in self.drawn.items():
+            owner: tuple[Kind, int] = (kind, number) if (kind, number) in labels else ("curve", number)
+            if owner in members:
+                members[owner] += drawn.renderers[::-1]
+                for renderer in drawn.renderers:
+                    renderer.visible = labels[owner] not in scene.hidden
+        for key, label in labels.items():
+            self.drawn[key].renderers[-1].name = label
+        listed = [
+            key for key in labels if not (key[0] == "curve" and (scene.row_height or not (scene.h or len(labels) > 1)))
+        ]
+        self.legend.items = [_entry(labels[key], self.drawn[key].renderers[-1], members[key]) for key in listed]
+        self.legend.visible = bool(listed)
+        self.hover.renderers = [self.drawn[layer.key].renderers[-1] for layer in scene.curves]
 
 
 def plotted(layer: Layer, log_y: bool) -> dict[str, Any]:
     """A layer's columns as the axes can show them."""
-    heights = ("y", "lower", "upper") if log_y else ()
+    heights = ("y", "lower", "upper") if log_y and layer.kind != "strip" else ()
     return {name: np.maximum(values, FLOOR) if name in heights else values for name, values in layer.data.items()}
+
+
+def _entry(label: str, first: Any, members: list[Any]) -> Any:
+    return LegendItem(label={"value": label}, renderers=[first, *(other for other in members if other is not first)])
+
+
+def _source(layer: Layer, log_y: bool) -> Any:
+    """Named for tests, and tagged for the slider's script."""
+    name = "estimate" if layer.kind == "curve" else layer.kind
+    return ColumnDataSource(
+        plotted(layer, log_y), name=f"{name}-{layer.number}" if layer.number else name, tags=list(layer.key)
+    )
+
+
+def _set_data(source: Any, data: dict[str, Any]) -> None:
+    if not all(np.array_equal(values, source.data[name]) for name, values in data.items()):
+        source.data = data
+
+
+def _shortened(label: str) -> str:
+    return label if len(label) <= LONGEST_ROW_LABEL else label[: LONGEST_ROW_LABEL - 1] + "…"

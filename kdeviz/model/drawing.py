@@ -1,7 +1,7 @@
-"""From a dataset and a snapshot of the settings to all that the Density tab shows. Safe to run on any thread."""
+"""From a dataset and a snapshot of the settings to the main chart. Safe to run on any thread."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import cast
 
 from kdeviz.analysis.comparison import Comparison, compare
@@ -9,18 +9,33 @@ from kdeviz.analysis.laws import LAWS, fitted_law
 from kdeviz.api import Density
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.roles import looks_like_prices
-from kdeviz.errors import KdevizError
-from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.bands import Band
-from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.rules.plugin import silverman
+from kdeviz.estimation.scales import LINEAR
 from kdeviz.model.sources import Source
 from kdeviz.model.state import Snapshot
-from kdeviz.scene.layers import ChartOptions, Scene, build_scene, curve_points, with_bands
+from kdeviz.scene.layers import scene_of
+from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.placed import Placed, place_all
+from kdeviz.scene.scene import Scene
 
-RESAMPLED = ("bootstrap", "simultaneous")
-SEED = 0
-FINEST_RESAMPLED = 1 / 100  # of Silverman's h; below it the bootstrap would have to resample single values
+_AS_NAMED = ("log_x", "log_y", "layout", "height", "histogram", "references", "fit", "zoom", "whole", "hidden")
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[list[str]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What there is to say about a drawing, with every number in the units of its axis."""
+
+    shape: str  # of one curve, or how several differ
+    answers: list[str]  # about the selected range and the shaded interval
+    summary: Table
+    peaks: list[list[float]]  # of each curve, in the data's units
+    suspected_code: float | None  # a value that seems to stand for a missing one
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +43,46 @@ class Drawing:
     source: Source
     values: Snapshot  # the settings it was made with
     comparison: Comparison
-    look: ChartOptions
+    placed: list[Placed]
     scene: Scene
     notes: list[str]
     seconds: float  # that the curves took
+    findings: Findings | None = None  # once it is finished
 
     @property
     def dataset(self) -> Dataset:
         return self.comparison.dataset
 
     @property
+    def look(self) -> ChartOptions:
+        return self.placed[0].look
+
+    @property
     def density(self) -> Density:
         return cast(Density, self.comparison.fits[0].estimate)
 
     @property
+    def peaks(self) -> list[float]:
+        """Of the first curve."""
+        return self.findings.peaks[0] if self.findings and self.findings.peaks else []
+
+    @property
+    def h_unit(self) -> float:
+        """What h is divided by for display. On another smoothing scale it is not in the axis's units at all."""
+        return self.scene.axis.unit if self.density.scale == LINEAR else 1.0
+
+    @property
     def of_prices(self) -> bool:
-        dataset, series = self.comparison.dataset, self.comparison.fits[0].series
-        untouched = dataset.table is not None and dataset.request.transform == "none"
-        return untouched and series.column is not None and looks_like_prices(dataset.table, series.column)
+        table, series = self.dataset.table, self.comparison.fits[0].series
+        if table is None or series.column is None or self.dataset.request.transform != "none":
+            return False
+        if looks_like_prices not in series.derived:
+            series.derived[looks_like_prices] = looks_like_prices(table, series.column)
+        return series.derived[looks_like_prices]
+
+    def write(self, value: float) -> str:
+        """A value of the data as the axis gives it."""
+        return self.placed[0].write(value)
 
 
 def fit(dataset: Dataset, values: Snapshot) -> Comparison:
@@ -53,52 +90,34 @@ def fit(dataset: Dataset, values: Snapshot) -> Comparison:
 
 
 def draw(source: Source, dataset: Dataset, values: Snapshot) -> Drawing:
-    """Everything but the bands."""
+    """What can follow the slider."""
     start = time.thread_time()
     comparison, look = fit(dataset, values), _look(source, dataset, values)
-    missing = [name for name in look.references if not fitted_law(comparison.fits[0].series, name, look.fit)]
-    notes = [
-        f"The fitted {LAWS[name].label} law cannot hold all of these values, so it is not drawn." for name in missing
-    ]
+    placed, home = place_all(comparison, look)
+    scene = scene_of(dataset, placed, home)
+    notes = [*source.attribute("notes"), *comparison.notes, *_chart_notes(comparison, look)]
+    return Drawing(source, values, comparison, placed, scene, notes, time.thread_time() - start)
+
+
+def _chart_notes(comparison: Comparison, look: ChartOptions) -> list[str]:
+    series, estimate = comparison.fits[0]
+    missing = [name for name in look.references if not fitted_law(series, name, look.fit, estimate.atoms)]
+    notes = [f"No {LAWS[name].label} law can hold these values, so none is drawn." for name in missing]
     resolution = max(fit.estimate.data.rows.resolution for fit in comparison.fits)
     if look.zoom and look.zoom[1] - look.zoom[0] < 100 * resolution:
         notes.append(
             f"This zoom nears the resolution of the summary of the data ({resolution:.3g}): finer detail is lost."
         )
-    scene = build_scene(comparison, look)
-    notes = [*source.attribute("notes"), *comparison.notes, *notes]
-    return Drawing(source, values, comparison, look, scene, notes, time.thread_time() - start)
-
-
-def finish(drawing: Drawing) -> Drawing:
-    """What waits until the hand rests."""
-    values, scene, notes = drawing.values, drawing.scene, drawing.notes
-    if values["band"] != "none" and not drawing.look.cumulative:
-        try:
-            points = curve_points(scene, drawing.comparison, drawing.look)
-            bands = [_band(fit.estimate, x, values) for fit, x in zip(drawing.comparison.fits, points, strict=True)]
-            scene = with_bands(scene, drawing.comparison, drawing.look, bands)
-        except KdevizError as error:
-            notes = [*notes, f"No band is drawn. {error}"]
-    return replace(drawing, scene=scene, notes=notes)
-
-
-def is_slow(values: Snapshot) -> bool:
-    return bool(values["adaptive"]) or values["band"] != "none"
-
-
-def _band(estimate: Estimate, x: Floats, values: Snapshot) -> Band:
-    narrow = estimate.h < FINEST_RESAMPLED * silverman(estimate.data) * estimate.kernel.equivalent
-    if values["band"] in RESAMPLED and narrow and len(estimate.data.masses) > 20_000:
-        raise KdevizError("h is too small to resample so many values in good time. Raise h or use the exact band.")
-    return estimate.band(
-        values["level"], values["band"], values["undersmooth"], x, SEED, replicates=values["replicates"]
-    )
+    return notes
 
 
 def _look(source: Source, dataset: Dataset, values: Snapshot) -> ChartOptions:
-    as_made = dataset.request.transform == "none" and dataset.request.weights is None and dataset.request.last is None
-    shared = {name: values[name] for name in ("log_y", "histogram", "references", "fit", "zoom", "whole", "hidden")}
+    request = dataset.request
+    as_made = request.transform == "none" and not (request.weights or request.last or request.where)
     return ChartOptions(
-        values["units"] == "standardized", values["view"] == "cdf", truth=source.truth if as_made else None, **shared
+        title=values["title"] or source.chart_title,
+        standardized=values["units"] == "standardized" and not values["log_x"],
+        cumulative=values["view"] == "cdf",
+        truth=source.truth if as_made else None,
+        **{name: values[name] for name in _AS_NAMED},
     )

@@ -1,6 +1,6 @@
 """One explorer's life: it opens data, follows the settings, and publishes what there is to show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,10 @@ import param
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
-from kdeviz.model.drawing import Drawing, draw, finish, is_slow
+from kdeviz.model.chips import Chip
+from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare
+from kdeviz.model.drawing import Drawing, draw
+from kdeviz.model.finishing import finish, is_slow
 from kdeviz.model.links import Link, write_link
 from kdeviz.model.opening import opening_values
 from kdeviz.model.options import Reading, require_within_limits
@@ -34,7 +37,8 @@ class Model(param.Parameterized):
 
     def __init__(self, folder: DataFolder | None = None) -> None:
         super().__init__()
-        self.state, self.shelf = State(), Shelf(folder)
+        self.state, self.shelf, self.choices = State(), Shelf(folder), Choices()
+        self.automatic = False  # whether another column gets automatic settings
         self.rule = "auto"  # the one to go back to from a bandwidth set by hand
         self._dataset: Dataset | None = None
         self._workers: list[Worker] = []
@@ -59,18 +63,23 @@ class Model(param.Parameterized):
         reread = given.content if given and link.data == GIVEN and READING & link.settings.keys() else None
         if link.data and (link.data.startswith(FILE) or reread):  # it may be large, so the page must not wait for it
             self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
-            self.open(link.data, reread, link.settings)
+            self.open(link.data, reread, {"auto": False, **link.settings})
             return
         opened = self.shelf.open_linked(link.data, link.settings)
         self.notices = [*self.notices, *opened.problems]
-        self.start(opened.source, opened.settings)
+        # A written link names its column, and holds all that was chosen. Any other address opens the data afresh.
+        afresh = link.data is None or (opened.source.shows_off and "column" not in link.settings)
+        self._note(Event.START)
+        self._visit(opened.source, {"auto": afresh and opened.source.opens_automatically, **opened.settings})
 
     def open(self, key: str, content: bytes | Path | None = None, settings: Asked | None = None) -> None:
         """Change to other data. If they cannot be read, everything stays as it is."""
         if settings is None and content is not None:
-            settings = {**(self.shelf.awaited or {}), "preview": True}
+            awaited = self.shelf.awaited
+            settings = {"preview": True} | ({} if awaited is None else {"auto": False, **awaited})
         kept = self.shelf.kept(key)
         asked = settings or (kept.reading if kept else {})
+        self._preparing.cancel()
         self._note(Event.OPEN)
         self._reading.submit(lambda: self.shelf.open(key, content, asked), self._read)
 
@@ -93,6 +102,38 @@ class Model(param.Parameterized):
     def choose_transform(self, name: str) -> None:
         self._change_values(transform=name)
 
+    def choose_group(self, group: str | None, period: str | None = None) -> None:
+        """Split by a column, in the layout that suits the number of groups."""
+        self.choices.wanted.add("layout")
+        self._apply({"group": group, "period": period, "compare": (), "units": "data", "hidden": ()})
+
+    def choose_automatically(self) -> None:
+        self.automatic = True
+        self.reshape(CHOOSABLE, zoom=None)
+
+    def choose_bandwidth(self) -> None:
+        """Go back from an h set by hand, to the chooser's or the rule's."""
+        if self.choices.made:
+            self.reshape({"bandwidth"})
+        else:
+            self.change(bandwidth=self.rule)
+
+    @property
+    def bandwidth_is_by_hand(self) -> bool:
+        return not isinstance(self.state["bandwidth"], str) and "bandwidth" not in self.choices.made
+
+    def reshape(self, wanted: Collection[str], **values: Any) -> None:
+        """Set these values, and have the wanted settings chosen to suit them."""
+        self.choices.wanted |= set(wanted)
+        self._apply(values)
+
+    def undo(self, chip: Chip) -> None:
+        self.reshape(chip.reopens & {"bandwidth", *self.choices.made}, **chip.undo)
+
+    def go_plain(self) -> None:
+        self.choices = Choices()
+        self._apply(PLAIN | {"bandwidth": self.rule})
+
     def slide(self, bandwidth: float, held: bool) -> None:
         """The slider moved, or was let go."""
         self._note(Event.DRAG if held else Event.CHANGE)
@@ -105,10 +146,12 @@ class Model(param.Parameterized):
     def current(self, bands: bool = True) -> Drawing:
         """The finished drawing for the settings as they are now, or the last good one."""
         values, last = self.state.snapshot(), self.finished
-        if last and last.source is self.source and not last.values.differences(values):
+        wanted = frozenset(self.choices.wanted)
+        if last and last.source is self.source and not wanted and not last.values.differences(values):
             return last
         try:
-            drawing = draw(self.source, self.source.dataset(values.request), values)
+            prepared = prepare(self.source, values, wanted)
+            drawing = draw(self.source, prepared.dataset, values.but(**prepared.settings))
             return finish(drawing) if bands else drawing
         except KdevizError:
             if self.drawing is None:
@@ -136,17 +179,19 @@ class Model(param.Parameterized):
         self.phase = self.phase.after(event)
 
     def _failed(self, message: str) -> None:
+        self.choices.wanted = set()
         self.param.update(error=message, phase=self.phase.after(Event.FAILED))
 
     def _change_values(self, **choice: Any) -> None:
         """Settings in the old column's units go."""
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_column(name, value)}
-        self.change(**old | {"bandwidth": self.rule} | choice)
+        made, self.choices = self.choices.made, Choices(wanted=set(CHOOSABLE if self.automatic else ()))
+        self._apply(old | {name: PLAIN[name] for name in made} | {"bandwidth": self.rule} | choice)
 
     def _read(self, opened: Opened) -> None:
         self.notices = [*(self.notices if self.source is None else []), *opened.problems]
         self.shelf.awaited = None
-        self._use(opened.source, opened.settings)
+        self._visit(opened.source, {"auto": opened.source.opens_automatically, **opened.settings})
 
     def _not_read(self, message: str) -> None:
         if self.source is None:
@@ -157,9 +202,20 @@ class Model(param.Parameterized):
         self._refresh(now=True)  # for any change that waited; first, because a new drawing clears the error
         self.fail(message)
 
+    def _visit(self, source: Source, settings: Asked) -> None:
+        """Open data for a visitor of the page, whose links may hold what was once chosen."""
+        self._use(source, settings)
+        if not settings["auto"]:
+            self.choices = Choices.of_link(settings)
+        self.automatic |= source.opens_automatically
+
     def _use(self, source: Source, settings: Asked) -> None:
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_table(name, value)}
-        values = old | opening_values(source, settings)
+        values = old | opening_values(source, settings) | {"auto": False}
+        self.automatic = bool(settings.get("auto"))
+        self.choices = Choices(wanted=set(CHOOSABLE - settings.keys() if self.automatic else ()))
+        if self.automatic and values["group"] and "layout" not in settings:
+            self.choices.wanted.add("layout")
         self.shelf.keep(source)
         self._dataset = None
         with param.discard_events(self):  # nobody may see the new data under the old settings
@@ -176,6 +232,9 @@ class Model(param.Parameterized):
     def _changed(self, names: set[str]) -> None:
         if isinstance(self.state["bandwidth"], str):
             self.rule = self.state["bandwidth"]
+        self.choices.follow(names, self.state.values())
+        if self.state["auto"]:  # asked for from Python
+            self.automatic, self.choices.wanted = True, set(CHOOSABLE)
         if names & DRAWN and self.source is not None:
             self._refresh()
 
@@ -186,10 +245,11 @@ class Model(param.Parameterized):
         source, values, dataset, last = self.source, self.state.snapshot(), self._dataset, self.drawing
         now |= self.phase is Phase.STARTING
         self._finishing.cancel()
-        if dataset is None or (dataset.request != values.request and source.table is not None):
+        wanted = frozenset(self.choices.wanted)
+        if wanted or dataset is None or (dataset.request != values.request and source.table is not None):
             self._drawing.cancel()
             self._note(Event.SELECT)
-            self._preparing.submit(lambda: source.dataset(values.request), self._prepared, now=now)
+            self._preparing.submit(lambda: prepare(source, values, wanted), self._prepared, now=now)
             return
         self._preparing.cancel()
         if last and last.dataset is dataset and last.values.differences(values) <= {"bandwidth", "adjust"}:
@@ -200,9 +260,10 @@ class Model(param.Parameterized):
             self._note(Event.CHANGE)
         self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now)
 
-    def _prepared(self, dataset: Dataset) -> None:
-        self._dataset = dataset
-        self._refresh()
+    def _prepared(self, prepared: Prepared) -> None:
+        self._dataset = prepared.dataset
+        self.choices.settle(prepared)
+        self._apply({**prepared.settings, "auto": False})
 
     def _drawn(self, drawing: Drawing) -> None:
         if self._drawing.pending:  # a newer one is on its way

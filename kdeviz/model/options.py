@@ -11,6 +11,7 @@ from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
 from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.data.datasets import MOST_SERIES
+from kdeviz.data.groups import PERIODS
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation import bands
@@ -18,8 +19,11 @@ from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.parameters import Checked, OneOf, always, flag, is_count, is_positive
 from kdeviz.estimation.rules.table import RULES
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
+from kdeviz.scene.options import HEIGHTS, LAYOUTS
 
 TABS = ("density", "bandwidth", "risk", "simulation")
+SECTIONS = ("chart", "smoothing", "confidence", "rows")
+LONGEST_TITLE = 200
 SIZES = (25, 50, 100, 250, 500, 1000, 2500, 10_000)
 MOST = {"points": 20_000, "adaptive": 5}  # of the estimator's settings, which Python may set higher
 MOST_REPLICATES = 2000
@@ -41,8 +45,9 @@ class Several(Checked):
         super().__set__(owner, tuple(values) if isinstance(values, list | tuple) else (values,))
 
     def from_texts(self, texts: list[str]) -> tuple[Any, ...]:
-        items = [int(text) if text.isdecimal() and not self.item(text) and len(text) < 19 else text for text in texts]
-        self._validate(values := tuple(item for item in items if item != ""))
+        one = Checked(None, self.item, self.expected)
+        one.name = self.name
+        self._validate(values := tuple(one.from_text(text) for text in texts if text != ""))
         return values
 
 
@@ -66,6 +71,21 @@ def _among(default: Any, values: Collection[Any], doc: str = "") -> Checked:
 
 def _some_of(default: tuple[Any, ...], values: Collection[Any], doc: str = "") -> Several:
     return Several(default, lambda value: value in list(values), f"among {', '.join(map(str, values))}", doc=doc)
+
+
+def _share(default: float, doc: str) -> Checked:
+    return Checked(default, lambda value: is_positive(value) and value < 1, "between 0 and 1", doc=doc)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _is_stretch(value: Any) -> bool:
+    if not (isinstance(value, tuple) and len(value) == 2):
+        return value is None
+    ends = [end for end in value if end is not None]
+    return bool(ends) and all(map(_is_number, ends)) and ends == sorted(ends)
 
 
 def _is_range(value: Any) -> bool:
@@ -107,21 +127,35 @@ class Selection(param.Parameterized):
         MOST_SERIES - 1,
         doc="Draw these columns too.",
     )
-    group = _name("Draw one curve for each label in this column.")
+    group = _name("Draw one curve for each label in this column, or for each period of its dates.")
+    period = _among(None, (None, *PERIODS), "What the dates are grouped by.")
+    where = Several((), lambda value: isinstance(value, str), "conditions such as depth>=10")
+    missing = Several((), _is_number, "numbers", of_data=always, doc="Codes that stand for no value, such as -999.")
 
 
 class Display(param.Parameterized):
     units = OneOf(objects=["data", "standardized"], doc="Standardized units have mean 0 and variance 1.")
     view = OneOf(objects=["density", "cdf"], doc="The CDF is the share of values at or below x.")
+    log_x = flag(False, "Equal factors take equal room, which suits values that span decades.", of_data=always)
     log_y = flag(False, "A logarithmic axis shows the tails.")
+    layout = OneOf(objects=list(LAYOUTS), doc="Several curves on one baseline, or each in a row of its own.")
+    height = OneOf(objects=list(HEIGHTS), doc="Each curve has area 1, or an area that follows its count, or height 1.")
+    title = Checked(
+        None,
+        lambda value: value is None or (isinstance(value, str) and len(value) <= LONGEST_TITLE),
+        f"text of at most {LONGEST_TITLE} characters",
+        always,
+        doc="By default it names the data.",
+    )
+    between = Checked(None, _is_stretch, "lower,upper with lower below upper, or one of them empty", always)
+    shade = OneOf(objects=["none", "central", "hdi"], doc="The middle of the distribution, or where it is densest.")
+    shade_level = _share(0.9, "The share of the distribution to shade.")
     histogram = flag(False, "Counts in bins, scaled to the same area as the curve.")
     references = _some_of((), LAWS, "Known laws fitted to the data, drawn for comparison.")
     fit = OneOf(objects=list(FIT_METHODS), doc="Match the mean and variance, or maximise the likelihood.")
     shared = flag(True, "One h for all curves makes their shapes comparable.")
     band = OneOf(objects=["none", *bands.METHODS], doc="How far the curve could move with another sample.")
-    level = Checked(
-        0.95, lambda value: is_positive(value) and value < 1, "between 0 and 1", doc="The band's confidence."
-    )
+    level = _share(0.95, "The band's confidence.")
     undersmooth = flag(False, "Build the band on a narrower h, which has less bias.")
     replicates = _count(500, 20, MOST_REPLICATES, "How many times the bootstrap resamples the data.")
     zoom = Checked(None, _is_range, "lower,upper", always)
@@ -134,10 +168,12 @@ class Layout(param.Parameterized):
 
     tab = OneOf(objects=list(TABS))
     theme = OneOf(objects=["default", "dark"])
-    more = flag(False)
+    sections = _some_of((), SECTIONS)
+    more = flag(False, "Opens every section of the sidebar.")
+    ask = flag(False)
     laws = flag(False)
     preview = flag(False)
-    qq = OneOf(objects=list(LAWS), doc="Points on the diagonal mean that the law fits.")
+    qq = _among(None, (None, *LAWS), doc="Points on the diagonal mean that the law fits.")
 
 
 class Risk(param.Parameterized):

@@ -4,60 +4,96 @@ from typing import Any
 
 import numpy as np
 
-from kdeviz.data.datasets import LabelledSample
 from kdeviz.data.recipe import recipe
-from kdeviz.estimation.settings import SETTING_NAMES, changed_settings
-from kdeviz.model.drawing import SEED, Drawing
+from kdeviz.estimation.boundaries import limits_of
+from kdeviz.estimation.settings import changed_settings
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.finishing import SEED
 from kdeviz.model.sources import GIVEN
+from kdeviz.scene.axis import LogAxis
+from kdeviz.scene.placed import Placed
 
 
 def snippet(drawing: Drawing) -> str:
     """It leaves the plotted curve in x and y or, for several, each in `curves` under its label."""
-    dataset, source = drawing.comparison.dataset, drawing.source
-    settings = changed_settings({name: drawing.values[name] for name in SETTING_NAMES})
+    dataset, source, scene = drawing.dataset, drawing.source, drawing.scene
     remark = "  # data: what you gave the Explorer" if source.key == GIVEN and not source.is_file else ""
     lines = [f"{'values' if dataset.table is None else 'table'} = {source.code}{remark}"]
+    if drawing.values["title"]:
+        lines.append(f"title = {scene.title!r}")
     if len(dataset.series) == 1:
-        lines += _curve(drawing, dataset.series[0], settings)
+        lines += _series(drawing, drawing.placed[0])
     else:
         lines.append("curves = {}")
-        for series, estimate in drawing.comparison.fits:
-            own = {name: value for name, value in settings.items() if name != "adjust"} | {"bandwidth": estimate.h}
-            lines += ["", *_curve(drawing, series, own), f"curves[{series.label!r}] = x, y"]
+        for placed in drawing.placed:
+            lines += ["", *_series(drawing, placed), f"curves[{placed.fit.series.label!r}] = x, y"]
+    if scene.row_height:
+        lines += [
+            "",
+            f"row_height = {scene.row_height:.4g}  # of the ridgeline: each curve stands this far above the next",
+        ]
     body = "\n".join(lines)
     imports = [line for short, line in (("np.", "import numpy as np"), ("pd.", "import pandas as pd")) if short in body]
     return "\n".join([*imports, "import kdeviz", "", body, ""])
 
 
-def _curve(drawing: Drawing, series: LabelledSample, settings: dict[str, Any]) -> list[str]:
-    dataset, values = drawing.comparison.dataset, drawing.values
-    lines, arguments = recipe(dataset, series), ["values"]
-    if weighted := dataset.request.weights is not None:
-        arguments += ["weights", f"weight_kind={dataset.request.weight_kind!r}"]
-    arguments += [f"{name}={_literal(value)}" for name, value in settings.items()]
-    lines.append(f"d = kdeviz.kde({', '.join(arguments)})")
+def _series(drawing: Drawing, placed: Placed) -> list[str]:
+    request, values = drawing.dataset.request, drawing.values
+    arguments = ["values"] + ["weights", f"weight_kind={request.weight_kind!r}"] * (request.weights is not None)
+    arguments += [f"{name}={_literal(value)}" for name, value in changed_settings(placed.estimate.settings).items()]
+    lines = [*recipe(drawing.dataset, placed.fit.series), f"d = kdeviz.kde({', '.join(arguments)})"]
     if values["band"] != "none":
         options = f"undersmooth={values['undersmooth']}, seed={SEED}, replicates={values['replicates']}"
         lines.append(f"band = d.band({values['level']!r}, {values['band']!r}, {options})")
-    heights = "d.cdf(d.x)" if drawing.look.cumulative else "d.y * sd" if drawing.look.standardized else "d.y"
-    if not drawing.look.standardized:
-        return [*lines, f"x, y = d.x, {heights}"]
-    if dataset.table is None:
-        moments = [f"mean, sd = {series.sample.moments[:2]!r}"]
-    elif weighted:
-        moments = [
-            "mean = np.average(values, weights=weights)",
-            "sd = np.average((values - mean) ** 2, weights=weights) ** 0.5",
-        ]
-    else:
-        moments = ["mean, sd = values.mean(), values.std()"]
-    return [*lines, *moments, f"x, y = (d.x - mean) / sd, {heights}"]
+    return [*lines, *_questions(drawing, placed), *_moments(drawing, placed), *_curve(placed)]
+
+
+def _questions(drawing: Drawing, placed: Placed) -> list[str]:
+    lines, level = [], drawing.values["shade_level"]
+    if drawing.values["between"]:
+        lower, upper = placed.same_stretch(limits_of(drawing.values["between"]), drawing.scene.axis)
+        on_the_end = f" + d.atoms[{_literal(lower)}]" if lower in placed.estimate.atoms else ""
+        lines.append(f"share = d.cdf({_literal(upper)}) - d.cdf({_literal(lower)}){on_the_end}")
+    if drawing.values["shade"] == "hdi":
+        lines.append(f"interval = d.hdi({level!r})")
+    elif drawing.values["shade"] == "central":
+        lines.append(f"interval = d.quantile([{(1 - level) / 2:.12g}, {(1 + level) / 2:.12g}])")
+    return lines
+
+
+def _moments(drawing: Drawing, placed: Placed) -> list[str]:
+    if not placed.look.standardized:
+        return []
+    if drawing.dataset.table is None:
+        return [f"mean, sd = {placed.axis.origin!r}, {placed.axis.unit!r}"]
+    if drawing.dataset.request.weights is None:
+        return ["mean, sd = values.mean(), values.std()"]
+    return [
+        "mean = np.average(values, weights=weights)",
+        "sd = np.average((values - mean) ** 2, weights=weights) ** 0.5",
+    ]
+
+
+def _curve(placed: Placed) -> list[str]:
+    look, axis = placed.look, placed.axis
+    if placed.estimate.inner is None:
+        return ["x, y = np.array(list(d.atoms.items())).T  # the values and their shares"]
+    x, remark = "(d.x - mean) / sd" if look.standardized else "d.x", ""
+    if look.cumulative:
+        return [f"x, y = {x}, d.cdf(d.x)"]
+    y = "d.y * sd" if look.standardized else "d.y"
+    if isinstance(axis, LogAxis):
+        y += " * np.log(10) * " + (f"np.hypot(d.x, {axis.knee!r})" if axis.knee else "d.x")
+        remark = "  # for each factor of 10, to draw on a log axis"
+    if look.height == "count":
+        y += f" * d.n * {placed.per!r}"
+    return [f"x, y = {x}, {y}{remark}", *["y = y / y.max()"] * (look.height == "peak")]
 
 
 def _literal(value: Any) -> str:
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, tuple | list):
-        return f"({', '.join(map(_literal, value))})"
+        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
     if isinstance(value, float) and not np.isfinite(value):
         return f"float('{value}')"
     return repr(value if value is None or isinstance(value, str | int | float) else str(value))

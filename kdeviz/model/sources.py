@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from kdeviz.charts.style import TITLE
 from kdeviz.data.datasets import Dataset, LabelledSample, Request, prepare
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.roles import default_column, group_columns
@@ -16,11 +17,13 @@ from kdeviz.estimation.arrays import Function
 from kdeviz.estimation.samples.observations import is_dask
 from kdeviz.estimation.samples.sample import Sample, as_sample
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
+from kdeviz.reading.isolated import read_isolated
 from kdeviz.reading.reader import read
-from kdeviz.reading.tables.frames import as_frame, numeric_columns
+from kdeviz.reading.tables.frames import as_frame, measurable_columns
 from kdeviz.wording import quoted
 
 FIRST = next(iter(EXAMPLES))
+EXAMPLE_SETTINGS = ("column", "transform", "last", "group", "bounds", "units", "references")
 FILE, UPLOAD, GIVEN = "file:", "upload:", "given"
 
 
@@ -36,6 +39,8 @@ class Source:
     credit: str = ""
     truth: Function | None = None
     summary: Dataset | None = None
+    chart_title: str | None = None  # in place of one that names the data
+    shows_off: bool = False  # an example of what the automatic settings do
     columns: list[str] = field(default_factory=list)
     groups: list[str] = field(default_factory=list)
 
@@ -46,6 +51,11 @@ class Source:
     def attribute(self, name: str) -> list[str]:
         """What the reader recorded: its notes or the sheets."""
         return self.table.attrs.get(name, []) if self.is_file and self.table is not None else []
+
+    @property
+    def opens_automatically(self) -> bool:
+        """For a visitor. The article's examples show the article's method instead."""
+        return self.is_file or self.shows_off
 
     @property
     def sheet(self) -> str | None:
@@ -60,7 +70,9 @@ def open_source(key: str, content: bytes | Path | None, folder: DataFolder | Non
     if key in EXAMPLES:
         return _example(key)
     name = content.name if isinstance(content, Path) else key.partition(":")[2] or "data.txt"
-    if content is not None:
+    if isinstance(content, bytes) and key.startswith(UPLOAD):
+        table = read_isolated(content, **reading)
+    elif content is not None:
         table = read(content, **reading)
     elif key.startswith(FILE) and folder is not None:
         table = folder.read(name, **reading)
@@ -96,13 +108,23 @@ def given_source(data: Any, reading: dict[str, Any]) -> Source:
 @cache
 def _example(key: str) -> Source:
     example = EXAMPLES[key]
-    presets = {
-        name: getattr(example, name) for name in ("column", "transform", "last", "bounds", "units", "references")
-    }
-    code = f"kdeviz.read({EXAMPLE + key!r})"
-    return _of_table(key, example.title, example.load(), code, presets, credit=example.credit, truth=example.true_pdf)
+    presets = {name: getattr(example, name) for name in EXAMPLE_SETTINGS}
+    of_the_article = key == FIRST or example.true_pdf is not None
+    return _of_table(
+        key,
+        example.title,
+        example.load(),
+        f"kdeviz.read({EXAMPLE + key!r})",
+        presets,
+        credit=example.credit,
+        truth=example.true_pdf,
+        chart_title=TITLE if of_the_article else None,
+        shows_off=example.automatic,
+    )
 
 
 def _of_table(key: str, title: str, table: pd.DataFrame, code: str, presets: Any = None, **rest: Any) -> Source:
     presets = presets or {"column": default_column(table)}
-    return Source(key, title, table, presets, code, columns=numeric_columns(table), groups=group_columns(table), **rest)
+    return Source(
+        key, title, table, presets, code, columns=measurable_columns(table), groups=group_columns(table), **rest
+    )

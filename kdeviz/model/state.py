@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import param
 
 from kdeviz.api import Estimator
@@ -10,6 +11,7 @@ from kdeviz.data.datasets import Request
 from kdeviz.errors import require_choice
 from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.model.options import Display, Layout, Reading, Risk, Selection, Simulation
+from kdeviz.scene.options import MOST_GROUPS
 
 Asked = Mapping[str, Any]  # some settings by name, not yet tried on any data
 
@@ -58,7 +60,10 @@ class Snapshot(Mapping[str, Any]):
 
     @property
     def request(self) -> Request:
-        return Request(**{name: self[name] for name in SELECTION})
+        return Request(
+            **{name: self[name] for name in SELECTION},
+            most_groups=MOST_GROUPS[self["layout"] if self["group"] else "overlay"],
+        )
 
     @property
     def estimator(self) -> dict[str, Any]:
@@ -89,7 +94,10 @@ class State:
         return {name: self[name] for name in (PARAMETERS if group is None else names_of(group))}
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self.values())
+        values = self.values().items()
+        return Snapshot(
+            {name: tuple(value) if isinstance(value, list | np.ndarray) else value for name, value in values}
+        )
 
     def listen(self, listener: Callable[[set[str]], None]) -> None:
         self._listeners.append(listener)

@@ -1,18 +1,151 @@
-"""The curves at a range of bandwidths, worked out beforehand for a page that has no Python behind it."""
+"""The curves at a range of bandwidths, worked out beforehand so that a browser can follow a slider by itself."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from kdeviz.analysis.comparison import Comparison, Fit
-from kdeviz.scene.layers import ChartOptions, Scene, with_curves
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.scales import LINEAR
+from kdeviz.scene.layers import written_h
+from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.placed import Placed, place_all, refitted
+from kdeviz.scene.scene import Scene
 
-RUNGS = 37  # a sixth of an octave apart, from an eighth to eight times h
+PAGE_RUNGS = 37  # in an exported page: a sixth of an octave apart, from an eighth to eight times h
+
+STEPS_PER_OCTAVE = 16  # of the app's slider, whose step 0 is Silverman's h
+STEPS = range(-5 * STEPS_PER_OCTAVE, 3 * STEPS_PER_OCTAVE + 1)
+FLIGHT = 8  # steps; a ladder is built one such stretch at a time
+# A drag may be off by 1% of the peak. Thinning a curve to evenly spaced points takes a part of that, and blending two
+# rungs the rest: a rung in the middle at least halves the error that it finds there.
+THINNING_ERROR, BLENDING_ERROR = 0.003, 0.012
+RAIL_KNOTS = 64
+SIZES = (128, 256, 512, 1024, 2048, 4096)
+MOST_POINTS = 150_000  # in a whole ladder, at two bytes each
+MOST_SECONDS = 1.5  # of one processor
 
 
 def ladder(scene: Scene, comparison: Comparison, look: ChartOptions) -> list[Scene]:
-    """A scene for each rung. The middle one is the scene given."""
+    """For an exported page, a scene for each rung. The middle one is the scene given; the others hold only curves."""
+    placed = place_all(comparison, look)[0]
 
     def rung(factor: float) -> Scene:
-        fits = [Fit(series, fit.refit(bandwidth=fit.h * factor, adjust=1.0)) for series, fit in comparison.fits]
-        return with_curves(scene, comparison._replace(fits=fits), look)
+        fits = [Fit(series, fit.refit(bandwidth=(fit.h or 1) * factor, adjust=1.0)) for series, fit in comparison.fits]
+        moved = refitted(placed, comparison._replace(fits=fits))
+        layers = [layer._replace(data=own.curve) for layer, own in zip(scene.curves, moved, strict=True)]
+        return replace(scene, layers=layers, h=written_h(moved))
 
-    return [scene if step == RUNGS // 2 else rung(factor) for step, factor in enumerate(np.geomspace(1 / 8, 8, RUNGS))]
+    if not comparison.smoothed:
+        return [scene]
+    factors = np.geomspace(1 / 8, 8, PAGE_RUNGS)
+    return [scene if step == PAGE_RUNGS // 2 else rung(factor) for step, factor in enumerate(factors)]
+
+
+class Trace(NamedTuple):
+    """A curve at evenly spaced places along its rail, which runs from 0 to 1."""
+
+    start: float
+    end: float
+    heights: Floats
+
+    @property
+    def places(self) -> Floats:
+        return np.linspace(self.start, self.end, len(self.heights))
+
+
+Rung = list[Trace]  # one for each series
+
+
+class DragLadder(NamedTuple):
+    rails: list[Floats]  # for each series, the positions on the axis at equal steps along its rail
+    rungs: dict[int, Rung]  # by step of the slider, ascending
+    h: dict[int, str]  # for the subtitle, at every step
+
+    def covers(self, step: float) -> bool:
+        return bool(self.rungs) and min(self.rungs) <= step <= max(self.rungs)
+
+
+def h_at(comparison: Comparison, step: float) -> float:
+    return comparison.usual_h * 2 ** (step / STEPS_PER_OCTAVE)
+
+
+def step_of(comparison: Comparison) -> float:
+    return float(np.clip(STEPS_PER_OCTAVE * np.log2(comparison.h / comparison.usual_h), STEPS[0], STEPS[-1]))
+
+
+def drag_ladder(comparison: Comparison, look: ChartOptions, fit_at: Callable[[float], Comparison]) -> DragLadder:
+    """Rungs outward from the present h, until they cost too much time or room, or have too much detail to thin."""
+    deadline, here = time.thread_time() + MOST_SECONDS, step_of(comparison)
+    placed = place_all(fit_at(h_at(comparison, STEPS[-1])), look)[0]  # the widest h has the widest view
+    rails = [_rail(own) for own in placed]
+
+    @cache
+    def rung(step: int) -> Rung:
+        if time.thread_time() > deadline:
+            raise _OutOfReach
+        moved = refitted(placed, fit_at(h_at(comparison, step)))
+        return [_thinned(own.curve["x"], own.curve["y"], rail) for own, rail in zip(moved, rails, strict=True)]
+
+    rungs, ended = dict[int, Rung](), set[bool]()
+    for first in sorted(STEPS[:-1:FLIGHT], key=lambda first: abs(first + FLIGHT / 2 - here)):
+        if (upward := first > here) in ended:
+            continue
+        try:
+            longer = rungs | {step: rung(step) for step in _needed(rung, first, first + FLIGHT)}
+        except (KdevizError, _OutOfReach):
+            ended |= {upward} if rungs else {True, False}
+            continue
+        if sum(len(trace.heights) for traces in longer.values() for trace in traces) > MOST_POINTS:
+            break
+        rungs = longer
+    widths = {step: written_h(placed, 2 ** ((step - STEPS[-1]) / STEPS_PER_OCTAVE)) for step in STEPS}
+    return DragLadder(rails, dict(sorted(rungs.items())), widths)
+
+
+class _OutOfReach(Exception):
+    """Time is up, or evenly spaced points cannot show this curve."""
+
+
+def _needed(rung: Callable[[int], Rung], first: int, last: int) -> set[int]:
+    """The steps that need a rung, for a blend of the nearest two to serve at all others."""
+    middle = (first + last) // 2
+    if last - first > 2 and max(map(_blending_error, rung(first), rung(middle), rung(last))) > BLENDING_ERROR:
+        return _needed(rung, first, middle) | _needed(rung, middle, last)
+    return {first, middle, last}
+
+
+def _blending_error(narrow: Trace, middle: Trace, wide: Trace) -> float:
+    if not all(trace.heights.any() for trace in (narrow, middle, wide)):
+        return 0.0 if not any(trace.heights.any() for trace in (narrow, middle, wide)) else np.inf
+    blend = sum(np.interp(middle.places, trace.places, trace.heights) for trace in (narrow, wide)) / 2
+    return float(np.abs(blend - middle.heights).max() / np.abs(middle.heights).max())
+
+
+def _rail(placed: Placed) -> Floats:
+    """A curve has its detail evenly spread over the scale in which it was smoothed, and must also cover the view."""
+    window, estimate = placed.window, placed.estimate
+    if estimate.inner is None or (estimate.scale == LINEAR and placed.axis.is_linear):
+        return np.array(window)
+    data = estimate.inner.data
+    knots = placed.axis.place(estimate.scale.inverse(np.linspace(data.smallest, data.largest, RAIL_KNOTS)))
+    return np.union1d(np.linspace(*window, RAIL_KNOTS), np.clip(knots, *window))
+
+
+def _thinned(x: Floats, y: Floats, rail: Floats) -> Trace:
+    """The part along the rail, on the fewest evenly spaced points that keep to it."""
+    if len(x) < 2 or x[0] >= rail[-1] or x[-1] <= rail[0]:
+        return Trace(0.0, 1.0, np.zeros(0))
+    along, inside = np.linspace(0, 1, len(rail)), (x >= rail[0]) & (x <= rail[-1])
+    start, end = np.interp(x[[0, -1]], rail, along).tolist()
+    for size in SIZES:
+        even = np.interp(np.linspace(start, end, size), along, rail)
+        heights = np.interp(even, x, y)
+        if np.abs(np.interp(x[inside], even, heights) - y[inside]).max(initial=0) <= THINNING_ERROR * heights.max():
+            return Trace(start, end, heights)
+    raise _OutOfReach

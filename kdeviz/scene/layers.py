@@ -1,216 +1,180 @@
-"""Every number on the main chart, in the units of its axes, ready to be drawn."""
+"""From estimates and the chart's options to a scene."""
 
-import math
+import statistics
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from kdeviz.analysis.comparison import Comparison, Fit
-from kdeviz.analysis.framing import count_outside, view_range
+from kdeviz.analysis.comparison import Comparison
+from kdeviz.analysis.framing import count_outside
 from kdeviz.analysis.laws import fitted_law
-from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.data.datasets import Dataset
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.bands import Band
-from kdeviz.estimation.samples.sample import Sample
+from kdeviz.scene import observations
+from kdeviz.scene.axis import Axis, LogAxis, Ticks, in_full
+from kdeviz.scene.observations import STRIP_POINTS
+from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.placed import Placed, place_all, widened
+from kdeviz.scene.scene import Kind, Layer, Scene
 from kdeviz.wording import rounded
 
-STRIP_POINTS = 400
+__all__ = ["STRIP_POINTS", "Axis", "ChartOptions", "Scene", "build_scene", "with_bands"]
+
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"
-
-
-@dataclass(frozen=True)
-class ChartOptions:
-    """What to show of the estimates."""
-
-    standardized: bool = False
-    cumulative: bool = False
-    log_y: bool = False
-    histogram: bool = False
-    references: tuple[str, ...] = ()
-    fit: str = "moments"
-    truth: Function | None = None
-    zoom: tuple[float, float] | None = None  # in the first series' units
-    whole: bool = False
-    hidden: tuple[str, ...] = ()  # labels switched off in the legend
-
-
-class Axis(NamedTuple):
-    origin: float = 0.0
-    unit: float = 1.0
-
-    @classmethod
-    def of(cls, sample: Sample, standardized: bool) -> "Axis":
-        return cls(sample.moments.mean, sample.moments.sd) if standardized else cls()
-
-    def place(self, x: Any) -> Floats:
-        return (np.asarray(x) - self.origin) / self.unit
-
-    def value(self, position: Any) -> Floats:
-        return np.asarray(position) * self.unit + self.origin
-
-
-class Layer(NamedTuple):
-    kind: str  # curve, band, histogram, ecdf, strip, reference or truth
-    number: int  # of its series, or of its law
-    label: str
-    data: dict[str, Floats]
-
-
-@dataclass(frozen=True)
-class Scene:
-    layers: list[Layer]
-    subtitle: str
-    x_label: str
-    y_label: str
-    log_y: bool
-    axis: Axis  # of the first series
-    home: tuple[float, float]  # the x range without zoom
-    x_range: tuple[float, float]
-    outside: int  # observations beyond `home`
-    hidden: tuple[str, ...]
-
-    @property
-    def y_range(self) -> tuple[float, float]:
-        """From the curves in view, with room below for the strip. A law may be cut off: its peak can be infinite."""
-        top = self._highest("curve", "band", "histogram", "ecdf") or self._highest("reference", "truth") or 1.0
-        top = min(max(top, self._highest("reference", "truth")), 1.6 * top)
-        if not self.log_y:
-            lowest = min(heights.min(initial=0) for heights in self._heights("curve", "band"))
-            return lowest - 0.09 * top, 1.08 * top
-        faintest = min(heights.min(initial=top, where=heights > 0) for heights in self._heights("curve"))
-        return max(faintest, 1e-6 * top) / 4, 2 * top
-
-    @property
-    def is_higher_on_the_right(self) -> bool:
-        """Compares the outer two fifths of the view, so that the legend can take the emptier corner."""
-        lower, upper = self.x_range
-        part = 0.4 * (upper - lower)
-        left, right = replace(self, x_range=(lower, lower + part)), replace(self, x_range=(upper - part, upper))
-        return right._highest("curve") > 1.2 * left._highest("curve")
-
-    def _highest(self, *kinds: str) -> float:
-        return max((float(heights.max(initial=0)) for heights in self._heights(*kinds)), default=0.0)
-
-    def _heights(self, *kinds: str) -> Iterator[Floats]:
-        for layer in self.layers:
-            if layer.kind in kinds:
-                x, heights = layer.data["x"], layer.data["upper" if layer.kind == "band" else "y"]
-                yield heights[(x >= self.x_range[0]) & (x <= self.x_range[1]) & np.isfinite(heights)]
+_SINGULAR = {"days": "day", "hours": "hour", "s": "second"}
+RIDGE_RISE, TALLEST_RIDGE = 1.4, 3.5  # in rows: of the median curve, and of any
+STEM_GAP = 0.008  # of the view, between the stems of several series at one value
 
 
 def build_scene(comparison: Comparison, look: ChartOptions) -> Scene:
-    fits, axes = comparison.fits, _axes(comparison, look)
-    ends = np.array(
-        [axis.place(np.array(view_range(f.estimate, look.whole))) for f, axis in zip(fits, axes, strict=True)]
-    )
-    home = float(ends.min()), float(ends.max())
-    lower, upper = home if look.zoom is None else axes[0].place(np.array(look.zoom)).tolist()
-    layers, outside = list[Layer](), 0
-    for number, (fit, axis) in enumerate(zip(fits, axes, strict=True)):
-        outside += count_outside(fit.estimate.data, *axis.value(_widened(*home, 1e-9)))
-        layers += _data_layers(
-            fit, number, len(comparison.dataset.series) > 1, axis, look, axis.value(np.array([lower, upper]))
-        )
-    layers += _law_layers(
-        fits[0], axes[0], look, axes[0].value(_widened(lower, upper, 0.0 if look.zoom is None else 0.25))
-    )
-    labels = (
-        STANDARDIZED if look.standardized else comparison.dataset.label,
-        "probability" if look.cumulative else "density",
-    )
-    return with_curves(
-        Scene(layers, "", *labels, look.log_y, axes[0], home, (lower, upper), outside, look.hidden), comparison, look
-    )
+    """Everything that can follow the slider. Bands and other marks are added later."""
+    return scene_of(comparison.dataset, *place_all(comparison, look))
 
 
-def with_curves(scene: Scene, comparison: Comparison, look: ChartOptions) -> Scene:
-    """The scene with only what depends on the bandwidth redone. Bands belong to the old curves, and go."""
-    curves, widths = [], []
-    for number, ((series, estimate), axis) in enumerate(zip(comparison.fits, _axes(comparison, look), strict=True)):
-        if look.zoom is None:
-            x, y = estimate.x, estimate.y
-        else:  # a margin keeps the curve there while the view is dragged
-            margin = 0.25 if estimate.settings["points"] is None else 0.0
-            x, y = estimate.between(*axis.value(_widened(*scene.x_range, margin)))
-        label = series.label if len(comparison.dataset.series) > 1 else "Estimation"
-        heights = estimate.cdf(x) if look.cumulative else y * axis.unit
-        curves.append(Layer("curve", number, label, {"x": axis.place(x), "y": heights}))
-        widths.append(estimate.h / axis.unit)
-    h = " to ".join(dict.fromkeys(rounded(width) for width in (min(widths), max(widths))))
-    subtitle = f"Data length = {sum(fit.estimate.n for fit in comparison.fits)}, h = {h}"
-    kept = [layer for layer in scene.layers if layer.kind not in ("curve", "band")]
-    return replace(scene, layers=curves + kept, subtitle=subtitle)
+def scene_of(dataset: Dataset, placed: list[Placed], home: Interval) -> Scene:
+    first, several = placed[0], len(dataset.series) > 1
+    look, ridged = first.look, several and first.look.layout == "ridgeline"
+    scene = Scene(
+        layers=[Layer("curve", own.number, _curve_label(own, several), own.curve) for own in placed],
+        title=_title(dataset) if look.title is None else look.title,
+        n=sum(own.estimate.n for own in placed),
+        h=written_h(placed),
+        x_label=STANDARDIZED if look.standardized and not look.log_x else dataset.label,
+        y_label=_y_label(placed),
+        log_y=look.log_y and not ridged,
+        axis=first.axis,
+        home=home,
+        x_range=first.view,
+        x_ticks=_ticks(placed),
+        outside=sum(count_outside(own.sample, *own.axis.value(widened(home, 1e-9))) for own in placed),
+        hidden=() if ridged else look.hidden,
+    )
+    layers = [*scene.layers, *_stems(scene, placed, ridged)]
+    for own in placed:
+        layers += _observed(own, several, ridged)
+    scene = replace(scene, layers=[*layers, *_laws(first)])
+    return _in_rows(scene, placed) if ridged else scene
 
 
-def curve_points(scene: Scene, comparison: Comparison, look: ChartOptions) -> list[Floats]:
-    """The points of each curve, in its data's units and inside its bounds."""
-    curves = [layer for layer in scene.layers if layer.kind == "curve"]
-    return [
-        np.clip(axis.value(curve.data["x"]), fit.estimate.support.lower, fit.estimate.support.upper)
-        for curve, fit, axis in zip(curves, comparison.fits, _axes(comparison, look), strict=True)
-    ]
+def written_h(placed: list[Placed], factor: float = 1.0) -> str:
+    """In the units of the axis, or else in those of the smoothing scale, which it then names."""
+    if not (smoothed := [own for own in placed if own.estimate.inner]):
+        return ""
+    scale = smoothed[0].estimate.scale.name
+    widths = sorted((own.estimate.h * factor / (own.axis.unit if scale == "linear" else 1)) for own in smoothed)
+    write = Axis(quantity=smoothed[0].axis.quantity).write_length if scale == "linear" else rounded
+    text = " to ".join(dict.fromkeys(map(write, (widths[0], widths[-1]))))
+    return text if scale == "linear" else f"{text} on the {scale} scale"
 
 
 def with_bands(scene: Scene, comparison: Comparison, look: ChartOptions, bands: Sequence[Band]) -> Scene:
-    layers = [
-        Layer(
-            "band",
-            number,
-            f"{100 * band.level:g}% band" if len(bands) == 1 else "",
-            {"x": axis.place(band.x), "lower": band.lower * axis.unit, "upper": band.upper * axis.unit},
-        )
-        for number, (band, axis) in enumerate(zip(bands, _axes(comparison, look), strict=False))
-    ]
+    placed = place_all(comparison, look)[0]
+    layers = [band_layer(own, band, len(placed) == 1) for own, band in zip(placed, bands, strict=False)]
     return replace(scene, layers=scene.layers + layers)
 
 
-def _axes(comparison: Comparison, look: ChartOptions) -> list[Axis]:
-    return [Axis.of(fit.estimate.data, look.standardized) for fit in comparison.fits]
+def band_layer(placed: Placed, band: Band, alone: bool) -> Layer:
+    x = placed.axis.place(band.x)
+    columns = {"x": x, "lower": placed.heights(band.x, band.lower), "upper": placed.heights(band.x, band.upper)}
+    columns = {name: values[np.isfinite(x)] for name, values in columns.items()}
+    return Layer("band", placed.number, f"{100 * band.level:g}% band" if alone else "", columns)
 
 
-def _widened(lower: float, upper: float, share: float) -> Floats:
-    return np.array([lower - share * (upper - lower), upper + share * (upper - lower)])
+def _title(dataset: Dataset) -> str:
+    group, where = dataset.period or dataset.request.group, ", ".join(dataset.request.where)
+    return dataset.label + (f" by {group}" if group else "") + (f", where {where}" if where else "")
 
 
-def _data_layers(
-    fit: Fit, number: int, several: bool, axis: Axis, look: ChartOptions, window: Floats
-) -> Iterator[Layer]:
-    """The observations themselves. Among several series they share their curve's entry in the legend."""
-    sample = fit.estimate.data
-    if look.cumulative:
-        x = np.union1d(np.linspace(window[0], window[1], 800), np.clip(sample.order_statistics(2000), *window))
-        yield Layer("ecdf", number, "" if several else "ECDF", {"x": axis.place(x), "y": sample.ecdf(x)})
-    elif look.histogram and len(edges := _bin_edges(sample, *window)) > 1:
-        left, right = axis.place(edges[:-1]), axis.place(edges[1:])
-        columns = {"x": (left + right) / 2, "left": left, "right": right, "y": sample.histogram(edges) * axis.unit}
-        yield Layer("histogram", number, "" if several else "Histogram", columns)
-    yield Layer("strip", number, "" if several else "Data", {"x": axis.place(sample.order_statistics(STRIP_POINTS))})
+def _curve_label(placed: Placed, several: bool) -> str:
+    return placed.fit.series.label if several else "Estimation" if placed.estimate.inner else "Shares"
 
 
-def _bin_edges(sample: Sample, lower: float, upper: float) -> Floats:
-    """Freedman and Diaconis's width, within 10 to 200 bins in view, and a whole number of any rounding step."""
-    lower, upper, step = max(lower, sample.smallest), min(upper, sample.largest), sample.rounding_step
-    if not lower < upper:
-        return np.zeros(0)
-    count = min(max(math.ceil((upper - lower) / (2.7 * sample.scale * sample.n ** (-1 / 3))), 10), 200)
-    if not sample.is_discrete:
-        return np.unique(np.linspace(lower, upper, count + 1))
-    width = step * math.ceil((upper - lower) / count / step)
-    start = sample.masses.values[sample.masses.values.searchsorted(lower)] - step / 2
-    return np.unique(start + width * np.arange(math.floor((upper - start) / width) + 2))
+def _y_label(placed: list[Placed]) -> str:
+    first = placed[0]
+    if first.look.cumulative:
+        return "probability"
+    if first.look.height == "peak":
+        return "height relative to the peak"
+    if not any(own.estimate.inner for own in placed):
+        return "count" if first.look.height == "count" else "share"
+    if isinstance(first.axis, LogAxis):
+        return f"{first.look.height} per factor of 10"
+    if first.look.height == "count":
+        return f"count per {_amount(first.axis, first.per, first.look.standardized)}"
+    quantity = first.axis.quantity
+    return "density" if quantity.kind == "number" else f"density per {_SINGULAR[quantity.unit]}"
 
 
-def _law_layers(fit: Fit, axis: Axis, look: ChartOptions, window: Floats) -> Iterator[Layer]:
-    x = np.union1d(
-        np.linspace(window[0], window[1], 601), np.clip(fit.estimate.data.quantile(np.linspace(0, 1, 201)), *window)
-    )
+def _amount(axis: Axis, width: float, standardized: bool) -> str:
+    if axis.quantity.kind != "number":
+        return axis.write_length(width)
+    return f"{in_full(width)} {'sd' if standardized else axis.quantity.unit or 'on the x axis'}"
 
-    def layer(kind: str, number: int, label: str, heights: Floats) -> Layer:
+
+def _ticks(placed: list[Placed]) -> Ticks | None:
+    """Shares stand over their own values, if those are evenly enough spread for the labels to fit."""
+    first = placed[0]
+    if not any(own.estimate.inner for own in placed) and not first.look.standardized:
+        values = sorted({value for own in placed for value in own.estimate.atoms})
+        positions = first.axis.place(values)
+        if np.diff(positions).min() > (first.view.upper - first.view.lower) / 25:
+            return dict(zip(positions.tolist(), map(first.write, values), strict=True))
+    return first.axis.ticks(*first.view)
+
+
+def _stems(scene: Scene, placed: list[Placed], ridged: bool) -> Iterator[Layer]:
+    if placed[0].look.cumulative:  # there they are the curve's jumps
+        return
+    tops = [scene.highest(curve) for curve in scene.curves]
+    top = (statistics.median(tops) / RIDGE_RISE * 0.6 or max(tops)) if ridged else max(tops)
+    gap = 0.0 if ridged else STEM_GAP * (scene.x_range.upper - scene.x_range.lower) * (1 if top else 3)
+    for own in placed:
+        if own.estimate.atoms:
+            yield Layer(
+                "atoms", own.number, "", observations.stems(own, top, gap * (own.number - (len(placed) - 1) / 2))
+            )
+
+
+def _observed(placed: Placed, several: bool, ridged: bool) -> Iterator[Layer]:
+    """Among several series these share their curve's entry in the legend."""
+    if placed.look.cumulative:
+        yield Layer("ecdf", placed.number, "" if several else "ECDF", observations.ecdf(placed))
+    elif placed.look.histogram and (bars := observations.histogram(placed)):
+        yield Layer("histogram", placed.number, "" if several else "Histogram", bars)
+    if placed.estimate.inner and not ridged:
+        yield Layer("strip", placed.number, "" if several else "Data", observations.strip(placed))
+
+
+def _laws(placed: Placed) -> Iterator[Layer]:
+    look, axis, atoms = placed.look, placed.axis, placed.estimate.atoms
+    if not look.references and look.truth is None:
+        return
+    quantiles = np.clip(placed.sample.quantile(np.linspace(0, 1, 201)), *axis.value(placed.window))
+    x = np.union1d(axis.value(np.linspace(*placed.window, 601)), quantiles)
+
+    def layer(kind: Kind, number: int, label: str, heights: Floats) -> Layer:
         return Layer(kind, number, label, {"x": axis.place(x), "y": np.where(np.isfinite(heights), heights, np.nan)})
 
+    jumps = sum((share * (x >= value) for value, share in atoms.items()), np.zeros(len(x)))
     for number, name in enumerate(look.references):
-        if law := fitted_law(fit.series, name, look.fit):
-            yield layer("reference", number, law.law.label, law.cdf(x) if look.cumulative else law.pdf(x) * axis.unit)
+        if law := fitted_law(placed.fit.series, name, look.fit, atoms):
+            heights = law.share * law.cdf(x) + jumps if look.cumulative else placed.heights(x, law.share * law.pdf(x))
+            yield layer("reference", number, law.law.label, heights)
     if look.truth is not None and not look.cumulative:
-        yield layer("truth", 0, "True density", look.truth(x) * axis.unit)
+        yield layer("truth", 0, "True density", placed.heights(x, look.truth(x)))
+
+
+def _in_rows(scene: Scene, placed: list[Placed]) -> Scene:
+    """One height means the same in every row. Each row gets a mark at its median."""
+    tops = [scene.highest(layer) for layer in scene.curves]
+    if any(tops):
+        row = max(statistics.median(tops) / RIDGE_RISE, max(tops) / TALLEST_RIDGE)
+    else:  # stems do not overlap gracefully, and their labels need room
+        row = 1.6 * scene.highest(*scene.of_kind("atoms")) or 1.0
+    medians = [
+        Layer("median", own.number, "", {"x": own.axis.place(own.sample.quantile([0.5])), "y": np.array([0.45 * row])})
+        for own in placed
+    ]
+    return replace(scene, layers=[*scene.layers, *medians], row_height=row)

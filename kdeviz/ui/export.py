@@ -4,7 +4,8 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from kdeviz.charts.exports import curves_csv, slider_page
+from kdeviz.charts.exports import curves_csv, settings_text, slider_page
+from kdeviz.model.choices import is_shaped
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Phase
@@ -14,7 +15,7 @@ from kdeviz.scene.ladder import ladder
 from kdeviz.ui.browser import Bridge
 
 ITEMS = {
-    "Curve as CSV": lambda drawing: _file("csv", "text/csv", curves_csv(drawing.scene)),
+    "Curve as CSV": lambda drawing: _file("csv", "text/csv", _csv(drawing)),
     "Picture as PNG": lambda _: {"action": "picture", "name": "kdeviz.png", "format": "png"},
     "Picture as SVG": lambda _: {"action": "picture", "name": "kdeviz.svg", "format": "svg"},
     "Page with a slider (HTML)": lambda drawing: _file("html", "text/html", _page(drawing)),
@@ -63,3 +64,10 @@ def _file(extension: str, kind: str, content: str) -> dict[str, str]:
 
 def _page(drawing: Drawing) -> str:
     return slider_page(ladder(drawing.scene, drawing.comparison, drawing.look))
+
+
+def _csv(drawing: Drawing) -> str:
+    """The settings are written where they are more than a rule's name, as they are whenever they were chosen."""
+    values = drawing.values
+    said = is_shaped(values) or not isinstance(values["bandwidth"], str)
+    return curves_csv(drawing.scene, settings_text(values.estimator) if said else "")

@@ -13,9 +13,15 @@ from kdeviz.model.model import Model
 from kdeviz.model.state import PARAMETERS
 from kdeviz.ui import text
 
-FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
+FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 10)}
 _DENSE = {"& .MuiSelect-select": {"py": "7px"}, "& .MuiChip-root": {"height": 24}}
 _LABEL = ".MuiInputLabel-root:not(.MuiInputLabel-shrink) { transform: translate(10px, 8px); }"
+_FOLD = {
+    "background": "none",
+    "& .MuiAccordionSummary-content": {"my": 0.5},
+    "& .MuiAccordionDetails-root": {"p": 0},
+    "& .MuiAccordionSummary-root": {"px": "10px", "minHeight": 36},
+}
 NOTHING = "—"
 _NONE = "\N{INVISIBLE SEPARATOR}"  # stands for None in a menu, which would show None as no choice at all
 
@@ -31,51 +37,42 @@ def _in_menu(value: Any) -> Any:
     return _NONE if value is None else value
 
 
-def immediate(widget: Any) -> Any:
-    """Without Panel's 50 ms wait, and without its busy flag, which every visitor would be sent."""
-    widget._debounce = 0
-    widget._busy__ignore = [*widget._busy__ignore, "value", "active"]
-    return widget
-
-
 def labelled(names: Iterable[Any], none: bool = False) -> dict[str, Any]:
     return ({NOTHING: None} if none else {}) | {text.label(str(name)): name for name in names}
 
 
-def fold(title: str, model: Model, name: str, build: Callable[[], Any]) -> Any:
-    """A section that is open while the setting is on, and is not built before."""
-    body = pn.Column(sizing_mode="stretch_width")
-    style = {
-        "& .MuiAccordionSummary-content": {"my": 1},
-        "background": "none",
-        "& .MuiAccordionDetails-root": {"p": 0},
-        "& .MuiAccordionSummary-root": {"px": "10px", "minHeight": 40},
-    }
-    options = {"elevation": 0, "disable_gutters": True, "title_variant": "subtitle2", "sx": style, "margin": 0}
-    section = pmui.Accordion((title, body), sizing_mode="stretch_width", **options)
+def folds(sections: dict[str, Callable[[], Any]], model: Model, wiring: Wiring) -> Any:
+    """Sections that fold away, each built when first opened. `wiring` deals in the titles of the open ones."""
+    titles, bodies = list(sections), {title: pn.Column(sizing_mode="stretch_width") for title in sections}
+    options = {"elevation": 0, "disable_gutters": True, "title_variant": "subtitle2", "sx": _FOLD, "margin": 0}
+    accordion = pmui.Accordion(*bodies.items(), sizing_mode="stretch_width", **options)
 
-    def follow(names: set[str]) -> None:
-        if name in names:
-            if model.state[name] and not body.objects:
-                body.objects = [build()]
-            section.active = [0] if model.state[name] else []
+    def follow(*_: Any) -> None:
+        opened = wiring.value()
+        for title in opened:
+            if not bodies[title].objects:
+                bodies[title].objects = [sections[title]()]
+        if set(active := sorted(map(titles.index, opened))) != set(accordion.active):
+            accordion.active = active
 
-    follow({name})
+    def toggled(event: Any) -> None:
+        if set(opened := [title for place, title in enumerate(titles) if place in event.new]) != set(wiring.value()):
+            wiring.put(opened)
+
+    follow()
     model.state.listen(follow)
-    section.param.watch(lambda event: model.change(**{name: bool(event.new)}), "active")
-    return section
+    accordion.param.watch(toggled, "active")
+    return accordion
 
 
 class Form:
-    def __init__(self, model: Model) -> None:
-        self.model, self.state = model, model.state
+    def __init__(self, model: Model, ignored: Callable[[str], bool] | None = None) -> None:
+        """The controls of settings that are `ignored` at the moment are dimmed, and still work."""
+        self.model, self.state, self._ignored = model, model.state, ignored
         self._updates: list[Callable[[], None]] = []
         self._showing = False
         self.state.listen(lambda names: None if model.phase.holds_axes or names == {"zoom"} else self.refresh())
-        model.param.watch(lambda *_: self.refresh(), ["source", "error"])
-        model.param.watch(
-            lambda event: self.refresh() if event.old.holds_axes > event.new.holds_axes else None, "phase"
-        )
+        model.param.watch(lambda *_: self.refresh(), ["source", "error", "finished"])
 
     def refresh(self) -> None:
         if self.model.source is not None:
@@ -111,23 +108,32 @@ class Form:
             if changes := {name: value for name, value in wanted.items() if getattr(widget, name) != value}:
                 widget.param.update(**changes)
 
+        self.each_refresh(update)
+        return widget
+
+    def each_refresh(self, update: Callable[[], None]) -> None:
         self._updates.append(update)
         if self.model.source is not None:
             with self.showing():
                 update()
-        return widget
 
-    def bind(self, widget: Any, wiring: Wiring, **properties: Callable[[], Any]) -> Any:
+    def dimmable(self, widget: Any, name: str) -> Any:
+        if (ignored := self._ignored) is None:
+            return widget
+        styles = dict(widget.styles)
+        return self.keep(widget, styles=lambda: styles | ({"opacity": "0.4"} if ignored(name) else {}))
+
+    def bind(self, widget: Any, name: str, wiring: Wiring, **properties: Callable[[], Any]) -> Any:
         """Tie a widget's value to a setting."""
         self.on(widget, "value", lambda: wiring.put(widget.value))
-        return self.keep(immediate(widget), value=wiring.value, **properties)
+        return self.keep(self.dimmable(widget, name), value=wiring.value, **properties)
 
     def select(self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any) -> Any:
-        widget = pmui.Select(label=label, description=tip(name), **FIELD)
+        widget = pmui.Select(label=label, description=rest.pop("description", tip(name)), **FIELD)
         listed, plain = self._options(name, options), self._wiring(name, rest)
         wiring = Wiring(lambda chosen: plain.put(None if chosen == _NONE else chosen), lambda: _in_menu(plain.value()))
         return self.bind(
-            widget, wiring, options=lambda: {words: _in_menu(item) for words, item in listed().items()}, **rest
+            widget, name, wiring, options=lambda: {words: _in_menu(item) for words, item in listed().items()}, **rest
         )
 
     def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Any:
@@ -139,14 +145,15 @@ class Form:
             sx=_DENSE,
             stylesheets=[_LABEL],
         )
-        wiring = self._wiring(name, rest)._replace(value=lambda: list(self.state[name]))
-        return self.bind(widget, wiring, options=self._options(name, options), **rest)
+        rest = {"value": lambda: list(self.state[name]), **rest}
+        wiring = self._wiring(name, rest)
+        return self.bind(widget, name, wiring, options=self._options(name, options), **rest)
 
     def check(self, label: str, name: str, **rest: Any) -> Any:
         widget = pmui.Checkbox(
             label=label, description=rest.pop("description", tip(name)), size="small", margin=(0, 10)
         )
-        return self.bind(widget, self._wiring(name, rest), **rest)
+        return self.bind(widget, name, self._wiring(name, rest), **rest)
 
     def entry(self, label: str, name: str, placeholder: str = "", **rest: Any) -> Any:
         """Typed as it would be in a link."""
@@ -156,7 +163,7 @@ class Form:
 
         widget = pmui.TextInput(label=label, placeholder=placeholder, description=tip(name), **FIELD)
         rest = {"put": put, "value": lambda: to_text(self.state[name]), **rest}
-        return self.bind(widget, self._wiring(name, rest), **rest)
+        return self.bind(widget, name, self._wiring(name, rest), **rest)
 
     def _wiring(self, name: str, given: dict[str, Any]) -> Wiring:
         """Takes `put` and `value` out of a control's keywords. Left out, they set and read the setting as it is."""
@@ -173,3 +180,8 @@ class Form:
 
 def tip(name: str) -> str:
     return (PARAMETERS[name].doc or "") if name in PARAMETERS else ""
+
+
+def and_current(options: list[Any], current: Any) -> list[Any]:
+    """Python may set what the menu would not offer."""
+    return options if current in options else [*options, current]

@@ -10,11 +10,10 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import TABS
 from kdeviz.ui import text
 from kdeviz.ui.export import export_controls
-from kdeviz.ui.form import immediate
-from kdeviz.ui.sidebar.estimate import sidebar
+from kdeviz.ui.sidebar.sidebar import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
 from kdeviz.ui.tabs.chart import ChartView
-from kdeviz.ui.tabs.density import density_tab
+from kdeviz.ui.tabs.density import DensityTab
 from kdeviz.ui.tabs.risk import risk_tab
 from kdeviz.ui.tabs.simulation import SimulationTab
 
@@ -23,20 +22,20 @@ class Screen:
     def __init__(self, model: Model, whole_page: bool) -> None:
         self._model, chart = model, ChartView(model)
         self._builders: dict[str, Callable[[], Any]] = {
-            "density": lambda: density_tab(model, chart),
+            "density": lambda: DensityTab(model, chart).panel,
             "bandwidth": lambda: bandwidth_tab(model),
             "risk": lambda: risk_tab(model),
             "simulation": lambda: SimulationTab(model).panel,
         }
         self._pages = {name: pn.Column(sizing_mode="stretch_width") for name in TABS}
         titled = [(name.title(), page) for name, page in self._pages.items()]
-        self._tabs = immediate(pmui.Tabs(*titled, sizing_mode="stretch_width"))
+        self._tabs = pmui.Tabs(*titled, sizing_mode="stretch_width")
         self._messages = text.pane(css_classes=["messages"])
         self._busy = text.pane(
             sizing_mode=None, styles={"position": "absolute", "right": "8px", "top": "54px", "z-index": "5"}
         )
 
-        self.sidebar = sidebar(model, whole_page)
+        self.sidebar = sidebar(model, chart.figure.id, whole_page)
         self.actions = export_controls(model, chart.figure, whole_page)
         self.main = pn.Column(
             self._messages,

@@ -12,8 +12,8 @@ NAMES = ["<img src=x onerror=alert(1)>", "$$x$$", "=1+1"]
 
 
 def expect(visitor, x):
-    d = kdeviz.kde(x)
-    visitor.shows(d.x, d.y)
+    """Whatever a visitor opens gets the automatic settings."""
+    visitor.shows_estimate(kdeviz.kde(x, auto=True))
 
 
 def workbook():

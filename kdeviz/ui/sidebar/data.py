@@ -1,14 +1,19 @@
-"""The controls that choose the data: the first few, those under More, and the reader's overrides."""
+"""The controls that choose the data: the first few, those under Rows, and the reader's overrides."""
 
 from typing import Any
 
+import panel as pn
+
+from kdeviz.data.groups import PERIODS, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
 from kdeviz.model.sources import FILE, UPLOAD
+from kdeviz.model.state import PARAMETERS
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.ui import text
 from kdeviz.ui.browser import Upload
-from kdeviz.ui.form import Form, labelled
+from kdeviz.ui.form import FIELD, Form, labelled
+from kdeviz.ui.sidebar.filters import FilterControl
 
 
 def data_controls(form: Form, whole_page: bool) -> list[Any]:
@@ -39,7 +44,7 @@ def data_controls(form: Form, whole_page: bool) -> list[Any]:
     return [
         text.heading("Data"),
         form.select("Source", "data", sources, put=model.open, value=lambda: model.source.key),
-        upload,
+        form.dimmable(upload, "data"),
         form.select(
             "Sheet",
             "sheet",
@@ -47,12 +52,14 @@ def data_controls(form: Form, whole_page: bool) -> list[Any]:
             value=lambda: model.source.sheet,
             visible=lambda: len(sheets()) > 1,
         ),
+        pn.Row(_column(form), _split(form), sizing_mode="stretch_width"),
         form.select(
-            "Column",
-            "column",
-            lambda: _with_current(model, "column", model.source.columns, none=not has_rows(model)),
-            put=model.choose_column,
-            visible=lambda: has_rows(model),
+            "Period",
+            "period",
+            lambda: periods_of(model.source.table, form.state["group"]) if _period(model) else PERIODS,
+            put=lambda period: model.choose_group(form.state["group"], period),
+            value=lambda: _period(model) or next(iter(PERIODS)),
+            visible=lambda: _period(model),
         ),
         form.select(
             "Transform",
@@ -61,38 +68,79 @@ def data_controls(form: Form, whole_page: bool) -> list[Any]:
             put=model.choose_transform,
             visible=lambda: has_rows(model),
         ),
+        FilterControl(form).panel,
     ]
 
 
-def more_data_controls(form: Form) -> list[Any]:
+def _column(form: Form) -> Any:
+    model = form.model
+    menu = form.select(
+        "Column",
+        "column",
+        lambda: _with_current(model, "column", model.source.columns, none=not has_rows(model)),
+        put=model.choose_column,
+        visible=lambda: has_rows(model),
+    )
+    return _sharing_a_row(menu, 5)
+
+
+def _split(form: Form) -> Any:
+    model = form.model
+    menu = form.select(
+        "Split by",
+        "group",
+        lambda: _with_current(model, "group", model.source.groups),
+        put=model.choose_group,
+        visible=lambda: model.source.groups or form.state["group"],
+    )
+    menu.margin = (FIELD["margin"][0], 10, FIELD["margin"][0], 0)
+    return _sharing_a_row(menu, 4)
+
+
+def _sharing_a_row(menu: Any, parts: int) -> Any:
+    """A long name is cut short, and does not push its neighbour out."""
+    menu.stylesheets = [f":host {{ min-width: 0; flex: {parts} 1 0 !important; }}"]
+    return menu
+
+
+def _period(model: Model) -> str | None:
+    """The one asked for, or else the one that suited the dates."""
+    table, group, drawing = model.source.table, model.state["group"], model.drawing
+    if table is None or group not in table or not (periods := periods_of(table, group)):
+        return None
+    asked = model.state["period"] or (drawing.dataset.period if drawing else None)
+    return asked if asked in periods else None
+
+
+def row_controls(form: Form) -> list[Any]:
     model, state = form.model, form.state
 
     def others() -> list[str]:
         return [name for name in model.source.columns if name != state["column"]]
 
-    def compare(**choice: Any) -> None:
-        model.change(**({"compare": (), "group": None, "units": "data", "hidden": ()} | choice))
+    def numbers() -> list[str]:
+        return [
+            name for name in others() if model.source.table is not None and model.source.table[name].dtype.kind in "iuf"
+        ]
+
+    def compare(names: list[str]) -> None:
+        model.change(compare=names, group=None, period=None, units="data", hidden=())
+
+    def put_missing(typed: str) -> None:
+        model.change(missing=PARAMETERS["missing"].from_texts(typed.replace(",", " ").split()))
 
     return [
-        form.keep(text.heading("Rows"), visible=lambda: has_rows(model)),
         form.entry("Last N values", "last", "all", visible=lambda: has_rows(model)),
-        form.select("Weights", "weights", lambda: _with_current(model, "weights", others()), visible=others),
+        form.entry("Missing-value codes", "missing", "such as -999", put=put_missing, visible=lambda: has_rows(model)),
+        form.select("Weights", "weights", lambda: _with_current(model, "weights", numbers()), visible=numbers),
         form.select("Weight kind", "weight_kind", visible=lambda: state["weights"]),
         form.several(
             "Compare with",
             "compare",
             lambda: list(dict.fromkeys([*others(), *state["compare"]])),
-            put=lambda names: compare(compare=names),
+            put=compare,
             visible=others,
         ),
-        form.select(
-            "Split by",
-            "group",
-            lambda: _with_current(model, "group", model.source.groups),
-            put=lambda name: compare(group=name),
-            visible=lambda: model.source.groups or state["group"],
-        ),
-        form.check("Shared bandwidth", "shared", visible=lambda: state["compare"] or state["group"]),
     ]
 
 

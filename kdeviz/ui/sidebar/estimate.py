@@ -1,8 +1,6 @@
-"""The sidebar. A control that does not apply is hidden, and a menu offers only what suits the other settings."""
+"""The controls of the estimator: the article's five, and the rest under Smoothing."""
 
 from typing import Any
-
-import panel as pn
 
 from kdeviz.analysis.laws import LAWS
 from kdeviz.errors import KdevizError
@@ -10,38 +8,29 @@ from kdeviz.estimation import bands
 from kdeviz.estimation.kernels import in_fejer_family, make_kernel
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.rules.table import rules_for
+from kdeviz.estimation.scales import SCALES
 from kdeviz.estimation.settings import boundaries_for
-from kdeviz.model.drawing import RESAMPLED
 from kdeviz.model.model import Model
 from kdeviz.model.options import MOST
 from kdeviz.model.state import PARAMETERS
 from kdeviz.ui import text
-from kdeviz.ui.form import Form, fold
-from kdeviz.ui.sidebar.data import data_controls, more_data_controls
+from kdeviz.ui.form import Form, and_current
 from kdeviz.ui.sidebar.slider import BandwidthControl
 
-UNBOUNDED, BY_HAND = "no bounds", "set by hand"
+UNBOUNDED, BY_HAND, CHOSEN = "no bounds", "set by hand", "chosen for you"
 
 
-def sidebar(model: Model, whole_page: bool = False) -> Any:
-    form = Form(model)
-    more = fold("More", model, "more", lambda: pn.Column(*_more(form), sizing_mode="stretch_width"))
-    return pn.Column(*data_controls(form, whole_page), *_estimate(form), more, sizing_mode="stretch_width")
-
-
-def _estimate(form: Form) -> list[Any]:
+def estimate_controls(form: Form, chart_id: str) -> list[Any]:
     model, state = form.model, form.state
 
-    def set_boundary(method: str) -> None:
-        if method == UNBOUNDED:
-            model.change(bounds=None)
-        else:
-            model.change(**_with_band(model, method), boundary=method, bounds=state["bounds"] or "data")
+    def boundaries() -> list[str]:
+        periodic = isinstance(state["bounds"], tuple) and None not in state["bounds"] and state["scale"] == "linear"
+        return and_current([UNBOUNDED, *boundaries_for(state["kernel"]), *["wrap"] * periodic], _boundary(model))
 
     return [
         text.heading("Estimate"),
         form.select("Kernel", "kernel", put=lambda name: _set_kernel(model, name)),
-        *BandwidthControl(form).layout(),
+        *(form.dimmable(part, "bandwidth") for part in BandwidthControl(form, chart_id).layout()),
         form.check(
             "Plug-in bandwidth",
             "bandwidth",
@@ -53,67 +42,61 @@ def _estimate(form: Form) -> list[Any]:
         form.select(
             "Boundary",
             "boundary",
-            lambda: _and_current([UNBOUNDED, *boundaries_for(state["kernel"])], _boundary(model)),
-            put=set_boundary,
+            boundaries,
+            put=lambda method: _set_boundary(model, method),
             value=lambda: _boundary(model),
         ),
         form.several("Reference", "references", {law.label: name for name, law in LAWS.items()}),
     ]
 
 
-def _more(form: Form) -> list[Any]:
+def smoothing_controls(form: Form) -> list[Any]:
     model, state = form.model, form.state
 
     def rule() -> str:
-        return state["bandwidth"] if isinstance(state["bandwidth"], str) else BY_HAND
-
-    def band_methods() -> list[str]:
-        return _and_current(
-            ["none", *bands.methods_for(state["boundary"] if state["bounds"] else "none")], state["band"]
+        return (
+            state["bandwidth"] if isinstance(state["bandwidth"], str) else (CHOSEN, BY_HAND)[model.bandwidth_is_by_hand]
         )
 
-    def banded() -> bool:
-        return state["band"] != "none"
+    def has_variance() -> bool:
+        return not in_fejer_family(state["kernel"])
 
     return [
-        text.heading("Chart"),
-        form.select("Units", "units"),
-        form.select("View", "view", {"density": "density", "CDF and ECDF": "cdf"}),
-        form.check("Log y-axis", "log_y"),
-        form.check("Histogram", "histogram", disabled=lambda: state["view"] == "cdf"),
-        form.entry("Points", "points", "automatic"),
-        form.select("Fit references by", "fit", {"moments": "moments", "maximum likelihood": "likelihood"}),
-        text.heading("Smoothing"),
         form.select(
             "Bandwidth rule",
             "bandwidth",
-            lambda: _and_current(["auto", *rules_for(state["kernel"])], rule()),
-            put=lambda name: None if name == BY_HAND else model.change(bandwidth=name),
+            lambda: and_current(["auto", *rules_for(state["kernel"])], rule()),
+            put=lambda name: None if name in (BY_HAND, CHOSEN) else model.change(bandwidth=name),
             value=rule,
         ),
         form.entry("Adjust", "adjust"),
+        form.check("Shared bandwidth", "shared", visible=lambda: state["compare"] or state["group"]),
+        form.select(
+            "Scale", "scale", put=lambda name: _set_scale(model, name), visible=lambda: _boundary(model) != "wrap"
+        ),
+        form.keep(
+            form.entry("Scale constants", "scale_constants", visible=lambda: state["scale"] != "linear"),
+            placeholder=lambda: ", ".join(SCALES[state["scale"]].constant_names),
+        ),
+        form.entry("Point masses", "atoms", "such as 0, 100"),
         _bound(form, "Lower bound", 0),
         _bound(form, "Upper bound", 1),
+        form.check(
+            "Bias correction",
+            "debias",
+            put=lambda on: model.change(**_with_band(model, debias=on)),
+            visible=lambda: has_variance() and _boundary(model) != "linear",
+        ),
         form.select(
             "Adaptive iterations",
             "adaptive",
-            lambda: _and_current(list(range(MOST["adaptive"] + 1)), int(state["adaptive"])),
-            visible=lambda: not in_fejer_family(state["kernel"]),
+            lambda: and_current(list(range(MOST["adaptive"] + 1)), int(state["adaptive"])),
+            visible=has_variance,
         ),
         form.entry(
             "Gamma", "gamma", "automatic", visible=lambda: state["kernel"] == "fejer-type" or rule() == "theoretical"
         ),
-        form.check(
-            "Positive part",
-            "positive",
-            visible=lambda: in_fejer_family(state["kernel"]) or _boundary(model) == "linear",
-        ),
-        text.heading("Confidence"),
-        form.select("Band", "band", band_methods, disabled=lambda: state["view"] == "cdf"),
-        form.entry("Level", "level", visible=banded),
-        form.entry("Replicates", "replicates", visible=lambda: state["band"] in RESAMPLED),
-        form.check("Undersmooth", "undersmooth", visible=banded),
-        *more_data_controls(form),
+        form.check("Positive part", "positive", visible=lambda: not has_variance() or _boundary(model) == "linear"),
     ]
 
 
@@ -128,7 +111,8 @@ def _bound(form: Form, label: str, side: int) -> Any:
         pair = texts()
         pair[side] = typed.strip()
         bounds = PARAMETERS["bounds"].from_text(",".join(pair)) if any(pair) else "data"
-        form.model.change(**_with_band(form.model, form.state["boundary"]), bounds=bounds)
+        boundary = "reflect" if form.state["boundary"] == "wrap" and not all(pair) else form.state["boundary"]
+        form.model.change(**_with_band(form.model, bounds=bounds, boundary=boundary))
 
     return form.entry(label, "bounds", put=put, value=lambda: texts()[side])
 
@@ -137,13 +121,28 @@ def _boundary(model: Model) -> str:
     return UNBOUNDED if model.state["bounds"] is None else model.state["boundary"]
 
 
-def _with_band(model: Model, boundary: str) -> dict[str, str]:
-    return {} if model.state["band"] in ("none", *bands.methods_for(boundary)) else {"band": "exact"}
+def _with_band(model: Model, **changes: Any) -> dict[str, Any]:
+    """The changes, and another band method if they leave none of the present one."""
+    values = model.state.snapshot().but(**changes)
+    methods = bands.methods_for(values["boundary"] if values["bounds"] else "none", values["debias"])
+    return changes if values["band"] in ("none", *methods) else changes | {"band": "exact"}
 
 
-def _and_current(options: list[Any], current: Any) -> list[Any]:
-    """Python may set what the menu would not offer."""
-    return options if current in options else [*options, current]
+def _set_boundary(model: Model, method: str) -> None:
+    state = model.state
+    if method == UNBOUNDED:
+        model.change(bounds=None, boundary="reflect" if state["boundary"] == "wrap" else state["boundary"])
+    else:
+        debias = state["debias"] and method != "linear"
+        model.change(**_with_band(model, boundary=method, bounds=state["bounds"] or "data", debias=debias))
+
+
+def _set_scale(model: Model, name: str) -> None:
+    """An h that is a number was in the old scale's units."""
+    if model.choices.made:
+        model.reshape({"bandwidth", "scale_constants"}, scale=name, scale_constants=None)
+    else:
+        model.change(scale=name, scale_constants=None, bandwidth=model.rule)
 
 
 def _set_kernel(model: Model, name: str) -> None:
@@ -153,7 +152,7 @@ def _set_kernel(model: Model, name: str) -> None:
         model.rule = "auto"
     if isinstance(state["bandwidth"], str):
         changes["bandwidth"] = model.rule
-    elif model.drawing:
+    elif model.drawing and model.bandwidth_is_by_hand:  # one that was chosen is chosen again
         n = model.drawing.density.n
         try:
             old, new = (make_kernel(kernel, n, state["gamma"]) for kernel in (state["kernel"], name))
@@ -161,7 +160,7 @@ def _set_kernel(model: Model, name: str) -> None:
             old, new, changes["gamma"] = make_kernel(state["kernel"], n), make_kernel(name, n), None
         changes["bandwidth"] = state["bandwidth"] * new.equivalent / old.equivalent
     if in_fejer_family(name):
-        changes["adaptive"] = 0
-    if state["boundary"] not in boundaries_for(name):
+        changes |= {"adaptive": 0, "debias": False}
+    if state["boundary"] not in ("wrap", *boundaries_for(name)):
         changes |= {"boundary": "reflect"}
     model.change(**changes)

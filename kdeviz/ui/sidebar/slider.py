@@ -1,88 +1,150 @@
-"""The bandwidth: a logarithmic slider, a box for an exact value, and a way back to the rule."""
+"""The bandwidth: a logarithmic slider, a box for an exact value, and a way back to the automatic one."""
 
+import base64
 import math
-from functools import partial
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 import param
+from panel.custom import JSComponent
 
+from kdeviz.charts.live import FLOOR
 from kdeviz.estimation.parameters import is_positive
-from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.model.drawing import Drawing
+from kdeviz.model.ladders import ladder_for, ladder_key
 from kdeviz.model.state import PARAMETERS
-from kdeviz.ui.form import FIELD, Form, immediate
+from kdeviz.model.workers import SLOW
+from kdeviz.scene.ladder import STEPS, DragLadder, h_at, step_of
+from kdeviz.scene.scene import ON_THE_CURVE, Scene
+from kdeviz.ui.browser import WEB
+from kdeviz.ui.form import FIELD, Form
 from kdeviz.wording import rounded
 
-FINEST, WIDEST, STEP = -5.0, 3.0, 1 / 16  # in octaves from Silverman's h
-_MOVES = ("value", "value_throttled")  # during a drag, and at its end
+
+class Slider(JSComponent):
+    """Draws a drag by itself from `ladder`, and reports where the hand rests."""
+
+    chart = param.String(doc="The id of the figure to draw on.")
+    lowest, highest = param.Integer(STEPS[0]), param.Integer(STEPS[-1])
+    step = param.Number(doc="Where the server's curves stand.")
+    answered = param.Integer(doc="The number of the last report that they follow.")
+    ladder = param.Dict({})
+    stale_kinds = param.List(list(ON_THE_CURVE), doc="Layers to hide during a drag.")
+    disabled = param.Boolean()
+
+    _esm = (WEB / "slider.js").read_text(encoding="utf-8")
+    _stylesheets = [(WEB / "slider.css").read_text(encoding="utf-8")]
+
+    def __init__(self, shown: Callable[[], None], moved: Callable[[int, bool], None], **params: Any) -> None:
+        self._shown, self._moved, self.heard = shown, moved, 0
+        super().__init__(**params)
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        if message.get("shown"):
+            self._shown()
+        elif message.get("step") in STEPS and isinstance(message.get("number"), int):
+            self.heard = message["number"]
+            self._moved(message["step"], bool(message.get("held")))
 
 
 class BandwidthControl:
-    """The box shows h in the units of the chart's axis, as the subtitle does."""
+    """The box shows h as the subtitle does: in the units of the chart's axis, or else of the smoothing scale."""
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: Form, chart_id: str) -> None:
         self._form, self._model = form, form.model
-        self.slider = pmui.FloatSlider(
-            start=FINEST, end=WIDEST, step=STEP, value=0, show_value=False, label="Bandwidth", **FIELD
-        )
-        self.slider.param.update(margin=(0, 10), sx={"& .MuiFormLabel-root": _UNSEEN}, css_classes=["h-slider"])
+        self._climber = self._model.worker(SLOW, lambda _: None)  # without a ladder, the server draws the drag
+        self._on_screen = False
+        self._ladder: DragLadder | None = None
+        self._key: object = None  # of the ladder that the browser has, or is about to get
+        self.slider = Slider(self._appeared, self._moved, chart=chart_id, sizing_mode="stretch_width", margin=(0, 10))
         self.box = pmui.TextInput(
             label="h", description="The kernel's width: a larger h gives a smoother curve.", **FIELD
         )
         back = pmui.Button(
             label="Auto",
-            description="Auto lets the rule choose h again.",
+            description="Auto lets kdeviz choose h again.",
             variant="outlined",
-            margin=(8, 10, 8, 0),
+            margin=(FIELD["margin"][0], 10, 0, 0),
             size="small",
         )
-        back.on_click(lambda _: self._model.change(bandwidth=self._model.rule))
-        self._back = form.keep(back, disabled=lambda: isinstance(form.state["bandwidth"], str))
-        self._moved_to: float | None = None
-
-        form.on(self.slider, list(_MOVES), lambda: self._moved(self.slider.value != self.slider.value_throttled))
-        self.slider._server_change = partial(self._heard, self.slider._server_change)
-        form.on(immediate(self.box), "value", self._typed)
-        self._model.param.watch(lambda event: self._show(event.new), "drawing")
-        self._show(self._model.drawing)
+        back.on_click(lambda _: self._model.choose_bandwidth())
+        self._back = form.keep(back, disabled=lambda: not self._model.bandwidth_is_by_hand)
+        form.on(self.box, "value", self._typed)
+        self._model.param.watch(lambda *_: self._show(), ["drawing", "error"])
+        self._model.param.watch(lambda _: self._climb(), "finished")
+        self._show()
 
     def layout(self) -> list[Any]:
         return [pn.Row(self.box, self._back, sizing_mode="stretch_width"), self.slider]
 
-    def _heard(self, usual: Any, document: Any, ref: str, path: str, name: str, old: Any, new: Any) -> None:
-        """Take a move straight from the server. Panel would wait 50 ms, and then take as long as the estimate."""
-        if name not in _MOVES or f"{path}.{name}" in self.slider._changing.get(ref, ()):
-            usual(document, ref, path, name, old, new)
-        elif isinstance(new, int | float) and math.isfinite(new):
-            with param.discard_events(self.slider):
-                self.slider.value = min(max(new, FINEST), WIDEST)
-            self._moved(held=name == "value")
+    def _appeared(self) -> None:
+        self._on_screen = True
+        self._climb()
 
-    def _moved(self, held: bool) -> None:
-        if drawing := self._model.drawing:
-            self._moved_to = _middle(drawing) * 2**self.slider.value
-            self._model.slide(self._moved_to, held)
+    def _moved(self, step: int, held: bool) -> None:
+        if (drawing := self._model.drawing) and drawing.comparison.smoothed:
+            self._model.slide(h_at(drawing.comparison, step), held)
 
     def _typed(self) -> None:
-        typed = self.box.value.strip()
-        value: Any = PARAMETERS["bandwidth"].from_text(typed) if typed else self._model.rule
-        unit = self._model.drawing.scene.axis.unit if self._model.drawing else 1.0
+        if not (typed := self.box.value.strip()):
+            self._model.choose_bandwidth()
+            return
+        value = PARAMETERS["bandwidth"].from_text(typed)
+        unit = self._model.drawing.h_unit if self._model.drawing else 1.0
         self._model.change(bandwidth=value * unit if is_positive(value) else value, adjust=1.0)
 
-    def _show(self, drawing: Drawing | None) -> None:
-        if drawing is None:
+    def _show(self) -> None:
+        if (drawing := self._model.drawing) is None:
             return
+        comparison = drawing.comparison
+        shown: dict[str, Any] = {"disabled": not comparison.smoothed}
+        if self._key is not None and self._key != ladder_key(drawing):
+            self._climber.cancel()
+            self._ladder, self._key, shown["ladder"] = None, None, {}
+        if self._model.error or drawing.values["bandwidth"] == self._model.state["bandwidth"]:
+            shown |= {"answered": self.slider.heard, "step": step_of(comparison) if comparison.smoothed else 0}
+        self.slider.param.update(**shown)
         with self._form.showing():
-            self.box.value = rounded(drawing.density.h / drawing.scene.axis.unit, 4)
-            if self._model.state["bandwidth"] != self._moved_to:
-                self._moved_to = None
-                self.slider.value = min(max(round(math.log2(drawing.density.h / _middle(drawing)), 4), FINEST), WIDEST)
+            h = rounded(comparison.h / drawing.h_unit, 4) if comparison.smoothed else ""
+            self.box.param.update(value=h, disabled=not h)
+
+    def _climb(self) -> None:
+        """Send a ladder, after the chart that it belongs to."""
+        drawing = self._model.finished
+        if not (self._on_screen and drawing and drawing is self._model.drawing and drawing.comparison.smoothed):
+            return
+        outgrown = self._ladder and self._ladder.rungs and not self._ladder.covers(step_of(drawing.comparison))
+        if self._key is None or outgrown:
+            self._ladder, self._key = None, ladder_key(drawing)
+            self._climber.submit(lambda: _packed(drawing), self._arrived)
+
+    def _arrived(self, result: tuple[DragLadder, dict[str, Any]]) -> None:
+        self._ladder, self.slider.ladder = result
 
 
-_UNSEEN = {"position": "absolute", "opacity": 0, "pointerEvents": "none"}  # still read out by screen readers
+def _packed(drawing: Drawing) -> tuple[DragLadder, dict[str, Any]]:
+    ladder = ladder_for(drawing)
+    return ladder, pack(ladder, drawing.scene)
 
 
-def _middle(drawing: Drawing) -> float:
-    return silverman(drawing.density.data) * drawing.density.kernel.equivalent
+def pack(ladder: DragLadder, scene: Scene) -> dict[str, Any]:
+    """As `unpack` in slider.js reads it."""
+    traces, roots = [], [np.zeros(0)]
+    for rung in ladder.rungs.values():
+        peaks = [float(np.abs(trace.heights).max(initial=0)) or math.ulp(0) for trace in rung]
+        traces.append([[one.start, one.end, len(one.heights), peak] for one, peak in zip(rung, peaks, strict=True)])
+        roots += [
+            np.sign(one.heights) * np.abs(one.heights / peak) ** 0.25 for one, peak in zip(rung, peaks, strict=True)
+        ]
+    return {
+        "steps": list(ladder.rungs),
+        "rails": [rail.tolist() for rail in ladder.rails],
+        "traces": traces,
+        "heights": base64.b64encode(np.round(32767 * np.concatenate(roots)).astype("<i2").tobytes()).decode(),
+        "subtitles": [replace(scene, h=h).subtitle for h in ladder.h.values()],
+        "floor": FLOOR if scene.log_y else None,
+    }

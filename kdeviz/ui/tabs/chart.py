@@ -1,15 +1,18 @@
-"""The main chart on screen: it shows each drawing, and reports the visitor's zoom and legend clicks."""
+"""The main chart on screen: it shows each drawing, and reports the visitor's zoom, selection and legend clicks."""
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 import panel as pn
+from bokeh.events import SelectionGeometry
+from bokeh.models import BoxSelectTool, PanTool
 
 from kdeviz.charts.live import LiveChart
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
-from kdeviz.scene.layers import Axis
+from kdeviz.scene.axis import Axis
 
 
 class ChartView:
@@ -20,6 +23,10 @@ class ChartView:
             sizing_mode="stretch_width", height=None, styles={"height": "clamp(340px, min(60vh, 105vw), 820px)"}
         )
         self.panel = pn.pane.Bokeh(self.figure, margin=(5, 10, 0, 5))
+        self._select = BoxSelectTool(dimensions="width", renderers=[], description="Select a range")
+        self._pan = self.figure.select_one({"type": PanTool})
+        self.figure.add_tools(self._select)
+        self.figure.on_event(SelectionGeometry, self._selected)
         self._showing = self._zoomed_here = False
         self._shown: Drawing | None = None
         for end in ("start", "end"):
@@ -30,12 +37,7 @@ class ChartView:
 
     def _deliver(self, drawing: Drawing) -> None:
         document = self.figure.document
-        if document is None:
-            self._show(drawing)
-        elif not document.session_context:
-            self._show(drawing)
-            pn.io.push_notebook(self.panel)
-        elif document is pn.state.curdoc:
+        if document is None or not document.session_context or document is pn.state.curdoc:
             self._show(drawing)
         else:
             document.add_next_tick_callback(partial(self._show, drawing))
@@ -46,8 +48,11 @@ class ChartView:
         self._zoomed_here &= drawing.look.zoom is not None and drawing.scene.axis == axis
         self._shown, self._showing = drawing, True
         try:
-            still = self._model.phase.holds_axes
-            self._chart.show(drawing.scene, not (still or self._zoomed_here), not still)
+            if self._model.phase.holds_axes:
+                self._chart.show_curves(drawing.scene)
+            else:
+                self._chart.show(drawing.scene, move_x=not self._zoomed_here)
+                self.figure.toolbar.active_drag = self._pan if drawing.look.zoom else self._select
         finally:
             self._showing = False
 
@@ -60,6 +65,10 @@ class ChartView:
         if lower < upper:
             self._zoomed_here = True
             self._model.change(zoom=None if ends == scene.home else (lower, upper))
+
+    def _selected(self, event: Any) -> None:
+        if self._shown and event.final and event.geometry["type"] == "rect":
+            self._model.change(between=self._shown.scene.picked(event.geometry["x0"], event.geometry["x1"]))
 
     def _toggled(self) -> None:
         if not self._showing:

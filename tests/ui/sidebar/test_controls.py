@@ -33,7 +33,9 @@ def test_opens_on_the_articles_figure_7_with_nothing_to_scroll(visit, server, re
     assert visitor.subtitle() == f"Data length = 1000, h = {d.h / returns.std():.3g}"
     laplace, strip = visitor.data("reference"), visitor.data("strip")["x"]
     assert laplace["y"] == pytest.approx(np.exp(-abs(laplace["x"]) * 2**0.5) / 2**0.5)
-    assert strip == pytest.approx(np.sort(stats.zscore(returns))[(np.arange(400) * 999 / 399 + 0.5).astype(int)])
+    ordered = np.sort(stats.zscore(returns))
+    assert np.abs(strip[:, None] - ordered).min(axis=1).max() < 1e-12
+    assert [*strip[:20], *strip[-20:]] == pytest.approx([*ordered[:20], *ordered[-20:]])
     assert visitor.x_range() == pytest.approx([strip[0], strip[-1]])
     for part in (visitor.control("Reference"), visitor.page.locator(".bk-Figure").first):
         box = part.bounding_box()
@@ -67,9 +69,10 @@ def test_first_controls_redraw_the_librarys_curve(visit, server, returns):
     assert truth["y"] == pytest.approx(2 * truth["x"])
 
 
-def test_controls_under_more_redraw_the_librarys_curve(visit, server):
+def test_controls_in_the_sections_redraw_the_librarys_curve(visit, server):
     visitor = visit(server + "?data=faithful")
-    visitor.click("More")
+    for section in ("Chart", "Smoothing", "Confidence", "Rows"):
+        visitor.click(section)
     settings = {}
     for act, label, entered, change in [
         (visitor.type, "Points", "60", {"points": 60}),
@@ -140,7 +143,7 @@ def test_curve_follows_a_drag_on_still_axes_and_the_extras_follow_the_rest(visit
 
     def settled():
         d = kdeviz.kde(ERUPTIONS, bandwidth=linked_bandwidth(visitor), adaptive=1)
-        octaves = float(visitor.slider.get_attribute("aria-valuenow"))
+        octaves = float(visitor.slider.get_attribute("aria-valuenow")) / 16
         assert d.h == pytest.approx(kdeviz.kde(ERUPTIONS, bandwidth="silverman").h * 2**octaves)
         assert visitor.data()["y"] == pytest.approx(d.y)
         assert visitor.data("band")["upper"] == pytest.approx(d.band(method="bootstrap", seed=0).upper)

@@ -1,0 +1,62 @@
+"""Automatic settings for a whole dataset: one scale for all its series, and an axis to suit."""
+
+import statistics
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kdeviz.analysis.comparison import common_settings, widening
+from kdeviz.analysis.framing import spans_decades
+from kdeviz.data.datasets import Dataset
+from kdeviz.estimation.automatic.choose import choose
+from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.settings import Settings
+
+MOST_VOTERS = 6  # series whose own h is sought; the mean of more would be much the same
+MOST_REMEMBERED = 16
+NOTICEABLE = 0.15  # of the peak: two curves that are this far apart somewhere are different pictures
+
+
+class Automatic(NamedTuple):
+    settings: dict[str, Any]  # those of the estimator that were not given
+    log_x: bool
+    note: str
+
+
+def choose_for(dataset: Dataset, given: Mapping[str, Any]) -> Automatic:
+    """The shape is judged from all the series together, and h from each alone. It is remembered with the dataset."""
+    known, key = dataset.series[0].derived.setdefault(Automatic, {}), repr(sorted(given.items()))
+    if (found := known.get(key)) is None:
+        if len(known) >= MOST_REMEMBERED:
+            known.clear()
+        found = known[key] = _chosen(dataset, given)
+    return found
+
+
+def looks_different(dataset: Dataset, settings: Mapping[str, Any], automatic: Automatic) -> bool:
+    """Whether the automatic picture differs from the one that these settings give at the rule's own h."""
+    if automatic.log_x or automatic.settings.get("atoms"):
+        return True
+    plain = common_settings(dataset, {**settings, "bandwidth": "auto", "adjust": 1.0, "adaptive": 0})
+    sample = dataset.series[0].sample
+    at = sample.quantile(np.linspace(0, 1, 101))
+    before, after = (
+        Estimate(sample, Settings(**own), warn=False).pdf(at) for own in (plain, plain | automatic.settings)
+    )
+    return bool(np.abs(after - before).max() > NOTICEABLE * max(before.max(), after.max()))
+
+
+def _chosen(dataset: Dataset, given: Mapping[str, Any]) -> Automatic:
+    fixed = common_settings(dataset, given)
+    chosen = choose(dataset.pooled, fixed)
+    settings = {name: value for name, value in fixed.items() if name not in given} | chosen.settings
+    if len(dataset.series) > 1 and isinstance(settings.get("bandwidth"), float):
+        shape = {name: value for name, value in (fixed | settings).items() if name != "bandwidth"}
+        voters = [one for one, factor in zip(dataset.series, widening(dataset.series), strict=True) if factor == 1]
+        own = [choose(one.sample, shape).settings.get("bandwidth") for one in voters[:: 1 + len(voters) // MOST_VOTERS]]
+        if widths := [h for h in own if isinstance(h, float)]:
+            settings["bandwidth"] = float(f"{statistics.geometric_mean(widths):.3g}")
+    rest = dataset.pooled.without((fixed | settings).get("atoms") or ())
+    has_a_zero = dataset.quantity.kind in ("number", "duration")
+    return Automatic(settings, has_a_zero and rest is not None and spans_decades(rest), chosen.note)

@@ -1,0 +1,110 @@
+"""What waits until the hand rests: bands, peaks, shaded stretches, and the words under the chart."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kdeviz.analysis.bumps.peaks import significant_peaks
+from kdeviz.analysis.bumps.sentence import describe
+from kdeviz.analysis.shares import central_interval, share_between
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.bands import Band
+from kdeviz.estimation.boundaries import limits_of
+from kdeviz.estimation.rules.plugin import silverman
+from kdeviz.model.drawing import Drawing, Findings
+from kdeviz.model.state import Snapshot
+from kdeviz.model.summary import difference_sentence, summary_table
+from kdeviz.scene.layers import band_layer
+from kdeviz.scene.marks import area_layer, peak_layer
+from kdeviz.scene.observations import percent
+from kdeviz.scene.placed import Placed
+from kdeviz.scene.scene import Layer
+
+RESAMPLED = ("bootstrap", "simultaneous")
+SEED = 0
+FINEST_RESAMPLED = 1 / 100  # of Silverman's h; below it the bootstrap would have to resample single values
+MOST_RESAMPLED_SINGLY = 20_000
+INTERVAL_NAMES = {"central": "central", "hdi": "densest"}
+
+
+def is_slow(values: Snapshot) -> bool:
+    return bool(values["adaptive"]) or values["band"] != "none"
+
+
+def finish(drawing: Drawing) -> Drawing:
+    """The drawing with its marks and its findings. Safe to run on any thread."""
+    placed, values, notes = drawing.placed, drawing.values, drawing.notes
+    alone, layers = len(placed) == 1, list[Layer]()
+    if values["band"] != "none" and not drawing.look.cumulative:
+        try:
+            bands = [(own, _band(own, values)) for own in placed if own.estimate.inner]
+            layers += [band_layer(own, band, alone) for own, band in bands]
+            notes = [*notes, *dict.fromkeys(note for _, band in bands for note in band.notes)]
+        except KdevizError as error:
+            notes = [*notes, f"No band is drawn. {error}"]
+
+    peaks = [significant_peaks(own.estimate, None if own.axis.is_linear else own.axis.stretch) for own in placed]
+    if not drawing.look.cumulative:
+        layers += [peak_layer(own, found, alone) for own, found in zip(placed, peaks, strict=True) if found]
+
+    answers, columns = list[str](), dict[str, list[str]]()
+    for ask in (_ask_range, _ask_interval):
+        if asked := ask(drawing):
+            marks, sentence, cells = asked
+            layers, answers, columns = layers + marks, answers + [sentence] * alone, columns | cells
+
+    shape = describe(placed[0].estimate, peaks[0], drawing.write) if alone else difference_sentence(drawing)
+    summary = summary_table(drawing, peaks, {} if alone else columns)
+    findings = Findings(shape, answers, summary, peaks, drawing.dataset.suspected_code)
+    scene = replace(drawing.scene, layers=drawing.scene.layers + layers)
+    return replace(drawing, scene=scene, notes=notes, findings=findings)
+
+
+Answer = tuple[list[Layer], str, dict[str, list[str]]]  # the shading; for one curve a sentence, for several columns
+
+
+def _ask_range(drawing: Drawing) -> Answer | None:
+    if drawing.values["between"] is None:
+        return None
+    first, between = drawing.placed[0], limits_of(drawing.values["between"])
+    ranges = [own.same_stretch(between, first.axis) for own in drawing.placed]
+    shares = [share_between(own.estimate, *ends) for own, ends in zip(drawing.placed, ranges, strict=True)]
+    marks = [area_layer(own, "selection", "", [ends]) for own, ends in zip(drawing.placed, ranges, strict=True)]
+    lower, upper = (None if np.isinf(end) else drawing.write(end) for end in between)
+    where = f"from {lower} to {upper}" if lower and upper else f"from {lower} up" if lower else f"up to {upper}"
+    weighted = "by weight" if first.sample.weight_kind != "frequency" else "by count"
+    sentence = (
+        f"{where[0].upper()}{where[1:]}: {percent(shares[0].estimated, 3)} by the estimate, and "
+        f"{percent(shares[0].observed, 3)} {weighted} ({shares[0].inside:,} of {first.sample.n:,})."
+    )
+    columns = {
+        f"{where}, by the estimate": [percent(share.estimated, 3) for share in shares],
+        weighted: [percent(share.observed, 3) for share in shares],
+    }
+    return marks, sentence, columns
+
+
+def _ask_interval(drawing: Drawing) -> Answer | None:
+    kind, level = drawing.values["shade"], drawing.values["shade_level"]
+    if kind == "none":
+        return None
+    name, alone = f"{INTERVAL_NAMES[kind]} {100 * level:g}%", len(drawing.placed) == 1
+    marks, texts = [], []
+    for own in drawing.placed:
+        stretches = own.estimate.hdi(level) if kind == "hdi" else [central_interval(own.estimate, level)]
+        marks.append(area_layer(own, "interval", name.capitalize() if alone else "", stretches))
+        parts = [" to ".join(dict.fromkeys(map(own.write, stretch))) for stretch in stretches]
+        texts.append(", ".join(parts[:4]) + (f" and {len(parts) - 4} more" if len(parts) > 4 else ""))
+    per_unit = ", for each unit of x and not of this axis" if kind == "hdi" and drawing.look.log_x else ""
+    return marks, f"The {name}{per_unit}: {texts[0]}.", {name: texts}
+
+
+def _band(placed: Placed, values: Snapshot) -> Band:
+    estimate, (x, _) = placed.estimate, placed.density
+    sample = estimate.inner.data if estimate.inner else estimate.data
+    narrow = estimate.h < FINEST_RESAMPLED * silverman(sample) * estimate.kernel.equivalent
+    if values["band"] in RESAMPLED and narrow and len(sample.masses) > MOST_RESAMPLED_SINGLY:
+        raise KdevizError("h is too small to resample so many values in good time. Raise h or use the exact band.")
+    return estimate.band(
+        values["level"], values["band"], values["undersmooth"], x, SEED, replicates=values["replicates"]
+    )

@@ -1,0 +1,81 @@
+"""The table under the chart: a row for each curve, in the units of the axis."""
+
+from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
+from kdeviz.analysis.laws import fitted_law
+from kdeviz.model.drawing import Drawing, Table
+from kdeviz.scene.placed import Placed
+from kdeviz.wording import rounded
+
+PERCENTILES = {"5th": 0.05, "95th": 0.95, "99th percentile": 0.99}
+MOST_PEAKS = 6
+
+
+def summary_table(drawing: Drawing, peaks: list[list[float]], asked: dict[str, list[str]]) -> Table:
+    """`asked` holds further columns, which stand first since the visitor is looking for them."""
+    placed = drawing.placed
+    described = [_described(own, found) for own, found in zip(placed, peaks, strict=True)]
+    columns = {"": [own.fit.series.label for own in placed]} if len(drawing.dataset.series) > 1 else {}
+    columns |= {"n": [f"{own.sample.n:,}" for own in placed]} | asked | _difference_columns(drawing)
+    columns |= {name: [row[name] for row in described] for name in described[0]}
+    for name in drawing.look.references:
+        if law := fitted_law(placed[0].fit.series, name, drawing.look.fit, placed[0].estimate.atoms):
+            columns[f"KS from {law.law.label}"] = [f"{law.ks:.3f}", *[""] * (len(placed) - 1)]
+    return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], _caption(drawing))
+
+
+def difference_sentence(drawing: Drawing) -> str:
+    """Of two curves. More are compared in the table."""
+    if len(found := _against_the_first(drawing)) != 1:
+        return ""
+    first, other = (fit.series.label for fit in drawing.comparison.fits)
+    return describe_difference(found[0], first, other, drawing.scene.axis.write_length)
+
+
+def _difference_columns(drawing: Drawing) -> dict[str, list[str]]:
+    if len(found := _against_the_first(drawing)) < 2:
+        return {}
+    columns = {"shift in median": ["", *(one.written_shift(drawing.scene.axis.write_length) for one in found)]}
+    p_values = [one.written_p for one in found]
+    return columns | ({"p": ["", *p_values]} if any(p_values) else {})
+
+
+def _against_the_first(drawing: Drawing) -> list[Difference]:
+    """None on a circle, which has no median, nor in standardized units, which take the shifts away.
+
+    Columns of one table are not compared either: they share their rows, and the tests assume independence.
+    """
+    first, *others = (fit.series for fit in drawing.comparison.fits)
+    on_a_line = drawing.density.support.method != "wrap" and not drawing.look.standardized
+    if not (others and on_a_line and drawing.dataset.request.group):
+        return []
+    if (key := (Difference, *(other.label for other in others))) not in first.derived:
+        first.derived[key] = differences(first.sample, [other.sample for other in others])
+    return first.derived[key]
+
+
+def _described(placed: Placed, peaks: list[float]) -> dict[str, str]:
+    sample, write = placed.sample, placed.write
+    more = f" and {len(peaks) - MOST_PEAKS} more" if len(peaks) > MOST_PEAKS else ""
+    return {
+        "mean": write(sample.moments.mean),
+        "median": write(float(sample.quantile(0.5))),
+        "sd": placed.axis.write_length(sample.moments.sd if placed.look.standardized else sample.sd, 4),
+        "skewness": f"{sample.moments.skewness:.2f}",
+        "excess kurtosis": f"{sample.moments.kurtosis:.2f}",
+        "peaks": ", ".join(map(write, peaks[:MOST_PEAKS])) + more or "none",
+        **{name: write(float(sample.quantile(level))) for name, level in PERCENTILES.items()},
+    }
+
+
+def _caption(drawing: Drawing) -> str:
+    if len(found := _against_the_first(drawing)) > 1:
+        return caption(found, drawing.comparison.fits[0].series.label)
+    if not drawing.look.standardized:
+        return ""
+    if len(drawing.placed) > 1:
+        return "Standardized, like the axis: each curve by its own mean and sd."
+    axis = drawing.scene.axis
+    return (
+        f"Standardized, like the axis. In the data's units the mean is {rounded(axis.origin, 4)} "
+        f"and the sd is {rounded(axis.unit, 4)}."
+    )

@@ -1,0 +1,101 @@
+"""The layers that show the values themselves: the strip, the histogram, the ECDF and the point masses."""
+
+import math
+
+import numpy as np
+
+from kdeviz.analysis.framing import bulk_range
+from kdeviz.estimation.arrays import Floats, Interval, ranges
+from kdeviz.estimation.samples.sample import Sample
+from kdeviz.scene.axis import Axis, LogAxis
+from kdeviz.scene.placed import Placed
+from kdeviz.wording import rounded
+
+STRIP_POINTS = 600  # up to this many values the strip shows all, and of more it shows about this many from the bulk
+STRIP_CELLS = 200  # across the view: each about as wide as a dot
+ALWAYS_SHOWN = 4  # values in a cell; more would only darken a dot that is there already
+SHORTEST_STEM = 0.07  # of the curves' height, so that a small share still shows
+
+
+def strip(placed: Placed) -> dict[str, Floats]:
+    """Every value where they are few, and a random choice where they crowd. y scatters the dots, from 0 to 1."""
+    sample, look, rng = placed.sample, placed.look, np.random.default_rng(0)
+    if sample.n <= STRIP_POINTS:
+        values = sample.order_statistics(STRIP_POINTS)
+    else:  # the cells do not depend on h, or the dots would change at every move of the slider
+        ends = (sample.smallest, sample.largest) if look.whole else bulk_range(sample, placed.axis)
+        span = Interval(*placed.axis.place(ends)) if look.zoom is None else placed.window
+        values = _thinned(sample, placed.axis.value(np.linspace(*span, STRIP_CELLS + 1)), rng)
+    return {"x": placed.axis.place(values), "y": rng.random(len(values))}
+
+
+def _thinned(sample: Sample, edges: Floats, rng: np.random.Generator) -> Floats:
+    """Tied values may be stored once with a count, and are then chosen as the rows that they stand for."""
+    masses, counted = sample.masses, sample.weight_kind == "frequency"
+    cuts = np.unique([0, *masses.values.searchsorted(edges), len(masses)])
+    weights = masses.weight_before(cuts)
+    rows = weights.astype(np.intp) if counted else cuts
+    sizes = np.diff(rows)
+    shown = np.minimum(sizes, np.maximum(ALWAYS_SHOWN, STRIP_POINTS * np.diff(weights) / masses.total)).astype(np.intp)
+    # One at random from each of equal parts of a cell: no row twice, and no even spacing that is not in the data.
+    part, parts, size = ranges(np.zeros_like(shown), shown), np.repeat(shown, shown), np.repeat(sizes, shown)
+    chosen = np.repeat(rows[:-1], shown) + rng.integers(part * size // parts, (part + 1) * size // parts)
+    chosen = np.union1d(chosen, [0, rows[-1] - 1])
+    return masses.values[masses.index_reaching(chosen + 0.5) if counted else chosen]
+
+
+def ecdf(placed: Placed) -> dict[str, Floats]:
+    window, sample = placed.axis.value(placed.view), placed.sample
+    x = np.union1d(placed.axis.value(np.linspace(*placed.view, 800)), np.clip(sample.order_statistics(2000), *window))
+    return {"x": placed.axis.place(x), "y": sample.ecdf(x)}
+
+
+def histogram(placed: Placed) -> dict[str, Floats] | None:
+    """Of the values that the curve describes, so without the point masses."""
+    sample, axis, atoms = placed.sample, placed.axis, placed.estimate.atoms
+    if placed.estimate.inner is None or len(edges := _bin_edges(sample, axis, placed.view)) < 2:
+        return None
+    shares = sample.histogram(edges) * np.diff(edges) - np.histogram(list(atoms), edges, weights=[*atoms.values()])[0]
+    left, right = axis.place(edges[:-1]), axis.place(edges[1:])
+    heights = np.maximum(shares, 0) / (right - left) * placed.gain
+    return {"x": (left + right) / 2, "left": left, "right": right, "y": heights}
+
+
+def _bin_edges(sample: Sample, axis: Axis, view: Interval) -> Floats:
+    """Freedman and Diaconis's width, within 10 to 200 bins in view, and a whole number of any rounding step."""
+    lower, upper = np.clip(axis.value(view), sample.smallest, sample.largest).tolist()
+    if not lower < upper:
+        return np.zeros(0)
+    if isinstance(axis, LogAxis):  # Rice's number of bins, since the quartiles may both lie on a point mass
+        count = min(max(math.ceil(2 * sample.n ** (1 / 3)), 10), 200)
+        start, end = axis.place([lower, upper])
+        return np.unique([lower, *axis.value(np.linspace(start, end, count + 1))[1:-1], upper])
+    count = min(max(math.ceil((upper - lower) / (2.7 * sample.scale * sample.n ** (-1 / 3))), 10), 200)
+    if not sample.is_discrete:
+        return np.unique(np.linspace(lower, upper, count + 1))
+    step = sample.rounding_step
+    width = step * math.ceil((upper - lower) / count / step)
+    start = sample.masses.values[sample.masses.values.searchsorted(lower)] - step / 2
+    return np.unique(start + width * np.arange(math.floor((upper - start) / width) + 2))
+
+
+def stems(placed: Placed, top: float, shift: float) -> dict[str, np.ndarray]:
+    """A stem for each point mass, labelled with its share and moved aside by `shift` to clear the other series'.
+
+    With no curve at all (`top` is 0), its height is its share or count. Beside a curve it has no height of its own
+    on a density axis, and reaches `top` when it holds as much as the whole curve does.
+    """
+    atoms = placed.estimate.atoms
+    values, shares = np.array(list(atoms)), np.array(list(atoms.values()))
+    if top:
+        heights = top * np.maximum(shares / max(*shares, 1 - shares.sum()), SHORTEST_STEM)
+    else:
+        heights = shares * {"density": 1.0, "count": placed.count, "peak": 1 / shares.max()}[placed.look.height]
+    labels = np.array([percent(share) for share in shares], dtype=object)
+    return {"x": placed.axis.place(values) + shift, "y": heights, "value": values, "share": shares, "text": labels}
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """'57%', '3.2%', '0.04%', and never 100% for less than all."""
+    nines = 1 - math.floor(math.log10(1 - share)) if 0.99 < share < 1 - 1e-6 else 0
+    return f"{rounded(round(100 * share, 6), max(digits, nines))}%"

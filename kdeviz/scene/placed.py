@@ -1,0 +1,127 @@
+"""One estimate as the chart's axes show it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kdeviz.analysis.comparison import Comparison, Fit
+from kdeviz.analysis.framing import view_range
+from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.samples.sample import Sample
+from kdeviz.scene.axis import Axis, LogAxis, in_full, log_axis, round_below, standardized_axis
+from kdeviz.scene.options import ChartOptions
+
+ZOOM_MARGIN = 0.25  # of the view, on either side: it keeps the curve there while the view is dragged
+LOG_POINTS = 512  # added evenly over a logarithmic axis, where the estimate's own may be sparse
+
+
+def widened(span: Interval, share: float) -> Interval:
+    return Interval(span.lower - share * (span.upper - span.lower), span.upper + share * (span.upper - span.lower))
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    fit: Fit
+    number: int
+    axis: Axis
+    look: ChartOptions
+    view: Interval  # in positions on the axis
+    per: float  # the width of the axis for which a count is given
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.fit.estimate
+
+    @property
+    def sample(self) -> Sample:
+        return self.fit.estimate.data
+
+    @property
+    def window(self) -> Interval:
+        """The positions over which there must be something to see."""
+        return widened(self.view, 0.0 if self.look.zoom is None else ZOOM_MARGIN)
+
+    @property
+    def count(self) -> float:
+        """What a share is multiplied by on a count axis."""
+        return float(self.sample.n)
+
+    @cached_property
+    def density(self) -> tuple[Floats, Floats]:
+        """The curve's points in the data's units, and the estimate at them."""
+        estimate, evenly = self.estimate, self.estimate.settings["points"] is not None
+        if self.look.zoom is None:
+            x, y = estimate.x, estimate.y
+        else:
+            x, y = estimate.between(*self.axis.value(self.view if evenly else self.window))
+        if isinstance(self.axis, LogAxis) and len(x):
+            added = self.axis.value(np.linspace(*self.window, 0 if evenly else LOG_POINTS))
+            x = np.union1d(x[np.isfinite(self.axis.place(x))], added[(added > x[0]) & (added < x[-1])])
+            y = estimate.pdf(x)
+        return x, y
+
+    @cached_property
+    def gain(self) -> float:
+        """From a density on the axis to a height."""
+        if self.look.height == "count":
+            return self.count * self.per
+        if self.look.height == "peak":
+            x, y = self.density
+            return 1 / (float((y * self.axis.stretch(x)).max(initial=0)) or 1.0)
+        return 1.0
+
+    def write(self, value: float) -> str:
+        """An exact value keeps the digits that make it so."""
+        if value in self.estimate.atoms and self.axis.quantity.kind == "number" and not self.look.standardized:
+            return in_full(value)
+        return self.axis.write(value, self.sample.scale)
+
+    def same_stretch(self, values: Interval, axis: Axis) -> Interval:
+        """The values that stand here where those do on that axis. Only standardized series differ in their axes."""
+        return values if axis == self.axis else Interval(*self.axis.value(axis.place(values)).tolist())
+
+    def heights(self, x: Floats, density: Floats) -> Floats:
+        return density * self.axis.stretch(x) * self.gain
+
+    def curve_at(self, x: Floats) -> Floats:
+        return self.estimate.cdf(x) if self.look.cumulative else self.heights(x, self.estimate.pdf(x))
+
+    @cached_property
+    def curve(self) -> dict[str, Floats]:
+        x, y = self.density
+        if not self.look.cumulative:
+            return {"x": self.axis.place(x), "y": self.heights(x, y)}
+        if len(atoms := np.array(list(self.estimate.atoms))):
+            x = np.unique(np.concatenate((x, atoms, np.nextafter(atoms, -np.inf), self.axis.value(self.window))))
+        return {"x": self.axis.place(x), "y": self.estimate.cdf(x)}
+
+
+def place_all(comparison: Comparison, look: ChartOptions) -> tuple[list[Placed], Interval]:
+    """Each estimate on its axis, and the range of positions that frames them all."""
+    fits, axes = comparison.fits, _axes(comparison, look)
+    frames = [axis.place(view_range(fit.estimate, look.whole, axis)) for fit, axis in zip(fits, axes, strict=True)]
+    home = Interval(float(np.min(frames)), float(np.max(frames)))
+    view = home
+    if look.zoom is not None and np.isfinite(ends := axes[0].place(look.zoom)).all():
+        view = Interval(*ends.tolist())
+    per = _counting_width(fits[0].estimate.data, axes[0])
+    return [Placed(fit, i, axis, look, view, per) for i, (fit, axis) in enumerate(zip(fits, axes, strict=True))], home
+
+
+def refitted(placed: list[Placed], comparison: Comparison) -> list[Placed]:
+    """Other estimates of the same samples, on the same axes."""
+    return [replace(old, fit=fit) for old, fit in zip(placed, comparison.fits, strict=True)]
+
+
+def _axes(comparison: Comparison, look: ChartOptions) -> list[Axis]:
+    samples, quantity = [fit.estimate.data for fit in comparison.fits], comparison.dataset.quantity
+    if look.log_x:
+        return [log_axis(samples, quantity)] * len(samples)
+    return [standardized_axis(sample) if look.standardized else Axis(quantity=quantity) for sample in samples]
+
+
+def _counting_width(sample: Sample, axis: Axis) -> float:
+    """A round width that a histogram might have. On a logarithmic axis it is a factor of ten."""
+    return 1.0 if isinstance(axis, LogAxis) else round_below(sample.scale / axis.unit / 2)

@@ -1,0 +1,51 @@
+"""The controls of how the curves are shown, and of their bands."""
+
+from typing import Any
+
+from kdeviz.estimation import bands
+from kdeviz.model.finishing import RESAMPLED
+from kdeviz.ui.form import Form, and_current
+
+
+def chart_controls(form: Form) -> list[Any]:
+    model, state = form.model, form.state
+
+    def several() -> bool:
+        return bool(state["group"] or state["compare"])
+
+    def has_no_zero() -> bool:
+        return model.drawing is not None and model.drawing.dataset.quantity.kind in ("date", "time of day")
+
+    def cumulative() -> bool:
+        return state["view"] == "cdf"
+
+    return [
+        form.entry("Title", "title", "automatic"),
+        form.select("Layout", "layout", visible=several),
+        form.select("View", "view", {"density": "density", "CDF and ECDF": "cdf"}),
+        form.select("Height", "height", disabled=cumulative),
+        form.select("Units", "units", disabled=lambda: state["log_x"]),
+        form.check("Log x-axis", "log_x", put=lambda on: model.change(log_x=on, zoom=None), disabled=has_no_zero),
+        form.check("Log y-axis", "log_y", disabled=lambda: several() and state["layout"] == "ridgeline"),
+        form.check("Histogram", "histogram", disabled=cumulative),
+        form.entry("Points", "points", "automatic"),
+        form.select("Fit references by", "fit", {"moments": "moments", "maximum likelihood": "likelihood"}),
+    ]
+
+
+def confidence_controls(form: Form) -> list[Any]:
+    state = form.state
+
+    def methods() -> list[str]:
+        boundary = state["boundary"] if state["bounds"] else "none"
+        return and_current(["none", *bands.methods_for(boundary, state["debias"])], state["band"])
+
+    def banded() -> bool:
+        return state["band"] != "none"
+
+    return [
+        form.select("Band", "band", methods, disabled=lambda: state["view"] == "cdf"),
+        form.entry("Level", "level", visible=banded),
+        form.entry("Replicates", "replicates", visible=lambda: state["band"] in RESAMPLED),
+        form.check("Undersmooth", "undersmooth", visible=banded),
+    ]

@@ -1,0 +1,110 @@
+"""The filter: a chip for each condition, and a small form that adds one."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from kdeviz.data.conditions import Choices, Condition, choices
+from kdeviz.errors import KdevizError
+from kdeviz.model.sources import Source
+from kdeviz.model.workers import SLOW
+from kdeviz.ui import text
+from kdeviz.ui.chips import Chips, Item
+from kdeviz.ui.form import Form, labelled
+
+
+class FilterControl:
+    def __init__(self, form: Form) -> None:
+        self._form, self._model, self._state = form, form.model, form.state
+        self._worker = self._model.worker(SLOW)  # listing a column's labels reads all of it
+        self._source: Source | None = None
+        self._column: str | None = None
+        self._choices: Choices | None = None
+        self._chips, self._body = Chips(margin=(0, 7)), pn.Column(sizing_mode="stretch_width", visible=False)
+        self.panel = form.dimmable(pn.Column(self._chips, self._body, sizing_mode="stretch_width"), "where")
+        form.keep(self.panel, visible=lambda: self._model.source.table is not None)
+        form.each_refresh(self._show)
+
+    def _show(self) -> None:
+        if self._source is not self._model.source:
+            self._source, self._column, self._choices, self._body.visible = self._model.source, None, None, False
+        where, drawing = self._state["where"], self._model.drawing
+        items = [Item(condition, partial(self._remove, condition), "Remove", chip=True) for condition in where]
+        items.append(Item("Done" if self._body.visible else "+ Filter", self._toggle))
+        current = drawing and where and drawing.dataset.request.where == where
+        rows = "{:,} of {:,} rows".format(*drawing.dataset.rows) if drawing and current else ""
+        self._chips.offer("", items, rows)
+
+    def _toggle(self) -> None:
+        if not self._body.objects:
+            self._body.objects = self._fields()
+        self._body.visible = not self._body.visible
+        self._show()
+
+    def _fields(self) -> list[Any]:
+        form = self._form
+
+        def columns() -> dict[str, Any]:
+            table = self._model.source.table
+            return labelled(() if table is None else table.columns, none=True)
+
+        def labels() -> dict[str, str]:
+            counts = self._choices.labels if self._choices else {}
+            listed = {f"{text.label(label)} ({count:,})": label for label, count in counts.items()}
+            return listed | {text.label(label): label for label in self._values("=") if label not in counts}
+
+        def end(label: str, sign: str, side: int) -> Any:
+            entry = form.entry(
+                label,
+                "where",
+                put=lambda typed: self._set(sign, [typed.strip()] if typed.strip() else []),
+                value=lambda: "".join(self._values(sign)[:1]),
+                visible=lambda: self._choices and self._choices.ends,
+            )
+            return form.keep(
+                entry, placeholder=lambda: self._choices.ends[side] if self._choices and self._choices.ends else ""
+            )
+
+        return [
+            form.select("Filter by", "where", columns, put=self._pick, value=lambda: self._column),
+            form.several(
+                "Keep",
+                "where",
+                labels,
+                put=partial(self._set, "="),
+                value=lambda: self._values("="),
+                visible=lambda: self._choices and self._choices.labels,
+            ),
+            pn.Row(end("At least", ">=", 0), end("At most", "<=", 1), sizing_mode="stretch_width"),
+        ]
+
+    def _pick(self, column: str | None) -> None:
+        self._column, self._choices, table = column, None, self._model.source.table
+        self._worker.cancel()
+        self._form.refresh()
+        if column is not None:
+            self._worker.submit(lambda: choices(table, column), self._listed)
+
+    def _listed(self, found: Choices) -> None:
+        self._choices = found
+        self._form.refresh()
+
+    def _own(self, written: str, sign: str) -> tuple[str, ...]:
+        """The values of a condition, if it has this sign and is on the form's column."""
+        try:
+            condition = Condition.parse(written)
+        except KdevizError:
+            return ()
+        return condition.values if (condition.column, condition.sign) == (self._column, sign) else ()
+
+    def _values(self, sign: str) -> list[str]:
+        return [value for written in self._state["where"] for value in self._own(written, sign)]
+
+    def _set(self, sign: str, values: list[str]) -> None:
+        if self._column is not None:
+            others = [written for written in self._state["where"] if not self._own(written, sign)]
+            self._model.change(where=others + [str(Condition(self._column, sign, tuple(values)))] * bool(values))
+
+    def _remove(self, condition: str) -> None:
+        self._model.change(where=[other for other in self._state["where"] if other != condition])

@@ -1,0 +1,116 @@
+"""The sections that fold away under the chart: questions to the curve, the table as it was read, and the laws."""
+
+from typing import Any
+
+import panel as pn
+
+from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
+from kdeviz.errors import KdevizError
+from kdeviz.model.drawing import Drawing
+from kdeviz.model.model import Model
+from kdeviz.ui import text
+from kdeviz.ui.form import Form, Wiring, folds
+from kdeviz.ui.sidebar.data import reading_controls
+from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
+from kdeviz.wording import counted, rounded
+
+PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 30
+_SETTINGS = {"Ask the curve": "ask", "Data table": "preview", "Which law fits?": "laws"}  # that hold each open
+
+
+def details(model: Model) -> Any:
+    builders = lambda: _questions(model), lambda: _preview(model), lambda: _laws(model)
+    opened = Wiring(
+        lambda titles: model.change(**{name: title in titles for title, name in _SETTINGS.items()}),
+        lambda: [title for title, name in _SETTINGS.items() if model.state[name]],
+    )
+    return folds(dict(zip(_SETTINGS, builders, strict=True)), model, opened)
+
+
+def _questions(model: Model) -> Any:
+    form, state = Form(model), model.state
+
+    def end(label: str, side: int) -> Any:
+        """In the units of the axis."""
+
+        def shown() -> str:
+            value = state["between"] and state["between"][side]
+            cell = "" if value is None or model.drawing is None else model.drawing.scene.axis.cell(value)
+            return cell if isinstance(cell, str) else f"{cell:.12g}"
+
+        def put(typed: str) -> None:
+            ends = list(state["between"] or (None, None))
+            ends[side] = model.drawing.scene.axis.read(typed) if typed.strip() and model.drawing else None
+            model.change(between=None if ends == [None, None] else tuple(ends if None in ends else sorted(ends)))
+
+        return form.entry(label, "between", "open", put=put, value=shown)
+
+    shades = {"nothing": "none", "central interval": "central", "highest density": "hdi"}
+    fields = side_by_side(
+        end("From", 0),
+        end("To", 1),
+        form.select("Shade", "shade", shades),
+        form.entry("Share", "shade_level", disabled=lambda: state["shade"] == "none"),
+        basis=150,
+    )
+    hint = text.pane(text.paragraphs(["Drag across the chart, or type the ends of a range."], "quiet"))
+    return pn.Column(hint, fields, sizing_mode="stretch_width")
+
+
+def _preview(model: Model) -> Any:
+    def rows() -> str:
+        table = model.source.table
+        if table is None:
+            return text.paragraphs(["A prepared sample or a Dask summary has no rows to show."], "quiet")
+        head = table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+        cells = head.astype(str).where(head.notna(), "").map(lambda cell: cell[:80]).to_numpy().tolist()
+        size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
+        return text.table(list(head.columns), cells, f"{model.source.title}: {size}, beginning like this.")
+
+    form = Form(model)
+    preview = form.keep(text.pane(css_classes=["preview"], margin=(0, 10, 10, 10)), object=rows)
+    return pn.Column(preview, side_by_side(*reading_controls(form), basis=150), sizing_mode="stretch_width")
+
+
+def _laws(model: Model) -> Any:
+    state = model.state
+
+    def compute(drawing: Drawing, values: dict[str, Any]) -> tuple[str, Any]:
+        from kdeviz.charts.laws import quantile_figure
+
+        series, estimate = drawing.comparison.fits[0]
+        ranked = ranked_laws(series, atoms=estimate.atoms)
+        rows = [
+            (
+                law.law.label,
+                ", ".join(f"{k} {rounded(v, 4)}" for k, v in law.parameters.items()),
+                f"{law.aic:,.1f}",
+                f"{law.ks:.3f}",
+            )
+            for law in ranked
+        ]
+        subject = f" to {series.label}" if len(drawing.comparison.fits) > 1 else ""
+        rest = ", point masses apart," if estimate.atoms else ""
+        caption = f"Fitted{subject}{rest} by likelihood, best first. Laws that cannot hold the data are left out."
+        table = text.table(["law", "parameters", "AIC", "KS distance"], rows, caption)
+        named = [values["qq"]] if values["qq"] else drawing.look.references
+        fits = (fitted_law(series, name, drawing.look.fit, estimate.atoms) for name in named)
+        if (chosen := next(filter(None, [*fits, *ranked]), None)) is None:
+            raise KdevizError("No law can be fitted to these values.")
+        return table, quantile_figure(*quantile_pairs(chosen.sample, chosen), chosen.law.label)
+
+    lazy = Lazy(
+        model,
+        lambda: state["laws"] and state["tab"] == "density",
+        lambda drawing: (
+            drawing.dataset,
+            drawing.values["atoms"],
+            drawing.look.fit,
+            state["qq"] or drawing.look.references,
+        ),
+        compute,
+        lambda result: [side_by_side(text.pane(result[0], css_classes=["laws"]), plot(result[1]))],
+    )
+    laws = {"the reference, or the best": None} | {law.label: name for name, law in LAWS.items()}
+    choice = Form(model).select("Q-Q plot against", "qq", laws)
+    return pn.Column(pn.Column(choice, width=240), lazy.panel, sizing_mode="stretch_width")

@@ -1,0 +1,127 @@
+// The bandwidth slider. While the hand is ahead of the server, the curves are blended here from a ladder of them.
+const REST = 250  // ms without a move, after which the server is asked for the exact curves
+const UNAIDED = 30  // ms between requests, where the ladder has no rung
+
+// Heights come as the signed fourth roots of their share of the peak, in 16 bits, which also serves a log axis.
+function unpack({steps, rails, traces, heights, subtitles, floor}) {
+  const packed = new Int16Array(Uint8Array.from(atob(heights), (letter) => letter.charCodeAt(0)).buffer)
+  let offset = 0
+  const trace = ([start, end, size, peak]) => {
+    const part = packed.subarray(offset, offset += size)
+    return {start, end, y: Float64Array.from(part, (root) => Math.sign(root) * peak * (root / 32767) ** 4)}
+  }
+  return {steps, rails, rungs: traces.map((rung) => rung.map(trace)), subtitles, floor}
+}
+
+function interpolate({start, end, y}, x) {
+  if (!y.length) { return 0 }
+  const at = Math.min(Math.max((x - start) / (end - start), 0), 1) * (y.length - 1)
+  const left = Math.min(Math.floor(at), y.length - 2)
+  return y[left] + (at - left) * (y[left + 1] - y[left])
+}
+
+function blend(narrow, wide, share, rail, floor) {
+  const [start, end] = share ? [Math.min(narrow.start, wide.start), Math.max(narrow.end, wide.end)] : [narrow.start, narrow.end]
+  const size = share ? 2 * Math.max(narrow.y.length, wide.y.length) : narrow.y.length
+  const along = Float64Array.from({length: size}, (_, i) => start + (end - start) * i / (size - 1))
+  return {
+    x: along.map((at) => interpolate({start: 0, end: 1, y: rail}, at)),
+    y: along.map((at) => Math.max((1 - share) * interpolate(narrow, at) + share * interpolate(wide, at), floor ?? -Infinity)),
+  }
+}
+
+export function render({model, el}) {
+  el.innerHTML = `<input type="range" aria-label="Bandwidth">`
+  const input = Object.assign(el.firstChild, {min: model.lowest, max: model.highest, step: 1})
+  const covered = new Map()  // for each Bokeh property that is drawn over: what the server last gave it, and what it has now
+  let ladder = null
+  let sent = model.answered
+  let timer = null
+
+  function cover(owner, name, value) {
+    const property = owner.properties[name]
+    if (!covered.has(property)) {
+      covered.set(property, {owner, name})
+      property.change.connect(() => owner[name] === covered.get(property).ours || queueMicrotask(show))
+    }
+    const entry = covered.get(property)
+    if (owner[name] !== entry.ours) { entry.exact = owner[name] }
+    entry.ours = value
+    owner.setv({[name]: value}, {sync: false, check_eq: false})
+  }
+  function uncover() {
+    for (const entry of covered.values()) {
+      if (entry.owner[entry.name] === entry.ours) {
+        entry.ours = entry.exact
+        entry.owner.setv({[entry.name]: entry.exact}, {sync: false, check_eq: false})
+      }
+    }
+  }
+  function drawFromLadder(step) {
+    const chart = model.document?.get_model_by_id(model.chart)
+    if (!chart || !ladder || !(ladder.steps[0] <= step && step <= ladder.steps.at(-1))) { return false }
+    const below = ladder.steps.findLastIndex((rung) => rung <= step)
+    const above = Math.min(below + 1, ladder.steps.length - 1)
+    const share = (step - ladder.steps[below]) / (ladder.steps[above] - ladder.steps[below] || 1)
+    for (const source of new Set(chart.renderers.map((renderer) => renderer.data_source))) {
+      const [kind, number] = source.tags
+      if (kind === "curve" && number < ladder.rungs[below].length) {
+        const [narrow, wide] = [below, above].map((rung) => ladder.rungs[rung][number])
+        cover(source, "data", blend(narrow, wide, share, ladder.rails[number], ladder.floor))
+      } else if (model.stale_kinds.includes(kind) && source.get_length()) {
+        cover(source, "data", Object.fromEntries(Object.keys(source.data).map((column) => [column, []])))
+      }
+    }
+    cover(chart.above.find((part) => part.name === "subtitle"), "text", ladder.subtitles[step - model.lowest])
+    return true
+  }
+  function show() {
+    const ahead = timer !== null || model.answered < sent
+    if (ahead) {
+      drawFromLadder(input.valueAsNumber)
+    } else {
+      uncover()
+      input.value = model.step
+    }
+    mark()
+  }
+  function mark() {
+    input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
+    input.setAttribute("aria-valuenow", input.value)
+    input.setAttribute("aria-valuetext", ladder?.subtitles[input.value - model.lowest] ?? input.value)
+  }
+  function send(held) {
+    clearTimeout(timer)
+    timer = null
+    model.send_msg({step: input.valueAsNumber, held, number: ++sent})
+  }
+
+  input.oninput = () => {
+    if (drawFromLadder(input.valueAsNumber)) {
+      clearTimeout(timer)
+      timer = setTimeout(send, REST, true)
+    } else {
+      timer ??= setTimeout(send, UNAIDED, true)
+    }
+    mark()
+  }
+  input.onchange = () => send(false)
+  // A drag that ends where it began is no change to the browser, but the server is holding the axes.
+  let before = null
+  input.onpointerdown = () => { before = [input.value, sent] }
+  input.onpointerup = () => setTimeout(() => input.value === before?.[0] && (sent !== before[1] || timer) && send(false))
+
+  const load = () => {
+    ladder = model.ladder?.steps?.length ? unpack(model.ladder) : null
+    input.dataset.rungs = ladder?.steps.length ?? 0
+  }
+  const enable = () => { input.disabled = model.disabled }
+  model.on("ladder", () => { load(); show() })
+  model.on("step", show)
+  model.on("answered", show)
+  model.on("disabled", enable)
+  load()
+  enable()
+  show()
+  model.send_msg({shown: true})
+}

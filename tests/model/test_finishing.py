@@ -1,0 +1,73 @@
+"""The words and numbers under the chart."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import kdeviz
+from kdeviz.model.snippet import snippet
+
+X = np.random.default_rng(0).normal(50, 10, 2000)
+
+
+def finished(data, **settings):
+    return kdeviz.Explorer(data, **settings)._model.finished
+
+
+def row(drawing, number=0):
+    return dict(zip(drawing.findings.summary.header, drawing.findings.summary.rows[number], strict=True))
+
+
+@pytest.mark.parametrize("units", ["data", "standardized"])
+def test_the_summary_is_in_the_units_of_the_axis(units):
+    drawing, x = finished(X, units=units), X if units == "data" else stats.zscore(X)
+    cells, (curve,) = row(drawing), drawing.scene.curves
+    percentiles = [float(cells[name]) for name in ("5th", "median", "95th", "99th percentile")]
+    assert percentiles == pytest.approx(
+        np.percentile(x, [5, 50, 95, 99], method="averaged_inverted_cdf"), abs=0.01 * x.std()
+    )
+    assert float(cells["peaks"]) == pytest.approx(curve.data["x"][curve.data["y"].argmax()], abs=0.02 * x.std())
+
+
+@pytest.mark.parametrize(("lower", "upper"), [(40.0, 55.0), (70.0, None)])
+def test_a_range_gets_its_share_by_the_estimate_and_by_count(lower, upper):
+    drawing = finished(X, bandwidth=3, between=(lower, upper))
+    estimated = np.diff(stats.norm.cdf([[lower], [upper or np.inf]], X, 3), axis=0).mean()
+    inside = (lower <= X) & ((upper or np.inf) >= X)
+    counted = f"{100 * inside.mean():.3g}% by count ({inside.sum():,} of 2,000)"
+    assert drawing.findings.answers[0].endswith(f": {100 * estimated:.3g}% by the estimate, and {counted}.")
+    (shading,) = drawing.scene.of_kind("selection")
+    assert np.trapezoid(shading.data["y"], shading.data["x"]) == pytest.approx(estimated, abs=1e-3)
+
+
+def test_a_range_holds_the_point_masses_on_its_ends():
+    answer = finished([*X, *[0] * 2000], atoms=[0], between=(0.0, 1.0)).findings.answers[0]
+    assert "50% by the estimate, and 50% by count" in answer
+
+
+@pytest.mark.parametrize(("shade", "stretches"), [("central", 1), ("hdi", 2)])
+def test_a_shaded_interval_holds_its_share(shade, stretches):
+    drawing = finished(np.append(X, X + 90), shade=shade, shade_level=0.8)
+    (shading,) = drawing.scene.of_kind("interval")
+    assert np.trapezoid(shading.data["y"], shading.data["x"]) == pytest.approx(0.8, abs=2e-3)
+    assert drawing.findings.answers[0].count(" to ") == stretches
+
+
+def test_groups_get_the_answers_in_their_table_and_in_the_snippet():
+    data = pd.DataFrame({"x": np.append(X, X + 20), "g": np.repeat(["a", "b"], 2000)})
+    drawing = finished(data, group="g", between=(60.0, None), shade="central", height="count", title="it's")
+    assert [row(drawing, i)["by count"] for i in (0, 1)] == [f"{100 * (X + d >= 60).mean():.3g}%" for d in (0, 20)]
+    exec(snippet(drawing), names := {"data": data})
+    assert names["curves"]["b"][1] == pytest.approx(drawing.scene.curves[1].data["y"]) and names["title"] == "it's"
+    assert f"{100 * names['share']:.3g}%" == row(drawing, 1)["from 60 up, by the estimate"]
+    assert names["interval"] == pytest.approx(np.percentile(X + 20, [5, 95]), abs=1)
+
+
+def test_two_groups_are_compared_in_a_sentence_and_more_in_the_table():
+    data = pd.DataFrame({"x": np.concatenate((X, X + 2, X + 7)), "g": np.repeat(["a", "b", "c"], 2000)})
+    assert "The median of b is 2 above that of a" in finished(data, group="g", where=["g=a|b"]).findings.shape
+    cells = row(finished(data, group="g"), 2)
+    assert cells["shift in median"].startswith("+7 (") and cells["p"].endswith("0.001")
+    weighted = finished(data.assign(w=1 + np.arange(6000) % 2), group="g", weights="w")
+    assert "p" not in row(weighted) and "weights" in weighted.findings.summary.caption

@@ -1,0 +1,123 @@
+"""The automatic picture, groups, filters and questions, in Chromium, against pandas and the library."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import kdeviz
+from tests.browser import until
+
+ROW_LABELS = "Array.from(m.left[0].major_label_overrides.values?.() ?? []).map((label) => label.text ?? label)"
+
+
+@pytest.fixture(scope="module")
+def weather(team):
+    return pd.read_parquet(team / "weather.parquet")
+
+
+def test_a_file_opens_on_its_true_shape_and_each_choice_can_be_undone(visit, server, weather):
+    visitor, d = visit(server), kdeviz.kde(weather.rain, auto=True)
+    visitor.choose("Source", "weather.parquet")
+    visitor.shows_estimate(d)
+    visitor.sees("One real peak")
+    assert visitor.data("atoms")["text"].tolist() == [f"{(weather.rain == 0).mean():.0%}"]
+    assert len(visitor.data("peaks")["x"]) == 1 and visitor.read("title", "m.text") == "rain"
+    for part in (visitor.control("Reference"), visitor.control("Split by"), visitor.page.locator(".shape")):
+        box = part.bounding_box()
+        assert box["y"] + box["height"] <= 768
+
+    table = pd.read_csv(io.BytesIO(visitor.export("Curve as CSV")))
+    assert "atoms=0" in table.settings[0] and table.share.sum() == pytest.approx(d.atoms[0])
+    assert np.trapezoid(table.iloc[:-1, 1], visitor.data()["x"]) == pytest.approx(1 - d.atoms[0], abs=0.01)
+    until(lambda: "atoms=0" in visitor.address())
+    visit(visitor.address()).shows_estimate(d)
+
+    visitor.click("Undo: log axis")
+    visitor.shows(d.x, d.y)
+    visitor.click("Plain")
+    plain = kdeviz.kde(weather.rain)
+    visitor.shows(plain.x, plain.y)
+    visitor.click("Choose for me")
+    visitor.shows_estimate(d)
+
+
+def test_a_split_by_month_is_a_labelled_ridgeline_that_follows_the_slider(visit, server, weather):
+    visitor = visit(server + "?v=1&data=file:weather.parquet&column=heat&bandwidth=1.5")
+    visitor.choose("Split by", "day")
+    visitor.choose("Period", "month")
+    months = list(weather.groupby(weather.day.dt.month).heat)
+    until(lambda: [label[:3] for label in visitor.read("density-chart", ROW_LABELS)][:2] == ["Jan", "Feb"])
+    july = kdeviz.kde(months[6][1], bandwidth=1.5)
+    visitor.shows(july.x, july.y, "estimate-6")
+    assert visitor.data("median-6")["x"] == pytest.approx([months[6][1].median()])
+    visitor.slider.press("End")
+    july = kdeviz.kde(months[6][1], bandwidth=8 * kdeviz.kde(months[0][1], bandwidth="silverman").h)
+    visitor.shows(july.x, july.y, "estimate-6")
+    until(lambda: "period=month" in visitor.address() and "layout=ridgeline" in visitor.address())
+
+    visitor.choose("Split by", "sky")
+    until(lambda: sorted(visitor.legend()) == sorted(set(weather.sky)))
+    visitor.click("Chart")
+    visitor.choose("Layout", "ridgeline")
+    visitor.type("Title", "$$<i>mine$$")
+    until(lambda: sorted(visitor.read("density-chart", ROW_LABELS)) == sorted(set(weather.sky)))
+    until(lambda: visitor.read("title", "m.text.type + m.text.text") == "PlainText$$<i>mine$$")
+    assert visitor.page.locator("mjx-container").count() == 0
+
+
+def test_filters_are_chips_with_the_rows_that_remain(visit, server, weather):
+    visitor = visit(server + "?v=1&data=file:weather.parquet&column=heat")
+
+    def keeps(rows):
+        d = kdeviz.kde(weather.heat[rows])
+        visitor.shows(d.x, d.y)
+        visitor.sees(f"{rows.sum():,} of 1,461 rows")
+
+    sunny, late = weather.sky == "<b>sun", weather.day >= "2022-03-01"
+    visitor.click("+ Filter")
+    visitor.choose("Filter by", "sky")
+    visitor.choose("Keep", f"<b>sun ({sunny.sum()})")
+    keeps(sunny)
+    visitor.choose("Filter by", "day")
+    visitor.type("At least", "2022-03")
+    keeps(sunny & late)
+    visitor.click('Remove: sky="<b>sun"')
+    keeps(late)
+    visitor.type("At most", "soon")
+    visitor.sees("'soon' is not a date")
+    visitor.click("Remove: day<=soon")
+    until(lambda: visitor.address().endswith("where=day%3E%3D2022-03"))
+
+
+def test_a_range_is_selected_on_the_chart_or_typed(visit, server, weather):
+    visitor = visit(server + "?v=1&data=file:weather.parquet&column=heat&ask=true")
+    mouse, d = visitor.page.mouse, kdeviz.kde(weather.heat)
+
+    def answers(lower, upper):
+        inside = weather.heat.between(lower, upper).sum()
+        visitor.sees(f"{100 * (d.cdf(upper) - d.cdf(lower)):.3g}% by the estimate")
+        visitor.sees(f"by count ({inside:,} of 1,461)")
+        assert visitor.data("selection")["x"][[0, -1]] == pytest.approx([lower, upper])
+
+    mouse.move(700, 400)
+    mouse.down()
+    mouse.move(900, 400, steps=4)
+    mouse.up()
+    ends = [visitor.control(label).locator("input") for label in ("From", "To")]
+    until(lambda: all(end.input_value() for end in ends))
+    lower, upper = (float(end.input_value()) for end in ends)
+    assert 0.15 < (upper - lower) / np.ptp(visitor.x_range()) < 0.3
+    answers(lower, upper)
+    visitor.type("To", "25")
+    answers(lower, 25)
+    visitor.choose("Shade", "highest density")
+    until(lambda: visitor.data("interval")["x"][[0, -1]] == pytest.approx(np.ravel(d.hdi(0.9))[[0, -1]]))
+
+
+def test_the_sidebar_dims_what_the_open_tab_ignores(visit, server):
+    visitor = visit(server)
+    opacity = "(part) => getComputedStyle(part.getRootNode().host).opacity"
+    visitor.click("Risk", "tab")
+    until(lambda: [visitor.control(label).evaluate(opacity) for label in ("Kernel", "Boundary")] == ["1", "0.4"])
