@@ -38,7 +38,7 @@ def in_cells(rows: Rows) -> Observations | None:
         is_sound = np.isfinite(upper - lower) and width > FEWEST_FLOATS * np.spacing(abs(median) + reach)
         if not is_sound or np.mean((drawn < lower) | (drawn > upper)) > MOST_OUTSIDE:
             return None
-        centres, counts = _counted(values, lower, width, int((upper - lower) / width))
+        centres, counts = _counted(values, lower, width, int((upper - lower) * (1 / width)))
     return Observations(centres, counts, counts, counts, rows.skipped, resolution=width)
 
 
@@ -47,18 +47,18 @@ def _counted(values: Floats, lower: float, width: float, cells: int) -> tuple[Fl
 
     The cells lie strictly inside the range of the values, so the extremes are among those.
     """
-    counts, sums, outside = np.zeros(cells + 1), np.zeros(cells + 1), []
+    counts, sums, outside = np.zeros(cells + 1, np.intp), np.zeros(cells + 1), []
     for start in range(0, len(values), CHUNK):
         chunk = values[start : start + CHUNK]
         places = chunk - lower
-        places /= width
+        places *= 1 / width
         strays = np.flatnonzero((places <= 0) | (places >= cells))
         outside.append(chunk[strays])
         places[strays] = cells  # one more, which is dropped
         index = places.astype(np.intp)
         counts += np.bincount(index, minlength=cells + 1)
         sums += np.bincount(index, places, cells + 1)
-    tails, held = np.concatenate(outside), np.flatnonzero(counts[:-1])
+    tails, held = np.concatenate(outside), np.flatnonzero(counts[:-1] > 0)
     sort_in_place(tails)
     split = int(tails.searchsorted(lower, "right"))
     # Rounding must not put a centre past its neighbour.
