@@ -13,7 +13,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.model.chips import Chip
 from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare
 from kdeviz.model.drawing import Drawing, draw
-from kdeviz.model.finishing import finish, is_slow
+from kdeviz.model.extras.finishing import finish, is_slow
 from kdeviz.model.links import Link, write_link
 from kdeviz.model.opening import opening_values
 from kdeviz.model.options import Reading, require_within_limits

@@ -21,8 +21,8 @@ class Chips(JSComponent):
     items = param.List()
     after = param.String()
 
-    _esm = (WEB / "chips.js").read_text(encoding="utf-8")
-    _stylesheets = [(WEB / "chips.css").read_text(encoding="utf-8")]
+    _esm = (WEB / "controls/chips.js").read_text(encoding="utf-8")
+    _stylesheets = [(WEB / "controls/chips.css").read_text(encoding="utf-8")]
 
     def __init__(self, **params: Any) -> None:
         self._acts: dict[str, Callable[[], None]] = {}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from kdeviz.estimation import bands
-from kdeviz.model.finishing import RESAMPLED
+from kdeviz.model.extras.finishing import RESAMPLED
 from kdeviz.ui.form import Form, and_current
 
 

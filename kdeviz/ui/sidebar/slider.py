@@ -15,7 +15,7 @@ from panel.custom import JSComponent
 from kdeviz.charts.live import FLOOR
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.model.drawing import Drawing
-from kdeviz.model.ladders import ladder_for, ladder_key
+from kdeviz.model.extras.ladders import ladder_for, ladder_key
 from kdeviz.model.state import PARAMETERS
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import STEPS, DragLadder, h_at, step_of
@@ -36,8 +36,8 @@ class Slider(JSComponent):
     stale_kinds = param.List(list(ON_THE_CURVE), doc="Layers to hide during a drag.")
     disabled = param.Boolean()
 
-    _esm = (WEB / "slider.js").read_text(encoding="utf-8")
-    _stylesheets = [(WEB / "slider.css").read_text(encoding="utf-8")]
+    _esm = (WEB / "controls/slider.js").read_text(encoding="utf-8")
+    _stylesheets = [(WEB / "controls/slider.css").read_text(encoding="utf-8")]
 
     def __init__(self, shown: Callable[[], None], moved: Callable[[int, bool], None], **params: Any) -> None:
         self._shown, self._moved, self.heard = shown, moved, 0
