@@ -4,6 +4,7 @@ import doctest
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -37,3 +38,9 @@ def test_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
     example = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, page, 0)
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example).failed == 0 and blocks
+
+
+def test_no_folder_holds_more_than_14_source_files():
+    sources = (path for path in (ROOT / "kdeviz").rglob("*") if path.suffix in (".py", ".js", ".css", ".html"))
+    folder, count = Counter(path.parent for path in sources).most_common(1)[0]
+    assert count <= 14, folder
