@@ -13,6 +13,7 @@ EXAMPLES = """\b
 Examples:
   kdeviz simulate --n 100,1000 --kernel fejer-type,sinc,gaussian --bandwidth cv,fourier-damped
   kdeviz simulate --density chi-square --kernel sinc --bandwidth theoretical --gamma 0.9,1.2
+  kdeviz simulate --density strongly-skewed,kurtotic --n 1000 --bandwidth plugin,isj --auto
   kdeviz simulate --density claw,bimodal --bandwidth plugin,isj,0.1 --workers 2 --output mise.csv
 """
 
@@ -23,6 +24,7 @@ Examples:
 @common.stacked(
     *(common.setting_option(name, multiple=True, metavar="LIST") for name in ("kernel", "bandwidth", "gamma"))
 )
+@click.option("--auto", is_flag=True, help="Beside the rules, try the automatic scale, bounds, correction and h.")
 @click.option("--runs", default=200, show_default=True, help="Samples of each density and size.")
 @click.option("--seed", default=0, show_default=True)
 @click.option(

@@ -16,22 +16,26 @@ import pandas as pd
 from kdeviz.analysis.simulation.targets import TARGETS, Target, exact_mise
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import FejerType, default_gamma, make_kernel
 from kdeviz.estimation.parameters import is_count
 from kdeviz.estimation.rules.table import resolve_rule, theoretical_factor
 from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.settings import Settings
 
 RUNS_PER_TASK = 5
 CURVE_POINTS = 241
+TARGET_STEP = 0.02  # of the quadrature: a fifth of the sd of the claw's teeth
+AUTOMATIC = "auto=True"  # in place of a rule's name. The name "auto" is taken: it is the kernel's default rule.
 
 
 class Cell(NamedTuple):
     """One estimator at one sample size."""
 
     kernel: str
-    bandwidth: str | float  # as asked for
+    bandwidth: str | float  # as asked for, or AUTOMATIC
     gamma: float | None  # None where it has no effect
     fixed_h: float | None
 
@@ -64,7 +68,15 @@ def curve_points(density: str) -> Floats:
 
 
 def plan(
-    density: Any, n: Any, kernel: Any, bandwidth: Any, gamma: Any, runs: int, seed: int, positive: bool
+    density: Any,
+    n: Any,
+    kernel: Any,
+    bandwidth: Any,
+    gamma: Any,
+    runs: int,
+    seed: int,
+    positive: bool,
+    auto: bool = False,
 ) -> tuple[list[Task], list[str]]:
     """The tasks of a study, and a note on each combination that does not exist."""
     densities, sizes = _listed("density", density), _listed("n", n)
@@ -73,15 +85,17 @@ def plan(
     for what, value, least in (("runs", runs, 2), ("seed", seed, 0), *(("n", size, 2) for size in sizes)):
         if not is_count(value, least):
             raise KdevizError(f"{what} must be a whole number, {least} or more, not {value!r}.")
-    axes = _listed("kernel", kernel), _listed("bandwidth", bandwidth), _listed("gamma", gamma)
-    estimators = [Settings(kernel=k, bandwidth=b, gamma=g, positive=positive) for k, b, g in itertools.product(*axes)]
+    kernels, rules, gammas = _listed("kernel", kernel), _listed("bandwidth", bandwidth), _listed("gamma", gamma)
+    for k, b, g in itertools.product(kernels, rules, gammas):
+        Settings(kernel=k, bandwidth=b, gamma=g, positive=positive)  # refuses a value that no combination could take
+    estimators = list(itertools.product(kernels, [*rules, AUTOMATIC] if auto else rules, gammas))
 
     tasks, refusals = [], dict[str, None]()
     for name, size in itertools.product(densities, sizes):
         cells = dict[Cell, None]()
-        for settings in estimators:
+        for k, b, g in estimators:
             try:
-                cells[_cell(settings, size)] = None
+                cells[_cell(k, b, g, size)] = None
             except KdevizError as error:
                 refusals[str(error)] = None
         for first in range(0, runs if cells else 0, RUNS_PER_TASK):
@@ -94,20 +108,18 @@ def plan(
 
 def perform(task: Task) -> Outcome:
     target, points = TARGETS[task.density], curve_points(task.density)
-    estimators = [
-        Settings(kernel=cell.kernel, bandwidth=cell.fixed_h or cell.bandwidth, gamma=cell.gamma, positive=task.positive)
-        for cell in task.cells
-    ]
-    errors, bandwidths = np.zeros((2, len(task.runs), len(estimators)))
-    curve_sums = np.zeros((len(estimators), len(points)))
+    errors, bandwidths = np.zeros((2, len(task.runs), len(task.cells)))
+    curve_sums = np.zeros((len(task.cells), len(points)))
     for row, run in enumerate(task.runs):
         rng = np.random.default_rng([task.seed, zlib.crc32(task.density.encode()), task.n, run])
         sample = Sample(target.draw(rng, task.n))
-        for column, settings in enumerate(estimators):
-            estimate = Estimate(sample, settings, warn=False)  # a fallback is part of how a rule performs
+        for column, cell in enumerate(task.cells):
+            estimate = _fit(sample, cell, task.positive)
             x = _quadrature_points(estimate, target)
             y = estimate.pdf(x)
-            errors[row, column], bandwidths[row, column] = np.trapezoid((y - target.pdf(x)) ** 2, x), estimate.h
+            errors[row, column] = np.trapezoid((y - target.pdf(x)) ** 2, x)
+            # An automatic h is in another scale from one sample to the next, so it has no mean.
+            bandwidths[row, column] = math.nan if cell.bandwidth == AUTOMATIC else estimate.h
             curve_sums[column] += np.interp(points, x, y)
     return Outcome(errors, bandwidths, curve_sums)
 
@@ -139,6 +151,7 @@ def simulate(
     bandwidth: str | float | Sequence[str | float] = "auto",
     gamma: float | Sequence[float | None] | None = None,
     *,
+    auto: bool = False,
     runs: int = 200,
     seed: int = 0,
     positive: bool = False,
@@ -147,13 +160,15 @@ def simulate(
 ) -> pd.DataFrame:
     """The MISE and its standard error for every combination of the first five arguments, each a value or a list.
 
+    With `auto`, each kernel also gets a row whose bandwidth reads "auto=True", for `kde(x, auto=True)`.
+
     Every estimator sees the same samples, whatever the number of worker processes. The column `exact` holds the exact
     MISE where h is fixed. As in the thesis, the estimate is unclipped unless `positive`, and the theoretical rule has
     no factor for the standard deviation. `progress` is called with the tasks done and their total.
     """
     if not is_count(workers, 1):
         raise KdevizError(f"workers must be a whole number, 1 or more, not {workers!r}.")
-    tasks, notes = plan(density, n, kernel, bandwidth, gamma, runs, seed, positive)
+    tasks, notes = plan(density, n, kernel, bandwidth, gamma, runs, seed, positive, auto)
     for note in notes:
         warnings.warn(note, KdevizWarning, stacklevel=2)
     outcomes = []
@@ -177,24 +192,37 @@ def _listed(what: str, value: Any) -> list[Any]:
     return values
 
 
-def _cell(settings: Settings, n: int) -> Cell:
-    name, bandwidth = settings.kernel, settings.bandwidth
-    gamma = None
-    if name == "fejer-type" or bandwidth == "theoretical":
-        gamma = default_gamma(n) if settings.gamma is None else settings.gamma
+def _cell(name: str, bandwidth: str | float, gamma: float | None, n: int) -> Cell:
+    if name != "fejer-type" and bandwidth != "theoretical":
+        gamma = None
+    elif gamma is None:
+        gamma = default_gamma(n)
     kernel = make_kernel(name, n, gamma)
     if not isinstance(bandwidth, str):
         return Cell(name, bandwidth, gamma, float(bandwidth))
-    fixed = resolve_rule(bandwidth, name) == "theoretical"
+    fixed = bandwidth != AUTOMATIC and resolve_rule(bandwidth, name) == "theoretical"
     return Cell(name, bandwidth, gamma, theoretical_factor(kernel, n, gamma) if fixed else None)
+
+
+def _fit(sample: Sample, cell: Cell, positive: bool) -> Estimate:
+    """With no warning of a fallback, which is part of how a rule performs."""
+    given = {"kernel": cell.kernel, "gamma": cell.gamma, "positive": positive}
+    if cell.bandwidth == AUTOMATIC:
+        return Estimate(sample, Settings(**given, **choose(sample, given).settings), warn=False)
+    return Estimate(sample, Settings(**given, bandwidth=cell.fixed_h or cell.bandwidth), warn=False)
 
 
 def _quadrature_points(estimate: Estimate, target: Target) -> Floats:
     """Fine where the target or the data are, and out along the slow tails of the Fejér family."""
     h, kernel, sample = estimate.h, estimate.kernel, estimate.data
+    if estimate.scale != LINEAR or estimate.support.ends:
+        # The curve's own points follow its scale. At a bound it jumps, so there is a point on either side.
+        around_target = np.arange(target.shown[0] - 1, target.shown[1] + 1, TARGET_STEP)
+        ends = np.array(estimate.support.ends)
+        return np.unique([*estimate.x, *around_target, *np.nextafter(ends, -np.inf), *np.nextafter(ends, np.inf)])
     lower = min(target.shown[0] - 1, sample.smallest - kernel.extent * h)
     upper = max(target.shown[1] + 1, sample.largest + kernel.extent * h)
-    step = min(0.02, h * kernel.extent / 24)
+    step = min(TARGET_STEP, h * kernel.extent / 24)
     x = np.linspace(lower, upper, min(math.ceil((upper - lower) / step), 1 << 18))
     tail = h * np.arange(1, 200) if isinstance(kernel, FejerType) else np.zeros(0)
     return np.concatenate((lower - tail[::-1], x, upper + tail))

@@ -47,24 +47,26 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
     atoms = asked.atoms if "atoms" in given else _handful(sample) or sample.point_masses
     parts = separate(sample, atoms)
     found = PLAIN | {"atoms": tuple(parts.atoms) or None}
-    if parts.rest is None:
-        reasons = Reasons(parts.atoms)
-    elif _is_scant(parts.rest):
-        plain = Estimate(sample, Settings(**{**found, **given, "adjust": 1.0}), warn=False)
-        found["bandwidth"] = readable_bandwidth(plain.h)
-        reasons = Reasons(parts.atoms, rule=plain.rule)
-    else:
+    reasons = Reasons(parts.atoms)
+    if parts.rest is not None and not _is_scant(parts.rest):
         question = _question(parts.rest, tuple(parts.atoms), asked, given)
         trial = best_trial(question)
-        kernel = make_kernel(asked.kernel, parts.rest.n, asked.gamma)
         found |= {
             "scale": trial.scale.name,
             "scale_constants": readable_constants(trial.scale, question.digest),
             "bounds": readable_bounds(trial, question.digest, question.limits),
             "debias": question.smoothing.debias,
-            "bandwidth": readable_bandwidth(trial.h * kernel.equivalent),
         }
         reasons = Reasons(parts.atoms, trial, question.limits)
+
+    if parts.rest is not None and "bandwidth" not in given:
+        # The trials smooth with the Gaussian, whose h says too little about a kernel that has no variance.
+        if reasons.trial and not in_fejer_family(asked.kernel):
+            h = reasons.trial.h * make_kernel(asked.kernel, parts.rest.n).equivalent
+        else:
+            ruled = Estimate(sample, Settings(**{**found, **given, "adjust": 1.0}), warn=False)
+            h, reasons = ruled.h, reasons._replace(rule=ruled.rule)
+        found["bandwidth"] = readable_bandwidth(h)
     settings = {name: value for name, value in found.items() if name not in given}
     return Chosen(settings, explain(settings, reasons))
 
@@ -131,4 +133,6 @@ def _scales(rest: Sample, points: Digest, asked: FrozenSettings, given: Mapping[
         defaults = [kind.suiting(rest, bounds) for kind in SCALES.values()]
         prices = {each.scale: each.price for each in found}
         found = [PricedScale(scale, prices.get(scale, candidates.LOGIT_PRICE)) for scale in defaults]
+    if in_fejer_family(asked.kernel):  # whose slow tails would pile up without limit at the end of a scale
+        found = [each for each in found if each.scale.domain == OPEN]
     return [each for each in found if candidates.holds(each.scale, points)]

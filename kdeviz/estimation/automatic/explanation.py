@@ -18,7 +18,7 @@ class Reasons(NamedTuple):
     atoms: dict[float, float]
     trial: Trial | None = None  # None if the values that are not atoms are too few
     limits: Interval = OPEN
-    rule: str | None = None  # which then gave h, if there are any
+    rule: str | None = None  # that gave h, if the trial did not
 
 
 def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
@@ -27,27 +27,37 @@ def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
 
 
 def _clauses(settings: Mapping[str, Any], reasons: Reasons) -> Iterator[str]:
-    trial = reasons.trial
     if settings.get("atoms"):
         yield _atoms(reasons.atoms)
-    if reasons.rule and "bandwidth" in settings:
-        yield f"h = {rounded(settings['bandwidth'])} from the {reasons.rule} rule, as there is too little to choose by"
-    if trial is None:
-        return
+    if reasons.trial:
+        yield from _shape(settings, reasons.trial, reasons.limits)
+    if "bandwidth" in settings:
+        yield _bandwidth(settings["bandwidth"], reasons)
+
+
+def _shape(settings: Mapping[str, Any], trial: Trial, limits: Interval) -> Iterator[str]:
     if constants := settings.get("scale_constants"):
         yield _scale(trial, constants)
     elif settings.get("scale", LINEAR.name) != LINEAR.name:
         yield f"the {trial.scale.name} scale, in which the values are easier to smooth"
     for side, bound in zip(("below", "above"), settings.get("bounds") or (None, None), strict=True):
         if bound is not None:
-            why = "a limit that no value passes" if bound in reasons.limits else "where the values stop abruptly"
+            why = "a limit that no value passes" if bound in limits else "where the values stop abruptly"
             yield f"no curve {side} {exact(bound)}, {why}"
     if settings.get("debias"):
         yield "bias correction, which keeps peaks at their height"
-    if "bandwidth" in settings:
-        unit = "" if trial.scale == LINEAR else f" in the {trial.scale.name} scale"
-        why = "is wide enough to hide the rounding" if trial.held_up else "predicts left-out values well"
-        yield f"h = {rounded(settings['bandwidth'])}{unit}, which {why}"
+
+
+def _bandwidth(h: float, reasons: Reasons) -> str:
+    trial, chosen = reasons.trial, f"h = {rounded(h)}"
+    if trial is None:
+        return f"{chosen} from the {reasons.rule} rule, as there is too little to choose by"
+    chosen += "" if trial.scale == LINEAR else f" in the {trial.scale.name} scale"
+    if reasons.rule:
+        return f"{chosen}, from this kernel's own {reasons.rule} rule"
+    return (
+        f"{chosen}, which {'is wide enough to hide the rounding' if trial.held_up else 'predicts left-out values well'}"
+    )
 
 
 def _atoms(atoms: dict[float, float]) -> str:

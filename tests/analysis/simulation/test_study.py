@@ -1,10 +1,15 @@
+import json
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from scipy import integrate, stats
 
 import kdeviz
 from kdeviz.analysis.simulation.targets import TARGETS
+from kdeviz.commands.simulate import simulate
 
 EXACT = [  # Kosta's (2.20) at the theoretical bandwidth, with γ, for fejer-type, sinc and vallee-poussin
     ("normal", 100, [(0.005323, 1.3), (0.005407, 0.9), (0.004394, 1.4)]),
@@ -65,3 +70,24 @@ def test_combinations_that_do_not_exist_are_named():
         kdeviz.simulate(kernel="sinc", bandwidth="silverman")
     with pytest.raises(kdeviz.KdevizError, match="Unknown density 'comb'"):
         kdeviz.simulate("comb")
+
+
+@pytest.mark.parametrize("density", ["chi-square", "kurtotic"])
+def test_the_automatic_row_is_the_error_of_kde_with_auto_on_the_same_samples(density):
+    target, errors = TARGETS[density], []
+    for run in range(4):
+        x = target.draw(np.random.default_rng([0, zlib.crc32(density.encode()), 300, run]), 300)
+        at = np.linspace(-10, 50, 120_001)
+        errors.append(np.trapezoid((kdeviz.kde(x, auto=True).pdf(at) - target.pdf(at)) ** 2, at))
+    table = kdeviz.simulate(density, 300, auto=True, runs=4)
+    assert list(table.bandwidth) == ["auto", "auto=True"]
+    assert table.mise[0] == kdeviz.simulate(density, 300, runs=4).mise[0]
+    assert table.mise[1] == pytest.approx(np.mean(errors), rel=0.01)
+    assert np.isnan(table.h[1])
+
+
+def test_the_command_compares_the_automatic_settings_with_every_kernel():
+    result = CliRunner().invoke(simulate, ["--kernel", "epan2,fejer-type", "--auto", "--runs", "2", "--json"])
+    rows = [row for row in json.loads(result.stdout)["rows"] if row["bandwidth"] == "auto=True"]
+    expected = kdeviz.simulate(kernel=["epan2", "fejer-type"], auto=True, runs=2).mise[1::2]
+    assert [row["mise"] for row in rows] == pytest.approx(list(expected))

@@ -209,7 +209,9 @@ def test_point_masses_that_must_be_smoothed_do_not_shrink_h():
 
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_every_kernel_gets_a_fitting_h(kernel):
-    assert distance("log-normal(1)", kde(draw("log-normal(1)"), auto=True, kernel=kernel)) < 0.05
+    d = kde(draw("log-normal(1)"), auto=True, kernel=kernel)
+    assert distance("log-normal(1)", d) < 0.05
+    assert d.y.max() == pytest.approx(LAWS["log-normal(1)"].heights.max(), rel=0.2)
 
 
 @pytest.mark.parametrize(
