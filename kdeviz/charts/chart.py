@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from bokeh.core.properties import Color
-from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1d
+from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, SaveTool
 
-from kdeviz.analysis.framing import view_range
+from kdeviz.charts.live import LiveChart
 from kdeviz.charts.packing import packed
-from kdeviz.charts.style import GREY, TITLE, colour, offline_page, plain, titled_figure
+from kdeviz.charts.style import TITLE, colour, offline_page, plain, titled_figure
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
@@ -21,8 +21,10 @@ from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import as_column, as_floats
-from kdeviz.scene.layers import STRIP_POINTS
-from kdeviz.wording import counted, rounded
+from kdeviz.scene.axis import Axis
+from kdeviz.scene.scene import Scene
+from kdeviz.scene.single import estimate_scene
+from kdeviz.wording import counted
 
 SPLINE_POINTS = 2000
 
@@ -32,7 +34,6 @@ class _Layer(NamedTuple):
     name: str
     data: dict[str, Floats]
     style: dict[str, Any]
-    source_name: str | None = None
 
 
 class Chart:
@@ -44,7 +45,7 @@ class Chart:
     def __init__(self, title: str = "", subtitle: str = "", x_label: str = "", y_label: str = "", legend: bool = True):
         self.title, self.subtitle, self.x_label, self.y_label, self.legend = title, subtitle, x_label, y_label, legend
         self._layers: list[_Layer] = []
-        self._x_range: tuple[float, float] | None = None
+        self._scene: Scene | None = None  # of an estimate, which the layers are drawn over
 
     def line(self, x: Any = None, y: Any = None, name: str = "", width: float = 2, color: str | None = None) -> Self:
         """Join the points by straight lines."""
@@ -78,37 +79,51 @@ class Chart:
     def _add(self, glyph: str, x: Floats, y: Floats, name: str, color: str | None, **width: float) -> Self:
         if not all(map(is_positive, width.values())):
             raise KdevizError(f"width must be a positive number, not {next(iter(width.values()))!r}.")
-        style = {"color": colour(len(self._layers)) if color is None else _css_colour(color), **width}
+        number = len(self._layers) + (self._scene is not None)
+        style = {"color": colour(number) if color is None else _css_colour(color), **width}
         self._layers.append(_Layer(glyph, str(name or ""), {"x": x, "y": y}, style))
         return self
 
     def _page(self) -> str:
-        plot, _ = titled_figure(str(self.title), str(self.subtitle), tools="pan,box_zoom,wheel_zoom,reset,save")
+        plot, subtitle, legend = self._over_the_estimate(self._scene) if self._scene else _blank()
+        plot.above[-1].text, subtitle.text = plain(str(self.title)), plain(str(self.subtitle))
         plot.xaxis.axis_label, plot.yaxis.axis_label = plain(str(self.x_label)), plain(str(self.y_label))
-        if self._x_range:
-            plot.x_range = Range1d(*self._x_range)
-        items, hovered = [], []
+        axis, renderers = self._scene.axis if self._scene else Axis(), []
         for layer in self._layers:
-            source = ColumnDataSource(layer.data, name=layer.source_name)
-            columns = {column: column for column in layer.data}
-            renderer = getattr(plot, layer.glyph)(**columns, source=source, name=layer.name, **layer.style)
-            items += [LegendItem(label={"value": layer.name}, renderers=[renderer])] if layer.name else []
-            hovered += [renderer] if "y" in layer.data else []
-        plot.add_tools(HoverTool(renderers=hovered, tooltips=[("layer", "$name"), ("x", "@x"), ("y", "@y")]))
-        plot.add_layout(Legend(items=items, click_policy="hide", visible=bool(self.legend and items)))
+            source = ColumnDataSource({"x": axis.place(layer.data["x"]), "y": layer.data["y"]})
+            renderers.append(getattr(plot, layer.glyph)("x", "y", source=source, name=layer.name, **layer.style))
+            if layer.name:
+                legend.items.append(LegendItem(label={"value": layer.name}, renderers=renderers[-1:]))
+        if self._scene:
+            plot.hover[0].renderers += renderers
+        else:
+            plot.add_tools(HoverTool(renderers=renderers, tooltips=[("layer", "$name"), ("x", "@x"), ("y", "@y")]))
+        legend.visible = bool(self.legend and legend.items)
         return offline_page(plot, str(self.title))
+
+    def _over_the_estimate(self, scene: Scene) -> tuple[Any, Any, Any]:
+        """The app's own figure, tall enough for the layers too."""
+        live = LiveChart()
+        live.show(scene)
+        live.figure.add_tools(SaveTool())
+        heights = np.concatenate([scene.y_range, *(1.05 * layer.data["y"] for layer in self._layers)])
+        bottom, top = heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max()
+        live.figure.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
+        return live.figure, live.subtitle, live.legend
+
+
+def _blank() -> tuple[Any, Any, Any]:
+    """A figure, its subtitle and its legend."""
+    plot, subtitle = titled_figure("", "", tools="pan,box_zoom,wheel_zoom,reset,save")
+    plot.add_layout(legend := Legend(click_policy="hide"))
+    return plot, subtitle, legend
 
 
 def density_chart(estimate: Estimate, band: Band | None) -> Chart:
-    chart = Chart(TITLE, f"Data length = {estimate.n}, h = {rounded(estimate.h)}", "x", "density")
-    chart._x_range = view_range(estimate)
-    curve = {"x": estimate.x, "y": estimate.y}
-    chart._layers.append(_Layer("line", "Estimation", curve, {"color": colour(0), "line_width": 2}, "estimate"))
-    if band is not None:
-        order = np.argsort(band.x)
-        area = {"x": band.x[order], "y1": band.lower[order], "y2": band.upper[order]}
-        chart._layers.append(_Layer("varea", f"{100 * band.level:g}% band", area, {"color": colour(0), "alpha": 0.2}))
-    return chart.scatter(estimate.data.order_statistics(STRIP_POINTS), -0.04 * estimate.y.max(), "Data", 3, GREY)
+    scene = estimate_scene(estimate, band)
+    chart = Chart(TITLE, scene.subtitle, scene.x_label, scene.y_label)
+    chart._scene = scene
+    return chart
 
 
 def _points(x: Any, y: Any) -> tuple[Floats, Floats]:

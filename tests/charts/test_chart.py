@@ -29,7 +29,27 @@ def test_a_density_plots_its_curve_and_band(visit, tmp_path):
     d = kdeviz.kde([1, 2, 2.5, 4, 8])
     visitor = visit(d.plot(d.band()).save(tmp_path / "chart.html").as_uri())
     visitor.shows(d.x, d.y)
-    assert visitor.read("95% band", "[...m.data_source.data.y2]") == pytest.approx(d.band().upper)
+    assert visitor.data("band")["upper"] == pytest.approx(d.band().upper)
+
+
+def test_a_density_plots_its_point_masses_and_a_log_axis_that_added_layers_share(visit, tmp_path):
+    rain = np.r_[np.zeros(300), np.random.default_rng(0).lognormal(1, 1.5, 700)]
+    d = kdeviz.kde(rain, scale="log", atoms=[0])
+    visitor = visit(d.plot().scatter([10, 100], 5, "mine").save(tmp_path / "chart.html").as_uri())
+    visitor.shows_estimate(d)
+    assert visitor.data("atoms")["text"].tolist() == ["30%"]
+    curve = visitor.data()
+    assert np.trapezoid(curve["y"], curve["x"]) == pytest.approx(0.7, abs=2e-3)
+    ten, hundred = visitor.read("mine", "[...m.data_source.data.x]")
+    assert hundred - ten == pytest.approx(1, abs=1e-3)
+    assert np.interp(ten, curve["x"], curve["y"]) == pytest.approx(d.pdf(10) * 10 * np.log(10), rel=1e-3)
+    assert visitor.read("density-chart", "m.y_range.end") > 5 and "mine" in visitor.legend()
+
+
+def test_a_band_at_points_in_any_order_is_drawn_from_left_to_right():
+    d = kdeviz.kde([1, 2, 2.5, 4, 8])
+    (layer,) = d.plot(d.band(at=[4, 1, 2]))._scene.of_kind("band")
+    assert layer.data["x"].tolist() == [1, 2, 4] and layer.data["upper"] == pytest.approx(d.band(at=[1, 2, 4]).upper)
 
 
 def test_two_series_are_paired_by_their_labels():
