@@ -68,7 +68,7 @@ def read(
     frame = require_numbers(_parse(_load(source), overrides, notes))
     if sheet is not None and "sheet" not in frame.attrs:
         notes.append(f"The file is not a workbook, so the sheet {quoted(sheet)} was not looked for.")
-    defaults = {"sheets": [], "sheet": None, "units": dict[str, str]()}
+    defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}}
     frame.attrs = {"notes": notes} | {name: frame.attrs.get(name, default) for name, default in defaults.items()}
     return frame
 
