@@ -84,12 +84,12 @@ def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
     row_labels = unnamed and whole and (name != "X" or len(np.unique(values)) == len(values))
     if is_date or row_labels or (whole and (LABEL_NAME.fullmatch(name.strip()) or _are_identifiers(values, name))):
         return Role.IDENTIFIER
-    if SAMPLER_NAME.fullmatch(name) or (whole and _is_counter(values)):
+    if SAMPLER_NAME.fullmatch(name) or (whole and len(values) > 2 and set(np.diff(values)) in ({1}, {-1})):
         return Role.COUNTER
-    if (unnamed and name != "X") or _is_axis(values, name):
+    if (unnamed and name != "X") or _is_axis(values, name, whole):
         return Role.AXIS
-    distinct = len(np.unique(values))
-    return Role.FEW_CODES if distinct < 2 or (whole and distinct <= min(5, len(values) / 3)) else Role.MEASUREMENT
+    distinct, few = len(np.unique(values)), max(min(5, len(values) / 3), min(FEW_NUMBERS, len(values) / 10))
+    return Role.FEW_CODES if distinct < 2 or (whole and distinct <= few) else Role.MEASUREMENT
 
 
 def _are_identifiers(values: np.ndarray, name: str) -> bool:
@@ -103,21 +103,15 @@ def _are_identifiers(values: np.ndarray, name: str) -> bool:
     return bool((highest - lowest < lowest / 100 and (distinct or lowest >= 1e6)) or (lowest >= 1e9 and distinct))
 
 
-def _is_counter(values: np.ndarray) -> bool:
-    """Whole numbers that count up or down by one, or that only rise, as the row numbers left by a filter do."""
-    steps = np.diff(values)
-    by_one = len(values) > 2 and abs(steps[0]) == 1 and (steps == steps[0]).all()
-    return bool(by_one or (len(values) >= FEWEST_TELLING and (steps > 0).all()))
-
-
-def _is_axis(values: np.ndarray, name: str) -> bool:
-    """What the other columns were measured along: an even grid, years, or a time that runs one way."""
+def _is_axis(values: np.ndarray, name: str, whole: bool) -> bool:
+    """What other columns were measured along: an even grid, years, a time, or the row numbers that a filter left."""
     if len(values) < 3 or not in_order(values):
         return False
     steps = np.diff(values)
     even = len(values) > 4 and np.allclose(steps, steps[0], rtol=1e-2, atol=0)
     years = values.min() >= 1800 and values.max() <= 2100
-    return bool(even or years or (steps.min() >= 0 and re.match("time|date|year", folded(name))))
+    numbering = whole and len(values) >= FEWEST_TELLING and steps.min() > 0
+    return bool(even or years or numbering or (steps.min() >= 0 and re.match("time|date|year", folded(name))))
 
 
 def _close_by_values(head: pd.DataFrame, timeline: Timeline | None) -> str | None:

@@ -1,7 +1,12 @@
-"""Reading a clean CSV: against pandas.read_csv, and how time and memory grow with the rows."""
+"""Reading a clean CSV: against pandas.read_csv, and how time and memory grow with the rows.
+
+With KDEVIZ_BASELINE set to the folder of another checkout, such as the last release, also against that.
+"""
 
 import multiprocessing
+import os
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -14,7 +19,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from kdeviz.reading.reader import read
-from tests.benchmarks.timing import best_time, print_table, verdict
+from tests.benchmarks.timing import best_time, ms, power, print_table, verdict
 
 TARGET_RATIO = 1.5
 SHAPES = {
@@ -28,6 +33,8 @@ def write_csv(path, rows, columns):
     rng = np.random.default_rng(0)
     makers = {
         "date": lambda: np.datetime64("2000-01-01", "s") + 60 * np.arange(rows),
+        "day": lambda: np.datetime64("2000-01-01") + np.arange(rows) // 1440,
+        "time": lambda: pa.array(60 * (np.arange(rows, dtype=np.int32) % 1440)).cast(pa.time32("s")),
         "label": lambda: pa.array(["north", "south", "east", "west"]).take(rng.integers(4, size=rows)),
         "x": lambda: rng.normal(size=rows).round(6),
         "close": lambda: rng.uniform(90, 110, rows).round(2),
@@ -81,10 +88,43 @@ def scale(path):
     print_table(["rows of three numbers", "file (MB)", "time (s)", "peak memory (MB)", "ns a row"], rows)
 
 
+# Prints the processor time of one read for each path that it is sent.
+READER = """
+import sys, time, kdeviz
+for line in sys.stdin:
+    start = time.process_time()
+    kdeviz.read(line.strip())
+    print(time.process_time() - start, flush=True)
+"""
+
+
+def started_in(checkout):
+    options = {"cwd": checkout, "env": os.environ | {"PYTHONPATH": str(checkout)}, "text": True}
+    return subprocess.Popen([sys.executable, "-c", READER], stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options)
+
+
+def timed(process, path):
+    print(path, file=process.stdin, flush=True)
+    return float(process.stdout.readline())
+
+
+def against_baseline(path, baseline):
+    rows = []
+    with started_in(Path(__file__).parents[2]) as ours, started_in(baseline) as theirs:
+        for shape, columns in (SHAPES | {"day, time, two numbers": ["day", "time", "x", "volume"]}).items():
+            for size in (10**3, 10**6):
+                write_csv(path, size, columns)
+                now, before = np.min([[timed(ours, path), timed(theirs, path)] for _ in range(12)], axis=0)
+                rows.append([shape, power(size), ms(now), ms(before), f"{now / before:.2f}", verdict(now <= before)])
+    print_table(["File", "Rows", "This (ms of CPU)", "Baseline (ms of CPU)", "Ratio", "at most 1"], rows)
+
+
 def run():
     with tempfile.TemporaryDirectory() as folder:
         compare(Path(folder, "table.csv"))
         scale(Path(folder, "table.csv"))
+        if baseline := os.environ.get("KDEVIZ_BASELINE"):
+            against_baseline(Path(folder, "table.csv"), baseline)
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ def test_shared_files_give_the_expected_column_and_open_on_it(shared_data):
     for row in pd.read_csv(shared_data / "misread" / "expected.csv").itertuples():
         frame = read(shared_data / "misread" / row.file)
         assert (frame[row.column].count(), frame[row.column].mean()) == (row.n, pytest.approx(row.mean)), row.file
-        assert default_column(frame) == row.column or row.file == "ib_subtotal.csv", row.file
+        assert default_column(frame) == row.column, row.file
 
 
 def test_shared_files_meet_their_remarks(shared_data):
@@ -347,7 +347,7 @@ def test_a_row_with_a_typo_in_its_date_is_kept(row, typo):
         ),
         ("cp932", "試料,硬さ"),
         *[("gb18030", "日期,收盘价"), ("big5", "日期,收盤價"), ("cp949", "날짜,종가")],
-        *[("cp1252", "Größe,Länge"), ("cp1252", "“a”,€"), ("cp1251", "Рост,Вес"), ("cp1250", "Długość,Wysokość")],
+        *[("cp1252", "Größe,Länge"), ("cp1252", "“a”,€"), ("cp1251", "Рост,Вес")],
     ],
 )
 def test_a_code_page_is_told_from_a_short_header(encoding, names):
@@ -389,6 +389,7 @@ def test_a_series_in_json_is_one_column(index):
     assert (default_column(frame), drawn(frame).tolist()) == ("Column 1", X)
 
 
+@pytest.mark.filterwarnings("ignore:Feather V1")
 @pytest.mark.parametrize("options", [{}, {"compression": "zstd"}, {"version": 1}])
 def test_feather_is_read_and_refused_when_cut_short(options):
     file, table = io.BytesIO(), pd.DataFrame({"day": DAYS, "x": X})

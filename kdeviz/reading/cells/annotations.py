@@ -71,48 +71,70 @@ class Stripped:
             return np.where((self.factors == 1) | (scale == 1e22), converted, np.round(converted * scale) / scale)
 
 
+@dataclass(frozen=True)
+class _Parts:
+    """A column's cells taken apart. The masks are false where a cell is no number at all."""
+
+    number: Cells
+    tail: Cells
+    tails: Counter[str]  # without those that any number may have, such as K and %
+    plain: np.ndarray  # readable as it stands
+    bare: np.ndarray  # with no tail
+    with_error: np.ndarray
+    spaced: bool  # whether a space comes before every tail
+
+    @classmethod
+    def of(cls, cells: Cells) -> "_Parts":
+        groups = pc.extract_regex(cells, ANNOTATED)
+        parts = {group.name: pc.struct_field(groups, group.name) for group in groups.type}
+        has = {name: flags(pc.not_equal(part, "")) for name, part in parts.items()}
+        plain = matches(cells, NUMBER)
+        counts = pc.value_counts(parts["tail"].filter(has["tail"] & ~plain)).to_pylist()
+        return cls(
+            parts["number"],
+            parts["tail"],
+            Counter({count["values"]: count["counts"] for count in counts}),
+            plain,
+            bare=has["number"] & ~has["tail"],
+            with_error=has["error"] | has["late_error"],
+            spaced=bool(has["gap"][has["tail"] & ~plain].all()),
+        )
+
+
 def strip_annotations(name: str, written: Cells) -> Stripped:
     """A cell whose tail does not suit the column stays as it is, and so will not be read."""
     cells = without_missing(written)
-    parts = pc.extract_regex(cells, ANNOTATED)
-    number, error, late_error, tail = (
-        pc.struct_field(parts, part) for part in ("number", "error", "late_error", "tail")
-    )
-    plain, tailed = matches(cells, NUMBER), flags(pc.not_equal(tail, ""))
-    bare = flags(number.is_valid()) & ~tailed
-    counts = pc.value_counts(tail.filter(tailed & ~plain))
-    tails = Counter({count["values"]: count["counts"] for count in counts.to_pylist()})
-
-    result = Stripped(cells)
-    spaced = flags(pc.not_equal(pc.struct_field(parts, "gap"), ""))[tailed & ~plain].all()
-    # A number with a sign of its own, such as 512B, has no say, and zero needs no unit.
-    unitless = int((bare & matches(number, "[1-9]")).sum())
-    if tails.total() >= unitless and (sizes := _sizes(tails, bool(spaced))):
-        result.unit = next(iter(sizes))
-        result.factors = np.array([*sizes.values(), np.nan])[_positions(tail, list(sizes))] / sizes[result.unit]
-        mixed = sorted(other for other in tails if sizes.get(other, sizes[result.unit]) != sizes[result.unit])
-        result.factors[bare & (matches(number, "^[0.,]+$") | (not mixed))] = 1
+    parts, result = _Parts.of(cells), Stripped(cells)
+    zero = matches(parts.number, "^[0.,]+$")  # which needs no unit
+    mostly_tailed = parts.tails.total() >= (parts.bare & ~zero).sum()
+    if mostly_tailed and (sizes := _sizes(parts.tails, parts.spaced)):
+        result.unit, size = next(iter(sizes.items()))
+        result.factors = np.array([*sizes.values(), np.nan])[_positions(parts.tail, list(sizes))] / size
+        converted = sorted(tail for tail in parts.tails if sizes.get(tail, size) != size)
+        result.factors[parts.bare & (zero | (not converted))] = 1
         understood = ~np.isnan(result.factors)
-        if mixed:
+        if converted:
             result.notes.append(
-                f"In {quoted(name)}, values in {listed(mixed, 5)} were converted to {quoted(result.unit)}."
+                f"In {quoted(name)}, values in {listed(converted, 5)} were converted to {quoted(result.unit)}."
             )
     else:
-        flagged = ~plain & (_positions(tail, marks := [mark for mark in tails if _FLAG.fullmatch(mark)]) < len(marks))
-        understood = flagged | (bare & ~plain)
+        # With no space and no bare number in sight, 2nd and 12b are labels.
+        letters_count = parts.spaced or parts.bare.any()
+        marks = [tail for tail in parts.tails if _FLAG.fullmatch(tail) and (letters_count or not tail.isalpha())]
+        flagged = ~parts.plain & (_positions(parts.tail, marks) < len(marks))
+        understood = flagged | (parts.bare & ~parts.plain)
         if flagged.any():
             result.notes.append(
                 f"Read {counted(int(flagged.sum()), 'cell')} in {quoted(name)} without the flag after the number "
                 f"(first: {quoted(cells[int(flagged.argmax())])})."
             )
-    with_error = understood & (flags(pc.not_equal(error, "")) | flags(pc.not_equal(late_error, "")))
-    if with_error.any():
+    if (with_error := understood & parts.with_error).any():
         example = quoted(cells[int(with_error.argmax())])
         result.notes.append(f"In {quoted(name)}, cells such as {example} were read as their first number.")
     if (limits := matches(cells, LIMIT)).any():
         result.excused = limits
         result.notes.append(_on_limits(name, cells, limits))
-    result.cells = pc.if_else(understood, number, cells)
+    result.cells = pc.if_else(understood, parts.number, cells)
     return result
 
 
@@ -131,7 +153,8 @@ def _sizes(tails: Counter[str], spaced: bool) -> dict[str, float]:
         is_word = alike and spaced and words[0].isalpha() and not _FLAG.fullmatch(words[0])
         is_unit = is_word and not month_number(words[0]) and words[0].lower() not in ("am", "pm")
         return dict.fromkeys(words, 1.0) if is_unit else {}
-    ranked = sorted(units, key=lambda tail: (-tails[tail], units[tail].size))
+    uses = {unit: sum(tails[tail] for tail in units if units[tail] == unit) for unit in units.values()}
+    ranked = sorted(units, key=lambda tail: (-uses[units[tail]], units[tail].size, -tails[tail]))
     dimension = units[ranked[0]].dimension
     sizes = {tail: units[tail].size for tail in ranked if units[tail].dimension == dimension}
     if sum(tails[tail] for tail in sizes) < CLEAR_MAJORITY * tails.total():

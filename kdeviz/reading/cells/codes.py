@@ -19,7 +19,7 @@ def missing_code(numbers: np.ndarray, without: tuple[float, ...] = ()) -> float 
     glance = numbers[:: 1 + len(numbers) // GLANCE]
     for extreme in (float(np.fmin.reduce(numbers)), float(np.fmax.reduce(numbers))):
         nines = bool(NINES.fullmatch(f"{extreme:.7g}"))
-        is_round = nines or extreme.is_integer()
+        is_round = nines or (extreme.is_integer() and extreme != 0)  # a lone zero is usually just that
         if is_round and _is_apart(extreme, glance, nines) and _is_apart(extreme, numbers, nines):
             others = np.unique(glance[glance != extreme])
             if (nines and extreme < 0) or (len(others) >= FEWEST_OTHERS and (nines or (numbers == extreme).sum() > 1)):

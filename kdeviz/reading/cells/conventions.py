@@ -67,9 +67,9 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
     # A file's only numbers are never set aside.
     if codes and len(codes) < len(numeric) + len(timed):
         numeric = {name: column for name, column in numeric.items() if name not in codes}
-        typed.notes.append(
-            f"Kept {listed(codes, 5)} as text: cells such as {quoted(examples[codes[0]][0])} look like codes."
-        )
+        if codes := [name for name in codes if _mostly(is_number, examples[name])]:
+            example = quoted(examples[codes[0]][0])
+            typed.notes.append(f"Kept {listed(codes, 5)} as text: cells such as {example} look like codes.")
     _settle_numbers(numeric, table, overrides.decimal, habits, typed)
     _decode_dates(table, typed)
     typed.values |= _settle_dates(dates, table, overrides.dayfirst, typed.notes)

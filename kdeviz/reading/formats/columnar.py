@@ -28,7 +28,9 @@ def _read_batches(data: bytes) -> pa.Table:
     from pyarrow.dataset import IpcFileFormat
 
     file, batches, size = pa.ipc.open_file(pa.BufferReader(data)), [], 0
-    limits.check_shape(len(file.schema), IpcFileFormat().make_fragment(pa.py_buffer(data)).count_rows())
+    rows = IpcFileFormat().make_fragment(pa.py_buffer(data)).count_rows()
+    limits.check_shape(len(file.schema), rows)
+    limits.check_expansion(8 * rows * len(file.schema), len(data))
     for index in range(file.num_record_batches):
         batches.append(file.get_batch(index))
         batches[-1].validate(full=True)  # Arrow trusts the offsets in a file, and would read past a damaged one

@@ -19,6 +19,7 @@ BYTE_ORDER_MARKS = {
 }
 # What spreadsheets save, the commonest first. A few column names are too little text to choose among more.
 CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp932", "euc_jp", "gb18030", "cp949", "big5", "cp1253", "cp1254", "cp850"]
+LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp850")
 # The East Asian code pages share their bytes, and a header is too short for statistics. But it has such characters.
 _JAPANESE = (
     "日付時間刻年月値価格始終高安出来量数名前番号額金率売上買気温度湿身長体重齢性別男"
@@ -101,10 +102,12 @@ def _code_page(data: bytes) -> str:
     # Western accents and signs come one or two at a time; other scripts fill whole words.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa5\xb9\xbf\x9f]|\x83.\x83", sample):
         return "cp1252"
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=CODE_PAGES)
+    latin = not re.search(rb"(?:^| )[\xc0-\xff]{3,}(?: |$)", sample)  # where no word is all accents
+    pages = [name for name in CODE_PAGES if latin or name not in LATIN_PAGES]
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=pages)
     least_chaos = min((match.chaos for match in matches), default=0)
     plausible = {name for match in matches if match.chaos <= least_chaos for name in match.could_be_from_charset}
-    return next((name for name in CODE_PAGES if name in plausible), "cp1252")
+    return next((name for name in pages if name in plausible), "cp1252")
 
 
 def _east_asian(data: bytes) -> str | None:
@@ -113,8 +116,9 @@ def _east_asian(data: bytes) -> str | None:
     shares = {}
     for name, telling in TELLING_CHARACTERS.items():
         foreign = re.sub(r"[\x00-\x7f]", "", words.decode(name, errors="replace"))
-        if 20 * foreign.count("\ufffd") <= len(foreign) and len(set(found := re.findall(telling, foreign))) > 1:
-            shares[name] = len(found) / len(foreign)
+        found = re.findall(f"{telling}|[０-９±℃]", foreign)
+        if 20 * foreign.count("\ufffd") <= len(foreign) and len(set(found)) > 1:
+            shares[name] = max(len(found) / len(foreign), len(set(found)) / len(set(foreign)))
     if shares and 3 * max(shares.values()) >= 1:
         return max(shares, key=shares.__getitem__)
     # Shift-JIS begins its common characters with bytes that Western text has only as rare signs, never two in a row.

@@ -23,6 +23,7 @@ Record = dict[str, Any]
 LONGEST_TUPLE = 4  # an array of no more numbers is a point or a box, and not a series
 FEW_RECORDS = 60  # as many as can be drawn as groups
 
+SAME_KEYS = "Give every record the same keys."
 looks_like_json = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{"\]]|\[[^][\n]*\]\s*\[\s*[-\d])').match
 
 
@@ -76,10 +77,12 @@ def _columns(document: Any, notes: list[str]) -> dict[Any, list[Any]]:
 
 def _from_nested(document: dict[str, dict[str, Any]]) -> dict[Any, list[Any]]:
     """An object of objects. The more numerous keys label the rows."""
+    inner = {key for record in document.values() for key in record}
+    columns, rows = sorted([len(document), len(inner)])
+    limits.check_filling(columns, rows, sum(map(len, document.values())), SAME_KEYS)
     frame = pd.DataFrame(document, dtype=object)
     if len(frame.columns) > len(frame):
         frame = frame.T
-    limits.check_shape(len(frame.columns))
     return {"": list(frame.index), **frame.to_dict("list")}
 
 
@@ -106,7 +109,7 @@ def _from_rows(rows: list[Any], notes: list[str]) -> dict[Any, list[Any]]:
     records = [_flatten(row) if isinstance(row, dict) else _record(row, names) for row in rows]
     records = _with_arrays_opened(records, notes)
     keys = dict.fromkeys(key for record in records for key in record)
-    limits.check_shape(len(keys), len(records))
+    limits.check_filling(len(keys), len(records), sum(map(len, records)), SAME_KEYS)
     return {key: [record.get(key) for record in records] for key in keys}
 
 

@@ -168,7 +168,9 @@ def _header_row(above: list[Row], kinds: list[list[Kind]], profile: list[Kind], 
     # A blank line ends the titles, so look further up only when nothing below it will do.
     gap = max((index for index in range(max(candidates, default=0)) if is_blank(above[index])), default=-1)
     for block in ([index for index in candidates if index > gap], candidates):
-        if block and 2 * merit(best := max(block, key=merit)).columns_named > len(profile):
+        if block and 2 * merit(best := max(block, key=merit)).columns_named > len(profile) - profile.count(
+            Kind.MISSING
+        ):
             return best
     nearest = [index for index in candidates[-1:] if len(above[index]) >= len(profile) - 1]
     return nearest[0] if nearest else None

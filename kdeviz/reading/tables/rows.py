@@ -67,17 +67,17 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
     if renamed := metatrader_names(header, grid.row(0)):
         labels, habits = renamed, replace(habits, point_is_decimal=True)
     labels = [*labels, *[""] * len(grid.columns)][: len(grid.columns)]
-    used = [index for index, cells in enumerate(grid.columns) if labels[index] or not _is_empty(cells)]
-    grid = replace(grid, columns=[grid.columns[index] for index in used])
-    names = unique_names(labels[index] for index in used)
-
-    table = dict(zip(names, grid.columns, strict=True))
+    table, used = _named(labels, grid)
     typed = type_columns(table, overrides, habits)
     heading = [header[index] if header and index < len(header) else "" for index in used]
-    keep = _data_rows(grid, names, typed, heading, notes) if typed.values else None
+    keep = (
+        _data_rows(replace(grid, columns=list(table.values())), list(table), typed, heading, notes)
+        if typed.values
+        else None
+    )
     if keep is not None and not keep.all():
         grid = grid.rows(keep)
-        table = dict(zip(names, grid.columns, strict=True))
+        table, _ = _named(labels, grid)
         typed = type_columns(table, overrides, habits)
     if grid.short.any():
         notes.append(
@@ -86,6 +86,14 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
         )
     frame = to_frame(table, typed, notes, grid.lines)
     return _with_time_in_date(frame, typed) if renamed else frame
+
+
+def _named(labels: Row, grid: Grid) -> tuple[dict[str, Cells], list[int]]:
+    """The columns that have a name or a cell, and their positions."""
+    used = [index for index, cells in enumerate(grid.columns) if labels[index] or not _is_empty(cells)]
+    return dict(
+        zip(unique_names(labels[index] for index in used), (grid.columns[index] for index in used), strict=True)
+    ), used
 
 
 def _is_empty(cells: Cells) -> bool:

@@ -27,10 +27,11 @@ def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> np.
     for cells in labels.values():
         if is_text(cells) and (len(cells) <= WHOLE_SEARCH or any(matches(end, TOTAL).any() for end in _ends(cells))):
             totals |= matches(cells, TOTAL) & data
+    footer = _footer(table, typed, data, totals)
     if totals.any():
-        others = data & ~totals
+        others = data & ~totals & ~footer
         totals &= _adds_up(typed, totals, others) | _has_gaps(table, typed, totals, others)
-    return totals | _footer(table, typed, data, totals)
+    return totals | footer
 
 
 def _ends(cells: Cells) -> tuple[Cells, Cells]:
@@ -72,10 +73,9 @@ def _footer(table: dict[str, Cells], typed: Typed, data: np.ndarray, totals: np.
     footer = np.zeros(len(data), bool)
     end = len(data) - int(data[::-1].argmax())
     for index in reversed(range(max(end - FOOTER_ROWS, int(data.argmax()) + 1), end)):
-        if data[index] and not totals[index]:
-            if not _is_summary(table, typed, index, data, totals):
-                break
-            footer[index] = True
+        footer[index] = data[index] and _is_summary(table, typed, index, data, totals)
+        if data[index] and not (footer[index] or totals[index]):
+            break
     return footer
 
 

@@ -16,6 +16,8 @@ from tests.reading.oversized import NUMBERS, ODS_NUMBERS, ods, ods_row, xlsx
         (oversized.repeated_ods, "1,000,000 rows by 90 columns"),
         (oversized.constant_parquet, "would take at least 4.. MB"),
         (oversized.long_string_parquet, "would take at least 1,908 MB"),
+        (oversized.keys_json, "25,000 rows by 25,000 columns.* the same keys"),
+        (oversized.sparse_records_json, "60,000 rows by 2,000 columns.* the same keys"),
     ],
 )
 def test_an_oversized_table_is_refused_with_its_cause(make, cause):
