@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -119,7 +120,8 @@ def _text(cells: Cells) -> pd.api.extensions.ExtensionArray:
 
 
 def _mostly(is_kind: Callable[[str], object], examples: list[str]) -> bool:
-    return 2 * sum(1 for text in examples if is_kind(text)) >= len(examples) > 0
+    half = (len(examples) + 1) // 2
+    return len(list(islice(filter(is_kind, examples), half))) == half > 0
 
 
 def _read_numbers(name: str, cells: Cells, examples: list[str], plain: bool, decimal: str | None) -> _Numeric | None:

@@ -26,6 +26,7 @@ MISSING_MARKS = frozenset(
     | {"#n/a", "#na", "#n/a n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
     | {f": {flag}" for flag in "bcdenpuz"}  # Eurostat says why
 )
+_MISSING = pa.array(MISSING_MARKS)
 # The full-width forms of East Asian text, and the digits of Arabic and Persian.
 OTHER_DIGITS = str.maketrans(
     "０１２３４５６７８９．，－＋％：／　٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹٫", "0123456789.,-+%:/ 01234567890123456789."
@@ -46,12 +47,14 @@ def trim(cells: Cells, characters: str = SPACES) -> Cells:
 
 def without_missing(cells: Cells) -> Cells:
     """Trim the cells, make their digits plain, and turn the usual marks for a missing value into nulls."""
+    if not is_text(cells) and not pa.types.is_floating(cells.type):
+        return cells.cast(pa.string())
     trimmed = trim(cells, PADDING)
     if not pc.all(pc.string_is_ascii(trimmed), min_count=0).as_py() and matches(trimmed, "[０-９٠-٩۰-۹．－　]").any():
         for other, plain in OTHER_DIGITS.items():
             trimmed = pc.replace_substring(trimmed, chr(other), chr(plain))
         trimmed = trim(trimmed, PADDING)
-    return only(trimmed, ~flags(pc.is_in(pc.ascii_lower(trimmed), pa.array(MISSING_MARKS))))
+    return only(trimmed, ~flags(pc.is_in(pc.ascii_lower(trimmed), _MISSING)))
 
 
 def blank_cells(cells: Cells) -> np.ndarray:
@@ -108,10 +111,15 @@ def only(cells: Cells, keep: np.ndarray) -> Cells:
     return pc.if_else(keep, cells, pa.scalar(None, cells.type))
 
 
+def as_array(cells: Cells) -> np.ndarray:
+    """Parsed cells as an array that can be changed, in one copy."""
+    return np.concatenate([chunk.to_numpy(zero_copy_only=False) for chunk in cells.chunks or [cells.combine_chunks()]])
+
+
 def convert(cells: Cells, kind: pa.DataType) -> np.ndarray | None:
     """The cells as numbers or dates. None unless Arrow reads every one as it stands."""
     try:
-        return np.require(cells.cast(kind).to_numpy(), requirements="W")
+        return as_array(cells.cast(kind))
     except pa.ArrowInvalid:
         return None
 

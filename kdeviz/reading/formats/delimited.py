@@ -208,7 +208,7 @@ def _read_grid(
     width = len(types)
     size = len(columns[0]) + len(ragged)
     limits.check_shape(width, len(ragged))
-    lines = np.arange(first_line, first_line + size)
+    lines = np.arange(first_line, first_line + size, dtype=np.uint32)
     if has_quotes and np.count_nonzero(np.frombuffer(body, np.uint8)[:-1] == ord("\n")) >= size:
         lines = _record_lines(body, delimiter, first_line)
     short, misshapen = np.zeros((2, size), bool)

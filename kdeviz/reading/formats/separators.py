@@ -67,6 +67,11 @@ class Trial:
         cells = ([cell for cell in row if re.search(r"\d\s*[\t;]\s*-?\d", cell)] for row in self.rows)
         return sum(map(bool, cells)) / len(self.rows)
 
+    def is_flawless(self, head: bytes) -> bool:
+        """Three columns or more, with a header, and every digit below it in a value: no other can do better."""
+        digits = sum(map(head.partition(b"\n")[2].count, b"0123456789"))
+        return self.separator in MARKS and self.width > 2 and bool(self.header) and self.digits == digits
+
     def score(self, most_digits: int) -> float:
         """How consistent a table it gives: digits inside well-formed values, a header to match, and nothing uncut."""
         return round(self.digits / max(most_digits, 1), 1) + bool(self.header) / 2 - self.uncut / 2
@@ -74,7 +79,13 @@ class Trial:
 
 def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
     """The separator that gives the most consistent table."""
-    trials = [_try(head, separator) for separator in CANDIDATES if separator.encode() in head]
+    trials = []
+    for separator in (separator for separator in CANDIDATES if separator.encode() in head):
+        trials.append(_try(head, separator))
+        if trials[-1].is_flawless(head):
+            return separator
+    if not trials:
+        return ONE_COLUMN
     whole = _try(head, ONE_COLUMN)
     splits = [trial for trial in trials if trial.width > 1 and not trial.prose]
     if marked := [trial for trial in splits if trial.separator in MARKS]:

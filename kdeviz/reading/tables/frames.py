@@ -61,13 +61,16 @@ def numeric_columns(frame: pd.DataFrame) -> list[str]:
 
 def measurable_columns(frame: pd.DataFrame) -> list[str]:
     """The columns that have a density: numbers, dates, durations and times of day."""
-    kinds = ((name, column) for name, column in frame.items() if column.dtype.kind in "iufMm" or column.dtype == TIME)
-    return [name for name, column in kinds if _has_values(column)]
+    return [name for name, column in frame.items() if _is_measurable(column)]
+
+
+def _is_measurable(column: pd.Series) -> bool:
+    return (column.dtype.kind in "iufMm" or column.dtype == TIME) and _has_values(column)
 
 
 def require_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """Pass on a table only if it has something to estimate from."""
-    if not measurable_columns(frame):
+    if not any(_is_measurable(column) for _, column in frame.items()):
         found = f" among {listed(list(frame.columns), 5)}" if len(frame) and len(frame.columns) else ""
         cells = (str(cell) for cell in frame.iloc[:5].to_numpy().T[::-1].flat)
         nearest = next((cell for cell in cells if re.match(r"\W*\d", cell)), None)
@@ -77,7 +80,7 @@ def require_numbers(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _has_values(column: pd.Series) -> bool:
-    return bool(column.iloc[:100].notna().any() or column.notna().any())
+    return len(column) > 0 and bool(pd.notna(column.array[0]) or column.notna().any())
 
 
 def _to_pandas(data: Any) -> pd.DataFrame:

@@ -71,7 +71,7 @@ def table_breaks(blank: np.ndarray, words: np.ndarray, headings: np.ndarray, rep
 
 def _profile(kinds: list[list[Kind]]) -> list[Kind]:
     """The commonest kind in each column, among the rows with values that have the commonest width."""
-    valued = [row for row in kinds if any(kind in VALUES for kind in row)]
+    valued = [row for row in kinds if any(map(VALUES.__contains__, row))]
     widths = Counter(map(len, valued))
     width = max(widths, key=lambda width: (widths[width], width), default=0)
     # Later rows come first so that they win ties: titles and metadata are at the top.
@@ -92,8 +92,8 @@ def _suits(kind: Kind, usual: Kind) -> bool | None:
 
 
 def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind], first_table: bool) -> int:
-    verdicts = [Counter(map(_suits, row, profile)) for row in kinds]
-    fits, misfits = (np.array([verdict[suits] for verdict in verdicts]) for suits in (True, False))
+    verdicts = [list(map(_suits, row, profile)) for row in kinds]
+    fits, misfits = (np.array([verdict.count(suits) for verdict in verdicts]) for suits in (True, False))
     blank = np.array([is_blank(row) for row in rows])
     labelled = np.array([bool(row) and row[0].rstrip().endswith(":") and len(row[0].strip()) > 1 for row in rows])
     full = np.array([len(row) >= len(profile) for row in kinds])

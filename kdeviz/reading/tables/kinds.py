@@ -1,10 +1,9 @@
 """What a single cell or row looks like, before anything is known of its table."""
 
 import re
-from enum import Enum
-from functools import lru_cache
+from enum import IntEnum
 
-from kdeviz.reading.cells.annotations import has_unit, is_marked
+from kdeviz.reading.cells.annotations import has_unit, is_limit, is_marked
 from kdeviz.reading.cells.clocks import is_duration
 from kdeviz.reading.cells.dates import is_clock, is_date
 from kdeviz.reading.cells.numerals import is_number
@@ -12,10 +11,12 @@ from kdeviz.reading.cells.strings import MISSING_MARKS, OTHER_DIGITS, PADDING
 
 Row = list[str]
 
-LONGEST_VALUE = 100  # characters
+LONGEST_VALUE = 100  # characters, of anything but a number
+_is_decimal = re.compile(r"-?[0-9]+(?:\.[0-9]*)?").fullmatch  # as most cells are
+_has_word = re.compile(r"[^\W_]").search
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     """A MARKED number has a flag, an error or a limit, and a MEASURE has a unit."""
 
     MISSING, TEXT, NUMBER, MARKED, MEASURE, DATE, CLOCK = range(7)
@@ -25,17 +26,16 @@ VALUES = (Kind.NUMBER, Kind.MARKED, Kind.MEASURE, Kind.DATE, Kind.CLOCK)
 
 
 def kind_of(cell: str) -> Kind:
+    if _is_decimal(cell):
+        return Kind.NUMBER
     cell = cell.strip(PADDING)
-    return _kind_of(cell) if len(cell) <= LONGEST_VALUE or cell.isdigit() else Kind.TEXT
-
-
-@lru_cache(maxsize=4096)  # each separator that is tried meets many of the same cells
-def _kind_of(cell: str) -> Kind:
     if cell.lower() in MISSING_MARKS:
         return Kind.MISSING
     cell = cell if cell.isascii() else cell.translate(OTHER_DIGITS)
     if is_number(cell):
         return Kind.NUMBER
+    if len(cell) > LONGEST_VALUE or (cell.isalpha() and not is_limit(cell)):
+        return Kind.TEXT
     if is_date(cell):
         return Kind.DATE
     if is_clock(cell) or is_duration(cell):
@@ -57,7 +57,7 @@ def is_comment(row: Row) -> bool:
 def is_rule(row: Row) -> bool:
     """A line drawn under the names, as Markdown and databases do."""
     line = "".join(row)
-    return len(line) < 10_000 and not re.search(r"[^\W_]", line) and bool(re.search(r"[-=_─═━]{2}|:-|-:", line))
+    return not _has_word(line) and bool(re.search(r"[-=_─═━]{2}|:-|-:", line))
 
 
 def is_garbled(cell: str) -> bool:

@@ -136,6 +136,8 @@ def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: 
         )
 
     totals = summary_rows(dict(zip(names, grid.columns, strict=True)), typed, data & inside)
+    if data.all() and not totals.any() and not grid.misshapen.any():
+        return data
     inside[len(inside) - (~blank & inside)[::-1].argmax() :] = False  # empty rows at the end are not worth a note
     for mask, what in (
         ((words | comments) & inside, "line{s} of text"),

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from kdeviz.reading.cells.conventions import Typed
@@ -15,9 +16,9 @@ _SUMS = (
 )
 TOTAL = rf"(?i)(?:^|[\s(*-])(?:{_SUMS})(?:$|[\s):*])|[合小総总][計计]"
 STATISTIC = r"(?i)^\s*(?:mean|average|avg|median|count|min|max|minimum|maximum|std|sd|stdev|mittelwert)\W*$"
+STEMS = ("tota", "sum", "gesamt", "итого", "всего", "計", "计")  # one of which every such label holds
 FOOTER_ROWS = 20
-WHOLE_SEARCH = 20_000  # rows; a longer column is searched only if its ends have a total, as any report's have
-ENDS = 1_000
+ENDS = 2_000  # rows
 
 
 def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> np.ndarray:
@@ -25,7 +26,7 @@ def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> np.
     labels = {name: cells for name, cells in table.items() if name not in typed.values or name in typed.unreadable}
     totals = np.zeros(len(data), bool)
     for cells in labels.values():
-        if is_text(cells) and (len(cells) <= WHOLE_SEARCH or any(matches(end, TOTAL).any() for end in _ends(cells))):
+        if is_text(cells) and _may_hold_totals(cells):
             totals |= matches(cells, TOTAL) & data
     footer = _footer(table, typed, data, totals)
     if totals.any():
@@ -34,8 +35,11 @@ def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> np.
     return totals | footer
 
 
-def _ends(cells: Cells) -> tuple[Cells, Cells]:
-    return cells[:ENDS], cells[-ENDS:]
+def _may_hold_totals(cells: Cells) -> bool:
+    """A long column is judged by its ends: the totals of a report's first or last block are there."""
+    ends = pa.chunked_array([*cells[:ENDS].chunks, *cells[ENDS:][-ENDS:].chunks], cells.type)
+    labels = "\n".join(pc.unique(ends).drop_null().to_pylist()).lower()
+    return any(stem in labels for stem in STEMS)
 
 
 def _adds_up(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -71,7 +75,7 @@ def _has_gaps(table: dict[str, Cells], typed: Typed, suspects: np.ndarray, other
 def _footer(table: dict[str, Cells], typed: Typed, data: np.ndarray, totals: np.ndarray) -> np.ndarray:
     """The last rows, as long as each sums up the table."""
     footer = np.zeros(len(data), bool)
-    end = len(data) - int(data[::-1].argmax())
+    end = len(data) - (0 if data[-1] else int(data[::-1].argmax()))
     for index in reversed(range(max(end - FOOTER_ROWS, int(data.argmax()) + 1), end)):
         footer[index] = data[index] and _is_summary(table, typed, index, data, totals)
         if data[index] and not (footer[index] or totals[index]):
