@@ -187,6 +187,7 @@ class Simulation(param.Parameterized):
     sim_n = _some_of((25, 100, 500), SIZES, "The sample sizes to try.")
     sim_kernel = _some_of(("fejer-type", "gaussian"), KERNELS, "The kernels to compare on the same samples.")
     sim_bandwidth = _some_of(("cv", "fourier-damped"), ("auto", *RULES), "The rules that choose h for each sample.")
+    sim_auto = flag(False, "Beside the rules, try the automatic scale, bounds, correction and h.")
     sim_gamma = Checked(
         None, lambda value: value is None or is_positive(value), "a positive number", doc="The Fejér-type smoothness."
     )

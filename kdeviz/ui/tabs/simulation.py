@@ -50,7 +50,9 @@ class SimulationTab:
             form.entry("Seed", "sim_seed"),
             basis=170,
         )
-        buttons = pn.Row(self._run, self._cancel, self._progress, sizing_mode="stretch_width")
+        automatic = form.check("Compare with the automatic settings", "sim_auto")
+        automatic.align = "center"
+        buttons = pn.Row(self._run, self._cancel, automatic, self._progress, sizing_mode="stretch_width")
         self.panel = pn.Column(numbers, lists, buttons, self._status, self._results, margin=(12, 0, 0, 0))
 
     def _start(self) -> None:
