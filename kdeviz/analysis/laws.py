@@ -126,7 +126,7 @@ def fitted_law(series: LabelledSample, name: str, method: str, atoms: Collection
     return _evidence(series, atoms).fit(name, method)
 
 
-def ranked_laws(series: LabelledSample, method: str = "likelihood", atoms: Collection[float] = ()) -> list[FittedLaw]:
+def ranked_laws(series: LabelledSample, atoms: Collection[float] = ()) -> list[FittedLaw]:
     """Every law that can hold the values, best first. AIC compares laws only at their maximum likelihood."""
     fits = (fitted_law(series, name, "likelihood", atoms) for name in LAWS)
     return sorted((fitted for fitted in fits if fitted and math.isfinite(fitted.aic)), key=lambda fitted: fitted.aic)

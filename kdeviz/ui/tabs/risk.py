@@ -86,11 +86,16 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | None:
         raise KdevizError("A backtest needs the rows in time order, which a prepared sample or a Dask summary lacks.")
     if dataset.request.group is not None:
         raise KdevizError("A backtest follows one series through time. Turn off the split by group.")
+    if dataset.quantity.kind != "number":
+        raise KdevizError(f"Value at risk is about returns, and each of these values is a {dataset.quantity.kind}.")
     if drawing.of_prices:
         return None
-    column = select(dataset.table, dataset.request.column, transform=dataset.request.transform)
-    kernel, volatility, percent = drawing.values["kernel"], values["volatility"], dataset.request.transform in FRACTIONS
-    study = dataset.series[0].derived.setdefault(
+    request, series = dataset.request, dataset.series[0]
+    column = select(
+        dataset.table, series.column, transform=request.transform, where=request.where, missing=request.missing
+    )
+    kernel, volatility, percent = drawing.values["kernel"], values["volatility"], request.transform in FRACTIONS
+    study = series.derived.setdefault(
         (RiskStudy, kernel, volatility), RiskStudy(column.values, column.dates, kernel, volatility)
     )
     report = study.report(values["p"], values["window"])

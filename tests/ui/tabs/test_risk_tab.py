@@ -1,9 +1,11 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import kdeviz
+from kdeviz.ui.tabs import risk as risk_tab
 from tests.browser import until
 
 HISTORY = np.diff(np.log(kdeviz.read("example:usdjpy").Close))
@@ -45,3 +47,15 @@ def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, serve
     until(lambda: agrees(0.05, 504, "ewma"), 60)
     visitor.choose("Source", "Old Faithful eruptions")
     visitor.sees("needs at least 754 days of returns, and there are 272")
+
+
+def test_risk_tab_follows_the_filter_and_refuses_dates():
+    frame = pd.DataFrame({"r": HISTORY[-1200:], "desk": ["a", "b"] * 600, "day": pd.date_range("2020", periods=1200)})
+    model = kdeviz.Explorer(frame, "r", where=["desk=a"])._model
+    shown = risk_tab._compute(model.drawing, model.state.values())
+    expected = kdeviz.backtest(HISTORY[-1200::2], days=348)
+    assert np.array_equal(shown.report.tests["kernel-quantile"].forecasts, expected.forecasts)
+    assert not shown.percent
+    model = kdeviz.Explorer(frame, "day")._model
+    with pytest.raises(kdeviz.KdevizError, match="each of these values is a date"):
+        risk_tab._compute(model.drawing, model.state.values())
