@@ -18,7 +18,7 @@ class Curves(NamedTuple):
 
     heights: Floats  # at the nodes, with sum 1
     left_out: Floats  # at each point, of the estimate made without one observation there
-    freedom: Floats  # Σ K(0)/(n·h·f̂(Xᵢ)), the degrees of freedom (Loader 1999, section 5.3)
+    freedom: Floats  # Σ K(0)/(n·h·f̂(Xᵢ)), the degrees of freedom: each value's pull on the curve at itself
 
 
 class Lattice:

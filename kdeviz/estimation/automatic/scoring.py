@@ -21,6 +21,8 @@ STEPS_PER_H = 1.5  # of the lattice, at the narrowest h
 MOST_NODES = 2048
 CUSHION = 0.15  # the rough density's part in each prediction, so that no lone value can decide
 MOST_GAIN = 20  # times the rough density. A higher prediction comes from a lump in the digest.
+# By n. A large sample has small wiggles that are real, such as the habits of those who recorded it, but not its shape.
+FREEDOM_PRICES = (2000, 10_000), (1.0, 2.0)
 TEMPERATURE = 2.0  # h is averaged over the ladder, and a score this much lower has 1/e of the weight
 SHARPENING = 0.9  # the likelihood minds the tails more than the eye does, so its h is a little wide for the peaks
 RIPPLE_FREE = 0.65  # the h, in rounding steps, that leaves a ripple of 0.1% in the corrected estimate
@@ -51,7 +53,7 @@ class Trial:
 
 
 def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing) -> Trial:
-    """The score is the leave-one-out log-likelihood in the data's units, less the curve's degrees of freedom.
+    """The score is the leave-one-out log-likelihood in the data's units, less a price for the curve's freedom.
 
     The likelihood alone would pay for a false bump whenever chance offers one.
     """
@@ -70,7 +72,8 @@ def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing
 
     # Relative to the rough density, in which the scale's slope and the data's units cancel.
     gains = np.minimum(curves.left_out / step, MOST_GAIN * rough) / rough
-    rung, score = _best_rung(np.log(gains + CUSHION) @ digest.weights - curves.freedom, ladder)
+    price = np.interp(digest.n, *FREEDOM_PRICES)
+    rung, score = _best_rung(np.log(gains + CUSHION) @ digest.weights - price * curves.freedom, ladder)
     if ladder[-1] > wanted[-1]:  # too strung out for the lattice: the kernels now reach across the shortened gaps
         score = -math.inf
     h = float(ladder[0] * (ladder[1] / ladder[0]) ** rung)
