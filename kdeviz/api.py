@@ -73,6 +73,11 @@ class Density(Estimate):
 
         return density_chart(self._in_floats(), band)
 
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+        from kdeviz.charts.thumbnail import thumbnail
+
+        return thumbnail(self._in_floats())
+
     def _as_floats(self, at: Any) -> Any:
         return at if Quantity.of(at) == NUMBER else self.data.quantity.to_floats(at)
 
