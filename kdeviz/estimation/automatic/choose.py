@@ -15,7 +15,8 @@ from kdeviz.estimation.automatic.search import OPEN, Question, best_trial
 from kdeviz.estimation.boundaries import limits_of, make_support
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import in_fejer_family, make_kernel
-from kdeviz.estimation.samples.sample import FEWEST_RELIABLE, Sample
+from kdeviz.estimation.samples.checks import FEWEST_RELIABLE
+from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR, SCALES, make_scale
 from kdeviz.estimation.separation import separate
 from kdeviz.estimation.settings import FrozenSettings, Settings

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.estimation.samples.checks import FEWEST_RELIABLE
 from kdeviz.estimation.samples.masses import Masses
-from kdeviz.estimation.samples.sample import FEWEST_RELIABLE, Sample
+from kdeviz.estimation.samples.sample import Sample
 
 MOST_POINTS = 1024
 BLOCK, CUTS_IN_BLOCK = 32, 16

@@ -30,7 +30,6 @@ from kdeviz.estimation.samples.observations import (
 from kdeviz.estimation.samples.point_masses import point_masses
 from kdeviz.quantities import NUMBER, Quantity
 
-FEWEST_RELIABLE = checks.FEWEST_RELIABLE
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
 NORMAL_IQR = 1.349  # in standard deviations
 SLACK = 1e-12  # of a running weight, which rounding may leave just short of a quantile's or just past it
