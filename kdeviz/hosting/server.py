@@ -14,9 +14,11 @@ from bokeh.server.urls import per_app_patterns
 from panel.io.server import WSHandler, get_server
 
 from kdeviz.errors import KdevizError, KdevizWarning
+from kdeviz.hosting.assets import ROUTES
 from kdeviz.hosting.entrance import Entrance
 from kdeviz.hosting.login import login_options
 from kdeviz.hosting.settings import Hosting
+from kdeviz.hosting.shortcuts import take_shortcuts
 from kdeviz.reading.isolated import keep_a_child_ready
 
 _CORK = getattr(socket, "TCP_CORK", None)
@@ -40,9 +42,10 @@ class _PromptSocket(WSHandler):
 
 def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> None:
     """Serve until interrupted."""
+    login = login_options(hosting)
     warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
     per_app_patterns[:] = [(path, _PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
-    login = login_options(hosting)
+    take_shortcuts()
     try:
         server = get_server(
             {"/": lambda: page()},
@@ -56,12 +59,14 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
             sign_sessions=True,  # so that nobody can make up a session's id or its contents
             secret_key=secrets.token_bytes(32),
             websocket_max_message_size=LARGEST_MESSAGE,
+            websocket_compression_level=1,  # a page's description shrinks tenfold
             unused_session_lifetime_milliseconds=UNUSED_MS,
             check_unused_sessions_milliseconds=UNUSED_MS // 3,
             **login,
         )
     except (OSError, ValueError) as error:
         raise KdevizError(f"Cannot serve on {hosting.address}:{hosting.port}: {error}") from error
+    server._tornado.add_handlers(".*", ROUTES)
     server._http.request_callback = Entrance(server._tornado, hosting)
     host = "127.0.0.1" if hosting.address in ("", "0.0.0.0", "::") else hosting.address
     url = f"http://{f'[{host}]' if ':' in host else host}:{hosting.port}{hosting.prefix}/"

@@ -18,13 +18,18 @@ from kdeviz.reading.limits import cache_limit_mb
 from kdeviz.ui import text
 from kdeviz.ui.browser import WEB
 from kdeviz.ui.explorer import THEME
+from kdeviz.ui.loading import page_scripts
 from kdeviz.ui.screen import Screen
 
 _NARROW = "@media (max-width: 640px) { :host { display: none !important; } }"
 _ONE_LINE = "p { color: white; font-size: 16px; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }"
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(
     (WEB / "page.html").read_text(encoding="utf-8"),
-    globals={"material_page": BASE_TEMPLATE, "connection_script": (WEB / "connection.js").read_text(encoding="utf-8")},
+    globals={
+        "material_page": BASE_TEMPLATE,
+        "page_scripts": page_scripts,
+        "connection_script": (WEB / "connection.js").read_text(encoding="utf-8"),
+    },
 )
 
 

@@ -21,7 +21,6 @@ def failure(monkeypatch, capsys, tmp_path):
     """The one line with which a command refuses to start."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(server, "get_server", lambda *_, **__: pytest.fail("it started"))
-    monkeypatch.setattr(server, "per_app_patterns", [])
     for name in [name for name in os.environ if name.startswith(("KDEVIZ_", "PANEL_", "PORT"))]:
         monkeypatch.delenv(name)
 
