@@ -1,0 +1,207 @@
+"""A scene on Matplotlib's axes, for a paper or a slide. Matplotlib is an optional extra, imported only to save."""
+
+import importlib.util
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kdeviz.analysis.comparison import Comparison, Fit
+from kdeviz.charts.style import COLOURS, GREY, colour
+from kdeviz.data.datasets import Dataset, LabelledSample
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.bands import Band
+from kdeviz.estimation.estimate import Estimate
+from kdeviz.scene.axis import LogAxis, Ticks
+from kdeviz.scene.layers import build_scene, with_bands
+from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.scene import Layer, Scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+WIDTH, HEIGHT, ROW_HEIGHT, DOTS_PER_INCH = 7.0, 4.2, 0.2, 200  # in inches
+DASHES = ("solid", "dashed", "dotted", "dashdot")
+STRIP_BOTTOM, STRIP_HEIGHT = 0.012, 0.055  # as shares of the axes' height
+LETTERS_ACROSS = 80  # of tick labels, in the width of the axes
+LONGEST_LABEL = 32  # of a row or a legend entry
+WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
+
+
+def require_matplotlib() -> None:
+    if importlib.util.find_spec("matplotlib") is None:
+        raise KdevizError('A picture file needs Matplotlib. Install the extra: pip install ".[matplotlib]"')
+
+
+def plot_estimate(estimate: Estimate, band: Band | None, ax: "Axes") -> "Axes":
+    """One more curve on a caller's axes, in their next colour. Their labels, and what they show already, are kept."""
+    if not hasattr(ax, "fill_between"):
+        raise KdevizError(f"ax must be one Matplotlib Axes, such as plt.gca(), not a {type(ax).__name__}.")
+    series = LabelledSample("x", estimate.data)
+    comparison = Comparison(
+        Dataset("x", (series,), quantity=estimate.data.quantity), [Fit(series, estimate)], estimate.h, []
+    )
+    look = ChartOptions(log_x=ax.get_xscale() in ("log", "symlog", "asinh"))
+    scene = with_bands(build_scene(comparison, look), comparison, look, [band] if band else [])
+    x_range, y_range = _along(scene, np.array(scene.x_range)), np.array(scene.y_range)
+    if ax.has_data():
+        x_range, y_range = np.append(x_range, ax.get_xlim()), np.append(y_range, ax.get_ylim())
+
+    (probe,) = ax.plot([], [])
+    painter = _Painter(ax, scene, probe.get_color())
+    probe.remove()
+    painter.paint()
+    if scene.x_ticks is not None and scene.axis.is_linear:  # dates, times, or a few distinct values
+        ax.set_xticks(list(scene.x_ticks), _fitting_labels(scene, scene.x_ticks))
+    ax.set_xlim(x_range[(x_range > 0) | (ax.get_xscale() != "log")].min(), x_range.max())
+    if ax.get_yscale() == "linear":
+        ax.set_ylim(y_range.min(), y_range.max())
+    ax.set_xlabel(ax.get_xlabel() or scene.x_label)
+    ax.set_ylabel(ax.get_ylabel() or _literal(scene.y_label))
+    return ax
+
+
+def draw_scene(scene: Scene, ax: "Axes") -> None:
+    """The whole chart as the app shows it, on empty axes."""
+    if isinstance(scene.axis, LogAxis):
+        ax.set_xscale("function", functions=(scene.axis.place, scene.axis.value))
+    handles = _Painter(ax, scene).paint()
+    if scene.x_ticks is not None:
+        ax.set_xticks(_along(scene, np.array(list(scene.x_ticks))), _fitting_labels(scene, scene.x_ticks))
+    else:
+        ax.ticklabel_format(axis="x", scilimits=(-7, 10), useOffset=False)
+    if scene.row_height:
+        ax.set_yticks(scene.baselines, [_literal(curve.label, LONGEST_LABEL) for curve in scene.curves])
+    if scene.log_y:
+        ax.set_yscale("log")
+    ax.set(xlim=_along(scene, np.array(scene.x_range)), ylim=scene.y_range)
+    ax.set(xlabel=_literal(scene.x_label), ylabel=_literal(scene.y_label))
+    ax.set_title(_literal(scene.subtitle), fontsize="medium", color="0.35")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="0.92")
+    ax.set_axisbelow(True)
+    if len(handles) > 1:
+        _legend(ax, handles, "upper left" if scene.is_higher_on_the_right else "upper right")
+
+
+def save_picture(scene: Scene, path: Path) -> list[str]:
+    """Write a .png, .svg or .pdf file, the same bytes for the same scene. Returns notes on what could not be drawn."""
+    require_matplotlib()
+    from matplotlib import font_manager, rc_context
+    from matplotlib.figure import Figure
+
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    style: dict[Any, Any] = {
+        "font.family": ["sans-serif", *(name for name in WIDE_FONTS if name in installed)],
+        "text.usetex": False,
+        "svg.fonttype": "none",  # text stays text, to be searched and edited
+        "svg.hashsalt": "kdeviz",
+        "pdf.fonttype": 42,  # TrueType, since many journals refuse Type 3
+    }
+    kind, rows = path.suffix.lower()[1:], len(scene.curves) if scene.row_height else 0
+    undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    with rc_context(style), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = Figure((WIDTH, max(HEIGHT, 2 + ROW_HEIGHT * rows)), layout="constrained")
+        draw_scene(scene, figure.add_subplot())
+        figure.suptitle(_literal(scene.title), fontweight="bold", wrap=True)
+        figure.savefig(path, format=kind, dpi=DOTS_PER_INCH, metadata=undated.get(kind))
+    if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
+        return ["No installed font has all the letters of the labels, so some are boxes. An .svg file keeps them."]
+    return []
+
+
+@dataclass(frozen=True)
+class _Painter:
+    """Draws layers in the colours and weights of charts/glyphs.py."""
+
+    ax: "Axes"
+    scene: Scene
+    only_colour: Any = None
+
+    def paint(self) -> list[tuple[str, Any]]:
+        """Returns a label and an artist for each entry of the legend."""
+        drawn = [(layer, self._layer(layer)) for layer in self.scene.layers if len(layer.data["x"])]
+        unlisted = ("strip", "curve") if self.scene.row_height else ("strip",)
+        entries = {layer.label: artist for layer, artist in drawn if layer.label and layer.kind not in unlisted}
+        for layer, stems in drawn:  # a series of point masses alone has no line to stand for it
+            if layer.kind == "atoms" and not self.scene.row_height:
+                entries.setdefault(self.scene.curves[layer.number].label, stems)
+        return list(entries.items())
+
+    def _layer(self, layer: Layer) -> Any:
+        ax, scene, data = self.ax, self.scene, layer.data
+        ridged, several = bool(scene.row_height), len(scene.curves) > 1
+        own = self.only_colour or colour(0 if ridged else layer.number)
+        x, ground = _along(scene, data["x"]), scene.baselines[layer.series]
+        y = ground + data.get("y", np.zeros(len(x)))
+        match layer.kind:
+            case "curve":
+                if not scene.of_kind("ecdf"):
+                    ax.fill_between(x, ground, y, color=own, alpha=0.3 if ridged else 0.05 if several else 0.1, lw=0)
+                dash = DASHES[0 if ridged else layer.number // len(COLOURS) % len(DASHES)]
+                return ax.plot(x, y, color=own, lw=1.1 if ridged else 1.7, ls=dash)[0]
+            case "atoms":
+                self._write(x, np.full(len(x), ground) if ridged else y, data["text"], own, beside=ridged)
+                return ax.vlines(x, ground, y, color=own, lw=3 if scene.h else 4 if several else 12)
+            case "peaks":
+                self._write(x, y, data["text"], own)
+                return ax.scatter(x, y, s=14 if ridged else 36, color=own, edgecolor="white", zorder=3)
+            case "median":
+                return ax.vlines(x, ground, y, color=colour(1), lw=1.5)
+            case "band" | "interval" | "selection":
+                lower, upper = (ground + data["lower"], ground + data["upper"]) if "lower" in data else (ground, y)
+                order = np.argsort(x, kind="stable")  # a caller's band may be at points in any order
+                lower, upper = (np.broadcast_to(edge, x.shape)[order] for edge in (lower, upper))
+                return ax.fill_between(x[order], lower, upper, color=own, alpha=0.2, lw=0)
+            case "histogram":
+                edges = _along(scene, np.append(data["left"], data["right"][-1]))
+                return ax.stairs(y, edges, baseline=ground, fill=True, color=own, alpha=0.15)
+            case "ecdf":
+                return ax.step(x, y, where="post", color=own if several else GREY, lw=0.8)[0]
+            case "strip":
+                heights, frame = STRIP_BOTTOM + STRIP_HEIGHT * data["y"], ax.get_xaxis_transform()
+                return ax.scatter(x, heights, s=6, color=own, alpha=0.45, lw=0, transform=frame)
+            case "reference" | "truth":
+                grey = several or layer.kind == "truth"
+                dash = DASHES[(layer.number + 1) % len(DASHES) if grey else 0]
+                return ax.plot(x, y, color=GREY if grey else colour(layer.number + 1), lw=1, ls=dash)[0]
+
+    def _write(self, x: Floats, y: Floats, labels: np.ndarray, own: Any, beside: bool = False) -> None:
+        """Above each point or, where the next row leaves no room there, to its right."""
+        size, offset = "x-small" if len(self.scene.curves) > 1 else "small", (4, 0) if beside else (0, 3)
+        style: dict[str, Any] = {"ha": "left" if beside else "center", "va": "bottom", "color": own, "fontsize": size}
+        for place, height, label in zip(x, y, labels, strict=True):
+            if label:
+                self.ax.annotate(_literal(label), (place, height), offset, textcoords="offset points", **style)
+
+
+def _along(scene: Scene, positions: Floats) -> Floats:
+    """On a logarithmic axis Matplotlib is given the values themselves, so that a caller can add to the picture."""
+    return positions if scene.axis.is_linear else scene.axis.value(positions)
+
+
+def _fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
+    """Each tick's label, or none where it would run into a neighbour's. Powers of ten, and 0, are placed first."""
+    letter, kept = (scene.x_range.upper - scene.x_range.lower) / LETTERS_ACROSS, dict[float, str]()
+    for at, label in sorted(ticks.items(), key=lambda tick: not (scene.axis.is_linear or tick[1].strip("-0.,") in "1")):
+        if all(abs(at - other) >= letter * ((len(label) + len(text)) / 2 + 1) for other, text in kept.items()):
+            kept[at] = label
+    return [_literal(kept.get(at, "")) for at in ticks]
+
+
+def _legend(ax: "Axes", entries: list[tuple[str, Any]], corner: Any) -> None:
+    """The labels are set afterwards, because Matplotlib would leave out one that starts with an underscore."""
+    legend = ax.legend([artist for _, artist in entries], ["·"] * len(entries), loc=corner, fontsize="small")
+    legend.get_frame().set_linewidth(0)
+    for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(_literal(label, LONGEST_LABEL))
+
+
+def _literal(text: str, most: int = 200) -> str:
+    """Users' text, which must not be read as mathtext between two dollar signs, nor put control codes into an SVG."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    return (line if len(line) <= most else line[: most - 1] + "…").replace("$", r"\$")
