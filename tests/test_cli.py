@@ -90,7 +90,7 @@ def test_output_writes_a_page_whose_slider_works(run, visit, tmp_path):
         ("estimate missing.csv", "Cannot open 'missing.csv'"),
         ("estimate quotes.csv --kernel blunt", "Unknown kernel 'blunt'"),
         ("estimate quotes.csv --bounds 500,", "below the lower bound"),
-        ("estimate quotes.csv --output curve.pdf", "must end in .csv or .html"),
+        ("estimate quotes.csv --output curve.doc", "must end in .csv or .html or .png"),
         ("estimate quotes.csv --output quotes.csv", "would overwrite"),
         ("estimate quotes.csv --nonsense", "No such option"),
         ("estimate none/*.parquet", "no Parquet files"),

@@ -8,88 +8,124 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
-from kdeviz.api import Density
 from kdeviz.commands import common
+from kdeviz.data.groups import PERIODS
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.bands import METHODS, Band
+from kdeviz.estimation.bands import METHODS
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.estimation.settings import SETTING_NAMES
+from kdeviz.scene.options import HEIGHTS, LAYOUTS, MOST_GROUPS, MOST_OVERLAID, ChartOptions
 
 if TYPE_CHECKING:
-    from kdeviz.analysis.comparison import Comparison
     from kdeviz.data.datasets import Dataset
 
 EXAMPLES = """\b
 Examples:
   kdeviz estimate example:faithful
+  kdeviz estimate example:rain --auto --group date --period month --output rain.pdf
   kdeviz estimate quotes.csv --transform log-returns --last 1000 --output chart.html
-  kdeviz estimate survey.dta --column wage --weights pw --bounds 0, --band exact --output curve.csv
+  kdeviz estimate survey.dta --column wage --where 'age>=18' --weights pw --bounds 0, --band exact --output curve.csv
   seq 100 | kdeviz estimate - --bounds data --json
   kdeviz estimate 'trades/*.parquet' --column size --transform log
 """
+PICTURES = (".png", ".svg", ".pdf")
 _FLAGS: dict[str, dict[str, Any]] = {
     "adaptive": {"is_flag": False, "flag_value": "1", "metavar": "[N]"},
     "bounds": {"help": "LOWER,UPPER with an open side left empty, or data for the sample's extremes."},
 }
+_OF_ROWS = ("where", "group", "period", "missing")
 
 
 @click.command(epilog=EXAMPLES)
 @click.argument("files", metavar="FILE", nargs=-1, required=True)
 @common.column_options
 @click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
+@click.option("--where", multiple=True, metavar="CONDITION", help="Such as service=search or depth>=10. Repeatable.")
+@click.option("--missing", multiple=True, type=float, metavar="CODE", help="Such as -999, for no value. Repeatable.")
+@click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
+@click.option("--period", type=click.Choice(list(PERIODS)), help="For a group that holds dates.")
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
+@click.option("--auto", is_flag=True, help="Choose, from the data, each setting that has no flag.")
 @common.stacked(*(common.setting_option(name, **_FLAGS.get(name, {})) for name in SETTING_NAMES))
 @click.option("--band", type=click.Choice(list(METHODS)), help="Add a confidence band.")
 @click.option("--level", default=0.95, show_default=True, help="Of the band.")
 @click.option("--undersmooth", type=float, is_flag=False, flag_value=0.25, metavar="[TAU]", help="For the band.")
 @click.option("--replicates", default=500, show_default=True, help="Of a bootstrap band.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Of a bootstrap band.")
+@click.option("--log-x/--no-log-x", default=None, help="Draw, and seek modes, on a logarithmic axis.")
+@click.option(
+    "--layout", type=click.Choice(LAYOUTS), help=f"Of a chart. By default a ridgeline above {MOST_OVERLAID} groups."
+)
+@click.option(
+    "--height", type=click.Choice(HEIGHTS), default=HEIGHTS[0], show_default=True, help="Of a chart's curves."
+)
+@click.option("--title", help="Of a chart. By default it names the data.")
 @common.reading_options
 @click.option("--scheduler", metavar="ADDRESS", help="A running Dask cluster, for Parquet files.")
 @common.json_option
-@common.output_option(".csv", ".html")
-def estimate(files: tuple[str, ...], as_json: bool, output: Path | None, **options: Any) -> None:
+@common.output_option(".csv", ".html", *PICTURES)
+@click.pass_context
+def estimate(
+    context: click.Context, files: tuple[str, ...], as_json: bool, output: Path | None, **options: Any
+) -> None:
     """Estimate the density of a column.
 
     FILE may be - for standard input, or a folder or glob of Parquet files of any size.
     """
+    from kdeviz.analysis.choosing import choose_for
     from kdeviz.analysis.comparison import compare
+    from kdeviz.api import Density
+    from kdeviz.commands.estimate_report import Report
 
+    if output and output.suffix.lower() in PICTURES:
+        from kdeviz.charts.paper import require_matplotlib
+
+        require_matplotlib()
     dataset, notes = _load(files, options, output)
-    comparison = compare(dataset, {name: options[name] for name in SETTING_NAMES}, kind=Density)
-    density: Any = comparison.fits[0].estimate
-    band, notes = None, [*notes, *comparison.notes]
-    if options["band"]:
-        level, method, tau, seed = (options[name] for name in ("level", "band", "undersmooth", "seed"))
-        band = density.band(level, method, tau, seed=seed, replicates=options["replicates"])
+    flagged = (name for name in SETTING_NAMES if context.get_parameter_source(name) is not ParameterSource.DEFAULT)
+    settings, log_x = {name: options[name] for name in flagged}, options["log_x"]
+    if options["auto"]:
+        automatic = choose_for(dataset, settings)
+        settings, log_x = settings | automatic.settings, automatic.log_x if log_x is None else log_x
+        notes.append(automatic.note)
+    comparison = compare(dataset, settings, kind=Density)
 
-    if output and output.suffix.lower() == ".csv":
-        density.to_frame(band).to_csv(output, index=False)
-    elif output:
-        output.write_text(_page(comparison, band), encoding="utf-8")
+    layout = options["layout"] or ("ridgeline" if len(comparison.fits) > MOST_OVERLAID else "overlay")
+    look = ChartOptions(title=options["title"], log_x=bool(log_x), layout=layout, height=options["height"])
+    asked = options["level"], options["band"], options["undersmooth"]
+    bands = [
+        fit.estimate.band(*asked, seed=options["seed"], replicates=options["replicates"])
+        for fit in (comparison.fits if options["band"] else ())
+    ]
+    report = Report(comparison, look, bands, options["auto"])
+    notes += dict.fromkeys([*comparison.notes, *(note for band in bands for note in band.notes)])
+    notes += report.write(output) if output else []
     common.note(*notes)
     if as_json:
-        curve = {name: getattr(density, name).tolist() for name in ("x", "y")}
-        curve |= {name: getattr(band, name).tolist() for name in ("lower", "upper", "se") if band}
-        described = {"column": dataset.series[0].column, "kernel": options["kernel"], "rule": density.rule}
-        common.print_json({"n": density.n, "h": density.h, **described, "notes": notes, **curve})
+        common.print_json(report.as_json(notes))
     else:
-        _print_summary(dataset.label, density)
+        report.print_summary()
 
 
 def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) -> tuple["Dataset", list[str]]:
     from kdeviz.data.datasets import Request, prepare
     from kdeviz.data.partitioned import is_partitioned, prepare_partitioned
 
-    chosen = {name: options[name] for name in ("column", "transform", "weights", "weight_kind", "last")}
-    request = Request(**{name: value for name, value in chosen.items() if value is not None})
+    if options["period"] and not options["group"]:
+        raise KdevizError("--period needs --group, with a column of dates to split by.")
+    named = {name: options[name] for name in ("column", "transform", "weights", "weight_kind", "last", *_OF_ROWS)}
+    most = MOST_GROUPS[options["layout"] or "ridgeline"]
+    request = Request(**{name: value for name, value in named.items() if value is not None}, most_groups=most)
     if len(files) > 1 or options["scheduler"] or is_partitioned(files[0]):
+        if flag := next((name for name in _OF_ROWS if options[name]), None):
+            raise KdevizError(f"--{flag} needs the rows of one file. Several Parquet files are only summarised.")
         with _scheduled(options["scheduler"]):
             return prepare_partitioned(list(files), request), []
     table = common.read_table(files[0], options, output)
-    return prepare(table, request), table.attrs["notes"]
+    return prepare(table, request), list(table.attrs["notes"])
 
 
 @contextmanager
@@ -119,28 +155,3 @@ def _scheduled(address: str | None) -> Iterator[None]:
         raise KdevizError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
     with client, dask.config.set(scheduler=watched):
         yield
-
-
-def _page(comparison: "Comparison", band: Band | None) -> str:
-    from kdeviz.charts.exports import slider_page
-    from kdeviz.scene.ladder import ladder
-    from kdeviz.scene.layers import ChartOptions, build_scene, with_bands
-
-    scene = with_bands(build_scene(comparison, ChartOptions()), comparison, ChartOptions(), [band] if band else [])
-    return slider_page(ladder(scene, comparison, ChartOptions()))
-
-
-def _print_summary(label: str, density: Density) -> None:
-    from kdeviz.analysis.bumps.peaks import modes
-
-    sample = density.data
-    numbers = {"mean": [sample.moments.mean], "sd": [sample.sd], "range": [sample.smallest, sample.largest]}
-    numbers |= {"quartiles": list(sample.quantile([0.25, 0.5, 0.75])), "modes": sorted(modes(density.x, density.y)[:8])}
-    common.print_table(
-        ["column", label],
-        [
-            ["n", str(density.n)],
-            ["h", f"{density.h:.6g} ({density.settings['kernel']} kernel, {density.rule or 'as given'})"],
-            *([name, ", ".join(f"{value:.6g}" for value in values)] for name, values in numbers.items()),
-        ],
-    )

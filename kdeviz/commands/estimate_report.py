@@ -1,0 +1,205 @@
+"""What `kdeviz estimate` found, as a summary, as JSON or as a file."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, cast
+
+import click
+import pandas as pd
+
+from kdeviz.analysis.bumps.peaks import significant_peaks
+from kdeviz.analysis.bumps.sentence import describe
+from kdeviz.analysis.comparison import Comparison
+from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
+from kdeviz.api import Density
+from kdeviz.commands import common
+from kdeviz.estimation.bands import Band
+from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.parameters import to_text
+from kdeviz.estimation.scales import LINEAR
+from kdeviz.estimation.settings import changed_settings
+from kdeviz.quantities import NUMBER
+from kdeviz.scene.layers import build_scene, with_bands
+from kdeviz.scene.marks import peak_layer
+from kdeviz.scene.observations import percent
+from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.placed import Placed, place_all
+from kdeviz.scene.scene import Scene
+
+MOST_LISTED = 12  # modes or atoms in one cell of the summary
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    comparison: Comparison
+    look: ChartOptions
+    bands: list[Band]  # one for each fit, or none
+    automatic: bool
+
+    def print_summary(self) -> None:
+        """One curve's figures go down the page; groups get a row each."""
+        label, cells = self.comparison.dataset.label, [self._cells(own) for own in self._placed]
+        shared = {"settings": self._flags()} if self.automatic else {}
+        if self._is_split:
+            rows = [row | shift for row, shift in zip(cells, self._shift_cells(), strict=True)]
+            names = list(dict.fromkeys(name for row in rows for name in row if name not in ("mean", "range")))
+            body = [
+                [own.fit.series.label, *(row.get(name, "") for name in names)]
+                for own, row in zip(self._placed, rows, strict=True)
+            ]
+            common.print_table([label, *names], body)
+            lines = shared | {"shifts": self._verdict()} if self._differences else shared
+            if lines:
+                click.echo()
+                first, *others = map(list, lines.items())
+                common.print_table(first, others)
+        else:
+            rows_of_one = cells[0] | shared | {"shape": self._shape(self._placed[0])}
+            common.print_table(["column", label], [list(row) for row in rows_of_one.items()])
+
+    def as_json(self, notes: list[str]) -> dict[str, Any]:
+        """Every number is in the data's units, and y is a density for each unit of x, whatever the chart's axis."""
+        dataset, first = self.comparison.dataset, self.comparison.fits[0]
+        head = {"column": first.series.column, "kind": dataset.quantity.kind, "unit": dataset.quantity.unit}
+        head |= {"kernel": first.estimate.frozen.kernel}
+        shared = {"settings": self._settings, "log_x": self.look.log_x, "notes": notes}
+        if not self._is_split:
+            return head | shared | self._record(self._placed[0])
+        groups = [{"label": own.fit.series.label, **self._record(own)} for own in self._placed]
+        for group, found in zip(groups[1:], self._differences, strict=False):
+            group["difference"] = vars(found)
+        return head | shared | {"group": dataset.request.group, "period": dataset.period, "groups": groups}
+
+    def write(self, path: Path) -> list[str]:
+        """In the format that the name ends in. Returns any notes."""
+        from kdeviz.charts import exports, paper
+        from kdeviz.scene.ladder import ladder
+
+        match path.suffix.lower():
+            case ".csv":
+                self._table().to_csv(path, index=False)
+            case ".html":
+                page = exports.slider_page(ladder(self._scene(), self.comparison, self.look))
+                path.write_text(page, encoding="utf-8")
+            case _:
+                return paper.save_picture(self._scene(), path)
+        return []
+
+    @property
+    def _is_split(self) -> bool:
+        return self.comparison.dataset.request.group is not None
+
+    @cached_property
+    def _placed(self) -> list[Placed]:
+        return place_all(self.comparison, self.look)[0]
+
+    @cached_property
+    def _peaks(self) -> list[list[float]]:
+        return [significant_peaks(own.estimate, own.axis.stretch if self.look.log_x else None) for own in self._placed]
+
+    @cached_property
+    def _differences(self) -> list[Difference]:
+        """None on a circle, which has no median."""
+        first, *others = (fit.estimate for fit in self.comparison.fits)
+        return [] if first.support.method == "wrap" else differences(first.data, [other.data for other in others])
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        """Those that give these curves again, and are not the defaults."""
+        settings = (self.comparison.smoothed or self.comparison.fits)[0].estimate.settings
+        shared_h = {"bandwidth": self.comparison.h, "adjust": 1.0} if len(self.comparison.smoothed) > 1 else {}
+        return changed_settings(settings | shared_h)
+
+    def _flags(self) -> str:
+        def flag(name: str, value: object) -> str:
+            return f"--{'no-' * (not value)}{name}" if isinstance(value, bool) else f"--{name} {to_text(value)}"
+
+        settings = self._settings | ({"log_x": True} if self.look.log_x else {})
+        return " ".join(flag(name.replace("_", "-"), value) for name, value in settings.items())
+
+    def _shape(self, placed: Placed) -> str:
+        return describe(placed.estimate, self._peaks[placed.number], placed.write)
+
+    def _cells(self, placed: Placed) -> dict[str, str]:
+        estimate, sample, quantity = placed.estimate, placed.sample, placed.axis.quantity
+
+        def write(value: float) -> str:
+            return f"{value:.6g}" if quantity.kind == "number" else quantity.write(value, sample.sd / 100)
+
+        def write_length(length: float) -> str:
+            return f"{length:.6g}" if quantity.kind == "number" else quantity.write_difference(length)
+
+        h = write_length(estimate.h) if estimate.scale == LINEAR else f"{estimate.h:.6g}"
+        atoms = [f"{write(value)} ({percent(share)})" for value, share in estimate.atoms.items()]
+        unitless = NUMBER if quantity.kind == "number" else quantity
+        peaks = [unitless.write(peak, sample.scale / 100) for peak in self._peaks[placed.number]]
+        return {
+            "n": str(estimate.n),
+            "h": "none" if estimate.inner is None else h if self._is_split else h + self._origin_of_h(estimate),
+            "mean": write(sample.moments.mean),
+            "sd": write_length(sample.sd),
+            "range": _listed([write(sample.smallest), write(sample.largest)]),
+            "quartiles": _listed([*map(write, sample.quantile([0.25, 0.5, 0.75]).tolist())]),
+            "modes": _listed(peaks) + " (on a log axis)" * (self.look.log_x and bool(peaks) and not self._is_split),
+            **({"atoms": _listed(atoms)} if atoms else {}),
+        }
+
+    def _origin_of_h(self, estimate: Estimate) -> str:
+        scale = "" if estimate.scale == LINEAR else f" on the {estimate.scale.name} scale"
+        chosen = "as in the settings" if self.automatic else "as given"
+        return f"{scale} ({estimate.frozen.kernel} kernel, {estimate.rule or chosen})"
+
+    def _shift_cells(self) -> list[dict[str, str]]:
+        """For more than two groups. Two get a sentence."""
+        if len(self._differences) < 2:
+            return [{} for _ in self._placed]
+        write = self._placed[0].axis.write_length
+        cells = [{"shift": found.written_shift(write), "p": found.written_p} for found in self._differences]
+        return [{}, *({name: cell for name, cell in row.items() if cell} for row in cells)]
+
+    def _verdict(self) -> str:
+        first, second, *others = (own.fit.series.label for own in self._placed)
+        if others:
+            return caption(self._differences, first)
+        return describe_difference(self._differences[0], first, second, self._placed[0].axis.write_length)
+
+    def _record(self, placed: Placed) -> dict[str, Any]:
+        estimate = placed.estimate
+        record: dict[str, Any] = {"n": estimate.n, "h": estimate.h, "rule": estimate.rule}
+        record |= {"modes": self._peaks[placed.number], "shape": self._shape(placed)}
+        record |= {"atoms": [{"value": value, "share": share} for value, share in estimate.atoms.items()]}
+        record |= {"x": estimate.x.tolist(), "y": estimate.y.tolist()}
+        if self.bands:
+            record |= {name: getattr(self.bands[placed.number], name).tolist() for name in ("lower", "upper", "se")}
+        return record
+
+    def _scene(self) -> Scene:
+        scene = with_bands(build_scene(self.comparison, self.look), self.comparison, self.look, self.bands)
+        found = zip(self._placed, self._peaks, strict=True)
+        marks = [peak_layer(own, peaks, len(self._placed) == 1) for own, peaks in found if peaks]
+        return replace(scene, layers=scene.layers + marks)
+
+    def _table(self) -> pd.DataFrame:
+        """`to_frame` for each curve and a row for each atom. What was chosen stands in the first row."""
+        from kdeviz.charts.exports import as_text, settings_text
+
+        parts = []
+        for number, (series, estimate) in enumerate(self.comparison.fits):
+            frames = [cast(Density, estimate).to_frame(self.bands[number] if self.bands else None)]
+            if estimate.atoms:
+                frames.append(pd.DataFrame({"x": list(estimate.atoms), "share": list(estimate.atoms.values())}))
+            parts.append(pd.concat(frames))
+            if self._is_split:
+                parts[-1].insert(0, "series", as_text(series.label))
+        table, axis = pd.concat(parts, ignore_index=True), self._placed[0].axis
+        if axis.quantity.kind != "number":
+            table["x"] = [axis.cell(x) for x in table["x"]]
+        if self.automatic:
+            table["settings"] = pd.Series([settings_text(self._settings)])
+        return table
+
+
+def _listed(items: list[str]) -> str:
+    more = f" and {len(items) - MOST_LISTED:,} more" if len(items) > MOST_LISTED else ""
+    return ", ".join(items[:MOST_LISTED]) + more or "none"
