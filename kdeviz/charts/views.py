@@ -51,6 +51,7 @@ def rendered(build: Callable[..., Any]) -> Callable[..., Any]:
         with _LOCK:
             plot = hv.Store.renderers["bokeh"].get_plot(build(*arguments), doc=Document())
             state = plot.state
+            state.output_backend = "canvas"  # the page does not load Bokeh's WebGL scripts
             plot.cleanup()
             return state
 

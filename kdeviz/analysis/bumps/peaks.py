@@ -7,10 +7,10 @@ import numpy as np
 
 from kdeviz.analysis.bumps.scan import Profile, Stretch, summits, telling_edges
 from kdeviz.analysis.bumps.tally import Tally, tally
-from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.estimation.arrays import Floats, Function, Interval
 from kdeviz.estimation.estimate import Estimate
 
-PROMINENCE = 0.02  # of the peak: a bump that rises less above its surroundings is not listed
+CORE = 0.8  # of a peak's values, around their median. A top of the curve further out is a stray value's
 PIECES = 8  # of a cell, when its width on a curved axis is summed
 
 
@@ -21,19 +21,15 @@ class _Hills(NamedTuple):
     heights: Floats
     troughs: Floats
 
-    def highest(self, start: float, end: float, lower: float, upper: float) -> float | None:
-        """The highest top of the hills that reach into [start, end], if it lies within [lower, upper]."""
-        near = np.arange(len(self.places))[self.troughs.searchsorted(start) : self.troughs.searchsorted(end) + 1]
-        near = near[(self.places[near] >= lower) & (self.places[near] <= upper)]
+    def highest(self, summit: Interval, core: Interval, basin: Interval) -> float | None:
+        """Of the tops in a peak's basin, those count that lie in its core or whose hill reaches its summit."""
+        hill = np.arange(len(self.places))
+        reaches = (hill >= self.troughs.searchsorted(summit.lower)) & (hill <= self.troughs.searchsorted(summit.upper))
+        near = np.flatnonzero(self._inside(basin) & (reaches | self._inside(core)))
         return float(self.places[near[self.heights[near].argmax()]]) if len(near) else None
 
-
-def modes(x: Floats, y: Floats) -> Floats:
-    """The places of the curve's prominent peaks, highest first. A peak may lie on a bound."""
-    from scipy.signal import find_peaks
-
-    peaks = find_peaks(np.pad(y, 1), prominence=PROMINENCE * y.max())[0] - 1
-    return x[peaks[np.argsort(-y[peaks], kind="stable")]]
+    def _inside(self, span: Interval) -> np.ndarray:
+        return (self.places >= span.lower) & (self.places <= span.upper)
 
 
 def significant_peaks(estimate: Estimate, weight: Function | None = None) -> list[float]:
@@ -58,13 +54,17 @@ def significant_peaks(estimate: Estimate, weight: Function | None = None) -> lis
         return []
 
     floors = [profile.extreme(Stretch(left.stop, right.first), -1) for left, right in pairwise(tops)]
-    lowers = [-np.inf, *(cells.ends[edges[floor.stop] - 1] for floor in floors)]
-    uppers = [*(cells.starts[edges[floor.first]] for floor in floors), np.inf]
-    hills = _hills(estimate, weight, cells.starts[0] if period else None)
-    peaks = []
-    for top, lower, upper in zip(tops, lowers, uppers, strict=True):
-        shown = hills.highest(cells.starts[edges[top.first]], cells.ends[edges[top.stop] - 1], lower, upper)
-        peaks.append(_middle(cells, fine, edges[top.first], edges[top.stop]) if shown is None else shown)
+    firsts, stops = (
+        [0, *(edges[floor.stop] for floor in floors)],
+        [*(edges[floor.first] for floor in floors), len(fine)],
+    )
+    hills, peaks = _hills(estimate, weight, cells.starts[0] if period else None), []
+    for top, first, stop in zip(tops, firsts, stops, strict=True):
+        lower, middle, upper = _quantiles(cells, fine, Stretch(edges[top.first], edges[top.stop]), [0, 0.5, 1])
+        core = Interval(*_quantiles(cells, fine, Stretch(first, stop), [(1 - CORE) / 2, (1 + CORE) / 2]))
+        basin = Interval(cells.starts[first] if first else -np.inf, cells.starts[stop] if stop < len(fine) else np.inf)
+        shown = hills.highest(Interval(lower, upper), core, basin)
+        peaks.append(middle if shown is None else shown)
     if period:
         peaks = [estimate.support.lower + (peak - estimate.support.lower) % period for peak in peaks]
     else:
@@ -134,8 +134,7 @@ def _hills(estimate: Estimate, weight: Function | None, opened_at: float | None)
     return _Hills(x[tops], y[tops], x[np.array(troughs, dtype=np.intp)])
 
 
-def _middle(cells: Tally, profile: Profile, first: int, stop: int) -> float:
-    """The median of these cells."""
-    half = (profile.weight[first] + profile.weight[stop]) / 2
-    cell = int(np.clip(profile.weight.searchsorted(half) - 1, first, stop - 1))
-    return float(np.interp(half, profile.weight[cell : cell + 2], [cells.starts[cell], cells.ends[cell]]))
+def _quantiles(cells: Tally, profile: Profile, within: Stretch, shares: list[float]) -> list[float]:
+    running = profile.weight[within.first : within.stop + 1]
+    edges = np.append(cells.starts[within.first : within.stop], cells.ends[within.stop - 1])
+    return np.interp(running[0] + np.multiply(shares, running[-1] - running[0]), running, edges).tolist()

@@ -83,7 +83,7 @@ def _percent(share: float) -> str:
     """Never 0% or 100%, which would be untrue."""
     if share < 0.001 or share > 0.999:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
-    return f"{share:.0%}" if 0.0095 <= share < 0.99 else f"{share:.1%}"
+    return f"{100 * share:.2g}%" if share < 0.99 else f"{share:.1%}"
 
 
 def _listed(values: Sequence[float], write: Write, most: int) -> str:

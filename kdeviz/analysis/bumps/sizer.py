@@ -1,63 +1,86 @@
 """Which bumps are real: SiZer (Chaudhuri and Marron 1999) with the row-wise quantiles of Hannig and Marron (2006)."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from kdeviz.analysis.framing import bulk_range
-from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.bands import variance_shares
+from kdeviz.analysis.framing import PLAIN, Ruler, bulk_range
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.arrays import Floats, Function
+from kdeviz.estimation.bands import variance_of_mean
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN
-from kdeviz.estimation.smoothers.influence import influence
+from kdeviz.estimation.separation import separate
+from kdeviz.estimation.smoothed import Smoothed
+from kdeviz.estimation.smoothers.influence import influence, stacked
 
 ALPHA = 0.05
 FEWEST_NEARBY = 5  # the effective sample size under which the normal approximation fails
-COLUMNS, ROWS = 201, 25
-FALLING, FLAT, RISING, SPARSE = -1, 0, 1, 2
+FINEST = 0.75  # of the rounding step: a Gaussian this wide leaves a ripple of 3 parts in 100,000
+COLUMNS, ROWS, REACH = 201, 25, 8  # the rows run from h/REACH to h·REACH
+FALLING, FLAT, RISING, UNKNOWN = -1, 0, 1, 2
 
 
 @dataclass(frozen=True, eq=False)
 class SizerMap:
-    x: Floats
-    h: Floats  # on the scale of the estimate's kernel; the middle row is the estimate's own
+    x: Floats  # in the data's units, evenly spaced on the axis
+    h: Floats  # as the estimate's own: for its kernel, and in its smoothing scale
     verdicts: np.ndarray  # a row for each h
-    modes: list[float]  # at the estimate's own h, the peaks between a significant rise and a significant fall
 
 
-def sizer_map(estimate: Estimate) -> SizerMap:
-    """The sign of the slope of a Gaussian estimate, where it is significant, from an eighth to eight times h."""
-    lower, upper = bulk_range(estimate.data)
-    x = np.linspace(lower, upper, COLUMNS)
-    h = estimate.h * np.geomspace(1 / 8, 8, ROWS)
-    verdicts = np.array([_row(estimate, x, width / estimate.kernel.equivalent) for width in h])
-    own, heights = verdicts[ROWS // 2], estimate.pdf(x)
-    sloped = np.flatnonzero(np.abs(own) == 1)
-    turns = [slice(sloped[i], sloped[i + 1] + 1) for i in np.flatnonzero(np.diff(own[sloped]) == FALLING - RISING)]
-    return SizerMap(x, h, verdicts, [float(x[turn][heights[turn].argmax()]) for turn in turns])
+class _Columns(NamedTuple):
+    t: Floats  # in the smoothing scale
+    tilt: Floats  # d/dt of log dt/du, which turns a slope in t into one of the curve that is drawn on the axis u
+    step: Floats  # the data's rounding step, in t
 
 
-def _row(estimate: Estimate, x: Floats, h: float) -> np.ndarray:
+def sizer_map(
+    estimate: Estimate, peaks: Sequence[float] = (), ruler: Ruler = PLAIN, weight: Function | None = None
+) -> SizerMap:
+    """The sign of a Gaussian estimate's slope where it is significant, for the curve as drawn on an axis.
+
+    `weight` is dx for each unit of the ruler. The map takes in these peaks, and an h fine enough to part them.
+    """
+    inner, scale, rest = estimate.inner, estimate.scale, separate(estimate.data, estimate.frozen.atoms).rest
+    if inner is None or rest is None:
+        raise KdevizError("Every value is a point mass, so there is no curve whose slope could be tested.")
+    ends = np.clip([*bulk_range(rest, ruler), *peaks], rest.smallest, rest.largest)
+    start, end = ruler.place([ends.min(), ends.max()])
+    x = np.clip(ruler.value(np.linspace(start, end, COLUMNS)), ends.min(), ends.max())
+    t = np.clip(scale.forward(x), inner.support.lower, inner.support.upper)
+    log_slope = np.log(scale.slope(x) * (1 if weight is None else weight(x)))
+    with np.errstate(all="ignore"):  # data that span a few floats have columns that coincide
+        columns = _Columns(t, np.nan_to_num(np.gradient(log_slope, t)), rest.rounding_step * scale.slope(x))
+
+    equivalent, closest = inner.kernel.equivalent, np.diff(scale.forward(peaks)).min(initial=np.inf)
+    parting = equivalent * max(closest / REACH, float(np.median(np.diff(t))) / 2)
+    h = np.geomspace(min(inner.h / REACH, parting), inner.h * REACH, ROWS)
+    return SizerMap(x, h, np.array([_row(inner, columns, width / equivalent) for width in h]))
+
+
+def _row(inner: Smoothed, columns: _Columns, h: float) -> np.ndarray:
     from scipy import sparse
 
-    sample, support = estimate.data, estimate.support
-    support = support if support.method == "none" else replace(support, method="reflect")
+    sample, support = inner.data, inner.support.reflecting()
     cells = sample.masses.cells(h / 8)
     widths, masses = np.full(len(cells.centres), h), cells.weights / sample.masses.total
     heights, slopes = (
-        h * sparse.vstack(list(influence(cells.centres, widths, GAUSSIAN, support, x, shape)))
+        h * stacked(influence(cells.centres, widths, GAUSSIAN, support, columns.t, shape))
         for shape in (GAUSSIAN, lambda z: -z * GAUSSIAN(z))
     )
-    slope, shares = slopes @ masses, variance_shares(sample, cells)
-    variance = slopes.power(2) @ shares - 2 * slope * (slopes @ shares) + slope**2 * shares.sum()
-    significant = np.abs(slope) > _quantile(x[1] - x[0], h) * np.sqrt(np.maximum(variance, 0)) + 1e-12
+    slopes = slopes + sparse.diags_array(h * columns.tilt) @ heights
+    slope, error = slopes @ masses, np.sqrt(variance_of_mean(slopes, sample, cells))
+    significant = np.abs(slope) > _quantile(np.gradient(columns.t), h) * error + 1e-12
     nearby = sample.effective_n * (heights @ masses) * math.sqrt(2 * math.pi)
-    return np.where(nearby < FEWEST_NEARBY, SPARSE, np.sign(slope) * significant).astype(int)
+    unknown = (nearby < FEWEST_NEARBY) | (h < FINEST * columns.step)
+    return np.where(unknown, UNKNOWN, np.sign(slope) * significant).astype(int)
 
 
-def _quantile(step: float, h: float) -> float:
-    """Simultaneous along one row. θ is the cluster index: the share of the columns that count as independent."""
-    theta = 2 * special.ndtr(math.sqrt(3 * math.log(COLUMNS)) * step / (2 * h)) - 1
-    return float(special.ndtri((1 - ALPHA / 2) ** (1 / max(theta * COLUMNS, 1))))
+def _quantile(steps: Floats, h: float) -> float:
+    """Simultaneous along one row. θ is the cluster index: the share in which a column counts as independent."""
+    theta = 2 * special.ndtr(math.sqrt(3 * math.log(COLUMNS)) * steps / (2 * h)) - 1
+    return float(special.ndtri((1 - ALPHA / 2) ** (1 / max(theta.sum(), 1))))

@@ -1,34 +1,44 @@
 """The Bandwidth tab: which bumps are real, what each rule would choose, and what the kernel does."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import panel as pn
 import panel_material_ui as pmui
 
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
+from kdeviz.analysis.bumps.sentence import describe
 from kdeviz.analysis.bumps.sizer import sizer_map
-from kdeviz.analysis.framing import view_range
+from kdeviz.analysis.comparison import Fit
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.scales import LINEAR
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
+from kdeviz.scene.options import ChartOptions
 from kdeviz.ui import text
 from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
-from kdeviz.wording import counted, rounded
+from kdeviz.wording import rounded
 
 SMOOTHINGS = (1 / 4, 1.0, 4.0)
+NOTHING_SMOOTHED = "Every value is drawn as its own share, so nothing is smoothed and there is no bandwidth to choose."
 
 
 class _Result(NamedTuple):
-    reading: str
-    bandwidths: dict[str, float]
+    shape: str
+    remark: str
+    bandwidths: dict[str, str]  # by rule, as written
     rule: str | None
     figures: list[Any]
 
 
 def bandwidth_tab(model: Model) -> Any:
     def present(result: _Result) -> list[Any]:
+        words = text.pane(text.paragraphs([result.shape], "reading") + text.paragraphs([result.remark], "quiet"))
+        if not result.figures:
+            return [words]
         buttons = [
             pmui.Button(
-                label=f"{rule} {rounded(h)}",
+                label=text.label(f"{rule} {h}"),
                 variant="contained" if rule == result.rule else "outlined",
                 size="small",
                 margin=3,
@@ -38,7 +48,7 @@ def bandwidth_tab(model: Model) -> Any:
         ]
         sizer, rules, *others = map(plot, result.figures)
         return [
-            text.pane(text.paragraphs([result.reading], "reading")),
+            words,
             side_by_side(sizer, rules),
             text.heading("Use a rule"),
             pn.FlexBox(*buttons, margin=(0, 7, 10, 7), sizing_mode="stretch_width"),
@@ -54,29 +64,35 @@ def bandwidth_tab(model: Model) -> Any:
 def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:
     from kdeviz.charts import bandwidth as charts
 
-    estimate, axis, x_label = drawing.density, drawing.scene.axis, drawing.scene.x_label
-    current, found, (trials, scores) = estimate.h / axis.unit, sizer_map(estimate), score_curve(estimate)
-    bandwidths = {rule: h / axis.unit for rule, h in rule_bandwidths(estimate).items()}
-    window, curves = view_range(estimate), {}
-    for factor in SMOOTHINGS:
-        x, y = estimate.refit(bandwidth=estimate.h * factor, adjust=1.0).between(*window)
-        curves[f"h = {rounded(current * factor)}"] = axis.place(x), y * axis.unit
+    estimate, scene, peaks = drawing.density, drawing.scene, drawing.peaks
+    subject = f"{drawing.comparison.fits[0].series.label}: " if len(drawing.dataset.series) > 1 else ""
+    shape = subject + describe(estimate, peaks, drawing.write)
+    if (inner := estimate.inner) is None:
+        return _Result(shape, NOTHING_SMOOTHED, {}, None, [])
+
+    on_scale = "" if estimate.scale == LINEAR else f" on the {estimate.scale.name} scale"
+    unit = f" ({scene.axis.quantity.unit})" if scene.axis.quantity.unit else ""
+    widths = charts.Widths(estimate.h, drawing.h_unit, "h" + (on_scale or unit))
+    write = rounded if on_scale else scene.axis.write_length
+    bandwidths = rule_bandwidths(inner)
+    curves = {f"h = {write(estimate.h * factor)}": _curve(drawing, factor) for factor in SMOOTHINGS}
     figures = [
-        charts.sizer_figure(found, axis, x_label),
-        charts.rules_figure(bandwidths, current),
-        charts.score_figure(trials / axis.unit, scores * axis.unit, current),
-        charts.smoothing_figure(curves, tuple(axis.place(window)), x_label),
+        charts.sizer_figure(sizer_map(estimate, peaks, scene.axis, scene.axis.stretch), peaks, scene, widths),
+        charts.rules_figure(bandwidths, widths),
+        charts.score_figure(*score_curve(inner), widths),
+        charts.smoothing_figure(curves, scene),
         charts.kernel_figure(estimate.kernel),
         charts.transform_figure(estimate.kernel),
     ]
-    subject = f" of {drawing.comparison.fits[0].series.label}" if len(drawing.comparison.dataset.series) > 1 else ""
-    return _Result(_reading(current, subject, axis.place(found.modes).tolist()), bandwidths, estimate.rule, figures)
+    remark = f"At h = {write(estimate.h)}{on_scale}, any {'other ' * bool(peaks)}bump of the curve may be noise."
+    if estimate.frozen.debias:
+        remark += " The rules are for a curve with no bias correction; with it, a wider h does better."
+    return _Result(shape, remark, {rule: write(h) for rule, h in bandwidths.items()}, estimate.rule, figures)
 
 
-def _reading(h: float, subject: str, modes: list[float]) -> str:
-    if not modes:
-        return f"At h = {rounded(h)} no bump{subject} is significant: nowhere does a clear rise lead to a clear fall."
-    places = ", ".join(rounded(mode) for mode in modes[:8]) + (" and more" if len(modes) > 8 else "")
-    verb = "is" if len(modes) == 1 else "are"
-    found = f"{counted(len(modes), 'mode')}{subject} {verb} significant, near {places}"
-    return f"At h = {rounded(h)}, {found}; any other bump may be noise."
+def _curve(drawing: Drawing, factor: float) -> dict[str, Floats]:
+    """The first density at so many times its h, over the chart's unzoomed view."""
+    placed, home = drawing.placed[0], drawing.scene.home
+    refitted = Fit(placed.fit.series, placed.estimate.refit(bandwidth=placed.estimate.h * factor, adjust=1.0))
+    lower, upper = placed.axis.value(home).tolist()
+    return replace(placed, fit=refitted, look=ChartOptions(zoom=(lower, upper)), view=home).curve

@@ -72,6 +72,16 @@ def test_old_faithful_has_two_peaks_at_the_tops_of_its_curve():
         assert significant_peaks(d) == [d.x[left][d.y[left].argmax()], d.x[d.y.argmax()]]
 
 
+def test_a_peak_is_put_on_the_highest_of_its_tops(shared_data):
+    d = kdeviz.kde(kdeviz.read(shared_data / "shapes/spending.csv").Amount, auto=True)
+    stretch = np.hypot(d.x, 500)
+    assert d.x[(d.y * stretch).argmax()] in significant_peaks(d, lambda x: np.hypot(x, 500))
+
+
+def test_normal_samples_have_one_peak():
+    assert sum(len(peaks(np.random.default_rng(seed).normal(size=1000))) == 1 for seed in range(20)) >= 19
+
+
 @pytest.mark.parametrize("sigma", [1, 2])
 def test_log_normal_samples_have_one_peak(rng, sigma):
     assert [len(peaks(rng.lognormal(0, sigma, n))) for n in (50, 200, 1000, 5000) * 4] == [1] * 16

@@ -5,6 +5,8 @@ import kdeviz
 from tests.browser import until
 
 TITLES = "[...Bokeh.documents[0].all_models].filter((m) => m.type == 'Title').map((m) => m.text).join('|')"
+AXES = """[...Bokeh.documents[0].all_models].filter((m) => m.major_label_overrides)
+    .map((m) => [m.axis_label, [...m.major_label_overrides.values()]])"""
 
 
 def rows(visitor, name):
@@ -16,7 +18,7 @@ def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     visitor = visit(server + "?data=faithful")
     assert "Which bumps" not in visitor.page.evaluate(TITLES)
     visitor.click("Bandwidth", "tab")
-    visitor.sees("2 modes are significant")
+    visitor.sees("Two real peaks, near 1.9 and 4.46.")
     for title in (
         "Which bumps are real",
         "Each rule's h",
@@ -31,6 +33,25 @@ def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     visitor.sees(f"At h = {d.h:.3g}")
     visitor.click("Density", "tab")
     visitor.shows(d.x, d.y)
+
+
+def test_bandwidth_tab_gives_h_in_the_smoothing_scale_and_x_in_the_datas_units(visit, server):
+    d = kdeviz.kde(kdeviz.read("example:counties").population, auto=True)
+    visitor = visit(server + "?data=counties")
+    shape = visitor.page.get_by_text("One real peak").inner_text()
+    visitor.click("Bandwidth", "tab")
+    visitor.sees(f"At h = {d.h:.3g} on the {d.scale.name} scale")
+    assert visitor.page.get_by_text("One real peak").filter(visible=True).inner_text() == shape
+    axes = visitor.page.evaluate(AXES)
+    assert [label for label, _ in axes].count(f"h on the {d.scale.name} scale") == 3
+    assert sum(label == "population" and "100,000" in ticks for label, ticks in axes) == 3  # with the main chart's
+    ruled = d.refit(bandwidth="silverman")
+    visitor.click(f"silverman {ruled.h:.3g}")
+    visitor.sees(f"At h = {ruled.h:.3g} on the")
+
+    visitor.upload("dice.txt", "\n".join("123456" * 50).encode())
+    visitor.sees("there is no bandwidth to choose")
+    visitor.sees("Only six distinct values occur, all equally often.")
 
 
 def test_laws_are_ranked_beside_a_quantile_plot(visit, server, returns):
