@@ -1,0 +1,96 @@
+"""A column at a glance: its automatic picture on a few points, with its count and missing share."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from kdeviz.analysis.choosing import choose_for
+from kdeviz.analysis.comparison import compare
+from kdeviz.data.datasets import Dataset, prepare
+from kdeviz.data.request import Request, plan_rows
+from kdeviz.data.values import floats
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.scene.observations import stems
+from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.placed import Placed, place_all
+
+POINTS = 120  # across a picture about 200 pixels wide
+
+
+class Stem(NamedTuple):
+    x: float
+    y: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Positions and heights run from 0 to 1."""
+
+    x: list[float] = field(default_factory=list)
+    y: list[float] = field(default_factory=list)
+    stems: list[Stem] = field(default_factory=list)
+    ends: tuple[str, str] = ("", "")  # the smallest and the largest value in view, as written
+    log_x: bool = False
+
+
+@dataclass(frozen=True)
+class Thumbnail:
+    count: int  # of the rows that have a value
+    missing: float  # the share of those that have none
+    picture: Picture = field(default_factory=Picture)
+    excuse: str = ""  # why there is no picture
+
+
+def thumbnail(table: pd.DataFrame, name: str, where: tuple[str, ...] = ()) -> Thumbnail:
+    """Of the rows that meet the conditions."""
+    request = Request(column=name, where=where)
+    present, kept = np.isfinite(floats(table, name)), plan_rows(table, name, request).kept
+    present = present if kept is None else present[kept]
+    count = int(np.count_nonzero(present))
+    missing = 1 - count / max(len(present), 1)
+    try:
+        return Thumbnail(count, missing, _picture(prepare(table, request)))
+    except KdevizError as error:
+        cause = str(error).partition(". ")[0].removesuffix(".")  # the advice that follows needs more room
+        return Thumbnail(count, missing, excuse=cause if count > 1 else "Too few values")
+
+
+def _picture(dataset: Dataset) -> Picture:
+    automatic = choose_for(dataset, {})
+    (placed,), view = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
+    x, y = _thinned(placed.curve["x"], placed.curve["y"], view)
+    top, spikes = float(y.max(initial=0)), list[Stem]()
+    if placed.estimate.atoms:
+        atoms = stems(placed, top, 0.0)
+        top = max(top, float(atoms["y"].max()))
+        spikes = [*map(Stem, _across(atoms["x"], view), (atoms["y"] / top).round(3).tolist(), atoms["share"].tolist())]
+    return Picture(_across(x, view), (y / (top or 1)).round(3).tolist(), spikes, _ends(placed), automatic.log_x)
+
+
+def _thinned(x: Floats, y: Floats, view: Interval) -> tuple[Floats, Floats]:
+    """Evenly spaced points in view. Each is raised to any top of the curve that is nearest to it, so none is lost."""
+    if not len(x):
+        return x, y
+    even = np.linspace(max(x[0], view.lower), min(x[-1], view.upper), POINTS)
+    heights = np.interp(even, x, y)
+    tops = 1 + np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:]) & (x[1:-1] > even[0]) & (x[1:-1] < even[-1]))
+    np.maximum.at(heights, np.rint(np.interp(x[tops], even, np.arange(POINTS))).astype(np.intp), y[tops])
+    return even, heights
+
+
+def _across(positions: Floats, view: Interval) -> list[float]:
+    return ((positions - view.lower) / (view.upper - view.lower)).round(4).tolist()
+
+
+def _ends(placed: Placed) -> tuple[str, str]:
+    values, (lower, upper) = placed.sample.masses.values, placed.axis.value(placed.view)
+    slack = 1e-9 * (upper - lower)
+    first, stop = values.searchsorted(lower - slack), values.searchsorted(upper + slack, "right")
+    start, end = float(values[first]), float(values[stop - 1])
+    if placed.axis.quantity.kind == "date":  # there is no room for a time beside a date
+        return placed.axis.quantity.write(start, (end - start) / 4), placed.axis.quantity.write(end, (end - start) / 4)
+    return placed.write(start), placed.write(end)

@@ -1,0 +1,127 @@
+"""The Columns tab: a small picture of each numeric column. Those in sight are worked out first."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from kdeviz.model.model import Model
+from kdeviz.model.workers import SLOW
+from kdeviz.scene.observations import percent
+from kdeviz.scene.thumbnails import Thumbnail, thumbnail
+from kdeviz.ui import text
+from kdeviz.ui.browser import WEB
+from kdeviz.wording import counted
+
+BATCH_SECONDS = 0.15  # of work between two messages to the browser
+MOST_UNSEEN = 200  # the first so many columns are worked out before anyone scrolls to them
+
+Card = dict[str, Any]  # as ui/web/columns.js reads it
+
+
+class Cards(JSComponent):
+    """The browser asks for the cards that it lacks, so a view that is opened later gets them all the same."""
+
+    names = param.List()
+    edition = param.Integer(doc="Counts the changes of table or filter. Messages about another edition are stale.")
+    current = param.String()
+
+    _esm = (WEB / "columns.js").read_text(encoding="utf-8")
+    _stylesheets = [(WEB / "columns.css").read_text(encoding="utf-8")]
+
+    def __init__(self, asked: Callable[[dict[str, Any]], None]) -> None:
+        self._asked = asked
+        super().__init__(sizing_mode="stretch_width", margin=(6, 10, 10, 10))
+
+    def fill(self, cards: dict[int, Card]) -> None:
+        self._send_msg({"edition": self.edition, "cards": list(cards.items())})
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        if message.get("edition") == self.edition:
+            self._asked(message)
+
+
+class ColumnsTab:
+    def __init__(self, model: Model) -> None:
+        self._model, self._worker = model, model.worker(SLOW, self._failed)
+        self._caption, self._cards = text.pane(margin=(8, 10, 0, 10)), Cards(self._asked)
+        self.panel = pn.Column(self._caption, self._cards, sizing_mode="stretch_width")
+        self._table: pd.DataFrame | None = None
+        self._where: tuple[str, ...] = ()
+        self._made: dict[int, Card] = {}
+        self._queue: list[int] = []
+        model.param.watch(lambda _: self._update(), "source")
+        model.state.listen(lambda names: self._update())
+        self._update()
+
+    def _update(self) -> None:
+        source, state = self._model.source, self._model.state
+        if source is None or state["tab"] != "columns":
+            return
+        where = tuple(state["where"])
+        if source.table is not self._table or where != self._where or not self._cards.edition:
+            self._worker.cancel()
+            self._table, self._where, self._made, self._queue = source.table, where, {}, []
+            names = [] if source.table is None else source.columns
+            self._cards.param.update(names=names, edition=self._cards.edition + 1)
+            self._caption.object = text.paragraphs([_caption(len(names), where)], "quiet")
+        self._cards.current = state["column"] or ""
+        self._work()
+
+    def _asked(self, message: dict[str, Any]) -> None:
+        numbers = range(len(self._cards.names))
+        if message.get("open") in numbers:
+            name = self._cards.names[int(message["open"])]
+            if name != self._model.state["column"]:  # or its settings would be lost for nothing
+                self._model.choose_column(name)
+            self._model.change(tab="density")
+            return
+        wanted = [int(number) for number in message.get("wanted", ()) if number in numbers]
+        if ready := {number: self._made[number] for number in wanted if number in self._made}:
+            self._cards.fill(ready)
+        self._queue = list(dict.fromkeys([*wanted, *self._queue, *numbers[:MOST_UNSEEN]]))
+        self._work()
+
+    def _work(self) -> None:
+        self._queue = [number for number in self._queue if number not in self._made]
+        table, names, where, queue = self._table, self._cards.names, self._where, self._queue
+        if queue and table is not None and self._model.state["tab"] == "columns" and not self._worker.pending:
+            self._worker.submit(lambda: _batch(table, names, where, queue), self._done)
+
+    def _done(self, cards: dict[int, Card]) -> None:
+        self._made |= cards
+        self._cards.fill(cards)
+        self._work()
+
+    def _failed(self, message: str) -> None:
+        self._queue = []
+        self._cards.names = []
+        self._caption.object = text.paragraphs([message], "notice")
+
+
+def _caption(count: int, where: Sequence[str]) -> str:
+    if not count:
+        return "These data are one prepared sample, and have no table of columns."
+    rows = f", where {', '.join(where)}" if where else ""
+    return f"{counted(count, 'column')} with automatic settings{rows}. Click one to open it."
+
+
+def _batch(table: pd.DataFrame, names: Sequence[str], where: tuple[str, ...], queue: Sequence[int]) -> dict[int, Card]:
+    deadline, cards = time.monotonic() + BATCH_SECONDS, {}
+    for number in queue:
+        cards[number] = _card(thumbnail(table, names[number], where))
+        if time.monotonic() > deadline:
+            break
+    return cards
+
+
+def _card(found: Thumbnail) -> Card:
+    missing = f"{percent(found.missing)} missing" if found.missing else "none missing"
+    stems = [{"x": stem.x, "y": stem.y} for stem in found.picture.stems]
+    facts = {"count": counted(found.count, "value"), "missing": missing, "incomplete": found.missing > 0}
+    return asdict(found.picture) | {"stems": stems, "excuse": found.excuse} | facts

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import kdeviz
+from kdeviz.analysis.framing import view_range
+from kdeviz.scene.thumbnails import thumbnail
+
+
+def test_a_thumbnail_is_the_automatic_estimate_of_the_rows_that_are_kept():
+    table = kdeviz.read("example:penguins")
+    found, values = thumbnail(table, "body_mass_g", ("species=Gentoo",)), table.body_mass_g[table.species == "Gentoo"]
+    assert (found.count, found.missing) == (values.count(), pytest.approx(values.isna().mean()))
+    assert found.picture.ends == (f"{values.min():g}", f"{values.max():g}")
+    d = kdeviz.kde(values, auto=True)
+    lower, upper = view_range(d)
+    expected = d.pdf(lower + (upper - lower) * np.array(found.picture.x))
+    assert found.picture.y[1:-1] == pytest.approx(expected[1:-1] / d.y.max(), abs=5e-3)
+
+
+def test_atoms_are_stems_and_decades_get_a_log_axis():
+    rain = thumbnail(kdeviz.read("example:rain"), "precipitation").picture
+    assert [(stem.y, stem.share) for stem in rain.stems] == [(1, 838 / 1461)]
+    assert thumbnail(kdeviz.read("example:counties"), "population").picture.log_x
+    dice = thumbnail(pd.DataFrame({"x": [1, 2, 2, 3] * 100}), "x").picture
+    assert (dice.x, [stem.y for stem in dice.stems], dice.ends) == ([], [0.5, 1, 0.5], ("1", "3"))
+
+
+def test_a_narrow_peak_is_not_lost_between_the_points():
+    rng = np.random.default_rng(0)
+    x = np.concatenate([rng.normal(mean, 0.01, 3000) for mean in (0, 3.33, 10)])
+    y = np.array(thumbnail(pd.DataFrame({"x": x}), "x").picture.y)
+    assert [part.max() > 0.3 for part in np.array_split(y, 5)] == [True, True, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("values", "count", "excuse"),
+    [([3, 3, 3, None], 3, "All values are equal (3)"), ([np.nan, np.inf, 1, None], 1, "Too few values")],
+)
+def test_a_column_with_no_density_says_why(values, count, excuse):
+    found = thumbnail(pd.DataFrame({"x": np.array(values, dtype=float)}), "x")
+    assert (found.count, found.missing, found.excuse, found.picture.x) == (count, 1 - count / 4, excuse, [])
