@@ -50,7 +50,9 @@ class Shelf:
             )
         else:
             try:
-                return self.open(key or (GIVEN if self.given else FIRST), None, settings)
+                return self.open(
+                    self.given.key if self.given and key in (None, GIVEN) else key or FIRST, None, settings
+                )
             except KdevizError as error:
                 reason = str(error)
         instead = self.open(FIRST, None, general(settings))

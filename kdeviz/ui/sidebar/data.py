@@ -56,7 +56,7 @@ def data_controls(form: Form, whole_page: bool) -> list[Any]:
         form.select(
             "Period",
             "period",
-            lambda: periods_of(model.source.table, form.state["group"]) if _period(model) else PERIODS,
+            lambda: periods_of(model.source.table, form.state["group"]) if _period(model) else list(PERIODS),
             put=lambda period: model.choose_group(form.state["group"], period),
             value=lambda: _period(model) or next(iter(PERIODS)),
             visible=lambda: _period(model),

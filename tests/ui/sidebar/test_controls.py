@@ -215,12 +215,13 @@ def test_groups_columns_and_weights(visit, server, team):
     visitor = visit(server + "?data=file:survey.csv&more=true")
     visitor.choose("Split by", "site")
     visitor.sees("'lone' is not drawn")
-    d = expect(visitor, north, bandwidth=np.sqrt(kdeviz.kde(north).h * kdeviz.kde(south).h))
-    other = kdeviz.kde(south, bandwidth=d.h)
+    (first, lower), (second, higher) = sorted({"north": north, "south": south}.items(), key=lambda g: np.median(g[1]))
+    d = expect(visitor, lower, bandwidth=np.sqrt(kdeviz.kde(north).h * kdeviz.kde(south).h))
+    other = kdeviz.kde(higher, bandwidth=d.h)
     visitor.shows(other.x, other.y, "estimate-1")
-    assert visitor.legend() == ["north", "south"]
+    assert visitor.legend() == [first, second]
     visitor.tick("Shared bandwidth")
-    expect(visitor, north)
+    expect(visitor, lower)
     visitor.choose("Compare with", "hours")
     hours = kdeviz.kde(table.hours)
     visitor.shows(hours.x, hours.y, "estimate-1")
