@@ -21,7 +21,7 @@ from kdeviz.estimation.rules.table import RULES
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.scene.options import HEIGHTS, LAYOUTS
 
-TABS = ("density", "bandwidth", "risk", "simulation")
+TABS = ("density", "columns", "bandwidth", "risk", "simulation")
 SECTIONS = ("chart", "smoothing", "confidence", "rows")
 LONGEST_TITLE = 200
 SIZES = (25, 50, 100, 250, 500, 1000, 2500, 10_000)

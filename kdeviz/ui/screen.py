@@ -13,6 +13,7 @@ from kdeviz.ui.export import export_controls
 from kdeviz.ui.sidebar.sidebar import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
 from kdeviz.ui.tabs.chart import ChartView
+from kdeviz.ui.tabs.columns import ColumnsTab
 from kdeviz.ui.tabs.density import DensityTab
 from kdeviz.ui.tabs.risk import risk_tab
 from kdeviz.ui.tabs.simulation import SimulationTab
@@ -23,6 +24,7 @@ class Screen:
         self._model, chart = model, ChartView(model)
         self._builders: dict[str, Callable[[], Any]] = {
             "density": lambda: DensityTab(model, chart).panel,
+            "columns": lambda: ColumnsTab(model).panel,
             "bandwidth": lambda: bandwidth_tab(model),
             "risk": lambda: risk_tab(model),
             "simulation": lambda: SimulationTab(model).panel,
