@@ -35,6 +35,7 @@ def test_example_notebook_is_live_after_run_all_and_keeps_its_pictures(visit, la
     visitor.shows(d.x, d.y)
     until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}")
 
+    until(lambda: int(visitor.slider.get_attribute("data-rungs")) > 0)  # so the browser draws a drag by itself
     visitor.slider.press("End")
     d = kdeviz.kde(ERUPTIONS, kernel="biweight", bandwidth="silverman", adjust=8)
     visitor.shows(d.x, d.y)
@@ -49,6 +50,8 @@ def test_example_notebook_is_live_after_run_all_and_keeps_its_pictures(visit, la
     notebook.page.reload()
     visitor.slider.wait_for()
     visitor.shows(d.x, d.y)
+    picture = notebook.page.get_by_alt_text("Density: n = 272")
+    until(lambda: picture.evaluate("image => image.naturalWidth") > 0)
     notebook.page.frame_locator("iframe[title=Chart]").get_by_text("95% band").wait_for()
     notebook.close()
 
@@ -83,9 +86,9 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     visitor.sees("Use a rule")
     returns = np.random.default_rng(0).normal(0, 0.01, 700).round(6)
     visitor.click("Density", "tab")
-    visitor.upload("mine.csv", pd.DataFrame({"x": returns}).to_csv(index=False).encode())
-    d = kdeviz.kde(returns, bandwidth="isj")
-    visitor.shows(d.x, d.y)
+    in_two_pieces = pd.DataFrame({"x": returns, "remark": "long" * 800})
+    visitor.upload("mine.csv", in_two_pieces.to_csv(index=False).encode())
+    visitor.shows_estimate(kdeviz.kde(returns, auto=True))
     visitor.click("Risk", "tab")
     visitor.sees("Kupiec's test accepts")
     visitor.click("Simulation", "tab")
