@@ -9,6 +9,7 @@ from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother
 NEAR = 2.0  # within this many h of a value, the binned estimate is also right as a share of itself
 GRAIN = 1 / 256  # of h. Merging values this close changes the logarithm at z by less than (z·GRAIN)²/8.
 DEPTH = 9.0  # a value counts until z² exceeds that of the nearest by the square of this: e⁻⁴⁰ of its term
+LONGEST = 1e299  # a span that the arithmetic of images can still take
 FAINT = 1e-9  # of a kernel's peak: so low an estimate may be the rounding noise of far heavier values
 
 
@@ -40,9 +41,9 @@ def _summed_in_logs(smoother: Smoother, at: Floats) -> Floats:
         cells = smoother.masses.cells(GRAIN * smoother.h)
         widths = np.full(len(cells.centres), smoother.h)
     widths = np.minimum(widths, support.widest(kernel))
-    # A point has a value within the interval's width, so no image farther out than this can matter.
-    depth = np.hypot(min(support.width, _distances(cells.centres, at).max()), DEPTH * widths)
-    positions, owners = support.images(cells.centres, depth * (widths / widths.min()))
+    # Each cell is itself within this span of every point, so its images much farther away cannot matter.
+    span = np.ptp(np.concatenate((at, cells.centres[[0, -1]], support.ends)))
+    positions, owners = support.images(cells.centres, np.hypot(min(span, LONGEST), DEPTH * widths))
     order = np.argsort(positions, kind="stable")
     positions, widths, weights = positions[order], widths[owners[order]], cells.weights[owners[order]]
 
