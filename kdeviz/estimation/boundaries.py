@@ -105,14 +105,16 @@ def make_support(sample: Sample, bounds: Bounds, method: str) -> Support:
         return Support()
     if isinstance(bounds, str):
         return Support(sample.smallest, sample.largest, method)
-    (lower, upper), values = limits_of(bounds), sample.masses.values
+    lower, upper = limits_of(bounds)
     remedy = "Take the values modulo the period." if method == "wrap" else None
     if sample.smallest < lower and not _is_rounding_of(sample.smallest, lower, sample):
+        values = sample.masses.values
         raise KdevizError(
             f"{_lying(sample, 0, int(values.searchsorted(lower)))} below the lower bound {exact(lower)} "
             f"(smallest: {exact(sample.smallest)}). {remedy or 'Lower the bound or filter the data.'}"
         )
     if sample.largest > upper and not _is_rounding_of(sample.largest, upper, sample):
+        values = sample.masses.values
         raise KdevizError(
             f"{_lying(sample, int(values.searchsorted(upper, 'right')), len(values))} above the upper bound "
             f"{exact(upper)} (largest: {exact(sample.largest)}). {remedy or 'Raise the bound or filter the data.'}"

@@ -39,8 +39,9 @@ class Estimate:
         self.data, self.n = sample, sample.n
         atoms, rest, notes = separate(sample, frozen.atoms)
         self.atoms = dict(atoms)
-        self.curve_share = rest.masses.total / sample.masses.total if rest else 0.0
+        self.curve_share = _share(rest, sample)
         self._notes = [*sample.notes, *notes]
+        self._rest = rest
         self._curve = curve = self._fit(rest) if rest else None
 
         self.inner = inner = curve.inner if curve else None
@@ -60,11 +61,6 @@ class Estimate:
         self._notes += [*scaled.notes, *inner.choice.notes]
         if inner.rule and rest.point_masses:
             self._notes.append(_point_mass_note(rest.point_masses, self.data, frozen.bandwidth))
-        if inner.shows_steps:
-            self._notes.append(
-                f"The data are discrete, in steps of about {rest.rounding_step:.3g}: "
-                "ripples of that width come from the steps."
-            )
         return Placed(inner, scaled.scale, scaled.within(bounded))
 
     def __repr__(self) -> str:
@@ -94,7 +90,13 @@ class Estimate:
     @property
     def notes(self) -> list[str]:
         """Sentences on anything unusual about the data or the fit."""
-        return [*self._notes, *(self.inner.notes if self.inner else ())]
+        notes = list(self._notes)
+        if self.inner and self._rest and self.inner.shows_steps:  # asked only now, since it takes a sort
+            notes.append(
+                f"The data are discrete, in steps of about {self._rest.rounding_step:.3g}: "
+                "ripples of that width come from the steps."
+            )
+        return notes + (self.inner.notes if self.inner else [])
 
     def pdf(self, at: Any) -> Any:
         """The density at any points, in any order and shape. Its area and the atoms' shares sum to 1."""
@@ -168,6 +170,12 @@ class Estimate:
         if self._curve is None:
             return np.where(np.isnan(at), np.nan, -np.inf)
         return math.log(self.curve_share) + self._curve.logpdf(at)
+
+
+def _share(part: Sample | None, whole: Sample) -> float:
+    if part is whole:
+        return 1.0  # without reading its weights, which would sort a large array
+    return part.masses.total / whole.masses.total if part else 0.0
 
 
 def _point_mass_note(values: tuple[float, ...], sample: Sample, rule: float | str) -> str:

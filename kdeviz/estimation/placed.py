@@ -65,12 +65,12 @@ class Placed:
             start, end = (max(start, window.lower), min(end, window.upper)) if window else (start, end)
             return np.linspace(start, end, count if start < end else 0)
         if self.scale == LINEAR:
-            return resolving_grid(self.inner.smoother, DRAWING, window).x if window else self.inner.x
+            return resolving_grid(self.inner.drawn, DRAWING, window).x if window else self.inner.x
         # Past the extent a scale would stretch the little that is left of the curve out of all proportion.
         start, end = self.inner.extent
         if window:
             lower, upper = self.scale.forward(window).tolist()
-            t = resolving_grid(self.inner.smoother, DRAWING, Interval(max(start, lower), min(end, upper))).x
+            t = resolving_grid(self.inner.drawn, DRAWING, Interval(max(start, lower), min(end, upper))).x
             x = np.clip(self.place(t), *window)
         else:
             x = self.place(self.inner.x[(self.inner.x >= start) & (self.inner.x <= end)])

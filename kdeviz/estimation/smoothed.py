@@ -22,6 +22,7 @@ from kdeviz.estimation.smoothers.fixed import FixedSmoother
 from kdeviz.estimation.smoothers.logarithms import log_estimate
 
 RESOLVED = 8  # cells of a summary that h must span, or the cells show in the curve
+UNNOTICED = 1 / 100  # of h. Merging values this close moves a smooth curve by at most 1/80,000 of its peak.
 FINE_STEPS = 10  # with fewer to the sample's scale, data are worth calling discrete at any h
 SMOOTH_STEPS = 0.6  # an h of this many steps leaves a corrected estimate a ripple of a few thousandths
 HEAVY_TAILS = (
@@ -38,11 +39,16 @@ class Smoothed:
         self.kernel = make_kernel(settings.kernel, sample.n, settings.gamma)
         self.rule, self.choice = self._chosen()
         self.h = self.choice.h * float(settings.adjust)
-        if not 1e-300 < self.h < 1e300 or not 1e-100 < self.h / sample.scale < 1e100:
+        is_smooth = not (self.kernel.kink or self.kernel.is_box or settings.adaptive)
+        source = sample.within(UNNOTICED * self.h / self.kernel.equivalent if is_smooth else 0.0)
+        self._is_summarised = source is not sample
+        unit = source.rows.resolution if self._is_summarised else sample.scale
+        if not 1e-300 < self.h < 1e300 or not 1e-100 < self.h / unit < 1e100:
             raise KdevizError(
                 f"h = {self.h:g} is out of all proportion to these data, whose scale is {sample.scale:g}."
             )
-        self.smoother = self.smoother_at(self.h)  # before any bias correction
+        # The curve before any bias correction. A large array's is drawn from its summary, which needs no sort.
+        self.drawn = self._smoother(source, self.h)
 
     def _chosen(self) -> tuple[str | None, Choice]:
         settings = self.frozen
@@ -55,11 +61,19 @@ class Smoothed:
         choice = choose_bandwidth(spread or self.data, rule, Problem(self.kernel, self.support, settings.gamma))
         return rule, choice._replace(h=WIDENING * choice.h) if widened else choice
 
+    @cached_property
+    def smoother(self) -> Smoother:
+        """The estimate before any bias correction, on the entries of `data` themselves."""
+        return self.smoother_at(self.h) if self._is_summarised else self.drawn
+
     def smoother_at(self, h: float) -> Smoother:
-        """The estimate before any bias correction, at another bandwidth."""
+        """The same at another bandwidth."""
+        return self._smoother(self.data, h)
+
+    def _smoother(self, sample: Sample, h: float) -> Smoother:
         # Reflected in its own extremes, a sample would hold each of them twice.
         mirrored = isinstance(self.frozen.bounds, str) and self.support.method == "reflect"
-        masses = self.data.halved_extremes if mirrored else self.data.masses
+        masses = sample.halved_extremes if mirrored else sample.masses
         smoother: Smoother = FixedSmoother(masses, self.kernel, h, self.support)
         for _ in range(self.frozen.adaptive):
             smoother = adapt(smoother)
@@ -74,7 +88,7 @@ class Smoothed:
     @cached_property
     def signed(self) -> Function:
         """The estimate at points inside the support, not clipped at zero."""
-        return self.corrected(self.smoother)
+        return self.corrected(self.drawn)
 
     def heights(self, at: Floats) -> Floats:
         """The density at points inside the support."""
@@ -97,7 +111,7 @@ class Smoothed:
 
     @cached_property
     def grid(self) -> Grid:
-        return resolving_grid(self.smoother, DRAWING)
+        return resolving_grid(self.drawn, DRAWING)
 
     @property
     def x(self) -> Floats:
@@ -109,11 +123,11 @@ class Smoothed:
 
     @property
     def extent(self) -> Interval:
-        return drawn_range(self.smoother)
+        return drawn_range(self.drawn)
 
     @cached_property
     def distribution(self) -> Distribution:
-        x = resolving_grid(self.smoother, INTEGRATING).x
+        x = resolving_grid(self.drawn, INTEGRATING).x
         y = self.signed(x)
         if self.kernel.has_lobes:
             keeps_area = self.support.has_images or not self.support.ends

@@ -1,5 +1,7 @@
 """Each rule, the adaptive fit and the bootstrap on a prepared million values, beside KDEpy's ISJ fit."""
 
+import copy
+
 from KDEpy import FFTKDE
 
 import kdeviz
@@ -11,10 +13,10 @@ from tests.benchmarks.timing import at_most, best_time, print_targets
 def run():
     x = direct.make_sample("normal", 10**6)
     sample, peer = kdeviz.Sample(x), best_time(lambda: FFTKDE(bw="ISJ").fit(x).evaluate(), 15)
+    kdeviz.kde(sample), kdeviz.kde(sample, bandwidth="oversmoothed")  # what a sample works out once, for all rules
 
     def fit(**settings):
-        sample.bandwidths.clear()
-        return kdeviz.kde(sample, **settings).y
+        return kdeviz.kde(copy.copy(sample), **settings).y  # a copy shares the arrays, but no rule's remembered h
 
     def slowest(rule):
         return max(best_time(lambda k=kernel: fit(kernel=k, bandwidth=rule)) for kernel in RULES[rule].kernels)

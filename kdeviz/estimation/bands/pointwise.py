@@ -13,6 +13,7 @@ from kdeviz.estimation.kernels import Kernel
 from kdeviz.estimation.samples.masses import Cells
 from kdeviz.estimation.samples.observations import Observations
 from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother
+from kdeviz.estimation.smoothers.debiased import divisors
 from kdeviz.estimation.smoothers.influence import cell_width, influence, stacked
 
 if TYPE_CHECKING:
@@ -140,7 +141,7 @@ def _corrected_terms(request: Request, merged: Merged) -> Iterator["csr_array"]:
     coarse = _merged(smoother, _coarse_grain(smoother.kernel))
     p_i, p_j = (part.cells.weights / part.cells.weights.sum() for part in (merged, coarse))
     k_ji = stacked(_kernels(smoother, merged, coarse.cells.centres))
-    f_i = np.concatenate([block @ p_i for block in _kernels(smoother, merged, merged.cells.centres)])
+    f_i = divisors(smoother, merged.cells, merged.widths)
     f_j = k_ji @ p_i
     area = p_j @ (f_j * (k_ji @ (p_i / f_i))) / (p_j @ request.corrected(coarse.cells.centres) * smoother.h)
     through_pilot = diags_array(p_j / f_j / f_j) @ k_ji

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.boundaries import Support
+from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.kernels import GAUSSIAN, KERNELS, FejerType, Kernel, default_gamma, in_fejer_family
 from kdeviz.estimation.rules import plugin
 from kdeviz.estimation.rules.circle import cut_open
@@ -15,7 +16,7 @@ from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.samples.sample import FENCE, Sample
 
 FINEST = 0.3  # on discrete data, the least Gaussian h in rounding steps: about the sd of the rounding error
-MOST_REMEMBERED = 1000  # choices for one sample: dragging a bound would add to them without end
+MOST_REMEMBERED = 200  # choices for one sample: dragging a bound would add to them without end
 
 
 class Problem(NamedTuple):
@@ -110,11 +111,7 @@ def choose_bandwidth(sample: Sample, name: str, problem: Problem) -> Choice:
     """A rule's h. The sample remembers it, so that a change of `adjust` or `points` costs nothing."""
     wraps = problem.support.method == "wrap"
     key = (name, problem.kernel, problem.support.lower, problem.support.upper, wraps, problem.gamma)
-    if (choice := sample.bandwidths.get(key)) is None:
-        if len(sample.bandwidths) > MOST_REMEMBERED:
-            sample.bandwidths.clear()
-        choice = sample.bandwidths[key] = _choose(sample, name, problem)
-    return choice
+    return remembered(sample, "bandwidths", key, lambda: _choose(sample, name, problem), MOST_REMEMBERED)
 
 
 def _choose(sample: Sample, name: str, problem: Problem) -> Choice:

@@ -1,8 +1,7 @@
 """A sample, prepared once so that any number of fits are cheap."""
 
 import math
-from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -85,7 +84,6 @@ class Sample:
         self.weight_kind = "frequency" if rows.weights is rows.counts else weight_kind
         self.notes = checks.notes_on(rows, self.n)
         self.smallest, self.largest = float(rows.values[0]), float(rows.values[-1])
-        self.bandwidths: dict[Hashable, Any] = {}  # what the rules have chosen so far
 
     @property
     def rows(self) -> Observations:

@@ -8,7 +8,7 @@ import numpy as np
 from kdeviz.estimation.arrays import Floats, blurred, cubic
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import GAUSSIAN
-from kdeviz.estimation.samples.masses import Masses
+from kdeviz.estimation.samples.masses import Cells, Masses
 from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother, cells_of, heights_at
 from kdeviz.estimation.smoothers.fixed import FixedSmoother
 from kdeviz.estimation.smoothers.logarithms import log_estimate
@@ -53,16 +53,21 @@ class Table:
 def debias(pilot: Smoother) -> DebiasedSmoother:
     """For any kernel and boundary method that keep the pilot positive. Its area is left for the caller to find."""
     cells = pilot.cells if isinstance(pilot, AdaptiveSmoother) else cells_of(pilot)
-    # The pilot at a cell is at least the cell's own term, which the sums' rounding can lose if its weight is minute.
-    own = cells.weights / pilot.masses.total * pilot.kernel(np.zeros(1))
-    if isinstance(pilot, AdaptiveSmoother):
-        own *= pilot.h / pilot.widths
-    heights = np.maximum(heights_at(pilot, cells.centres) * pilot.h, own)  # times h, to stay in range in any units
-    ratios = cells.weights / heights
+    widths = pilot.widths if isinstance(pilot, AdaptiveSmoother) else pilot.h
+    ratios = cells.weights / divisors(pilot, cells, widths)
     masses = Masses(cells.centres, ratios)
     if isinstance(pilot, AdaptiveSmoother):
         return DebiasedSmoother(pilot, replace(pilot, masses=masses, cells=cells._replace(weights=ratios)))
     return DebiasedSmoother(pilot, replace(pilot, masses=masses))
+
+
+def divisors(pilot: Smoother, cells: Cells, widths: Floats | float) -> Floats:
+    """The pilot at each cell, times h to stay in range in any units.
+
+    That is at least the cell's own term, which the rounding of the sums can lose if its weight is minute.
+    """
+    own = cells.weights / pilot.masses.total * pilot.kernel(np.zeros(1)) * (pilot.h / widths)
+    return np.maximum(heights_at(pilot, cells.centres) * pilot.h, own)
 
 
 def tabulate(pilot: Smoother) -> Table | None:
