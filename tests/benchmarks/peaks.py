@@ -39,6 +39,7 @@ ONE_PEAK = {
     "Pareto(1.5)": lambda rng, n: rng.pareto(1.5, n),
     "beta(6, 1.3)": lambda rng, n: rng.beta(6, 1.3, n),
     "rounded normal": lambda rng, n: np.round(rng.normal(69, 3, n)),
+    "log-normal, in cents": lambda rng, n: np.round(rng.lognormal(0, 1, n), 2),
     "heaped normal": heaped,
     "Poisson(20)": lambda rng, n: rng.poisson(20, n),
     "resampled normal": lambda rng, n: rng.choice(rng.normal(size=n // 2), n),

@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.analysis.framing import bulk_range
-from kdeviz.estimation.arrays import Floats, Indices
+from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.sample import Sample
 
 PROBES = 2048  # a tie that this many even ranks miss is too light to matter
+SEARCHES = 12  # for a heap, from one probe to the next
 RULER = 256  # probes evenly spaced in value, which find a small cluster between large ones
 UNEVEN_STEPS = 2.0  # a tie reaches at most this many times as far on one side as on the other; the rest is a gap
 WIDEST_HEAPING = 1.0  # in units of the sample's scale: popular values further apart are not a habit of rounding
 HEAP_EXCESS = 1.2  # times the count of both neighbours
 HEAP_ERRORS = 2.2  # standard errors above the more popular neighbour
 HABIT = 2  # after so many clear heaps, half a standard error makes another
+HABIT_SHARE = 0.02  # of the ties, which the clear heaps must also be: chance makes a tenth as many
 STRAY = 0.25  # of a value's count: a neighbour this rare was rounded more finely
 JITTER = 1.6  # the ratio of gaps where rounded values were converted and rounded again: 0.3, 0.5, 0.8, 1.0
 CLUMPING = 1.5  # copied rows clump more often than their variance alone would have it
@@ -81,16 +83,18 @@ def _probes(sample: Sample, atoms: Floats) -> Floats:
     rulers = np.linspace(sample.smallest, sample.largest, RULER), np.linspace(*bulk_range(sample), RULER)
     marks = np.append(values.searchsorted(np.concatenate((*rulers, atoms))), values.searchsorted(atoms, "right"))
     index = np.concatenate((masses.index_reaching(ranks), tail, len(values) - 1 - tail, marks - 1, marks))
-    index = np.unique(np.clip(index, 0, len(values) - 1))
-    # In a thin tail even a light heap is much of a cell, so look between the probes for ties.
-    between = np.linspace(index[:-1], index[1:], 8, endpoint=False).astype(np.intp).ravel()
-    return np.union1d(values[index], _tied(values, between))
+    probes = np.unique(values.take(index, mode="clip"))
+    return np.union1d(probes, _heaps_between(sample, probes)) if sample.rounding_step else probes
 
 
-def _tied(values: Floats, index: Indices) -> Floats:
-    """Those of these values that are repeated, unless nearly all are."""
-    tied = np.unique(values[index[values[index] == values[index + 1]]])
-    return tied if len(tied) <= PROBES else tied[:0]
+def _heaps_between(sample: Sample, probes: Floats) -> Floats:
+    """In a thin tail even a light heap is much of a cell, so each is searched at a few even ranks."""
+    masses = sample.masses
+    reached = masses.weight_before(masses.values.searchsorted(probes, "right"))
+    found = np.unique(masses.values[masses.index_reaching(np.linspace(reached[:-1], reached[1:], SEARCHES).ravel())])
+    return found[STRAY * _counts(sample, found) >= np.maximum(_counts(sample, _neighbours(sample, found, 1)), 0.5)][
+        -PROBES:
+    ]
 
 
 def _counts(sample: Sample, at: Floats) -> Floats:
@@ -115,6 +119,9 @@ def _ties(sample: Sample, probes: Floats, atoms: Floats) -> _Ties:
     counts = _counts(sample, values)
     below, above = _neighbours(sample, values, -1), _neighbours(sample, values, 1)
     lower, upper = _halfway(values, below, above)
+    # With a number of significant digits the step grows tenfold at 100. A gap that the next one repeats is a step.
+    lower = np.where(_repeats(sample, values, below, -1), values + (below - values) / 2, lower)
+    upper = np.where(_repeats(sample, values, above, 1), values + (above - values) / 2, upper)
 
     alone, beside_stray = _heaps(sample, counts, below, above)
     heaps = (alone | beside_stray) & ~np.isin(values, atoms)
@@ -122,11 +129,7 @@ def _ties(sample: Sample, probes: Floats, atoms: Floats) -> _Ties:
     halves_do = alone | beside_stray | beside_stray[heaps, None]
     alike = np.where(halves_do, 2 * counts, counts) >= counts[heaps, None]
     below, above = _nearest(values, values[heaps], alike, WIDEST_HEAPING * sample.scale)
-    wide = np.array(_halfway(values[heaps], below, above))
-    if heaps.any():  # an end that would split another tie moves up to that tie's own end
-        split = np.minimum(upper.searchsorted(wide - 1e-6 * (wide[1] - wide[0])), len(values) - 1)
-        wide = np.where((lower[split] < wide) & (wide < upper[-1]), upper[split], wide)
-    wide_lower, wide_upper = wide
+    wide_lower, wide_upper = (_between_steps(sample, ends) for ends in _halfway(values[heaps], below, above))
     lower[heaps], upper[heaps] = np.fmin(lower[heaps], wide_lower), np.fmax(upper[heaps], wide_upper)
     return _Ties(values, counts, lower, upper)
 
@@ -140,6 +143,23 @@ def _halfway(values: Floats, below: Floats, above: Floats) -> tuple[Floats, Floa
     return values - down / 2, values + up / 2
 
 
+def _repeats(sample: Sample, values: Floats, neighbours: Floats, side: int) -> np.ndarray:
+    """Whether the gap to the neighbour on this side is as long as the one beyond it."""
+    return np.isclose(_neighbours(sample, neighbours, side) - neighbours, neighbours - values, rtol=1e-6, atol=0)
+
+
+def _between_steps(sample: Sample, ends: Floats) -> Floats:
+    """An end within the step of a rounded value moves to that step's nearer end, and from its middle upward."""
+    above = _neighbours(sample, ends, 1)
+    below = np.where(np.isnan(above), np.nan, _neighbours(sample, above, -1))
+    gap, next_above = above - below, _neighbours(sample, above, 1)
+    on_above = above - ends < 1e-6 * gap  # a rounding error short of it
+    below, above = np.where(on_above, (above, next_above), (below, above))
+    middle = below + (above - below) / 2
+    step = np.fmin(below - _neighbours(sample, below, -1), _neighbours(sample, above, 1) - above)
+    return np.where(above - below <= UNEVEN_STEPS * (1 + 1e-6) * step, middle, ends)
+
+
 def _heaps(sample: Sample, counts: Floats, below: Floats, above: Floats) -> tuple[np.ndarray, np.ndarray]:
     """Which values stand alone above both neighbours, and which lie between a like value and a stray."""
     beside = _counts(sample, below), _counts(sample, above)
@@ -148,7 +168,7 @@ def _heaps(sample: Sample, counts: Floats, below: Floats, above: Floats) -> tupl
     excess, noise = counts - near, np.sqrt(counts + near)
     clear = (excess > HEAP_ERRORS * noise) | (near <= STRAY * counts)
     sheer = (excess > 2 * (near - far)) & (counts > HEAP_EXCESS * near)  # beside a narrow peak, counts go on falling
-    if np.count_nonzero(sheer & (excess > HEAP_ERRORS * noise)) >= HABIT:
+    if np.count_nonzero(sheer & (excess > HEAP_ERRORS * noise)) >= max(HABIT, HABIT_SHARE * len(counts)):
         clear |= excess >= noise / 2
     return clear & sheer, (np.minimum(*beside) < STRAY * counts) & (2 * near >= counts)
 

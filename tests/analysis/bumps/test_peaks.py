@@ -27,6 +27,11 @@ def test_rounding_makes_no_peak(rng, n, step):
     assert peaks(step * np.round(rng.normal(69, 3, n) / step)) == pytest.approx([69], abs=1.6)
 
 
+@pytest.mark.parametrize("digits", [1, 2, 3])
+def test_fine_rounding_of_a_large_sample_makes_no_peak(rng, digits):
+    assert len(peaks(np.round(rng.lognormal(3, 1, 10**6), digits))) == 1
+
+
 @pytest.mark.parametrize("n", [1000, 100_000])
 def test_uneven_steps_heaps_and_copied_rows_make_no_peak(rng, n):
     x, coarse = rng.normal(50, 10, n), rng.random(n) < 0.4
