@@ -1,27 +1,17 @@
-"""A sample as a few hundred cells, cut where rounding cannot have moved values from one to the next."""
+"""A sample as at most a few thousand cells, cut where rounding cannot have moved values from one to the next."""
 
 from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.bumps.rounding import Ties, copying_factor, evening_factors, find_ties, heaps_between
 from kdeviz.analysis.framing import bulk_range
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.sample import Sample
 
 PROBES = 2048  # a tie that this many even ranks miss is too light to matter
-SEARCHES = 12  # for a heap, from one probe to the next
 RULER = 256  # probes evenly spaced in value, which find a small cluster between large ones
-UNEVEN_STEPS = 2.0  # a tie reaches at most this many times as far on one side as on the other; the rest is a gap
-WIDEST_HEAPING = 1.0  # in units of the sample's scale: popular values further apart are not a habit of rounding
-HEAP_EXCESS = 1.2  # times the count of both neighbours
-HEAP_ERRORS = 2.2  # standard errors above the more popular neighbour
-HABIT = 2  # after so many clear heaps, half a standard error makes another
-HABIT_SHARE = 0.02  # of the ties, which the clear heaps must also be: chance makes a tenth as many
-STRAY = 0.25  # of a value's count: a neighbour this rare was rounded more finely
-JITTER = 1.6  # the ratio of gaps where rounded values were converted and rounded again: 0.3, 0.5, 0.8, 1.0
-CLUMPING = 1.5  # copied rows clump more often than their variance alone would have it
-EVEN_GAPS = 0.5  # the median ratio of two adjacent gaps is 1 in rounded data, and 1/3 in others
 
 
 class Tally(NamedTuple):
@@ -35,20 +25,11 @@ class Tally(NamedTuple):
     tied_ends: tuple[bool, bool]  # whether the smallest and the largest value are ties
 
 
-class _Ties(NamedTuple):
-    """Repeated values, each standing for whatever was rounded to it from `lower` to `upper`."""
-
-    values: Floats
-    counts: Floats
-    lower: Floats
-    upper: Floats
-
-
 def tally(sample: Sample, atoms: Collection[float] = ()) -> Tally:
-    """The cells, without those of the atoms. The cost does not grow with n."""
+    """The cells, without those of the atoms. Of a sorted sample only some thousands of values are read."""
     left_out = np.array(sorted(atoms), dtype=float)
     probes = np.union1d(_probes(sample, left_out), left_out)
-    ties = _ties(sample, probes, left_out)
+    ties = find_ties(sample, probes, left_out)
     edges = _edges(np.setdiff1d(probes, ties.values), ties, left_out, sample)
     tied_ends = sample.smallest in ties.values, sample.largest in ties.values
 
@@ -61,11 +42,11 @@ def tally(sample: Sample, atoms: Collection[float] = ()) -> Tally:
         np.diff(masses.weight_before(below) + masses.weight_before(upto)) / 2
         for masses in (sample.masses, sample.squared_weights)
     )
-    squares *= _copies(sample, probes)
+    squares *= copying_factor(sample, probes)
     kept = np.ones(len(weights), dtype=bool)
     kept[np.minimum(edges.searchsorted(left_out, "right"), len(weights)) - 1] = False
     tied_ends = tied_ends[0] and bool(kept[0]), tied_ends[1] and bool(kept[-1])
-    parts = edges[:-1], edges[1:], weights, squares, _evening(sample, edges, ties)
+    parts = edges[:-1], edges[1:], weights, squares, evening_factors(sample, edges, ties)
     starts, ends, weights, squares, evening = (part[kept] for part in parts)
     return Tally(starts, ends, weights, squares, evening, tied_ends)
 
@@ -84,129 +65,10 @@ def _probes(sample: Sample, atoms: Floats) -> Floats:
     marks = np.append(values.searchsorted(np.concatenate((*rulers, atoms))), values.searchsorted(atoms, "right"))
     index = np.concatenate((masses.index_reaching(ranks), tail, len(values) - 1 - tail, marks - 1, marks))
     probes = np.unique(values.take(index, mode="clip"))
-    return np.union1d(probes, _heaps_between(sample, probes)) if sample.rounding_step else probes
+    return np.union1d(probes, heaps_between(sample, probes)) if sample.rounding_step else probes
 
 
-def _heaps_between(sample: Sample, probes: Floats) -> Floats:
-    """In a thin tail even a light heap is much of a cell, so each is searched at a few even ranks."""
-    masses = sample.masses
-    reached = masses.weight_before(masses.values.searchsorted(probes, "right"))
-    found = np.unique(masses.values[masses.index_reaching(np.linspace(reached[:-1], reached[1:], SEARCHES).ravel())])
-    return found[STRAY * _counts(sample, found) >= np.maximum(_counts(sample, _neighbours(sample, found, 1)), 0.5)][
-        -PROBES:
-    ]
-
-
-def _counts(sample: Sample, at: Floats) -> Floats:
-    """How many rows of equal weight each value is worth; 0 for NaN."""
-    first, stop = sample.masses.values.searchsorted(at), sample.masses.values.searchsorted(at, "right")
-    weights, squares = (m.weight_before(stop) - m.weight_before(first) for m in (sample.masses, sample.squared_weights))
-    return np.divide(weights**2, squares, out=np.zeros(len(at)), where=squares > 0)
-
-
-def _neighbours(sample: Sample, at: Floats, side: int) -> Floats:
-    """The next distinct value below (−1) or above (1) each, or NaN."""
-    values = sample.masses.values
-    index = values.searchsorted(at) - 1 if side < 0 else values.searchsorted(at, "right")
-    return np.where((index >= 0) & (index < len(values)) & ~np.isnan(at), values.take(index, mode="clip"), np.nan)
-
-
-def _ties(sample: Sample, probes: Floats, atoms: Floats) -> _Ties:
-    stored = sample.masses.values
-    first, stop = stored.searchsorted(probes), stored.searchsorted(probes, "right")
-    rows = stop - first if sample.rows.counts is None else sample.rows.counts[first]
-    values = probes[(rows > 1) | np.isin(probes, atoms)]
-    counts = _counts(sample, values)
-    below, above = _neighbours(sample, values, -1), _neighbours(sample, values, 1)
-    lower, upper = _halfway(values, below, above)
-    # With a number of significant digits the step grows tenfold at 100. A gap that the next one repeats is a step.
-    lower = np.where(_repeats(sample, values, below, -1), values + (below - values) / 2, lower)
-    upper = np.where(_repeats(sample, values, above, 1), values + (above - values) / 2, upper)
-
-    alone, beside_stray = _heaps(sample, counts, below, above)
-    heaps = (alone | beside_stray) & ~np.isin(values, atoms)
-    # A heap reaches halfway to the next value like it: a heap half as popular, or any value as popular.
-    halves_do = alone | beside_stray | beside_stray[heaps, None]
-    alike = np.where(halves_do, 2 * counts, counts) >= counts[heaps, None]
-    below, above = _nearest(values, values[heaps], alike, WIDEST_HEAPING * sample.scale)
-    wide_lower, wide_upper = (_between_steps(sample, ends) for ends in _halfway(values[heaps], below, above))
-    lower[heaps], upper[heaps] = np.fmin(lower[heaps], wide_lower), np.fmax(upper[heaps], wide_upper)
-    return _Ties(values, counts, lower, upper)
-
-
-def _halfway(values: Floats, below: Floats, above: Floats) -> tuple[Floats, Floats]:
-    """The points halfway to the neighbours, but not far into a gap. A missing neighbour mirrors the other."""
-    down, up = values - below, above - values
-    down, up = np.where(np.isnan(down), up, down), np.where(np.isnan(up), down, up)
-    longest = UNEVEN_STEPS * (1 + 1e-6) * np.minimum(down, up)
-    down, up = np.where(down > longest, up, down), np.where(up > longest, down, up)
-    return values - down / 2, values + up / 2
-
-
-def _repeats(sample: Sample, values: Floats, neighbours: Floats, side: int) -> np.ndarray:
-    """Whether the gap to the neighbour on this side is as long as the one beyond it."""
-    return np.isclose(_neighbours(sample, neighbours, side) - neighbours, neighbours - values, rtol=1e-6, atol=0)
-
-
-def _between_steps(sample: Sample, ends: Floats) -> Floats:
-    """An end within the step of a rounded value moves to that step's nearer end, and from its middle upward."""
-    above = _neighbours(sample, ends, 1)
-    below = np.where(np.isnan(above), np.nan, _neighbours(sample, above, -1))
-    gap, next_above = above - below, _neighbours(sample, above, 1)
-    on_above = above - ends < 1e-6 * gap  # a rounding error short of it
-    below, above = np.where(on_above, (above, next_above), (below, above))
-    middle = below + (above - below) / 2
-    step = np.fmin(below - _neighbours(sample, below, -1), _neighbours(sample, above, 1) - above)
-    return np.where(above - below <= UNEVEN_STEPS * (1 + 1e-6) * step, middle, ends)
-
-
-def _heaps(sample: Sample, counts: Floats, below: Floats, above: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """Which values stand alone above both neighbours, and which lie between a like value and a stray."""
-    beside = _counts(sample, below), _counts(sample, above)
-    near = np.maximum(*beside)
-    far = np.maximum(_counts(sample, _neighbours(sample, below, -1)), _counts(sample, _neighbours(sample, above, 1)))
-    excess, noise = counts - near, np.sqrt(counts + near)
-    clear = (excess > HEAP_ERRORS * noise) | (near <= STRAY * counts)
-    sheer = (excess > 2 * (near - far)) & (counts > HEAP_EXCESS * near)  # beside a narrow peak, counts go on falling
-    if np.count_nonzero(sheer & (excess > HEAP_ERRORS * noise)) >= max(HABIT, HABIT_SHARE * len(counts)):
-        clear |= excess >= noise / 2
-    return clear & sheer, (np.minimum(*beside) < STRAY * counts) & (2 * near >= counts)
-
-
-def _nearest(values: Floats, at: Floats, allowed: np.ndarray, furthest: float) -> tuple[Floats, Floats]:
-    """The nearest of the values below and above each place, or NaN. `allowed` has a row for each place."""
-    distances = values - at[:, None]
-    allowed = allowed & (np.abs(distances) <= furthest)
-    below, above = (np.where(allowed & (side * distances > 0), values, np.nan) for side in (-1, 1))
-    return np.fmax.reduce(below, axis=1, initial=np.nan), np.fmin.reduce(above, axis=1, initial=np.nan)
-
-
-def _evening(sample: Sample, edges: Floats, ties: _Ties) -> Floats:
-    """For a cell of one tie among nearly even steps, the mean of the six nearest steps over its own width."""
-    around = [ties.values]
-    for _ in range(3):
-        around = [_neighbours(sample, around[0], -1), *around, _neighbours(sample, around[-1], 1)]
-    steps, factors = np.diff(around, axis=0), np.ones(len(edges) - 1)
-    cell = np.minimum(edges.searchsorted(ties.values, "right"), len(factors)) - 1
-    widths = np.diff(edges)[cell]
-    nearly_even = np.maximum(steps.max(axis=0), widths) <= JITTER * steps.min(axis=0)
-    factors[cell[nearly_even]] = (steps.mean(axis=0) / widths)[nearly_even]
-    return factors
-
-
-def _copies(sample: Sample, probes: Floats) -> float:
-    """The factor on every variance, where ties come from copying (a join, a resample) and not from rounding."""
-    values = _neighbours(sample, probes, 1)  # the probes themselves favour popular values
-    down, up = values - probes, _neighbours(sample, values, 1) - values
-    inner = ~np.isnan(up)
-    if not inner.any() or np.median((np.minimum(down, up) / np.maximum(down, up))[inner]) >= EVEN_GAPS:
-        return 1.0
-    counts = _counts(sample, values[inner])
-    counts = np.minimum(counts, np.quantile(counts, 0.95, method="lower"))  # a few heaps say nothing of the rest
-    return 1.0 if sample.rows.resolution else 1 + CLUMPING * max(float(counts @ counts / counts.sum()) - 1, 0.0)
-
-
-def _edges(singles: Floats, ties: _Ties, atoms: Floats, sample: Sample) -> Floats:
+def _edges(singles: Floats, ties: Ties, atoms: Floats, sample: Sample) -> Floats:
     """Values that occur once, and the ends of each tie's reach, unless a more popular value reaches over them."""
     places = np.concatenate((singles, ties.lower, ties.upper))
     popularity = np.where(np.isin(ties.values, atoms), np.inf, ties.counts)
