@@ -1,6 +1,5 @@
 """From a column of a table to the values whose density is wanted: in time order, transformed, and filtered."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,15 +36,15 @@ def select(
     transform: str = "none",
     weights: str | None = None,
     last: int | None = None,
-    where: Iterable[str] = (),
-    missing: Iterable[float] = (),
+    where: tuple[str, ...] = (),
+    missing: tuple[float, ...] = (),
 ) -> Column:
     """Take a column oldest first, without its missing cells, transform it, filter it, and keep the last values.
 
     A return spans the missing cells before it, but never a row that the filter removes. It has the date and the
     weight of its later row, and is kept if that row is.
     """
-    request = Request(column, transform, weights, last=last, where=tuple(where), missing=tuple(missing))
+    request = Request(column, transform, weights, last=last, where=where, missing=missing)
     name = default_column(frame) if column is None else find_column(frame, column)
     return take(frame, name, request, plan_rows(frame, name, request, in_time=True))
 

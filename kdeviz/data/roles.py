@@ -128,15 +128,20 @@ def _close_by_values(head: pd.DataFrame, timeline: Timeline | None) -> str | Non
         high, low = int(highs.argmax()), int(lows.argmax())
         if abs(high - low) != 1 or min(highs[high], lows[low]) < 0.95 or np.ptp(bars, axis=1).min() == 0:
             continue
-        opening, closing = (position for position in range(4) if position not in (high, low))
+        earlier, later = (position for position in range(4) if position not in (high, low))
         if timeline and timeline.moments[0] > timeline.moments[-1]:
             bars = bars[:, ::-1]
-        # The open usually stands first. But whichever stands first, a bar opens near where the last one closed.
-        as_usual, swapped = (
-            np.median(abs(bars[a, 1:] - bars[b, :-1])) for a, b in [(opening, closing), (closing, opening)]
-        )
-        return names[first + (opening if 2 * swapped < as_usual else closing)]
+        # A bar opens near where the last one closed. Failing that sign, only the usual order of the four will do.
+        for opening, closing in ((earlier, later), (later, earlier)):
+            if 2 * _usual_gap(bars[opening], bars[closing]) < _usual_gap(bars[closing], bars[opening]):
+                return names[first + closing]
+        if (high, low) == (1, 2):
+            return names[first + later]
     return None
+
+
+def _usual_gap(opens: np.ndarray, closes: np.ndarray) -> float:
+    return float(np.median(abs(opens[1:] - closes[:-1])))
 
 
 def looks_like_prices(frame: pd.DataFrame, column: str) -> bool:

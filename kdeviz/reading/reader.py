@@ -132,6 +132,8 @@ def _read_text(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
         raise KdevizError("The file is empty. Choose a file with a column of numbers.")
     if fenced := re.fullmatch(rb"\s*```\w*\n(.*\n)```\s*", text, re.DOTALL):  # pasted from Markdown
         text = fenced[1]
+    if (remark := re.match(rb"(?:[ \t]*//.*\n)+", text)) and looks_like_json(text, remark.end()):
+        text = b"\n" * remark[0].count(b"\n") + text[remark.end() :]
     if arff.looks_like_arff(text) and overrides.header is None:
         text, header = arff.as_csv(text)
         overrides = replace(overrides, header=header, separator=overrides.separator or ",")

@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 from kdeviz.reading.cells.strings import (
     SPACES,
     Cells,
-    as_array,
     convert,
     flags,
     is_text,
@@ -82,7 +81,7 @@ def _prove_mark(examples: list[str], mark: str) -> bool:
 def parse_numerals(cells: Cells, examples: list[str], decimal: str | None) -> Numerals:
     """Read a column, with NaN for what is no number. `examples` only choose the quickest way."""
     if not is_text(cells):
-        return Numerals(as_array(cells), Counter("." * (cells.type == pa.float64())))
+        return Numerals(np.require(cells.to_numpy(), requirements="W"), Counter("." * (cells.type == pa.float64())))
     mark = "," if any("," in example for example in examples) else "."
     if all(map(_is_plain, examples)) and decimal in (None, mark):
         plain = _parse_plain(cells, examples, mark) or _parse_plain(without_missing(cells), examples, mark)

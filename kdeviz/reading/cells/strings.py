@@ -111,15 +111,10 @@ def only(cells: Cells, keep: np.ndarray) -> Cells:
     return pc.if_else(keep, cells, pa.scalar(None, cells.type))
 
 
-def as_array(cells: Cells) -> np.ndarray:
-    """Parsed cells as an array that can be changed, in one copy."""
-    return np.concatenate([chunk.to_numpy(zero_copy_only=False) for chunk in cells.chunks or [cells.combine_chunks()]])
-
-
 def convert(cells: Cells, kind: pa.DataType) -> np.ndarray | None:
     """The cells as numbers or dates. None unless Arrow reads every one as it stands."""
     try:
-        return as_array(cells.cast(kind))
+        return np.require(cells.cast(kind).to_numpy(), requirements="W")
     except pa.ArrowInvalid:
         return None
 

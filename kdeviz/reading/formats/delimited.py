@@ -180,7 +180,9 @@ def _split_columns(
         return "skip"
 
     reading = pyarrow.csv.ReadOptions(column_names=names)
-    parsing = pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=has_quotes, ignore_empty_lines=False)
+    parsing = pyarrow.csv.ParseOptions(
+        delimiter=delimiter, quote_char=has_quotes and '"', newlines_in_values=has_quotes, ignore_empty_lines=False
+    )
     converting = pyarrow.csv.ConvertOptions(
         column_types=dict(zip(names, types, strict=True)), null_values=[""], strings_can_be_null=True, check_utf8=False
     )

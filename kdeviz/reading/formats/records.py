@@ -12,6 +12,7 @@ import pandas as pd
 from kdeviz.errors import KdevizError
 from kdeviz.reading import limits
 from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
+from kdeviz.reading.cells.numerals import is_number
 from kdeviz.reading.cells.strings import spell_column
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import YEAR
@@ -118,7 +119,7 @@ def _with_arrays_opened(records: list[Record], notes: list[str]) -> list[Record]
     lengths = Counter[str]()
     for record in records:
         for key, value in record.items():
-            if isinstance(value, list) and any(_is_number(entry) or isinstance(entry, dict) for entry in value):
+            if isinstance(value, list) and any(map(_is_entry, value)):
                 lengths[key] += len(value)
     if not lengths:
         return records
@@ -139,14 +140,24 @@ def _with_arrays_opened(records: list[Record], notes: list[str]) -> list[Record]
 
 def _hold_the_data(records: list[Record], key: str) -> bool:
     """Not if they are coordinates, or a detail of many records that have measurements of their own."""
-    arrays = [(record, record[key]) for record in records if isinstance(record.get(key), list) and record[key]]
-    record, array = arrays[0]
-    own = [value for value in record.values() if _is_number(value)]
+    holders = [record for record in records if isinstance(record.get(key), list)]
+    own = [value for record in holders for value in record.values() if _is_number(value)]
+    if not own or any(_gives_mean(record, record[key]) for record in holders[:FEW_RECORDS]):
+        return True
+    is_series = max(len(record[key]) for record in holders) > LONGEST_TUPLE
+    return is_series and (len(records) <= FEW_RECORDS or not any(isinstance(value, float) for value in own))
+
+
+def _gives_mean(record: Record, array: list[Any]) -> bool:
     numbers = [entry for entry in array if _is_number(entry)]
-    summed_up = bool(numbers) and any(math.isclose(value, sum(numbers) / len(numbers), rel_tol=1e-3) for value in own)
-    if summed_up or not any(isinstance(value, float) for other, _ in arrays for value in other.values()):
-        return not own or summed_up or max(len(array) for _, array in arrays) > LONGEST_TUPLE
-    return len(records) <= FEW_RECORDS and len(array) > LONGEST_TUPLE
+    mean = sum(numbers) / len(numbers) if len(set(numbers)) > 1 else math.nan
+    means = (value for name, value in record.items() if _is_number(value) and re.search("mean|av", name, re.I))
+    return any(math.isclose(value, mean, rel_tol=1e-3) for value in means)
+
+
+def _is_entry(value: Any) -> bool:
+    """Of an array that can become rows."""
+    return _is_number(value) or isinstance(value, dict) or (isinstance(value, str) and bool(is_number(value)))
 
 
 def _is_number(value: Any) -> bool:
