@@ -84,7 +84,7 @@ def _floats(table: pd.DataFrame, name: str, in_seconds: bool = False) -> str:
     """As `columns.take` measures a column. The differences of dates and times are taken in seconds."""
     dtype = table[name].dtype
     if dtype.kind == "M" and in_seconds:
-        return f"(pd.to_datetime(rows[{name!r}], utc=True) - pd.Timestamp(0, tz='UTC')).dt.total_seconds()"
+        return f"(pd.to_datetime(rows[{name!r}], utc=True) - pd.Timestamp('1970-01-01', tz='UTC')).dt.total_seconds()"
     if dtype.kind == "M":
         return f"({_cells(table, name)} - pd.Timestamp('1970-01-01')) / pd.Timedelta(days=1)"
     if dtype.kind == "m" or dtype == TIME:

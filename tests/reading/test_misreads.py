@@ -181,7 +181,13 @@ def test_what_stands_beside_a_number_is_understood(cells, values, unit):
 @pytest.mark.parametrize(
     "text",
     [
-        *["850 ms\n1.2 s\n920 ms\n", "Response time\n850 ms\n1.2 s\n920 ms\n", "850ms, 1.2s, 920ms"],
+        *[
+            "850 ms\n1.2 s\n920 ms\n",
+            "Response time\n850 ms\n1.2 s\n920 ms\n",
+            "850ms, 1.2s, 920ms",
+            "850 ms 1.2 s 920 ms",
+            "run took\na 14m 10s\nb 20m 0s\nc 15m 20s",
+        ],
         *[
             "run took\na 850 ms\nb 1.2 s\nc 920 ms\n",
             "850 ± 1\n1200 ± 3\n920 ± 2\n",
@@ -220,6 +226,10 @@ def test_labels_that_begin_with_a_number_stay_labels(cells):
 )
 def test_a_clock_is_a_time_of_day_or_a_duration(name, cells, first):
     assert column_of(cells, name)[name][0] == first
+
+
+def test_letters_beside_numbers_are_a_column_unless_all_are_units():
+    assert load("170 m\n160 f\n180 m\n").to_dict("list") == {"Column 1": [170, 160, 180], "Column 2": ["m", "f", "m"]}
 
 
 def test_a_file_of_dates_or_times_alone_opens_on_them():
@@ -371,6 +381,7 @@ def test_a_vector_from_r_is_one_list(text):
             ]
         },
         [{"name": "a", "stats": {"t": [1, 3]}}, {"name": "b", "stats": {"t": [5]}}],
+        [{"name": "a", "t": ["1", "3"]}, {"name": "b", "t": ["5"]}],
         [{"name": "a", "runs": [{"t": 1}, {"t": 3}]}, {"name": "b", "runs": [{"t": 5}]}],
     ],
 )

@@ -1,1 +1,1 @@
-"""From the text of a column to numbers or dates."""
+"""From the text of a column to numbers, dates or times."""

@@ -23,7 +23,7 @@ PLUS_MINUS = r"(?:±|\+/?-|\+/−)"
 _ERROR = rf"{_GAP}(?:\(?{PLUS_MINUS}{_GAP}{BARE}%?\)?|\({BARE}\))"
 _TAIL = rf"(?:[^-+±/:\d.,({SPACES}][^±+{SPACES}]{{0,14}}|\([A-Za-z]{{1,3}}\))"
 ANNOTATED = (
-    rf"^[~≈]?{_GAP}(?P<number>{BARE})(?P<error>{_ERROR})?(?P<gap>{_GAP})(?P<tail>{_TAIL})?"
+    rf"^[~≈]?{_GAP}[$€£¥]?(?P<number>{BARE})(?P<error>{_ERROR})?(?P<gap>{_GAP})(?P<tail>{_TAIL})?"
     rf"(?P<late_error>{_GAP}{PLUS_MINUS}.*)?$"
 )
 LIMIT = rf"^(?:(?:[<>]=?|[≤≥]){_GAP}(?:{BARE}{_GAP}{_TAIL}?|(?i:[lm]?lo[dq]|[mr]?dl|rl))|(?i:bdl|blq|blo[dq]))$"

@@ -22,6 +22,7 @@ from kdeviz.reading.formats.separators import (
     ONE_COLUMN,
     SPACE,
     WIDE_SPACE,
+    cuts_tails,
     detect_separator,
     regular,
     split_rows,
@@ -83,8 +84,9 @@ def _with_separator(text: bytes, head: bytes, decimal: str | None, notes: list[s
         head = _head(text)
     remarks: list[str] = []
     separator = detect_separator(head, decimal, remarks)
-    if separator == SPACE and (attached := with_tails_attached(text, head)) != text:
-        text, head, remarks = attached, _head(attached), []
+    if separator == SPACE and cuts_tails(head):
+        text = with_tails_attached(text)
+        head, remarks = _head(text), []
         separator = detect_separator(head, decimal, remarks)
     notes += remarks
     return text, head, separator

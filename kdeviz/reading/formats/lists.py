@@ -6,6 +6,7 @@ from collections import Counter
 from itertools import islice
 
 from kdeviz.reading.cells.numerals import is_number
+from kdeviz.reading.formats.separators import with_tails_attached
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.kinds import Kind, kind_of
 
@@ -44,10 +45,15 @@ def _items(line: bytes, overrides: Overrides) -> bytes | None:
         mark = next((mark for mark in marks if mark in line), b" ")
     else:
         mark = str(overrides.separator).encode()
-    items = (b"\n".join(line.split()) if mark == b" " else line.replace(mark, b"\n")).rstrip(b",")
+    items = (b"\n".join(_words(line)) if mark == b" " else line.replace(mark, b"\n")).rstrip(b",")
     kinds = Counter(kind_of(item) for item in items[:10_000].decode(errors="ignore").split("\n"))
     numbers = kinds[Kind.NUMBER] + kinds[Kind.MARKED] + kinds[Kind.MEASURE]
     return items if numbers > kinds[Kind.TEXT] and not kinds[Kind.DATE] else None
+
+
+def _words(line: bytes) -> list[bytes]:
+    has_tails = re.search(rb"\d [^-+.\d\s]", line)
+    return (with_tails_attached(line) if has_tails else line).split()
 
 
 def _is_wrapped(text: bytes) -> bool:

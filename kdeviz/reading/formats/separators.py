@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from kdeviz.reading.cells.annotations import PLUS_MINUS, has_unit
+from kdeviz.reading.cells.clocks import is_duration
 from kdeviz.reading.cells.numerals import is_number
 from kdeviz.reading.tables.kinds import VALUES, Kind, Row, is_blank, is_comment, is_rule, kind_of
 from kdeviz.wording import quoted
@@ -16,7 +17,7 @@ SPACE = " "  # any run of spaces and tabs
 WIDE_SPACE = "  "  # two spaces or more, so that cells may hold single ones
 MARKS = ("\t", ";", "|", ",")
 CANDIDATES = (*MARKS, SPACE, WIDE_SPACE)  # in order of preference
-_TAIL = re.compile(rb"\d [^\s\d]\S*")
+_NEIGHBOURS = re.compile(rb"(?<!\S)(\S*\d\S*) (?=(\S*[^\s\d])(?!\S))")
 
 
 def regular(text: bytes, separator: str) -> tuple[bytes, str]:
@@ -128,21 +129,28 @@ def _try(head: bytes, separator: str) -> Trial:
     return Trial(separator, [rows[index] for index in usual], sum(map(str.isdigit, "".join(found))), header, prose)
 
 
-def with_tails_attached(text: bytes, head: bytes) -> bytes:
-    """In a table between spaces, keep `850 ms` and `51.2 ± 0.1` whole, by spaces that do not break."""
+def cuts_tails(head: bytes) -> bool:
+    """Whether a split at spaces would part a column of numbers from their units or errors."""
     trial = _try(head, SPACE)
-    columns = list(zip(*trial.rows, strict=True))
-    for position, cells in enumerate(columns[1:], 1):
-        # A table of three columns or more whose header names the units too has them as a column of their own.
-        if trial.header and (trial.width > 2 or "unit" in trial.header[position].lower()):
-            break
-        if all(re.fullmatch(PLUS_MINUS, cell) for cell in cells):
-            text = re.sub(f" +({PLUS_MINUS}) +".encode(), "\u00a0\\1\u00a0".encode(), text)
-        elif all(has_unit(f"{number} {cell}") for number, cell in zip(columns[position - 1], cells, strict=True)):
-            text = _TAIL.sub(
-                lambda pair: pair[0].replace(b" ", "\u00a0".encode()) if has_unit(pair[0].decode()) else pair[0], text
-            )
-    return text
+    # A header that names the units too has them as a column of their own.
+    if trial.header and (trial.width > 2 or "unit" in trial.header[-1].lower()):
+        return False
+    columns = zip(*trial.rows, strict=True)
+    return any(all(map(_is_tail, numbers, tails)) for numbers, tails in pairwise(columns))
+
+
+def with_tails_attached(text: bytes) -> bytes:
+    """Keep 850 ms, 1h 5m and 51.2 ± 0.1 whole in a text that is split at spaces."""
+
+    def joined(pair: re.Match[bytes]) -> bytes:
+        return pair[1] if _is_tail(pair[1].decode(), pair[2].decode()) else pair[0]
+
+    return _NEIGHBOURS.sub(joined, re.sub(f" +({PLUS_MINUS}) +".encode(), rb"\1", text))
+
+
+def _is_tail(number: str, tail: str) -> bool:
+    whole = f"{number} {tail}"
+    return bool(re.fullmatch(PLUS_MINUS, tail)) or (tail[-1:].isalpha() and is_duration(whole)) or has_unit(whole)
 
 
 def _cuts_cells(trial: Trial, rival: Trial) -> bool:
@@ -159,6 +167,9 @@ def _names_columns(row: Row, data: Row) -> bool:
 
 def _split_or_not(split: Trial, whole: Trial, decimal: str | None, notes: list[str]) -> str:
     """Lines such as 1,5 and 12 500 are one number each, or two."""
+    if split.separator == SPACE and whole.rows and kind_of(whole.rows[0][0]) in (Kind.MEASURE, Kind.MARKED):
+        # 170 m over 160 f is two columns. Units, which every row would have, are put back afterwards.
+        return SPACE if len(split.rows) == len(whole.rows) and not whole.header else ONE_COLUMN
     if not whole.rows or not is_number(example := whole.rows[0][0].strip()):
         return ONE_COLUMN
     if any(re.match(r"0\d", cell) for row in split.rows for cell in row[1:]) or decimal == split.separator:

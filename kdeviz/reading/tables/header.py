@@ -182,32 +182,24 @@ def _possible_headers(above: list[Row], spaced: bool) -> list[int]:
     # Qualtrics puts the questions under the names, and its own ids under those.
     if len(written) > 2 and all(cell.startswith("{") for cell in above[written[-1]]):
         written = written[:-2]
-
-    def is_possible(index: int) -> bool:
-        row, later = above[index], [above[other] for other in written if other > index]
-        if (
-            is_comment(row)
-            and any(len(other) != len(row) for other in later)
-            and not row[0].lower().startswith("#fields")
-        ):
-            return False
-        phrases = all(re.fullmatch(r"[^\W\d][\w-]*(?: [\w-]+)+\.?", cell.strip("#%/ ")) for cell in row)
-        if (
-            is_comment(row)
-            and len(row) > 1
-            and phrases
-            and all(cell.startswith(" ") or cell[0].islower() for cell in row[1:])
-        ):
-            return row[0].lstrip("#%/ ")[0].islower()
-        return not ((spaced or is_comment(row)) and _is_sentence(row, spaced))
-
-    return [index for index in written if is_possible(index)]
+    widths = [len(above[index]) for index in written]
+    return [
+        index
+        for position, index in enumerate(written)
+        if not _is_sentence(above[index], spaced)
+        and not (is_comment(above[index]) and set(widths[position + 1 :]) - {widths[position]})
+    ]
 
 
 def _is_sentence(row: Row, spaced: bool) -> bool:
-    words = " ".join(row).strip("#%/ ").split()
-    one_phrase = len(words) == len(row) if spaced and len(row) > 1 else len(row) == 1
-    return one_phrase and len(words) > 2 and bool(PROSE.search(" ".join(words))) and not "".join(words).isupper()
+    """Prose that was cut at its spaces, or a comment that was cut at its commas or not at all."""
+    cells = [row[0].lstrip("#%/ "), *row[1:]]
+    if is_comment(row) and len(cells) > 1 and not spaced:
+        phrases = all(re.fullmatch(r" ?[^\W\d][\w-]*(?: [\w-]+)+\.?", cell) for cell in cells)
+        return phrases and cells[0][0].isupper() and all(cell.strip()[0].islower() for cell in cells[1:])
+    line = " ".join(cells)
+    whole = is_comment(row) or (spaced and len(line.split()) == len(cells))
+    return whole and len(line.split()) > 2 and bool(PROSE.search(line)) and not line.isupper()
 
 
 def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
