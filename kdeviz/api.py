@@ -1,7 +1,7 @@
 """The library's front door: settings that fit a sample, and a result that can also become a table or a chart."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, overload
 
 from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.bands import Band
@@ -13,6 +13,7 @@ from kdeviz.quantities import DURATION, NUMBER, SECONDS_IN, Quantity
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
     from kdeviz.charts.chart import Chart
 
@@ -67,8 +68,22 @@ class Density(Estimate):
         columns = {"density": self.pdf(band.x), "lower": band.lower, "upper": band.upper, "se": band.se}
         return pd.DataFrame({"x": self._as_values(band.x), **columns})
 
-    def plot(self, band: Band | None = None) -> "Chart":
-        """The curve over a strip of the data, with the band shaded if one is given."""
+    @overload
+    def plot(self, band: Band | None = None, ax: None = None) -> "Chart": ...
+
+    @overload
+    def plot(self, band: Band | None = None, *, ax: "Axes") -> "Axes": ...
+
+    def plot(self, band: Band | None = None, ax: "Axes | None" = None) -> "Chart | Axes":
+        """The curve over a strip of the data, with the band shaded if one is given.
+
+        Given Matplotlib axes, it draws on them and returns them. If their x scale is logarithmic, the height is the
+        density for each factor of ten, so that areas are shares.
+        """
+        if ax is not None:
+            from kdeviz.charts.paper import plot_estimate
+
+            return plot_estimate(self, band, ax)
         from kdeviz.charts.chart import density_chart
 
         return density_chart(self._in_floats(), band)
