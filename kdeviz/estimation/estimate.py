@@ -21,7 +21,6 @@ from kdeviz.estimation.scales import LINEAR, Scale
 from kdeviz.estimation.separation import rescale, separate
 from kdeviz.estimation.settings import FrozenSettings, Settings
 from kdeviz.estimation.smoothed import Smoothed
-from kdeviz.estimation.smoothers.adaptive import Smoother
 
 MOST_NAMED = 5  # point masses in a note
 
@@ -65,11 +64,6 @@ class Estimate:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(n={self.n}, h={self.h:.6g})"
-
-    @property
-    def smoother(self) -> Smoother:
-        assert self.inner
-        return self.inner.smoother
 
     @cached_property
     def x(self) -> Floats:

@@ -108,7 +108,7 @@ SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 
 def changed_settings(values: dict[str, Any]) -> dict[str, Any]:
     """Those that differ from their defaults."""
-    return {name: value for name, value in values.items() if not np.array_equal(value, getattr(Settings, name))}
+    return {name: value for name, value in values.items() if _frozen(value) != getattr(Settings, name)}
 
 
 @dataclass(frozen=True)

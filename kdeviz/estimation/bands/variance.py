@@ -96,8 +96,3 @@ class Tally:
 def variance_of_mean(terms: "csr_array", sample: Sample, cells: Cells) -> Floats:
     """For each row of `terms`, which has a column for each cell, the variance of its weighted mean over the sample."""
     return Tally(sample, sample, cells).variance(terms)
-
-
-def variance_shares(sample: Sample, cells: Cells) -> Floats:
-    """What each cell's squared deviation is multiplied by in the variance of a weighted mean."""
-    return Tally(sample, sample, cells)._variance_factors[:-1]

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.estimation.arrays import Floats, blurred, cubic
+from kdeviz.estimation.arrays import Floats, Indices, blurred, cubic, merged
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.kernels import GAUSSIAN
 from kdeviz.estimation.samples.masses import Cells, Masses
@@ -15,8 +16,9 @@ from kdeviz.estimation.smoothers.logarithms import log_estimate
 
 WIDENING = 1.6  # with so much less bias, h can be this many times Sheather and Jones's
 RESOLUTION = 20  # nodes of a table for each h: a lone value is then drawn within 4e-4 of its peak
-MOST_NODES = 1 << 15  # of a table; past this, most of them would lie where there are no data
-PLACEMENT = 1e-4  # of a step: floats must be able to place the nodes this exactly
+MOST_NODES = 1 << 15  # of a table; past this, the general sums are as fast
+FEW_NODES = 2048  # a run of data no longer than this is not searched for gaps
+PLACEMENT = 2e-3  # of a step: floats must be able to place the nodes this exactly
 MARGIN = 2  # the nodes that cubic interpolation needs past each end
 
 
@@ -35,19 +37,33 @@ class DebiasedSmoother:
         return log_estimate(self.pilot, at) + log_estimate(self.factor, at) + math.log(self.pilot.h / self.area)
 
 
+class Lattices(NamedTuple):
+    """Evenly spaced nodes over each stretch that holds data. In an array they lie end to end, two spare nodes apart."""
+
+    starts: Floats
+    steps: Indices  # how many each stretch has
+    step: float
+
+    @property
+    def sizes(self) -> Indices:
+        """With a spare node on each side."""
+        return self.steps + 3
+
+
 @dataclass(frozen=True)
 class Table:
-    """A curve at evenly spaced nodes, and 0 beyond them."""
+    """A curve on lattices, and 0 off them."""
 
-    start: float
-    step: float
+    lattices: Lattices
     heights: Floats  # with MARGIN more at each end
 
     def __call__(self, at: Floats) -> Floats:
-        last = len(self.heights) - 2 * MARGIN - 1
-        position = (np.clip(at, self.start - self.step, self.start + (last + 1) * self.step) - self.start) / self.step
-        inside = np.abs(position - last / 2) < last / 2 + 0.5
-        return np.maximum(cubic(self.heights, np.clip(position, 0, last) + MARGIN), 0) * inside
+        (starts, steps, step), sizes = self.lattices, self.lattices.sizes
+        k = np.maximum(starts.searchsorted(at, "right") - 1, 0)
+        position = (np.clip(at, starts[k] - step, starts[k] + (steps[k] + 1) * step) - starts[k]) / step
+        nearest = np.clip(position, 0, steps[k])
+        heights = cubic(self.heights, nearest + (np.cumsum(sizes) - sizes + MARGIN)[k])
+        return np.maximum(heights, 0) * (np.abs(position - nearest) < 0.5)
 
 
 def debias(pilot: Smoother) -> DebiasedSmoother:
@@ -71,22 +87,15 @@ def divisors(pilot: Smoother, cells: Cells, widths: Floats | float) -> Floats:
 
 
 def tabulate(pilot: Smoother) -> Table | None:
-    """The corrected estimate with area 1, where one lattice can carry both passes; that costs no more than one pass."""
+    """The corrected estimate with area 1, where the same nodes can carry both passes, which costs as much as one."""
     if not isinstance(pilot, FixedSmoother) or pilot.kernel is not GAUSSIAN:
         return None
-    support, values, h = pilot.support, pilot.masses.values, pilot.h
-    if support.ends and support.method not in ("reflect", "wrap"):
-        return None
-    start = max(support.lower, float(values[0]) - GAUSSIAN.reach * h)
-    end = min(support.upper, float(values[-1]) + GAUSSIAN.reach * h)
-    if support.method == "wrap":
-        start, end = support.lower, support.upper
-    steps = math.ceil(min((end - start) / h * RESOLUTION, MOST_NODES))
-    if not RESOLUTION < steps < MOST_NODES or np.spacing(max(-start, end)) > PLACEMENT * h / RESOLUTION:
+    support, h = pilot.support, pilot.h
+    if (support.ends and not support.has_images) or (lattices := _lattices(pilot)) is None:
         return None
 
-    step = (end - start) / steps
-    counts = np.maximum(pilot.masses.bins(np.array([start]), np.array([steps + 3]), 1, step), 0)
+    step = lattices.step
+    counts = np.maximum(pilot.masses.bins(lattices.starts, lattices.sizes, 1, step), 0)
     counts[1], counts[-2] = counts[:2].sum(), counts[-2:].sum()  # rounding may put a value on a bound just past it
     counts = counts[1:-1]
     # A node on a bound also holds its own mirror image, or the node at the other end of the period.
@@ -99,7 +108,26 @@ def tabulate(pilot: Smoother) -> Table | None:
     ratios = np.divide(counts, first, out=np.zeros(len(counts)), where=first > 0)
     product = first * np.convolve(_extended(ratios, reach, support), taps, "valid")
     area = (product.sum() - (product[0] + product[-1]) / 2) * step
-    return Table(start, step, _extended(product / area, MARGIN, support))
+    return Table(lattices, _extended(product / area, MARGIN, support))
+
+
+def _lattices(pilot: FixedSmoother) -> Lattices | None:
+    """With a node on each bound that the data reach. None if they would be too long, or too far out for floats."""
+    support, values, step = pilot.support, pilot.masses.values, pilot.h / RESOLUTION
+    reach = GAUSSIAN.reach * pilot.h + 4 * step  # the spare nodes of two stretches must not meet either
+    if support.method == "wrap":
+        starts, ends = np.array([support.lower]), np.array([support.upper])
+    else:
+        cuts = pilot.masses.cuts(FEW_NODES * step)
+        starts, ends = merged(values[cuts[:-1]] - reach, values[cuts[1:] - 1] + reach)
+        starts, ends = np.maximum(starts, support.lower), np.minimum(ends, support.upper)
+    steps = np.ceil(np.minimum((ends - starts) / step, MOST_NODES)).astype(np.intp)
+    if not RESOLUTION < steps.sum() < MOST_NODES or np.spacing(max(-starts[0], ends[-1])) > PLACEMENT * step:
+        return None
+    if len(starts) == 1:
+        return Lattices(starts, steps, float(ends[0] - starts[0]) / int(steps[0]))
+    starts[-1] = ends[-1] - steps[-1] * step
+    return Lattices(starts, steps, step)
 
 
 def _extended(nodes: Floats, more: int, support: Support) -> Floats:

@@ -57,3 +57,14 @@ def test_it_removes_nearly_all_of_the_bias():
 def test_only_the_automatic_bandwidth_is_widened():
     h = kdeviz.kde(X, bandwidth="sheather-jones").h
     assert [kdeviz.kde(X, bandwidth=rule, debias=True).h for rule in ("auto", "sheather-jones")] == [1.6 * h, h]
+
+
+@pytest.mark.parametrize("bounds", [None, "data", (-1e3, 2e3)])
+def test_stretches_far_apart_are_each_corrected_with_their_share(bounds):
+    x = np.concatenate(([-500.03], X, X[:9] + 7, 900 + X[:20]))
+    d = kdeviz.kde(x, bounds=bounds, bandwidth=0.05, debias=True)
+    at = np.concatenate([np.linspace(-0.5, 1.5, 2001) + shift for shift in (-500.5, 0, 7, 900)])
+    at = np.union1d(at[(at > d.support.lower) & (at < d.support.upper)], d.support.ends)
+    k, p = direct.contributions(x, at, 0.05, bounds=bounds), direct.shares(x, bounds=bounds)
+    shape = (k @ p) * (k @ (p / direct.pdf(x, x, 0.05, bounds=bounds)))
+    assert d.pdf(at) == pytest.approx(shape / np.trapezoid(shape, at), abs=1e-3 * d.y.max())
