@@ -1,156 +1,162 @@
-"""One server process under load, on loopback. Visitors speak Bokeh's protocol, since browsers would take the cores."""
+"""One server process on loopback: a crowd at the slider, one visitor beside heavy work, and the reading of files."""
 
 import asyncio
-import itertools
-import json
-import re
-import statistics
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
-from tornado.httpclient import AsyncHTTPClient
-from tornado.websocket import websocket_connect
 
+import kdeviz
+from kdeviz.reading.isolated import read_isolated
+from tests import browser
 from tests.benchmarks.browser import million_rows
-from tests.benchmarks.timing import at_most, ms, print_table, print_targets
-from tests.browser import Visitor, chromium
+from tests.benchmarks.timing import at_most, best_time, ms, print_table, print_targets
+from tests.benchmarks.visitors import Visitor
+from tests.reading import oversized
 
 QUERY = "?data=file:million.parquet"
+ARRIVALS = 2  # seconds between newcomers
+RNG = np.random.default_rng(0)
+NUMBERS = "".join(f"{value!r}\n" for value in RNG.standard_normal(100_000).tolist()).encode()  # 1.9 MB
 
 
-def models(node):
-    if isinstance(node, dict):
-        if "attributes" in node:
-            yield node
-        node = list(node.values())
-    for child in node if isinstance(node, list) else ():
-        yield from models(child)
+def resident_mb(process):
+    return psutil.Process(process.pid).memory_info().rss / 2**20
 
 
-class Client:
-    async def open(self, url):
-        page = await AsyncHTTPClient().fetch(url + QUERY, request_timeout=120)
-        token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
-        self.socket = await websocket_connect(url.replace("http", "ws") + "ws", subprotocols=["bokeh", token])
-        self.socket.protocol.set_nodelay(True)  # as browsers do
-        self.numbers, self.source = itertools.count(), None
-        for _ in range(3):  # the three frames of the server's greeting
-            await self.receive()
-        await self.send("PULL-DOC-REQ", {})
-        while not (found := list(models(await self.receive()))):
-            pass
-        self.slider = next(model["id"] for model in found if model["name"].startswith("FloatSlider"))
-        await self.patch(
-            {
-                "kind": "MessageSent",
-                "msg_type": "bokeh_event",
-                "msg_data": {"type": "event", "name": "document_ready", "values": {"type": "map"}},
-            }
-        )
-        while not self.source:
-            named = (model for model in models(await self.receive()) if model["attributes"].get("name") == "estimate")
-            self.source = next((model["id"] for model in named), None)
-        return self
+def busy_seconds(process):
+    return sum(psutil.Process(process.pid).cpu_times()[:2])
 
-    async def send(self, kind, content):
-        for part in ({"msgid": str(next(self.numbers)), "msgtype": kind}, {}, content):
-            await self.socket.write_message(json.dumps(part))
 
-    async def patch(self, *events):
-        await self.send("PATCH-DOC", {"events": events})
+async def delays_of(visitors, seconds, *meanwhile):
+    """Also gives the errors, of the visitors and of what happens meanwhile."""
+    for visitor in visitors:
+        visitor.delays = []
+    ends = await asyncio.gather(*(one.drag(seconds, RNG) for one in visitors), *meanwhile, return_exceptions=True)
+    return [delay for one in visitors for delay in one.delays], [end for end in ends if isinstance(end, BaseException)]
 
-    async def receive(self):
-        while isinstance(frame := await asyncio.wait_for(self.socket.read_message(), 60), bytes):
-            pass
-        assert frame is not None and '"ERROR"' not in frame, f"the server failed: {frame}"
-        return json.loads(frame)
 
-    async def move(self, value):
+async def newcomer(url, after, first_charts):
+    """Comes with an empty cache, and leaves once the slider is ready, so that the crowd keeps its size."""
+    await asyncio.sleep(after)
+    visitor = await Visitor().arrive(url, QUERY, with_scripts=True)
+    first_charts.append(visitor.first_chart)
+    visitor.leave()
+
+
+async def crowd(process, size, seconds):
+    visitors, first_charts = [await Visitor().arrive(process.url, QUERY)], []
+    await delays_of(visitors, 2)
+    busy = busy_seconds(process)
+    results = {"One visitor": await delays_of(visitors, seconds // 2)}
+    print(f"A move takes {ms((busy_seconds(process) - busy) / (seconds // 2))} ms of the server's processor time.")
+    before, busy = resident_mb(process), busy_seconds(process)
+    visitors += [await Visitor().arrive(process.url, QUERY) for _ in range(size - 1)]
+    held, work = (resident_mb(process) - before) / (size - 1), (busy_seconds(process) - busy) / (size - 1)
+    print(f"An arrival takes {ms(work)} ms, and holds {held:.1f} MB.")
+    newcomers = [newcomer(process.url, after, first_charts) for after in range(0, seconds, ARRIVALS)]
+    start, busy = time.perf_counter(), busy_seconds(process)
+    results[f"{size} visitors, and a new one every {ARRIVALS} s"] = await delays_of(visitors, seconds, *newcomers)
+    print(
+        f"The crowd takes {(busy_seconds(process) - busy) / (time.perf_counter() - start):.0%} of a core, "
+        f"and a newcomer's chart is sent after {np.median(first_charts):.2f} s (median)."
+    )
+    for visitor in visitors:
+        visitor.leave()
+    return results
+
+
+def upload(visitor):
+    visitor.upload("large.csv", NUMBERS * 24)
+    visitor.sees("2,400,000 rows")
+
+
+def simulation(visitor):
+    visitor.click("Run")
+    visitor.page.wait_for_timeout(8000)
+
+
+async def beside(url, query, work, seconds):
+    """One visitor's delays while another, in Chromium, does this work."""
+    ready, loop = asyncio.Event(), asyncio.get_running_loop()
+
+    def other():
+        with browser.chromium() as chromium:
+            visitor = browser.Visitor(chromium).go(url + query, chart=False).wait_until_ready()
+            loop.call_soon_threadsafe(ready.set)
+            work(visitor)
+
+    visitor, working = await Visitor().arrive(url, QUERY), asyncio.create_task(asyncio.to_thread(other))
+    working.add_done_callback(lambda _: ready.set())
+    await ready.wait()
+    result = await delays_of([visitor], seconds, working)
+    visitor.leave()
+    return result
+
+
+def reading():
+    """What the child process costs an honest file, and how soon an oversized one is refused."""
+
+    def refused(content):
+        with suppress(kdeviz.KdevizError):
+            read_isolated(content)
+            raise AssertionError("it was read")
+
+    def timed(job, content):
+        read_isolated(b"1\n2\n")  # until the next child is ready
         start = time.perf_counter()
-        await self.patch({"kind": "ModelChanged", "model": {"id": self.slider}, "attr": "value", "new": value})
-        while not any(event.get("model") == {"id": self.source} for event in (await self.receive()).get("events", ())):
-            pass
+        job(content)
         return time.perf_counter() - start
 
-    async def slide(self, seconds, rng):
-        """Five moves a second, at times of its own."""
-        start, times = time.perf_counter() + rng.uniform(0, 0.2), []
-        for move in range(5 * seconds):
-            await asyncio.sleep(max(start + move / 5 + rng.uniform(-0.02, 0.02) - time.perf_counter(), 0))
-            times.append(await self.move(rng.uniform(-0.5, 0.5)))
-        return times
+    rows = []
+    for name, content in {"20 KB of CSV": NUMBERS[:20_000], "45 MB of CSV": NUMBERS * 24}.items():
+        here = best_time(lambda content=content: kdeviz.read(content), 3)
+        rows.append([name, ms(min(timed(read_isolated, content) for _ in range(3))), ms(here)])
+    for name, make in {
+        "xlsx with a stray cell": oversized.stray_xlsx,
+        "Parquet with one long text in every row": oversized.long_string_parquet,
+        "JSON with 25,000 keys": oversized.keys_json,
+        "xlsx that only the limit on memory stops": oversized.unmarked_xlsx,
+    }.items():
+        rows.append([f"Refused: {name}", ms(timed(refused, make())), ""])
+    print_table(["File", "In the child, ms", "kdeviz.read"], rows)
 
 
-async def responses(url, visitors, seconds, meanwhile=None):
-    clients, rng = [await Client().open(url) for _ in range(visitors)], np.random.default_rng(0)
-    await asyncio.sleep(1)
-    other = asyncio.create_task(asyncio.to_thread(meanwhile or time.time))
-    times = await asyncio.gather(*(client.slide(seconds, rng) for client in clients))
-    await other
-    for client in clients:
-        client.socket.close()
-    return np.concatenate(times)
-
-
-def upload(url):
-    block = "".join(f"{value!r}\n" for value in np.random.default_rng(0).standard_normal(100_000).tolist())
-    with chromium() as browser:
-        visitor = Visitor(browser).go(url)
-        visitor.upload("large.csv", (block * 24).encode())
-        visitor.sees("2,400,000 rows")
-
-
-def simulation(url):
-    with chromium() as browser:
-        visitor = Visitor(browser).go(url + "?tab=simulation&sim_runs=1000", chart=False).wait_until_ready()
-        visitor.click("Run")
-        visitor.page.wait_for_timeout(15_000)
-        visitor.click("Cancel")
-
-
-async def memory(process):
-    """Resident megabytes after each fifty visits, once they have been cleared away."""
-
-    def resident():
-        return psutil.Process(process.pid).memory_info().rss / 2**20
-
-    levels = []
-    for _ in range(4):
-        for _ in range(50):
-            client = await Client().open(process.url)
-            await client.move(0.3)
-            client.socket.close()
-        await asyncio.sleep(25)
-        levels.append(resident())
-    return levels
-
-
-async def cost_of_a_visit(process):
-    (await Client().open(process.url)).socket.close()
-    before = psutil.Process(process.pid).memory_info().rss
-    clients = [await Client().open(process.url) for _ in range(20)]
-    return (psutil.Process(process.pid).memory_info().rss - before) / 2**20 / len(clients)
-
-
-def run():
+def run(visitors=100, seconds=20):
     with million_rows() as process:
-        each, url = asyncio.run(cost_of_a_visit(process)), process.url
-        levels = asyncio.run(memory(process))
-        cases = {
-            "One visitor": (1, 15),
-            "20 visitors": (20, 20),
-            "One, beside a 45 MB upload": (1, 20, lambda: upload(url)),
-            "One, beside a simulation": (1, 20, lambda: simulation(url)),
+        results = {
+            "One, beside a 45 MB upload": asyncio.run(beside(process.url, "", upload, 8)),
+            "One, beside a simulation": asyncio.run(
+                beside(process.url, "?tab=simulation&sim_runs=1000", simulation, 8)
+            ),
         }
-        times = {}
-        for name, case in cases.items():
-            time.sleep(25)  # until the visitors before have been cleared away
-            times[name] = asyncio.run(responses(url, *case))
-    rows = [[name, len(t), *map(ms, np.quantile(t, [0.5, 0.95, 1]))] for name, t in times.items()]
-    print_table(["Slider moves", "Count", "Median ms", "95th percentile", "Slowest"], rows)
-    print(
-        f"A visit holds {each:.1f} MB. After 50, 100, 150 and 200 visits: {', '.join(f'{mb:.0f}' for mb in levels)} MB."
+    with million_rows() as process:
+        results = asyncio.run(crowd(process, visitors, seconds)) | results
+    rows = [
+        [name, len(delays), len(errors), *map(ms, np.quantile(delays, [0.5, 0.95, 1]))]
+        for name, (delays, errors) in results.items()
+    ]
+    print_table(
+        ["From letting go to the exact curve", "Count", "Errors", "Median ms", "95th percentile", "Slowest"], rows
     )
-    ratio = np.quantile(times["20 visitors"], 0.95) / statistics.median(times["One visitor"])
-    print_targets([at_most("95th percentile of 20 visitors / median of one", ratio, 5)])
+    (alone, _), (together, _), *_ = results.values()
+    for error in {repr(error) for _, errors in results.values() for error in errors}:
+        print(error)
+    ratio = np.quantile(together, 0.95) / np.median(alone)
+    print_targets([at_most(f"95th percentile of {visitors} visitors / median of one", ratio, 5)])
+    reading()
+
+
+def memory(rounds=4, visits=50):
+    """Whether visits leave anything behind. It takes minutes, so `run` leaves it out."""
+
+    async def levels(process):
+        for _ in range(rounds):
+            for _ in range(visits):
+                (await Visitor().arrive(process.url, QUERY)).leave()
+            await asyncio.sleep(25)  # until they have been cleared away
+            print(f"After {visits} more visits: {resident_mb(process):.0f} MB", flush=True)
+
+    with million_rows() as process:
+        asyncio.run(levels(process))
