@@ -54,6 +54,14 @@ column_options = stacked(
     click.option("--column", help="In any case. By default Close or Price, or else the first column of measurements."),
     click.option("--transform", type=click.Choice(list(TRANSFORMS)), help="What to make of the column first."),
 )
+row_options = stacked(
+    click.option(
+        "--where", multiple=True, metavar="CONDITION", help="Such as service=search or depth>=10. Repeatable."
+    ),
+    click.option(
+        "--missing", multiple=True, type=float, metavar="CODE", help="Such as -999, for no value. Repeatable."
+    ),
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

@@ -39,6 +39,7 @@ origin_option = _from_environment(
 @click.command("open")
 @click.argument("file", required=False)
 @common.column_options
+@common.row_options
 @common.reading_options
 @data_dir_option
 @click.option("--port", type=click.IntRange(0, 65535), help=f"By default {PORT}, or any free one if that is taken.")
@@ -56,7 +57,7 @@ def open_app(
     from kdeviz.model.sources import given_source
     from kdeviz.ui.page import make_page
 
-    settings, given = {name: value for name, value in options.items() if value is not None}, None
+    settings, given = {name: value for name, value in options.items() if value not in (None, ())}, None
     if file is not None:
         given = given_source(
             sys.stdin.buffer.read() if file == "-" else file, {name: options[name] for name in common.READING}

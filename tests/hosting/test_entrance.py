@@ -5,13 +5,13 @@ import json
 import psutil
 import pytest
 
-from tests.browser import running
+from tests.browser import running, until
 from tests.hosting.clients import Client, token_in, websocket_reply
 
 
 @pytest.fixture(scope="module")
 def opened(team):
-    command = f"kdeviz {team / 'survey.csv'} --no-browser --port $PORT"
+    command = f"kdeviz {team / 'survey.csv'} --where site=north --missing 3 --no-browser --port $PORT"
     with running(command, KDEVIZ_ALLOW_ORIGIN="a.test, https://B.test/kde/ ,*.c.test:8443,[::1]:9,") as process:
         process.token = token_in(Client().get(process.url).text)
         yield process
@@ -49,3 +49,8 @@ def test_liveness_answers_anyone_and_builds_no_page(opened):
     assert json.loads(Client().get(opened.url + "liveness?endpoint=/").text) == {"/": True}
     assert Client().get(opened.url + "liveness?endpoint=/other").status == 400
     assert work_for(*["liveness?endpoint=/"] * 10) < work_for("", "")
+
+
+def test_the_page_opens_on_the_rows_that_the_command_asked_for(visit, opened):
+    visitor = visit(opened.url)
+    until(lambda: "= 200," in visitor.subtitle())
