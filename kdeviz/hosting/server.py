@@ -2,7 +2,6 @@
 
 import gc
 import secrets
-import socket
 import threading
 import warnings
 import webbrowser
@@ -21,23 +20,16 @@ from kdeviz.hosting.settings import Hosting
 from kdeviz.hosting.shortcuts import take_shortcuts
 from kdeviz.reading.isolated import keep_a_child_ready
 
-_CORK = getattr(socket, "TCP_CORK", None)
 LARGEST_MESSAGE = 8 << 20  # bytes from a browser; uploads come in pieces well below it
 UNUSED_MS = 15_000  # for which a page that has no browser is kept, with its data
 
 
 class _PromptSocket(WSHandler):
-    """A message is several small frames. Send them at once, and where the system allows it, in one packet."""
+    """A message is several small frames. TCP would hold the later ones for a round trip, and 40 ms more."""
 
-    async def send_message(self, message: Any) -> None:
-        self._set_option(socket.TCP_NODELAY, True)  # or TCP holds the later frames for up to 40 ms
-        self._set_option(_CORK, True)
-        await super().send_message(message)
-        self._set_option(_CORK, False)
-
-    def _set_option(self, option: int | None, on: bool) -> None:
-        if option and self.ws_connection and not self.ws_connection.stream.closed():
-            self.ws_connection.stream.socket.setsockopt(socket.IPPROTO_TCP, option, on)
+    def open(self, *arguments: str, **named: str) -> None:
+        self.set_nodelay(True)
+        super().open(*arguments, **named)
 
 
 def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> None:
