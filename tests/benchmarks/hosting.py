@@ -45,23 +45,25 @@ async def newcomer(url, after, first_charts):
     visitor.leave()
 
 
-async def crowd(process, size, seconds):
-    visitors, first_charts = [await Visitor().arrive(process.url, QUERY)], []
+async def crowds(process, sizes, seconds):
+    """One visitor, and then a crowd of each size in turn."""
+    visitors = [await Visitor().arrive(process.url, QUERY)]
     await delays_of(visitors, 2)
     busy = busy_seconds(process)
-    results = {"One visitor": await delays_of(visitors, seconds // 2)}
-    print(f"A move takes {ms((busy_seconds(process) - busy) / (seconds // 2))} ms of the server's processor time.")
-    before, busy = resident_mb(process), busy_seconds(process)
-    visitors += [await Visitor().arrive(process.url, QUERY) for _ in range(size - 1)]
-    held, work = (resident_mb(process) - before) / (size - 1), (busy_seconds(process) - busy) / (size - 1)
-    print(f"An arrival takes {ms(work)} ms, and holds {held:.1f} MB.")
-    newcomers = [newcomer(process.url, after, first_charts) for after in range(0, seconds, ARRIVALS)]
-    start, busy = time.perf_counter(), busy_seconds(process)
-    results[f"{size} visitors, and a new one every {ARRIVALS} s"] = await delays_of(visitors, seconds, *newcomers)
-    print(
-        f"The crowd takes {(busy_seconds(process) - busy) / (time.perf_counter() - start):.0%} of a core, "
-        f"and a newcomer's chart is sent after {np.median(first_charts):.2f} s (median)."
-    )
+    results = {"One visitor": await delays_of(visitors, seconds)}
+    print(f"A move takes {ms((busy_seconds(process) - busy) / seconds)} ms of the server's processor time.")
+    for size in sizes:
+        before, busy, more = resident_mb(process), busy_seconds(process), size - len(visitors)
+        visitors += [await Visitor().arrive(process.url, QUERY) for _ in range(more)]
+        held, work = (resident_mb(process) - before) / more, (busy_seconds(process) - busy) / more
+        first_charts, start, busy = [], time.perf_counter(), busy_seconds(process)
+        newcomers = [newcomer(process.url, after, first_charts) for after in range(0, seconds, ARRIVALS)]
+        results[f"{size} visitors, and a new one every {ARRIVALS} s"] = await delays_of(visitors, seconds, *newcomers)
+        print(
+            f"Up to {size} visitors, an arrival takes {ms(work)} ms and holds {held:.1f} MB. They keep "
+            f"{(busy_seconds(process) - busy) / (time.perf_counter() - start):.0%} of a core busy, "
+            f"and a newcomer's chart is sent after {np.median(first_charts):.2f} s (median)."
+        )
     for visitor in visitors:
         visitor.leave()
     return results
@@ -123,7 +125,7 @@ def reading():
     print_table(["File", "In the child, ms", "kdeviz.read"], rows)
 
 
-def run(visitors=100, seconds=20):
+def run(sizes=(10, 100), seconds=10):
     with million_rows() as process:
         results = {
             "One, beside a 45 MB upload": asyncio.run(beside(process.url, "", upload, 8)),
@@ -132,19 +134,20 @@ def run(visitors=100, seconds=20):
             ),
         }
     with million_rows() as process:
-        results = asyncio.run(crowd(process, visitors, seconds)) | results
+        at_the_slider = asyncio.run(crowds(process, sizes, seconds))
+    results = at_the_slider | results
     rows = [
-        [name, len(delays), len(errors), *map(ms, np.quantile(delays, [0.5, 0.95, 1]))]
+        [name, len(delays), len(errors), *map(ms, np.quantile(delays or [np.nan], [0.5, 0.95, 1]))]
         for name, (delays, errors) in results.items()
     ]
     print_table(
         ["From letting go to the exact curve", "Count", "Errors", "Median ms", "95th percentile", "Slowest"], rows
     )
-    (alone, _), (together, _), *_ = results.values()
+    (alone, _), *_, (together, _) = at_the_slider.values()
     for error in {repr(error) for _, errors in results.values() for error in errors}:
         print(error)
     ratio = np.quantile(together, 0.95) / np.median(alone)
-    print_targets([at_most(f"95th percentile of {visitors} visitors / median of one", ratio, 5)])
+    print_targets([at_most(f"95th percentile of {sizes[-1]} visitors / median of one", ratio, 5)])
     reading()
 
 
