@@ -11,6 +11,7 @@ import pytest
 import kdeviz
 from tests.browser import ROOT
 
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 PUBLIC = "Chart Estimator Explorer KdevizError KdevizWarning Sample backtest kde read simulate value_at_risk"
 
 
@@ -32,7 +33,7 @@ def test_docstring_examples_run(name):
     assert doctest.DocTestRunner().run(example) == (0, len(example.examples)) and example.examples
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+@pytest.mark.parametrize("page", [page for page in PAGES if "```pycon" in (ROOT / page).read_text(encoding="utf-8")])
 def test_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
@@ -44,3 +45,19 @@ def test_no_folder_holds_more_than_14_source_files():
     sources = (path for path in (ROOT / "kdeviz").rglob("*") if path.suffix in (".py", ".js", ".css", ".html"))
     folder, count = Counter(path.parent for path in sources).most_common(1)[0]
     assert count <= 14, folder
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_in_the_docs_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", (ROOT / page).read_text(encoding="utf-8")):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_setting_of_a_link_is_documented():
+    from kdeviz.model.state import PARAMETERS
+
+    links = (ROOT / "docs/app.md").read_text(encoding="utf-8").partition("## Links")[2]
+    assert [name for name in PARAMETERS if f"`{name}`" not in links] == []

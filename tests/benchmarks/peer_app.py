@@ -1,4 +1,4 @@
-"""What the app is compared with. ?kind= is bare, controls (bare plus the app's first widgets) or holoviews."""
+"""What the app is compared with. ?kind= is bare or holoviews."""
 
 import numpy as np
 import panel as pn
@@ -9,7 +9,6 @@ from bokeh.plotting import figure
 kind = pn.state.session_args.get("kind", [b"bare"])[0].decode()
 slider = pmui.FloatSlider(start=0.05, end=1, step=0.002, value=0.3, label="h")
 slider._debounce, slider._busy__ignore = 0, ["value", "value_throttled"]
-sidebar, header = [slider], []
 
 if kind == "holoviews":
     import holoviews as hv
@@ -24,17 +23,4 @@ else:
     chart.line("x", "y", source=source)
     slider.param.watch(lambda event: source.update(data={"x": x, "y": y * event.new}), "value")
 
-if kind == "controls":
-    sidebar += [pmui.Select(label=label, options=list("abcdef"), description="Tip") for label in "ABCDE"]
-    sidebar += [pmui.TextInput(label="h"), pmui.Button(label="Auto"), pmui.Checkbox(label="Plug-in")]
-    sidebar += [
-        pmui.MultiChoice(label="Reference", options=list("abc"), value=["a"]),
-        pmui.Accordion(("More", pn.Column())),
-    ]
-    header = [pmui.MenuButton(label="Export", items=[{"label": "CSV"}]), pmui.Button(label="Copy link")]
-    folds = [pmui.Accordion((title, pn.Column())) for title in "AB"]
-    chart = pmui.Tabs(
-        ("Density", pn.Column(chart, pn.pane.HTML("n"), *folds)), *((name, pn.Column()) for name in "BRS")
-    )
-
-pmui.Page(title="peer", header=header, sidebar=sidebar, main=[chart], busy_indicator=None).servable()
+pmui.Page(title="peer", sidebar=[slider], main=[chart], busy_indicator=None).servable()
