@@ -106,7 +106,7 @@ def test_hostile_names_appear_literally_everywhere(visit, server, tmp_path):
     assert set(pd.read_csv(io.BytesIO(visitor.export("Curve as CSV"))).series) == {*NAMES[:2], "'=1+1"}
     (tmp_path / "page.html").write_bytes(visitor.export("Page with a slider (HTML)"))
     visitor.click("Bandwidth", "tab")
-    visitor.sees("of $$x$$")
+    visitor.sees(table.groupby("<i>g")[NAMES[1]].median().idxmin() + ":")
     assert visitor.page.locator("img[src=x], mjx-container").count() == 0
 
     exported = visit((tmp_path / "page.html").as_uri())
