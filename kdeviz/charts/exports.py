@@ -10,7 +10,7 @@ import numpy as np
 from bokeh.layouts import column
 from bokeh.models import CustomJS, CustomJSTickFormatter, SaveTool, Slider
 
-from kdeviz.charts.live import LiveChart, plotted
+from kdeviz.charts.live.figure import LiveChart, plotted
 from kdeviz.charts.style import offline_page
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.settings import changed_settings
@@ -19,7 +19,7 @@ from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
 _CLIMB = """
 const rung = cb_obj.value
 sources.forEach((source, number) => { source.data = curves[rung][number] })
-for (const mark of marks) mark.visible = rung == middle
+marks.forEach((source, number) => { source.data = rung == middle ? marked[number] : unmarked[number] })
 subtitle.text = subtitles[rung]
 """
 
@@ -35,9 +35,12 @@ def slider_page(rungs: list[Scene]) -> str:
     widths = CustomJSTickFormatter(args={"h": [rung.h for rung in rungs]}, code="return h[tick]")
     slider = Slider(start=0, end=len(rungs) - 1, value=middle, title="h", format=widths, sizing_mode="stretch_width")
     slider.margin = (10, 40)
+    marks = scene.of_kind(*ON_THE_CURVE)
     arguments = {
         "sources": [chart.drawn[curve.key].source for curve in scene.curves],
-        "marks": [renderer for mark in scene.of_kind(*ON_THE_CURVE) for renderer in chart.drawn[mark.key].renderers],
+        "marks": [chart.drawn[mark.key].source for mark in marks],
+        "marked": [plotted(mark, scene.log_y) for mark in marks],
+        "unmarked": [{name: [] for name in mark.data} for mark in marks],
         "subtitle": chart.subtitle,
         "curves": [[plotted(curve, rung.log_y) for curve in rung.curves] for rung in rungs],
         "subtitles": [rung.subtitle for rung in rungs],

@@ -69,7 +69,7 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
             h, reasons = ruled.h, reasons._replace(rule=ruled.rule)
         found["bandwidth"] = readable_bandwidth(h)
     settings = {name: value for name, value in found.items() if name not in given}
-    return Chosen(settings, explain(settings, reasons))
+    return Chosen(settings, explain(settings, reasons._replace(quantity=sample.quantity)))
 
 
 def _handful(sample: Sample) -> tuple[float, ...]:

@@ -9,6 +9,7 @@ from kdeviz.estimation.automatic.scoring import Trial
 from kdeviz.estimation.automatic.search import OPEN
 from kdeviz.estimation.parameters import exact
 from kdeviz.estimation.scales import LINEAR, Log
+from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import rounded
 
 MOST_NAMED = 4  # point masses
@@ -19,6 +20,10 @@ class Reasons(NamedTuple):
     trial: Trial | None = None  # None if the values that are not atoms are too few
     limits: Interval = OPEN
     rule: str | None = None  # that gave h, if the trial did not
+    quantity: Quantity = NUMBER
+
+    def write(self, value: float) -> str:
+        return exact(value) if self.quantity.kind == "number" else self.quantity.write(value)
 
 
 def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
@@ -28,28 +33,30 @@ def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
 
 def _clauses(settings: Mapping[str, Any], reasons: Reasons) -> Iterator[str]:
     if settings.get("atoms"):
-        yield _atoms(reasons.atoms)
+        yield _atoms(reasons)
     if reasons.trial:
-        yield from _shape(settings, reasons.trial, reasons.limits)
+        yield from _shape(settings, reasons.trial, reasons)
     if "bandwidth" in settings:
         yield _bandwidth(settings["bandwidth"], reasons)
 
 
-def _shape(settings: Mapping[str, Any], trial: Trial, limits: Interval) -> Iterator[str]:
+def _shape(settings: Mapping[str, Any], trial: Trial, reasons: Reasons) -> Iterator[str]:
     if constants := settings.get("scale_constants"):
-        yield _scale(trial, constants)
+        yield _scale(trial, constants, reasons)
     elif settings.get("scale", LINEAR.name) != LINEAR.name:
         yield f"the {trial.scale.name} scale, in which the values are easier to smooth"
     for side, bound in zip(("below", "above"), settings.get("bounds") or (None, None), strict=True):
         if bound is not None:
-            why = "a limit that no value passes" if bound in limits else "where the values stop abruptly"
-            yield f"no curve {side} {exact(bound)}, {why}"
+            why = "a limit that no value passes" if bound in reasons.limits else "where the values stop abruptly"
+            yield f"no curve {side} {reasons.write(bound)}, {why}"
     if settings.get("debias"):
         yield "bias correction, which keeps peaks at their height"
 
 
 def _bandwidth(h: float, reasons: Reasons) -> str:
-    trial, chosen = reasons.trial, f"h = {rounded(h)}"
+    trial = reasons.trial
+    timed = reasons.quantity.kind != "number" and (trial is None or trial.scale == LINEAR)
+    chosen = f"h = {reasons.quantity.write_difference(h) if timed else rounded(h)}"
     if trial is None:
         return f"{chosen} from the {reasons.rule} rule, as there is too little to choose by"
     chosen += "" if trial.scale == LINEAR else f" in the {trial.scale.name} scale"
@@ -60,19 +67,20 @@ def _bandwidth(h: float, reasons: Reasons) -> str:
     )
 
 
-def _atoms(atoms: dict[float, float]) -> str:
+def _atoms(reasons: Reasons) -> str:
+    atoms = reasons.atoms
     if math.isclose(sum(atoms.values()), 1, rel_tol=1e-12):
         return f"shares and no curve, as there are only {len(atoms)} distinct values"
     if len(atoms) > MOST_NAMED:
         return f"{len(atoms)} point masses ({_percent(sum(atoms.values()))}), far more common than their neighbours"
-    named = " and ".join(f"{value:.10g} ({_percent(share)})" for value, share in atoms.items())
+    named = " and ".join(f"{reasons.write(value)} ({_percent(share)})" for value, share in atoms.items())
     if len(atoms) == 1:
         return f"a point mass at {named}, far more common than its neighbours"
     return f"point masses at {named}, far more common than their neighbours"
 
 
-def _scale(trial: Trial, constants: tuple[float, ...]) -> str:
-    first, last = exact(constants[0]), exact(constants[-1])
+def _scale(trial: Trial, constants: tuple[float, ...], reasons: Reasons) -> str:
+    first, last = reasons.write(constants[0]), reasons.write(constants[-1])
     if isinstance(trial.scale, Log):
         origin = f" measured from {first}" if constants[0] else ""
         return f"a log scale{origin}, as the {'upper' if trial.scale.side > 0 else 'lower'} tail is long"

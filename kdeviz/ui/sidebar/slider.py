@@ -12,7 +12,7 @@ import panel_material_ui as pmui
 import param
 from panel.custom import JSComponent
 
-from kdeviz.charts.live import FLOOR
+from kdeviz.charts.live.glyphs import FLOOR
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.extras.ladders import ladder_for, ladder_key

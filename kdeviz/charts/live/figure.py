@@ -7,6 +7,7 @@ import numpy as np
 from bokeh.models import (
     BoxZoomTool,
     ColumnDataSource,
+    CustomJS,
     CustomJSHover,
     Dodge,
     GlyphRenderer,
@@ -19,14 +20,20 @@ from bokeh.models import (
     Range1d,
 )
 
-from kdeviz.charts.glyphs import FLOOR, Setting, glyphs
+from kdeviz.charts.live.glyphs import FLOOR, Setting, glyphs
+from kdeviz.charts.live.ticks import HOVER_X, hover_terms, set_ticks
 from kdeviz.charts.style import plain, titled_figure
-from kdeviz.charts.ticks import HOVER_X, hover_terms, set_ticks
 from kdeviz.scene.scene import ON_THE_CURVE, Kind, Layer, Scene
 
 STRIP_RANGE = (-0.2, 17.0)  # puts the strip's heights, which run from 0 to 1, in the margin under the curves
 ROW_PIXELS = 17  # the least in which a ridgeline's label fits
 LONGEST_ROW_LABEL = 24
+# The legend switches one renderer, whose glyph is its swatch. All that carry the same tag follow.
+_TOGGLE_TOGETHER = """
+for (const renderer of chart.renderers) {
+  if (renderer.tags[0] === cb_obj.tags[0]) { renderer.setv({visible: cb_obj.visible}, {sync: false}) }
+}
+"""
 
 
 class Drawn(NamedTuple):
@@ -58,6 +65,7 @@ class LiveChart:
         self.legend = Legend(click_policy="hide", inactive_fill_alpha=0.5, background_fill_alpha=0.6)
         self.figure.add_tools(self.hover)
         self.figure.add_layout(self.legend)
+        self._toggle_together = CustomJS(args={"chart": self.figure}, code=_TOGGLE_TOGETHER)
         self.drawn: dict[tuple[Kind, int], Drawn] = {}
         self._baselines: list[Any] = []
         self._shown: dict[str, object] = {}  # what each part of the figure was last made for
@@ -146,27 +154,26 @@ class LiveChart:
         options = {"data_source": self.drawn[layer.key].source}
         options |= {"y_range_name": "strip"} if layer.kind == "strip" else {}
         shapes = glyphs(layer.kind, layer.number, setting, self._baselines[layer.series])
-        renderers = [GlyphRenderer(glyph=shape, nonselection_glyph=None, **options) for shape in reversed(shapes)]
+        renderers = [GlyphRenderer(glyph=shape, nonselection_glyph=None, **options) for shape in shapes]
+        renderers[-1].js_on_change("visible", self._toggle_together)
         if toggled := self._on_toggle:
-            renderers[0].on_change("visible", lambda attr, old, new: toggled())
-        return renderers[::-1]
+            renderers[-1].on_change("visible", lambda attr, old, new: toggled())
+        return renderers
 
     def _list_layers(self, scene: Scene) -> None:
         """A layer with no label of its own is hidden and shown with its series' curve."""
         labels = {layer.key: layer.label for layer in scene.layers if layer.label}
-        members: dict[tuple[Kind, int], list[Any]] = {key: [] for key in labels}
-        for (kind, number), drawn in self.drawn.items():
-            owner: tuple[Kind, int] = (kind, number) if (kind, number) in labels else ("curve", number)
-            if owner in members:
-                members[owner] += drawn.renderers[::-1]
-                for renderer in drawn.renderers:
-                    renderer.visible = labels[owner] not in scene.hidden
-        for key, label in labels.items():
-            self.drawn[key].renderers[-1].name = label
-        listed = [
-            key for key in labels if not (key[0] == "curve" and (scene.row_height or not (scene.h or len(labels) > 1)))
+        for key, drawn in self.drawn.items():
+            owner: tuple[Kind, int] = key if key in labels else ("curve", key[1])
+            for renderer in drawn.renderers:
+                renderer.update(visible=labels.get(owner) not in scene.hidden, tags=[f"{owner[0]}-{owner[1]}"])
+            drawn.renderers[-1].name = labels.get(key)
+        # Rows have their names beside them, and the shares of one column need none.
+        unlisted = scene.curves if scene.row_height or not (scene.h or len(labels) > 1) else []
+        listed = [key for key in labels if key not in [layer.key for layer in unlisted]]
+        self.legend.items = [
+            LegendItem(label={"value": labels[key]}, renderers=self.drawn[key].renderers[-1:]) for key in listed
         ]
-        self.legend.items = [_entry(labels[key], self.drawn[key].renderers[-1], members[key]) for key in listed]
         self.legend.visible = bool(listed)
         self.hover.renderers = [self.drawn[layer.key].renderers[-1] for layer in scene.curves]
 
@@ -175,10 +182,6 @@ def plotted(layer: Layer, log_y: bool) -> dict[str, Any]:
     """A layer's columns as the axes can show them."""
     heights = ("y", "lower", "upper") if log_y and layer.kind != "strip" else ()
     return {name: np.maximum(values, FLOOR) if name in heights else values for name, values in layer.data.items()}
-
-
-def _entry(label: str, first: Any, members: list[Any]) -> Any:
-    return LegendItem(label={"value": label}, renderers=[first, *(other for other in members if other is not first)])
 
 
 def _source(layer: Layer, log_y: bool) -> Any:

@@ -11,6 +11,7 @@ DASHES = ("solid", "dashed", "dotted", "dotdash", "dashdot")
 FLOOR = 1e-300  # stands for zero on a logarithmic axis
 SELECTED = "#E69F00"
 _LABEL = {"text_align": "center", "text_baseline": "bottom", "text_font_size": "12px"}
+_BESIDE = {"text_align": "left", "text_font_size": "10px"}
 
 
 class Setting(NamedTuple):
@@ -39,6 +40,9 @@ def glyphs(kind: Kind, number: int, setting: Setting, baseline: Dodge) -> list[A
             line = Line(x="x", y=y, line_color=own, line_width=1.4 if setting.ridged else 2.2, line_dash=dash)
             alpha = 0.3 if setting.ridged else 0.05 if setting.several else 0.1
             return [area(own, alpha), line] if setting.filled else [line]
+        case "atoms" if setting.ridged:  # over the stem, its label would run into the next row
+            label = Text(x="x", y=ground, text="text", x_offset=6, text_color=own, **_LABEL | _BESIDE)
+            return [stem(line_color=own, line_width=4), label]
         case "atoms":
             width = 4 if not setting.only_shares else 6 if setting.several else 16
             size = {"text_font_size": "10px"} if setting.several else {"text_font_style": "bold"}
@@ -53,7 +57,7 @@ def glyphs(kind: Kind, number: int, setting: Setting, baseline: Dodge) -> list[A
             lower, upper = ({"field": name, "transform": baseline} for name in ("lower", "upper"))
             return [VArea(x="x", y1=lower, y2=upper, fill_color=own, fill_alpha=0.2)]
         case "selection":
-            return [area(SELECTED, 0.25 if setting.several else 0.45)]
+            return [area(SELECTED, 0.18 if setting.several else 0.45)]
         case "interval":
             return [area(own, 0.25)]
         case "histogram":

@@ -1,0 +1,5 @@
+"""The main chart, as one Bokeh figure that is changed in place."""
+
+from kdeviz.charts.live.figure import LiveChart
+
+__all__ = ["LiveChart"]
