@@ -1,5 +1,6 @@
 """How notes and errors write counts and numbers, and quote users' text: literally, briefly and on one line."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -24,3 +25,9 @@ def rounded(value: float, digits: int = 3) -> str:
     """To so many significant digits, and in full where that is easier to read: '1470', not '1.47e+03'."""
     text = f"{value:.{digits}g}"
     return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e15 else text
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """'57%', '3.2%', '0.04%', and never 100% for less than all."""
+    nines = 1 - math.floor(math.log10(1 - share)) if 0.99 < share < 1 - 1e-6 else 0
+    return f"{rounded(round(100 * share, 6), max(digits, nines))}%"

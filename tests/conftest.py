@@ -74,8 +74,8 @@ def team(tmp_path_factory):
     )
     pd.DataFrame({"x": direct.make_sample("outlier", 20_000)}).to_parquet(folder / "outlier.parquet")
     days = pd.date_range("2020", periods=1461)
-    rain = rng.lognormal(1, 1.5, 1461) * (rng.random(1461) < 0.4 + 0.2 * np.cos(days.dayofyear / 58))
-    heat = rng.normal(12 - 8 * np.cos(days.dayofyear / 58), 3)
+    rain = rng.lognormal(1, 1.5, 1461) * (rng.random(1461) < 0.4 + 0.2 * np.cos(days.day_of_year / 58))
+    heat = rng.normal(12 - 8 * np.cos(days.day_of_year / 58), 3)
     weather = {"day": days, "rain": rain, "heat": heat, "sky": rng.choice(["<b>sun", "fog", "$$rain$$"], 1461)}
     pd.DataFrame(weather).to_parquet(folder / "weather.parquet")
     return folder

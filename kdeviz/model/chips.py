@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from kdeviz.model.choices import PLAIN, Choices
 from kdeviz.model.drawing import Drawing
-from kdeviz.scene.observations import percent
+from kdeviz.wording import percent
 
 MOST_ATOM_CHIPS = 3
 _SCALE_NAMES = {"asinh": "asinh scale", "log": "log scale", "logit": "logit scale"}

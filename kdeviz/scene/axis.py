@@ -116,9 +116,7 @@ class LogAxis(Axis):
 
     def _round_values(self, start: float, end: float, decades: float) -> list[float]:
         digits = (1, 2, 5) if decades <= MOST_TICKS / 4 else (1, 3) if decades <= MOST_TICKS / 2.5 else (1,)
-        least = (
-            float(self.value(decades / 2 / MOST_TICKS)) if self.knee else start
-        )  # nearer to 0 than this, the labels would collide
+        least = float(self.value(decades / 2 / MOST_TICKS)) if self.knee else start  # or it would run into 0's label
         powers = range(math.floor(math.log10(least)), math.ceil(math.log10(max(-start, end, least))) + 1)
         stride = math.ceil(decades / MOST_TICKS)
         sizes = [float(f"{digit}e{power}") for power in powers if power % stride == 0 for digit in digits]

@@ -9,7 +9,7 @@ from kdeviz.estimation.arrays import Floats, Interval, ranges
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.axis import Axis, LogAxis
 from kdeviz.scene.placed import Placed
-from kdeviz.wording import rounded
+from kdeviz.wording import percent
 
 STRIP_POINTS = 600  # up to this many values the strip shows all, and of more it shows about this many from the bulk
 STRIP_CELLS = 200  # across the view: each about as wide as a dot
@@ -93,9 +93,3 @@ def stems(placed: Placed, top: float, shift: float) -> dict[str, np.ndarray]:
         heights = shares * {"density": 1.0, "count": placed.count, "peak": 1 / shares.max()}[placed.look.height]
     labels = np.array([percent(share) for share in shares], dtype=object)
     return {"x": placed.axis.place(values) + shift, "y": heights, "value": values, "share": shares, "text": labels}
-
-
-def percent(share: float, digits: int = 2) -> str:
-    """'57%', '3.2%', '0.04%', and never 100% for less than all."""
-    nines = 1 - math.floor(math.log10(1 - share)) if 0.99 < share < 1 - 1e-6 else 0
-    return f"{rounded(round(100 * share, 6), max(digits, nines))}%"

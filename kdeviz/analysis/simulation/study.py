@@ -151,12 +151,12 @@ def simulate(
     bandwidth: str | float | Sequence[str | float] = "auto",
     gamma: float | Sequence[float | None] | None = None,
     *,
-    auto: bool = False,
     runs: int = 200,
     seed: int = 0,
     positive: bool = False,
     workers: int = 1,
     progress: Callable[[int, int], None] | None = None,
+    auto: bool = False,
 ) -> pd.DataFrame:
     """The MISE and its standard error for every combination of the first five arguments, each a value or a list.
 

@@ -10,7 +10,7 @@ from kdeviz.estimation.automatic.search import OPEN
 from kdeviz.estimation.parameters import exact
 from kdeviz.estimation.scales import LINEAR, Log
 from kdeviz.quantities import NUMBER, Quantity
-from kdeviz.wording import rounded
+from kdeviz.wording import percent, rounded
 
 MOST_NAMED = 4  # point masses
 
@@ -72,8 +72,8 @@ def _atoms(reasons: Reasons) -> str:
     if math.isclose(sum(atoms.values()), 1, rel_tol=1e-12):
         return f"shares and no curve, as there are only {len(atoms)} distinct values"
     if len(atoms) > MOST_NAMED:
-        return f"{len(atoms)} point masses ({_percent(sum(atoms.values()))}), far more common than their neighbours"
-    named = " and ".join(f"{reasons.write(value)} ({_percent(share)})" for value, share in atoms.items())
+        return f"{len(atoms)} point masses ({percent(sum(atoms.values()))}), far more common than their neighbours"
+    named = " and ".join(f"{reasons.write(value)} ({percent(share)})" for value, share in atoms.items())
     if len(atoms) == 1:
         return f"a point mass at {named}, far more common than its neighbours"
     return f"point masses at {named}, far more common than their neighbours"
@@ -87,7 +87,3 @@ def _scale(trial: Trial, constants: tuple[float, ...], reasons: Reasons) -> str:
     if trial.scale.name == "asinh":
         return f"an asinh scale about {first}, as the values there need finer smoothing than the tails"
     return f"a logit scale from {first} to {last}, as the density changes fastest near those ends"
-
-
-def _percent(share: float) -> str:
-    return f"{rounded(100 * share, 2 if share < 0.99 else 4)}%"

@@ -16,9 +16,9 @@ from kdeviz.model.extras.summary import difference_sentence, summary_table
 from kdeviz.model.state import Snapshot
 from kdeviz.scene.layers import band_layer
 from kdeviz.scene.marks import area_layer, peak_layer
-from kdeviz.scene.observations import percent
 from kdeviz.scene.placed import Placed
 from kdeviz.scene.scene import Layer
+from kdeviz.wording import percent
 
 RESAMPLED = ("bootstrap", "simultaneous")
 SEED = 0
