@@ -19,7 +19,7 @@ VERDICTS = {
     sizer.FLAT: ("neither", "#B9A8D1"),
     sizer.UNKNOWN: ("too fine", "#D9D9D9"),
 }
-HEIGHT, MOST_TICKS = 340, 8
+HEIGHT = 340
 _MARK = {"color": GREY, "line_dash": "dashed", "line_width": 2}
 
 
@@ -46,11 +46,11 @@ def sizer_figure(found: sizer.SizerMap, peaks: Sequence[float], scene: Scene, wi
     layers.append(styled(hv.HLine(current), color="black", line_width=2))
     if peaks:
         places = np.clip(scene.axis.place(peaks), x[0], x[-1])
-        dots = hv.Scatter((places, np.full(len(peaks), current)), label="real peak")
+        dots = hv.Scatter((places, np.full(len(peaks), current)))
         layers.append(styled(dots, color="white", line_color="black", size=10))
     return framed(
         hv.Overlay(layers),
-        "Which bumps are real? The line is the current h",
+        "Which bumps are real? Dots: peaks. Line: this h",
         scene.x_label,
         widths.label,
         legend_position="bottom",
@@ -115,9 +115,9 @@ def smoothing_figure(curves: Mapping[str, dict[str, Floats]], scene: Scene) -> A
 
 
 def _along(scene: Scene, lower: float, upper: float) -> dict[str, Any]:
-    """The options that give a figure this part of the scene's x axis. At half the width, it has half the ticks."""
+    """The options that give a figure this part of the scene's x axis."""
     ticks = list((scene.axis.ticks(lower, upper) or {}).items())
-    return {"xlim": (lower, upper)} | ({"xticks": ticks[:: 1 + len(ticks) // MOST_TICKS]} if ticks else {})
+    return {"xlim": (lower, upper)} | ({"xticks": ticks} if ticks else {})
 
 
 @rendered

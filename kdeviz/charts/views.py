@@ -9,7 +9,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 from bokeh.document import Document
-from bokeh.models import BasicTickFormatter, LogTickFormatter
+from bokeh.models import BasicTickFormatter, LogTickFormatter, NoOverlap
 
 from kdeviz.charts.style import plain, plain_numbers
 
@@ -25,6 +25,7 @@ def framed(overlay: Any, title: str, x_label: str, y_label: str, **options: Any)
 
     def finish(plot: Any, _: Any) -> None:
         plot.state.xaxis.axis_label = plain(x_label)
+        plot.state.xaxis.major_label_policy = NoOverlap(min_distance=8)
         for axis in plot.state.axis:
             if isinstance(axis.formatter, BasicTickFormatter | LogTickFormatter):
                 axis.formatter = plain_numbers()

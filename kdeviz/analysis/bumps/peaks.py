@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.bumps.rounding import lone_spikes
 from kdeviz.analysis.bumps.scan import Profile, Stretch, summits, telling_edges
 from kdeviz.analysis.bumps.tally import Tally, tally
 from kdeviz.estimation.arrays import Floats, Function, Interval
@@ -35,7 +36,7 @@ class _Hills(NamedTuple):
 def significant_peaks(estimate: Estimate, weight: Function | None = None) -> list[float]:
     """The peaks of the values that are not atoms: ascending, in the data's units, and none for a flat sample.
 
-    How many there are follows from the data alone, whatever h is. Each is put on the curve's own top, where the curve
+    They are sought at every scale, whatever h is. Each is put on the curve's own top, where the curve
     shows it. `weight` is dx/du as a function of x, for the peaks of the density on an axis u, such as log x.
     """
     if estimate.inner is None:
@@ -65,6 +66,7 @@ def significant_peaks(estimate: Estimate, weight: Function | None = None) -> lis
         basin = Interval(cells.starts[first] if first else -np.inf, cells.starts[stop] if stop < len(fine) else np.inf)
         shown = hills.highest(Interval(lower, upper), core, basin)
         peaks.append(middle if shown is None else shown)
+    peaks = _without_hidden_spikes(estimate, np.array(peaks), hills)
     if period:
         peaks = [estimate.support.lower + (peak - estimate.support.lower) % period for peak in peaks]
     else:
@@ -72,6 +74,13 @@ def significant_peaks(estimate: Estimate, weight: Function | None = None) -> lis
             peak if peak in estimate.support.ends else np.clip(peak, cells.starts[0], cells.ends[-1]) for peak in peaks
         ]
     return sorted(map(float, peaks))
+
+
+def _without_hidden_spikes(estimate: Estimate, peaks: Floats, hills: _Hills) -> list[float]:
+    """One popular value on the slope of another peak, with no top of its own on the curve, is part of that peak."""
+    shown, hill = np.isin(peaks, hills.places), hills.troughs.searchsorted(peaks)
+    hidden = ~shown & np.isin(hill, hill[shown]) & lone_spikes(estimate.data, peaks)
+    return peaks[~hidden].tolist()
 
 
 def _widths(cells: Tally, weight: Function | None) -> Floats:

@@ -88,6 +88,15 @@ def copying_factor(sample: Sample, probes: Floats) -> float:
     return 1.0 if sample.rows.resolution else 1 + CLUMPING * max(float(counts @ counts / counts.sum()) - 1, 0.0)
 
 
+def lone_spikes(sample: Sample, places: Floats) -> np.ndarray:
+    """Whether the value nearest to each place is several times as common as both of its neighbours."""
+    above = _neighbours(sample, np.nextafter(places, -np.inf), 1)
+    below = _neighbours(sample, places, -1)
+    values = np.where(np.isnan(above) | (places - below < above - places), below, above)
+    beside = np.maximum(*(_counts(sample, _neighbours(sample, values, side)) for side in (-1, 1)))
+    return beside <= STRAY * _counts(sample, values)
+
+
 def _counts(sample: Sample, at: Floats) -> Floats:
     """How many rows of equal weight each value is worth; 0 for NaN."""
     first, stop = sample.masses.values.searchsorted(at), sample.masses.values.searchsorted(at, "right")

@@ -83,6 +83,12 @@ def test_a_peak_is_put_on_the_highest_of_its_tops(shared_data):
     assert d.x[(d.y * stretch).argmax()] in significant_peaks(d, lambda x: np.hypot(x, 500))
 
 
+def test_a_popular_value_is_a_peak_only_where_the_curve_shows_it(rng):
+    x = np.append(rng.normal(size=5000), [1.4] * 100)
+    assert peaks(x, bandwidth=0.05) == pytest.approx([0, 1.4], abs=0.3)
+    assert peaks(x, bandwidth=0.4) == pytest.approx([0], abs=0.3)
+
+
 def test_normal_samples_have_one_peak():
     assert sum(len(peaks(np.random.default_rng(seed).normal(size=1000))) == 1 for seed in range(20)) >= 19
 
