@@ -27,8 +27,7 @@ Card = dict[str, Any]  # as ui/web/columns.js reads it
 class Cards(JSComponent):
     """The browser asks for the cards that it lacks, so a view that is opened later gets them all the same."""
 
-    names = param.List()
-    edition = param.Integer(doc="Counts the changes of table or filter. Messages about another edition are stale.")
+    deck = param.Dict({"edition": 0, "names": []}, doc="One parameter, so that the two never arrive apart.")
     current = param.String()
 
     _esm = (WEB / "columns.js").read_text(encoding="utf-8")
@@ -37,6 +36,18 @@ class Cards(JSComponent):
     def __init__(self, asked: Callable[[dict[str, Any]], None]) -> None:
         self._asked = asked
         super().__init__(sizing_mode="stretch_width", margin=(6, 10, 10, 10))
+
+    @property
+    def names(self) -> list[str]:
+        return self.deck["names"]
+
+    @property
+    def edition(self) -> int:
+        """Counts the changes of table or filter. A message about another edition is stale."""
+        return self.deck["edition"]
+
+    def lay(self, names: list[str]) -> None:
+        self.deck = {"edition": self.edition + 1, "names": names}
 
     def fill(self, cards: dict[int, Card]) -> None:
         self._send_msg({"edition": self.edition, "cards": list(cards.items())})
@@ -68,7 +79,7 @@ class ColumnsTab:
             self._worker.cancel()
             self._table, self._where, self._made, self._queue = source.table, where, {}, []
             names = [] if source.table is None else source.columns
-            self._cards.param.update(names=names, edition=self._cards.edition + 1)
+            self._cards.lay(names)
             self._caption.object = text.paragraphs([_caption(len(names), where)], "quiet")
         self._cards.current = state["column"] or ""
         self._work()
@@ -100,7 +111,7 @@ class ColumnsTab:
 
     def _failed(self, message: str) -> None:
         self._queue = []
-        self._cards.names = []
+        self._cards.lay([])
         self._caption.object = text.paragraphs([message], "notice")
 
 

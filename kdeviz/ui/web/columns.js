@@ -36,8 +36,8 @@ export function render({model, el}) {
   const search = Object.assign(html("input", ""), {type: "search", placeholder: "Find a column", ariaLabel: "Find a column"})
   const grid = Object.assign(html("div", "grid"), {role: "group", ariaLabel: "Columns"})
   const nothing = Object.assign(html("p", "", "No column has such a name."), {hidden: true})
-  let buttons = []
-  const send = (message) => model.send_msg({edition: model.edition, ...message})
+  let deck, buttons // as they were last laid out
+  const send = (message) => model.send_msg({edition: deck.edition, ...message})
   const shown = () => buttons.filter((button) => !button.hidden)
 
   const inSight = new IntersectionObserver((entries) => {
@@ -51,21 +51,22 @@ export function render({model, el}) {
   }
 
   function mark() {
-    const current = buttons[model.names.indexOf(model.current)]
+    const current = buttons[deck.names.indexOf(model.current)]
     for (const button of buttons) { button.setAttribute("aria-current", button === current) }
     stopAt(current && !current.hidden ? current : shown()[0])
   }
 
   function narrow() {
     const words = search.hidden ? "" : search.value.trim().toLowerCase()
-    buttons.forEach((button, i) => { button.hidden = !model.names[i].toLowerCase().includes(words) })
+    buttons.forEach((button, i) => { button.hidden = !deck.names[i].toLowerCase().includes(words) })
     nothing.hidden = !words || shown().length > 0
     mark()
   }
 
   function lay() {
     inSight.disconnect()
-    buttons = model.names.map((name, number) => {
+    deck = model.deck
+    buttons = deck.names.map((name, number) => {
       const button = Object.assign(html("button", "card"), {title: name, onclick: () => send({open: number})})
       button.append(html("span", "name", name), html("span", "plot"), html("span", "ends"), html("span", "facts"))
       button.setAttribute("aria-busy", true)
@@ -93,10 +94,9 @@ export function render({model, el}) {
   search.onkeydown = (event) => { if (event.key === "Enter") { shown()[0]?.click() } }
 
   model.on("msg:custom", ({edition, cards}) => {
-    if (edition === model.edition) { for (const [number, card] of cards) { fill(buttons[number], card) } }
+    if (edition === deck.edition) { for (const [number, card] of cards) { fill(buttons[number], card) } }
   })
-  model.on("names", lay)
-  model.on("edition", lay)
+  model.on("deck", lay)
   model.on("current", mark)
   model.on("remove", () => inSight.disconnect())
   el.append(search, grid, nothing)
