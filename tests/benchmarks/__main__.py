@@ -2,16 +2,23 @@
 
 import os
 import platform
+import re
 import subprocess
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
-NAMES = ("peers", "speed", "rules", "reading", "risk", "coverage", "study", "browser", "hosting", "cluster")
+NAMES = (
+    *("peers", "speed", "rules", "shapes", "peaks", "coverage", "risk", "study", "cluster"),
+    *("reading", "filters", "columns", "browser", "first_visit", "hosting"),
+)
 PACKAGES = ("numpy", "scipy", "pandas", "panel", "KDEpy", "arviz", "statsmodels")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(NAMES)}.")
-print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+cpuinfo = Path("/proc/cpuinfo")
+model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+print(f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 print(", ".join(f"{name} {version(name)}" for name in PACKAGES))
 for name in sys.argv[1:] or NAMES:
     print(f"\n## {name}", flush=True)

@@ -21,7 +21,7 @@ class FilterControl:
         self._source: Source | None = None
         self._column: str | None = None
         self._choices: Choices | None = None
-        self._chips, self._body = Chips(margin=(0, 7)), pn.Column(sizing_mode="stretch_width", visible=False)
+        self._chips, self._body = Chips(), pn.Column(sizing_mode="stretch_width", visible=False)
         self.panel = form.dimmable(pn.Column(self._chips, self._body, sizing_mode="stretch_width"), "where")
         form.keep(self.panel, visible=lambda: self._model.source.table is not None)
         form.each_refresh(self._show)
