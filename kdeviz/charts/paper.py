@@ -116,7 +116,7 @@ def save_picture(scene: Scene, path: Path) -> list[str]:
 
 @dataclass(frozen=True)
 class _Painter:
-    """Draws layers in the colours and weights of charts/glyphs.py."""
+    """Draws layers in the colours and weights of charts/live/glyphs.py."""
 
     ax: "Axes"
     scene: Scene

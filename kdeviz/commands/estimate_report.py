@@ -22,10 +22,10 @@ from kdeviz.estimation.settings import changed_settings
 from kdeviz.quantities import NUMBER
 from kdeviz.scene.layers import build_scene, with_bands
 from kdeviz.scene.marks import peak_layer
-from kdeviz.scene.observations import percent
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import Placed, place_all
 from kdeviz.scene.scene import Scene
+from kdeviz.wording import percent
 
 MOST_LISTED = 12  # modes or atoms in one cell of the summary
 
@@ -186,7 +186,8 @@ class Report:
 
         parts = []
         for number, (series, estimate) in enumerate(self.comparison.fits):
-            frames = [cast(Density, estimate).to_frame(self.bands[number] if self.bands else None)]
+            curve = cast(Density, estimate).to_frame(self.bands[number] if self.bands else None)
+            frames = [curve.assign(x=estimate.x)]  # as floats, like the atoms, until both are written below
             if estimate.atoms:
                 frames.append(pd.DataFrame({"x": list(estimate.atoms), "share": list(estimate.atoms.values())}))
             parts.append(pd.concat(frames))

@@ -55,6 +55,16 @@ class Dataset:
     quantity: Quantity = NUMBER
     plan: RowPlan = field(default_factory=RowPlan)
 
+    def __post_init__(self) -> None:
+        for series in self.series:
+            self._marked(series.sample)
+
+    def _marked(self, sample: Sample) -> Sample:
+        """Made from floats, a sample must be told that they are dates or times, for its estimates to give such."""
+        if self.quantity.kind != "number":
+            sample.quantity = self.quantity
+        return sample
+
     @property
     def period(self) -> str | None:
         """The period that the rows were split by, whether asked for or chosen."""
@@ -73,7 +83,7 @@ class Dataset:
             return self.series[0].sample
         values = np.concatenate([series.values for series in self.series if series.values is not None])
         weights = [series.weights for series in self.series if series.weights is not None]
-        return Sample(values, np.concatenate(weights) if weights else None, self.request.weight_kind)
+        return self._marked(Sample(values, np.concatenate(weights) if weights else None, self.request.weight_kind))
 
     @cached_property
     def suspected_code(self) -> float | None:

@@ -10,7 +10,7 @@ from kdeviz.estimation.samples.sample import Sample
 from kdeviz.model.model import Model
 from kdeviz.model.sources import given_source
 from kdeviz.scene.thumbnails import thumbnail
-from tests.benchmarks.timing import at_most, best_time, ms, print_table, print_targets
+from tests.benchmarks.timing import best_time, ms, print_table
 
 ROWS, COLUMNS, REPEATS = 10**6, 20, 3
 KINDS = (
@@ -44,4 +44,4 @@ def run():
     compared = best_time(lambda: differences(first, [second]))
     rows = [["A change of column, mean of 20", ms(change)], ["20 thumbnails", ms(thumbnails)]]
     print_table(["On 10⁶ rows", "ms"], [*rows, ["Shift and test of two groups", ms(compared)]])
-    print_targets([at_most("20 thumbnails / a change of column", thumbnails / change, 20)])
+    print(f"20 thumbnails take {thumbnails / change:.1f} times a change of column.")

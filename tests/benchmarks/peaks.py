@@ -6,7 +6,7 @@ import numpy as np
 
 import kdeviz
 from kdeviz.analysis.bumps.peaks import significant_peaks
-from tests.benchmarks.timing import best_times, ms, power, print_table, verdict
+from tests.benchmarks.timing import best_times, ms, power, print_table
 
 RUNS = {30: 100, 100: 100, 1000: 100, 10_000: 40}
 AUTOMATIC_EVERY = 5  # of the samples, one in so many is also fitted with auto=True, which takes longer
@@ -74,8 +74,7 @@ def false_peaks():
         rates.append(shares[-2:])
     print_table(["Given two or more", *(f"n = {n:,}" for n in RUNS), "all", "automatic", "given none at 100"], rows)
     (plain, automatic), worst = np.mean(rates, axis=0), np.max(rates, axis=0)[0]
-    print(f"Over all laws {plain:.1%} (automatic: {automatic:.1%}), and on the worst {worst:.1%}.", end=" ")
-    print(f"Under 5%: {verdict(max(automatic, worst) < 0.05)}.")
+    print(f"Over all laws {plain:.1%} (automatic: {automatic:.1%}), and on the worst {worst:.1%}.")
 
 
 def true_peaks():

@@ -14,6 +14,7 @@ from scipy import stats
 
 import kdeviz
 from kdeviz.cli import main
+from kdeviz.data.datasets import Request, prepare
 
 RAIN, PENGUINS = kdeviz.read("example:rain"), kdeviz.read("example:penguins")
 FLIPPERS = "example:penguins --column flipper_length_mm"
@@ -175,3 +176,11 @@ def test_without_matplotlib_the_error_names_the_extra(run, monkeypatch):
     )
     assert ".[matplotlib]" in run("example:rain --output rain.png", fails=True)
     assert not Path("rain.png").exists()
+
+
+def test_estimates_of_a_column_of_dates_give_dates(run):
+    found = json.loads(run("example:rain --column date --where 'wind>3' --auto --json"))
+    d = kdeviz.kde(RAIN.date[RAIN.wind > 3], auto=True)
+    assert found["notes"][0] == d.notes[-1]
+    assert kdeviz.Explorer(RAIN.date).density.quantile(0.5) == kdeviz.kde(RAIN.date).quantile(0.5)
+    assert prepare(RAIN, Request("date", group="date", period="year")).pooled.quantity.kind == "date"

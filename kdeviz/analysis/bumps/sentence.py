@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.wording import percent
 
 Write = Callable[[float], str]
 NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
@@ -35,17 +36,17 @@ def _only_atoms(atoms: Mapping[float, float], write: Write) -> str:
     if len(commonest) == len(atoms):
         return f"{opening}, all equally often."
     if len(commonest) == 1:
-        return f"{opening}. The most common is {write(commonest[0])} ({_percent(most)})."
-    return f"{opening}. The most common are {_listed(commonest, write, MOST_PEAKS)} ({_percent(most)} each)."
+        return f"{opening}. The most common is {write(commonest[0])} ({percent(most)})."
+    return f"{opening}. The most common are {_listed(commonest, write, MOST_PEAKS)} ({percent(most)} each)."
 
 
 def _atoms(atoms: Mapping[float, float], write: Write) -> str:
     (largest, share), *others = sorted(atoms.items(), key=lambda atom: -atom[1])
-    parts = [f"{_percent(share).capitalize()} of the values are exactly {write(largest)}"]
+    parts = [f"{percent(share)} of the values are exactly {write(largest)}"]
     if len(atoms) <= MOST_ATOMS:
-        parts += [f"{_percent(share)} are {write(value)}" for value, share in others]
+        parts += [f"{percent(share)} are {write(value)}" for value, share in others]
     else:
-        parts.append(f"{_percent(sum(share for _, share in others))} lie on {len(others):,} other exact values")
+        parts.append(f"{percent(sum(share for _, share in others))} lie on {len(others):,} other exact values")
     return f"{_joined(parts)}."
 
 
@@ -77,13 +78,6 @@ def _half(estimate: Estimate, write: Write) -> str:
     if lower > upper:
         return f"Half of {whose} lie from {start} round to {end}."
     return f"Half of {whose} lie between {start} and {end}."
-
-
-def _percent(share: float) -> str:
-    """Never 0% or 100%, which would be untrue."""
-    if share < 0.001 or share > 0.999:
-        return "under 0.1%" if share < 0.5 else "over 99.9%"
-    return f"{100 * share:.2g}%" if share < 0.99 else f"{share:.1%}"
 
 
 def _listed(values: Sequence[float], write: Write, most: int) -> str:

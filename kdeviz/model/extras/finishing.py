@@ -91,7 +91,9 @@ def _ask_interval(drawing: Drawing) -> Answer | None:
     name, alone = f"{INTERVAL_NAMES[kind]} {100 * level:g}%", len(drawing.placed) == 1
     marks, texts = [], []
     for own in drawing.placed:
-        stretches = own.estimate.hdi(level) if kind == "hdi" else [central_interval(own.estimate, level)]
+        stretches = (
+            own.estimate.distribution.densest(level) if kind == "hdi" else [central_interval(own.estimate, level)]
+        )
         marks.append(area_layer(own, "interval", name.capitalize() if alone else "", stretches))
         parts = [" to ".join(dict.fromkeys(map(own.write, stretch))) for stretch in stretches]
         texts.append(", ".join(parts[:4]) + (f" and {len(parts) - 4} more" if len(parts) > 4 else ""))

@@ -12,11 +12,10 @@ from panel.custom import JSComponent
 
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
-from kdeviz.scene.observations import percent
 from kdeviz.scene.thumbnails import Thumbnail, thumbnail
 from kdeviz.ui import text
 from kdeviz.ui.browser import WEB
-from kdeviz.wording import counted
+from kdeviz.wording import counted, percent
 
 BATCH_SECONDS = 0.15  # of work between two messages to the browser
 MOST_UNSEEN = 200  # the first so many columns are worked out before anyone scrolls to them

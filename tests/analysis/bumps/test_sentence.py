@@ -34,7 +34,7 @@ def test_atoms_are_named_and_left_out_of_the_quartiles():
         "57% of the values are exactly 0. One real peak, near 4. Half of the rest lie between 250 and 750."
     )
     assert said([*EVEN, 0, *[1000] * 1000], [4], atoms=(0, 1000)).startswith(
-        "50% of the values are exactly 1e+03 and under 0.1% are 0."
+        "50% of the values are exactly 1e+03 and 0.05% are 0."
     )
     assert said([*EVEN, *[0] * 1001], [4], atoms=list(range(21))).startswith(
         "50% of the values are exactly 0 and 1% lie on 20 other exact values."
