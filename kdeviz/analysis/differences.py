@@ -114,7 +114,7 @@ def _median_limits(sample: Sample) -> list[float]:
 
 def _test_for(samples: Sequence[Sample]) -> tuple[str | None, str]:
     if any(sample.weight_kind != "frequency" for sample in samples):
-        return None, "Weights rule out a two-sample test, unless they are frequencies."
+        return None, "Weights rule out a two-sample test, unless they are frequency weights."
     if any(sample.rows.resolution for sample in samples):
         return None, "A two-sample test needs the values themselves, and these are a summary."
     if any(sample.rounding_step for sample in samples):
