@@ -24,7 +24,8 @@ EPOCH = np.datetime64(0, "us")
 CLOCK_STEPS = (
     *(1, 2, 5, 10, 15, 30),
     *(MINUTE * minutes for minutes in (1, 2, 5, 10, 15, 30)),
-    *(HOUR * hours for hours in (1, 2, 3, 6, 12, 24, 48, 168)),
+    *(HOUR * hours for hours in (1, 2, 3, 6, 12)),
+    *(DAY * days for days in (1, 2, 7)),
 )
 MONTH_STEPS = (1, 2, 3, 6, 12)
 FIRST_MONDAY = 4 * DAY  # 1970 began on a Thursday
@@ -127,10 +128,9 @@ class Quantity:
             step = next((step for step in CLOCK_STEPS if step >= least), None) or DAY * _round_step(least / DAY)
         origin = FIRST_MONDAY if self.kind == "date" and step == 7 * DAY else 0
         values = [(origin + at) / size for at in _multiples(lower * size - origin, upper * size - origin, step)]
-        # A tenth of a step tells all ticks apart. Whole days and minutes need no more than themselves.
-        within = step / size if self.kind != "number" else step / 10
-        plain = NUMBER if self.kind == "number" else self
-        return [Tick(value, plain.write(value, within)) for value in values]
+        if self.kind == "number":  # without the unit; a tenth of a step tells all ticks apart
+            return [Tick(value, NUMBER.write(value, step / 10)) for value in values]
+        return [Tick(value, self.write(value, step / size)) for value in values]
 
     def _elapsed(self, values: Any) -> NDArray[np.timedelta64]:
         """The time since the floats' zero."""

@@ -11,7 +11,7 @@ from kdeviz.data.transforms import TRANSFORMS, Transform
 from kdeviz.data.values import elapsed, find_column, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import DATE, DURATION, NUMBER, TIME_OF_DAY, Quantity
-from kdeviz.reading.cells.codes import is_code
+from kdeviz.reading.cells.missing_codes import is_code
 from kdeviz.wording import counted, quoted
 
 
@@ -41,6 +41,7 @@ def select(
 ) -> Column:
     """Take a column oldest first, without its missing cells, transform it, filter it, and keep the last values.
 
+    Unlike a dataset's series, it is always in time order and has its dates, as a backtest needs.
     A return spans the missing cells before it, but never a row that the filter removes. It has the date and the
     weight of its later row, and is kept if that row is.
     """

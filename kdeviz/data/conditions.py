@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.groups import natural_order
+from kdeviz.data.groups import FEW_NUMBERS, natural_order
 from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, floats, label_of, quantity_of
 from kdeviz.errors import KdevizError
-from kdeviz.quantities import DATE, DURATION, TIME_OF_DAY, Quantity
+from kdeviz.quantities import DATE, DURATION, HOUR, TIME_OF_DAY, Quantity
 from kdeviz.reading.cells.clocks import parse_durations, parse_times
 from kdeviz.reading.cells.strings import TIME, as_cells
 from kdeviz.wording import listed, quoted
@@ -20,7 +20,6 @@ from kdeviz.wording import listed, quoted
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 OTHER_SIGNS = {"==": "=", "≠": "!=", "≤": "<=", "≥": ">="}
 MOST_LABELS = 200  # that a filter's form offers
-FEW_NUMBERS = 12  # whole numbers that are offered as labels too
 
 _IN_QUOTES = r'"(?:[^"]|"")*+"'
 _CONDITION = re.compile(rf'\s*+({_IN_QUOTES}\s*+|(?!")(?:[^=<>!≠≤≥]|!(?!=))++)([=!<>]=|[=<>≠≤≥])(?![=<>])(.*)', re.S)
@@ -192,7 +191,7 @@ def read_value(text: str, quantity: Quantity) -> float:
         if quantity is DURATION:
             value = parse_durations(as_cells([text]))[0]
         if quantity is TIME_OF_DAY:
-            value = parse_times(as_cells([text]))[0] / 3_600
+            value = parse_times(as_cells([text]))[0] / HOUR
     if not np.isfinite(value):
         raise _unreadable(text, quantity)
     return float(value)

@@ -17,7 +17,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.quantities import NUMBER, Quantity
-from kdeviz.reading.cells.codes import missing_code
+from kdeviz.reading.cells.missing_codes import missing_code
 from kdeviz.wording import counted, listed, quoted
 
 MOST_SERIES = 12  # columns that are compared

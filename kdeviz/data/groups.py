@@ -10,11 +10,13 @@ import pandas as pd
 
 from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, floats, label_of
 from kdeviz.errors import require_choice
-from kdeviz.reading.cells.dates import month_number
+from kdeviz.reading.cells.dates import WEEKDAY_NAMES, month_number
 from kdeviz.reading.cells.strings import TIME
 
-MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-WEEKDAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+MOST_GROUPS = 60  # that can be drawn
+FEW_NUMBERS = 12  # so few distinct numbers can serve as labels
+MONTH_LABELS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+WEEKDAY_LABELS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class Period(NamedTuple):
@@ -25,23 +27,13 @@ class Period(NamedTuple):
 PERIODS = {
     "year": Period("year", str),
     "quarter": Period("quarter", "Q{}".format),
-    "month": Period("month", lambda month: MONTH_NAMES[month - 1]),
-    "weekday": Period("day_of_week", WEEKDAY_NAMES.__getitem__),
+    "month": Period("month", lambda month: MONTH_LABELS[month - 1]),
+    "weekday": Period("day_of_week", WEEKDAY_LABELS.__getitem__),
     "hour": Period("hour", "{:02}:00".format),
 }
 # The period that suits dates which span at least so many days.
 PERIOD_FOR_DAYS = {"year": 3 * 365 - 31, "month": 60, "weekday": 2, "hour": 0}
 FEW_DATES = 12  # so few, each on many rows, are labels: the waves of a survey
-# In English, German, French, Spanish, Portuguese, Italian and Dutch. A label may be the first letters of one.
-WEEKDAYS = (
-    "monday montag lundi lunes segunda-feira lunedì maandag",
-    "tuesday dienstag mardi martes terça-feira martedì dinsdag",
-    "wednesday mittwoch mercredi miércoles quarta-feira mercoledì woensdag",
-    "thursday donnerstag jeudi jueves quinta-feira giovedì donderdag",
-    "friday freitag vendredi viernes sexta-feira venerdì vrijdag",
-    "saturday samstag samedi sábado sábado sabato zaterdag",
-    "sunday sonntag dimanche domingo domingo domenica zondag",
-)
 _NUMBER = re.compile(r"((?:^-)?[0-9]+(?:\.[0-9]+)?)")
 
 
@@ -110,7 +102,7 @@ def natural_order(labels: list[str]) -> list[str] | None:
     """Months, weekdays, and labels that go by a number in them (2 before 10) in their order. None for any others."""
     if all(map(month_number, labels)):
         return sorted(labels, key=month_number)
-    for week in zip(*map(str.split, WEEKDAYS), strict=True):
+    for week in zip(*map(str.split, WEEKDAY_NAMES), strict=True):
         days = {label: _weekday(label, week) for label in labels}
         if all(days.values()):
             return sorted(labels, key=days.__getitem__)

@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.conditions import Check, make_checks
-from kdeviz.data.groups import Grouping, group_rows
-from kdeviz.data.timeline import Timeline, find_timeline
+from kdeviz.data.groups import MOST_GROUPS, Grouping, group_rows
+from kdeviz.data.timeline import Timeline, find_timeline, unread_dates
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError, require_choice
-from kdeviz.wording import counted, listed
-
-MOST_GROUPS = 60
+from kdeviz.wording import counted, listed, quoted
 
 
 @dataclass(frozen=True)
@@ -84,12 +82,14 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
     timeline = find_timeline(frame, name if frame[name].dtype.kind == "M" else None)
     if timeline and not timeline.certain and name in timeline.columns:
         timeline = None
+    if timeline is None and request.order_matters and len(frame) and (unread := unread_dates(frame)):
+        notes += (f"{quoted(unread)} could not be read as dates, so the first row was taken for the oldest.",)
     apart: tuple[Grouping, ...] = ()
     if grouping and frame[grouping.column].dtype.kind != "M" and not grouping.period:
         apart = (grouping,)
     if timeline and TRANSFORMS[request.transform].ordered and frame[name].dtype.kind != "M":
         apart += _series_picked(frame, checks, timeline, apart)
-    plan = replace(plan, apart=apart, timeline=timeline)
+    plan = replace(plan, apart=apart, timeline=timeline, notes=notes)
     return _oldest_first(plan, timeline, request.order_matters) if timeline else plan
 
 

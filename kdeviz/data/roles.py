@@ -2,13 +2,15 @@
 
 import re
 from enum import IntEnum
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.timeline import PARTS, Timeline, date_column, find_timeline
+from kdeviz.data.groups import FEW_NUMBERS, MOST_GROUPS
+from kdeviz.data.timeline import MONTH_NAMES, PARTS, WITHIN_YEAR_NAMES, YEAR_NAMES, Timeline, date_column, find_timeline
 from kdeviz.data.values import GLANCE, comparable, floats, folded, glance
-from kdeviz.reading.cells.coded import coded_dates
+from kdeviz.reading.cells.date_codes import coded_dates
 from kdeviz.reading.cells.dates import in_order
 from kdeviz.reading.cells.strings import TIME
 from kdeviz.reading.tables.frames import measurable_columns, numeric_columns, require_numbers
@@ -22,19 +24,26 @@ CLOSING_NAMES = (
 )
 QUOTE_NAMES = (*CLOSING_NAMES, "open", "high", "low", "ask")
 _LABELS = "id|no|nr|num|number|nummer|numéro|key|ref|reference|code|index|year|date"
-LABEL_NAME = re.compile(
-    rf"(?i:(?:{_LABELS}|idx|row|rownames?|obs|rank|serial|sku|invoice|seq|week|quarter|timestamp|zip|postcode|"
-    rf"{PARTS[0].names}|{PARTS[1].names}|day|№|#|.*[ _.-](?:{_LABELS}|#))\.?|(?:id|id[ _.].*))|.*[a-z](?:ID|Id|No|Key)"
+_LABEL_NAMES = (
+    f"{_LABELS}|idx|row|rownames?|obs|rank|serial|sku|invoice|seq|timestamp|zip|postcode|plz|#",
+    f"{YEAR_NAMES}|{MONTH_NAMES}|{WITHIN_YEAR_NAMES}|day",
+    f".*[ _.-](?:{_LABELS}|#)",  # order_id
+    "(?:id|nr|n[°º]|№|numéro|c[óo]digo|codice|номер|код)(?:[ _.].*)?",  # N° facture
+    ".*(?:nummer|番号|编号|編號|序号|代码|コード|번호)",  # in languages that join their words
+    "(?:user|customer|order|product|item|patient|subject|session|record|row|p|u)id",  # but not lipid or paid
+    "(?-i:.*[a-z](?:ID|Id|No|Nr|Key))",  # OrderID
 )
+LABEL_NAME = re.compile(rf"(?:{'|'.join(_LABEL_NAMES)})\.?", re.IGNORECASE)
 # What pandas, R and its readers call a column of row labels that was saved without a name.
 ROW_LABELS_NAME = re.compile(r"Column 1|Unnamed: \d+(?:\.\d+)?|level_0|X|X\.1|\.\.\.1|__index_level_\d+__")
 # What Stan and its relatives record about the sampler, before the parameters.
 SAMPLER_NAME = re.compile(r"\w+__|\.(?:chain|iteration|draw)")
 NUMBERED_NAME = re.compile(r"Column \d+")
 FEWEST_TELLING = 8  # values from which an order, or one length of digits, is no accident
-MAX_GROUPS = 60
-FEW_NUMBERS = 12  # whole numbers that can be labels under any name
 WIDEST_BAR = 0.25  # the usual distance from low to high, as a share of the price
+SOUND_BARS = 0.95  # the share that must lie within their range: real quotes have the odd one that does not
+FEWEST_STEPS = 30  # from which a random walk can be told from independent draws
+LARGEST_STEP = 0.2  # the sd of a price's log returns
 
 
 class Role(IntEnum):
@@ -79,8 +88,8 @@ def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
         return Role.DATE
     values = _finite(frame.iloc[:GLANCE], name)
     whole = len(values) > 0 and bool((values == np.round(values)).all())
-    # A first column with no name, beside others that have one.
-    unnamed = bool(ROW_LABELS_NAME.fullmatch(name)) and not all(map(NUMBERED_NAME.fullmatch, frame.columns))
+    unnamed = _is_unnamed(name, list(frame.columns))
+    # R calls its row labels X, but so do people their data.
     row_labels = unnamed and whole and (name != "X" or len(np.unique(values)) == len(values))
     if is_date or row_labels or (whole and (LABEL_NAME.fullmatch(name.strip()) or _are_identifiers(values, name))):
         return Role.IDENTIFIER
@@ -92,15 +101,23 @@ def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
     return Role.FEW_CODES if distinct < 2 or (whole and distinct <= few) else Role.MEASUREMENT
 
 
+def _is_unnamed(name: str, names: list[str]) -> bool:
+    """Whether it stands where row labels do, of one level or several: with no name, before columns that have one."""
+    leading = list(takewhile(NUMBERED_NAME.fullmatch, names))
+    return len(leading) < len(names) and (name in leading or bool(ROW_LABELS_NAME.fullmatch(name)))
+
+
 def _are_identifiers(values: np.ndarray, name: str) -> bool:
     """Dates in digits, or long numbers that differ only at their ends, or very long ones of one length."""
-    if coded_dates(values, "date" if 1e7 < values.min() < 1e8 else name):
-        return True
     lowest, highest = values.min(), values.max()
+    eight_digits = 1e7 < lowest < 1e8  # if all are real days, that is enough under any name
+    if coded_dates(values, "date" if eight_digits else name):
+        return True
     if len(values) < FEWEST_TELLING or lowest < 10_000 or len(f"{lowest:.0f}") != len(f"{highest:.0f}"):
         return False
     distinct = len(np.unique(values)) == len(values)
-    return bool((highest - lowest < lowest / 100 and (distinct or lowest >= 1e6)) or (lowest >= 1e9 and distinct))
+    begin_alike = highest - lowest < lowest / 100
+    return bool((begin_alike and (distinct or lowest >= 1e6)) or (lowest >= 1e9 and distinct))
 
 
 def _is_axis(values: np.ndarray, name: str, whole: bool) -> bool:
@@ -123,10 +140,9 @@ def _close_by_values(head: pd.DataFrame, timeline: Timeline | None) -> str | Non
         bars = bars[:, (bars > 0).all(axis=0) & np.isfinite(bars).all(axis=0)]
         if bars.shape[1] < 3 or np.median(np.ptp(bars, axis=0) / bars.max(axis=0)) > WIDEST_BAR:
             continue
-        # Real quotes have the odd bar whose close lies outside its range.
         highs, lows = ((bars == end).mean(axis=1) for end in (bars.max(axis=0), bars.min(axis=0)))
         high, low = int(highs.argmax()), int(lows.argmax())
-        if abs(high - low) != 1 or min(highs[high], lows[low]) < 0.95 or np.ptp(bars, axis=1).min() == 0:
+        if abs(high - low) != 1 or min(highs[high], lows[low]) < SOUND_BARS or np.ptp(bars, axis=1).min() == 0:
             continue
         earlier, later = (position for position in range(4) if position not in (high, low))
         if timeline and timeline.moments[0] > timeline.moments[-1]:
@@ -157,13 +173,14 @@ def looks_like_prices(frame: pd.DataFrame, column: str) -> bool:
     wander = steps.var() / max(np.log(values).var(), np.finfo(float).tiny)
     if name == "close":
         return True
-    if date_column(frame) and (len(values) < 30 or wander < 1):
+    if date_column(frame) and (len(values) < FEWEST_STEPS or wander < 1):
         head = frame.iloc[:GLANCE]
         if name in QUOTE_NAMES or column == _close_by_values(head, find_timeline(head)):
             return True
     # A sorted sample moves in small steps too, but only one way.
     both_ways = min((steps > 0).sum(), (steps < 0).sum()) > 0.25 * np.count_nonzero(steps)
-    return bool(len(values) >= 30 and both_ways and wander < max(0.02, 15 / len(values)) and steps.std() < 0.2)
+    walks = wander < max(0.02, 15 / len(values))  # 6/n, with room for chance and for noise in the quotes
+    return bool(len(values) >= FEWEST_STEPS and both_ways and walks and steps.std() < LARGEST_STEP)
 
 
 def group_columns(frame: pd.DataFrame) -> list[str]:
@@ -178,9 +195,9 @@ def _groups_rows(name: str, seen: pd.Series) -> bool:
         return True
     if seen.dtype.kind not in "iuf":
         # More labels than can be drawn will do, if the largest groups are of some size.
-        return distinct <= min(MAX_GROUPS, len(seen) / 2) or distinct <= len(seen) / 10
+        return distinct <= min(MOST_GROUPS, len(seen) / 2) or distinct <= len(seen) / 10
     is_part = any(re.fullmatch(part.names, folded(name)) for part in PARTS[:4])
-    most = 2 * MAX_GROUPS if is_part else FEW_NUMBERS
+    most = 2 * MOST_GROUPS if is_part else FEW_NUMBERS
     return distinct <= min(most, len(seen) / 2) and bool((seen == seen.round()).all())
 
 

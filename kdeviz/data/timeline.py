@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.values import GLANCE, elapsed, floats, folded
-from kdeviz.reading.cells.coded import coded_dates
-from kdeviz.reading.cells.dates import calendar, in_order, month_number
+from kdeviz.quantities import HOUR, MINUTE
+from kdeviz.reading.cells.date_codes import coded_dates
+from kdeviz.reading.cells.dates import DATE_NAME, calendar, in_order, month_number
 from kdeviz.reading.cells.strings import TIME
+from kdeviz.reading.tables.kinds import is_garbled
 
 
 @dataclass(frozen=True)
@@ -24,14 +26,17 @@ class Part:
 
 
 PARTS = (
-    Part("year", "year|yr|yy|yyyy|jahr|année|annee|año|ano|anno|rok|год|年", 1600, 2200),
-    Part("month", "month|mon|mo|mm|monat|mois|mes|mês|mese|месяц|月", 1, 12),
-    Part("day", "day|dd|dy|tag|jour|día|dia|giorno|день|日", 1, 31),
-    Part("hour", "hour|hh|hr|stunde|heure|hora|ora|час|時", 0, 24, 3_600),
-    Part("minute", "minute|min|mm|mn|minuto|分", 0, 59, 60),
+    Part("year", "year|yr|yy|yyyy|jahr|année|annee|año|ano|anno|jaar|rok|год|年|년", 1600, 2200),
+    Part("month", "month|mon|mo|mm|monat|mois|mes|mês|mese|maand|месяц|月|월", 1, 12),
+    Part("day", "day|dd|dy|tag|jour|día|dia|giorno|dag|день|日|일", 1, 31),
+    Part("hour", "hour|hh|hr|stunde|heure|hora|ora|час|時", 0, 24, HOUR),
+    Part("minute", "minute|min|mm|mn|minuto|分", 0, 59, MINUTE),
     Part("second", "second|sec|ss|sekunde|segundo|秒", 0, 60, 1),
 )
-STAND_IN_NAME = re.compile(f"{PARTS[0].names}|date|timestamp")
+YEAR_NAMES, MONTH_NAMES = (part.names for part in PARTS[:2])
+WITHIN_YEAR_NAMES = "doy|yday|day[ _]of[ _]year|week|wk|kw|woche|semaine|semana|quarter|qtr|quartal"
+STAND_IN_NAME = re.compile(f"{YEAR_NAMES}|date|timestamp")
+LONGEST_YEAR = 366  # days
 CENTURY_TURN = 50  # a two-digit year below it is in this century
 FEWEST_UNNAMED = 6  # rows in order that show columns with other names to be a date
 
@@ -66,7 +71,20 @@ def find_timeline(frame: pd.DataFrame, dates: str | None = None) -> Timeline | N
             return Timeline((name,), coded.moments, certain=False)
     clocks = [name for name, dtype in frame.dtypes.items() if dtype == TIME]
     stand_in = next((name for name in numbers if STAND_IN_NAME.fullmatch(folded(name))), next(iter(clocks), None))
-    return Timeline((stand_in,), floats(frame, stand_in), certain=False) if stand_in else None
+    if stand_in is None:
+        return None
+    within = next((name for name in numbers if re.fullmatch(WITHIN_YEAR_NAMES, folded(name))), None)
+    if within and re.fullmatch(YEAR_NAMES, folded(stand_in)):
+        return Timeline(
+            (stand_in, within), floats(frame, stand_in) + floats(frame, within) / (LONGEST_YEAR + 1), certain=False
+        )
+    return Timeline((stand_in,), floats(frame, stand_in), certain=False)
+
+
+def unread_dates(frame: pd.DataFrame) -> str | None:
+    """A column of text that its name and its digits show to be dates, in a spelling that is not known."""
+    named = (name for name, dtype in frame.dtypes.items() if dtype.kind == "O" and DATE_NAME.search(name))
+    return next((name for name in named if frame[name].dtype != TIME and is_garbled(str(frame[name].iloc[0]))), None)
 
 
 def _is_filled(column: pd.Series) -> bool:

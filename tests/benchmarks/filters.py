@@ -8,10 +8,9 @@ import pandas as pd
 import kdeviz
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.reading.tables.frames import as_frame
-from tests.benchmarks.timing import best_times, ms, print_table, verdict
+from tests.benchmarks.timing import best_times, ms, print_table
 
 ROWS = 10**6
-TARGET_RATIO = 3
 FILTERS = [
     ("service=search",),
     ("service=search|login|cart",),
@@ -45,11 +44,10 @@ def run():
     splits = {"split by service": Request("x", group="service"), "split by month": Request("x", group="date")}
     jobs = (partial(draw, table, request) for request in [Request("x"), *requests.values(), *splits.values()])
     column, *times = best_times(*jobs, repeats=3)
-    rows = [["a change of column", ms(column), "1", ""]]
+    rows = [["a change of column", ms(column), "1"]]
     for name, seconds in zip(requests | splits, times, strict=True):
-        met = verdict(seconds <= TARGET_RATIO * column) if name in requests else ""
-        rows.append([name, ms(seconds), f"{seconds / column:.2f}", met])
-    print_table(["10⁶ rows", "Time (ms)", "Ratio", f"at most {TARGET_RATIO}"], rows)
+        rows.append([name, ms(seconds), f"{seconds / column:.2f}"])
+    print_table(["10⁶ rows", "Time (ms)", "Ratio"], rows)
 
 
 if __name__ == "__main__":

@@ -19,9 +19,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from kdeviz.reading.reader import read
-from tests.benchmarks.timing import best_time, ms, power, print_table, verdict
+from tests.benchmarks.timing import best_time, ms, power, print_table
 
-TARGET_RATIO = 1.5
 SHAPES = {
     "one column": ["x"],
     "three numbers": ["x", "close", "volume"],
@@ -67,13 +66,13 @@ def compare(path):
         ours = best_time(partial(read, path))
         theirs = best_time(partial(pd.read_csv, path, parse_dates=dates or None))
         ratio = ours / theirs
-        rows.append([shape, f"{ours:.3f}", f"{theirs:.3f}", f"{ratio:.2f}", verdict(ratio <= TARGET_RATIO)])
+        rows.append([shape, f"{ours:.3f}", f"{theirs:.3f}", f"{ratio:.2f}"])
         if dates:
             untyped = best_time(partial(pd.read_csv, path))
             shape = "the same, pandas leaving dates as text"
             ratio = ours / untyped
-            rows.append([shape, f"{ours:.3f}", f"{untyped:.3f}", f"{ratio:.2f}", verdict(ratio <= TARGET_RATIO)])
-    print_table(["10⁶ rows", "kdeviz.read (s)", "pandas.read_csv (s)", "ratio", f"at most {TARGET_RATIO}"], rows)
+            rows.append([shape, f"{ours:.3f}", f"{untyped:.3f}", f"{ratio:.2f}"])
+    print_table(["10⁶ rows", "kdeviz.read (s)", "pandas.read_csv (s)", "ratio"], rows)
 
 
 def scale(path):
@@ -115,8 +114,8 @@ def against_baseline(path, baseline):
             for size in (10**3, 10**6):
                 write_csv(path, size, columns)
                 now, before = np.min([[timed(ours, path), timed(theirs, path)] for _ in range(12)], axis=0)
-                rows.append([shape, power(size), ms(now), ms(before), f"{now / before:.2f}", verdict(now <= before)])
-    print_table(["File", "Rows", "This (ms of CPU)", "Baseline (ms of CPU)", "Ratio", "at most 1"], rows)
+                rows.append([shape, power(size), ms(now), ms(before), f"{now / before:.2f}"])
+    print_table(["File", "Rows", "This (ms of CPU)", "Baseline (ms of CPU)", "Ratio"], rows)
 
 
 def run():

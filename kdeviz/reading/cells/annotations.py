@@ -13,23 +13,24 @@ import pyarrow.compute as pc
 
 from kdeviz.reading.cells.dates import month_number
 from kdeviz.reading.cells.numerals import BARE, NUMBER, is_number
-from kdeviz.reading.cells.strings import SPACES, Cells, flags, matches, without_missing
+from kdeviz.reading.cells.strings import GAP, SPACES, Cells, as_cells, flags, matches, named_groups, without_missing
 from kdeviz.reading.cells.units import unit_of, units_of
 from kdeviz.wording import counted, listed, quoted
 
 # These patterns serve both Python's re and Arrow's RE2.
-_GAP = f"[{SPACES}]*"
 PLUS_MINUS = r"(?:±|\+/?-|\+/−)"
-_ERROR = rf"{_GAP}(?:\(?{PLUS_MINUS}{_GAP}{BARE}%?\)?|\({BARE}\))"
+_ERROR = rf"{GAP}(?:\(?{PLUS_MINUS}{GAP}{BARE}%?\)?|\({BARE}\))"
 _TAIL = rf"(?:[^-+±/:\d.,({SPACES}][^±+{SPACES}]{{0,14}}|\([A-Za-z]{{1,3}}\))"
 ANNOTATED = (
-    rf"^[~≈]?{_GAP}[$€£¥]?(?P<number>{BARE})(?P<error>{_ERROR})?(?P<gap>{_GAP})(?P<tail>{_TAIL})?"
-    rf"(?P<late_error>{_GAP}{PLUS_MINUS}.*)?$"
+    rf"^[~≈]?{GAP}[$€£¥]?(?P<number>{BARE})(?P<error>{_ERROR})?(?P<gap>{GAP})(?P<tail>{_TAIL})?"
+    rf"(?P<late_error>{GAP}{PLUS_MINUS}.*)?$"
 )
-LIMIT = rf"^(?:(?:[<>]=?|[≤≥]){_GAP}(?:{BARE}{_GAP}{_TAIL}?|(?i:[lm]?lo[dq]|[mr]?dl|rl))|(?i:bdl|blq|blo[dq]))$"
+_NAMED_LIMIT = "(?i:[lm]?lo[dq]|[mr]?dl|rl|l[dq]|bg|nw?g)"  # of detection or quantification, also in French and German
+LIMIT = rf"^(?:(?:[<>]=?|[≤≥]){GAP}(?:{BARE}{GAP}{_TAIL}?|{_NAMED_LIMIT})|(?i:bdl|blq|blo[dq]))$"
 # The letters of Eurostat and other statistical offices, and the marks of footnotes.
 _FLAG = re.compile(r"[bcdefnprsuz]{1,3}|[AEFPR]|[*†‡#§]+|\([A-Za-z]{1,3}\)|\[\w{1,3}\]|[¹²³⁴⁵⁶⁷⁸⁹]\)?")
 CLEAR_MAJORITY = 0.8  # of the cells with a tail, for their unit to be the column's
+FEW_ENDINGS = 50  # more are not the units of one column
 
 is_limit = re.compile(LIMIT).match
 _split = re.compile(ANNOTATED, re.ASCII).match
@@ -64,8 +65,10 @@ class Stripped:
     def in_one_unit(self, numbers: np.ndarray) -> np.ndarray:
         if self.factors is None:
             return numbers
-        # 1.1 s is 1100 ms, not 1100.0000000000002.
         converted = numbers * self.factors
+        if not (abs(self.factors - 1) > 0).any():
+            return converted
+        # Round to 15 digits, so that 1.1 s is 1100 ms and not 1100.0000000000002. Powers of ten are exact up to 1e22.
         with np.errstate(all="ignore"):
             scale = 10.0 ** np.clip(14 - np.floor(np.log10(abs(converted))), 0, 22)
             return np.where((self.factors == 1) | (scale == 1e22), converted, np.round(converted * scale) / scale)
@@ -85,10 +88,8 @@ class _Parts:
 
     @classmethod
     def of(cls, cells: Cells) -> "_Parts":
-        groups = pc.extract_regex(cells, ANNOTATED)
-        parts = {group.name: pc.struct_field(groups, group.name) for group in groups.type}
+        parts, plain = _split_by_endings(cells) or _split_each(cells)
         has = {name: flags(pc.not_equal(part, "")) for name, part in parts.items()}
-        plain = matches(cells, NUMBER)
         counts = pc.value_counts(parts["tail"].filter(has["tail"] & ~plain)).to_pylist()
         return cls(
             parts["number"],
@@ -99,6 +100,28 @@ class _Parts:
             with_error=has["error"] | has["late_error"],
             spaced=bool(has["gap"][has["tail"] & ~plain].all()),
         )
+
+
+def _split_each(cells: Cells) -> tuple[dict[str, Cells], np.ndarray]:
+    """The groups of ANNOTATED, and a mask of the cells that are numbers as they stand."""
+    return named_groups(cells, ANNOTATED), matches(cells, NUMBER)
+
+
+def _split_by_endings(cells: Cells) -> tuple[dict[str, Cells], np.ndarray] | None:
+    """The same, several times as fast, if each cell is plain digits and one of a few endings: only those are split."""
+    rests = pc.ascii_ltrim(cells, "-.,0123456789")
+    endings = pc.unique(rests).drop_null()
+    if len(endings) > FEW_ENDINGS:
+        return None
+    models, letters = [f"1{ending}" for ending in endings.to_pylist()], "".join(endings.to_pylist())
+    if re.search(r"[-.,\d]", letters) or not all(map(_split, models)):
+        return None
+    numbers = pc.utf8_rtrim(cells, letters)
+    if matches(numbers, r"^-?\d+(?:[.,]\d+)?$").sum() != len(cells) - cells.null_count:
+        return None
+    (parts, plain), which = _split_each(as_cells(models)), pc.index_in(rests, endings)
+    parts = {name: part.take(which) for name, part in parts.items()}
+    return parts | {"number": numbers}, flags(pa.chunked_array([plain]).take(which))
 
 
 def strip_annotations(name: str, written: Cells) -> Stripped:

@@ -8,15 +8,15 @@ import pyarrow.compute as pc
 
 from kdeviz.quantities import DAY, HOUR, MINUTE
 from kdeviz.reading.cells.dates import CLOCK, clock_seconds, is_clock
-from kdeviz.reading.cells.strings import Cells, by_pattern, captured, matches, without_missing
+from kdeviz.reading.cells.strings import Cells, by_pattern, captured, matches, without_groups, without_missing
 
 # These patterns serve both Python's re and Arrow's RE2, on lower-case text.
 _AMOUNT = r"\d+(?:[.,]\d+)?"
 _WORDS = {
-    "days": "d|days?",
-    "hours": "h|hrs?|hours?|std",
-    "minutes": "m|mins?|minutes?",
-    "seconds": "s|secs?|seconds?",
+    "days": "d|days?|tage?|jours?|d[ií]as?|日|天",
+    "hours": "h|hrs?|hours?|std|stunden?|heures?|horas?|ч|時間|小时|시간",
+    "minutes": "m|mins?|minut[eo]s?|minuten|мин|分钟?|분",
+    "seconds": "s|secs?|seconde?s?|sek|sekunden?|segundos?|с|сек|秒|초",
     "milliseconds": "ms",
 }
 _SECONDS_IN = {"days": DAY, "hours": HOUR, "minutes": MINUTE, "seconds": 1, "milliseconds": 1e-3}
@@ -26,6 +26,7 @@ IN_THREE = (
     r"(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:[.,]\d+)?)$"
 )
 IN_TWO = r"^(?:(?P<minus>-)|\+)?(?P<minutes>\d+):(?P<seconds>[0-5]\d(?:[.,]\d+)?)$"
+IN_HOURS = r"^(?P<minus>-)?(?P<hours>\d+) ?h ?(?P<minutes>[0-5]\d)$"  # 1h30
 IN_WORDS = "^(?P<minus>-)?p?{}$".format(
     "".join(rf"(?:t?(?P<{part}>{_AMOUNT}) ?(?:{words})[.,]? ?)?" for part, words in _WORDS.items())
 )
@@ -39,7 +40,7 @@ CLOCK_NAME = re.compile(r"clock|of[ _]?day|uhrzeit|heure|hora|start|\bend|arriv|
 MORNING = 9 * HOUR  # times that never reach it, with nothing else to go by, are lengths of time
 
 is_full_clock = re.compile(r"(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$").match  # which Arrow reads as it stands
-_is_colons = re.compile(re.sub(r"\?P<\w+>", "?:", f"{IN_THREE}|{IN_TWO}")).match
+_is_digits = re.compile(without_groups(f"{IN_THREE}|{IN_TWO}|{IN_HOURS}")).match
 _is_span = re.compile(r"\d\d?:\d\d ?- ?\d").match
 _is_words = re.compile(IN_WORDS).match
 
@@ -47,10 +48,11 @@ _is_words = re.compile(IN_WORDS).match
 def is_duration(text: str) -> bool:
     """A lone 5m is not enough: it may be metres."""
     text = text.lower()
-    if _is_colons(text):
+    if _is_digits(text):
         return True
     parts = _is_words(text)
-    return parts is not None and sum(bool(parts[part]) for part in _WORDS) > (not text.startswith("p"))
+    fewest = 1 if text.startswith("p") else 2  # ISO 8601's PT5M leaves no doubt
+    return parts is not None and sum(bool(parts[part]) for part in _WORDS) >= fewest
 
 
 def are_timed(examples: list[str]) -> bool:
@@ -64,7 +66,7 @@ def parse_durations(cells: Cells, hours_first: bool = False) -> np.ndarray:
     """Seconds, with NaN for what is no duration. 2:30 is minutes and seconds, unless the hours come first."""
     cells = pc.utf8_lower(without_missing(cells))
     seconds = np.full(len(cells), np.nan)
-    for pattern, rows, parts in by_pattern(cells, [IN_THREE, IN_TWO, IN_WORDS]):
+    for pattern, rows, parts in by_pattern(cells, [IN_THREE, IN_TWO, IN_HOURS, IN_WORDS]):
         total = sum(size * captured(parts, part) for part, size in _SECONDS_IN.items())
         scale = MINUTE if hours_first and pattern == IN_TWO else 1
         seconds[rows] = np.where(matches(parts["minus"], "-"), -scale, scale) * total

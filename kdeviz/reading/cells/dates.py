@@ -10,47 +10,75 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.reading.cells.strings import Cells, by_pattern, captured, convert, is_text, matches, without_missing
+from kdeviz.quantities import HOUR, MINUTE
+from kdeviz.reading.cells.strings import (
+    Cells,
+    by_pattern,
+    captured,
+    convert,
+    is_text,
+    matches,
+    without_groups,
+    without_missing,
+)
 
 MOMENT = "datetime64[us]"
-# In English, German, French, Spanish, Portuguese, Italian and Dutch.
+# In English, German, French, Spanish, Portuguese, Italian, Dutch, Polish and Russian.
 MONTH_NAMES = (
-    "january januar jänner janvier enero janeiro gennaio januari",
-    "february februar février febrero fevereiro febbraio februari",
-    "march märz mrz mars marzo março maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maio maggio mei",
-    "june juni juin junio junho giugno",
-    "july juli juillet julio julho luglio",
-    "august août agosto augustus",
-    "september septembre septiembre setembro settembre",
-    "october oktober octobre octubre outubro ottobre",
-    "november novembre noviembre novembro",
-    "december dezember décembre diciembre dezembro dicembre",
+    "january januar jänner janvier enero janeiro gennaio januari styczeń январь",
+    "february februar février febrero fevereiro febbraio februari luty февраль",
+    "march märz mrz mars marzo março maart mrt marzec март",
+    "april avril abril aprile kwiecień апрель",
+    "may mai mayo maio maggio mei maj май мая",
+    "june juni juin junio junho giugno czerwiec июнь",
+    "july juli juillet julio julho luglio lipiec июль",
+    "august août agosto augustus sierpień август",
+    "september septembre septiembre setembro settembre wrzesień сентябрь",
+    "october oktober octobre octubre outubro ottobre październik октябрь",
+    "november novembre noviembre novembro listopad ноябрь",
+    "december dezember décembre diciembre dezembro dicembre grudzień декабрь",
 )
 # How each begins. French needs a fourth letter for June and July.
 MONTHS = tuple(
     "|".join(dict.fromkeys(name[: 4 if name.startswith("jui") else 3] for name in names.split()))
     for names in MONTH_NAMES
 )
+# In English, German, French, Spanish, Portuguese, Italian and Dutch. Each language keeps its place in every line.
+WEEKDAY_NAMES = (
+    "monday montag lundi lunes segunda-feira lunedì maandag",
+    "tuesday dienstag mardi martes terça-feira martedì dinsdag",
+    "wednesday mittwoch mercredi miércoles quarta-feira mercoledì woensdag",
+    "thursday donnerstag jeudi jueves quinta-feira giovedì donderdag",
+    "friday freitag vendredi viernes sexta-feira venerdì vrijdag",
+    "saturday samstag samedi sábado sábado sabato zaterdag",
+    "sunday sonntag dimanche domingo domingo domenica zondag",
+)
 
 # These patterns serve both Python's re and Arrow's RE2, on lower-case text.
-CLOCK = (
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+_HALF_AND_ZONE = (
     "[ \u202f]?"
     r"(?P<half>[ap]\.?m\.?)?"
     r" ?(?:z|utc|gmt|mes?z|msk|[a-z]{1,2}[sd]?t)? ?(?:(?P<zone>[-+]\d\d??):?(?P<zone_minute>\d\d)?)?"
-    r"(?: \([a-z ]+\)| utc| [a-z]{1,2}[sd]?t)?"
+    r"(?: \([a-z ]+\)| utc| [a-z]{1,2}[sd]?t| ?uhr|\[[a-z_/]+\])?"
 )
-_NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-zéûç]{{0,7}}\.?"
+_SECOND = r"(?P<second>\d\d(?:[.,]\d+)?)"
+CLOCK = rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::{_SECOND})?{_HALF_AND_ZONE}"
+# After a date, 17h30 and 17時30分 cannot be durations.
+_CLOCK_OF_DATE = rf"(?P<hour>\d\d?)(?:[:h時时]|시 ?)(?P<minute>\d\d)(?:[:分분] ?{_SECOND})?[分분秒초]?{_HALF_AND_ZONE}"
+_NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-zéûçńа-я]{{0,9}}\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_WEEKDAYS = sorted({name[:length] for names in WEEKDAY_NAMES for name in names.split() for length in (2, 3, None)})
+_WEEKDAY = rf"(?:(?:{'|'.join(_WEEKDAYS)}|tues|thurs?)\.?,? )?"
+_AFTER_DATE = r"(?: ?[(（][月火水木金土日월화수목금토일][)）]| ?г\.)?"  # an East Asian weekday, or Russian's "year"
 _COMPACT = r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)"
 SPELLINGS = [
-    rf"^{_WEEKDAY}{date}(?:(?:t|,? +|[_:;]| at | - ){CLOCK})?$"
+    rf"^{_WEEKDAY}{date}{_AFTER_DATE}(?:(?:t|,? +|[_:;]| at | - ){_CLOCK_OF_DATE})?$"
     for date in (
-        r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[.日]?",
+        r"(?P<year>\d{4})[-/.年년] ?(?P<month>\d\d?)[-/.月월] ?(?P<day>\d\d?)[.日일]?",
+        r"(?P<year>(?:19|20)\d\d)_(?P<month>[01]\d)_(?P<day>[0-3]\d)",
+        r"(?P<year>\d{4})[年년] ?(?P<month>\d\d?)[月월]",
+        r"(?P<year>\d{4})-?w(?P<week>[0-4]\d|5[0-3])",
         rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
         r"(?P<first>\d\d?)\. ?(?P<other>\d\d?)\. ?(?P<year>\d{4})",
         r"(?P<first>\d\d)\.(?P<other>\d\d)\.(?P<year>\d\d)",
@@ -76,7 +104,7 @@ DATE_NAME = re.compile(
     re.IGNORECASE,
 )
 
-is_date = re.compile(re.sub(r"\?P<\w+>", "?:", "|".join(SPELLINGS)), re.IGNORECASE).match
+is_date = re.compile(without_groups("|".join(SPELLINGS)), re.IGNORECASE).match
 is_iso = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:.]+)?$").match
 is_clock = re.compile(f"{CLOCK}$", re.IGNORECASE).match
 
@@ -133,6 +161,10 @@ def _both_readings(parts: dict[str, Cells]) -> tuple[np.ndarray, np.ndarray]:
     if "first" in parts:
         first, other = captured(parts, "first"), captured(parts, "other")
         return calendar(year, other, first) + time, calendar(year, first, other) + time
+    if "week" in parts:  # ISO 8601: its Monday, where the first week is the one with 4 January
+        fourth = calendar(year, np.array(1), np.array(4)).astype("M8[D]")
+        monday = np.busday_offset(fourth, captured(parts, "week").astype(int) - 1, "backward", weekmask="Mon")
+        return monday + time, monday + time
     if "name" in parts:
         month = np.select([matches(parts["name"], f"^(?:{names})$") for names in MONTHS], range(1, 13))
     else:
@@ -146,13 +178,14 @@ def clock_seconds(parts: dict[str, Cells]) -> np.ndarray:
     hour = captured(parts, "hour")
     if "half" in parts:
         hour = np.where(matches(parts["half"], "m"), hour % 12 + 12 * matches(parts["half"], "p"), hour)
-    return 60 * (60 * hour + captured(parts, "minute")) + captured(parts, "second") + captured(parts, "milli") / 1000
+    seconds = captured(parts, "second") + captured(parts, "milli") / 1000
+    return HOUR * hour + MINUTE * captured(parts, "minute") + seconds
 
 
 def _time_in_utc(parts: dict[str, Cells]) -> np.ndarray:
     zone = captured(parts, "zone")
-    offset = 60 * zone + np.copysign(captured(parts, "zone_minute"), zone)
-    return np.round((clock_seconds(parts) - 60 * offset) * 1e6).astype("timedelta64[us]")
+    offset = HOUR * zone + MINUTE * np.copysign(captured(parts, "zone_minute"), zone)
+    return np.round((clock_seconds(parts) - offset) * 1e6).astype("timedelta64[us]")
 
 
 def calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:

@@ -8,21 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.reading.cells.strings import (
-    SPACES,
-    Cells,
-    convert,
-    flags,
-    is_text,
-    matches,
-    only,
-    without_missing,
-)
+from kdeviz.reading.cells.strings import GAP, SPACES, Cells, convert, flags, is_text, matches, only, without_missing
 
 # These patterns serve both Python's re and Arrow's RE2.
-_GAP = f"[{SPACES}]*"
 _SIGN = "[-+−–]?"
-_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥￥₹₽₩₺₪₴]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|BRL|RUB|PLN|SEK|NOK|DKK|kr|zł|Kč)"
+_CURRENCY_CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|BRL|RUB|PLN|SEK|NOK|DKK"
+_CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥￥₹₽₩₺₪₴円元원]|{_CURRENCY_CODES}|kr|zł|Kč|руб)"
 _GROUPERS = f"[{SPACES[0]}{SPACES[2:]}'’]"
 _PLAIN = r"(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)"
 _EXPONENT = r"[eE][-+−]?\d+"
@@ -33,13 +24,14 @@ _GROUPED = "|".join(
         rf"[1-9]\d{{0,2}}(?:{_GROUPERS}\d{{3}})+(?:[.,]\d+)?",
     ]
 )
-_DIGITS = rf"{_PLAIN}(?:{_EXPONENT}|[kKMB])?|(?:{_GROUPED})[kKMB]?"
+_DIGITS = rf"{_PLAIN}(?:{_EXPONENT}|[kKMBG])?|(?:{_GROUPED})[kKMBG]?"
 BARE = rf"{_SIGN}(?:{_PLAIN}(?:{_EXPONENT})?|{_GROUPED})"  # with nothing before or after it
-_AMOUNT = rf"{_SIGN}(?:{_CURRENCY}{_GAP}{_SIGN})?(?:{_DIGITS})(?:{_GAP}(?:%|{_CURRENCY}))?"
-NUMBER = rf"^(?:{_AMOUNT}|(?:{_CURRENCY}{_GAP})?\({_AMOUNT}\)|(?:{_DIGITS})-|[-+]?(?i:inf|infinity))$"
+_AMOUNT = rf"{_SIGN}(?:{_CURRENCY}{GAP}{_SIGN})?(?:{_DIGITS})(?:{GAP}(?:%|{_CURRENCY}))?"
+NUMBER = rf"^(?:{_AMOUNT}|(?:{_CURRENCY}{GAP})?\({_AMOUNT}\)|(?:{_DIGITS})-|[-+]?(?i:inf|infinity))$"
 # One mark before exactly three digits: a fraction, or thousands.
 DOUBTFUL = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
-SUFFIX_EXPONENTS = {"[kK]": "e3", "M": "e6", "B": "e9"}
+SUFFIX_EXPONENTS = {"[kK]": "e3", "M": "e6", "[BG]": "e9"}
+_SUFFIXED = r"[\d.]{}(?:[^A-Za-zč]|$)"  # and not the first letter of a currency
 
 is_number = re.compile(NUMBER, re.ASCII).match
 _is_plain = re.compile(r"[-+]?\d*[.,]?\d*(?:[eE][-+]?\d+)?$", re.ASCII).match
@@ -123,11 +115,11 @@ def _parse_decorated(cells: Cells, decimal: str | None) -> Numerals:
 
     with_point = pc.replace_substring(pc.replace_substring(digits, ".", ""), ",", ".")
     digits = only(pc.if_else(comma, with_point, pc.replace_substring(digits, ",", "")), ~contrary & ~infinite)
-    suffixed = bool(matches(cells, r"[\d.][kKMB]").any())
+    suffixed = bool(matches(cells, _SUFFIXED.format("[kKMBG]")).any())
     if suffixed:
         for suffix, exponent in SUFFIX_EXPONENTS.items():
             scaled = pc.binary_join_element_wise(digits, exponent, "")
-            digits = pc.if_else(matches(cells, rf"[\d.]{suffix}(?:[^A-Za-zč]|$)"), scaled, digits)
+            digits = pc.if_else(matches(cells, _SUFFIXED.format(suffix)), scaled, digits)
     values = np.where(infinite, np.inf, pc.cast(digits, pa.float64()).to_numpy())
     return Numerals(
         values=np.where(matches(cells, r"^[^\d]*[-−–(]|-$"), -values, values),

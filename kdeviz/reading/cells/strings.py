@@ -1,6 +1,7 @@
 """Columns of cells, held as Arrow strings with null for an empty cell. Plain columns may arrive already parsed."""
 
 import datetime
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
@@ -18,6 +19,7 @@ except TypeError:
 TIME = pd.ArrowDtype(pa.time64("us"))  # of a column of times of day
 
 SPACES = " \t\u00a0\u202f\u2009"
+GAP = f"[{SPACES}]*"  # a pattern
 PADDING = SPACES + "\"'\n\u200b\u200e\u200f\ufeff"
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", "…", "-", "--", "---", "–", "—", "−", "?", ":", "*"}
@@ -29,7 +31,7 @@ MISSING_MARKS = frozenset(
 _MISSING = pa.array(MISSING_MARKS)
 # The full-width forms of East Asian text, and the digits of Arabic and Persian.
 OTHER_DIGITS = str.maketrans(
-    "０１２３４５６７８９．，－＋％：／　٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹٫", "0123456789.,-+%:/ 01234567890123456789."
+    "０１２３４５６７８９．，－＋％：／＜＞　٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹٫", "0123456789.,-+%:/<> 01234567890123456789."
 )
 
 
@@ -50,7 +52,10 @@ def without_missing(cells: Cells) -> Cells:
     if not is_text(cells) and not pa.types.is_floating(cells.type):
         return cells.cast(pa.string())
     trimmed = trim(cells, PADDING)
-    if not pc.all(pc.string_is_ascii(trimmed), min_count=0).as_py() and matches(trimmed, "[０-９٠-٩۰-۹．－　]").any():
+    if (
+        not pc.all(pc.string_is_ascii(trimmed), min_count=0).as_py()
+        and matches(trimmed, "[０-９٠-٩۰-۹．－＜＞　]").any()
+    ):
         for other, plain in OTHER_DIGITS.items():
             trimmed = pc.replace_substring(trimmed, chr(other), chr(plain))
         trimmed = trim(trimmed, PADDING)
@@ -86,6 +91,11 @@ def matches(cells: Cells, pattern: str) -> np.ndarray:
     return flags(pc.match_substring_regex(cells, pattern))
 
 
+def named_groups(cells: Cells, pattern: str) -> dict[str, Cells]:
+    groups = pc.extract_regex(cells, pattern)
+    return {group.name: pc.struct_field(groups, group.name) for group in groups.type}
+
+
 def by_pattern(cells: Cells, patterns: Iterable[str]) -> Iterator[tuple[str, np.ndarray, dict[str, Cells]]]:
     """Each pattern that is the first to match some cells, with a mask of those cells and their named groups."""
     waiting = flags(cells.is_valid())
@@ -93,9 +103,13 @@ def by_pattern(cells: Cells, patterns: Iterable[str]) -> Iterator[tuple[str, np.
         if not waiting.any():
             break
         if (rows := matches(cells, pattern) & waiting).any():
-            groups = pc.extract_regex(cells.filter(rows), pattern)
-            yield pattern, rows, {group.name: pc.struct_field(groups, group.name) for group in groups.type}
+            yield pattern, rows, named_groups(cells.filter(rows), pattern)
             waiting = waiting & ~rows
+
+
+def without_groups(pattern: str) -> str:
+    """For alternatives that name the same groups, which one pattern may not do."""
+    return re.sub(r"\?P<\w+>", "?:", pattern)
 
 
 def captured(parts: dict[str, Cells], name: str, default: int = 0) -> np.ndarray:

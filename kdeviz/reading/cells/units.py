@@ -36,9 +36,11 @@ METRIC = {
 # Other names, by the base unit that they are a multiple of.
 MULTIPLES: dict[str, dict[str, float]] = {
     "s": {"msec": 1e-3, "sec secs second seconds": 1, "min mins minute minutes": MINUTE, "h hr hrs hour hours": HOUR}
-    | {"d day days": DAY, "wk week weeks": 7 * DAY, "month months": YEAR / 12, "yr yrs year years": YEAR},
-    "m": {"in inch inches": 0.0254, "ft feet": 0.3048, "yd": 0.9144, "mi mile miles": 1609.344},
-    "g": {"oz": 28.349523125, "lb lbs": 453.59237, "kgs": 1e3, "t": 1e6},
+    | {"d day days": DAY, "wk week weeks": 7 * DAY, "month months": YEAR / 12, "yr yrs year years": YEAR}
+    | {"мс": 1e-3, "sek с сек 秒 초": 1, "мин 分钟 분": MINUTE, "std ч 時間 小时 시간": HOUR},
+    "m": {"in inch inches": 0.0254, "ft feet": 0.3048, "yd": 0.9144, "mi mile miles": 1609.344}
+    | {"мм": 1e-3, "см センチ 厘米": 1e-2, "м 米": 1, "км 公里": 1e3},
+    "g": {"oz": 28.349523125, "lb lbs": 453.59237, "мг": 1e-3, "г 克": 1, "kgs кг 公斤 千克": 1e3, "t": 1e6},
     "l": {"L": 1, "mL": 1e-3, "µL μL uL": 1e-6, "dL": 0.1},
     "B": {"byte bytes": 1},
     "Pa": {"bar": 1e5, "mbar": 100, "psi": 6894.757293168, "mmHg": 133.322387415},
@@ -50,6 +52,8 @@ MULTIPLES: dict[str, dict[str, float]] = {
     "m²": {"m² m2": 1, "cm² cm2": 1e-4, "km² km2": 1e6, "ha": 1e4, "ft² sqft": 0.09290304},
     "ppm": {"ppm": 1, "ppb": 1e-3},
     **{name: {name: 1} for name in ("dB", "dBm", "rpm", "bpm", "fps", "px", "hp", "‰")},
+    # East Asian text has no space that would show these to be words after a number.
+    **{name: {name: 1} for name in ("キロ", *"歳岁세人명個个개件回点分")},
 }
 UNITS = {
     **{base: Unit(base, 1) for base in METRIC},
@@ -68,7 +72,7 @@ _IN_ANY_CASE = {
 
 def unit_of(name: str) -> Unit | None:
     """A rate such as mg/L converts by its numerator alone."""
-    above, slash, below = name.partition("/")
+    above, slash, below = name.removesuffix(".").partition("/")
     unit = UNITS.get(above) or _IN_ANY_CASE.get(above.lower())
     if not slash:
         return unit
@@ -78,8 +82,8 @@ def unit_of(name: str) -> Unit | None:
 
 
 def units_of(names: list[str]) -> dict[str, Unit | None]:
-    """The units of one column. Beside hours or seconds, m is minutes."""
+    """The units of one column. Beside hours or seconds, m is minutes, and so is 分."""
     units = {name: unit_of(name) for name in names}
-    if "m" in units and any(unit and unit.dimension == "s" for unit in units.values()):
-        units["m"] = UNITS["min"]
+    if any(unit and unit.dimension == "s" for unit in units.values()):
+        units |= {name: UNITS["min"] for name in ("m", "分") if name in units}
     return units

@@ -34,9 +34,9 @@ from kdeviz.reading.tables.kinds import Kind, Row
 from kdeviz.reading.tables.rows import Grid, build_frame, header_names
 from kdeviz.wording import counted
 
-HEAD_BYTES = 2**17
-CLEAR_RUN = 60
-BLOCK_BYTES = 2**24
+HEAD_BYTES = 2**17  # from which the layout is judged, or more of a table whose lines are very long
+CLEAR_RUN = 60  # lines of one shape, after which the head is long enough
+BLOCK_BYTES = 2**24  # that Arrow splits at a time, and so the longest row
 DRAWN_BARS = [bar.encode() for bar in "│┆┃"]
 
 

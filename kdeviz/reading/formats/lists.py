@@ -5,12 +5,19 @@ import re
 from collections import Counter
 from itertools import islice
 
+from kdeviz.errors import KdevizError
 from kdeviz.reading.cells.numerals import is_number
 from kdeviz.reading.formats.separators import with_tails_attached
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.kinds import Kind, kind_of
+from kdeviz.reading.tables.kinds import NUMBERS, Kind, kind_of
 
-BRACKETED = re.compile(rb"\s*(?:(?:> )?[\w.]+ *(?:<-|=) *)?(?:(?:np\.)?array\(\[|c\(|\[)([^][()]*)[])]+;?\s*")
+BRACKETED = re.compile(
+    rb"\s*(?:(?:> )?[\w.]+ *(?:<-|=) *)?"  # x <- or x =
+    rb"(?:[\w.]+\(\[|c\(|\[|[({](?=[^,\n]*, ))"  # array([, R's c(, a list, a tuple or a set
+    rb"([^][(){}]*)"
+    rb"(?:\],\s+\w+=[^][]*\)|[])}]+);?\s*"  # the end, perhaps with NumPy's dtype=float32
+)
+NUMPY_SCALAR = re.compile(rb"np\.\w+\(([^()]*)\)")  # as a list of them is printed
 # R's console begins each line with the position of its first value. Reports put ## or #> before that.
 R_POSITION = re.compile(rb"^(?:##|#>)? *\[\d+\] ", re.MULTILINE)
 R_VECTOR = re.compile(rb"\s*+(?:[>+] [^\n]*\n)*+(?=(?:##|#>)? *\[\d+\] )")
@@ -24,7 +31,9 @@ def as_one_column(text: bytes, overrides: Overrides, notes: list[str]) -> bytes 
     lines = list(islice((line.strip() for line in io.BytesIO(text) if not line.isspace()), 3))
     if vector := R_VECTOR.match(text):
         return b"\n".join(R_POSITION.sub(b"", text[vector.end() :]).rstrip(b"> \n").split())
-    if bracketed := BRACKETED.fullmatch(text):
+    if bracketed := BRACKETED.fullmatch(NUMPY_SCALAR.sub(rb"\1", text) if text.startswith(b"[np.") else text):
+        if re.search(rb"\s\.\.\.,?\s", bracketed[1]):
+            raise KdevizError("The list was printed with '...' in place of most of its values. Save it to a file.")
         return _items(b" ".join(bracketed[1].split()), overrides)
     if len(lines) == 1:
         return _items(lines[0], overrides)
@@ -47,7 +56,7 @@ def _items(line: bytes, overrides: Overrides) -> bytes | None:
         mark = str(overrides.separator).encode()
     items = (b"\n".join(_words(line)) if mark == b" " else line.replace(mark, b"\n")).rstrip(b",")
     kinds = Counter(kind_of(item) for item in items[:10_000].decode(errors="ignore").split("\n"))
-    numbers = kinds[Kind.NUMBER] + kinds[Kind.MARKED] + kinds[Kind.MEASURE]
+    numbers = sum(kinds[kind] for kind in NUMBERS)
     return items if numbers > kinds[Kind.TEXT] and not kinds[Kind.DATE] else None
 
 

@@ -11,9 +11,10 @@ import pandas as pd
 
 from kdeviz.errors import KdevizError
 from kdeviz.reading import limits
-from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
+from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.numerals import is_number
 from kdeviz.reading.cells.strings import spell_column
+from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import YEAR
 from kdeviz.reading.tables.names import unique_names
@@ -23,6 +24,7 @@ Record = dict[str, Any]
 
 LONGEST_TUPLE = 4  # an array of no more numbers is a point or a box, and not a series
 FEW_RECORDS = 60  # as many as can be drawn as groups
+DATE_DIGITS = 8  # a key with so many is 20240325 or a Unix time, and no row number
 
 SAME_KEYS = "Give every record the same keys."
 looks_like_json = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{"\]]|\[[^][\n]*\]\s*\[\s*[-\d])').match
@@ -96,9 +98,10 @@ def _is_series(document: dict[str, Any]) -> bool:
 def _from_series(document: dict[str, Any]) -> dict[Any, list[Any]]:
     """Its keys are kept, unless they are row numbers."""
     columns: dict[Any, list[Any]] = {"": list(document.values())}
-    if all(key.isdecimal() and len(key) < 8 for key in document) and not all(map(YEAR.fullmatch, document)):
+    digits = all(key.isdecimal() for key in document)
+    if digits and max(map(len, document)) < DATE_DIGITS and not all(map(YEAR.fullmatch, document)):
         return columns
-    return columns | {"Date" if all(key.isdecimal() and len(key) > 7 for key in document) else "Index": list(document)}
+    return columns | {"Date" if digits and min(map(len, document)) >= DATE_DIGITS else "Index": list(document)}
 
 
 def _from_rows(rows: list[Any], notes: list[str]) -> dict[Any, list[Any]]:

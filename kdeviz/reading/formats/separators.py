@@ -91,6 +91,8 @@ def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
     splits = [trial for trial in trials if trial.width > 1 and not trial.prose]
     if marked := [trial for trial in splits if trial.separator in MARKS]:
         splits = [trial for trial in splits if trial.separator in MARKS or not _cuts_cells(trial, marked[0])]
+    else:  # no cell between the marks is a value, which is no reason to cut those cells up
+        splits = [trial for trial in splits if trial.header or not _mostly_holds(trial, r"\w[,;|]\w")]
     if not splits:
         # The first numbers may lie further down, and until then only the header can tell.
         unseen = [trial.separator for trial in trials if not trial.rows and not whole.rows]
@@ -157,7 +159,12 @@ def _cuts_cells(trial: Trial, rival: Trial) -> bool:
     """Whether the spaces lie within cells: tabs do about as well, or the words hold separators (`1,12 Elm St,3`)."""
     if rival.separator == "\t":
         return 2 * rival.digits > trial.digits
-    cut = [any(re.search("[,;|]", cell) and kind_of(cell) is Kind.TEXT for cell in row) for row in trial.rows]
+    return _mostly_holds(trial, "[,;|]")
+
+
+def _mostly_holds(trial: Trial, pattern: str) -> bool:
+    """Whether most rows have a word with this in it."""
+    cut = [any(re.search(pattern, cell) and kind_of(cell) is Kind.TEXT for cell in row) for row in trial.rows]
     return 2 * sum(cut) > len(cut)
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from kdeviz.errors import KdevizError
-from kdeviz.reading.cells.conventions import Habits, to_frame, type_columns
+from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.strings import TEXT, TIME
+from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.names import unique_names
 from kdeviz.wording import listed, quoted

@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.reading.cells.dates import DATE_NAME
-from kdeviz.reading.tables.kinds import VALUES, Kind, Row, is_blank, is_comment, is_garbled, is_rule, kind_of
+from kdeviz.reading.tables.kinds import NUMBERS, VALUES, Kind, Row, is_blank, is_comment, is_garbled, is_rule, kind_of
 
 HEAD_ROWS = 1000
+TABLE_ROWS = 10  # clean rows that make a stretch the table, and not metadata above it
+DOUBLE_SPACED = 0.45  # the share of blank lines from which they part nothing
 # What lies between a header and the first number: units, types, and the wording of a survey's questions.
 NOT_A_NAME = re.compile(
     r"[\[({].*[\])}]$|[<>≤≥~] ?[\d.,]+$|(?:\w+ )?\d+[.,]\d+\W*$|[%°‰€$£]\w?$|\w{1,4}/\w{1,3}$"
@@ -21,7 +23,6 @@ NOT_A_NAME = re.compile(
 # Words that make a sentence, and that nobody gives to a column.
 PROSE = re.compile(r"\b(?:please|the|these|this|are|was|were|of|for|by|with|and|see|not)\b|[a-z]{3}[.!]$", re.I)
 YEAR = re.compile(r"(?:18|19|20)\d\d|2100")
-NUMERIC = (Kind.NUMBER, Kind.MARKED)
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def table_breaks(blank: np.ndarray, words: np.ndarray, headings: np.ndarray, rep
     """
     after_gap, under_repeat = (np.concatenate([[False], mask[:-1]]) for mask in (blank, repeats))
     over_repeat = np.concatenate([repeats[1:], [False]])
-    double_spaced = len(blank) > 10 and blank.mean() > 0.45
+    double_spaced = len(blank) > 10 and blank.mean() > DOUBLE_SPACED
     begins = headings | (words & (over_repeat | (after_gap & (not double_spaced))))
     return np.flatnonzero(begins & ~repeats & ~under_repeat)
 
@@ -92,6 +93,7 @@ def _suits(kind: Kind, usual: Kind) -> bool | None:
 
 
 def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind], first_table: bool) -> int:
+    """The first clean row of the first long stretch, or a flawed one just above it."""
     verdicts = [list(map(_suits, row, profile)) for row in kinds]
     fits, misfits = (np.array([verdict.count(suits) for verdict in verdicts]) for suits in (True, False))
     blank = np.array([is_blank(row) for row in rows])
@@ -108,7 +110,7 @@ def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind
     repeats = words & full & np.array([first_seen[tuple(row)] < index for index, row in enumerate(rows)])
     edges = [0, *table_breaks(blank, words, words & (misfits > 1) & distinct, repeats), len(rows)]
     sizes = [clean[begin:end].sum() for begin, end in pairwise(edges)]
-    enough = 1 if first_table else min(10, max(sizes) / 2)
+    enough = 1 if first_table else min(TABLE_ROWS, max(sizes) / 2)
     begin = next(edge for edge, size in zip(edges, sizes, strict=False) if size >= enough)
     start = begin + int(clean[begin:].argmax())
 
@@ -118,13 +120,8 @@ def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind
             continue
         if not kinds[index] or labelled[index] or is_rule(rows[index]):
             break
-        lead, mistyped = kinds[index][0], full[index] and fits[index] > 0 and is_garbled(rows[index][0])
-        leads = (
-            lead is profile[0]
-            or lead is Kind.MISSING
-            or (profile[0] in VALUES and _suits(lead, profile[0]) is not False)
-        )
-        if not mistyped and (not leads or misfits[index] > fits[index]):
+        mistyped = full[index] and fits[index] > 0 and is_garbled(rows[index][0])
+        if not mistyped and (not _may_begin_row(kinds[index][0], profile[0]) or misfits[index] > fits[index]):
             break
         if not full[index] and (profile[0] not in VALUES or index != start - 1 or not index):
             break
@@ -132,6 +129,10 @@ def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind
             break
         start = index
     return start
+
+
+def _may_begin_row(kind: Kind, usual: Kind) -> bool:
+    return kind in (usual, Kind.MISSING) or (usual in VALUES and _suits(kind, usual) is not False)
 
 
 class _Merit(NamedTuple):
@@ -164,13 +165,11 @@ def _header_row(above: list[Row], kinds: list[list[Kind]], profile: list[Kind], 
             -index if dated and open_corner else index,
         )
 
-    candidates = _possible_headers(above, spaced)
+    candidates, filled_columns = _possible_headers(above, spaced), len(profile) - profile.count(Kind.MISSING)
     # A blank line ends the titles, so look further up only when nothing below it will do.
     gap = max((index for index in range(max(candidates, default=0)) if is_blank(above[index])), default=-1)
     for block in ([index for index in candidates if index > gap], candidates):
-        if block and 2 * merit(best := max(block, key=merit)).columns_named > len(profile) - profile.count(
-            Kind.MISSING
-        ):
+        if block and 2 * merit(best := max(block, key=merit)).columns_named > filled_columns:
             return best
     nearest = [index for index in candidates[-1:] if len(above[index]) >= len(profile) - 1]
     return nearest[0] if nearest else None
@@ -206,8 +205,7 @@ def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
     """Whether a first row of numbers names the columns: years in order, or the 0, 1, 2 that pandas writes."""
     if len(rows) < 2:
         return False
-    numeric = (*NUMERIC, Kind.MEASURE)
-    cells = [[cell.strip() for cell, kind in zip(row, profile, strict=False) if kind in numeric] for row in rows]
+    cells = [[cell.strip() for cell, kind in zip(row, profile, strict=False) if kind in NUMBERS] for row in rows]
     first = cells[0][1:] if cells[0][:1] == [""] else cells[0]
     below = [cell for row in cells[1:] for cell in row[-len(first) :]]
     words = [cell for cell in first if kind_of(cell) is Kind.TEXT]

@@ -22,7 +22,8 @@ class Kind(IntEnum):
     MISSING, TEXT, NUMBER, MARKED, MEASURE, DATE, CLOCK = range(7)
 
 
-VALUES = (Kind.NUMBER, Kind.MARKED, Kind.MEASURE, Kind.DATE, Kind.CLOCK)
+NUMBERS = (Kind.NUMBER, Kind.MARKED, Kind.MEASURE)
+VALUES = (*NUMBERS, Kind.DATE, Kind.CLOCK)
 
 
 def kind_of(cell: str) -> Kind:

@@ -8,9 +8,10 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from kdeviz.errors import KdevizError
-from kdeviz.reading.cells.conventions import Habits, Typed, to_frame, type_columns
+from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.dates import DATE_NAME
 from kdeviz.reading.cells.strings import SPACES, Cells, blank_cells, flags, is_text, matches, spell, trim
+from kdeviz.reading.cells.typed import Typed, to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import YEAR, Layout, table_breaks
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garbled, is_rule
@@ -70,12 +71,9 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
     table, used = _named(labels, grid)
     typed = type_columns(table, overrides, habits)
     heading = [header[index] if header and index < len(header) else "" for index in used]
-    keep = (
-        _data_rows(replace(grid, columns=list(table.values())), list(table), typed, heading, notes)
-        if typed.values
-        else None
-    )
-    if keep is not None and not keep.all():
+    named = replace(grid, columns=list(table.values()))
+    if typed.values and not (keep := _data_rows(named, list(table), typed, heading, notes)).all():
+        # The rows that are not data had a say in the types, so those are decided anew.
         grid = grid.rows(keep)
         table, _ = _named(labels, grid)
         typed = type_columns(table, overrides, habits)
@@ -91,9 +89,8 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
 def _named(labels: Row, grid: Grid) -> tuple[dict[str, Cells], list[int]]:
     """The columns that have a name or a cell, and their positions."""
     used = [index for index, cells in enumerate(grid.columns) if labels[index] or not _is_empty(cells)]
-    return dict(
-        zip(unique_names(labels[index] for index in used), (grid.columns[index] for index in used), strict=True)
-    ), used
+    names = unique_names(labels[index] for index in used)
+    return {name: grid.columns[index] for name, index in zip(names, used, strict=True)}, used
 
 
 def _is_empty(cells: Cells) -> bool:
@@ -156,6 +153,7 @@ def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: 
 
 
 def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> _Lines:
+    """A row is judged by how many of its cells fit their column's type, and how many could not be read."""
     size = len(grid.lines)
     blank, words, comments, headings = np.zeros((4, size), bool)
     complete = not typed.unreadable and any(not pd.isna(values).any() for values in typed.values.values())

@@ -1,22 +1,32 @@
 """Rows that sum up other rows. A label such as Total may be a firm or a class, so it needs a second sign."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kdeviz.reading.cells.conventions import Typed
 from kdeviz.reading.cells.strings import Cells, blank_cells, flags, is_text, matches, trim
+from kdeviz.reading.cells.typed import Typed
 from kdeviz.reading.tables.kinds import is_garbled
 
 # These patterns serve both Python's re and Arrow's RE2.
 _SUMS = (
     "(?:sub|grand|sous)?[- ]?(?:totals?|totale|totaal)|sum|suma|(?:zwischen|gesamt)?summe|(?:ins)?gesamt|итого|всего"
+    "|summa|soma|razem|celkem|toplam|합계|소계"
 )
 TOTAL = rf"(?i)(?:^|[\s(*-])(?:{_SUMS})(?:$|[\s):*])|[合小総总][計计]"
-STATISTIC = r"(?i)^\s*(?:mean|average|avg|median|count|min|max|minimum|maximum|std|sd|stdev|mittelwert)\W*$"
-STEMS = ("tota", "sum", "gesamt", "итого", "всего", "計", "计")  # one of which every such label holds
+_MEANS = "mean|average|avg|mittelwert|durchschnitt|moyenne|promedio|média|gemiddelde|średnia|среднее|平均[値值]?|평균"
+STATISTIC = rf"(?i)^\s*(?:{_MEANS}|median|count|min|max|minimum|maximum|std|sd|stdev)[\s.:)*]*$"
+# Max and Min are also people, and SD a state, so their rows must hold that statistic, to within this share.
+ALSO_NAMES: dict[str, tuple[Callable[[np.ndarray], float], float]] = {
+    "max": (np.max, 1e-3),
+    "min": (np.min, 1e-3),
+    "sd": (np.std, 0.2),  # which may have been divided by n or by n - 1
+}
+# Every label of a total holds one of these.
+STEMS = ("tota", "sum", "soma", "gesamt", "razem", "celkem", "toplam", "итого", "всего", "計", "计", "계")
 FOOTER_ROWS = 20
 ENDS = 2_000  # rows
 
@@ -89,13 +99,25 @@ def _is_summary(table: dict[str, Cells], typed: Typed, index: int, data: np.ndar
     first = next(iter(table))
     # Words where the first column has its dates or numbers are a label whatever they say.
     among_values = first in typed.unreadable and typed.unreadable[first][index] and not is_garbled(label)
-    whole_label = re.match(STATISTIC, label) or re.fullmatch(rf"(?i)(?:{_SUMS})\W*|.*:", label)
+    whole_label = bool(re.match(STATISTIC, label) or re.fullmatch(rf"(?i)(?:{_SUMS})\W*|.*:", label))
+    above = data & ~totals & (np.arange(len(data)) < index)
+    if label.lower() in ALSO_NAMES and not among_values:
+        whole_label = _gives_statistic(typed, label, index, above & ~matches(trim(table[name]), STATISTIC))
     if whole_label or (among_values and re.match(r"[^\W\d]", label)):
         return bool(flags(pc.equal(trim(table[name]), label)).sum() == 1)
     if all(row.values()):
         return False
     this = np.arange(len(data)) == index
-    above = data & ~totals & (np.arange(len(data)) < index)
     if not _has_gaps(table, typed, this, above).any():
         return False
     return any(re.match(STATISTIC, cell) for cell in row.values()) or bool(_adds_up(typed, this, above).any())
+
+
+def _gives_statistic(typed: Typed, label: str, index: int, above: np.ndarray) -> bool:
+    """Whether most numbers of the row are what its label says of the rows above."""
+    statistic, tolerance = ALSO_NAMES[label.lower()]
+    agree = []
+    for values in typed.values.values():
+        if values.dtype.kind in "iuf" and np.isfinite(values[index]) and (rows := above & np.isfinite(values)).any():
+            agree.append(np.isclose(values[index], statistic(values[rows]), rtol=tolerance, atol=0))
+    return 2 * sum(agree) > len(agree)

@@ -5,8 +5,10 @@ import re
 import numpy as np
 
 NINES = re.compile(r"-?9{3,}(?:\.9+)?|-?99\.9+|-99")
+THREE_ALIKE = re.compile(r"-?(\d)\1\1\.\d+")  # such as -888.8 and -999.25
 GLANCE = 1_000  # values that rule out nearly every column, before any pass over all of it
 FEWEST_OTHERS = 5  # distinct values; fewer are a scale or a set of labels, whose gaps mean nothing
+HUGE = 1e20  # from here on lie the fill values of NetCDF and of rasters, such as -3.4e38
 FAR = 3  # times the range of all other values
 
 
@@ -18,18 +20,24 @@ def missing_code(numbers: np.ndarray, without: tuple[float, ...] = ()) -> float 
         return None
     glance = numbers[:: 1 + len(numbers) // GLANCE]
     for extreme in (float(np.fmin.reduce(numbers)), float(np.fmax.reduce(numbers))):
-        nines = bool(NINES.fullmatch(f"{extreme:.7g}"))
-        is_round = nines or (extreme.is_integer() and extreme != 0)  # a lone zero is usually just that
-        if is_round and _is_apart(extreme, glance, nines) and _is_apart(extreme, numbers, nines):
-            others = np.unique(glance[glance != extreme])
-            if (nines and extreme < 0) or (len(others) >= FEWEST_OTHERS and (nines or (numbers == extreme).sum() > 1)):
-                return float(f"{extreme:.7g}") if nines and not extreme.is_integer() else extreme
+        written = f"{extreme:.7g}"  # as single precision holds it
+        nines = bool(NINES.fullmatch(written))
+        # A lone zero is usually just that.
+        is_round = nines or (extreme.is_integer() and extreme != 0) or bool(THREE_ALIKE.fullmatch(written))
+        if not (is_round and _is_apart(extreme, glance, nines) and _is_apart(extreme, numbers, nines)):
+            continue
+        varied = len(np.unique(glance[glance != extreme])) >= FEWEST_OTHERS
+        suspect = nines or abs(extreme) >= HUGE or (numbers == extreme).sum() > 1
+        if (varied and suspect) or (nines and extreme < 0):
+            return extreme if extreme.is_integer() else float(written)
     return None
 
 
 def is_code(values: np.ndarray, code: float) -> np.ndarray:
     """A column stored in single precision holds -99.99 only nearly."""
-    return (values == code) | (values == float(np.float32(code)))
+    with np.errstate(over="ignore"):
+        single = float(np.float32(code))
+    return (values == code) | (values == single)
 
 
 def _is_apart(code: float, numbers: np.ndarray, nines: bool) -> bool:

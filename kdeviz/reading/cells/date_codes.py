@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kdeviz.quantities import DAY, HOUR, MINUTE
 from kdeviz.reading.cells.dates import DATE_NAME, MOMENT, calendar, in_order
 
 UNNAMED_FIRST = "Column 1"
@@ -12,6 +13,8 @@ UNNAMED_FIRST = "Column 1"
 STAMP_NAME = re.compile(r"date|datum|stamp|epoch|unix|(?:^|[ _])ts$|[ _]at$|created|日期|日付", re.IGNORECASE)
 UNIX_UNITS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}  # how many make a second
 UNIX_RANGE = (6e8, 4e9)  # seconds, from 1989 to 2096
+SERIAL_RANGE = (20_000, 60_000)  # a spreadsheet's days, from 1954 to 2064; no other code has smaller numbers
+SERIAL_ZERO = np.datetime64("1899-12-30")
 FEWEST_TELLING = 8  # distinct numbers that must all be real dates, where no name says that they are
 GLANCE = 1_000  # numbers that are tried before a whole column is
 
@@ -26,7 +29,7 @@ def coded_dates(numbers: np.ndarray, name: str, alone: bool = False) -> Coded | 
 
     Numbers that are `alone` in their table are the data, so their order or a vague name proves nothing.
     """
-    if (numbers[:FEWEST_TELLING] < 20_000).any():  # nearly every column ends here
+    if (numbers[:FEWEST_TELLING] < SERIAL_RANGE[0]).any():  # nearly every column ends here
         return None
     if len(numbers) > GLANCE and not _decode(numbers[:: 1 + len(numbers) // GLANCE], name, alone):
         return None
@@ -45,8 +48,8 @@ def _decode(numbers: np.ndarray, name: str, alone: bool) -> Coded | None:
     unit = next(
         (unit for unit, size in UNIX_UNITS.items() if UNIX_RANGE[0] < low / size <= high / size < UNIX_RANGE[1]), ""
     )
-    if name.casefold() in ("date", "datum") and 20_000 < low <= high < 60_000:
-        code, dates = "days since 1900", np.datetime64("1899-12-30") + np.round(known * 86_400).astype("m8[s]")
+    if name.casefold() in ("date", "datum") and SERIAL_RANGE[0] < low <= high < SERIAL_RANGE[1]:
+        code, dates = "days since 1900", SERIAL_ZERO + np.round(known * DAY).astype("m8[s]")
         likely = True
     elif found := _from_digits(known):
         code, dates = found
@@ -80,8 +83,9 @@ def _from_digits(numbers: np.ndarray) -> tuple[str, np.ndarray] | None:
     digits = numbers.astype(np.int64)
     if (digits != numbers).any():
         return None
+    # Fill up to all fourteen digits, with the first day of the month and with midnight.
     digits = (digits * 100 + 1 if length == 6 else digits) * 10 ** (14 - max(length, 8))
     month, day, hour, minute, second = (digits // 10**place % 100 for place in (8, 6, 4, 2, 0))
-    dates = calendar(digits // 10**10, month, day) + (3_600 * hour + 60 * minute + second).astype("m8[s]")
+    dates = calendar(digits // 10**10, month, day) + (HOUR * hour + MINUTE * minute + second).astype("m8[s]")
     real = ~np.isnat(dates) & (hour <= 24) & (minute < 60) & (second <= 60)
     return ("YYYYMMDDhhmmss"[:length], dates) if real.all() else None
