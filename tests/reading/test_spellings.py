@@ -1,6 +1,7 @@
 """Dates, ids, totals, units and lists as other languages and programs write them."""
 
 from dataclasses import fields
+from datetime import time
 
 import numpy as np
 import pandas as pd
@@ -107,6 +108,18 @@ def test_one_odd_cell_does_not_change_how_the_others_are_read():
 def test_cells_that_are_not_understood_are_not_cut_at_their_spaces():
     with pytest.raises(KdevizError, match="only cells such as '5 ft 1 in'"):
         column_of([f"5 ft {inches} in" for inches in range(1, 9)])
+
+
+def test_labels_with_a_mark_in_them_still_part_at_spaces():
+    assert load("Smith,J 51.2\nJones,K 48.1\nLee,M 50.3\n")["Column 2"].tolist() == [51.2, 48.1, 50.3]
+
+
+def test_generations_of_networks_are_labels():
+    assert load("net,x\n3G,1.5\n4G,2.5\n5G,3.1\n")["net"].tolist() == ["3G", "4G", "5G"]
+
+
+def test_french_times_of_day():
+    assert column_of(["17h30", "09h15"], "Heure")["Heure"].tolist() == [time(17, 30), time(9, 15)]
 
 
 def test_limits():

@@ -199,6 +199,8 @@ def are_labels(examples: list[str]) -> bool:
     """Tenors, seats and classes, such as 3M, 12B and <18: a few that repeat, or with letters that are no unit."""
     few = len(set(examples)) <= min(12, len(examples) / 2)
     if all(re.fullmatch(r"\d+[A-Za-z]", text) for text in examples):
-        return few or not (all(map(is_number, examples)) or all(map(has_unit, examples)))
+        letters = {text[-1] for text in examples}
+        networks = "G" in letters and letters.isdisjoint("kKM")  # 4G is a size only beside smaller ones
+        return few or networks or not (all(map(is_number, examples)) or all(map(has_unit, examples)))
     tails = {parts["tail"] if (parts := _split(text)) else text for text in set(examples)}
     return few and len(tails) > 1 and not any(map(is_number, examples))

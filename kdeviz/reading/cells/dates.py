@@ -62,8 +62,8 @@ _HALF_AND_ZONE = (
     r"(?: \([a-z ]+\)| utc| [a-z]{1,2}[sd]?t| ?uhr|\[[a-z_/]+\])?"
 )
 _SECOND = r"(?P<second>\d\d(?:[.,]\d+)?)"
-CLOCK = rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::{_SECOND})?{_HALF_AND_ZONE}"
-# After a date, 17h30 and 17時30分 cannot be durations.
+CLOCK = rf"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::{_SECOND})?{_HALF_AND_ZONE}"
+# After a date, the East Asian 17時30分 is read too.
 _CLOCK_OF_DATE = rf"(?P<hour>\d\d?)(?:[:h時时]|시 ?)(?P<minute>\d\d)(?:[:分분] ?{_SECOND})?[分분秒초]?{_HALF_AND_ZONE}"
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-zéûçńа-я]{{0,9}}\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"

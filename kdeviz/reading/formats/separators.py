@@ -91,7 +91,8 @@ def detect_separator(head: bytes, decimal: str | None, notes: list[str]) -> str:
     splits = [trial for trial in trials if trial.width > 1 and not trial.prose]
     if marked := [trial for trial in splits if trial.separator in MARKS]:
         splits = [trial for trial in splits if trial.separator in MARKS or not _cuts_cells(trial, marked[0])]
-    else:  # no cell between the marks is a value, which is no reason to cut those cells up
+    elif re.match(rb"[^\d\n]*[,;|][^\d\n]*\n", head):
+        # Names between marks, above cells that are not understood: that is no reason to cut those cells up.
         splits = [trial for trial in splits if trial.header or not _mostly_holds(trial, r"\w[,;|]\w")]
     if not splits:
         # The first numbers may lie further down, and until then only the header can tell.
