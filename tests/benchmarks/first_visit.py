@@ -1,6 +1,6 @@
 """A new visitor's first chart over a slow link, what is sent for it, and how long building the page takes.
 
-BASELINE may name a checkout of another version, which then takes turns with this one.
+KDEVIZ_BASELINE may name a checkout of another version, which then takes turns with this one.
 """
 
 import os
@@ -72,7 +72,7 @@ def visit(browser, server, link):
 def run(rounds=3):
     cases = {"kdeviz serve": (SERVE, ROOT), "panel serve, compressed": (PANEL + COMPRESSED, ROOT)}
     cases["panel serve"] = PANEL, ROOT
-    if baseline := os.environ.get("BASELINE"):
+    if baseline := os.environ.get("KDEVIZ_BASELINE"):
         cases["baseline"] = SERVE, baseline
     with ExitStack() as stack:
         browser, sites = stack.enter_context(chromium()), []
