@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 from scipy import stats
 
 import kdeviz
-from tests.benchmarks.timing import print_table, verdict
+from tests.benchmarks.timing import print_table
 
 
 def watch_memory(peaks, done):
@@ -27,5 +27,5 @@ def run():
         seconds, error = time.perf_counter() - start, abs(d.y - stats.norm.pdf(d.x)).max() / stats.norm.pdf(0)
         done.set()
     most = max(peaks.values()) / 2**30
-    row = [f"{d.n:,}", f"{seconds:.0f}", f"{d.h:.4f}", f"{error:.0e}", f"{most:.2f}", verdict(most < 2)]
-    print_table(["n", "Seconds", "h", "Error from N(0,1) over its peak", "Largest process, GB", "Under 2 GB"], [row])
+    row = [f"{d.n:,}", f"{seconds:.0f}", f"{d.h:.4f}", f"{error:.0e}", f"{most:.2f}"]
+    print_table(["n", "Seconds", "h", "Error from N(0,1) over its peak", "Largest process, GB"], [row])

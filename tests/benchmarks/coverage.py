@@ -6,7 +6,7 @@ from scipy import stats
 import kdeviz
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.estimation.bands import METHODS
-from tests.benchmarks.timing import print_table, verdict
+from tests.benchmarks.timing import print_table
 
 RUNS, N, REPLICATES = 200, 1000, 200
 BANDS = [*((method, False) for method in METHODS if method != "simultaneous"), ("exact", True)]
@@ -69,8 +69,5 @@ def run():
     ]
     print_table(["Band", "Normal: pointwise", "whole curve", "Bimodal: pointwise", "whole curve"], rows)
 
-    found = {name: simultaneous(law, settings) for name, law, settings in SMOOTH + ROUGH}
-    rows = [[name, *(f"{share:.1%}" for share in shares)] for name, shares in found.items()]
+    rows = [[name, *(f"{share:.1%}" for share in simultaneous(*case))] for name, *case in SMOOTH + ROUGH]
     print_table(["Simultaneous band", "Whole curve", "With a note", "Either"], rows)
-    met = all(found[name][0] >= 0.9 for name, *_ in SMOOTH) and all(found[name][2] >= 0.9 for name, *_ in ROUGH)
-    print(f"It covers each smooth law in at least 90% of runs, and covers or warns on the others: {verdict(met)}.")

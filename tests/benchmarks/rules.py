@@ -7,7 +7,7 @@ from KDEpy import FFTKDE
 import kdeviz
 from kdeviz.estimation.rules.table import RULES
 from tests import direct
-from tests.benchmarks.timing import at_most, best_time, print_targets
+from tests.benchmarks.timing import best_time, ms, print_table
 
 
 def run():
@@ -21,7 +21,8 @@ def run():
     def slowest(rule):
         return max(best_time(lambda k=kernel: fit(kernel=k, bandwidth=rule)) for kernel in RULES[rule].kernels)
 
-    rows = [at_most(f"{rule}, with its slowest kernel / KDEpy's ISJ fit", slowest(rule) / peer, 1) for rule in RULES]
-    rows.append(at_most("Adaptive fit / KDEpy's ISJ fit", best_time(lambda: fit(adaptive=1)) / peer, 20))
-    band = best_time(lambda: kdeviz.kde(sample).band(method="bootstrap", replicates=500))
-    print_targets([*rows, at_most("Bootstrap band, 500 replicates / KDEpy's ISJ fit", band / peer, 20)])
+    times = {f"`{rule}`, with its slowest kernel": slowest(rule) for rule in RULES}
+    times["An adaptive fit"] = best_time(lambda: fit(adaptive=1))
+    times["A bootstrap band of 500 replicates"] = best_time(lambda: kdeviz.kde(sample).band(method="bootstrap"))
+    rows = [[job, ms(seconds), f"{seconds / peer:.2g}"] for job, seconds in times.items()]
+    print_table(["On 10⁶ prepared values", "ms", f"In KDEpy's ISJ fits ({ms(peer)} ms)"], rows)

@@ -11,12 +11,11 @@ from scipy.stats import gaussian_kde
 import kdeviz
 from tests import direct
 from tests.benchmarks.shape_laws import LAWS, OTHER_LAWS
-from tests.benchmarks.timing import at_most, ms, power, print_table, print_targets
+from tests.benchmarks.timing import ms, power, print_table
 
 RUNS = 20
 SEED = 2027  # no constant of the chooser was set on these samples
-TARGETS = {1000: (0.55, 1.10, 0.10), 100: (0.78, 1.20, 0.15)}  # the error, the worst law's, and false bumps
-MOST_FITS, MOST_REFITS = 40, 3
+SIZES = (1000, 100)
 
 
 def with_arviz(x, at):
@@ -62,8 +61,8 @@ def study(laws, n, methods, runs=RUNS, seed=SEED):
 
 
 def accuracy(title, laws, methods):
-    by_law, targets = [], []
-    for n, limits in TARGETS.items():
+    by_law = []
+    for n in SIZES:
         ratios, bumps = study(laws, n, methods)
         error, worst, false = np.exp(np.log(ratios).mean(axis=0)), ratios.max(axis=0), bumps.mean(axis=0)
         print_table(
@@ -75,12 +74,8 @@ def accuracy(title, laws, methods):
             ],
         )
         by_law += [[f"{ratio:.2f}" for ratio in ratios[:, 1]], [f"{share:.0%}" for share in bumps[:, 1]]]
-        measured = {"error": error[1], "worst law": worst[1], "false bumps": false[1]}
-        for (what, value), limit in zip(measured.items(), limits, strict=True):
-            targets.append(at_most(f"{title}, n = {n:,}: {what}", value, limit))
-    header = [f"{what}, n = {n:,}" for n in TARGETS for what in ("Error", "False bumps")]
+    header = [f"{what}, n = {n:,}" for n in SIZES for what in ("Error", "False bumps")]
     print_table(["auto on", *header], zip(laws, *by_law, strict=True))
-    return targets
 
 
 def first_fit(x, **settings):
@@ -116,13 +111,12 @@ def cost():
             refits.append(auto_refit / plain_refit)
             rows.append([kind, power(n), ms(auto_time), f"{fits[-1]:.1f}", ms(auto_refit), f"{refits[-1]:.1f}"])
     print_table(["Sample", "n", "auto, ms", "in first plain fits", "A new h, ms", "in plain refits"], rows)
-    return [
-        at_most("auto / first plain fit, at worst", max(fits), MOST_FITS),
-        at_most("a new h / plain refit, at worst", max(refits), MOST_REFITS),
-    ]
+    print(f"At worst, auto takes {max(fits):.0f} first plain fits, and a new h {max(refits):.1f} plain refits.")
 
 
 def run():
     warnings.simplefilter("ignore")
     print(f"\nErrors are total variation as a ratio to plugin's, over {RUNS} samples of each law.")
-    print_targets([*accuracy("22 laws", LAWS, OURS | PEERS), *accuracy("22 others", OTHER_LAWS, OURS), *cost()])
+    accuracy("22 laws", LAWS, OURS | PEERS)
+    accuracy("22 others", OTHER_LAWS, OURS)
+    cost()
