@@ -17,6 +17,7 @@ FIT_METHODS = ("moments", "likelihood")
 MOST_DEGREES = 200.0  # of freedom; Student's t is then the normal law to the eye
 MOST_POINTS = 4096  # in a likelihood; more values than this are taken in runs
 NEARLY_NORMAL = 1e-9  # log(mean) − mean(log), under which the gamma law's likelihood equation has no digits left
+STIRLING_FROM = 1e4  # a gamma law's shape, from which two terms of Stirling's series are exact to rounding
 
 Parameters = dict[str, float]
 
@@ -72,6 +73,7 @@ class Law:
     likelihood: Fitter
     arguments: Callable[..., tuple[float, ...]] = lambda *parameters: parameters  # in SciPy's order
     allows: Callable[[float], bool] = lambda smallest: True
+    logpdf: Callable[..., Floats] | None = None  # where SciPy's loses its digits
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class FittedLaw:
         return float(max(above.max(), below.max()))
 
     def logpdf(self, x: Floats) -> Floats:
-        return self._call(self.law.family.logpdf, x)
+        return self._call(self.law.logpdf or self.law.family.logpdf, x)
 
     def pdf(self, x: Floats) -> Floats:
         return np.exp(self.logpdf(x))
@@ -239,10 +241,24 @@ def _gamma(data: Evidence) -> Parameters:
     return {"shape": shape, "scale": data.mean / shape}
 
 
+def _gamma_logpdf(x: Floats, shape: float, location: float, scale: float) -> Floats:
+    """On values far from 0 the shape k is huge, and the usual terms, each about k·log k, cancel to noise."""
+    if shape < STIRLING_FROM:
+        return stats.gamma.logpdf(x, shape, location, scale)
+    mean = shape * scale
+    excess = (np.asarray(x) - location - mean) / mean
+    at_mean = -math.log(2 * math.pi * shape) / 2 - 1 / (12 * shape) - math.log(scale)
+    return np.where(excess > -1, at_mean + shape * (np.log1p(excess) - excess) - np.log1p(excess), -np.inf)
+
+
 def _chi_square(data: Evidence) -> Parameters:
     """ψ(df/2) = the mean of log(x/2), solved for log(df/2) over all that floating point can hold."""
     target = data.mean_of(lambda x: np.log(x / 2))
     return {"df": 2 * math.exp(optimize.brentq(lambda u: special.digamma(math.exp(u)) - target, -20, 700))}
+
+
+def _chi_square_by_mean(data: Evidence) -> Parameters:
+    return {"df": data.mean}
 
 
 def _exponential(data: Evidence) -> Parameters:
@@ -265,6 +281,8 @@ LAWS = {
     "log-normal": Law(
         "Log-normal", stats.lognorm, _log_normal_by_moments, _log_normal, lambda m, s: (s, 0, math.exp(m)), _positive
     ),
-    "gamma": Law("Gamma", stats.gamma, _gamma_by_moments, _gamma, lambda k, b: (k, 0, b), _positive),
-    "chi-square": Law("Chi-square", stats.chi2, lambda data: {"df": data.mean}, _chi_square, allows=_positive),
+    "gamma": Law("Gamma", stats.gamma, _gamma_by_moments, _gamma, lambda k, b: (k, 0, b), _positive, _gamma_logpdf),
+    "chi-square": Law(
+        "Chi-square", stats.gamma, _chi_square_by_mean, _chi_square, lambda df: (df / 2, 0, 2), _positive, _gamma_logpdf
+    ),
 }

@@ -104,3 +104,19 @@ def test_laws_are_fitted_to_the_values_that_are_not_atoms():
     assert best.parameters == pytest.approx({"shape": shape, "scale": scale})
     assert fitted_law(series, "gamma", "likelihood", atoms=[amounts[0]]) is None
     assert ranked_laws(LabelledSample("die", kdeviz.Sample([1, 2, 3] * 9)), atoms=(1, 2, 3)) == []
+
+
+@pytest.mark.parametrize("method", ["moments", "likelihood"])
+@pytest.mark.parametrize(("name", "mean", "sd"), [("gamma", 1.7e9, 1), ("chi-square", 2e18, 2e9)])
+def test_far_from_0_a_gamma_law_is_the_normal_law(name, mean, sd, method):
+    z = stats.zscore(stats.norm.rvs(size=500, random_state=1))
+    fitted, at = fit_law(name, kdeviz.Sample(mean + sd * z), method), np.array([-1e10, -1e4, -2, 0, 1, 1e4])
+    assert sd * fitted.pdf(mean + sd * at) == pytest.approx(stats.norm.pdf(at), abs=1e-3)
+    assert fitted.ks == pytest.approx(stats.kstest(z, "norm").statistic, abs=1e-3)
+
+
+def test_a_gamma_law_of_large_shape_matches_scipy_while_that_has_digits():
+    x = stats.gamma(2e4, 0, 3).rvs(500, random_state=1)
+    fitted = fit_law("gamma", kdeviz.Sample(x), "moments")
+    expected = stats.gamma(fitted.parameters["shape"], 0, fitted.parameters["scale"])
+    assert fitted.logpdf(x) == pytest.approx(expected.logpdf(x), abs=1e-9)
