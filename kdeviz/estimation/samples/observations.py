@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Set, ValuesView
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from threading import Lock
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +60,23 @@ class Rows(NamedTuple):
             return self
         order = np.argsort(self.values)
         return self._replace(values=self.values[order], weights=self.weights[order])
+
+
+class SortedOnDemand:
+    """Unweighted rows, which are sorted in place by the first thread that needs their order."""
+
+    def __init__(self, rows: Rows | Observations) -> None:
+        self._rows, self._sorting = rows, Lock()
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Observations]]:
+        """Sorted, since another thread could otherwise move the values while they are written."""
+        return type(self), (self.observations(),)
+
+    def observations(self) -> Observations:
+        with self._sorting:
+            if isinstance(self._rows, Rows):
+                self._rows = observe(self._rows, "frequency")
+            return self._rows
 
 
 def is_dask(data: object) -> bool:

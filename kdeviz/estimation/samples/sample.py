@@ -18,7 +18,7 @@ from kdeviz.estimation.samples.observations import (
     WEIGHT_KINDS,
     Numbers,
     Observations,
-    Rows,
+    SortedOnDemand,
     as_column,
     is_dask,
     listed,
@@ -55,7 +55,7 @@ class Sample:
     """
 
     quantity: Quantity = NUMBER
-    _held: Observations | Rows  # the latter until they are sorted
+    _held: Observations | SortedOnDemand
     _summary: "Sample | None" = None  # of a large array, made with no sort
 
     def __init__(self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
@@ -70,7 +70,7 @@ class Sample:
             unsorted = usable_rows(x, weights, weight_kind, self.quantity)
             if summary := in_cells(unsorted):
                 self._hold(summary, weight_kind)  # its n, extremes and notes are exact
-                self._held, self._summary = unsorted, self._derived(summary)
+                self._held, self._summary = SortedOnDemand(unsorted), self._derived(summary)
                 return
             rows = observe(unsorted, weight_kind)
         checks.require_told_apart(rows, x)
@@ -87,11 +87,8 @@ class Sample:
 
     @property
     def rows(self) -> Observations:
-        """A large array is sorted when this is first read, and in a copy, since two threads may do it at once."""
-        held = self._held
-        if isinstance(held, Rows):
-            held = self._held = observe(held._replace(values=held.values.copy()), self.weight_kind)
-        return held
+        """A large array is sorted when this is first read."""
+        return self._held.observations() if isinstance(self._held, SortedOnDemand) else self._held
 
     @cached_property
     def masses(self) -> Masses:

@@ -1,12 +1,13 @@
 """A large array is counted into cells, and sorted only when something needs that."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import kdeviz
-from kdeviz.estimation.samples import cells, sample
+from kdeviz.estimation.samples import cells, observations, sample
 from tests import direct
 
 N = cells.FEWEST_VALUES + 1000
@@ -14,7 +15,8 @@ N = cells.FEWEST_VALUES + 1000
 
 @pytest.fixture
 def no_sort(monkeypatch):
-    monkeypatch.setattr(sample, "observe", lambda *_: pytest.fail("the values were sorted"))
+    for module in (sample, observations):
+        monkeypatch.setattr(module, "observe", lambda *_: pytest.fail("the values were sorted"))
 
 
 @pytest.mark.usefixtures("no_sort")
@@ -43,13 +45,23 @@ def test_the_narrowest_h_that_uses_the_cells_keeps_the_promise_on_a_spike_as_nar
 def test_results_do_not_depend_on_what_was_asked_before():
     x = direct.make_sample("log-normal", N)
     fresh, used = kdeviz.Sample(x), kdeviz.Sample(x)
-    by_rule, unsorted = kdeviz.kde(used), pickle.loads(pickle.dumps(fresh))
+    by_rule, copied = kdeviz.kde(used), pickle.loads(pickle.dumps(kdeviz.Sample(x)))
     by_rule.band(at=[1])
     for h in (by_rule.h, 0.2, 1e-3):
         expected = kdeviz.kde(x, bandwidth=h, points=200).y
-        assert all(np.array_equal(kdeviz.kde(s, bandwidth=h, points=200).y, expected) for s in (fresh, used, unsorted))
+        assert all(np.array_equal(kdeviz.kde(s, bandwidth=h, points=200).y, expected) for s in (fresh, used, copied))
     assert np.array_equal(kdeviz.kde(x, bandwidth=by_rule.h).y, by_rule.y)
     assert np.array_equal(fresh.masses.values, np.sort(x))
+
+
+def test_threads_share_one_sort_which_leaves_the_callers_array_alone():
+    x = direct.make_sample("normal", N)
+    given, prepared = x.copy(), kdeviz.Sample(x)
+    with ThreadPoolExecutor(3) as pool:
+        first, *others = pool.map(lambda _: prepared.rows, range(3))
+    assert all(rows is first for rows in others)
+    assert np.array_equal(first.values, np.sort(given))
+    assert np.array_equal(x, given)
 
 
 @pytest.mark.parametrize("settings", [{"bandwidth": 1e-3}, {"kernel": "epan2"}, {"kernel": "rectangular"}])
