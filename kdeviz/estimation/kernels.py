@@ -14,6 +14,8 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Function, gauss_legendre
 from kdeviz.estimation.caching import cached_property
 
+CANCELLING = 0.1  # under this z, the closed form of the Gaussian's second partial moment loses over two digits
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -102,8 +104,17 @@ class Gaussian(Kernel):
         return np.exp(-0.5 * t * t)
 
     def partial_moment(self, order: int, z: Floats) -> Floats:
-        shape = (order + 1) / 2
-        return 2 ** (shape - 1) * math.gamma(shape) / math.sqrt(2 * math.pi) * special.gammainc(shape, z * z / 2)
+        """For order 0, 1 or 2."""
+        if order == 0:
+            return special.erf(z / math.sqrt(2)) / 2
+        z = np.minimum(z, 2 * self.reach)
+        if order == 1:
+            return -np.expm1(-0.5 * z * z) / math.sqrt(2 * math.pi)
+        moment = self.partial_moment(0, z) - z * self(z)
+        # Near 0 those two terms cancel. The incomplete gamma function does not, but takes ten times as long.
+        near = z < CANCELLING
+        moment[near] = special.gammainc(3 / 2, z[near] ** 2 / 2) / 2
+        return moment
 
     def partial_roughness(self, z: Floats) -> Floats:
         return special.erf(z) / (4 * math.sqrt(math.pi))

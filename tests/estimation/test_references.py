@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate
+from scipy import integrate, stats
 
 import kdeviz
 from kdeviz.estimation.kernels import make_kernel
@@ -90,3 +90,10 @@ def test_compact_transforms_match_kosta_table_2_1():
     t = np.linspace(0.1, 40, 50)
     assert make_kernel("rectangular", 9).transform(t) == pytest.approx(np.sin(t) / t, abs=1e-12)
     assert make_kernel("epan2", 9).transform(t) == pytest.approx(3 * (np.sin(t) - t * np.cos(t)) / t**3, abs=1e-12)
+
+
+@pytest.mark.parametrize("order", [0, 1, 2])
+def test_the_gaussians_partial_moments_keep_their_digits_at_any_z(order):
+    z = np.array([0, 1e-8, 0.05, 0.11, 1, 6, np.inf])
+    expected = [integrate.quad(lambda y: y**order * stats.norm.pdf(y), 0, min(end, 12), epsabs=0)[0] for end in z]
+    assert make_kernel("gaussian", 2).partial_moment(order, z) == pytest.approx(expected, rel=1e-11, abs=0)
