@@ -3,10 +3,12 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, overload
 
+from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import flag
+from kdeviz.estimation.samples.observations import Numbers
 from kdeviz.estimation.samples.sample import Sample, as_sample
 from kdeviz.estimation.settings import SETTING_NAMES, Settings, changed_settings
 from kdeviz.quantities import DURATION, NUMBER, SECONDS_IN, Quantity
@@ -58,6 +60,14 @@ class Density(Estimate):
         return super().band(level, method, undersmooth, self._as_floats(at), seed, replicates=replicates)
 
     band.__doc__ = Estimate.band.__doc__
+
+    def between(self, lower: Any, upper: Any) -> tuple[Floats, Floats]:
+        """The curve inside a window, on points chosen for that window."""
+        return super().between(float(self._as_floats(lower)), float(self._as_floats(upper)))
+
+    def refit(self, **changes: Any) -> Self:
+        """The same sample under the same settings, but for these."""
+        return super().refit(**_settings_in_floats(changes, self.data.quantity))
 
     def to_frame(self, band: Band | None = None) -> "pd.DataFrame":
         """The curve as columns x and density; with a band, at the band's points and with lower, upper and se."""
@@ -135,7 +145,7 @@ class Estimator(Settings):
     def __reduce__(self) -> Any:
         return partial(type(self), auto=self.auto, **self._given()), ()
 
-    def fit(self, sample: Any) -> Density:
+    def fit(self, sample: Numbers) -> Density:
         """Estimate the density of a Sample, or of anything that makes one."""
         sample = as_sample(sample)
         settings, notes = self._completed(sample)
@@ -159,7 +169,7 @@ class Estimator(Settings):
         return Settings(**given, **chosen.settings), [chosen.note]
 
 
-def kde(x: Any, weights: Any = None, weight_kind: str = "sampling", **settings: Any) -> Density:
+def kde(x: Numbers, weights: Numbers = None, weight_kind: str = "sampling", **settings: Any) -> Density:
     """Estimate the density of a list, array, Series or Sample. The settings are those of `Estimator`.
 
     >>> round(kde([-1, 1], bandwidth=1).pdf(0), 4)
@@ -168,12 +178,12 @@ def kde(x: Any, weights: Any = None, weight_kind: str = "sampling", **settings: 
     {0.0: 0.3}
     """
     sample = as_sample(x, weights, weight_kind)
-    estimator = Estimator(**_in_floats(settings, sample.quantity))
+    estimator = Estimator(**_settings_in_floats(settings, sample.quantity))
     completed, notes = estimator._completed(sample)
     return Density(sample, completed)._noting(notes)
 
 
-def _in_floats(settings: dict[str, Any], quantity: Quantity) -> dict[str, Any]:
+def _settings_in_floats(settings: dict[str, Any], quantity: Quantity) -> dict[str, Any]:
     """For dates, durations and times, bounds and atoms may be such values, and the bandwidth a length of time."""
     if quantity == NUMBER:
         return settings

@@ -52,3 +52,18 @@ def test_a_time_of_day_wraps_at_midnight(auto):
 def test_a_point_of_another_kind_is_refused():
     with pytest.raises(kdeviz.KdevizError, match="Expected a date, not a time of day"):
         kdeviz.kde(DATES).pdf(datetime.time(9))
+
+
+def test_a_refit_and_a_window_take_dates_too():
+    d = kdeviz.kde(DATES).refit(bandwidth=pd.Timedelta(hours=12))
+    x, y = d.between(START, START + pd.Timedelta(days=1))
+    days = x - (START - pd.Timestamp(0)).days
+    assert days[[0, -1]].tolist() == [0, 1]
+    assert y == pytest.approx(stats.norm.pdf(days[:, None], HOURS, 0.5).mean(axis=1), rel=1e-3)
+
+
+def test_notes_name_dates_and_steps_as_such():
+    days = np.append(np.full(300, 10), np.arange(500) % 50)
+    notes = " ".join(kdeviz.kde(START + pd.to_timedelta(7 * days, "D"), bandwidth="silverman", adjust=0.1).notes)
+    assert "exactly 2024-05-10" in notes
+    assert "steps of about 7 days" in notes

@@ -13,7 +13,7 @@ from kdeviz.estimation.boundaries import Support, limits_of, make_support
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.law import Law
-from kdeviz.estimation.parameters import is_count, is_positive
+from kdeviz.estimation.parameters import is_count, is_positive, written
 from kdeviz.estimation.placed import Placed
 from kdeviz.estimation.samples.observations import as_floats
 from kdeviz.estimation.samples.sample import Sample
@@ -21,6 +21,7 @@ from kdeviz.estimation.scales import LINEAR, Scale
 from kdeviz.estimation.separation import rescale, separate
 from kdeviz.estimation.settings import FrozenSettings, Settings
 from kdeviz.estimation.smoothed import Smoothed
+from kdeviz.wording import percent
 
 MOST_NAMED = 5  # point masses in a note
 
@@ -86,10 +87,8 @@ class Estimate:
         """Sentences on anything unusual about the data or the fit."""
         notes = list(self._notes)
         if self.inner and self._rest and self.inner.shows_steps:  # asked only now, since it takes a sort
-            notes.append(
-                f"The data are discrete, in steps of about {self._rest.rounding_step:.3g}: "
-                "ripples of that width come from the steps."
-            )
+            step = self.data.quantity.write_difference(self._rest.rounding_step)
+            notes.append(f"The data are discrete, in steps of about {step}: ripples of that width come from the steps.")
         return notes + (self.inner.notes if self.inner else [])
 
     def pdf(self, at: Any) -> Any:
@@ -173,8 +172,9 @@ def _share(part: Sample | None, whole: Sample) -> float:
 
 
 def _point_mass_note(values: tuple[float, ...], sample: Sample, rule: float | str) -> str:
-    named = ", ".join(f"{value:.10g}" for value in values[:MOST_NAMED]) + (", …" if len(values) > MOST_NAMED else "")
-    one, share = len(values) == 1, f"{100 * sample.shares(values).sum():.3g}%"
+    named = ", ".join(written(value, sample.quantity) for value in values[:MOST_NAMED])
+    named += ", …" if len(values) > MOST_NAMED else ""
+    one, share = len(values) == 1, percent(sample.shares(values).sum())
     found = f"{share} of the data are exactly {named}: " + ("a point mass" if one else "point masses")
     effect = "left out in choosing h" if rule == "auto" else f"which the {rule} rule may answer with too small an h"
     return f"{found}, {effect}. List {'it' if one else 'them'} in atoms, to be counted and not smoothed."

@@ -10,6 +10,7 @@ import numpy as np
 import param
 
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.quantities import Quantity
 
 Test = Callable[[Any], bool]
 
@@ -30,16 +31,18 @@ def is_count(value: Any, least: int) -> bool:
     return isinstance(value, Integral | np.bool_) and int(value) >= least
 
 
+def is_sequence(value: Any) -> bool:
+    return isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1)
+
+
 def is_numbers(value: Any) -> bool:
     """A tuple, list or array of finite numbers."""
-    if not (isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1)):
-        return False
-    return all(isinstance(item, Real) and not isinstance(item, bool) and _is_float(item) for item in value)
+    return is_sequence(value) and all(map(_is_finite, value))
 
 
-def _is_float(value: Real) -> bool:
+def _is_finite(value: Any) -> bool:
     try:
-        return math.isfinite(value)
+        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     except OverflowError:
         return False
 
@@ -105,6 +108,11 @@ def to_text(value: Any) -> str:
 def exact(value: float) -> str:
     """A number for a message, with as many digits as tell it from its neighbours."""
     return repr(float(value)).removesuffix(".0")
+
+
+def written(value: float, quantity: Quantity) -> str:
+    """A value of the data for a message: a number exactly, and a date or a time as such."""
+    return exact(value) if quantity.kind == "number" else quantity.write(value)
 
 
 def _readings(text: str) -> Iterator[Any]:

@@ -12,7 +12,7 @@ import param
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.boundaries import BOUNDARIES, Bounds, limits_of
 from kdeviz.estimation.kernels import KERNELS, in_fejer_family
-from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_numbers, is_positive
+from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_numbers, is_positive, is_sequence
 from kdeviz.estimation.rules.table import RULES
 from kdeviz.estimation.scales import SCALES, require_constants
 
@@ -22,7 +22,7 @@ FEWEST_POINTS = 10
 def _is_bounds(value: Any) -> bool:
     if value is None or isinstance(value, str):
         return value in (None, "data")
-    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
+    if not is_sequence(value) or len(value) != 2:
         return False
     lower, upper = -math.inf if value[0] is None else value[0], math.inf if value[1] is None else value[1]
     return isinstance(lower, Real) and isinstance(upper, Real) and lower < upper

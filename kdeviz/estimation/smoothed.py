@@ -13,6 +13,7 @@ from kdeviz.estimation.curve.distribution import Distribution, without_lobes
 from kdeviz.estimation.curve.points import DRAWING, INTEGRATING, Grid, drawn_range, resolving_grid
 from kdeviz.estimation.kernels import FejerType, make_kernel
 from kdeviz.estimation.rules.table import Choice, Problem, choose_bandwidth, resolve_rule
+from kdeviz.estimation.samples.masses import EPSILON
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.separation import separate
 from kdeviz.estimation.settings import FrozenSettings
@@ -20,11 +21,15 @@ from kdeviz.estimation.smoothers.adaptive import AdaptiveSmoother, Smoother, ada
 from kdeviz.estimation.smoothers.debiased import WIDENING, DebiasedSmoother, debias, tabulate
 from kdeviz.estimation.smoothers.fixed import FixedSmoother
 from kdeviz.estimation.smoothers.logarithms import log_estimate
+from kdeviz.wording import percent
 
 RESOLVED = 8  # cells of a summary that h must span, or the cells show in the curve
 UNNOTICED = 1 / 100  # of h. Merging values this close moves a smooth curve by at most 1/80,000 of its peak.
 FINE_STEPS = 10  # with fewer to the sample's scale, data are worth calling discrete at any h
 SMOOTH_STEPS = 0.6  # an h of this many steps leaves a corrected estimate a ripple of a few thousandths
+LARGEST_H = 1e300  # past this or its reciprocal, a kernel's reach or its height overflows
+DISPROPORTION = 1e100  # of h to the sample's scale, either way, past which their ratio's cube is no float
+MAY_VANISH = 0.01  # the share that may lie so far out that floats are more than h apart, where a kernel has no area
 HEAVY_TAILS = (
     "The tails of this curve are the kernel's and not the data's: they fall only as 1/x², so far quantiles and "
     "random draws lie too far out. Choose another kernel for those."
@@ -43,7 +48,7 @@ class Smoothed:
         source = sample.within(UNNOTICED * self.h / self.kernel.equivalent if is_smooth else 0.0)
         self._is_summarised = source is not sample
         unit = source.rows.resolution if self._is_summarised else sample.scale
-        if not 1e-300 < self.h < 1e300 or not 1e-100 < self.h / unit < 1e100:
+        if not (1 / LARGEST_H < self.h < LARGEST_H and 1 / DISPROPORTION < self.h / unit < DISPROPORTION):
             raise KdevizError(
                 f"h = {self.h:g} is out of all proportion to these data, whose scale is {sample.scale:g}."
             )
@@ -148,6 +153,12 @@ class Smoothed:
             notes.append(
                 f"h is too small for the resolution of this summary of the data ({resolution:.3g}): "
                 "detail at that scale is not real."
+            )
+        below, through = self.data.ecdf(np.array([-1, 1]) * (float(self.h) / EPSILON))
+        if (vanished := 1 - (through - below)) > MAY_VANISH:
+            notes.append(
+                f"{percent(vanished)} of the values lie so far out that floats are more than h apart, so the curve and "
+                "its quantiles miss them. Remove them if they mark missing data, list them in atoms, or use a scale."
             )
         if isinstance(self.kernel, FejerType) and not self.kernel.has_lobes:
             notes.append(HEAVY_TAILS)

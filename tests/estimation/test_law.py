@@ -91,3 +91,11 @@ def test_hdi_takes_the_atoms_first():
 def test_hdi_needs_a_share(p):
     with pytest.raises(kdeviz.KdevizError, match="between 0 and 1"):
         kdeviz.kde(REST).hdi(p)
+
+
+def test_values_too_far_out_for_floats_to_hold_a_kernel_get_a_note_whose_advice_works():
+    x = np.append(np.linspace(-1, 1, 38), [9.97e36, -1e30])
+    assert any(note.startswith("5% of the values lie so far out") for note in kdeviz.kde(x).notes)
+    for remedy in ({"atoms": x[-2:]}, {"scale": "asinh"}):
+        d = kdeviz.kde(x, **remedy)
+        assert (d.notes, d.cdf(1e9)) == ([], pytest.approx(39 / 40, abs=1e-3))

@@ -14,7 +14,7 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, in_fejer_family, make_kernel
-from kdeviz.estimation.parameters import is_positive
+from kdeviz.estimation.parameters import flag, is_positive
 from kdeviz.estimation.samples.observations import Numbers
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import Settings, changed_settings
@@ -27,9 +27,12 @@ NO_WEIGHT = 1e-200  # a sum of a kernel's heights under this is underflow
 class RiskSettings(Settings):
     """An estimator's settings, and whether those that are not given are chosen anew for each window."""
 
+    auto = flag(False)
+
     def __init__(self, *, auto: bool = False, **given: Any) -> None:
         super().__init__(**given)
-        self.auto, self._given = auto, given
+        self.param.update(auto=auto)
+        self._given = given
 
     def estimate(self, returns: Floats) -> Estimate:
         sample = Sample(returns)
@@ -37,7 +40,7 @@ class RiskSettings(Settings):
 
     def require_suited(self, method: str) -> None:
         changed = changed_settings({name: getattr(self, name) for name in OF_A_DENSITY})
-        if method != "density" and (names := ["auto"] * bool(self.auto) + list(changed)):
+        if method != "density" and (names := ["auto"] if self.auto else list(changed)):
             raise KdevizError(
                 f"The {method} method makes no density estimate, so {names[0]} means nothing to it. "
                 'Leave it out, or use method="density".'

@@ -30,6 +30,9 @@ CURVE_POINTS = 241
 TARGET_STEP = 0.02  # of the quadrature: a fifth of the sd of the claw's teeth
 AUTOMATIC = "auto=True"  # in place of a rule's name. The name "auto" is taken: it is the kernel's default rule.
 
+STEPS_PER_EXTENT, MOST_STEPS = 24, 1 << 18  # of the quadrature, under a narrow kernel
+TAIL_STEPS = 200  # of one h each, along a Fejér-family kernel's tail
+
 
 class Cell(NamedTuple):
     """One estimator at one sample size."""
@@ -68,11 +71,11 @@ def curve_points(density: str) -> Floats:
 
 
 def plan(
-    density: Any,
-    n: Any,
-    kernel: Any,
-    bandwidth: Any,
-    gamma: Any,
+    density: str | Sequence[str],
+    n: int | Sequence[int],
+    kernel: str | Sequence[str],
+    bandwidth: str | float | Sequence[str | float],
+    gamma: float | Sequence[float | None] | None,
     runs: int,
     seed: int,
     positive: bool,
@@ -126,14 +129,16 @@ def perform(task: Task) -> Outcome:
 
 def gather(tasks: Sequence[Task], outcomes: Iterable[Outcome]) -> Study:
     rows, curves = [], []
-    for (density, n), group in itertools.groupby(zip(tasks, outcomes, strict=True), lambda pair: pair[0][:2]):
-        (task, *_), results = zip(*group, strict=True)
+    by_samples: dict[tuple[str, int, tuple[Cell, ...], bool], list[Outcome]] = {}
+    for task, outcome in zip(tasks, outcomes, strict=True):
+        by_samples.setdefault((task.density, task.n, task.cells, task.positive), []).append(outcome)
+    for (density, n, cells, positive), results in by_samples.items():
         errors, bandwidths, sums = zip(*results, strict=True)
         ise, h = np.concatenate(errors), np.concatenate(bandwidths)
         curves.extend(np.sum(sums, axis=0) / len(ise))
-        for column, cell in enumerate(task.cells):
+        for column, cell in enumerate(cells):
             exact = math.nan
-            if cell.fixed_h and not task.positive:
+            if cell.fixed_h and not positive:
                 exact = exact_mise(TARGETS[density], make_kernel(cell.kernel, n, cell.gamma), cell.fixed_h, n)
             mise, se = ise[:, column].mean(), ise[:, column].std(ddof=1) / math.sqrt(len(ise))
             gamma = math.nan if cell.gamma is None else cell.gamma
@@ -222,7 +227,7 @@ def _quadrature_points(estimate: Estimate, target: Target) -> Floats:
         return np.unique([*estimate.x, *around_target, *np.nextafter(ends, -np.inf), *np.nextafter(ends, np.inf)])
     lower = min(target.shown[0] - 1, sample.smallest - kernel.extent * h)
     upper = max(target.shown[1] + 1, sample.largest + kernel.extent * h)
-    step = min(TARGET_STEP, h * kernel.extent / 24)
-    x = np.linspace(lower, upper, min(math.ceil((upper - lower) / step), 1 << 18))
-    tail = h * np.arange(1, 200) if isinstance(kernel, FejerType) else np.zeros(0)
+    step = min(TARGET_STEP, h * kernel.extent / STEPS_PER_EXTENT)
+    x = np.linspace(lower, upper, min(math.ceil((upper - lower) / step), MOST_STEPS))
+    tail = h * np.arange(1, TAIL_STEPS) if isinstance(kernel, FejerType) else np.zeros(0)
     return np.concatenate((lower - tail[::-1], x, upper + tail))

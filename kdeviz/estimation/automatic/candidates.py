@@ -24,6 +24,8 @@ NATURAL_BOUND_PRICE, FITTED_BOUND_PRICE = 0.5, 4.0
 NEAR_GAPS = 6  # data that run up to a limit stop further from it than this many gaps in 4% of samples
 NEAR_ZERO = 0.5  # of the median. Data that stay further from 0 than this have no more use for log x than for any log.
 NEAR_END = 0.25  # of the range of proportions or percentages
+LEAST_IQR = 1e-6  # in a scale. With less, a far extreme has set its constants and it leaves the bulk as it was.
+SOFT_MINIMUM = 30  # the power of the density by which quarters are weighted: one 2% wider counts about half
 
 
 class PricedScale(NamedTuple):
@@ -61,9 +63,10 @@ def scales(digest: Digest) -> list[PricedScale]:
 
 def holds(scale: Scale, digest: Digest) -> bool:
     """Whether it has room for the data, and keeps their bulk apart."""
-    t = scale.forward([digest.lower.extreme, *digest.quantile(np.array([0.25, 0.75])), digest.upper.extreme])
-    slopes = scale.slope([digest.lower.extreme, digest.upper.extreme])
-    return scale == LINEAR or bool(np.isfinite(t).all() and t[2] - t[1] > 1e-6 and slopes.all())
+    extremes = [digest.lower.extreme, digest.upper.extreme]
+    lower, upper = scale.forward(digest.quantile(np.array([0.25, 0.75]))).tolist()
+    has_room = np.isfinite(scale.forward(extremes)).all() and scale.slope(extremes).all()
+    return scale == LINEAR or bool(has_room and upper - lower > LEAST_IQR)
 
 
 def _logs(digest: Digest) -> Iterator[PricedScale]:
@@ -85,7 +88,7 @@ def _asinhs(digest: Digest) -> Iterator[PricedScale]:
     widths = digest.quantile(starts + 0.25) - digest.quantile(starts)
     if (narrowest := float(widths.min())) > 0:
         # A soft minimum: on rounded data several quarters are equally dense, and float noise must not pick one.
-        centre = float(digest.quantile(np.average(starts + 0.125, weights=(narrowest / widths) ** 30)))
+        centre = float(digest.quantile(np.average(starts + 0.125, weights=(narrowest / widths) ** SOFT_MINIMUM)))
         for width, price in ASINH_PRICES.items():
             yield PricedScale(Asinh(centre, width * narrowest), price)
 

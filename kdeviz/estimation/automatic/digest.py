@@ -19,6 +19,7 @@ COMPARABLE = 0.5  # next to each other, the values of one rounding lattice are a
 UNEVEN = 3  # a step this many times its neighbour's is a gap in the data, not a rounding step
 THIN = 1 / 3  # of the next value's weight. Where rounded data stop abruptly, the last value has half or more.
 LEAST_PART = 0.2  # of the weight within its step, for a tie to make a ripple
+NEARLY_HALF = 0.499  # at the very middle of a cell or a step, float noise would pick between two values
 
 
 class Ties(NamedTuple):
@@ -72,8 +73,7 @@ def digest(sample: Sample, extremes: Interval) -> Digest:
     n = min(max(round(effective), FEWEST_RELIABLE), MOST_OBSERVATIONS)
     ranks = _cuts(masses, n)
     weights, surplus = np.diff(ranks), max(effective / n, 1.0)
-    # A hair off the middle of each cell, where two values would have equal claim and float noise would decide.
-    values = _value_at(masses, (ranks[:-1] + 0.499 * weights) / n)
+    values = _value_at(masses, (ranks[:-1] + NEARLY_HALF * weights) / n)
     values[[0, -1]] = extremes
 
     runs = _Runs(values, weights)
@@ -125,7 +125,7 @@ class _Runs:
         return np.sort(self.lower[run] + place * (self.upper - self.lower)[run])
 
     def ties(self) -> Ties:
-        half = 0.499 * self.steps  # short of the middle, where a value of a finer lattice may lie
+        half = NEARLY_HALF * self.steps
         first, stop = (self.values.searchsorted(self.distinct + side * half) for side in (-1, 1))
         ripples = (self.lengths > 2) & (self.totals > LEAST_PART * (self.running[stop] - self.running[first]))
         return Ties(self.distinct[ripples], self.steps[ripples], self.totals[ripples] / self.running[-1])

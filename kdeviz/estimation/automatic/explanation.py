@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from kdeviz.estimation.arrays import Interval
 from kdeviz.estimation.automatic.scoring import Trial
 from kdeviz.estimation.automatic.search import OPEN
-from kdeviz.estimation.parameters import exact
+from kdeviz.estimation.parameters import written
 from kdeviz.estimation.scales import LINEAR, Log
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import percent, rounded
@@ -23,7 +23,7 @@ class Reasons(NamedTuple):
     quantity: Quantity = NUMBER
 
     def write(self, value: float) -> str:
-        return exact(value) if self.quantity.kind == "number" else self.quantity.write(value)
+        return written(value, self.quantity)
 
 
 def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
@@ -62,9 +62,8 @@ def _bandwidth(h: float, reasons: Reasons) -> str:
     chosen += "" if trial.scale == LINEAR else f" in the {trial.scale.name} scale"
     if reasons.rule:
         return f"{chosen}, from this kernel's own {reasons.rule} rule"
-    return (
-        f"{chosen}, which {'is wide enough to hide the rounding' if trial.held_up else 'predicts left-out values well'}"
-    )
+    merit = "is wide enough to hide the rounding" if trial.held_up else "predicts left-out values well"
+    return f"{chosen}, which {merit}"
 
 
 def _atoms(reasons: Reasons) -> str:

@@ -10,7 +10,9 @@ from scipy import fft
 from kdeviz.estimation.arrays import Floats, Interval, cubic
 from kdeviz.estimation.automatic.digest import Digest
 from kdeviz.estimation.automatic.lattice import Lattice
+from kdeviz.estimation.samples.masses import EPSILON
 from kdeviz.estimation.scales import Scale
+from kdeviz.estimation.smoothed import MAY_VANISH
 from kdeviz.estimation.smoothers.debiased import WIDENING
 
 RUNGS = 11  # bandwidths that are tried, about √2 apart
@@ -78,6 +80,8 @@ def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing
         score = -math.inf
     h = float(ladder[0] * (ladder[1] / ladder[0]) ** rung)
     h *= digest.surplus ** (-1 / 9 if smoothing.debias else -1 / 5)  # the rates at which the best h shrinks
+    if digest.weights[np.abs(t) > h / EPSILON].sum() > MAY_VANISH * digest.n:
+        score = -math.inf
 
     ends = t[0] - positions[1], t[-1] + positions[-1] - positions[-2]
     knots = np.interp(step * np.arange(size + 1), positions, np.concatenate((ends[:1], t, ends[1:])))

@@ -107,7 +107,7 @@ def _require_method(method: str, boundary: str, debias: bool) -> None:
 
 def _rate(undersmooth: float | bool | None) -> float | None:
     """Jann's τ."""
-    if undersmooth is None or isinstance(undersmooth, bool):
+    if undersmooth is None or isinstance(undersmooth, bool | np.bool_):
         return UNDERSMOOTHED_RATE if undersmooth else None
     if not (is_positive(undersmooth) and USUAL_RATE <= undersmooth <= 1):
         raise KdevizError(f"undersmooth must be True or an exponent from 0.2 to 1, such as 0.25, not {undersmooth!r}.")

@@ -21,6 +21,7 @@ RING_RESOLUTION = 32  # nodes for each radius
 WAVE_GRAIN = 1 / 16  # of h: a hundredth of the shortest wave, so values this close are in phase
 FARTHEST = 1e6  # past this even the sinc kernel is a millionth of its peak
 WIDEST_SERIES = 3e4  # an interval wider than this many h needs only its nearest mirror images
+FEWEST_CELLS = 64  # of a series, however wide h is
 
 
 def fejer_sums(masses: Masses, kernel: FejerType, h: float, at: Floats) -> Floats:
@@ -46,8 +47,7 @@ def fejer_sums(masses: Masses, kernel: FejerType, h: float, at: Floats) -> Float
 
 def folded_fejer_sums(masses: Masses, kernel: FejerType, h: float, lower: float, upper: float, at: Floats) -> Floats:
     """The same sum over every mirror image in two bounds, which is a finite cosine series."""
-    cells = fft.next_fast_len(max(64, math.ceil(kernel.resolution * (upper - lower) / h)), real=True)
-    step = (upper - lower) / cells
+    cells, step = _series_lattice(kernel, h, upper - lower)
     counts = masses.bins(np.array([lower]), np.array([cells + 2]), 0, step)[:-1]
     counts[[0, -1]] *= 2  # a node on a bound is its own mirror image
     k = np.arange(cells + 1)
@@ -58,13 +58,18 @@ def folded_fejer_sums(masses: Masses, kernel: FejerType, h: float, lower: float,
 
 def periodic_fejer_sums(masses: Masses, kernel: FejerType, h: float, lower: float, upper: float, at: Floats) -> Floats:
     """The same sum over every image a whole number of periods away, which is a finite Fourier series."""
-    cells = fft.next_fast_len(max(64, math.ceil(kernel.resolution * (upper - lower) / h)), real=True)
-    step = (upper - lower) / cells
+    cells, step = _series_lattice(kernel, h, upper - lower)
     counts = np.bincount(np.arange(cells + 2) % cells, masses.bins(np.array([lower]), np.array([cells + 2]), 0, step))
     k = np.arange(cells // 2 + 1)
     response = kernel.transform(h * 2 * math.pi * k / (upper - lower)) / np.sinc(k / cells) ** 2
     curve = fft.irfft(fft.rfft(counts) * response, cells) * h / step
     return cubic(np.pad(curve, (2, 3), "wrap"), (at - lower) / step + 2)
+
+
+def _series_lattice(kernel: FejerType, h: float, width: float) -> tuple[int, float]:
+    """The number of cells between two bounds, and the width of each."""
+    cells = fft.next_fast_len(max(FEWEST_CELLS, math.ceil(kernel.resolution * width / h)), real=True)
+    return cells, width / cells
 
 
 def _waves(kernel: FejerType) -> list[tuple[float, complex, int]]:

@@ -1,10 +1,10 @@
 """The Simulation tab. A study advances one small task at a time, so it can be cancelled and visitors take turns."""
 
 import itertools
-from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.models import Plot
 
 from kdeviz.analysis.simulation.study import Outcome, Study, Task, gather, perform, plan
 from kdeviz.analysis.simulation.targets import TARGETS
@@ -84,7 +84,7 @@ class SimulationTab:
             batch = list(itertools.islice(tasks, len(done), len(done) + 1 + len(tasks) // 100))
             self._worker.submit(lambda: [perform(task) for task in batch], self._advance)
 
-    def _show(self, result: tuple[Study, list[Any]]) -> None:
+    def _show(self, result: tuple[Study, list[Plot]]) -> None:
         study, figures = result
         table = study.table.drop(columns=["density", "runs"]).dropna(axis=1, how="all")
         table = table.rename(columns={"bandwidth": "rule", "h": "mean h", "mise": "MISE", "se": "standard error"})
@@ -104,7 +104,7 @@ class SimulationTab:
         self._run.disabled, self._cancel.disabled, self._progress.visible = running, not running, running
 
 
-def _finished(study: Study) -> tuple[Study, list[Any]]:
+def _finished(study: Study) -> tuple[Study, list[Plot]]:
     from kdeviz.charts.simulation import mean_figure, mise_figure
 
     return study, [mise_figure(study), mean_figure(study)]

@@ -124,7 +124,7 @@ def test_a_sample_too_scant_to_judge_gets_the_plain_estimate(x):
     d = kde(x, auto=True)
     assert d.h == pytest.approx(kde(x).h, rel=1e-3)
     assert (d.settings["scale"], d.settings["debias"], d.atoms) == ("linear", False, {})
-    assert "plugin rule" in d.notes[-1]
+    assert "plugin rule" in next(note for note in d.notes if note.startswith("Chosen automatically"))
 
 
 def test_equal_values_are_refused_as_ever():
@@ -299,3 +299,17 @@ def test_real_point_masses(opened, file, column, value, count):
 )
 def test_real_peaks_are_kept(opened, file, expected, within):
     assert peaks(opened(file), least=0.05) == pytest.approx(expected, abs=within)
+
+
+@pytest.mark.parametrize("outlier", [1e30, 1e200, -1e200])
+@pytest.mark.parametrize("weight", [1, 4])
+def test_an_outlier_too_far_for_floats_to_hold_a_kernel_keeps_its_share(outlier, weight):
+    x = rng().normal(size=30)
+    d = kde(np.append(x, outlier), np.append(np.ones(30), weight), auto=True, debias=False)
+    assert d.cdf(1e10) - d.cdf(-1e10) == pytest.approx(30 / (30 + weight), abs=0.01)
+
+
+def test_an_outlier_heavy_enough_to_set_the_quartiles_still_gets_a_curve():
+    source = np.random.default_rng(9)
+    d = kde(np.append(source.normal(size=9), -1e120), source.lognormal(0, 2, 10), auto=True)
+    assert d.cdf(-1e60) == pytest.approx(d.data.shares([-1e120])[0], abs=0.01)
