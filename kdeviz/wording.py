@@ -31,3 +31,8 @@ def percent(share: float, digits: int = 2) -> str:
     """'57%', '3.2%', '0.04%', and never 100% for less than all."""
     nines = 1 - math.floor(math.log10(1 - share)) if 0.99 < share < 1 - 1e-6 else 0
     return f"{rounded(round(100 * share, 6), max(digits, nines))}%"
+
+
+def some_of(texts: Sequence[str], most: int) -> str:
+    """The first few, with a count of those that do not fit."""
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

@@ -126,7 +126,9 @@ class Visitor:
     def data(self, name="estimate"):
         columns = self.read(name, "Object.fromEntries(Object.entries(m.data).map(([key, v]) => [key, Array.from(v)]))")
         assert columns is not None, f"no source named {name}"
-        return {key: np.array(values, dtype=str if key == "text" else float) for key, values in columns.items()}
+        return {
+            key: np.array(values, dtype=str if key in ("text", "value") else float) for key, values in columns.items()
+        }
 
     def shows(self, x, y, name="estimate"):
         """Wait until the plotted curve is this one."""

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.analysis.framing import count_outside
-from kdeviz.estimation.arrays import Interval
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.rules.circle import cut_open
 
 
 class Share(NamedTuple):
@@ -15,13 +16,28 @@ class Share(NamedTuple):
     inside: int  # observations
 
 
-def share_between(estimate: Estimate, lower: float, upper: float) -> Share:
+def stretches_of(estimate: Estimate, start: float, end: float) -> list[Interval]:
+    """The range between two ends, in ascending parts. On a circle it runs from the first round to the second."""
+    if start > end and estimate.support.method == "wrap":
+        return [Interval(-np.inf, end), Interval(start, np.inf)]
+    return [Interval(min(start, end), max(start, end))]
+
+
+def share_between(estimate: Estimate, start: float, end: float) -> Share:
     """Both ends count as inside, and either may be infinite."""
-    ends, sample = np.array([np.nextafter(lower, -np.inf), upper]), estimate.data
-    estimated, observed = np.diff([estimate.distribution.cdf(ends), sample.ecdf(ends)]).ravel().tolist()
-    return Share(estimated, observed, sample.n - count_outside(sample, lower, upper))
+    parts, sample = stretches_of(estimate, start, end), estimate.data
+    ends = np.array([(np.nextafter(lower, -np.inf), upper) for lower, upper in parts]).ravel()
+    estimated, observed = (float(np.diff(cdf(ends))[::2].sum()) for cdf in (estimate.distribution.cdf, sample.ecdf))
+    return Share(estimated, observed, sum(sample.n - count_outside(sample, *part) for part in parts))
+
+
+def central_levels(estimate: Estimate, level: float) -> Floats:
+    """They leave out as much before as after: on a circle, on either side of the point opposite the mean direction."""
+    support, levels = estimate.support, np.array([1 - level, 1 + level]) / 2
+    if support.method != "wrap":
+        return levels
+    return (levels + estimate.distribution.cdf(np.array([cut_open(estimate.data, support)[1].upper]))) % 1
 
 
 def central_interval(estimate: Estimate, level: float) -> Interval:
-    """It leaves out as much below as above."""
-    return Interval(*estimate.distribution.quantile(np.array([1 - level, 1 + level]) / 2).tolist())
+    return Interval(*estimate.distribution.quantile(central_levels(estimate, level)).tolist())

@@ -83,8 +83,8 @@ def _rows(scene: Scene, curve: Layer) -> list[dict[str, Any]]:
             columns[kind] = np.isin(x, own[kind]["x"]).astype(int).tolist()
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     if "atoms" in own:
-        places = [scene.axis.cell(value) for value in own["atoms"]["value"].tolist()]
-        rows += [{"x": at, "share": share} for at, share in zip(places, own["atoms"]["share"].tolist(), strict=True)]
+        stems = zip(own["atoms"]["value"].tolist(), own["atoms"]["share"].tolist(), strict=True)
+        rows += [{"x": value, "share": share} for value, share in stems]
     label = {"series": as_text(curve.label)} if len(scene.curves) > 1 else {}
     return [label | row for row in rows]
 

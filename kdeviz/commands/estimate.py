@@ -16,7 +16,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import METHODS
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.estimation.settings import SETTING_NAMES
-from kdeviz.scene.options import HEIGHTS, LAYOUTS, MOST_GROUPS, MOST_OVERLAID, ChartOptions
+from kdeviz.scene.options import HEIGHTS, LAYOUTS, MOST_GROUPS, MOST_OVERLAID, ChartOptions, layout_for
 
 if TYPE_CHECKING:
     from kdeviz.data.datasets import Dataset
@@ -93,7 +93,7 @@ def estimate(
         notes.append(automatic.note)
     comparison = compare(dataset, settings, kind=Density)
 
-    layout = options["layout"] or ("ridgeline" if len(comparison.fits) > MOST_OVERLAID else "overlay")
+    layout = options["layout"] or layout_for(len(comparison.fits))
     look = ChartOptions(title=options["title"], log_x=bool(log_x), layout=layout, height=options["height"])
     asked = options["level"], options["band"], options["undersmooth"]
     bands = [

@@ -23,9 +23,9 @@ from kdeviz.quantities import NUMBER
 from kdeviz.scene.layers import build_scene, with_bands
 from kdeviz.scene.marks import peak_layer
 from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import Placed, place_all
+from kdeviz.scene.placed import PlacedFit, place_all
 from kdeviz.scene.scene import Scene
-from kdeviz.wording import percent
+from kdeviz.wording import percent, some_of
 
 MOST_LISTED = 12  # modes or atoms in one cell of the summary
 
@@ -91,7 +91,7 @@ class Report:
         return self.comparison.dataset.request.group is not None
 
     @cached_property
-    def _placed(self) -> list[Placed]:
+    def _placed(self) -> list[PlacedFit]:
         return place_all(self.comparison, self.look)[0]
 
     @cached_property
@@ -118,13 +118,14 @@ class Report:
         settings = self._settings | ({"log_x": True} if self.look.log_x else {})
         return " ".join(flag(name.replace("_", "-"), value) for name, value in settings.items())
 
-    def _shape(self, placed: Placed) -> str:
+    def _shape(self, placed: PlacedFit) -> str:
         return describe(placed.estimate, self._peaks[placed.number], placed.write)
 
-    def _cells(self, placed: Placed) -> dict[str, str]:
-        estimate, sample, quantity = placed.estimate, placed.sample, placed.axis.quantity
+    def _cells(self, placed: PlacedFit) -> dict[str, str]:
+        estimate, sample, quantity = placed.estimate, placed.on_a_line, placed.axis.quantity
 
         def write(value: float) -> str:
+            value = placed.within_period(value)
             return f"{value:.6g}" if quantity.kind == "number" else quantity.write(value, sample.sd / 100)
 
         def write_length(length: float) -> str:
@@ -164,7 +165,7 @@ class Report:
             return caption(self._differences, first)
         return describe_difference(self._differences[0], first, second, self._placed[0].axis.write_length)
 
-    def _record(self, placed: Placed) -> dict[str, Any]:
+    def _record(self, placed: PlacedFit) -> dict[str, Any]:
         estimate = placed.estimate
         record: dict[str, Any] = {"n": estimate.n, "h": estimate.h, "rule": estimate.rule}
         record |= {"modes": self._peaks[placed.number], "shape": self._shape(placed)}
@@ -202,5 +203,4 @@ class Report:
 
 
 def _listed(items: list[str]) -> str:
-    more = f" and {len(items) - MOST_LISTED:,} more" if len(items) > MOST_LISTED else ""
-    return ", ".join(items[:MOST_LISTED]) + more or "none"
+    return some_of(items, MOST_LISTED) or "none"

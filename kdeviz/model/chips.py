@@ -17,7 +17,7 @@ class Chip(NamedTuple):
 
 
 def chips(choices: Choices, drawing: Drawing) -> list[Chip]:
-    made = {name: value for name, value in choices.made.items() if value != PLAIN[name]}
+    made = {name: value for name, value in choices.ours.items() if value != PLAIN[name]}
     found = _atom_chips(made["atoms"], drawing) if "atoms" in made else []
     if "scale" in made:
         found.append(Chip(_SCALE_NAMES[made["scale"]], _plain("scale", "scale_constants"), frozenset(["bandwidth"])))

@@ -1,4 +1,13 @@
-"""The settings that were chosen for the visitor. They are ordinary settings; this only remembers whose they are."""
+"""The settings that are chosen for the visitor. They are ordinary settings; this only remembers whose they are.
+
+| When | Then |
+|---|---|
+| Data open automatically, or a choice is asked for | Those settings are ours, and wanted |
+| The visitor sets one | It is theirs, and no longer wanted |
+| The rows change | All that are ours are wanted |
+| The kernel, or anything else that h rests on, changes | h is wanted, if it is ours |
+| The wanted ones are chosen | They stay ours |
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -6,10 +15,11 @@ from typing import Any, NamedTuple
 
 from kdeviz.analysis.choosing import Automatic, choose_for
 from kdeviz.data.datasets import Dataset
+from kdeviz.errors import KdevizError
 from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.model.sources import Source
 from kdeviz.model.state import DEFAULTS, SELECTION, Asked, Snapshot
-from kdeviz.scene.options import MOST_OVERLAID
+from kdeviz.scene.options import layout_for
 
 SHAPE = frozenset(("atoms", "scale", "scale_constants", "bounds", "boundary", "debias", "log_x"))
 CHOOSABLE = SHAPE | {"bandwidth"}
@@ -19,38 +29,47 @@ _BEAR_ON_H = frozenset(SETTING_NAMES) - {"bandwidth", "adjust", "points", "posit
 
 class Prepared(NamedTuple):
     dataset: Dataset
-    settings: dict[str, Any]  # those that were wanted
+    settings: dict[str, Any]  # those that were chosen
     note: str
 
 
 @dataclass
 class Choices:
-    made: dict[str, Any] = field(default_factory=dict)  # and not changed by the visitor since
+    ours: dict[str, Any] = field(default_factory=dict)  # with the values that we gave them
     wanted: set[str] = field(default_factory=set)  # to be chosen before the next drawing
-    note: str = ""
+    note: str = ""  # why; it goes as soon as any of it may be untrue
 
-    @classmethod
-    def of_link(cls, settings: Asked) -> "Choices":
-        """A link holds only the settings. If they are more than a plain estimate has, they can be undone as chosen."""
-        shape = {name: settings.get(name, DEFAULTS[name]) for name in SHAPE}
-        return cls(shape if is_shaped(shape) else {})
+    def keep(self, names: Collection[str], values: Asked) -> None:
+        """Take these settings for ours, at the values that they have or are about to get."""
+        self.ours |= {name: values[name] for name in CHOOSABLE if name in names}
+
+    def want(self, names: Collection[str], values: Asked) -> None:
+        self.keep(names, values)
+        self.wanted |= set(names)
 
     def follow(self, names: set[str], values: Asked) -> None:
-        """These settings have changed. What the visitor set is theirs, and what rested on it is chosen again."""
-        by_hand = {name for name in names if name not in self.made or self.made[name] != values[name]}
-        if by_hand & SHAPE:
+        """These settings have changed."""
+        by_hand = {name for name in names if name not in self.ours or self.ours[name] != values[name]}
+        if by_hand & self.ours.keys():
             self.note = ""
-        self.made = {name: value for name, value in self.made.items() if name not in by_hand}
+        self.ours = {name: value for name, value in self.ours.items() if name not in by_hand}
+        self.wanted -= by_hand
         if by_hand & SELECTION:
-            self.wanted |= self.made.keys() | ({"bandwidth"} if "scale" in self.made else set())
+            self.wanted |= self.ours.keys()
         elif by_hand & _BEAR_ON_H:
-            self.wanted |= self.made.keys() & {"bandwidth"}
+            self.wanted |= self.ours.keys() & {"bandwidth"}
 
     def settle(self, prepared: Prepared) -> None:
-        if self.wanted >= SHAPE:
-            self.note = prepared.note
-        self.made |= {name: value for name, value in prepared.settings.items() if name in CHOOSABLE}
+        if self.wanted & CHOOSABLE:
+            self.note = prepared.note if self.wanted >= CHOOSABLE else ""
+        self.keep(prepared.settings, prepared.settings)
         self.wanted = set()
+
+    def for_a_link(self) -> dict[str, Any]:
+        """What a link says besides the settings: whose they are or, if they are yet to be chosen, that they are."""
+        if waiting := self.wanted & CHOOSABLE:
+            return {"auto": True} | {name: PLAIN[name] for name in waiting}
+        return {"chosen": ",".join(sorted(self.ours))}
 
 
 def is_shaped(values: Asked) -> bool:
@@ -61,18 +80,32 @@ def automatic(dataset: Dataset, values: Snapshot, wanted: Collection[str] = CHOO
     return choose_for(dataset, {name: value for name, value in values.estimator.items() if name not in wanted})
 
 
-def prepare(source: Source, values: Snapshot, wanted: frozenset[str]) -> Prepared:
+def prepare_and_choose(source: Source, values: Snapshot, wanted: frozenset[str]) -> Prepared:
     """The samples, and the wanted settings for them. Safe on any thread."""
     settings, note = dict[str, Any](), ""
     if "layout" in wanted:
         dataset = source.dataset(values.but(layout="ridgeline").request)
-        settings["layout"] = "ridgeline" if len(dataset.series) > MOST_OVERLAID else "overlay"
+        settings["layout"] = layout_for(len(dataset.series))
         if dataset.request != (request := values.but(**settings).request):  # so few fit either layout
             dataset = replace(dataset, request=request)
     else:
         dataset = source.dataset(values.request)
     if wanted & CHOOSABLE:
-        found = automatic(dataset, values, wanted)
-        chosen, note = PLAIN | found.settings | {"log_x": found.log_x}, found.note
-        settings |= {name: chosen[name] for name in wanted & CHOOSABLE}
+        try:
+            chosen, note = _chosen(dataset, values, wanted & CHOOSABLE)
+        except KdevizError:  # nothing suits what was given; the drawing will say why
+            chosen = {name: PLAIN[name] for name in wanted & CHOOSABLE}
+        settings |= chosen
     return Prepared(dataset, settings, note)
+
+
+def _chosen(dataset: Dataset, values: Snapshot, wanted: frozenset[str]) -> tuple[dict[str, Any], str]:
+    """The chooser would take the visitor's h for one in the data's units, meant for the plain estimate.
+
+    If it was set on a picture that is neither, the choice is made without it, and it stays while the scale does.
+    """
+    aside = "scale" in wanted and (values["scale"] != "linear" or values["debias"])
+    found = automatic(dataset, values, wanted | {"bandwidth"} if aside else wanted)
+    chosen = PLAIN | found.settings | {"log_x": found.log_x}
+    outdated = aside and chosen["scale"] != values["scale"] and not isinstance(values["bandwidth"], str)
+    return {name: chosen[name] for name in (wanted | {"bandwidth"} if outdated else wanted)}, found.note

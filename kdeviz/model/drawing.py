@@ -14,7 +14,7 @@ from kdeviz.model.sources import Source
 from kdeviz.model.state import Snapshot
 from kdeviz.scene.layers import scene_of
 from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import Placed, place_all
+from kdeviz.scene.placed import PlacedFit, place_all
 from kdeviz.scene.scene import Scene
 
 _AS_NAMED = ("log_x", "log_y", "layout", "height", "histogram", "references", "fit", "zoom", "whole", "hidden")
@@ -43,7 +43,7 @@ class Drawing:
     source: Source
     values: Snapshot  # the settings it was made with
     comparison: Comparison
-    placed: list[Placed]
+    placed: list[PlacedFit]
     scene: Scene
     notes: list[str]
     seconds: float  # that the curves took

@@ -11,12 +11,12 @@ from kdeviz.data.datasets import Dataset
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
 from kdeviz.model.chips import Chip
-from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare
+from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.extras.finishing import finish, is_slow
 from kdeviz.model.links import Link, write_link
 from kdeviz.model.opening import opening_values
-from kdeviz.model.options import Reading, require_within_limits
+from kdeviz.model.options import Reading, Selection, require_within_limits
 from kdeviz.model.phases import Event, Phase
 from kdeviz.model.shelf import Opened, Shelf
 from kdeviz.model.sources import FILE, FIRST, GIVEN, Source
@@ -89,7 +89,7 @@ class Model(param.Parameterized):
             for name, value in values.items():
                 require_within_limits(name, value)
             if READING & values.keys():
-                kept = self.state.values(Reading) | {name: self.state[name] for name in ("transform", "column")}
+                kept = self.state.values(Reading) | self.state.values(Selection)
                 self.open(self.source.key, self.source.content, ({} if "sheet" in values else kept) | values)
             else:
                 self.state.update(**values)
@@ -100,7 +100,7 @@ class Model(param.Parameterized):
         self._change_values(column=name, compare=[other for other in self.state["compare"] if other != name])
 
     def choose_transform(self, name: str) -> None:
-        self._change_values(transform=name)
+        self._change_values(transform=name, missing=self.state["missing"])
 
     def choose_group(self, group: str | None, period: str | None = None) -> None:
         """Split by a column, in the layout that suits the number of groups."""
@@ -113,22 +113,23 @@ class Model(param.Parameterized):
 
     def choose_bandwidth(self) -> None:
         """Go back from an h set by hand, to the chooser's or the rule's."""
-        if self.choices.made:
+        if self.choices.ours:
             self.reshape({"bandwidth"})
         else:
             self.change(bandwidth=self.rule)
 
     @property
     def bandwidth_is_by_hand(self) -> bool:
-        return not isinstance(self.state["bandwidth"], str) and "bandwidth" not in self.choices.made
+        return not isinstance(self.state["bandwidth"], str) and "bandwidth" not in self.choices.ours
 
     def reshape(self, wanted: Collection[str], **values: Any) -> None:
         """Set these values, and have the wanted settings chosen to suit them."""
-        self.choices.wanted |= set(wanted)
+        self.choices.want(wanted, self.state.values() | values)
         self._apply(values)
 
     def undo(self, chip: Chip) -> None:
-        self.reshape(chip.reopens & {"bandwidth", *self.choices.made}, **chip.undo)
+        self.choices.keep([name for name, value in chip.undo.items() if value != PLAIN[name]], chip.undo)  # the rest
+        self.reshape(chip.reopens & {"bandwidth", *self.choices.ours}, **chip.undo)
 
     def go_plain(self) -> None:
         self.choices = Choices()
@@ -136,6 +137,8 @@ class Model(param.Parameterized):
 
     def slide(self, bandwidth: float, held: bool) -> None:
         """The slider moved, or was let go."""
+        if self.phase in (Phase.READING, Phase.PREPARING):  # it stands for an h of the data that are on their way out
+            return
         self._note(Event.DRAG if held else Event.CHANGE)
         self._apply({"bandwidth": bandwidth, "adjust": 1.0})
 
@@ -150,7 +153,7 @@ class Model(param.Parameterized):
         if last and last.source is self.source and not wanted and not last.values.differences(values):
             return last
         try:
-            prepared = prepare(self.source, values, wanted)
+            prepared = prepare_and_choose(self.source, values, wanted)
             drawing = draw(self.source, prepared.dataset, values.but(**prepared.settings))
             return finish(drawing) if bands else drawing
         except KdevizError:
@@ -165,7 +168,7 @@ class Model(param.Parameterized):
         return slow or self.phase in (Phase.READING, Phase.PREPARING)
 
     def query(self) -> str:
-        return write_link(self.source.key, self.state.values(), self.source.presets)
+        return write_link(self.source.key, self.state.values() | self.choices.for_a_link(), self.source.presets)
 
     def close(self) -> None:
         """Stop all work and let go of the data."""
@@ -179,14 +182,14 @@ class Model(param.Parameterized):
         self.phase = self.phase.after(event)
 
     def _failed(self, message: str) -> None:
-        self.choices.wanted = set()
         self.param.update(error=message, phase=self.phase.after(Event.FAILED))
 
     def _change_values(self, **choice: Any) -> None:
         """Settings in the old column's units go."""
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_column(name, value)}
-        made, self.choices = self.choices.made, Choices(wanted=set(CHOOSABLE if self.automatic else ()))
-        self._apply(old | {name: PLAIN[name] for name in made} | {"bandwidth": self.rule} | choice)
+        values = old | {name: PLAIN[name] for name in self.choices.ours} | {"bandwidth": self.rule} | choice
+        self.choices = Choices()
+        self.reshape(CHOOSABLE if self.automatic else (), **values)
 
     def _read(self, opened: Opened) -> None:
         self.notices = [*(self.notices if self.source is None else []), *opened.problems]
@@ -203,25 +206,24 @@ class Model(param.Parameterized):
         self.fail(message)
 
     def _visit(self, source: Source, settings: Asked) -> None:
-        """Open data for a visitor of the page, whose links may hold what was once chosen."""
+        """For a visitor of the page, a file's other columns are automatic even if a link opened this one plainly."""
         self._use(source, settings)
-        if not settings["auto"]:
-            self.choices = Choices.of_link(settings)
         self.automatic |= source.opens_automatically
 
     def _use(self, source: Source, settings: Asked) -> None:
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_table(name, value)}
-        values = old | opening_values(source, settings) | {"auto": False}
-        self.automatic = bool(settings.get("auto"))
-        self.choices = Choices(wanted=set(CHOOSABLE - settings.keys() if self.automatic else ()))
-        if self.automatic and values["group"] and "layout" not in settings:
-            self.choices.wanted.add("layout")
+        values = old | opening_values(source, settings) | {"auto": False, "chosen": ""}
+        self.automatic, self.choices = bool(settings.get("auto")), Choices()
+        if self.automatic:
+            layout = ["layout"] if values["group"] and "layout" not in settings else []
+            self.choices.want([*CHOOSABLE - settings.keys(), *layout], self.state.values() | values)
         self.shelf.keep(source)
         self._dataset = None
         with param.discard_events(self):  # nobody may see the new data under the old settings
             self.source = source
         self._note(Event.READ)
         self._apply(values)
+        self.choices.keep(settings.get("chosen", "").split(","), self.state.values())
         self.param.trigger("source")
 
     def _apply(self, values: Asked) -> None:
@@ -234,7 +236,8 @@ class Model(param.Parameterized):
             self.rule = self.state["bandwidth"]
         self.choices.follow(names, self.state.values())
         if self.state["auto"]:  # asked for from Python
-            self.automatic, self.choices.wanted = True, set(CHOOSABLE)
+            self.automatic = True
+            self.choices.want(CHOOSABLE, self.state.values())
         if names & DRAWN and self.source is not None:
             self._refresh()
 
@@ -249,7 +252,7 @@ class Model(param.Parameterized):
         if wanted or dataset is None or (dataset.request != values.request and source.table is not None):
             self._drawing.cancel()
             self._note(Event.SELECT)
-            self._preparing.submit(lambda: prepare(source, values, wanted), self._prepared, now=now)
+            self._preparing.submit(lambda: prepare_and_choose(source, values, wanted), self._prepared, now=now)
             return
         self._preparing.cancel()
         if last and last.dataset is dataset and last.values.differences(values) <= {"bandwidth", "adjust"}:

@@ -85,7 +85,7 @@ def _is_stretch(value: Any) -> bool:
     if not (isinstance(value, tuple) and len(value) == 2):
         return value is None
     ends = [end for end in value if end is not None]
-    return bool(ends) and all(map(_is_number, ends)) and ends == sorted(ends)
+    return bool(ends) and all(map(_is_number, ends))
 
 
 def _is_range(value: Any) -> bool:
@@ -147,7 +147,7 @@ class Display(param.Parameterized):
         always,
         doc="By default it names the data.",
     )
-    between = Checked(None, _is_stretch, "lower,upper with lower below upper, or one of them empty", always)
+    between = Checked(None, _is_stretch, "from,to with at most one of them empty", always)
     shade = OneOf(objects=["none", "central", "hdi"], doc="The middle of the distribution, or where it is densest.")
     shade_level = _share(0.9, "The share of the distribution to shade.")
     histogram = flag(False, "Counts in bins, scaled to the same area as the curve.")
@@ -171,6 +171,7 @@ class Layout(param.Parameterized):
     sections = _some_of((), SECTIONS)
     more = flag(False, "Opens every section of the sidebar.")
     ask = flag(False)
+    chosen = Checked("", lambda value: isinstance(value, str), "names of settings, with commas between")
     laws = flag(False)
     preview = flag(False)
     qq = _among(None, (None, *LAWS), doc="Points on the diagonal mean that the law fits.")

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from kdeviz.analysis.shares import central_levels, stretches_of
 from kdeviz.data.recipe import recipe
 from kdeviz.estimation.boundaries import limits_of
 from kdeviz.estimation.settings import changed_settings
@@ -11,7 +12,9 @@ from kdeviz.model.drawing import Drawing
 from kdeviz.model.extras.finishing import SEED
 from kdeviz.model.sources import GIVEN
 from kdeviz.scene.axis import LogAxis
-from kdeviz.scene.placed import Placed
+from kdeviz.scene.placed import PlacedFit
+
+_SHARES_AS = {"count": ["y = y * d.n"], "peak": ["y = y / y.max()"]}
 
 
 def snippet(drawing: Drawing) -> str:
@@ -37,7 +40,7 @@ def snippet(drawing: Drawing) -> str:
     return "\n".join([*imports, "import kdeviz", "", body, ""])
 
 
-def _series(drawing: Drawing, placed: Placed) -> list[str]:
+def _series(drawing: Drawing, placed: PlacedFit) -> list[str]:
     request, values = drawing.dataset.request, drawing.values
     arguments = ["values"] + ["weights", f"weight_kind={request.weight_kind!r}"] * (request.weights is not None)
     arguments += [f"{name}={_literal(value)}" for name, value in changed_settings(placed.estimate.settings).items()]
@@ -48,20 +51,25 @@ def _series(drawing: Drawing, placed: Placed) -> list[str]:
     return [*lines, *_questions(drawing, placed), *_moments(drawing, placed), *_curve(placed)]
 
 
-def _questions(drawing: Drawing, placed: Placed) -> list[str]:
+def _questions(drawing: Drawing, placed: PlacedFit) -> list[str]:
     lines, level = [], drawing.values["shade_level"]
     if drawing.values["between"]:
         lower, upper = placed.same_stretch(limits_of(drawing.values["between"]), drawing.scene.axis)
-        on_the_end = f" + d.atoms[{_literal(lower)}]" if lower in placed.estimate.atoms else ""
-        lines.append(f"share = d.cdf({_literal(upper)}) - d.cdf({_literal(lower)}){on_the_end}")
+        terms = [
+            f"d.cdf({_literal(end)}) - d.cdf({_literal(start)})"
+            + f" + d.atoms[{start!r}]" * (start in placed.estimate.atoms)
+            for start, end in stretches_of(placed.estimate, lower, upper)
+        ]
+        lines.append(f"share = {' + '.join(terms)}")
     if drawing.values["shade"] == "hdi":
         lines.append(f"interval = d.hdi({level!r})")
     elif drawing.values["shade"] == "central":
-        lines.append(f"interval = d.quantile([{(1 - level) / 2:.12g}, {(1 + level) / 2:.12g}])")
+        ends = central_levels(placed.estimate, level)
+        lines.append(f"interval = d.quantile([{ends[0]:.12g}, {ends[1]:.12g}])")
     return lines
 
 
-def _moments(drawing: Drawing, placed: Placed) -> list[str]:
+def _moments(drawing: Drawing, placed: PlacedFit) -> list[str]:
     if not placed.look.standardized:
         return []
     if drawing.dataset.table is None:
@@ -74,10 +82,11 @@ def _moments(drawing: Drawing, placed: Placed) -> list[str]:
     ]
 
 
-def _curve(placed: Placed) -> list[str]:
+def _curve(placed: PlacedFit) -> list[str]:
     look, axis = placed.look, placed.axis
     if placed.estimate.inner is None:
-        return ["x, y = np.array(list(d.atoms.items())).T  # the values and their shares"]
+        scaled = ["y = y.cumsum()"] if look.cumulative else _SHARES_AS.get(look.height, [])
+        return ["x, y = np.array(list(d.atoms.items())).T  # the values and their shares", *scaled]
     x, remark = "(d.x - mean) / sd" if look.standardized else "d.x", ""
     if look.cumulative:
         return [f"x, y = {x}, d.cdf(d.x)"]

@@ -14,7 +14,7 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.scene.layers import written_h
 from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import Placed, place_all, refitted
+from kdeviz.scene.placed import PlacedFit, place_all, refitted
 from kdeviz.scene.scene import Scene
 
 PAGE_RUNGS = 37  # in an exported page: a sixth of an octave apart, from an eighth to eight times h
@@ -127,7 +127,7 @@ def _blending_error(narrow: Trace, middle: Trace, wide: Trace) -> float:
     return float(np.abs(blend - middle.heights).max() / np.abs(middle.heights).max())
 
 
-def _rail(placed: Placed) -> Floats:
+def _rail(placed: PlacedFit) -> Floats:
     """A curve has its detail evenly spread over the scale in which it was smoothed, and must also cover the view."""
     window, estimate = placed.window, placed.estimate
     if estimate.inner is None or (estimate.scale == LINEAR and placed.axis.is_linear):

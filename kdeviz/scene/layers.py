@@ -14,13 +14,10 @@ from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.bands import Band
 from kdeviz.scene import observations
 from kdeviz.scene.axis import Axis, LogAxis, Ticks, in_full
-from kdeviz.scene.observations import STRIP_POINTS
 from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import Placed, place_all, widened
+from kdeviz.scene.placed import PlacedFit, place_all, widened
 from kdeviz.scene.scene import Kind, Layer, Scene
 from kdeviz.wording import rounded
-
-__all__ = ["STRIP_POINTS", "Axis", "ChartOptions", "Scene", "build_scene", "with_bands"]
 
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"
 _SINGULAR = {"days": "day", "hours": "hour", "s": "second"}
@@ -33,7 +30,7 @@ def build_scene(comparison: Comparison, look: ChartOptions) -> Scene:
     return scene_of(comparison.dataset, *place_all(comparison, look))
 
 
-def scene_of(dataset: Dataset, placed: list[Placed], home: Interval) -> Scene:
+def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval) -> Scene:
     first, several = placed[0], len(dataset.series) > 1
     look, ridged = first.look, several and first.look.layout == "ridgeline"
     scene = Scene(
@@ -58,7 +55,7 @@ def scene_of(dataset: Dataset, placed: list[Placed], home: Interval) -> Scene:
     return _in_rows(scene, placed) if ridged else scene
 
 
-def written_h(placed: list[Placed], factor: float = 1.0) -> str:
+def written_h(placed: list[PlacedFit], factor: float = 1.0) -> str:
     """In the units of the axis, or else in those of the smoothing scale, which it then names."""
     if not (smoothed := [own for own in placed if own.estimate.inner]):
         return ""
@@ -75,7 +72,7 @@ def with_bands(scene: Scene, comparison: Comparison, look: ChartOptions, bands: 
     return replace(scene, layers=scene.layers + layers)
 
 
-def band_layer(placed: Placed, band: Band, alone: bool) -> Layer:
+def band_layer(placed: PlacedFit, band: Band, alone: bool) -> Layer:
     x = placed.axis.place(band.x)
     columns = {"x": x, "lower": placed.heights(band.x, band.lower), "upper": placed.heights(band.x, band.upper)}
     columns = {name: values[np.isfinite(x)] for name, values in columns.items()}
@@ -87,11 +84,11 @@ def _title(dataset: Dataset) -> str:
     return dataset.label + (f" by {group}" if group else "") + (f", where {where}" if where else "")
 
 
-def _curve_label(placed: Placed, several: bool) -> str:
+def _curve_label(placed: PlacedFit, several: bool) -> str:
     return placed.fit.series.label if several else "Estimation" if placed.estimate.inner else "Shares"
 
 
-def _y_label(placed: list[Placed]) -> str:
+def _y_label(placed: list[PlacedFit]) -> str:
     first = placed[0]
     if first.look.cumulative:
         return "probability"
@@ -113,7 +110,7 @@ def _amount(axis: Axis, width: float, standardized: bool) -> str:
     return f"{in_full(width)} {'sd' if standardized else axis.quantity.unit or 'on the x axis'}"
 
 
-def _ticks(placed: list[Placed]) -> Ticks | None:
+def _ticks(placed: list[PlacedFit]) -> Ticks | None:
     """Shares stand over their own values, if those are evenly enough spread for the labels to fit."""
     first = placed[0]
     if not any(own.estimate.inner for own in placed) and not first.look.standardized:
@@ -124,7 +121,7 @@ def _ticks(placed: list[Placed]) -> Ticks | None:
     return first.axis.ticks(*first.view)
 
 
-def _stems(scene: Scene, placed: list[Placed], ridged: bool) -> Iterator[Layer]:
+def _stems(scene: Scene, placed: list[PlacedFit], ridged: bool) -> Iterator[Layer]:
     if placed[0].look.cumulative:  # there they are the curve's jumps
         return
     tops = [scene.highest(curve) for curve in scene.curves]
@@ -137,7 +134,7 @@ def _stems(scene: Scene, placed: list[Placed], ridged: bool) -> Iterator[Layer]:
             )
 
 
-def _observed(placed: Placed, several: bool, ridged: bool) -> Iterator[Layer]:
+def _observed(placed: PlacedFit, several: bool, ridged: bool) -> Iterator[Layer]:
     """Among several series these share their curve's entry in the legend."""
     if placed.look.cumulative:
         yield Layer("ecdf", placed.number, "" if several else "ECDF", observations.ecdf(placed))
@@ -147,7 +144,7 @@ def _observed(placed: Placed, several: bool, ridged: bool) -> Iterator[Layer]:
         yield Layer("strip", placed.number, "" if several else "Data", observations.strip(placed))
 
 
-def _laws(placed: Placed) -> Iterator[Layer]:
+def _laws(placed: PlacedFit) -> Iterator[Layer]:
     look, axis, atoms = placed.look, placed.axis, placed.estimate.atoms
     if not look.references and look.truth is None:
         return
@@ -166,7 +163,7 @@ def _laws(placed: Placed) -> Iterator[Layer]:
         yield layer("truth", 0, "True density", placed.heights(x, look.truth(x)))
 
 
-def _in_rows(scene: Scene, placed: list[Placed]) -> Scene:
+def _in_rows(scene: Scene, placed: list[PlacedFit]) -> Scene:
     """One height means the same in every row. Each row gets a mark at its median."""
     tops = [scene.highest(layer) for layer in scene.curves]
     if any(tops):
@@ -174,7 +171,7 @@ def _in_rows(scene: Scene, placed: list[Placed]) -> Scene:
     else:  # stems do not overlap gracefully, and their labels need room
         row = 1.6 * scene.highest(*scene.of_kind("atoms")) or 1.0
     medians = [
-        Layer("median", own.number, "", {"x": own.axis.place(own.sample.quantile([0.5])), "y": np.array([0.45 * row])})
+        Layer("median", own.number, "", {"x": own.axis.place([own.percentile(0.5)]), "y": np.array([0.45 * row])})
         for own in placed
     ]
     return replace(scene, layers=[*scene.layers, *medians], row_height=row)

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kdeviz.scene.placed import Placed
+from kdeviz.scene.placed import PlacedFit
 from kdeviz.scene.scene import Kind, Layer
 
 
-def peak_layer(placed: Placed, peaks: Sequence[float], labelled: bool) -> Layer:
+def peak_layer(placed: PlacedFit, peaks: Sequence[float], labelled: bool) -> Layer:
     x = np.array(peaks, dtype=float)
     labels = np.array([placed.write(peak) if labelled else "" for peak in peaks], dtype=object)
     return Layer("peaks", placed.number, "", {"x": placed.axis.place(x), "y": placed.curve_at(x), "text": labels})
 
 
-def area_layer(placed: Placed, kind: Kind, label: str, stretches: Sequence[tuple[float, float]]) -> Layer:
+def area_layer(placed: PlacedFit, kind: Kind, label: str, stretches: Sequence[tuple[float, float]]) -> Layer:
     """The curve over these ascending stretches of the data's units, and 0 between them."""
     curve, xs, ys = placed.curve, [np.zeros(0)], [np.zeros(0)]
     for stretch in stretches if len(curve["x"]) else ():

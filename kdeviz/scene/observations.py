@@ -8,7 +8,7 @@ from kdeviz.analysis.framing import bulk_range
 from kdeviz.estimation.arrays import Floats, Interval, ranges
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.axis import Axis, LogAxis
-from kdeviz.scene.placed import Placed
+from kdeviz.scene.placed import PlacedFit
 from kdeviz.wording import percent
 
 STRIP_POINTS = 600  # up to this many values the strip shows all, and of more it shows about this many from the bulk
@@ -17,7 +17,7 @@ ALWAYS_SHOWN = 4  # values in a cell; more would only darken a dot that is there
 SHORTEST_STEM = 0.07  # of the curves' height, so that a small share still shows
 
 
-def strip(placed: Placed) -> dict[str, Floats]:
+def strip(placed: PlacedFit) -> dict[str, Floats]:
     """Every value where they are few, and a random choice where they crowd. y scatters the dots, from 0 to 1."""
     sample, look, rng = placed.sample, placed.look, np.random.default_rng(0)
     if sample.n <= STRIP_POINTS:
@@ -44,13 +44,13 @@ def _thinned(sample: Sample, edges: Floats, rng: np.random.Generator) -> Floats:
     return masses.values[masses.index_reaching(chosen + 0.5) if counted else chosen]
 
 
-def ecdf(placed: Placed) -> dict[str, Floats]:
+def ecdf(placed: PlacedFit) -> dict[str, Floats]:
     window, sample = placed.axis.value(placed.view), placed.sample
     x = np.union1d(placed.axis.value(np.linspace(*placed.view, 800)), np.clip(sample.order_statistics(2000), *window))
     return {"x": placed.axis.place(x), "y": sample.ecdf(x)}
 
 
-def histogram(placed: Placed) -> dict[str, Floats] | None:
+def histogram(placed: PlacedFit) -> dict[str, Floats] | None:
     """Of the values that the curve describes, so without the point masses."""
     sample, axis, atoms = placed.sample, placed.axis, placed.estimate.atoms
     if placed.estimate.inner is None or len(edges := _bin_edges(sample, axis, placed.view)) < 2:
@@ -79,7 +79,7 @@ def _bin_edges(sample: Sample, axis: Axis, view: Interval) -> Floats:
     return np.unique(start + width * np.arange(math.floor((upper - start) / width) + 2))
 
 
-def stems(placed: Placed, top: float, shift: float) -> dict[str, np.ndarray]:
+def stems(placed: PlacedFit, top: float, shift: float) -> dict[str, np.ndarray]:
     """A stem for each point mass, labelled with its share and moved aside by `shift` to clear the other series'.
 
     With no curve at all (`top` is 0), its height is its share or count. Beside a curve it has no height of its own
@@ -92,4 +92,5 @@ def stems(placed: Placed, top: float, shift: float) -> dict[str, np.ndarray]:
     else:
         heights = shares * {"density": 1.0, "count": placed.count, "peak": 1 / shares.max()}[placed.look.height]
     labels = np.array([percent(share) for share in shares], dtype=object)
-    return {"x": placed.axis.place(values) + shift, "y": heights, "value": values, "share": shares, "text": labels}
+    cells = np.array([placed.axis.cell(value) for value in atoms], dtype=object)
+    return {"x": placed.axis.place(values) + shift, "y": heights, "value": cells, "share": shares, "text": labels}

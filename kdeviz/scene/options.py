@@ -26,3 +26,7 @@ class ChartOptions:
     zoom: tuple[float, float] | None = None  # in the first series' units
     whole: bool = False
     hidden: tuple[str, ...] = ()  # labels switched off in the legend
+
+
+def layout_for(groups: int) -> str:
+    return "ridgeline" if groups > MOST_OVERLAID else "overlay"

@@ -9,6 +9,7 @@ from kdeviz.analysis.framing import view_range
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.rules.circle import cut_open
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.axis import Axis, LogAxis, in_full, log_axis, round_below, standardized_axis
 from kdeviz.scene.options import ChartOptions
@@ -22,7 +23,7 @@ def widened(span: Interval, share: float) -> Interval:
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedFit:
     fit: Fit
     number: int
     axis: Axis
@@ -72,11 +73,25 @@ class Placed:
             return 1 / (float((y * self.axis.stretch(x)).max(initial=0)) or 1.0)
         return 1.0
 
+    @cached_property
+    def on_a_line(self) -> Sample:
+        """The sample to take moments and percentiles of. A circle is cut open opposite its mean direction."""
+        support = self.estimate.support
+        return cut_open(self.sample, support)[0] if support.method == "wrap" else self.sample
+
+    def within_period(self, value: float) -> float:
+        """A value of `on_a_line` as the data would have it."""
+        support = self.estimate.support
+        return value + support.width if support.method == "wrap" and value < support.lower else value
+
+    def percentile(self, level: float) -> float:
+        return self.within_period(float(self.on_a_line.quantile(level)))
+
     def write(self, value: float) -> str:
         """An exact value keeps the digits that make it so."""
         if value in self.estimate.atoms and self.axis.quantity.kind == "number" and not self.look.standardized:
             return in_full(value)
-        return self.axis.write(value, self.sample.scale)
+        return self.axis.write(value, self.on_a_line.scale)
 
     def same_stretch(self, values: Interval, axis: Axis) -> Interval:
         """The values that stand here where those do on that axis. Only standardized series differ in their axes."""
@@ -98,7 +113,7 @@ class Placed:
         return {"x": self.axis.place(x), "y": self.estimate.cdf(x)}
 
 
-def place_all(comparison: Comparison, look: ChartOptions) -> tuple[list[Placed], Interval]:
+def place_all(comparison: Comparison, look: ChartOptions) -> tuple[list[PlacedFit], Interval]:
     """Each estimate on its axis, and the range of positions that frames them all."""
     fits, axes = comparison.fits, _axes(comparison, look)
     frames = [axis.place(view_range(fit.estimate, look.whole, axis)) for fit, axis in zip(fits, axes, strict=True)]
@@ -107,10 +122,12 @@ def place_all(comparison: Comparison, look: ChartOptions) -> tuple[list[Placed],
     if look.zoom is not None and np.isfinite(ends := axes[0].place(look.zoom)).all():
         view = Interval(*ends.tolist())
     per = _counting_width(fits[0].estimate.data, axes[0])
-    return [Placed(fit, i, axis, look, view, per) for i, (fit, axis) in enumerate(zip(fits, axes, strict=True))], home
+    return [
+        PlacedFit(fit, i, axis, look, view, per) for i, (fit, axis) in enumerate(zip(fits, axes, strict=True))
+    ], home
 
 
-def refitted(placed: list[Placed], comparison: Comparison) -> list[Placed]:
+def refitted(placed: list[PlacedFit], comparison: Comparison) -> list[PlacedFit]:
     """Other estimates of the same samples, on the same axes."""
     return [replace(old, fit=fit) for old, fit in zip(placed, comparison.fits, strict=True)]
 

@@ -15,7 +15,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.scene.observations import stems
 from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import Placed, place_all
+from kdeviz.scene.placed import PlacedFit, place_all
 
 POINTS = 120  # across a picture about 200 pixels wide
 
@@ -86,7 +86,7 @@ def _across(positions: Floats, view: Interval) -> list[float]:
     return ((positions - view.lower) / (view.upper - view.lower)).round(4).tolist()
 
 
-def _ends(placed: Placed) -> tuple[str, str]:
+def _ends(placed: PlacedFit) -> tuple[str, str]:
     values, (lower, upper) = placed.sample.masses.values, placed.axis.value(placed.view)
     slack = 1e-9 * (upper - lower)
     first, stop = values.searchsorted(lower - slack), values.searchsorted(upper + slack, "right")

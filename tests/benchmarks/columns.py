@@ -36,7 +36,7 @@ def run():
     model.start(source, {"auto": True, "column": table.columns[-1]})
     for _ in range(REPEATS):  # with no event loop, a change is prepared, drawn and finished before it returns
         changes = seconds(model.choose_column, source.columns)
-        assert model.finished.dataset.series[0].column == source.columns[-1] and model.choices.made
+        assert model.finished.dataset.series[0].column == source.columns[-1] and model.choices.ours
         copy = table.copy(deep=False)  # so that the open column's sample is not reused
         times.append((changes / COLUMNS, seconds(lambda name, copy=copy: thumbnail(copy, name), source.columns)))
     change, thumbnails = np.min(times, axis=0)

@@ -124,3 +124,38 @@ def test_a_split_takes_the_layout_that_suits_its_number_of_groups(model):
     model.choose_group("day", "quarter")
     assert (model.state["layout"], len(model.finished.scene.curves)) == ("overlay", 4)
     assert len({fit.estimate.scale for fit in model.finished.comparison.fits}) == 1
+
+
+def test_an_h_set_by_hand_outlasts_a_filter_and_the_note_on_the_old_one_goes(model):
+    scale = model.state["scale"]
+    assert "h = " in model.choices.note and scale != "linear"
+    model.slide(0.5, held=False)
+    model.change(where=["share>0.2"])
+    assert (model.finished.density.h, model.state["scale"], model.choices.note) == (0.5, scale, "")
+
+
+def test_a_link_keeps_the_visitors_settings_apart_from_the_chosen_ones(visitor):
+    first = visitor("data=faithful&column=waiting")
+    first.change(bounds=(40.0, 100.0), bandwidth=2.0, debias=True)
+    again = visitor(first.query())
+    again.change(where=["eruptions>2"])
+    assert labels(again) == [] and (again.state["bounds"], again.finished.density.h) == ((40, 100), 2)
+
+
+def test_the_choice_waits_out_an_error(model):
+    model.choose_transform("log")
+    assert "zero or less" in model.error and "auto=true" in model.query()
+    model.change(where=["rain>0"])
+    assert shows(model, np.log(TABLE.rain[TABLE.rain > 0]), auto=True)
+
+
+def test_undoing_one_point_mass_leaves_the_others_chip():
+    model = kdeviz.Explorer(np.clip(RNG.normal(50, 45, 2000), 0, 100), auto=True)._model
+    model.undo(chips(model.choices, model.finished)[0])
+    assert [label.partition(":")[0] for label in labels(model) if "exactly" in label] == ["exactly 100"]
+
+
+def test_a_missing_value_code_stays_out_under_another_transform():
+    model = kdeviz.Explorer([3.0, 1, -999, 4, 2], missing=[-999])._model
+    model.choose_transform("differences")
+    assert shows(model, [-2, 3, -2])

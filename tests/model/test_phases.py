@@ -107,3 +107,11 @@ def test_a_failure_keeps_the_last_drawing(model):
     model.change(bounds=(3, None))
     assert phases(model) == [Phase.DRAWING, Phase.IDLE]
     assert model.drawing is last and "below the lower bound" in model.error
+
+
+def test_what_a_visitor_sets_while_settings_are_being_chosen_stays(model):
+    model.choose_automatically()
+    model.change(bounds=(0, None))
+    model.slide(9.0, held=False)  # of the chart that is on its way out
+    phases(model)
+    assert model.finished.values["bounds"] == (0, None) and model.finished.density.h != 9

@@ -6,7 +6,7 @@ import numpy as np
 
 from kdeviz.analysis.bumps.peaks import significant_peaks
 from kdeviz.analysis.bumps.sentence import describe
-from kdeviz.analysis.shares import central_interval, share_between
+from kdeviz.analysis.shares import central_interval, share_between, stretches_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.boundaries import limits_of
@@ -16,14 +16,15 @@ from kdeviz.model.extras.summary import difference_sentence, summary_table
 from kdeviz.model.state import Snapshot
 from kdeviz.scene.layers import band_layer
 from kdeviz.scene.marks import area_layer, peak_layer
-from kdeviz.scene.placed import Placed
+from kdeviz.scene.placed import PlacedFit
 from kdeviz.scene.scene import Layer
-from kdeviz.wording import percent
+from kdeviz.wording import percent, some_of
 
 RESAMPLED = ("bootstrap", "simultaneous")
 SEED = 0
 FINEST_RESAMPLED = 1 / 100  # of Silverman's h; below it the bootstrap would have to resample single values
 MOST_RESAMPLED_SINGLY = 20_000
+MOST_STRETCHES = 4  # of an interval, that are written out
 INTERVAL_NAMES = {"central": "central", "hdi": "densest"}
 
 
@@ -69,7 +70,10 @@ def _ask_range(drawing: Drawing) -> Answer | None:
     first, between = drawing.placed[0], limits_of(drawing.values["between"])
     ranges = [own.same_stretch(between, first.axis) for own in drawing.placed]
     shares = [share_between(own.estimate, *ends) for own, ends in zip(drawing.placed, ranges, strict=True)]
-    marks = [area_layer(own, "selection", "", [ends]) for own, ends in zip(drawing.placed, ranges, strict=True)]
+    marks = [
+        area_layer(own, "selection", "", stretches_of(own.estimate, *ends))
+        for own, ends in zip(drawing.placed, ranges, strict=True)
+    ]
     lower, upper = (None if np.isinf(end) else drawing.write(end) for end in between)
     where = f"from {lower} to {upper}" if lower and upper else f"from {lower} up" if lower else f"up to {upper}"
     weighted = "by weight" if first.sample.weight_kind != "frequency" else "by count"
@@ -94,14 +98,15 @@ def _ask_interval(drawing: Drawing) -> Answer | None:
         stretches = (
             own.estimate.distribution.densest(level) if kind == "hdi" else [central_interval(own.estimate, level)]
         )
-        marks.append(area_layer(own, "interval", name.capitalize() if alone else "", stretches))
+        shaded = [part for stretch in stretches for part in stretches_of(own.estimate, *stretch)]
+        marks.append(area_layer(own, "interval", name.capitalize() if alone else "", shaded))
         parts = [" to ".join(dict.fromkeys(map(own.write, stretch))) for stretch in stretches]
-        texts.append(", ".join(parts[:4]) + (f" and {len(parts) - 4} more" if len(parts) > 4 else ""))
+        texts.append(some_of(parts, MOST_STRETCHES))
     per_unit = ", for each unit of x and not of this axis" if kind == "hdi" and drawing.look.log_x else ""
     return marks, f"The {name}{per_unit}: {texts[0]}.", {name: texts}
 
 
-def _band(placed: Placed, values: Snapshot) -> Band:
+def _band(placed: PlacedFit, values: Snapshot) -> Band:
     estimate, (x, _) = placed.estimate, placed.density
     sample = estimate.inner.data if estimate.inner else estimate.data
     narrow = estimate.h < FINEST_RESAMPLED * silverman(sample) * estimate.kernel.equivalent

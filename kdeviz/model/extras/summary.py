@@ -3,8 +3,8 @@
 from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.model.drawing import Drawing, Table
-from kdeviz.scene.placed import Placed
-from kdeviz.wording import rounded
+from kdeviz.scene.placed import PlacedFit
+from kdeviz.wording import rounded, some_of
 
 PERCENTILES = {"5th": 0.05, "95th": 0.95, "99th percentile": 0.99}
 MOST_PEAKS = 6
@@ -53,17 +53,16 @@ def _against_the_first(drawing: Drawing) -> list[Difference]:
     return first.derived[key]
 
 
-def _described(placed: Placed, peaks: list[float]) -> dict[str, str]:
-    sample, write = placed.sample, placed.write
-    more = f" and {len(peaks) - MOST_PEAKS} more" if len(peaks) > MOST_PEAKS else ""
+def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
+    sample, write = placed.on_a_line, placed.write
     return {
-        "mean": write(sample.moments.mean),
-        "median": write(float(sample.quantile(0.5))),
+        "mean": write(placed.within_period(sample.moments.mean)),
+        "median": write(placed.percentile(0.5)),
         "sd": placed.axis.write_length(sample.moments.sd if placed.look.standardized else sample.sd, 4),
         "skewness": f"{sample.moments.skewness:.2f}",
         "excess kurtosis": f"{sample.moments.kurtosis:.2f}",
-        "peaks": ", ".join(map(write, peaks[:MOST_PEAKS])) + more or "none",
-        **{name: write(float(sample.quantile(level))) for name, level in PERCENTILES.items()},
+        "peaks": some_of([*map(write, peaks)], MOST_PEAKS) or "none",
+        **{name: write(placed.percentile(level)) for name, level in PERCENTILES.items()},
     }
 
 

@@ -45,6 +45,7 @@ def estimate_controls(form: Form, chart_id: str) -> list[Any]:
             boundaries,
             put=lambda method: _set_boundary(model, method),
             value=lambda: _boundary(model),
+            disabled=lambda: _is_clock(model),
         ),
         form.several("Reference", "references", {law.label: name for name, law in LAWS.items()}),
     ]
@@ -118,7 +119,14 @@ def _bound(form: Form, label: str, side: int) -> Any:
 
 
 def _boundary(model: Model) -> str:
-    return UNBOUNDED if model.state["bounds"] is None else model.state["boundary"]
+    if model.state["bounds"] is None:
+        return "wrap" if _is_clock(model) else UNBOUNDED
+    return model.state["boundary"]
+
+
+def _is_clock(model: Model) -> bool:
+    """A time of day wraps by itself."""
+    return model.drawing is not None and model.drawing.dataset.quantity.period is not None
 
 
 def _with_band(model: Model, **changes: Any) -> dict[str, Any]:
@@ -139,7 +147,7 @@ def _set_boundary(model: Model, method: str) -> None:
 
 def _set_scale(model: Model, name: str) -> None:
     """An h that is a number was in the old scale's units."""
-    if model.choices.made:
+    if model.choices.ours:
         model.reshape({"bandwidth", "scale_constants"}, scale=name, scale_constants=None)
     else:
         model.change(scale=name, scale_constants=None, bandwidth=model.rule)

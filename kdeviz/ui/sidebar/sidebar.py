@@ -24,7 +24,7 @@ _CONTROLS: dict[str, Callable[[Form], list[Any]]] = {
 _USED = {
     "columns": {"data", "sheet", "where"},
     "bandwidth": {"data", "sheet", *SELECTION, *SETTING_NAMES, "shared", "units", "log_x"} - {"points"},
-    "risk": {"data", "sheet", "column", "transform", "missing", "kernel"},
+    "risk": {"data", "sheet", "column", "transform", "missing", "where", "group", "kernel"},
     "simulation": set(),
 }
 

@@ -64,7 +64,7 @@ class DensityTab:
         """The chips of an automatic picture, or else the offer of one, where it would look different."""
         model, values = self._model, drawing.values.but(bandwidth="auto", adjust=1.0)
         made = chips(model.choices, drawing)
-        if made or "bandwidth" in model.choices.made or is_shaped(values):
+        if made or "bandwidth" in model.choices.ours or is_shaped(values):
             self._judge.cancel()
             self._judged = None
             items = [Item(chip.label, partial(model.undo, chip), "Undo", chip=True) for chip in made]

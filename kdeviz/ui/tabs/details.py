@@ -41,7 +41,7 @@ def _questions(model: Model) -> Any:
         def put(typed: str) -> None:
             ends = list(state["between"] or (None, None))
             ends[side] = model.drawing.scene.axis.read(typed) if typed.strip() and model.drawing else None
-            model.change(between=None if ends == [None, None] else tuple(ends if None in ends else sorted(ends)))
+            model.change(between=None if ends == [None, None] else tuple(ends))
 
         return form.entry(label, "between", "open", put=put, value=shown)
 
@@ -92,6 +92,7 @@ def _laws(model: Model) -> Any:
         subject = f" to {series.label}" if len(drawing.comparison.fits) > 1 else ""
         rest = ", point masses apart," if estimate.atoms else ""
         caption = f"Fitted{subject}{rest} by likelihood, best first. Laws that cannot hold the data are left out."
+        caption += " Parameters are in the data's units." * drawing.look.standardized
         table = text.table(["law", "parameters", "AIC", "KS distance"], rows, caption)
         named = [values["qq"]] if values["qq"] else drawing.look.references
         fits = (fitted_law(series, name, drawing.look.fit, estimate.atoms) for name in named)

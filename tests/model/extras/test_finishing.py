@@ -1,11 +1,14 @@
 """The words and numbers under the chart."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import kdeviz
+from kdeviz.charts.exports import curves_csv
 from kdeviz.model.snippet import snippet
 
 X = np.random.default_rng(0).normal(50, 10, 2000)
@@ -71,3 +74,24 @@ def test_two_groups_are_compared_in_a_sentence_and_more_in_the_table():
     assert cells["shift in median"].startswith("+7 (") and cells["p"].endswith("0.001")
     weighted = finished(data.assign(w=1 + np.arange(6000) % 2), group="g", weights="w")
     assert "p" not in row(weighted) and "weights" in weighted.findings.summary.caption
+
+
+def test_times_around_midnight_are_summed_up_around_midnight():
+    hours = (X - 50) / 5  # a standard deviation of two hours
+    data = pd.DataFrame({"at": (pd.Timestamp("2020") + pd.to_timedelta(hours, "h")).time})
+    drawing = finished(data, column="at", between=(22.0, 2.0), shade="central")
+    cells = row(drawing)
+    assert [cells[name][:2] for name in ("5th", "median", "95th")] == ["20", "23", "03"] and cells["sd"][:2] == "2h"
+    assert f"({(np.abs(hours) <= 2).sum():,} of 2,000)" in drawing.findings.answers[0]
+    assert drawing.findings.answers[1].startswith("The central 90%: 20:")
+    exec(snippet(drawing), names := {"data": data})
+    assert names["share"] == pytest.approx(0.68, abs=0.03) and names["interval"] == pytest.approx([20.7, 3.3], abs=0.2)
+
+
+def test_the_csv_puts_each_standardized_groups_point_mass_on_its_own_axis():
+    values = [np.append(X, np.zeros(zeros)) for zeros in (500, 2000)]
+    data = pd.DataFrame({"x": np.concatenate(values), "g": np.repeat(["a", "b"], [2500, 4000])})
+    table = pd.read_csv(io.StringIO(curves_csv(finished(data, group="g", atoms=[0], units="standardized").scene)))
+    assert table.dropna(subset="share").sort_values("series").x.tolist() == pytest.approx(
+        [stats.zscore(x)[-1] for x in values]
+    )
