@@ -154,17 +154,18 @@ def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
     if not found.series:
         raise next(iter(found.failures.values()), KdevizError(f"No value of {quoted(first)} is left to draw."))
 
-    phrase, quantities = TRANSFORMS[request.transform].phrase, {column.quantity for column in columns}
-    if len(quantities) == 1:
-        quantity = columns[0].quantity
-        label = quantity.label(phrase.format(", ".join(names)))
-    else:
-        quantity, label = (
-            NUMBER,
-            phrase.format(", ".join(Quantity(unit=c.quantity.unit).label(c.name) for c in columns)),
-        )
+    quantity, label = _axis(columns, TRANSFORMS[request.transform].phrase)
     notes = tuple(dict.fromkeys(found.notes + found.excuses()))
     return Dataset(label, tuple(found.series), notes, table, request, quantity, plan)
+
+
+def _axis(columns: list[Column], phrase: str) -> tuple[Quantity, str]:
+    """What the shared axis measures, and its title. Columns whose units differ each show their own."""
+    quantity = columns[0].quantity
+    if all(column.quantity == quantity for column in columns):
+        return quantity, quantity.label(phrase.format(", ".join(column.name for column in columns)))
+    names = (Quantity(unit=column.quantity.unit).label(column.name) for column in columns)
+    return NUMBER, phrase.format(", ".join(names))
 
 
 def _require_one_axis(column: Column, others: list[Column]) -> None:

@@ -72,31 +72,33 @@ _WEEKDAYS = sorted({name[:length] for names in WEEKDAY_NAMES for name in names.s
 _WEEKDAY = rf"(?:(?:{'|'.join(_WEEKDAYS)}|tues|thurs?)\.?,? )?"
 _AFTER_DATE = r"(?: ?[(（][月火水木金土日월화수목금토일][)）]| ?г\.)?"  # an East Asian weekday, or Russian's "year"
 _COMPACT = r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)"
-SPELLINGS = [
-    rf"^{_WEEKDAY}{date}{_AFTER_DATE}(?:(?:t|,? +|[_:;]| at | - ){_CLOCK_OF_DATE})?$"
-    for date in (
-        r"(?P<year>\d{4})[-/.年년] ?(?P<month>\d\d?)[-/.月월] ?(?P<day>\d\d?)[.日일]?",
-        r"(?P<year>(?:19|20)\d\d)_(?P<month>[01]\d)_(?P<day>[0-3]\d)",
-        r"(?P<year>\d{4})[年년] ?(?P<month>\d\d?)[月월]",
-        r"(?P<year>\d{4})-?w(?P<week>[0-4]\d|5[0-3])",
-        rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
-        r"(?P<first>\d\d?)\. ?(?P<other>\d\d?)\. ?(?P<year>\d{4})",
-        r"(?P<first>\d\d)\.(?P<other>\d\d)\.(?P<year>\d\d)",
-        rf"{_DAY}(?: de |[-/ ])?{_NAME}(?: de |, |[-/ ])?{_YEAR}",
-        rf"{_NAME}[-/ ]{_DAY}(?:, ?|[-/ ]){_YEAR}",
-        rf"(?P<year>\d{{4}})[-/ ]{_NAME}(?:[-/ ]{_DAY})?",
-        rf"{_NAME}(?:[-/ ]|, )(?P<year>\d{{4}})",
-        rf"{_NAME}-(?P<year>\d\d)",
-        r"(?P<year>(?:1[6-9]|2[01])\d\d)[-/m](?P<month>0[1-9]|1[0-2])",
-        r"(?P<month>0?[1-9]|1[0-2])/(?P<year>(?:1[6-9]|2[01])\d\d)",
-        r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])",
-        r"q(?P<quarter>[1-4])[- /](?P<year>\d{4})",
-    )
-] + [
+_DATES = (
+    r"(?P<year>\d{4})[-/.年년] ?(?P<month>\d\d?)[-/.月월] ?(?P<day>\d\d?)[.日일]?",
+    r"(?P<year>(?:19|20)\d\d)_(?P<month>[01]\d)_(?P<day>[0-3]\d)",
+    r"(?P<year>\d{4})[年년] ?(?P<month>\d\d?)[月월]",
+    r"(?P<year>\d{4})-?w(?P<week>[0-4]\d|5[0-3])",
+    rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
+    r"(?P<first>\d\d?)\. ?(?P<other>\d\d?)\. ?(?P<year>\d{4})",
+    r"(?P<first>\d\d)\.(?P<other>\d\d)\.(?P<year>\d\d)",
+    rf"{_DAY}(?: de |[-/ ])?{_NAME}(?: de |, |[-/ ])?{_YEAR}",
+    rf"{_NAME}[-/ ]{_DAY}(?:, ?|[-/ ]){_YEAR}",
+    rf"(?P<year>\d{{4}})[-/ ]{_NAME}(?:[-/ ]{_DAY})?",
+    rf"{_NAME}(?:[-/ ]|, )(?P<year>\d{{4}})",
+    rf"{_NAME}-(?P<year>\d\d)",
+    r"(?P<year>(?:1[6-9]|2[01])\d\d)[-/m](?P<month>0[1-9]|1[0-2])",
+    r"(?P<month>0?[1-9]|1[0-2])/(?P<year>(?:1[6-9]|2[01])\d\d)",
+    r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])",
+    r"q(?P<quarter>[1-4])[- /](?P<year>\d{4})",
+)
+_THEN_TIME = rf"{_AFTER_DATE}(?:(?:t|,? +|[_:;]| at | - ){_CLOCK_OF_DATE})?"
+_ALWAYS_TIMED = (
     rf"^{_COMPACT}[-t _;] ?{CLOCK}$",
     rf"^{_COMPACT}[-t _;](?P<hour>[01]\d|2[0-3])(?P<minute>[0-5]\d)(?:(?P<second>[0-5]\d)[. ]?(?P<milli>\d{{3}})?)?z?$",
     rf"^{_WEEKDAY}{_NAME} +{_DAY} {CLOCK} (?P<year>\d{{4}})$",  # as C and Unix write
-]
+)
+SPELLINGS = [*(f"^{_WEEKDAY}{date}{_THEN_TIME}$" for date in _DATES), *_ALWAYS_TIMED]
+# The same in one pattern, which tries the weekdays once and not for each spelling.
+_ANY_SPELLING = "|".join([f"^{_WEEKDAY}(?:{'|'.join(_DATES)}){_THEN_TIME}$", *_ALWAYS_TIMED])
 DATE_NAME = re.compile(
     r"(?:^|[^a-z])(?:date|datetime|time|timestamp|day|month|period|datum|fecha|data|дата|dt|yyyymm(?:dd)?)$|^date"
     r"|(?-i:[a-z](?:Date|Time|Timestamp|Day|Dt)$)|date$(?<!candidate)(?<!update)|^(?:ts|epoch|unix|ymd)$|[ _](?:at|ts)$"
@@ -104,7 +106,7 @@ DATE_NAME = re.compile(
     re.IGNORECASE,
 )
 
-is_date = re.compile(without_groups("|".join(SPELLINGS)), re.IGNORECASE).match
+is_date = re.compile(without_groups(_ANY_SPELLING), re.IGNORECASE).match
 is_iso = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:.]+)?$").match
 is_clock = re.compile(f"{CLOCK}$", re.IGNORECASE).match
 
