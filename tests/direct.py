@@ -12,15 +12,20 @@ JANN = {
     "epanechnikov": lambda z: 3 / 4 * (1 - z**2 / 5) / ROOT5 * (abs(z) < ROOT5),
     "epan2": lambda z: 3 / 4 * (1 - z**2) * (abs(z) < 1),
     "biweight": lambda z: 15 / 16 * (1 - z**2) ** 2 * (abs(z) < 1),
-    "triweight": lambda z: 35 / 32 * (1 - z**2) ** 3 * (abs(z) < 1),
+    "triweight": lambda z: 35 / 32 * cubed(1 - z**2) * (abs(z) < 1),
     "cosine": lambda z: (1 + np.cos(2 * np.pi * z)) * (abs(z) < 0.5),
     "parzen": lambda z: np.where(
-        abs(z) <= 0.5, 4 / 3 - 8 * z**2 + 8 * abs(z) ** 3, 8 * (1 - abs(z)) ** 3 / 3 * (abs(z) <= 1)
+        abs(z) <= 0.5, 4 / 3 - 8 * z**2 + 8 * cubed(abs(z)), 8 * cubed(1 - abs(z)) / 3 * (abs(z) <= 1)
     ),
     "rectangular": lambda z: 0.5 * (abs(z) < 1),
     "triangular": lambda z: (1 - abs(z)) * (abs(z) < 1),
 }
 FEJER = ["fejer-type", "fejer", "vallee-poussin", "sinc"]
+
+
+def cubed(z):
+    """NumPy's power of 3 takes many times as long, most of all on negative numbers."""
+    return z * z * z
 
 
 def theta_of(name, n, gamma=None):
@@ -58,7 +63,7 @@ def self_convolution(name, n=None):
     def convolved(z):
         u = np.where(abs(z) < 1e-3, 1.0, z)
         away = 2 * np.cos(theta * u) / ((1 - theta) * u**2)
-        away += 2 * (np.sin(theta * u) - np.sin(u)) / ((1 - theta) ** 2 * u**3)
+        away += 2 * (np.sin(theta * u) - np.sin(u)) / ((1 - theta) ** 2 * cubed(u))
         return np.where(abs(z) < 1e-3, (1 + 2 * theta) / 3, away) / np.pi
 
     return convolved

@@ -143,10 +143,18 @@ class Masses:
         start, end = self.moment_before(first), self.moment_before(stop)
         centres = np.clip(self.centre + (end - start) / weights, lowest, highest)
         inexact = (highest > lowest) & (self._blur(np.maximum(start, end)) > CENTROID_BLUR * (highest - lowest))
-        for run in np.flatnonzero(inexact):
-            index = np.arange(first[run], stop[run])
-            centres[run] = lowest[run] + np.average(self.values[index] - lowest[run], weights=self.weight_at(index))
+        if inexact.any():
+            centres[inexact] = self._centres_from_values(first[inexact], (stop - first)[inexact])
         return centres, weights
+
+    def _centres_from_values(self, first: Indices, sizes: Indices) -> Floats:
+        """Measured from each run's first value, for where the running sums have too few digits left."""
+        centres = self.values[first]
+        for part in batches(sizes, BATCH):
+            index, starts = ranges(first[part], sizes[part]), np.cumsum(sizes[part]) - sizes[part]
+            weights, offsets = self.weight_at(index), self.values[index] - np.repeat(centres[part], sizes[part])
+            centres[part] += np.add.reduceat(weights * offsets, starts) / np.add.reduceat(weights, starts)
+        return centres
 
     def cuts(self, width: float) -> Indices:
         """Indices that part the values into runs no wider than `width`, at a cost that follows their number."""
