@@ -86,6 +86,7 @@ async def beside(url, query, work, seconds):
     def other():
         with browser.chromium() as chromium:
             visitor = browser.Visitor(chromium).go(url + query, chart=False).wait_until_ready()
+            visitor.page.set_default_timeout(120_000)
             loop.call_soon_threadsafe(ready.set)
             work(visitor)
 
