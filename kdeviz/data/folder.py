@@ -9,7 +9,7 @@ from concurrent.futures import Future
 from dataclasses import asdict, dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
@@ -20,8 +20,8 @@ from kdeviz.wording import quoted
 
 SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".prn", ".json", ".jsonl", ".ndjson", ".arff", ".lvm", ".md"),
-    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".pq", ".dta", ".npy", ".gz", ".zip"),
-    *(".feather", ".arrow", ".ipc", ".sas7bdat", ".xpt"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".dta", ".npy", ".gz", ".zip"),
+    *(".parquet", ".parq", ".pq", ".feather", ".arrow", ".ipc", ".sas7bdat", ".xpt"),
 )
 HIDDEN = (".", "~$")  # the second is Excel's lock file
 MAX_CACHED = 256
@@ -41,7 +41,7 @@ class DataFolder:
         self._root = Path(path).expanduser().resolve()
         if not self._root.is_dir():
             raise KdevizError("The data folder does not exist or is not a folder. Check its path.")
-        self._capacity = cache_mb * 2**20
+        self._capacity = cache_mb * limits.MB
         self._cache: OrderedDict[tuple[str, Overrides], _Entry] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -85,7 +85,7 @@ class DataFolder:
         hidden = any(part.startswith(HIDDEN) for part in real.relative_to(self._root).parts)
         return real if not hidden and os.path.isfile(real) and os.access(real, os.R_OK) else None
 
-    def _open(self, name: str) -> Any:
+    def _open(self, name: str) -> IO[bytes]:
         refusal = KdevizError(f"There is no file {quoted(name)} in the data folder. Choose one from the list.")
         if name not in islice(self._walk(), limits.MAX_FOLDER_FILES):
             raise refusal

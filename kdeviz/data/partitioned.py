@@ -19,6 +19,7 @@ from kdeviz.data.values import GLANCE, find_column, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.quantities import NUMBER
+from kdeviz.reading.cells.missing_codes import is_code
 from kdeviz.reading.tables.frames import as_frame
 from kdeviz.wording import counted, quoted
 
@@ -89,8 +90,8 @@ def _chosen_rows(partition: pd.DataFrame, name: str, weights: str | None, reques
     for check in make_checks(rows, request.where) if len(rows) else ():
         rows = rows[check.passes(rows)]
     values = floats(rows, name)
-    if request.missing:
-        values = np.where(np.isin(values, request.missing), np.nan, values)
+    for code in request.missing:
+        values = np.where(is_code(values, code), np.nan, values)
     if TRANSFORMS[request.transform].needs_positive:
         if (values <= 0).any():
             raise KdevizError(f"Cannot take the logarithm of {quoted(name)}: it holds {np.nanmin(values):g}.")

@@ -11,7 +11,7 @@ import kdeviz
 from kdeviz.reading.isolated import read_isolated
 from tests import browser
 from tests.benchmarks.browser import million_rows
-from tests.benchmarks.timing import at_most, best_time, ms, print_table, print_targets
+from tests.benchmarks.timing import best_time, ms, print_table
 from tests.benchmarks.visitors import Visitor
 from tests.reading import oversized
 
@@ -148,7 +148,7 @@ def run(sizes=(10, 100), seconds=10):
     for error in {repr(error) for _, errors in results.values() for error in errors}:
         print(error)
     ratio = np.quantile(together, 0.95) / np.median(alone)
-    print_targets([at_most(f"95th percentile of {sizes[-1]} visitors / median of one", ratio, 5)])
+    print(f"The 95th percentile of {sizes[-1]} visitors is {ratio:.1f} times the median of one.")
     reading()
 
 

@@ -72,6 +72,8 @@ def test_conditions_and_missing_codes_apply_to_every_file():
     assert sample(where=["site=south", "year<2024"]).moments.mean == pytest.approx(CENTS[300:500].mean() / 100)
     assert sample(where=["site=north"]).n == 300
     assert sample(column="w", missing=[3]).n == (TABLE.w != 3).sum()
+    pd.DataFrame({"x": np.array([1, 2, 3, 4, -99.99], "f4")}).to_parquet("narrow.parquet")
+    assert sample("narrow.*", missing=[-99.99]).n == 4
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,10 @@ def test_two_visitors_share_neither_uploads_nor_settings(visit, hosted):
     first.upload("private.csv", b"salary\n10\n20\n45\n")
     first.sees("private.csv: 3 rows")
     first.choose("Kernel", "triangular")
-    mine, usual = kdeviz.kde([10, 20, 45], kernel="triangular"), kdeviz.kde(kdeviz.read("example:faithful").eruptions)
+    mine, usual = (
+        kdeviz.kde([10, 20, 45], kernel="triangular", auto=True),
+        kdeviz.kde(kdeviz.read("example:faithful").eruptions),
+    )
     first.shows(mine.x, mine.y)
     second.shows(usual.x, usual.y)
     until(lambda: "upload:private.csv" in first.page.url)
@@ -119,7 +122,7 @@ def test_the_nginx_recipe_carries_a_login_an_upload_and_the_slider(visit, tmp_pa
         nginx(tmp_path, front, ports) as proxy,
     ):
         visitor = log_in(visit, proxy.url).wait_for_chart()
-        visitor.upload("long.csv", b"x\n" + b"1.5\n2.25\n4.75\n" * 300_000)
+        visitor.upload("long.csv", b"x\n" + b"".join(b"%.3f\n" % (number**0.5) for number in range(900)) * 1000)
         visitor.sees("long.csv: 900,000 rows")
         until(lambda: visitor.subtitle().startswith("Data length = 900000"))
         before = visitor.subtitle()

@@ -25,7 +25,7 @@ def only_the_connection_failed(visitor):
 
 
 def test_a_restart_is_told_and_the_view_comes_back_with_its_upload(visit):
-    port, d = free_port(), kdeviz.kde([10, 20, 45], kernel="triangular")
+    port, d = free_port(), kdeviz.kde([10, 20, 45], kernel="triangular", auto=True)
     with running("kdeviz serve", port=port) as process:
         visitor = visit(process.url)
         visitor.upload("mine.csv", b"salary\n10\n20\n45\n")
