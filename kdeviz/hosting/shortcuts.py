@@ -34,7 +34,6 @@ def take_shortcuts() -> None:
         _remember(module, "component_resource_path", lambda *arguments: (*arguments, pn.state.rel_path))
     _remember(ReactiveESM, "_esm_path", lambda kind, compiled=True: (kind, compiled))
     for kind in (ReactiveESM, MaterialComponent):
-        _remember(kind, "_bundle_path", lambda kind: kind)
         _remember(kind, "_bundle_css", lambda kind: (kind, resources.RESOURCE_MODE))
     for kind in (Syncable, MaterialComponent):
         _remember(kind, "_synced_params", type)
@@ -42,6 +41,8 @@ def take_shortcuts() -> None:
 
 def _remember(owner: Any, name: str, key: Callable[..., object]) -> None:
     """Have a function, method or property keep its result for each `key` of its arguments."""
+    if name not in vars(owner):  # a later version may do without it
+        return
     member, results = vars(owner)[name], {}
     function = next((getattr(member, inner) for inner in ("__func__", "fget", "f") if hasattr(member, inner)), member)
 

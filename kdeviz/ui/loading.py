@@ -11,6 +11,11 @@ from panel.models import ReactComponent
 _UNUSED = re.compile(r'<script[^>]* src="[^"]*/bokeh-(gl|tables)[-.][^>]*>\s*</script>')
 # Panel's script asks for this module as it starts, though only its Tabulator would look inside.
 _NO_TABLES = '<script>Bokeh.register_plugin({tables() {}}, "tables", {"models/widgets/tables": "tables"}, {})</script>'
+# This sheet repeats the bundle's fonts without their ranges of letters, so that Bokeh would fetch every alphabet.
+_FONTS = """<script>
+document.querySelector('link[href*="/material-icons.css"]')?.remove()
+for (const weight of [400, 700]) { document.fonts.load(`${weight} 1em Roboto`) }
+</script>"""
 
 
 def page_scripts(usual: str) -> str:
@@ -21,4 +26,4 @@ def page_scripts(usual: str) -> str:
     scripts = _UNUSED.sub(lambda found: _NO_TABLES if found[1] == "tables" else "", usual)
     # After the scripts, so as to fill the wait for the websocket and not to compete with them.
     scripts += "".join(f"<script>importShim({json.dumps(address)})</script>" for address in sorted(bundles))
-    return scripts + "".join(f'<link rel="preload" as="style" href="{escape(url)}">' for url in sorted(sheets))
+    return scripts + _FONTS + "".join(f'<link rel="preload" as="style" href="{escape(url)}">' for url in sorted(sheets))

@@ -40,4 +40,5 @@ def test_a_first_visit_is_small_and_fetches_no_script_twice(visit, server):
         fetched = visitor.page.evaluate("performance.getEntriesByType('resource').map(({name}) => name)")
         scripts = [address for address in fetched if ".js" in address]
         assert len(scripts) == len(set(scripts)) and not any("-gl" in one or "-tables" in one for one in scripts)
+        assert not any("cyrillic" in address for address in fetched)
         visitor.context.close()
