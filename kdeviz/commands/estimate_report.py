@@ -96,7 +96,7 @@ class Report:
 
     @cached_property
     def _peaks(self) -> list[list[float]]:
-        return [significant_peaks(own.estimate, own.axis.stretch if self.look.log_x else None) for own in self._placed]
+        return [significant_peaks(own.estimate, own.axis.uneven_stretch) for own in self._placed]
 
     @cached_property
     def _differences(self) -> list[Difference]:

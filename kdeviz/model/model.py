@@ -24,6 +24,7 @@ from kdeviz.model.state import DEFAULTS, DRAWN, READING, Asked, State, general, 
 from kdeviz.model.workers import QUICK, SLOW, Worker
 
 REST = 0.4  # seconds without a move of the slider or the zoom, after which the slow extras start
+MOMENT = 0.05  # seconds after a new h: a delay of any length also lets the extras give way on a busy server
 BRIEF = 0.008  # seconds; a drawing that takes less costs more to hand to a thread than to make
 
 
@@ -135,12 +136,13 @@ class Model(param.Parameterized):
         self.choices = Choices()
         self._apply(PLAIN | {"bandwidth": self.rule})
 
-    def slide(self, bandwidth: float, held: bool) -> None:
-        """The slider moved, or was let go."""
-        if self.phase in (Phase.READING, Phase.PREPARING):  # it stands for an h of the data that are on their way out
-            return
+    def slide(self, bandwidth: float, held: bool) -> bool:
+        """The slider moved, or was let go. False if that h is not taken, being of data on their way out."""
+        if self.phase in (Phase.READING, Phase.PREPARING):
+            return False
         self._note(Event.DRAG if held else Event.CHANGE)
         self._apply({"bandwidth": bandwidth, "adjust": 1.0})
+        return True
 
     def fail(self, message: str) -> None:
         """Say why something that was asked for cannot be done. Work that is under way goes on."""
@@ -164,7 +166,7 @@ class Model(param.Parameterized):
     @property
     def busy(self) -> bool:
         """Whether the visitor is waiting for something that takes a while."""
-        slow = self.phase in (Phase.DRAWING, Phase.FINISHING) and is_slow(self.state.snapshot())
+        slow = self.phase in (Phase.DRAWING, Phase.FINISHING) and is_slow(self.state["adaptive"], self.state["band"])
         return slow or self.phase in (Phase.READING, Phase.PREPARING)
 
     def query(self) -> str:
@@ -274,8 +276,9 @@ class Model(param.Parameterized):
             return
         before = self.drawing
         self.param.update(drawing=drawing, error="", phase=self.phase.after(Event.DRAWN))
-        moving = self.phase is Phase.HELD or (before and "zoom" in before.values.differences(drawing.values))
-        self._finishing.submit(lambda: finish(drawing), self._finished, delay=REST if moving else 0)
+        moved = before.values.differences(drawing.values) & {"bandwidth", "zoom"} if before else set()
+        delay = REST if self.phase is Phase.HELD or "zoom" in moved else MOMENT if moved else 0
+        self._finishing.submit(lambda: finish(drawing), self._finished, delay=delay)
 
     def _finished(self, drawing: Drawing) -> None:
         self.param.update(drawing=drawing, finished=drawing, phase=self.phase.after(Event.FINISHED))

@@ -14,6 +14,9 @@ QUICK = ThreadPoolExecutor(4, "kdeviz-quick")
 SLOW = ThreadPoolExecutor(4, "kdeviz-slow")
 LONG = ThreadPoolExecutor(1, "kdeviz-long")
 
+BEHIND = 0.02  # seconds by which a timer is late when the loop has a queue
+POSTPONED, MOST_POSTPONED = 0.5, 6  # seconds at a time, and how often
+
 Callback = Callable[[], None]
 
 
@@ -23,12 +26,19 @@ class Loop:
     def __init__(self) -> None:
         self._events = asyncio.get_running_loop()
 
-    def begin(self, start: Callback, delay: float) -> asyncio.TimerHandle | None:
-        """Call `start` after the delay. Returns the timer, if one is needed."""
+    def begin(self, start: Callback, delay: float) -> None:
+        """Call `start` after the delay. What may wait at all also gives way while the loop is behind."""
         if delay:
-            return self._events.call_later(delay, start)
-        start()
-        return None
+            self._events.call_later(delay, self._when_free, start, self._events.time() + delay, MOST_POSTPONED)
+        else:
+            start()
+
+    def _when_free(self, start: Callback, due: float, patience: int) -> None:
+        now = self._events.time()
+        if now - due > BEHIND and patience:
+            self._events.call_later(POSTPONED, self._when_free, start, now + POSTPONED, patience - 1)
+        else:
+            start()
 
     def come_back(self, callback: Callback) -> None:
         """From any thread, have the loop call this."""
@@ -67,7 +77,6 @@ class Worker:
         self._ticket = self._cancelled = 0
         self._running = False
         self._waiting: _Order | None = None
-        self._timer: asyncio.TimerHandle | None = None
         self.pending = False
 
     def submit(self, job: Callable[[], Any], done: Callable[[Any], None], delay: float = 0, now: bool = False) -> None:
@@ -82,7 +91,7 @@ class Worker:
             self._report(future, done)
             return
         self.pending = True
-        self._timer = loop.begin(partial(self._start, _Order(job, done, loop, self._ticket)), delay)
+        loop.begin(partial(self._start, _Order(job, done, loop, self._ticket)), delay)
 
     def cancel(self) -> None:
         self._supersede()
@@ -91,8 +100,6 @@ class Worker:
     def _supersede(self) -> None:
         self._ticket += 1
         self._waiting, self.pending = None, False
-        if self._timer:
-            self._timer.cancel()
 
     def _start(self, order: _Order) -> None:
         if order.ticket != self._ticket:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kdeviz.data.conditions import read_value
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import rounded
@@ -37,6 +37,11 @@ class Axis:
     def stretch(self, x: ArrayLike) -> Floats:
         """dx for each unit of the axis. A density times this keeps its area on the axis."""
         return np.full(np.shape(x), self.unit)
+
+    @property
+    def uneven_stretch(self) -> Function | None:
+        """`stretch`, where it moves the peaks of a density. That of equal axes is equal, so it can be a cache's key."""
+        return None
 
     def ticks(self, lower: float, upper: float) -> Ticks | None:
         """For a range of positions. None where the positions are their own labels."""
@@ -95,7 +100,11 @@ class LogAxis(Axis):
             return self.knee * np.sinh(position * LN10) if self.knee else 10**position
 
     def stretch(self, x: ArrayLike) -> Floats:
-        return LN10 * np.hypot(np.asarray(x, dtype=float), self.knee)
+        return self.uneven_stretch(x)
+
+    @property
+    def uneven_stretch(self) -> "_LogStretch":
+        return _LogStretch(self.knee)
 
     def ticks(self, lower: float, upper: float) -> Ticks:
         start, end = self.value([lower, upper]).tolist()
@@ -122,6 +131,14 @@ class LogAxis(Axis):
         sizes = [float(f"{digit}e{power}") for power in powers if power % stride == 0 for digit in digits]
         signed = [sign * size for size in sizes if size >= least for sign in (-1, 1)]
         return sorted(value for value in (0.0, *signed) if start <= value <= end)
+
+
+@dataclass(frozen=True)
+class _LogStretch:
+    knee: float
+
+    def __call__(self, x: ArrayLike) -> Floats:
+        return LN10 * np.hypot(np.asarray(x, dtype=float), self.knee)
 
 
 def standardized_axis(sample: Sample) -> Axis:

@@ -6,6 +6,7 @@ import numpy as np
 
 from kdeviz.analysis.framing import bulk_range
 from kdeviz.estimation.arrays import Floats, Interval, ranges
+from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.axis import Axis, LogAxis
 from kdeviz.scene.placed import PlacedFit
@@ -19,6 +20,11 @@ SHORTEST_STEM = 0.07  # of the curves' height, so that a small share still shows
 
 def strip(placed: PlacedFit) -> dict[str, Floats]:
     """Every value where they are few, and a random choice where they crowd. y scatters the dots, from 0 to 1."""
+    key = placed.axis, placed.look.whole, placed.look.zoom and placed.view
+    return remembered(placed.sample, "strip", key, lambda: _dots(placed), 2)
+
+
+def _dots(placed: PlacedFit) -> dict[str, Floats]:
     sample, look, rng = placed.sample, placed.look, np.random.default_rng(0)
     if sample.n <= STRIP_POINTS:
         values = sample.order_statistics(STRIP_POINTS)

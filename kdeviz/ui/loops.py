@@ -3,7 +3,7 @@
 import asyncio
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 
 import panel as pn
@@ -30,6 +30,14 @@ def cell_waits() -> Iterator[None]:
         _cell_waits.reset(token)
 
 
+@contextmanager
+def in_one_message() -> Iterator[None]:
+    """On a served page, send all changes together and in order. One by one, they cost more than the estimate does."""
+    served = (document := pn.state.curdoc) is not None and document.session_context
+    with pn.io.hold() if served else nullcontext():
+        yield
+
+
 class _NotebookLoop(Loop):
     def come_back(self, callback: Callback) -> None:
         super().come_back(callback)
@@ -43,11 +51,11 @@ class _PageLoop(Loop):
         super().__init__()
         self._document = document
 
-    def begin(self, start: Callback, delay: float) -> asyncio.TimerHandle | None:
+    def begin(self, start: Callback, delay: float) -> None:
         if self._document.roots:
-            return super().begin(start, delay)
-        pn.state.onload(start)  # a page that is still being drawn can miss an update
-        return None
+            super().begin(start, delay)
+        else:
+            pn.state.onload(start)  # a page that is still being drawn can miss an update
 
     def come_back(self, callback: Callback) -> None:
         # By way of the loop: a callback added from another thread while Panel holds the document can be lost.
@@ -55,7 +63,7 @@ class _PageLoop(Loop):
 
     def _on_next_tick(self, callback: Callback) -> None:
         if self._document.session_context:  # the visitor may have left
-            self._document.add_next_tick_callback(callback)
+            self._document.add_next_tick_callback(in_one_message()(callback))
 
 
 def _find_loop(keeps_up: bool) -> Loop | None:

@@ -35,7 +35,7 @@ class Visitor:
         self.delays, self._ids, self._numbers = [], itertools.count(), itertools.count(1)
         self._slider = self._source = self._step = None
         self._asked = {}  # when each move that is still unanswered was sent, by its number
-        self._answered, self._last_curve, self._has_ladder = 0, 0.0, False
+        self._sent, self._answered, self._has_ladder = 0, 0, False
         self._news = asyncio.Event()
 
     async def arrive(self, url, query, with_scripts=False):
@@ -75,9 +75,15 @@ class Visitor:
 
     def _let_go(self, step):
         """All that the server hears of a drag, which the browser draws by itself."""
-        self._step, number = step, next(self._numbers)
-        self._asked[number] = time.perf_counter()
-        self._tell_slider(step=step, held=False, number=number)
+        self._step = step
+        self._asked[next(self._numbers)] = time.perf_counter()
+        self._report()
+
+    def _report(self):
+        """As in slider.js, the latest move goes out once the last report is answered, and stands for those before."""
+        if self._answered >= self._sent and self._asked and max(self._asked) > self._sent:
+            self._sent = max(self._asked)
+            self._tell_slider(step=self._step, held=False, number=self._sent)
 
     def _tell_slider(self, **message):
         self._event("data_event", model={"id": self._slider}, data=mapping(**message))
@@ -118,7 +124,7 @@ class Visitor:
         for event in content.get("events", ()):
             self._has_ladder |= event.get("attr") == "ladder" and bool(event["new"].get("entries"))
             self._answered = event["new"] if event.get("attr") == "answered" else self._answered
-            self._last_curve = now if event.get("model") == {"id": self._source} else self._last_curve
-        for number, sent in list(self._asked.items()):
-            if number <= self._answered and sent < self._last_curve:
+        for number in list(self._asked):  # the answer comes in one message with its curve
+            if number <= self._answered:
                 self.delays.append(now - self._asked.pop(number))
+        self._report()

@@ -9,10 +9,24 @@ from kdeviz.analysis.bumps.rounding import lone_spikes
 from kdeviz.analysis.bumps.scan import Profile, Stretch, summits, telling_edges
 from kdeviz.analysis.bumps.tally import Tally, tally
 from kdeviz.estimation.arrays import Floats, Function, Interval
+from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.estimate import Estimate
 
 CORE = 0.8  # of a peak's values, around their median. A top of the curve further out is a stray value's
+MOST_REMEMBERED = 4  # searches of one sample: on either axis, with its point masses and without
 PIECES = 8  # of a cell, when its width on a curved axis is summed
+
+
+class _Peak(NamedTuple):
+    middle: float
+    summit: Interval  # the stretch that stands out
+    core: Interval
+    basin: Interval  # from the valley before to the valley after
+
+
+class _Found(NamedTuple):
+    peaks: list[_Peak]
+    span: Interval  # of the cells that were searched
 
 
 class _Hills(NamedTuple):
@@ -41,46 +55,49 @@ def significant_peaks(estimate: Estimate, weight: Function | None = None) -> lis
     """
     if estimate.inner is None:
         return []
+    support = estimate.support
+    period = support.width if support.method == "wrap" else None
+    key = tuple(estimate.atoms), period, weight
+    found = remembered(estimate.data, "peaks", key, lambda: _in_the_data(estimate, period, weight), MOST_REMEMBERED)
+    if not found.peaks:
+        return []
+    hills = _hills(estimate, weight, found.span.lower if period else None)
+    shown = [hills.highest(peak.summit, peak.core, peak.basin) for peak in found.peaks]
+    places = [peak.middle if top is None else top for peak, top in zip(found.peaks, shown, strict=True)]
+    places = _without_hidden_spikes(estimate, np.array(places), hills)
+    if period:
+        return sorted(support.lower + (place - support.lower) % period for place in places)
+    return sorted(place if place in support.ends else float(np.clip(place, *found.span)) for place in places)
+
+
+def _in_the_data(estimate: Estimate, period: float | None, weight: Function | None) -> _Found:
+    """The part that does not depend on h."""
     cells = tally(estimate.data, estimate.atoms)
     if len(cells.weights) < 2:
-        return []
-    period = estimate.support.width if estimate.support.method == "wrap" else None
+        return _Found([], Interval(*estimate.extent))
     if period:
         cells = _cut_open(cells, period)
     fine = _profile(cells, weight)
     edges = telling_edges(fine)
     profile = fine.at(edges)
     tops = summits(profile)
-    if not tops:
-        return []
-
     floors = [profile.extreme(Stretch(left.stop, right.first), -1) for left, right in pairwise(tops)]
-    firsts, stops = (
-        [0, *(edges[floor.stop] for floor in floors)],
-        [*(edges[floor.first] for floor in floors), len(fine)],
-    )
-    hills, peaks = _hills(estimate, weight, cells.starts[0] if period else None), []
-    for top, first, stop in zip(tops, firsts, stops, strict=True):
+    firsts = [0, *(edges[floor.stop] for floor in floors)]
+    stops = [*(edges[floor.first] for floor in floors), len(fine)]
+    peaks = []
+    for top, first, stop in zip(tops, firsts, stops, strict=False):  # with no top there is still one first and stop
         lower, middle, upper = _quantiles(cells, fine, Stretch(edges[top.first], edges[top.stop]), [0, 0.5, 1])
         core = Interval(*_quantiles(cells, fine, Stretch(first, stop), [(1 - CORE) / 2, (1 + CORE) / 2]))
         basin = Interval(cells.starts[first] if first else -np.inf, cells.starts[stop] if stop < len(fine) else np.inf)
-        shown = hills.highest(Interval(lower, upper), core, basin)
-        peaks.append(middle if shown is None else shown)
-    peaks = _without_hidden_spikes(estimate, np.array(peaks), hills)
-    if period:
-        peaks = [estimate.support.lower + (peak - estimate.support.lower) % period for peak in peaks]
-    else:
-        peaks = [
-            peak if peak in estimate.support.ends else np.clip(peak, cells.starts[0], cells.ends[-1]) for peak in peaks
-        ]
-    return sorted(map(float, peaks))
+        peaks.append(_Peak(middle, Interval(lower, upper), core, basin))
+    return _Found(peaks, Interval(float(cells.starts[0]), float(cells.ends[-1])))
 
 
 def _without_hidden_spikes(estimate: Estimate, peaks: Floats, hills: _Hills) -> list[float]:
     """One popular value on the slope of another peak, with no top of its own on the curve, is part of that peak."""
     shown, hill = np.isin(peaks, hills.places), hills.troughs.searchsorted(peaks)
-    hidden = ~shown & np.isin(hill, hill[shown]) & lone_spikes(estimate.data, peaks)
-    return peaks[~hidden].tolist()
+    hidden = ~shown & np.isin(hill, hill[shown])
+    return peaks[~(hidden & lone_spikes(estimate.data, peaks)) if hidden.any() else slice(None)].tolist()
 
 
 def _widths(cells: Tally, weight: Function | None) -> Floats:

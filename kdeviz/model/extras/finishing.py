@@ -28,8 +28,8 @@ MOST_STRETCHES = 4  # of an interval, that are written out
 INTERVAL_NAMES = {"central": "central", "hdi": "densest"}
 
 
-def is_slow(values: Snapshot) -> bool:
-    return bool(values["adaptive"]) or values["band"] != "none"
+def is_slow(adaptive: int, band: str) -> bool:
+    return bool(adaptive) or band != "none"
 
 
 def finish(drawing: Drawing) -> Drawing:
@@ -44,7 +44,7 @@ def finish(drawing: Drawing) -> Drawing:
         except KdevizError as error:
             notes = [*notes, f"No band is drawn. {error}"]
 
-    peaks = [significant_peaks(own.estimate, None if own.axis.is_linear else own.axis.stretch) for own in placed]
+    peaks = [significant_peaks(own.estimate, own.axis.uneven_stretch) for own in placed]
     if not drawing.look.cumulative:
         layers += [peak_layer(own, found, alone) for own, found in zip(placed, peaks, strict=True) if found]
 

@@ -22,6 +22,7 @@ from kdeviz.scene.ladder import STEPS, DragLadder, h_at, step_of
 from kdeviz.scene.scene import ON_THE_CURVE, Scene
 from kdeviz.ui.browser import WEB
 from kdeviz.ui.form import FIELD, Form
+from kdeviz.ui.loops import in_one_message
 from kdeviz.wording import rounded
 
 
@@ -75,7 +76,7 @@ class BandwidthControl:
         self._back = form.keep(back, disabled=lambda: not self._model.bandwidth_is_by_hand)
         form.on(self.box, "value", self._typed)
         self._model.param.watch(lambda *_: self._show(), ["drawing", "error"])
-        self._model.param.watch(lambda _: self._climb(), "finished")
+        self._model.param.watch(lambda _: self._rested(), "finished")
         self._show()
 
     def layout(self) -> list[Any]:
@@ -86,8 +87,12 @@ class BandwidthControl:
         self._climb()
 
     def _moved(self, step: int, held: bool) -> None:
-        if (drawing := self._model.drawing) and drawing.comparison.smoothed:
-            self._model.slide(h_at(drawing.comparison, step), held)
+        drawing = self._model.drawing
+        with in_one_message():
+            if not (
+                drawing and drawing.comparison.smoothed and self._model.slide(h_at(drawing.comparison, step), held)
+            ):
+                self.slider.answered = self.slider.heard
 
     def _typed(self) -> None:
         if not (typed := self.box.value.strip()):
@@ -107,10 +112,19 @@ class BandwidthControl:
             self._ladder, self._key, shown["ladder"] = None, None, {}
         if self._model.error or drawing.values["bandwidth"] == self._model.state["bandwidth"]:
             shown |= {"answered": self.slider.heard, "step": step_of(comparison) if comparison.smoothed else 0}
+        if self.slider.answered == self.slider.heard:  # after a move of the slider, the box waits for the extras
+            self._show_h(drawing)
         self.slider.param.update(**shown)
+
+    def _show_h(self, drawing: Drawing) -> None:
+        h = rounded(drawing.comparison.h / drawing.h_unit, 4) if drawing.comparison.smoothed else ""
         with self._form.showing():
-            h = rounded(comparison.h / drawing.h_unit, 4) if comparison.smoothed else ""
             self.box.param.update(value=h, disabled=not h)
+
+    def _rested(self) -> None:
+        if drawing := self._model.finished:
+            self._show_h(drawing)
+            self._climb()
 
     def _climb(self) -> None:
         """Send a ladder, after the chart that it belongs to."""

@@ -29,6 +29,7 @@ class ChartView:
         self.figure.on_event(SelectionGeometry, self._selected)
         self._showing = self._zoomed_here = False
         self._shown: Drawing | None = None
+        self._known: object = None  # the x range and the hidden labels, as last set or heard of
         for end in ("start", "end"):
             self.figure.x_range.on_change(end, lambda attr, old, new: self._zoomed())
         model.param.watch(lambda event: self._deliver(event.new), "drawing")
@@ -54,22 +55,36 @@ class ChartView:
                 self._chart.show(drawing.scene, move_x=not self._zoomed_here)
                 self.figure.toolbar.active_drag = self._pan if drawing.look.zoom else self._select
         finally:
-            self._showing = False
+            self._showing, self._known = False, (self._ends, self._chart.hidden)
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        return self.figure.x_range.start, self.figure.x_range.end
+
+    def _is_the_visitors(self) -> bool:
+        """Bokeh reports our own changes too, and while messages are held it does so after they are all made."""
+        if self._showing or self._known == (now := (self._ends, self._chart.hidden)):
+            return False
+        self._known = now
+        return True
 
     def _zoomed(self) -> None:
-        ends = self.figure.x_range.start, self.figure.x_range.end
-        if self._showing or self._shown is None or not -math.inf < ends[0] < ends[1] < math.inf:
+        if (
+            self._shown is None
+            or not self._is_the_visitors()
+            or not -math.inf < self._ends[0] < self._ends[1] < math.inf
+        ):
             return
         scene = self._shown.scene
-        lower, upper = scene.axis.value(np.array(ends)).tolist()
+        lower, upper = scene.axis.value(np.array(self._ends)).tolist()
         if lower < upper:
             self._zoomed_here = True
-            self._model.change(zoom=None if ends == scene.home else (lower, upper))
+            self._model.change(zoom=None if self._ends == scene.home else (lower, upper))
 
     def _selected(self, event: Any) -> None:
         if self._shown and event.final and event.geometry["type"] == "rect":
             self._model.change(between=self._shown.scene.picked(event.geometry["x0"], event.geometry["x1"]))
 
     def _toggled(self) -> None:
-        if not self._showing:
+        if self._is_the_visitors():
             self._model.change(hidden=self._chart.hidden)

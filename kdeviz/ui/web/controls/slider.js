@@ -37,6 +37,7 @@ export function render({model, el}) {
   let ladder = null
   let sent = model.answered
   let timer = null
+  let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
   function cover(owner, name, value) {
     const property = owner.properties[name]
@@ -76,7 +77,7 @@ export function render({model, el}) {
     return true
   }
   function show() {
-    const ahead = timer !== null || model.answered < sent
+    const ahead = timer !== null || unsent !== null || model.answered < sent
     if (ahead) {
       drawFromLadder(input.valueAsNumber)
     } else {
@@ -93,7 +94,8 @@ export function render({model, el}) {
   function send(held) {
     clearTimeout(timer)
     timer = null
-    model.send_msg({step: input.valueAsNumber, held, number: ++sent})
+    unsent = model.answered < sent ? {held} : null
+    if (!unsent) { model.send_msg({step: input.valueAsNumber, held, number: ++sent}) }
   }
 
   input.oninput = () => {
@@ -109,7 +111,7 @@ export function render({model, el}) {
   // A drag that ends where it began is no change to the browser, but the server is holding the axes.
   let before = null
   input.onpointerdown = () => { before = [input.value, sent] }
-  input.onpointerup = () => setTimeout(() => input.value === before?.[0] && (sent !== before[1] || timer) && send(false))
+  input.onpointerup = () => setTimeout(() => input.value === before?.[0] && (sent !== before[1] || timer || unsent) && send(false))
 
   const load = () => {
     ladder = model.ladder?.steps?.length ? unpack(model.ladder) : null
@@ -118,7 +120,7 @@ export function render({model, el}) {
   const enable = () => { input.disabled = model.disabled }
   model.on("ladder", () => { load(); show() })
   model.on("step", show)
-  model.on("answered", show)
+  model.on("answered", () => { unsent && timer === null && send(unsent.held); show() })
   model.on("disabled", enable)
   load()
   enable()
