@@ -1,6 +1,7 @@
 """The main chart. It is built once and then changed in place, which is what lets it follow the slider."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -144,11 +145,12 @@ class LiveChart:
             self.drawn = {layer.key: self.drawn[layer.key] for layer in scene.layers if layer.key in self.drawn}
         for layer in layers if restyled else new:
             self.drawn[layer.key].renderers[:] = self._renderers(layer, setting)
-        if restyled or new:
-            self.figure.renderers = [renderer for drawn in self.drawn.values() for renderer in drawn.renderers]
         entries = setting, scene.hidden, [(layer.key, layer.label) for layer in scene.layers if layer.label]
         if self._differs("legend", entries) or new:
-            self._list_layers(scene)
+            document = self.figure.document  # which would list all its models again after each of these changes
+            with document.models.freeze() if document else nullcontext():
+                self.figure.renderers = [renderer for drawn in self.drawn.values() for renderer in drawn.renderers]
+                self._list_layers(scene)
 
     def _renderers(self, layer: Layer, setting: Setting) -> list[Any]:
         options = {"data_source": self.drawn[layer.key].source}
