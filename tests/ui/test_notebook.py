@@ -82,6 +82,8 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     notebook.run(2)
     visitor.sees("'isj'")  # no late echo of an earlier h has passed for a choice by hand
 
+    visitor.click("Columns", "tab")
+    page.locator(".card", has_text="waiting").locator("polyline").wait_for()
     visitor.click("Bandwidth", "tab")
     visitor.sees("Use a rule")
     returns = np.random.default_rng(0).normal(0, 0.01, 700).round(6)
