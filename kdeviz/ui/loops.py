@@ -33,7 +33,8 @@ def cell_waits() -> Iterator[None]:
 @contextmanager
 def in_one_message() -> Iterator[None]:
     """On a served page, send all changes together and in order. One by one, they cost more than the estimate does."""
-    served = (document := pn.state.curdoc) is not None and document.session_context
+    # Until the browser has said that it is ready, Panel drops what was held.
+    served = (document := pn.state.curdoc) is not None and document.session_context and pn.state.loaded
     with pn.io.hold() if served else nullcontext():
         yield
 

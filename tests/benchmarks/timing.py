@@ -15,10 +15,6 @@ def best_time(job, repeats=5):
     return min(times)
 
 
-def verdict(met):
-    return "met" if met else "**missed**"
-
-
 def print_table(header, rows):
     print()
     for row in (header, ["---"] * len(header), *rows):
@@ -44,18 +40,6 @@ def peak_bytes(job):
 
 def ms(seconds):
     return f"{1000 * seconds:,.0f}" if seconds >= 0.1 else f"{1000 * seconds:.3g}"
-
-
-def at_most(what, ratio, limit):
-    return what, f"{ratio:.2f}", f"at most {limit:g}", verdict(ratio <= limit)
-
-
-def at_least(what, ratio, limit):
-    return what, f"{ratio:.3g}", f"at least {limit:g}", verdict(ratio >= limit)
-
-
-def print_targets(rows):
-    print_table(["Ratio", "Measured", "Target", ""], rows)
 
 
 def power(n):

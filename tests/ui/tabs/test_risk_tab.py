@@ -14,7 +14,9 @@ AXES = "[...Bokeh.documents[0].all_models].map((m) => m.axis_label).filter(Boole
 
 def verdicts(visitor):
     visitor.page.locator(".verdicts td").first.wait_for(timeout=60_000)
-    header, *rows = (line.split("\t") for line in visitor.page.locator(".verdicts tr").all_inner_texts())
+    lines = visitor.page.locator(".verdicts tr").all_inner_texts()
+    assert lines and all("\t" in line for line in lines), "the table is being replaced"
+    header, *rows = (line.split("\t") for line in lines)
     return {row[0]: dict(zip(header, row, strict=True)) for row in rows}
 
 
@@ -35,7 +37,7 @@ def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, serve
             assert (row["violations"], row["verdict"]) == (str(test.violations), test.verdict)
             assert row["coverage p"] == f"{test.coverage_p_value:.3f}"
 
-    agrees(0.01, 252, "none")
+    until(lambda: agrees(0.01, 252, "none"), 60)
     assert "return, %" in visitor.page.evaluate(AXES)
     visitor.choose("Confidence level", "95%")
     until(lambda: agrees(0.05, 252, "none", ["density"]), 60)

@@ -1,6 +1,7 @@
 // The bandwidth slider. While the hand is ahead of the server, the curves are blended here from a ladder of them.
 const REST = 250  // ms without a move, after which the server is asked for the exact curves
 const UNAIDED = 30  // ms between requests, where the ladder has no rung
+const PATIENCE = 10000  // ms after which an answer is taken for lost
 
 // Heights come as the signed fourth roots of their share of the peak, in 16 bits, which also serves a log axis.
 function unpack({steps, rails, traces, heights, subtitles, floor}) {
@@ -36,6 +37,7 @@ export function render({model, el}) {
   const covered = new Map()  // for each Bokeh property that is drawn over: what the server last gave it, and what it has now
   let ladder = null
   let sent = model.answered
+  let sentAt = 0
   let timer = null
   let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
@@ -94,8 +96,11 @@ export function render({model, el}) {
   function send(held) {
     clearTimeout(timer)
     timer = null
-    unsent = model.answered < sent ? {held} : null
-    if (!unsent) { model.send_msg({step: input.valueAsNumber, held, number: ++sent}) }
+    unsent = model.answered < sent && performance.now() - sentAt < PATIENCE ? {held} : null
+    if (!unsent) {
+      sentAt = performance.now()
+      model.send_msg({step: input.valueAsNumber, held, number: ++sent})
+    }
   }
 
   input.oninput = () => {
