@@ -144,6 +144,7 @@ class Visitor:
     def shows_estimate(self, d, name="estimate"):
         """Wait until the chart shows this estimate, on a linear or a logarithmic axis."""
 
+        @np.errstate(all="ignore")  # the chart may be between two pictures
         def check():
             axis = self.read("density-chart", "m.toolbar.tools.find((t) => t.formatters).formatters['@x'].args")
             at, y = self.data(name)["x"], self.data(name)["y"]

@@ -32,6 +32,7 @@ class Slider(JSComponent):
     chart = param.String(doc="The id of the figure to draw on.")
     lowest, highest = param.Integer(STEPS[0]), param.Integer(STEPS[-1])
     step = param.Number(doc="Where the server's curves stand.")
+    subtitle = param.String(doc="Of those curves.")
     answered = param.Integer(doc="The number of the last report that they follow.")
     ladder = param.Dict({})
     stale_kinds = param.List(list(ON_THE_CURVE), doc="Layers to hide during a drag.")
@@ -106,7 +107,7 @@ class BandwidthControl:
         if (drawing := self._model.drawing) is None:
             return
         comparison = drawing.comparison
-        shown: dict[str, Any] = {"disabled": not comparison.smoothed}
+        shown: dict[str, Any] = {"disabled": not comparison.smoothed, "subtitle": drawing.scene.subtitle}
         if self._key is not None and self._key != ladder_key(drawing):
             self._climber.cancel()
             self._ladder, self._key, shown["ladder"] = None, None, {}

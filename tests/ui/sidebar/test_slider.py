@@ -35,6 +35,7 @@ def test_a_move_is_drawn_with_no_word_from_the_server_and_the_exact_curve_follow
         upstream.send(message)
     visitor.shows(d.x, d.y)
     until(lambda: visitor.data("band")["upper"] == pytest.approx(d.band().upper))
+    assert visitor.subtitle().endswith(f"h = {d.h:.3g}")
 
     visitor.slider.evaluate(f"(input) => [9, 6].forEach((step) => ({MOVE})(input, step))")  # away, and back again
     visitor.shows(d.x, d.y)

@@ -21,7 +21,7 @@ def test_a_file_opens_on_its_true_shape_and_each_choice_can_be_undone(visit, ser
     visitor, d = visit(server), kdeviz.kde(weather.rain, auto=True)
     visitor.choose("Source", "weather.parquet")
     visitor.shows_estimate(d)
-    visitor.sees("One real peak")
+    visitor.sees("are exactly 0. One real peak")
     assert visitor.data("atoms")["text"].tolist() == [f"{(weather.rain == 0).mean():.0%}"]
     assert len(visitor.data("peaks")["x"]) == 1 and visitor.read("title", "m.text") == "rain"
     for part in (visitor.control("Reference"), visitor.control("Split by"), visitor.page.locator(".shape")):

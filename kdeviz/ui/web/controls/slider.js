@@ -34,48 +34,50 @@ function blend(narrow, wide, share, rail, floor) {
 export function render({model, el}) {
   el.innerHTML = `<input type="range" aria-label="Bandwidth">`
   const input = Object.assign(el.firstChild, {min: model.lowest, max: model.highest, step: 1})
-  const covered = new Map()  // for each Bokeh property that is drawn over: what the server last gave it, and what it has now
+  const covered = new Map()  // for each data source that is drawn over: what the server last gave it, and what it has now
   let ladder = null
   let sent = model.answered
   let sentAt = 0
   let timer = null
   let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
-  function cover(owner, name, value) {
-    const property = owner.properties[name]
-    if (!covered.has(property)) {
-      covered.set(property, {owner, name})
-      property.change.connect(() => owner[name] === covered.get(property).ours || queueMicrotask(show))
+  const chart = () => model.document?.get_model_by_id(model.chart)
+  const write = (text) => chart()?.above.find((part) => part.name === "subtitle").setv({text}, {sync: false})
+
+  function cover(source, data) {
+    if (!covered.has(source)) {
+      covered.set(source, {})
+      source.properties.data.change.connect(() => source.data === covered.get(source).ours || queueMicrotask(show))
     }
-    const entry = covered.get(property)
-    if (owner[name] !== entry.ours) { entry.exact = owner[name] }
-    entry.ours = value
-    owner.setv({[name]: value}, {sync: false, check_eq: false})
+    const entry = covered.get(source)
+    if (source.data !== entry.ours) { entry.exact = source.data }
+    entry.ours = data
+    source.setv({data}, {sync: false, check_eq: false})
   }
   function uncover() {
-    for (const entry of covered.values()) {
-      if (entry.owner[entry.name] === entry.ours) {
+    for (const [source, entry] of covered) {
+      if (source.data === entry.ours && entry.ours !== entry.exact) {
         entry.ours = entry.exact
-        entry.owner.setv({[entry.name]: entry.exact}, {sync: false, check_eq: false})
+        source.setv({data: entry.exact}, {sync: false, check_eq: false})
       }
     }
+    if (covered.size) { write(model.subtitle) }
   }
   function drawFromLadder(step) {
-    const chart = model.document?.get_model_by_id(model.chart)
-    if (!chart || !ladder || !(ladder.steps[0] <= step && step <= ladder.steps.at(-1))) { return false }
+    if (!chart() || !ladder || !(ladder.steps[0] <= step && step <= ladder.steps.at(-1))) { return false }
     const below = ladder.steps.findLastIndex((rung) => rung <= step)
     const above = Math.min(below + 1, ladder.steps.length - 1)
     const share = (step - ladder.steps[below]) / (ladder.steps[above] - ladder.steps[below] || 1)
-    for (const source of new Set(chart.renderers.map((renderer) => renderer.data_source))) {
+    for (const source of new Set(chart().renderers.map((renderer) => renderer.data_source))) {
       const [kind, number] = source.tags
       if (kind === "curve" && number < ladder.rungs[below].length) {
         const [narrow, wide] = [below, above].map((rung) => ladder.rungs[rung][number])
-        cover(source, "data", blend(narrow, wide, share, ladder.rails[number], ladder.floor))
+        cover(source, blend(narrow, wide, share, ladder.rails[number], ladder.floor))
       } else if (model.stale_kinds.includes(kind) && source.get_length()) {
-        cover(source, "data", Object.fromEntries(Object.keys(source.data).map((column) => [column, []])))
+        cover(source, Object.fromEntries(Object.keys(source.data).map((column) => [column, []])))
       }
     }
-    cover(chart.above.find((part) => part.name === "subtitle"), "text", ladder.subtitles[step - model.lowest])
+    write(ladder.subtitles[step - model.lowest])
     return true
   }
   function show() {
@@ -125,6 +127,7 @@ export function render({model, el}) {
   const enable = () => { input.disabled = model.disabled }
   model.on("ladder", () => { load(); show() })
   model.on("step", show)
+  model.on("subtitle", show)
   model.on("answered", () => { unsent && timer === null && send(unsent.held); show() })
   model.on("disabled", enable)
   load()
