@@ -76,7 +76,7 @@ def percent(share):
 
 
 def picture(path="assets/outlier.png"):
-    """The README's figure: python -c "from tests.benchmarks.peers import picture; picture()"."""
+    """The figure in docs/benchmarks.md: python -c "from tests.benchmarks.peers import picture; picture()"."""
     from matplotlib import pyplot
 
     x, at = direct.make_sample("outlier", 10_000), np.linspace(-4, 4, 400)
