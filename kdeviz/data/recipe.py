@@ -106,11 +106,11 @@ def _passes(table: pd.DataFrame, check: Check) -> str:
     cells = _cells(table, check.column)
     ways = [f"{cells}.isna()"] if check.missing else []
     if check.values or not (check.missing or check.limits):
-        ways.append(f"{cells}.isin([{', '.join(map(_literal, check.values))}])")
+        ways.append(f"{cells}.isin([{', '.join(map(literal, check.values))}])")
     # A comparison with a missing cell is neither true nor false in pandas' own nullable types.
     nullable = getattr(table[check.column].dtype, "na_value", None) is pd.NA and table[check.column].dtype != TIME
     for limits in check.limits:
-        tests = [f"({cells} {sign} {_literal(value)})" + ".fillna(False)" * nullable for sign, value in limits]
+        tests = [f"({cells} {sign} {literal(value)})" + ".fillna(False)" * nullable for sign, value in limits]
         ways.append(" & ".join(tests))
     return f"~{_enclosed(' | '.join(ways))}" if check.negated else " | ".join(ways)
 
@@ -123,17 +123,18 @@ def _in_group(table: pd.DataFrame, grouping: Grouping, series: LabelledSample) -
     if grouping.period:
         field = "seconds // 3600" if dtype == TIME else PERIODS[grouping.period].field
         return f"{cells}.dt.{field} == {int(series.group)}"
-    return f"{cells}.isin([{_literal(series.group)}])"
+    return f"{cells}.isin([{literal(series.group)}])"
 
 
-def _literal(value: Any) -> str:
+def literal(value: Any) -> str:
+    """Python for one value, which may use `pd`."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, pd.Timestamp):
         return f"pd.Timestamp({str(value).removesuffix(' 00:00:00')!r})"
     if isinstance(value, pd.Timedelta | datetime.time):
         return f"pd.Timedelta({str(value)!r})"
     if isinstance(value, pd.Interval):
-        return f"pd.Interval({_literal(value.left)}, {_literal(value.right)}, {value.closed!r})"
+        return f"pd.Interval({literal(value.left)}, {literal(value.right)}, {value.closed!r})"
     if isinstance(value, float) and not np.isfinite(value):
         return f"float('{value}')"
     return repr(value if isinstance(value, str | int | float) else str(value))

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from kdeviz.analysis.shares import central_levels, stretches_of
-from kdeviz.data.recipe import recipe
+from kdeviz.data.recipe import literal, recipe
 from kdeviz.estimation.boundaries import limits_of
 from kdeviz.estimation.settings import changed_settings
 from kdeviz.model.drawing import Drawing
@@ -43,7 +41,7 @@ def snippet(drawing: Drawing) -> str:
 def _series(drawing: Drawing, placed: PlacedFit) -> list[str]:
     request, values = drawing.dataset.request, drawing.values
     arguments = ["values"] + ["weights", f"weight_kind={request.weight_kind!r}"] * (request.weights is not None)
-    arguments += [f"{name}={_literal(value)}" for name, value in changed_settings(placed.estimate.settings).items()]
+    arguments += [f"{name}={_setting(value)}" for name, value in changed_settings(placed.estimate.settings).items()]
     lines = [*recipe(drawing.dataset, placed.fit.series), f"d = kdeviz.kde({', '.join(arguments)})"]
     if values["band"] != "none":
         options = f"undersmooth={values['undersmooth']}, seed={SEED}, replicates={values['replicates']}"
@@ -56,7 +54,7 @@ def _questions(drawing: Drawing, placed: PlacedFit) -> list[str]:
     if drawing.values["between"]:
         lower, upper = placed.same_stretch(limits_of(drawing.values["between"]), drawing.scene.axis)
         terms = [
-            f"d.cdf({_literal(end)}) - d.cdf({_literal(start)})"
+            f"d.cdf({literal(end)}) - d.cdf({literal(start)})"
             + f" + d.atoms[{start!r}]" * (start in placed.estimate.atoms)
             for start, end in stretches_of(placed.estimate, lower, upper)
         ]
@@ -99,10 +97,7 @@ def _curve(placed: PlacedFit) -> list[str]:
     return [f"x, y = {x}, {y}{remark}", *["y = y / y.max()"] * (look.height == "peak")]
 
 
-def _literal(value: Any) -> str:
-    value = value.item() if isinstance(value, np.generic) else value
+def _setting(value: Any) -> str:
     if isinstance(value, tuple | list):
-        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
-    if isinstance(value, float) and not np.isfinite(value):
-        return f"float('{value}')"
-    return repr(value if value is None or isinstance(value, str | int | float) else str(value))
+        return f"({', '.join(map(_setting, value))}{',' * (len(value) == 1)})"
+    return "None" if value is None else literal(value)
