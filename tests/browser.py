@@ -176,23 +176,21 @@ class Visitor:
         return self.read("density-chart", "m.center.find((c) => c.type == 'Legend').items.map((i) => i.label.value)")
 
     def control(self, label):
-        return self.page.locator(f'.MuiFormControl-root:has(> label:text-matches("^{label}\\\\s*$"))').filter(
-            visible=True
-        )
+        return self.page.locator(f'.field:has(.caption label:text-is("{label}"))').filter(visible=True)
 
     def choose(self, label, option):
-        self.control(label).get_by_role("combobox").click()
-        self.page.get_by_role("listbox").get_by_text(option, exact=True).click()
-        if self.page.locator("[role=listbox][aria-multiselectable=true]").count():
-            self.page.get_by_role("listbox").press("Escape")
-        self.page.get_by_role("listbox").wait_for(state="detached")
+        """In a menu of several, this adds the option or takes it away."""
+        control = self.control(label)
+        control.wait_for()
+        if control.locator("select").count():
+            control.locator("select").select_option(label=option)
+        else:
+            control.get_by_role("button").click()
+            control.get_by_role("checkbox", name=option, exact=True).click()
+            self.page.keyboard.press("Escape")
 
     def offered(self, label):
-        self.control(label).get_by_role("combobox").click()
-        options = self.page.get_by_role("listbox").locator("li").all_inner_texts()
-        self.page.keyboard.press("Escape")
-        self.page.get_by_role("listbox").wait_for(state="detached")
-        return options
+        return self.control(label).locator("option, [role=group] label").all_text_contents()
 
     def type(self, label, text):
         box = self.control(label).locator("input")

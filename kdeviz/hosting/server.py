@@ -17,7 +17,6 @@ from kdeviz.hosting.assets import ROUTES
 from kdeviz.hosting.entrance import Entrance
 from kdeviz.hosting.login import login_options
 from kdeviz.hosting.settings import Hosting
-from kdeviz.hosting.shortcuts import take_shortcuts
 from kdeviz.reading.isolated import keep_a_child_ready
 
 LARGEST_MESSAGE = 8 << 20  # bytes from a browser; uploads come in pieces well below it
@@ -37,7 +36,6 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     login = login_options(hosting)
     warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
     per_app_patterns[:] = [(path, _PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
-    take_shortcuts()
     try:
         server = get_server(
             {"/": lambda: page()},

@@ -3,7 +3,6 @@
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from kdeviz.api import Density, Estimator
 from kdeviz.model.model import Model
@@ -14,6 +13,7 @@ from kdeviz.ui.loops import cell_waits, in_notebook
 from kdeviz.ui.notebook import scripts
 from kdeviz.ui.notebook.outbox import Outbox
 from kdeviz.ui.screen import Screen
+from kdeviz.ui.surface import Surface
 
 
 class Explorer(pn.viewable.Viewer):
@@ -46,21 +46,8 @@ class Explorer(pn.viewable.Viewer):
         return self._model.current(bands=False).density
 
     def __panel__(self) -> Any:
-        unseen = []
         if in_notebook():
             scripts.publish()
-            unseen.append(Outbox(margin=0))
         with cell_waits():
-            screen = Screen(self._model, whole_page=False)
-        controls = pn.Column(pn.Row(*screen.actions, *unseen), screen.sidebar, styles={"flex": "0 1 280px"})
-        screen.main.styles = {**screen.main.styles, "flex": "1 1 360px"}
-        layout = pn.FlexBox(controls, screen.main, align_items="flex-start", sizing_mode="stretch_width")
-        return pmui.Paper(layout, elevation=0, sizing_mode="stretch_width", theme_config=THEME)
-
-
-# Without a chart style, charts outside a page get frames and bold titles.
-_BOTH_THEMES = {"typography": {"button": {"textTransform": "none"}}, "chart_style": "minimal"}
-THEME = {
-    "light": {"palette": {"primary": {"main": "#0072B2"}}, **_BOTH_THEMES},
-    "dark": {"palette": {"primary": {"main": "#3D9BD4"}}, **_BOTH_THEMES},
-}
+            surface = Surface(Screen(self._model, whole_page=False).frame)
+        return pn.Column(surface, *[Outbox(margin=0)] if in_notebook() else [], sizing_mode="stretch_width")

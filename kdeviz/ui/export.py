@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import panel_material_ui as pmui
-
 from kdeviz.charts.exports import curves_csv, settings_text, slider_page
 from kdeviz.model.choices import is_shaped
 from kdeviz.model.drawing import Drawing
@@ -12,7 +10,7 @@ from kdeviz.model.phases import Phase
 from kdeviz.model.snippet import snippet
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import ladder
-from kdeviz.ui.browser import Bridge
+from kdeviz.ui.parts import Message, Part, button, row
 
 ITEMS = {
     "Curve as CSV": lambda drawing: _file("csv", "text/csv", _csv(drawing)),
@@ -23,39 +21,40 @@ ITEMS = {
 }
 
 
-def export_controls(model: Model, figure: Any, with_link: bool) -> list[Any]:
+def export_controls(model: Model, figure: Any, with_link: bool) -> Part:
     """`with_link` is for a page of our own. Inside someone else's, the address is not ours to change."""
 
     def failed(message: str) -> None:
-        menu.loading = False
+        menu.set(busy=False)
         model.fail(message)
 
-    bridge, worker = Bridge(margin=0), model.worker(SLOW, failed)
+    def send(request: dict[str, Any]) -> None:
+        menu.set(busy=False)
+        bridge.tell(chart=figure.id, **request)
 
-    def send(message: dict[str, Any]) -> None:
-        menu.loading = False
-        bridge.ask(chart=figure.id, **message)
-
-    def chosen(item: dict[str, Any]) -> None:
-        if (make := ITEMS.get(item["label"])) and model.source is not None:
-            menu.loading = True
+    def chosen(message: Message) -> None:
+        if (make := ITEMS.get(str(message.get("label")))) and model.source is not None:
+            menu.set(busy=True)
             worker.submit(lambda: make(model.current()), send)
 
-    style = {"variant": "text", "margin": 2, "align": "center"}
-    menu = pmui.MenuButton(label="Export", items=[{"label": label} for label in ITEMS], on_click=chosen, **style)
+    menu, worker = Part("menu", label="Export", items=list(ITEMS)), model.worker(SLOW, failed)
+    bridge = Part("bridge")  # saves, copies and pictures on the visitor's side, and keeps the address bar
+    menu.heard = chosen
     if not with_link:
-        return [menu, bridge]
+        return row(menu, bridge)
 
     def follow(*_: Any) -> None:
         if model.source is not None and model.phase is Phase.IDLE and model.shelf.awaited is None:
-            bridge.query = model.query()
+            bridge.set(query=model.query())
+
+    def copy_link() -> None:
+        if model.source is not None:
+            bridge.tell(action="link", query=model.query())
 
     follow()
     model.param.watch(follow, "phase")
     model.state.listen(follow)
-    link = pmui.Button(label="Copy link", sx={"whiteSpace": "nowrap"}, **style)
-    link.on_click(lambda _: bridge.ask("link", query=model.query()) if model.source else None)
-    return [menu, link, bridge]
+    return row(menu, button("Copy link", copy_link, classes="plain"), bridge)
 
 
 def _file(extension: str, kind: str, content: str) -> dict[str, str]:

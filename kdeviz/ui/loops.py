@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
@@ -13,6 +14,7 @@ from kdeviz.model.workers import Callback, Loop, Worker
 from kdeviz.ui.notebook.outbox import flush
 
 _cell_waits = ContextVar("cell_waits", default=False)
+_open = threading.local()  # not a ContextVar, which a timer would carry past the end of its message
 
 
 def in_notebook() -> bool:
@@ -32,16 +34,33 @@ def cell_waits() -> Iterator[None]:
 
 @contextmanager
 def in_one_message() -> Iterator[None]:
-    """On a served page, send all changes together and in order. One by one, they cost more than the estimate does."""
+    """Send all changes together and in order. One by one, they cost more than the estimate does."""
+    if hasattr(_open, "last_acts"):
+        yield
+        return
     # Until the browser has said that it is ready, Panel drops what was held.
     served = (document := pn.state.curdoc) is not None and document.session_context and pn.state.loaded
     with pn.io.hold() if served else nullcontext():
-        yield
+        _open.last_acts = acts = list[Callback]()
+        try:
+            yield
+        finally:
+            del _open.last_acts
+            for act in acts:
+                act()
+
+
+def at_the_end(act: Callback) -> None:
+    """Call this once, as the present message is closed. Outside of one, call it now."""
+    if (acts := getattr(_open, "last_acts", None)) is None:
+        act()
+    elif act not in acts:
+        acts.append(act)
 
 
 class _NotebookLoop(Loop):
     def come_back(self, callback: Callback) -> None:
-        super().come_back(callback)
+        super().come_back(in_one_message()(callback))
         super().come_back(flush)
 
 

@@ -1,15 +1,13 @@
-"""The parts of the screen for one model, which a page or a plain layout then arranges."""
+"""The parts of the screen for one model, which a page or an explorer then frames."""
 
 from collections.abc import Callable
 from typing import Any
-
-import panel as pn
-import panel_material_ui as pmui
 
 from kdeviz.model.model import Model
 from kdeviz.model.options import TABS
 from kdeviz.ui import text
 from kdeviz.ui.export import export_controls
+from kdeviz.ui.parts import Message, Part, stack
 from kdeviz.ui.sidebar.sidebar import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
 from kdeviz.ui.tabs.chart import ChartView
@@ -22,47 +20,46 @@ from kdeviz.ui.tabs.simulation import SimulationTab
 class Screen:
     def __init__(self, model: Model, whole_page: bool) -> None:
         self._model, chart = model, ChartView(model)
-        self._builders: dict[str, Callable[[], Any]] = {
-            "density": lambda: DensityTab(model, chart).panel,
-            "columns": lambda: ColumnsTab(model).panel,
+        self._builders: dict[str, Callable[[], Part]] = {
+            "density": lambda: DensityTab(model, chart).part,
+            "columns": lambda: ColumnsTab(model).part,
             "bandwidth": lambda: bandwidth_tab(model),
             "risk": lambda: risk_tab(model),
-            "simulation": lambda: SimulationTab(model).panel,
+            "simulation": lambda: SimulationTab(model).part,
         }
-        self._pages = {name: pn.Column(sizing_mode="stretch_width") for name in TABS}
-        titled = [(name.title(), page) for name, page in self._pages.items()]
-        self._tabs = pmui.Tabs(*titled, sizing_mode="stretch_width")
-        self._messages = text.pane(css_classes=["messages"])
-        self._busy = text.pane(
-            sizing_mode=None, styles={"position": "absolute", "right": "8px", "top": "54px", "z-index": "5"}
+        self._pages = {name: stack() for name in TABS}
+        self._tabs = Part("tabs", *self._pages.values(), names=TABS)
+        self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working")
+        self.frame = Part(
+            "page" if whole_page else "explorer",
+            export_controls(model, chart.figure, whole_page),
+            sidebar(model, chart.figure.id, whole_page),
+            stack(self._messages, stack(self._tabs, self._busy, classes="views")),
         )
 
-        self.sidebar = sidebar(model, chart.figure.id, whole_page)
-        self.actions = export_controls(model, chart.figure, whole_page)
-        self.main = pn.Column(
-            self._messages,
-            self._busy,
-            self._tabs,
-            sizing_mode="stretch_width",
-            styles={"position": "relative", "min-width": "0"},
-        )
-
-        self._show_tab()
+        self._show_layout({"tab"})
         self._show_status()
-        self._tabs.param.watch(lambda event: model.change(tab=TABS[event.new % len(TABS)]), "active")
-        model.state.listen(lambda names: self._show_tab() if "tab" in names else None)
-        model.param.watch(self._show_status, ["error", "notices", "phase"])
+        self._tabs.heard, self.frame.heard = self._tab_chosen, self._theme_chosen
+        model.state.listen(self._show_layout)
+        model.param.watch(self._show_status, ["source", "error", "notices", "phase"])
 
-    def _show_tab(self) -> None:
+    def _tab_chosen(self, message: Message) -> None:
+        self._model.change(tab=str(message.get("name")))
+
+    def _theme_chosen(self, message: Message) -> None:
+        self._model.change(theme="dark" if message.get("dark") else "default")
+
+    def _show_layout(self, changed: set[str]) -> None:
         """A tab is built when it is first opened."""
-        name = self._model.state["tab"]
-        if not self._pages[name].objects:
-            content = self._builders[name]()
-            content.sizing_mode = "stretch_width"
-            self._pages[name].objects = [content]
-        self._tabs.active = TABS.index(name)
+        if changed & {"tab", "theme"}:
+            name = self._model.state["tab"]
+            if not self._pages[name]["children"]:
+                self._pages[name].fill(self._builders[name]())
+            self._tabs.set(active=name)
+            self.frame.set(dark=self._model.state["theme"] == "dark")
 
     def _show_status(self, *_: Any) -> None:
         model = self._model
-        self._messages.object = text.paragraphs([model.error], "error") + text.paragraphs(model.notices, "notice")
-        self._busy.object = text.paragraphs(["Working…"] * model.busy, "busy")
+        self._messages.set(html=text.paragraphs([model.error], "error") + text.paragraphs(model.notices, "notice"))
+        self._busy.set(html=text.paragraphs(["Working…"] * model.busy, "busy"))
+        self.frame.set(subject=model.source.title if model.source else "")

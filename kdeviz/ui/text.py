@@ -2,23 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
 
-import panel as pn
-
-from kdeviz.ui.browser import WEB
+from kdeviz.ui.parts import Part
 from kdeviz.wording import rounded
 
-_STYLE = (WEB / "text.css").read_text(encoding="utf-8")
+
+def pane(html: str = "", classes: str = "") -> Part:
+    """For what the functions below give."""
+    return Part("text", html=html, classes=classes)
 
 
-def pane(content: str = "", **params: Any) -> Any:
-    options = {"sizing_mode": "stretch_width", "margin": (0, 10), **params}
-    return pn.pane.HTML(content, disable_math=True, stylesheets=[_STYLE], **options)
-
-
-def heading(words: str) -> Any:
-    return pane(f"<h2>{escape(words)}</h2>", margin=(10, 10, 2, 10))
+def heading(words: str) -> Part:
+    return pane(f"<h2>{escape(words)}</h2>")
 
 
 def paragraphs(sentences: Iterable[str], kind: str = "") -> str:
@@ -32,11 +27,6 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], caption: s
 
     body = row("th", header) + "".join(row("td", cells) for cells in rows)
     return f'{paragraphs([caption], "quiet")}<div class="table" tabindex="0"><table>{body}</table></div>'
-
-
-def label(words: str) -> str:
-    """For a widget, which shows no HTML but would turn :material/name: into an icon."""
-    return words.replace(":material/", ":\N{ZERO WIDTH SPACE}material/")
 
 
 def _cell(value: object) -> str:

@@ -15,6 +15,12 @@ PATIENCE = 60  # seconds without an answer, which count as an error
 STEPS = range(-24, 9)  # of the slider, around the h that a page opens with
 
 
+def parts(part):
+    yield part
+    for child in part["values"]["children"]:
+        yield from parts(child)
+
+
 def models(node):
     if isinstance(node, dict):
         if "attributes" in node:
@@ -33,7 +39,7 @@ class Visitor:
 
     def __init__(self):
         self.delays, self._ids, self._numbers = [], itertools.count(), itertools.count(1)
-        self._slider = self._source = self._step = None
+        self._surface = self._slider = self._source = self._step = None
         self._asked = {}  # when each move that is still unanswered was sent, by its number
         self._sent, self._answered, self._has_ladder = 0, 0, False
         self._news = asyncio.Event()
@@ -86,7 +92,9 @@ class Visitor:
             self._tell_slider(step=self._step, held=False, number=self._sent)
 
     def _tell_slider(self, **message):
-        self._event("data_event", model={"id": self._slider}, data=mapping(**message))
+        self._event(
+            "data_event", model={"id": self._surface}, data=mapping(part=self._slider, message=mapping(**message))
+        )
 
     def _event(self, name, **values):
         event = {"type": "event", "name": name, "values": mapping(**values)}
@@ -115,15 +123,19 @@ class Visitor:
 
     def _take(self, content):
         for model in () if self._source else models(content):
-            data = model["attributes"].get("data")
-            if isinstance(data, dict) and data.get("name", "").startswith("Slider"):
-                self._slider = model["id"]
+            if "first" in model["attributes"].get("data", {}).get("attributes", ()):
+                first = json.loads(model["attributes"]["data"]["attributes"]["first"])
+                self._surface = model["id"]
+                self._slider = next(part["number"] for part in parts(first["whole"]) if part["kind"] == "slider")
             elif model["attributes"].get("name") == "estimate":
                 self._source = model["id"]
         now = time.perf_counter()
         for event in content.get("events", ()):
-            self._has_ladder |= event.get("attr") == "ladder" and bool(event["new"].get("entries"))
-            self._answered = event["new"] if event.get("attr") == "answered" else self._answered
+            if event["kind"] == "MessageSent":
+                edition = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
+                changes = dict(edition["changes"]).get(self._slider, {})
+                self._has_ladder |= bool(changes.get("ladder"))
+                self._answered = changes.get("answered", self._answered)
         for number in list(self._asked):  # the answer comes in one message with its curve
             if number <= self._answered:
                 self.delays.append(now - self._asked.pop(number))

@@ -3,11 +3,11 @@ import http.client
 from urllib.parse import urlsplit
 
 import pytest
-from panel_material_ui.base import BUNDLE_PATH
+from panel.io.resources import DIST_DIR
 
 from tests.benchmarks.link import slow_link
 
-BUNDLE = f"/static/extensions/panel-material-ui/{BUNDLE_PATH.name}"
+BUNDLE, BUNDLE_PATH = "/static/extensions/panel/panel.min.js", DIST_DIR / "panel.min.js"
 
 
 def ask(server, path, method="GET", **headers):
@@ -36,9 +36,8 @@ def test_a_first_visit_is_small_and_fetches_no_script_twice(visit, server):
     with slow_link(round_trip=0, bits_per_second=1e10) as link:
         link.target = server
         visitor = visit(link.url)
-        assert 1e6 < link.received < 1.4e6
+        assert 5e5 < link.received < 1.4e6
         fetched = visitor.page.evaluate("performance.getEntriesByType('resource').map(({name}) => name)")
         scripts = [address for address in fetched if ".js" in address]
         assert len(scripts) == len(set(scripts)) and not any("-gl" in one or "-tables" in one for one in scripts)
-        assert not any("cyrillic" in address for address in fetched)
         visitor.context.close()

@@ -8,7 +8,6 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 import polars as pl
 import pytest
 
@@ -19,7 +18,7 @@ from kdeviz.model.links import read_link
 from kdeviz.model.model import Model
 from kdeviz.model.snippet import snippet
 from kdeviz.model.state import DEFAULTS
-from kdeviz.ui.browser import Upload
+from kdeviz.ui.upload import Upload
 from tests import direct
 
 X = direct.make_sample("normal", 300)
@@ -45,6 +44,10 @@ def plotted(layout):
     return layout.get_root().select_one({"name": "estimate"})
 
 
+def parts(layout, kind):
+    return [part for part in layout[0].root.all_parts() if part.kind == kind]
+
+
 @pytest.mark.parametrize(
     "data",
     [
@@ -66,7 +69,7 @@ def test_any_kind_of_data_gives_the_librarys_estimate(data):
 def test_dask_data_work_and_say_what_they_cannot_do():
     explorer = kdeviz.Explorer(da.from_array(X, 100), tab="risk", more=True, zoom=(0, 1e-3))
     assert explorer.density.h == pytest.approx(kdeviz.kde(X).h, rel=0.01)
-    words = " ".join(pane.object for pane in explorer.__panel__().select(pn.pane.HTML))
+    words = " ".join(part["html"] for part in parts(explorer.__panel__(), "text"))
     assert "needs the rows in time order" in words
     with pytest.raises(kdeviz.KdevizError, match="no rows for transform"):
         kdeviz.Explorer(da.from_array(X), transform="returns")
@@ -76,11 +79,11 @@ def test_dask_data_work_and_say_what_they_cannot_do():
 def test_python_and_widgets_share_one_state_and_explorers_are_independent():
     first, second = kdeviz.Explorer(X), kdeviz.Explorer(X)
     layout = first.__panel__()
-    source, kernel = plotted(layout), next(select for select in layout.select(pmui.Select) if select.label == "Kernel")
+    source, kernel = plotted(layout), next(menu for menu in parts(layout, "select") if menu["label"] == "Kernel")
     first.estimator.kernel = "cosine"
-    assert kernel.value == "cosine"
+    assert kernel["value"] == "cosine"
     assert np.array_equal(source.data["y"], kdeviz.kde(X, kernel="cosine").y)
-    kernel.value = "parzen"
+    kernel.heard({"value": "parzen"})
     assert np.array_equal(first.density.y, kdeviz.kde(X, kernel="parzen").y)
     assert second.estimator.kernel == "gaussian"
 
@@ -92,7 +95,7 @@ def test_every_kernel_fills_every_tab(kernel):
     layout = explorer.__panel__()
     explorer._model.change(tab="risk")
     assert explorer._model.error == ""
-    assert len(layout.select(pn.pane.Bokeh)) == 8
+    assert len(layout[0].figures) == 8
 
 
 def test_bad_arguments_raise_and_bad_later_settings_keep_the_last_estimate():
@@ -200,8 +203,8 @@ def test_the_server_enforces_the_upload_limit_whatever_the_browser_claims(monkey
     monkeypatch.setenv("KDEVIZ_MAX_UPLOAD_MB", "0.001")
     received, refused = [], []
     upload = Upload(lambda *file: received.append(file), refused.append)
-    upload.limit = 10**9
-    upload._handle_msg({"id": 1, "name": "a", "size": 10, "offset": 0, "data": bytes(2000)})
+    upload.set(limit=10**9)
+    upload.heard({"id": 1, "name": "a", "size": 10, "offset": 0, "data": bytes(2000)})
     assert received == [] and "larger than the limit" in refused[0]
 
 

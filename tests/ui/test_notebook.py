@@ -7,7 +7,6 @@ import bokeh
 import numpy as np
 import pandas as pd
 import panel
-import panel_material_ui
 import pytest
 
 import kdeviz
@@ -69,8 +68,6 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     until(lambda: np.testing.assert_allclose(visitor.data("band")["upper"], d.band().upper, rtol=1e-6))
     visitor.sees("excess kurtosis")
     page.get_by_text("Working…").wait_for(state="detached")
-    frame_and_title = "[m.outline_line_alpha, m.above.at(-1).text_font_style]"
-    assert visitor.read("density-chart", frame_and_title) == [0, "normal"]  # as on a served page
     assert notebook.save() < 3 * MEGABYTE
     assert "Working…" not in notebook.path.read_text(encoding="utf-8").replace("\\\\u2026", "…")
 
@@ -104,7 +101,6 @@ def from_installed_packages(route):
     homes = {
         r"/bokeh/release/(bokeh[a-z-]*?)-[\d.]+min\.js": (bokeh, "server/static/js/{}.min.js"),
         r"/panel/[\d.]+/dist/([^?]+)": (panel, "dist/{}"),
-        r"/panel-material-ui/v[\d.]+/([^?]+)": (panel_material_ui, "dist/{}"),
     }
     for pattern, (package, file) in homes.items():
         if found := re.search(pattern, route.request.url):

@@ -16,8 +16,7 @@ from panel.io.model import diff
 from panel.io.notebook import push
 from pyviz_comms import JupyterComm
 
-from kdeviz.ui.browser import WEB
-from kdeviz.ui.notebook import scripts
+from kdeviz.ui.parts import WEB
 
 
 class _Output:
@@ -72,14 +71,8 @@ def flush() -> None:
             del _outputs[root_id]
 
 
-def _lighten(_: Any, root: Any) -> None:
-    if output := _outputs.get(root.id):
-        scripts.lighten(root, output.document)
-
-
 @cache
 def _install() -> None:
     from IPython import get_ipython
 
     get_ipython().events.register("post_execute", flush)  # after each cell, and each message from the browser
-    pn.viewable.Viewable._preprocessing_hooks.append(_lighten)

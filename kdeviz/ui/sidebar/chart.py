@@ -1,13 +1,12 @@
 """The controls of how the curves are shown, and of their bands."""
 
-from typing import Any
-
 from kdeviz.estimation import bands
 from kdeviz.model.extras.finishing import RESAMPLED
-from kdeviz.ui.form import Form, and_current
+from kdeviz.ui.form import Form
+from kdeviz.ui.parts import Part
 
 
-def chart_controls(form: Form) -> list[Any]:
+def chart_controls(form: Form) -> list[Part]:
     model, state = form.model, form.state
 
     def several() -> bool:
@@ -33,12 +32,12 @@ def chart_controls(form: Form) -> list[Any]:
     ]
 
 
-def confidence_controls(form: Form) -> list[Any]:
+def confidence_controls(form: Form) -> list[Part]:
     state = form.state
 
     def methods() -> list[str]:
         boundary = state["boundary"] if state["bounds"] else "none"
-        return and_current(["none", *bands.methods_for(boundary, state["debias"])], state["band"])
+        return ["none", *bands.methods_for(boundary, state["debias"])]
 
     def banded() -> bool:
         return state["band"] != "none"

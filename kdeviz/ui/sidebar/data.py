@@ -1,9 +1,5 @@
 """The controls that choose the data: the first few, those under Rows, and the reader's overrides."""
 
-from typing import Any
-
-import panel as pn
-
 from kdeviz.data.groups import PERIODS, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
@@ -11,48 +7,37 @@ from kdeviz.model.sources import FILE, UPLOAD
 from kdeviz.model.state import PARAMETERS
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.ui import text
-from kdeviz.ui.browser import Upload
-from kdeviz.ui.form import FIELD, Form, labelled
+from kdeviz.ui.form import Form, labelled
+from kdeviz.ui.parts import Part, row
 from kdeviz.ui.sidebar.filters import FilterControl
+from kdeviz.ui.upload import Upload
 
 
-def data_controls(form: Form, whole_page: bool) -> list[Any]:
+def data_controls(form: Form, whole_page: bool) -> list[Part]:
     model = form.model
     files = model.shelf.folder.names() if model.shelf.folder else []
 
     def sources() -> dict[str, str]:
-        menu = {text.label(source.title): source.key for source in (model.shelf.given, model.shelf.upload) if source}
+        menu = {source.title: source.key for source in (model.shelf.given, model.shelf.upload) if source}
         listed = (
             files
             if model.source.title in files or not model.source.key.startswith(FILE)
             else [*files, model.source.title]
         )
         for title, key in (*((name, FILE + name) for name in listed), *((e.title, key) for key, e in EXAMPLES.items())):
-            menu[text.label(title) + " " * (text.label(title) in menu)] = key
+            menu[title + " " * (title in menu)] = key
         return menu
 
     def sheets() -> list[str]:
         return model.source.attribute("sheets")
 
-    upload = Upload(
-        lambda name, content: model.open(UPLOAD + name, content),
-        model.fail,
-        whole_page=whole_page,
-        sizing_mode="stretch_width",
-        margin=(2, 10, 6, 10),
-    )
+    upload = Upload(lambda name, content: model.open(UPLOAD + name, content), model.fail, whole_page)
     return [
         text.heading("Data"),
         form.select("Source", "data", sources, put=model.open, value=lambda: model.source.key),
         form.dimmable(upload, "data"),
-        form.select(
-            "Sheet",
-            "sheet",
-            lambda: labelled(sheets(), none=not sheets()),
-            value=lambda: model.source.sheet,
-            visible=lambda: len(sheets()) > 1,
-        ),
-        pn.Row(_column(form), _split(form), sizing_mode="stretch_width"),
+        form.select("Sheet", "sheet", sheets, value=lambda: model.source.sheet, visible=lambda: len(sheets()) > 1),
+        row(_column(form), _split(form), classes="pair"),
         form.select(
             "Period",
             "period",
@@ -68,39 +53,26 @@ def data_controls(form: Form, whole_page: bool) -> list[Any]:
             put=model.choose_transform,
             visible=lambda: has_rows(model),
         ),
-        FilterControl(form).panel,
+        FilterControl(form).part,
     ]
 
 
-def _column(form: Form) -> Any:
+def _column(form: Form) -> Part:
     model = form.model
-    menu = form.select(
-        "Column",
-        "column",
-        lambda: _with_current(model, "column", model.source.columns, none=not has_rows(model)),
-        put=model.choose_column,
-        visible=lambda: has_rows(model),
+    return form.select(
+        "Column", "column", lambda: model.source.columns, put=model.choose_column, visible=lambda: has_rows(model)
     )
-    return _sharing_a_row(menu, 5)
 
 
-def _split(form: Form) -> Any:
+def _split(form: Form) -> Part:
     model = form.model
-    menu = form.select(
+    return form.select(
         "Split by",
         "group",
-        lambda: _with_current(model, "group", model.source.groups),
+        lambda: labelled(model.source.groups, none=True),
         put=model.choose_group,
         visible=lambda: model.source.groups or form.state["group"],
     )
-    menu.margin = (FIELD["margin"][0], 10, FIELD["margin"][0], 0)
-    return _sharing_a_row(menu, 4)
-
-
-def _sharing_a_row(menu: Any, parts: int) -> Any:
-    """A long name is cut short, and does not push its neighbour out."""
-    menu.stylesheets = [f":host {{ min-width: 0; flex: {parts} 1 0 !important; }}"]
-    return menu
 
 
 def _period(model: Model) -> str | None:
@@ -112,7 +84,7 @@ def _period(model: Model) -> str | None:
     return asked if asked in periods else None
 
 
-def row_controls(form: Form) -> list[Any]:
+def row_controls(form: Form) -> list[Part]:
     model, state = form.model, form.state
 
     def others() -> list[str]:
@@ -132,19 +104,13 @@ def row_controls(form: Form) -> list[Any]:
     return [
         form.entry("Last N values", "last", "all", visible=lambda: has_rows(model)),
         form.entry("Missing-value codes", "missing", "such as -999", put=put_missing, visible=lambda: has_rows(model)),
-        form.select("Weights", "weights", lambda: _with_current(model, "weights", numbers()), visible=numbers),
+        form.select("Weights", "weights", lambda: labelled(numbers(), none=True), visible=numbers),
         form.select("Weight kind", "weight_kind", visible=lambda: state["weights"]),
-        form.several(
-            "Compare with",
-            "compare",
-            lambda: list(dict.fromkeys([*others(), *state["compare"]])),
-            put=compare,
-            visible=others,
-        ),
+        form.several("Compare with", "compare", others, put=compare, visible=others),
     ]
 
 
-def reading_controls(form: Form) -> list[Any]:
+def reading_controls(form: Form) -> list[Part]:
     separators = {"detect": None, "comma": ",", "semicolon": ";", "tab": "tab", "space": "space", "bar": "|"}
     when_file = {"visible": lambda: form.model.source.is_file}
     return [
@@ -158,8 +124,3 @@ def reading_controls(form: Form) -> list[Any]:
 
 def has_rows(model: Model) -> bool:
     return model.source.table is not None
-
-
-def _with_current(model: Model, setting: str, names: list[str], none: bool = True) -> dict[str, Any]:
-    current = model.state[setting]
-    return labelled(names if current is None or current in names else [*names, current], none)

@@ -14,18 +14,19 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import MOST
 from kdeviz.model.state import PARAMETERS
 from kdeviz.ui import text
-from kdeviz.ui.form import Form, and_current
+from kdeviz.ui.form import Form
+from kdeviz.ui.parts import Part
 from kdeviz.ui.sidebar.slider import BandwidthControl
 
 UNBOUNDED, BY_HAND, CHOSEN = "no bounds", "set by hand", "chosen for you"
 
 
-def estimate_controls(form: Form, chart_id: str) -> list[Any]:
+def estimate_controls(form: Form, chart_id: str) -> list[Part]:
     model, state = form.model, form.state
 
     def boundaries() -> list[str]:
         periodic = isinstance(state["bounds"], tuple) and None not in state["bounds"] and state["scale"] == "linear"
-        return and_current([UNBOUNDED, *boundaries_for(state["kernel"]), *["wrap"] * periodic], _boundary(model))
+        return [UNBOUNDED, *boundaries_for(state["kernel"]), *["wrap"] * periodic]
 
     return [
         text.heading("Estimate"),
@@ -34,7 +35,7 @@ def estimate_controls(form: Form, chart_id: str) -> list[Any]:
         form.check(
             "Plug-in bandwidth",
             "bandwidth",
-            description="Lets Sheather and Jones's rule narrow h below Silverman's, which brings out sharp peaks.",
+            tip="Lets Sheather and Jones's rule narrow h below Silverman's, which brings out sharp peaks.",
             put=lambda on: model.change(bandwidth="plugin" if on else "silverman"),
             value=lambda: state["bandwidth"] in ("auto", "plugin") and not in_fejer_family(state["kernel"]),
             disabled=lambda: in_fejer_family(state["kernel"]),
@@ -51,7 +52,7 @@ def estimate_controls(form: Form, chart_id: str) -> list[Any]:
     ]
 
 
-def smoothing_controls(form: Form) -> list[Any]:
+def smoothing_controls(form: Form) -> list[Part]:
     model, state = form.model, form.state
 
     def rule() -> str:
@@ -66,7 +67,7 @@ def smoothing_controls(form: Form) -> list[Any]:
         form.select(
             "Bandwidth rule",
             "bandwidth",
-            lambda: and_current(["auto", *rules_for(state["kernel"])], rule()),
+            lambda: ["auto", *rules_for(state["kernel"])],
             put=lambda name: None if name in (BY_HAND, CHOSEN) else model.change(bandwidth=name),
             value=rule,
         ),
@@ -91,7 +92,8 @@ def smoothing_controls(form: Form) -> list[Any]:
         form.select(
             "Adaptive iterations",
             "adaptive",
-            lambda: and_current(list(range(MOST["adaptive"] + 1)), int(state["adaptive"])),
+            range(MOST["adaptive"] + 1),
+            value=lambda: int(state["adaptive"]),
             visible=has_variance,
         ),
         form.entry(
@@ -101,7 +103,7 @@ def smoothing_controls(form: Form) -> list[Any]:
     ]
 
 
-def _bound(form: Form, label: str, side: int) -> Any:
+def _bound(form: Form, label: str, side: int) -> Part:
     """In the data's units. With both boxes empty, a boundary method works at the sample's extremes."""
 
     def texts() -> list[str]:

@@ -3,15 +3,13 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from kdeviz.data.conditions import Choices, Condition, choices
 from kdeviz.errors import KdevizError
 from kdeviz.model.sources import Source
 from kdeviz.model.workers import SLOW
-from kdeviz.ui import text
 from kdeviz.ui.chips import Chips, Item
 from kdeviz.ui.form import Form, labelled
+from kdeviz.ui.parts import Part, row, stack
 
 
 class FilterControl:
@@ -21,28 +19,29 @@ class FilterControl:
         self._source: Source | None = None
         self._column: str | None = None
         self._choices: Choices | None = None
-        self._chips, self._body = Chips(), pn.Column(sizing_mode="stretch_width", visible=False)
-        self.panel = form.dimmable(pn.Column(self._chips, self._body, sizing_mode="stretch_width"), "where")
-        form.keep(self.panel, visible=lambda: self._model.source.table is not None)
+        self._chips, self._body = Chips(), stack().set(visible=False)
+        self.part = form.dimmable(stack(self._chips, self._body), "where")
+        form.keep(self.part, visible=lambda: self._model.source.table is not None)
         form.each_refresh(self._show)
 
     def _show(self) -> None:
         if self._source is not self._model.source:
-            self._source, self._column, self._choices, self._body.visible = self._model.source, None, None, False
+            self._source, self._column, self._choices = self._model.source, None, None
+            self._body.set(visible=False)
         where, drawing = self._state["where"], self._model.drawing
         items = [Item(condition, partial(self._remove, condition), "Remove", chip=True) for condition in where]
-        items.append(Item("Done" if self._body.visible else "+ Filter", self._toggle))
+        items.append(Item("Done" if self._body["visible"] else "+ Filter", self._toggle))
         current = drawing and where and drawing.dataset.request.where == where
         rows = "{:,} of {:,} rows".format(*drawing.dataset.rows) if drawing and current else ""
         self._chips.offer("", items, rows)
 
     def _toggle(self) -> None:
-        if not self._body.objects:
-            self._body.objects = self._fields()
-        self._body.visible = not self._body.visible
+        if not self._body["children"]:
+            self._body.fill(*self._fields())
+        self._body.set(visible=not self._body["visible"])
         self._show()
 
-    def _fields(self) -> list[Any]:
+    def _fields(self) -> list[Part]:
         form = self._form
 
         def columns() -> dict[str, Any]:
@@ -51,10 +50,9 @@ class FilterControl:
 
         def labels() -> dict[str, str]:
             counts = self._choices.labels if self._choices else {}
-            listed = {f"{text.label(label)} ({count:,})": label for label, count in counts.items()}
-            return listed | {text.label(label): label for label in self._values("=") if label not in counts}
+            return {f"{label} ({count:,})": label for label, count in counts.items()}
 
-        def end(label: str, sign: str, side: int) -> Any:
+        def end(label: str, sign: str, side: int) -> Part:
             entry = form.entry(
                 label,
                 "where",
@@ -76,7 +74,7 @@ class FilterControl:
                 value=lambda: self._values("="),
                 visible=lambda: self._choices and self._choices.labels,
             ),
-            pn.Row(end("At least", ">=", 0), end("At most", "<=", 1), sizing_mode="stretch_width"),
+            row(end("At least", ">=", 0), end("At most", "<=", 1), classes="halves"),
         ]
 
     def _pick(self, column: str | None) -> None:

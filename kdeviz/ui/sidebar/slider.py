@@ -2,15 +2,10 @@
 
 import base64
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import panel as pn
-import panel_material_ui as pmui
-import param
-from panel.custom import JSComponent
 
 from kdeviz.charts.live.glyphs import FLOOR
 from kdeviz.estimation.parameters import is_positive
@@ -20,86 +15,62 @@ from kdeviz.model.state import PARAMETERS
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import STEPS, DragLadder, h_at, step_of
 from kdeviz.scene.scene import ON_THE_CURVE, Scene
-from kdeviz.ui.browser import WEB
-from kdeviz.ui.form import FIELD, Form
-from kdeviz.ui.loops import in_one_message
+from kdeviz.ui.form import Form, typed
+from kdeviz.ui.parts import Message, Part, button, row
 from kdeviz.wording import rounded
-
-
-class Slider(JSComponent):
-    """Draws a drag by itself from `ladder`, and reports where the hand rests."""
-
-    chart = param.String(doc="The id of the figure to draw on.")
-    lowest, highest = param.Integer(STEPS[0]), param.Integer(STEPS[-1])
-    step = param.Number(doc="Where the server's curves stand.")
-    subtitle = param.String(doc="Of those curves.")
-    answered = param.Integer(doc="The number of the last report that they follow.")
-    ladder = param.Dict({})
-    stale_kinds = param.List(list(ON_THE_CURVE), doc="Layers to hide during a drag.")
-    disabled = param.Boolean()
-
-    _esm = (WEB / "controls/slider.js").read_text(encoding="utf-8")
-    _stylesheets = [(WEB / "controls/slider.css").read_text(encoding="utf-8")]
-
-    def __init__(self, shown: Callable[[], None], moved: Callable[[int, bool], None], **params: Any) -> None:
-        self._shown, self._moved, self.heard = shown, moved, 0
-        super().__init__(**params)
-
-    def _handle_msg(self, message: dict[str, Any]) -> None:
-        if message.get("shown"):
-            self._shown()
-        elif message.get("step") in STEPS and isinstance(message.get("number"), int):
-            self.heard = message["number"]
-            self._moved(message["step"], bool(message.get("held")))
 
 
 class BandwidthControl:
     """The box shows h as the subtitle does: in the units of the chart's axis, or else of the smoothing scale."""
 
     def __init__(self, form: Form, chart_id: str) -> None:
-        self._form, self._model = form, form.model
+        self._model = form.model
         self._climber = self._model.worker(SLOW, lambda _: None)  # without a ladder, the server draws the drag
         self._on_screen = False
+        self._last_report = 0  # the number of the last move that the slider has reported
         self._ladder: DragLadder | None = None
         self._key: object = None  # of the ladder that the browser has, or is about to get
-        self.slider = Slider(self._appeared, self._moved, chart=chart_id, sizing_mode="stretch_width", margin=(0, 10))
-        self.box = pmui.TextInput(
-            label="h", description="The kernel's width: a larger h gives a smoother curve.", **FIELD
+        self._slider = Part(
+            "slider",
+            chart=chart_id,  # on which it draws a drag by itself, from the ladder
+            ladder=None,
+            stale_kinds=ON_THE_CURVE,  # the layers to hide meanwhile
+            lowest=STEPS[0],
+            highest=STEPS[-1],
+            step=0,  # where the server's curves stand
+            subtitle="",  # of those curves
+            answered=0,  # the last report that they follow
         )
-        back = pmui.Button(
-            label="Auto",
-            description="Auto lets kdeviz choose h again.",
-            variant="outlined",
-            margin=(FIELD["margin"][0], 10, 0, 0),
-            size="small",
-        )
-        back.on_click(lambda _: self._model.choose_bandwidth())
+        self._slider.heard = self._heard
+        self._box = Part("entry", label="h", tip="The kernel's width: a larger h gives a smoother curve.")
+        back = button("Auto", self._model.choose_bandwidth, tip="Auto lets kdeviz choose h again.")
         self._back = form.keep(back, disabled=lambda: not self._model.bandwidth_is_by_hand)
-        form.on(self.box, "value", self._typed)
+        form.on(self._box, self._typed, typed)
         self._model.param.watch(lambda *_: self._show(), ["drawing", "error"])
         self._model.param.watch(lambda _: self._rested(), "finished")
         self._show()
 
-    def layout(self) -> list[Any]:
-        return [pn.Row(self.box, self._back, sizing_mode="stretch_width"), self.slider]
+    def layout(self) -> list[Part]:
+        return [row(self._box, self._back), self._slider]
 
-    def _appeared(self) -> None:
-        self._on_screen = True
-        self._climb()
+    def _heard(self, message: Message) -> None:
+        if message.get("shown"):
+            self._on_screen = True
+            self._climb()
+        elif message.get("step") in STEPS and isinstance(message.get("number"), int):
+            self._last_report = message["number"]
+            self._moved(message["step"], bool(message.get("held")))
 
     def _moved(self, step: int, held: bool) -> None:
         drawing = self._model.drawing
-        with in_one_message():
-            if not (
-                drawing and drawing.comparison.smoothed and self._model.slide(h_at(drawing.comparison, step), held)
-            ):
-                self.slider.answered = self.slider.heard
+        if not (drawing and drawing.comparison.smoothed and self._model.slide(h_at(drawing.comparison, step), held)):
+            self._slider.set(answered=self._last_report)
 
-    def _typed(self) -> None:
-        if not (typed := self.box.value.strip()):
+    def _typed(self, words: str) -> None:
+        if not words.strip():
             self._model.choose_bandwidth()
             return
-        value = PARAMETERS["bandwidth"].from_text(typed)
+        value = PARAMETERS["bandwidth"].from_text(words.strip())
         unit = self._model.drawing.h_unit if self._model.drawing else 1.0
         self._model.change(bandwidth=value * unit if is_positive(value) else value, adjust=1.0)
 
@@ -110,17 +81,16 @@ class BandwidthControl:
         shown: dict[str, Any] = {"disabled": not comparison.smoothed, "subtitle": drawing.scene.subtitle}
         if self._key is not None and self._key != ladder_key(drawing):
             self._climber.cancel()
-            self._ladder, self._key, shown["ladder"] = None, None, {}
+            self._ladder, self._key, shown["ladder"] = None, None, None
         if self._model.error or drawing.values["bandwidth"] == self._model.state["bandwidth"]:
-            shown |= {"answered": self.slider.heard, "step": step_of(comparison) if comparison.smoothed else 0}
-        if self.slider.answered == self.slider.heard:  # after a move of the slider, the box waits for the extras
+            shown |= {"answered": self._last_report, "step": step_of(comparison) if comparison.smoothed else 0}
+        if self._slider["answered"] == self._last_report:  # after a move of the slider, the box waits for the extras
             self._show_h(drawing)
-        self.slider.param.update(**shown)
+        self._slider.set(**shown)
 
     def _show_h(self, drawing: Drawing) -> None:
         h = rounded(drawing.comparison.h / drawing.h_unit, 4) if drawing.comparison.smoothed else ""
-        with self._form.showing():
-            self.box.param.update(value=h, disabled=not h)
+        self._box.set(value=h, disabled=not h)
 
     def _rested(self) -> None:
         if drawing := self._model.finished:
@@ -138,7 +108,8 @@ class BandwidthControl:
             self._climber.submit(lambda: _packed(drawing), self._arrived)
 
     def _arrived(self, result: tuple[DragLadder, dict[str, Any]]) -> None:
-        self._ladder, self.slider.ladder = result
+        self._ladder, packed = result
+        self._slider.set(ladder=packed)
 
 
 def _packed(drawing: Drawing) -> tuple[DragLadder, dict[str, Any]]:

@@ -1,10 +1,8 @@
 """The Bandwidth tab: which bumps are real, what each rule would choose, and what the kernel does."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
-
-import panel as pn
-import panel_material_ui as pmui
 
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
 from kdeviz.analysis.bumps.sentence import describe
@@ -16,7 +14,8 @@ from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.scene.options import ChartOptions
 from kdeviz.ui import text
-from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
+from kdeviz.ui.parts import Part, Plot, button, row, side_by_side
+from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import rounded
 
 SMOOTHINGS = (1 / 4, 1.0, 4.0)
@@ -31,34 +30,32 @@ class _Result(NamedTuple):
     figures: list[Any]
 
 
-def bandwidth_tab(model: Model) -> Any:
-    def present(result: _Result) -> list[Any]:
+def bandwidth_tab(model: Model) -> Part:
+    def present(result: _Result) -> list[Part]:
         words = text.pane(text.paragraphs([result.shape], "reading") + text.paragraphs([result.remark], "quiet"))
         if not result.figures:
             return [words]
         buttons = [
-            pmui.Button(
-                label=text.label(f"{rule} {h}"),
-                variant="contained" if rule == result.rule else "outlined",
-                size="small",
-                margin=3,
-                on_click=lambda _, rule=rule: model.change(bandwidth=rule, adjust=1.0),
+            button(
+                f"{rule} {h}",
+                partial(model.change, bandwidth=rule, adjust=1.0),
+                classes="filled" if rule == result.rule else "",
             )
             for rule, h in result.bandwidths.items()
         ]
-        sizer, rules, *others = map(plot, result.figures)
+        sizer, rules, *others = map(Plot, result.figures)
         return [
             words,
             side_by_side(sizer, rules),
             text.heading("Use a rule"),
-            pn.FlexBox(*buttons, margin=(0, 7, 10, 7), sizing_mode="stretch_width"),
+            row(*buttons, classes="wrapping"),
             side_by_side(*others),
         ]
 
     def inputs(drawing: Drawing) -> Any:
         return drawing.density.data, drawing.scene.axis, repr(drawing.density.settings)
 
-    return Lazy(model, lambda: model.state["tab"] == "bandwidth", inputs, _compute, present).panel
+    return Lazy(model, lambda: model.state["tab"] == "bandwidth", inputs, _compute, present).part
 
 
 def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:

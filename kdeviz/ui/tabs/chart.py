@@ -13,6 +13,7 @@ from kdeviz.charts.live import LiveChart
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.scene.axis import Axis
+from kdeviz.ui.parts import Plot
 
 
 class ChartView:
@@ -22,7 +23,7 @@ class ChartView:
         self.figure.update(
             sizing_mode="stretch_width", height=None, styles={"height": "clamp(340px, min(60vh, 105vw), 820px)"}
         )
-        self.panel = pn.pane.Bokeh(self.figure, margin=(5, 10, 0, 5))
+        self.part = Plot(self.figure)
         self._select = BoxSelectTool(dimensions="width", renderers=[], description="Select a range")
         self._pan = self.figure.select_one({"type": PanTool})
         self.figure.add_tools(self._select)

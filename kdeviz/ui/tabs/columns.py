@@ -1,66 +1,34 @@
 """The Columns tab: a small picture of each numeric column. Those in sight are worked out first."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
-import panel as pn
-import param
-from panel.custom import JSComponent
 
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.thumbnails import Thumbnail, thumbnail
 from kdeviz.ui import text
-from kdeviz.ui.browser import WEB
+from kdeviz.ui.parts import Message, Part, stack
 from kdeviz.wording import counted, percent
 
 BATCH_SECONDS = 0.15  # of work between two messages to the browser
 MOST_UNSEEN = 200  # the first so many columns are worked out before anyone scrolls to them
 
-Card = dict[str, Any]  # as ui/web/columns.js reads it
-
-
-class Cards(JSComponent):
-    """The browser asks for the cards that it lacks, so a view that is opened later gets them all the same."""
-
-    deck = param.Dict({"edition": 0, "names": []}, doc="One parameter, so that the two never arrive apart.")
-    current = param.String()
-
-    _esm = (WEB / "columns.js").read_text(encoding="utf-8")
-    _stylesheets = [(WEB / "columns.css").read_text(encoding="utf-8")]
-
-    def __init__(self, asked: Callable[[dict[str, Any]], None]) -> None:
-        self._asked = asked
-        super().__init__(sizing_mode="stretch_width", margin=(6, 10, 10, 10))
-
-    @property
-    def names(self) -> list[str]:
-        return self.deck["names"]
-
-    @property
-    def edition(self) -> int:
-        """Counts the changes of table or filter. A message about another edition is stale."""
-        return self.deck["edition"]
-
-    def lay(self, names: list[str]) -> None:
-        self.deck = {"edition": self.edition + 1, "names": names}
-
-    def fill(self, cards: dict[int, Card]) -> None:
-        self._send_msg({"edition": self.edition, "cards": list(cards.items())})
-
-    def _handle_msg(self, message: dict[str, Any]) -> None:
-        if message.get("edition") == self.edition:
-            self._asked(message)
+Card = dict[str, Any]  # as ui/web/parts/columns.js reads it
 
 
 class ColumnsTab:
+    """The browser asks for the cards that it lacks, so a view that is opened later gets them all the same."""
+
     def __init__(self, model: Model) -> None:
         self._model, self._worker = model, model.worker(SLOW, self._failed)
-        self._caption, self._cards = text.pane(margin=(8, 10, 0, 10)), Cards(self._asked)
-        self.panel = pn.Column(self._caption, self._cards, sizing_mode="stretch_width")
+        # `deck` counts the changes of table or filter. A message about another deck is stale.
+        self._caption, self._cards = text.pane(), Part("columns", deck=0, names=[], current="")
+        self._cards.heard = self._asked
+        self.part = stack(self._caption, self._cards, classes="form")
         self._table: pd.DataFrame | None = None
         self._where: tuple[str, ...] = ()
         self._made: dict[int, Card] = {}
@@ -74,44 +42,52 @@ class ColumnsTab:
         if source is None or state["tab"] != "columns":
             return
         where = tuple(state["where"])
-        if source.table is not self._table or where != self._where or not self._cards.edition:
+        if source.table is not self._table or where != self._where or not self._cards["deck"]:
             self._worker.cancel()
             self._table, self._where, self._made, self._queue = source.table, where, {}, []
             names = [] if source.table is None else source.columns
-            self._cards.lay(names)
-            self._caption.object = text.paragraphs([_caption(len(names), where)], "quiet")
-        self._cards.current = state["column"] or ""
+            self._lay(names)
+            self._caption.set(html=text.paragraphs([_caption(len(names), where)], "quiet"))
+        self._cards.set(current=state["column"] or "")
         self._work()
 
-    def _asked(self, message: dict[str, Any]) -> None:
-        numbers = range(len(self._cards.names))
+    def _lay(self, names: list[str]) -> None:
+        self._cards.set(deck=self._cards["deck"] + 1, names=names)
+
+    def _send(self, cards: dict[int, Card]) -> None:
+        self._cards.tell(deck=self._cards["deck"], cards=list(cards.items()))
+
+    def _asked(self, message: Message) -> None:
+        if message.get("deck") != self._cards["deck"]:
+            return
+        numbers = range(len(self._cards["names"]))
         if message.get("open") in numbers:
-            name = self._cards.names[int(message["open"])]
+            name = self._cards["names"][int(message["open"])]
             if name != self._model.state["column"]:  # or its settings would be lost for nothing
                 self._model.choose_column(name)
             self._model.change(tab="density")
             return
         wanted = [int(number) for number in message.get("wanted", ()) if number in numbers]
         if ready := {number: self._made[number] for number in wanted if number in self._made}:
-            self._cards.fill(ready)
+            self._send(ready)
         self._queue = list(dict.fromkeys([*wanted, *self._queue, *numbers[:MOST_UNSEEN]]))
         self._work()
 
     def _work(self) -> None:
         self._queue = [number for number in self._queue if number not in self._made]
-        table, names, where, queue = self._table, self._cards.names, self._where, self._queue
+        table, names, where, queue = self._table, self._cards["names"], self._where, self._queue
         if queue and table is not None and self._model.state["tab"] == "columns" and not self._worker.pending:
             self._worker.submit(lambda: _batch(table, names, where, queue), self._done)
 
     def _done(self, cards: dict[int, Card]) -> None:
         self._made |= cards
-        self._cards.fill(cards)
+        self._send(cards)
         self._work()
 
     def _failed(self, message: str) -> None:
         self._queue = []
-        self._cards.lay([])
-        self._caption.object = text.paragraphs([message], "notice")
+        self._lay([])
+        self._caption.set(html=text.paragraphs([message], "notice"))
 
 
 def _caption(count: int, where: Sequence[str]) -> str:

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
-
-import panel as pn
+from typing import NamedTuple
 
 from kdeviz.analysis.choosing import looks_different
 from kdeviz.model.chips import chips
@@ -14,6 +12,7 @@ from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.chips import Chips, Item
+from kdeviz.ui.parts import Part, stack
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.details import details
 from kdeviz.wording import counted
@@ -25,7 +24,7 @@ class Offer(NamedTuple):
     act: Callable[[], None]
 
 
-def offer_row(sentence: str, label: str, act: Callable[[], None]) -> Any:
+def offer_row(sentence: str, label: str, act: Callable[[], None]) -> Part:
     line = Chips()
     line.offer(sentence, [Item(label, act)])
     return line
@@ -38,14 +37,13 @@ def returns_offer(model: Model) -> Offer:
 class DensityTab:
     def __init__(self, model: Model, chart: ChartView) -> None:
         self._model = model
-        self._chosen, self._reading = Chips(margin=(4, 10, 0, 10)), text.pane(css_classes=["shape"], margin=(2, 10))
-        self._offers, self._offered = pn.Column(sizing_mode="stretch_width"), list[str]()
-        self._summary = text.pane(css_classes=["summary"], margin=(4, 10))
-        self._notes = text.pane(css_classes=["notes"])
+        self._chosen, self._reading = Chips(), text.pane(classes="shape")
+        self._offers, self._offered = stack(classes="close"), list[str]()
+        self._summary, self._notes = text.pane(classes="summary"), text.pane(classes="notes")
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
         words = self._chosen, self._reading, self._offers, self._summary, self._notes
-        self.panel = pn.Column(chart.panel, *words, details(model), sizing_mode="stretch_width")
+        self.part = stack(chart.part, *words, details(model), classes="close")
         self._show()
         model.param.watch(lambda _: self._show(), "finished")
 
@@ -53,12 +51,15 @@ class DensityTab:
         if (drawing := self._model.finished) is None or (findings := drawing.findings) is None:
             return
         self._show_choices(drawing)
-        self._reading.object = text.paragraphs([findings.shape, *findings.answers], "reading")
-        self._summary.object = text.table(findings.summary.header, findings.summary.rows, findings.summary.caption)
-        self._notes.object = text.paragraphs([*drawing.notes, self._model.choices.note, drawing.source.credit], "quiet")
+        self._reading.set(html=text.paragraphs([findings.shape, *findings.answers], "reading"))
+        self._summary.set(html=text.table(findings.summary.header, findings.summary.rows, findings.summary.caption))
+        self._notes.set(
+            html=text.paragraphs([*drawing.notes, self._model.choices.note, drawing.source.credit], "quiet")
+        )
         offers = _offers(self._model, drawing)
         if self._offered != (sentences := [offer.sentence for offer in offers]):
-            self._offered, self._offers.objects = sentences, [offer_row(*offer) for offer in offers]
+            self._offered = sentences
+            self._offers.fill(*(offer_row(*offer) for offer in offers))
 
     def _show_choices(self, drawing: Drawing) -> None:
         """The chips of an automatic picture, or else the offer of one, where it would look different."""

@@ -2,23 +2,22 @@
 
 from typing import Any
 
-import panel as pn
-
 from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
 from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.ui import text
 from kdeviz.ui.form import Form, Wiring, folds
+from kdeviz.ui.parts import Part, Plot, row, side_by_side, stack
 from kdeviz.ui.sidebar.data import reading_controls
-from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
+from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import counted, rounded
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 30
 _SETTINGS = {"Ask the curve": "ask", "Data table": "preview", "Which law fits?": "laws"}  # that hold each open
 
 
-def details(model: Model) -> Any:
+def details(model: Model) -> Part:
     builders = lambda: _questions(model), lambda: _preview(model), lambda: _laws(model)
     opened = Wiring(
         lambda titles: model.change(**{name: title in titles for title, name in _SETTINGS.items()}),
@@ -27,10 +26,10 @@ def details(model: Model) -> Any:
     return folds(dict(zip(_SETTINGS, builders, strict=True)), model, opened)
 
 
-def _questions(model: Model) -> Any:
+def _questions(model: Model) -> Part:
     form, state = Form(model), model.state
 
-    def end(label: str, side: int) -> Any:
+    def end(label: str, side: int) -> Part:
         """In the units of the axis."""
 
         def shown() -> str:
@@ -54,10 +53,10 @@ def _questions(model: Model) -> Any:
         basis=150,
     )
     hint = text.pane(text.paragraphs(["Drag across the chart, or type the ends of a range."], "quiet"))
-    return pn.Column(hint, fields, sizing_mode="stretch_width")
+    return stack(hint, fields)
 
 
-def _preview(model: Model) -> Any:
+def _preview(model: Model) -> Part:
     def rows() -> str:
         table = model.source.table
         if table is None:
@@ -68,11 +67,11 @@ def _preview(model: Model) -> Any:
         return text.table(list(head.columns), cells, f"{model.source.title}: {size}, beginning like this.")
 
     form = Form(model)
-    preview = form.keep(text.pane(css_classes=["preview"], margin=(0, 10, 10, 10)), object=rows)
-    return pn.Column(preview, side_by_side(*reading_controls(form), basis=150), sizing_mode="stretch_width")
+    preview = form.keep(text.pane(classes="preview"), html=rows)
+    return stack(preview, side_by_side(*reading_controls(form), basis=150))
 
 
-def _laws(model: Model) -> Any:
+def _laws(model: Model) -> Part:
     state = model.state
 
     def compute(drawing: Drawing, values: dict[str, Any]) -> tuple[str, Any]:
@@ -110,8 +109,8 @@ def _laws(model: Model) -> Any:
             state["qq"] or drawing.look.references,
         ),
         compute,
-        lambda result: [side_by_side(text.pane(result[0], css_classes=["laws"]), plot(result[1]))],
+        lambda result: [side_by_side(text.pane(result[0], classes="laws"), Plot(result[1]))],
     )
     laws = {"the reference, or the best": None} | {law.label: name for name, law in LAWS.items()}
     choice = Form(model).select("Q-Q plot against", "qq", laws)
-    return pn.Column(pn.Column(choice, width=240), lazy.panel, sizing_mode="stretch_width")
+    return stack(row(choice, classes="short"), lazy.part)

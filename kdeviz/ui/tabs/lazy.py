@@ -3,16 +3,15 @@
 from collections.abc import Callable, Hashable
 from typing import Any
 
-import panel as pn
-
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
+from kdeviz.ui.parts import Part, stack
 
 
 class Lazy:
-    """`compute` runs on another thread whenever `inputs` change, and `present` makes panels of its result."""
+    """`compute` runs on another thread whenever `inputs` change, and `present` makes parts of its result."""
 
     def __init__(
         self,
@@ -20,17 +19,12 @@ class Lazy:
         visible: Callable[[], bool],
         inputs: Callable[[Drawing], Hashable],
         compute: Callable[[Drawing, dict[str, Any]], Any],
-        present: Callable[[Any], list[Any]],
+        present: Callable[[Any], list[Part]],
     ) -> None:
-        self._model, self._visible, self._inputs, self._compute, self._present = (
-            model,
-            visible,
-            inputs,
-            compute,
-            present,
-        )
-        self._status, self._body = text.pane(min_height=24), pn.Column(sizing_mode="stretch_width")
-        self.panel = pn.Column(self._status, self._body, sizing_mode="stretch_width")
+        self._model, self._visible, self._inputs = model, visible, inputs
+        self._compute, self._present = compute, present
+        self._status, self._body = text.pane(classes="status"), stack()
+        self.part = stack(self._status, self._body)
         self._worker = model.worker(SLOW, self._failed)
         self._shown: Hashable = None
         model.param.watch(lambda _: self._update(), "finished")
@@ -46,23 +40,13 @@ class Lazy:
             and (inputs := self._inputs(drawing)) != self._shown
         ):
             self._shown = inputs
-            self._status.object = text.paragraphs(["Working…"], "busy")
+            self._status.set(html=text.paragraphs(["Working…"], "busy"))
             self._worker.submit(lambda: self._compute(drawing, values), self._done)
 
     def _done(self, result: Any) -> None:
-        self._body.objects = self._present(result)
-        self._status.object = ""
+        self._body.fill(*self._present(result))
+        self._status.set(html="")
 
     def _failed(self, message: str) -> None:
-        self._body.objects = []
-        self._status.object = text.paragraphs([message], "notice")
-
-
-def side_by_side(*panels: Any, basis: int = 420) -> Any:
-    """In a row where there is room, and one below the other where there is not."""
-    cells = [pn.Column(panel, styles={"flex": f"1 1 {basis}px", "min-width": "0"}) for panel in panels]
-    return pn.FlexBox(*cells, sizing_mode="stretch_width", align_items="flex-start")
-
-
-def plot(figure: Any) -> Any:
-    return pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=(5, 10))
+        self._body.fill()
+        self._status.set(html=text.paragraphs([message], "notice"))

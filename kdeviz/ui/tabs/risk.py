@@ -2,9 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import panel as pn
-from bokeh.models import Plot
-
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, Backtest
 from kdeviz.analysis.risk.report import RiskReport, RiskStudy
 from kdeviz.analysis.risk.table import level_of, violation_grid
@@ -15,8 +12,9 @@ from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
+from kdeviz.ui.parts import Part, Plot, row, side_by_side, stack
 from kdeviz.ui.tabs.density import offer_row, returns_offer
-from kdeviz.ui.tabs.lazy import Lazy, plot, side_by_side
+from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import rounded
 
 FRACTIONS = ("returns", "log-returns")  # the transforms whose results are known to be fractions of a price
@@ -27,14 +25,14 @@ class Shown(NamedTuple):
     study: RiskStudy
     report: RiskReport
     percent: bool
-    figures: tuple[Plot, Plot]
+    figures: tuple[Any, Any]
 
 
 class Verdicts:
     """The table of the models. The density method's backtest is slow, so its row is filled in afterwards."""
 
     def __init__(self, model: Model) -> None:
-        self.pane = text.pane(css_classes=["verdicts"], margin=10)
+        self.pane = text.pane(classes="verdicts")
         self._worker = model.worker(SLOW, self._write)
         self._shown: Shown | None = None
 
@@ -45,19 +43,19 @@ class Verdicts:
 
     def _write(self, density: Backtest | str) -> None:
         if self._shown:
-            self.pane.object = _verdicts(self._shown.report, density, self._shown.percent)
+            self.pane.set(html=_verdicts(self._shown.report, density, self._shown.percent))
 
 
-def risk_tab(model: Model) -> pn.Column:
+def risk_tab(model: Model) -> Part:
     state, form = model.state, Form(model)
     verdicts = Verdicts(model)
 
-    def present(shown: Shown | None) -> list[pn.viewable.Viewable]:
+    def present(shown: Shown | None) -> list[Part]:
         if shown is None:
             _, label, act = returns_offer(model)
             return [offer_row("These values look like prices, and value at risk is about returns.", label, act)]
         verdicts.show(shown)
-        return [side_by_side(*map(plot, shown.figures)), verdicts.pane, text.pane(_all_cells(shown.report), margin=10)]
+        return [side_by_side(*map(Plot, shown.figures)), verdicts.pane, text.pane(_all_cells(shown.report))]
 
     lazy = Lazy(
         model,
@@ -75,7 +73,7 @@ def risk_tab(model: Model) -> pn.Column:
         form.select("Window", "window", {f"{days:,} days": days for days in WINDOWS}),
         form.select("Volatility", "volatility", {"Constant": "none", "EWMA": "ewma"}),
     )
-    return pn.Column(pn.Row(*controls, max_width=660, sizing_mode="stretch_width", margin=(12, 0, 0, 0)), lazy.panel)
+    return stack(row(*controls, classes="short"), lazy.part, classes="form")
 
 
 def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | None:

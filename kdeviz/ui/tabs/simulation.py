@@ -1,10 +1,7 @@
 """The Simulation tab. A study advances one small task at a time, so it can be cancelled and visitors take turns."""
 
 import itertools
-
-import panel as pn
-import panel_material_ui as pmui
-from bokeh.models import Plot
+from typing import Any
 
 from kdeviz.analysis.simulation.study import Outcome, Study, Task, gather, perform, plan
 from kdeviz.analysis.simulation.targets import TARGETS
@@ -16,7 +13,7 @@ from kdeviz.model.options import MOST_FITS, SIZES, Simulation
 from kdeviz.model.workers import LONG
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
-from kdeviz.ui.tabs.lazy import plot, side_by_side
+from kdeviz.ui.parts import Part, Plot, button, row, side_by_side, stack
 
 INTRODUCTION = "Draw samples from a known density, and see which kernel and rule come closest to it."
 
@@ -28,15 +25,11 @@ class SimulationTab:
         self._tasks: list[Task] = []
         self._outcomes: list[Outcome] = []
         self._notes: list[str] = []
-        self._run = pmui.Button(label="Run", on_click=lambda _: self._start())
-        self._cancel = pmui.Button(
-            label="Cancel", variant="outlined", disabled=True, on_click=lambda _: self._stop("Cancelled.")
-        )
-        self._progress = pmui.LinearProgress(
-            value=0, variant="determinate", visible=False, sizing_mode="stretch_width", align="center"
-        )
+        self._run = button("Run", self._start, classes="filled")
+        self._cancel = button("Cancel", lambda: self._stop("Cancelled."), disabled=True)
+        self._progress = Part("progress", label="Simulation", percent=0, visible=False)
         self._status = text.pane(text.paragraphs([INTRODUCTION], "quiet"))
-        self._results = pn.Column(sizing_mode="stretch_width")
+        self._results = stack()
         lists = side_by_side(
             form.several("Sample sizes", "sim_n", SIZES),
             form.several("Kernels", "sim_kernel", list(KERNELS)),
@@ -51,9 +44,8 @@ class SimulationTab:
             basis=170,
         )
         automatic = form.check("Compare with the automatic settings", "sim_auto")
-        automatic.align = "center"
-        buttons = pn.Row(self._run, self._cancel, automatic, self._progress, sizing_mode="stretch_width")
-        self.panel = pn.Column(numbers, lists, buttons, self._status, self._results, margin=(12, 0, 0, 0))
+        buttons = row(self._run, self._cancel, automatic, self._progress, classes="wrapping")
+        self.part = stack(numbers, lists, buttons, self._status, self._results, classes="form")
 
     def _start(self) -> None:
         chosen = {name.removeprefix("sim_"): value for name, value in self._state.values(Simulation).items()}
@@ -71,40 +63,39 @@ class SimulationTab:
             return
         self._outcomes = []
         self._set_running(True)
-        self._status.object = text.paragraphs([f"Fitting {fits:,} estimates…"], "busy")
+        self._status.set(html=text.paragraphs([f"Fitting {fits:,} estimates…"], "busy"))
         self._advance([])
 
     def _advance(self, outcomes: list[Outcome]) -> None:
         self._outcomes += outcomes
         tasks, done = self._tasks, self._outcomes
-        self._progress.value = 100 * len(done) // len(tasks)
+        self._progress.set(percent=100 * len(done) // len(tasks))
         if len(done) == len(tasks):
             self._worker.submit(lambda: _finished(gather(tasks, done)), self._show)
         else:  # at least a hundredth at a time, which bounds the depth where there is no event loop
             batch = list(itertools.islice(tasks, len(done), len(done) + 1 + len(tasks) // 100))
             self._worker.submit(lambda: [perform(task) for task in batch], self._advance)
 
-    def _show(self, result: tuple[Study, list[Plot]]) -> None:
+    def _show(self, result: tuple[Study, list[Any]]) -> None:
         study, figures = result
         table = study.table.drop(columns=["density", "runs"]).dropna(axis=1, how="all")
         table = table.rename(columns={"bandwidth": "rule", "h": "mean h", "mise": "MISE", "se": "standard error"})
         listing = text.table(list(table.columns), table.itertuples(index=False))
-        self._results.objects = [
-            side_by_side(*map(plot, figures)),
-            text.pane(listing, css_classes=["study"], margin=10),
-        ]
+        self._results.fill(side_by_side(*map(Plot, figures)), text.pane(listing, classes="study"))
         self._stop(" ".join(self._notes))
 
     def _stop(self, message: str, kind: str = "quiet") -> None:
         self._worker.cancel()
         self._set_running(False)
-        self._status.object = text.paragraphs([message], kind)
+        self._status.set(html=text.paragraphs([message], kind))
 
     def _set_running(self, running: bool) -> None:
-        self._run.disabled, self._cancel.disabled, self._progress.visible = running, not running, running
+        self._run.set(disabled=running)
+        self._cancel.set(disabled=not running)
+        self._progress.set(visible=running)
 
 
-def _finished(study: Study) -> tuple[Study, list[Plot]]:
+def _finished(study: Study) -> tuple[Study, list[Any]]:
     from kdeviz.charts.simulation import mean_figure, mise_figure
 
     return study, [mise_figure(study), mean_figure(study)]

@@ -1,7 +1,10 @@
 """Each control, in Chromium, against the library."""
 
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import stats
 
 import kdeviz
@@ -241,15 +244,24 @@ def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
             break
     visitor.page.keyboard.press("ArrowRight")
     assert expect(visitor, ERUPTIONS, bandwidth=linked_bandwidth(visitor)).h > kdeviz.kde(ERUPTIONS).h
-    visitor.page.keyboard.press("Escape")
-    visitor.page.get_by_label("Toggle theme").click()
-    until(lambda: visitor.read("density-chart", "m.background_fill_color") == "#121212")
+    visitor.click("Show or hide the controls")
+    visitor.slider.wait_for(state="hidden")
+
+    def shades():
+        """Of the chart's title and its background, from 0 for black to 255."""
+        picture = Image.open(io.BytesIO(visitor.page.locator(".bk-Figure").screenshot())).convert("L")
+        heading = np.asarray(picture)[:24]
+        return max(heading.min(), heading.max(), key=lambda shade: abs(shade - np.median(heading))), np.median(heading)
+
+    assert shades() == pytest.approx((35, 255), abs=20)
+    visitor.click("Toggle theme")
+    until(lambda: shades() == pytest.approx((240, 18), abs=20))
     until(lambda: "theme=dark" in visitor.page.evaluate("location.search"))
 
 
 def test_a_control_explains_itself(visit, server):
     visitor = visit(server)
-    visitor.control("Kernel").locator("label svg").hover()
+    visitor.control("Kernel").locator(".hint").hover()
     assert "shape of the bump" in visitor.page.get_by_role("tooltip").inner_text()
 
 

@@ -118,6 +118,6 @@ def test_a_range_is_selected_on_the_chart_or_typed(visit, server, weather):
 
 def test_the_sidebar_dims_what_the_open_tab_ignores(visit, server):
     visitor = visit(server)
-    opacity = "(part) => getComputedStyle(part.getRootNode().host).opacity"
+    opacity = "(part) => getComputedStyle(part).opacity"
     visitor.click("Risk", "tab")
     until(lambda: [visitor.control(label).evaluate(opacity) for label in ("Kernel", "Boundary")] == ["1", "0.4"])

@@ -75,7 +75,7 @@ def test_simulation_can_be_cancelled_is_capped_and_matches_the_library(visit, se
     visitor.sees("Fitting 16,000 estimates")
     visitor.choose("Kernel", "epan2")  # the page stays alive meanwhile
     until(lambda: "kernel=epan2" in visitor.page.evaluate("location.search"))
-    until(lambda: visitor.page.get_by_role("progressbar").last.get_attribute("aria-valuenow") != "0")
+    until(lambda: visitor.page.get_by_role("progressbar").last.evaluate("bar => bar.value") > 0)
     visitor.click("Cancel")
     visitor.sees("Cancelled.")
     visitor.choose("Kernels", "sinc")

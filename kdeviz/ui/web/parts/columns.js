@@ -1,9 +1,7 @@
 // A grid of cards, one for each column. Names and labels are set as text, never as HTML.
 const FEWEST_SEARCHED = 13
 
-function html(tag, className, textContent = "") {
-  return Object.assign(document.createElement(tag), {className, textContent})
-}
+const html = (tag, className, textContent = "") => make(tag, {className, textContent})
 
 function svg(tag, attributes) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag)
@@ -32,12 +30,13 @@ function fill(button, card) {
   button.removeAttribute("aria-busy")
 }
 
-export function render({model, el}) {
-  const search = Object.assign(html("input", ""), {type: "search", placeholder: "Find a column", ariaLabel: "Find a column"})
-  const grid = Object.assign(html("div", "grid"), {role: "group", ariaLabel: "Columns"})
-  const nothing = Object.assign(html("p", "", "No column has such a name."), {hidden: true})
-  let deck, buttons // as they were last laid out
-  const send = (message) => model.send_msg({edition: deck.edition, ...message})
+KINDS.columns = (part) => {
+  const {values} = part
+  const search = make("input", {type: "search", placeholder: "Find a column", ariaLabel: "Find a column"})
+  const grid = make("div", {className: "grid", role: "group", ariaLabel: "Columns"})
+  const nothing = make("p", {hidden: true}, "No column has such a name.")
+  let buttons
+  const send = (message) => part.send({deck: values.deck, ...message})
   const shown = () => buttons.filter((button) => !button.hidden)
 
   const inSight = new IntersectionObserver((entries) => {
@@ -51,24 +50,23 @@ export function render({model, el}) {
   }
 
   function mark() {
-    const current = buttons[deck.names.indexOf(model.current)]
+    const current = buttons[values.names.indexOf(values.current)]
     for (const button of buttons) { button.setAttribute("aria-current", button === current) }
     stopAt(current && !current.hidden ? current : shown()[0])
   }
 
   function narrow() {
     const words = search.hidden ? "" : search.value.trim().toLowerCase()
-    buttons.forEach((button, i) => { button.hidden = !deck.names[i].toLowerCase().includes(words) })
+    buttons.forEach((button, i) => { button.hidden = !values.names[i].toLowerCase().includes(words) })
     nothing.hidden = !words || shown().length > 0
     mark()
   }
 
   function lay() {
     inSight.disconnect()
-    deck = model.deck
-    buttons = deck.names.map((name, number) => {
-      const button = Object.assign(html("button", "card"), {title: name, onclick: () => send({open: number})})
-      button.append(html("span", "name", name), html("span", "plot"), html("span", "ends"), html("span", "facts"))
+    buttons = values.names.map((name, number) => {
+      const button = make("button", {className: "card", title: name, onclick: () => send({open: number})})
+      button.append(html("span", "name", name), html("span", "picture"), html("span", "ends"), html("span", "facts"))
       button.setAttribute("aria-busy", true)
       inSight.observe(button)
       return button
@@ -93,12 +91,11 @@ export function render({model, el}) {
   search.oninput = narrow
   search.onkeydown = (event) => { if (event.key === "Enter") { shown()[0]?.click() } }
 
-  model.on("msg:custom", ({edition, cards}) => {
-    if (edition === deck.edition) { for (const [number, card] of cards) { fill(buttons[number], card) } }
-  })
-  model.on("deck", lay)
-  model.on("current", mark)
-  model.on("remove", () => inSight.disconnect())
-  el.append(search, grid, nothing)
-  lay()
+  part.told = ({deck, cards}) => {
+    if (deck === values.deck) { for (const [number, card] of cards) { fill(buttons[number], card) } }
+  }
+  part.removed = () => inSight.disconnect()
+  part.follow("deck", lay)
+  part.follow("current", mark)
+  return make("div", {}, search, grid, nothing)
 }

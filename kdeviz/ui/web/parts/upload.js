@@ -1,5 +1,6 @@
 // Sends a file or pasted text in pieces. The next piece waits for the server's answer to the last.
-export function render({model, el}) {
+KINDS.upload = (part) => {
+  const el = make("div")
   el.innerHTML = `
     <div class="choices">
       <label class="drop"><input type="file" aria-label="Open a file"><span>Drop or choose a file</span></label>
@@ -16,12 +17,12 @@ export function render({model, el}) {
 
   async function sendFrom(offset) {
     const [sending, id] = [file, transfer]
-    const tooLarge = sending.size > model.limit
+    const tooLarge = sending.size > part.values.limit
     // A folder, or a file that has gone, cannot be read. The server then reports it as cut short.
-    const data = await sending.slice(offset, tooLarge ? 0 : offset + model.piece).arrayBuffer().catch(() => new ArrayBuffer(0))
+    const data = await sending.slice(offset, tooLarge ? 0 : offset + part.values.piece).arrayBuffer().catch(() => new ArrayBuffer(0))
     progress.hidden = false
     progress.value = offset / (sending.size || 1)
-    model.send_msg({id, name: sending.name, size: sending.size, offset, data})
+    part.send({id, name: sending.name, size: sending.size, offset, data})
   }
   function send(chosen) {
     if (chosen) {
@@ -31,12 +32,12 @@ export function render({model, el}) {
       sendFrom(0)
     }
   }
-  model.on("msg:custom", ({id, offset}) => {
+  part.told = ({id, offset}) => {
     if (id !== transfer) { return }
     if (offset != null) { return sendFrom(offset) }
     progress.hidden = true
     input.value = ""
-  })
+  }
 
   input.onchange = () => send(input.files[0])
   paste.onclick = () => {
@@ -49,7 +50,7 @@ export function render({model, el}) {
     send(new File([form.elements[0].value], "pasted.txt"))
     paste.click()
   }
-  const target = model.whole_page ? document : el
+  const target = part.values.anywhere ? document : el
   target.ondragover = (event) => event.preventDefault()
   target.ondrop = (event) => {
     if (event.dataTransfer.files.length) {
@@ -58,4 +59,5 @@ export function render({model, el}) {
     }
   }
   window.kdevizUploads?.fromBefore().then(send)  // the file of a page that lost its connection; see connection.js
+  return el
 }

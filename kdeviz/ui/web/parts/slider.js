@@ -31,18 +31,18 @@ function blend(narrow, wide, share, rail, floor) {
   }
 }
 
-export function render({model, el}) {
-  el.innerHTML = `<input type="range" aria-label="Bandwidth">`
-  const input = Object.assign(el.firstChild, {min: model.lowest, max: model.highest, step: 1})
+KINDS.slider = (part) => {
+  const {values} = part
+  const input = make("input", {type: "range", ariaLabel: "Bandwidth", min: values.lowest, max: values.highest, step: 1})
   const covered = new Map()  // for each data source that is drawn over: what the server last gave it, and what it has now
   let ladder = null
-  let sent = model.answered
+  let sent = values.answered
   let sentAt = 0
   let timer = null
   let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
-  const chart = () => model.document?.get_model_by_id(model.chart)
-  const write = (text) => chart()?.above.find((part) => part.name === "subtitle").setv({text}, {sync: false})
+  const chart = () => part.surface.figure(values.chart)
+  const write = (text) => chart()?.above.find((title) => title.name === "subtitle").setv({text}, {sync: false})
 
   function cover(source, data) {
     if (!covered.has(source)) {
@@ -61,7 +61,7 @@ export function render({model, el}) {
         source.setv({data: entry.exact}, {sync: false, check_eq: false})
       }
     }
-    if (covered.size) { write(model.subtitle) }
+    if (covered.size) { write(values.subtitle) }
   }
   function drawFromLadder(step) {
     if (!chart() || !ladder || !(ladder.steps[0] <= step && step <= ladder.steps.at(-1))) { return false }
@@ -73,35 +73,35 @@ export function render({model, el}) {
       if (kind === "curve" && number < ladder.rungs[below].length) {
         const [narrow, wide] = [below, above].map((rung) => ladder.rungs[rung][number])
         cover(source, blend(narrow, wide, share, ladder.rails[number], ladder.floor))
-      } else if (model.stale_kinds.includes(kind) && source.get_length()) {
+      } else if (values.stale_kinds.includes(kind) && source.get_length()) {
         cover(source, Object.fromEntries(Object.keys(source.data).map((column) => [column, []])))
       }
     }
-    write(ladder.subtitles[step - model.lowest])
+    write(ladder.subtitles[step - values.lowest])
     return true
   }
   function show() {
-    const ahead = timer !== null || unsent !== null || model.answered < sent
+    const ahead = timer !== null || unsent !== null || values.answered < sent
     if (ahead) {
       drawFromLadder(input.valueAsNumber)
     } else {
       uncover()
-      input.value = model.step
+      input.value = values.step
     }
     mark()
   }
   function mark() {
     input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
     input.setAttribute("aria-valuenow", input.value)
-    input.setAttribute("aria-valuetext", ladder?.subtitles[input.value - model.lowest] ?? input.value)
+    input.setAttribute("aria-valuetext", ladder?.subtitles[input.value - values.lowest] ?? input.value)
   }
   function send(held) {
     clearTimeout(timer)
     timer = null
-    unsent = model.answered < sent && performance.now() - sentAt < PATIENCE ? {held} : null
+    unsent = values.answered < sent && performance.now() - sentAt < PATIENCE ? {held} : null
     if (!unsent) {
       sentAt = performance.now()
-      model.send_msg({step: input.valueAsNumber, held, number: ++sent})
+      part.send({step: input.valueAsNumber, held, number: ++sent})
     }
   }
 
@@ -120,18 +120,13 @@ export function render({model, el}) {
   input.onpointerdown = () => { before = [input.value, sent] }
   input.onpointerup = () => setTimeout(() => input.value === before?.[0] && (sent !== before[1] || timer || unsent) && send(false))
 
-  const load = () => {
-    ladder = model.ladder?.steps?.length ? unpack(model.ladder) : null
+  part.follow("ladder", () => {
+    ladder = values.ladder?.steps.length ? unpack(values.ladder) : null
     input.dataset.rungs = ladder?.steps.length ?? 0
-  }
-  const enable = () => { input.disabled = model.disabled }
-  model.on("ladder", () => { load(); show() })
-  model.on("step", show)
-  model.on("subtitle", show)
-  model.on("answered", () => { unsent && timer === null && send(unsent.held); show() })
-  model.on("disabled", enable)
-  load()
-  enable()
-  show()
-  model.send_msg({shown: true})
+  })
+  part.follow("answered", () => unsent && timer === null && send(unsent.held))
+  part.follow("ladder step subtitle answered", show)
+  part.follow("disabled", () => { input.disabled = Boolean(values.disabled) })
+  part.send({shown: true})
+  return input
 }

@@ -1,20 +1,19 @@
 // What only the browser can do: save a file, copy text, picture the chart, and rewrite the address.
 function save(name, blob) {
-  const link = Object.assign(document.createElement("a"), {download: name, href: URL.createObjectURL(blob)})
+  const link = make("a", {download: name, href: URL.createObjectURL(blob)})
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 }
 
 // A copy is drawn off screen: the chart itself is a canvas, and may be on a hidden tab.
-async function picture(chart, format) {
+async function picture(chart, format, holder) {
   const shared = ["x_range", "y_range", "x_scale", "y_scale", "extra_y_ranges", "extra_y_scales", "renderers", "above",
-    "below", "left", "center", "background_fill_color", "border_fill_color", "outline_line_color"]
+    "below", "left", "center"]
   const copy = new chart.constructor({
     ...Object.fromEntries(shared.map((name) => [name, chart[name]])),
     width: 1100, height: 620, title: null, toolbar_location: null, output_backend: format === "svg" ? "svg" : "canvas",
   })
-  const stage = document.body.appendChild(document.createElement("div"))
-  stage.style.cssText = "position: fixed; left: -9999px; font-size: 13px"
+  const stage = holder.appendChild(make("div", {className: "stage"}))
   const view = await Bokeh.require("core/build_views").build_view(copy, {parent: null})
   try {
     view.build(stage)
@@ -27,10 +26,11 @@ async function picture(chart, format) {
   }
 }
 
-export function render({model, el}) {
+KINDS.bridge = (part) => {
+  const el = make("div")
   // Hosts without HTTPS have no clipboard, and some browsers refuse it this long after the click. The text stays selected.
   el.innerHTML = `<dialog><p role="status"></p><textarea readonly aria-label="Text to copy"></textarea>
-    <form method="dialog"><button>Close</button></form></dialog>`
+    <form method="dialog"><button class="button">Close</button></form></dialog>`
   const [dialog, status, box] = ["dialog", "p", "textarea"].map((tag) => el.querySelector(tag))
 
   async function copy(text) {
@@ -47,12 +47,11 @@ export function render({model, el}) {
   }
   const actions = {
     save: ({name, text, type}) => save(name, new Blob([text], {type})),
-    picture: async ({name, chart, format}) => save(name, await picture(model.document.get_model_by_id(chart), format)),
+    picture: async ({name, chart, format}) => save(name, await picture(part.surface.figure(chart), format, el)),
     copy: ({text}) => copy(text),
     link: ({query}) => copy(address(query)),
   }
-  model.on("msg:custom", (message) => actions[message.action](message))
-  const follow = () => model.query && address(model.query)
-  model.on("query", follow)
-  follow()
+  part.told = (message) => actions[message.action](message)
+  part.follow("query", () => part.values.query && address(part.values.query))
+  return el
 }

@@ -1,0 +1,120 @@
+// The browser's half of ui/surface.py. The files in parts/ follow this one, and each adds its kinds to KINDS.
+const KINDS = {}  // for each, a function from a Part to its element
+
+// Words are given as `textContent` or as children, so they stay text.
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties)
+  element.append(...children)
+  return element
+}
+
+// What a kind's function works with. The values that the server gave are in `values`.
+class Part {
+  constructor(surface, {number, kind, values}) {
+    Object.assign(this, {surface, number, values, followers: [], children: []})
+    this.adopt(values.children)
+    this.element = KINDS[kind](this)
+    this.element.classList.add(kind)
+    this.follow("classes", () => this.element.classList.add(...(values.classes ?? "").split(" ").filter(Boolean)))
+    this.follow("visible", () => { this.element.hidden = !values.visible })
+    this.follow("dimmed", () => this.element.classList.toggle("dimmed", values.dimmed))
+  }
+
+  // Call `act` now, and whenever one of these values is sent.
+  follow(names, act) {
+    this.followers.push([names.split(" "), act])
+    act()
+  }
+
+  send(message) { this.surface.model.send_msg({part: this.number, message}) }
+
+  // A kind may replace these two.
+  told(message) {}
+  removed() {}
+
+  change(values) {
+    Object.assign(this.values, values)
+    if (values.children) { this.adopt(values.children) }
+    for (const [names, act] of this.followers) {
+      if (names.some((name) => name in values)) { act() }
+    }
+  }
+
+  adopt(described) {
+    const before = this.children
+    this.children = described.map((child) => this.surface.take(child))
+    for (const child of before) {
+      if (!this.children.includes(child)) { child.drop() }
+    }
+  }
+
+  drop() {
+    this.adopt([])
+    this.surface.parts.delete(this.number)
+    this.removed()
+  }
+}
+
+class Surface {
+  constructor(model, view) {
+    Object.assign(this, {model, view, parts: new Map(), places: new Map()})
+    const {edition, whole} = JSON.parse(model.first)
+    this.edition = edition
+    this.root = this.take(whole)
+    this.ask()  // for whatever has changed since
+  }
+
+  // The part with this description: a new one, or the one that there is, with what differs.
+  take(described) {
+    const known = this.parts.get(described.number)
+    const differs = ([name, value]) => name === "children" || JSON.stringify(value) !== JSON.stringify(known.values[name])
+    known?.change(Object.fromEntries(Object.entries(described.values).filter(differs)))
+    return known ?? this.parts.set(described.number, new Part(this, described)).get(described.number)
+  }
+
+  ask() { this.model.send_msg({has: this.edition}) }
+
+  receive({edition, whole, changes = [], messages = []}) {
+    if (whole && edition > this.edition) {
+      this.take(whole)
+      this.edition = edition
+    } else if (edition === this.edition + 1) {
+      for (const [number, values] of changes) { this.parts.get(number)?.change(values) }
+      this.edition = edition
+    } else if (edition > this.edition) {
+      this.ask()
+    }
+    for (const [number, message] of messages) { this.parts.get(number)?.told(message) }
+    this.drawNewFigures()
+  }
+
+  // A figure and its place come separately, in either order. Gives the number of those that are now together.
+  placeFigures() {
+    const elements = this.model.get_child("figures")
+    const lacking = this.model.figures
+      .map((figure, i) => [this.places.get(figure.id), elements[i]])
+      .filter(([place, element]) => place && element && element.parentNode !== place)
+    for (const [place, element] of lacking) { place.replaceChildren(element) }
+    return lacking.length
+  }
+
+  drawNewFigures() {
+    if (this.placeFigures()) { this.view.render_children() }
+  }
+
+  figure(id) { return this.view.model.document?.get_model_by_id(id) }
+}
+
+export function render({model, view}) {
+  const surface = new Surface(model, view)
+  surface.placeFigures()
+  // Drawing one figure measures them all, so each needs its layout from the moment that it has a view.
+  model.on("after_render", () => view.update_layout())
+  view.on_child_render("figures", () => {
+    view.update_layout()
+    surface.drawNewFigures()
+  })
+  model.on("msg:custom", (text) => surface.receive(JSON.parse(text)))
+  model.on("remove", () => surface.root.drop())
+  return surface.root.element
+}
