@@ -1,7 +1,9 @@
 """kdeviz backtest."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,10 +14,16 @@ from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.commands import common
 from kdeviz.estimation.kernels import KERNELS
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from kdeviz.data.columns import Column
+
 EXAMPLES = """\b
 Examples:
   kdeviz backtest example:usdjpy
   kdeviz backtest prices.csv --volatility ewma
+  kdeviz backtest quotes.csv --where symbol=AAPL --where 'date<2020' --missing -999
   kdeviz backtest prices.csv --bandwidth 0.002 --output table.csv
   kdeviz backtest prices.csv --p 0.01 --window 252 --days 250 --method historical,density --json
 """
@@ -26,6 +34,7 @@ _KERNELS = [model.kernel for model in MODELS.values() if model.method == "kernel
 @click.command(epilog=EXAMPLES)
 @click.argument("file")
 @common.column_options
+@common.row_options
 @common.listed_option("--p", click.FLOAT, PROBABILITIES, "Probabilities of a violation.")
 @common.listed_option("--window", click.INT, WINDOWS, "How many days each forecast uses.")
 @click.option("--days", default=DAYS, show_default=True, help="How many of the latest days to test.")
@@ -50,23 +59,13 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
     Prints each model's violations at each level and window, as in Table 5.2 of Kosta's thesis, and its
     conditional coverage.
     """
-    from kdeviz.data.columns import select
-    from kdeviz.data.roles import looks_like_prices
-
     frame = common.read_table(file, options, output)
-    column, notes = select(frame, options["column"], transform=options["transform"] or "none"), frame.attrs["notes"]
-    if options["transform"] is None and (looks_like_prices(frame, column.name) or column.values.min() > 0):
-        column = select(frame, column.name, transform="log-returns")
-        notes = [
-            *notes,
-            f"Using the {column.label}, which look like prices. If they are returns, add --transform none.",
-        ]
-
+    column = _returns(frame, options)
     days, volatility = options["days"], options["volatility"]
     settings = {name: options[name] for name in ("bandwidth", "adjust", "gamma")}
     models = dict(item for method in options["method"] for item in _models(method, options["kernel"]).items())
     table = backtest_table(column.values, options["p"], options["window"], days, models, volatility, **settings)
-    notes = [*notes, *column.notes, *table.attrs["notes"]]
+    notes = [*common.reading_notes(frame, options["missing"]), *column.notes, *table.attrs["notes"]]
     if output:
         table.to_csv(output, index=False)
     common.note(*notes)
@@ -78,6 +77,22 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
     common.print_table(*violation_grid(table))
     click.echo("\nConditional coverage, which tests their count and their independence at once: p-values.\n")
     common.print_table(*coverage_grid(table))
+
+
+def _returns(frame: "pd.DataFrame", options: dict[str, Any]) -> "Column":
+    """The history to test. Without --transform, prices are turned into log returns."""
+    from kdeviz.data.columns import select
+    from kdeviz.data.roles import looks_like_prices
+
+    chosen = partial(select, frame, options["column"], where=options["where"], missing=options["missing"])
+    if options["transform"]:
+        return chosen(transform=options["transform"])
+    column = chosen()
+    if not (looks_like_prices(frame, column.name) or (column.values > 0).all()):
+        return column
+    returns = chosen(transform="log-returns")
+    guess = f"Using the {returns.label}, which look like prices. If they are returns, add --transform none."
+    return replace(returns, notes=(guess, *returns.notes))
 
 
 def _models(method: str, kernels: list[str]) -> dict[str, RiskModel]:

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -18,6 +18,9 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import OneOf
 from kdeviz.estimation.settings import Settings
 from kdeviz.reading.overrides import Overrides
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Decorator = Callable[[Any], Any]
 READING = tuple(field.name for field in fields(Overrides))
@@ -106,12 +109,19 @@ def output_option(*suffixes: str) -> Decorator:
     return click.option("--output", "-o", type=kind, callback=check, help=f"Write a {' or '.join(suffixes)} file.")
 
 
-def read_table(file: str, options: dict[str, Any], output: Path | None = None) -> Any:
+def read_table(file: str, options: dict[str, Any], output: Path | None = None) -> "pd.DataFrame":
+    """The file, or standard input for -, as the reading flags say. `output` is only checked not to be that file."""
     from kdeviz.reading.reader import read
 
     if output and output.exists() and Path(file).exists() and output.samefile(file):
         raise KdevizError(f"Writing '{output}' would overwrite the data. Choose another name.")
     return read(sys.stdin.buffer if file == "-" else file, **{name: options[name] for name in READING})
+
+
+def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:
+    """The reader's notes, less those that suggest a --missing which was given."""
+    given = [f"--missing {code:.12g} " for code in missing]
+    return [sentence for sentence in table.attrs["notes"] if not any(flag in sentence for flag in given)]
 
 
 def note(*sentences: str) -> None:
@@ -131,7 +141,7 @@ def print_json(result: Any) -> None:
     click.echo(json.dumps(result, allow_nan=False))
 
 
-def records(table: Any) -> list[dict[str, Any]]:
+def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     """A table's rows for JSON, which has no NaN."""
     rows = table.to_dict("records")
     return [{k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()} for row in rows]

@@ -42,8 +42,7 @@ _OF_ROWS = ("where", "group", "period", "missing")
 @click.argument("files", metavar="FILE", nargs=-1, required=True)
 @common.column_options
 @click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
-@click.option("--where", multiple=True, metavar="CONDITION", help="Such as service=search or depth>=10. Repeatable.")
-@click.option("--missing", multiple=True, type=float, metavar="CODE", help="Such as -999, for no value. Repeatable.")
+@common.row_options
 @click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
 @click.option("--period", type=click.Choice(list(PERIODS)), help="For a group that holds dates.")
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
@@ -125,7 +124,7 @@ def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) 
         with _scheduled(options["scheduler"]):
             return prepare_partitioned(list(files), request), []
     table = common.read_table(files[0], options, output)
-    return prepare(table, request), list(table.attrs["notes"])
+    return prepare(table, request), common.reading_notes(table, request.missing)
 
 
 @contextmanager

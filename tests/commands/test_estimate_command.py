@@ -184,3 +184,9 @@ def test_estimates_of_a_column_of_dates_give_dates(run):
     assert found["notes"][0] == d.notes[-1]
     assert kdeviz.Explorer(RAIN.date).density.quantile(0.5) == kdeviz.kde(RAIN.date).quantile(0.5)
     assert prepare(RAIN, Request("date", group="date", period="year")).pooled.quantity.kind == "date"
+
+
+def test_a_missing_code_is_suggested_only_until_it_is_given(run):
+    Path("coded.txt").write_text("\n".join(map(str, [*range(1, 30), -999, -999])))
+    assert "--missing -999" in run("coded.txt --json") and "--missing -999" in run("coded.txt --missing -99 --json")
+    assert "kept as written" not in run("coded.txt --missing -999 --json")
