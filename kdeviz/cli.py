@@ -7,7 +7,7 @@ import click
 
 from kdeviz import __version__
 from kdeviz.commands.backtest import backtest
-from kdeviz.commands.common import note, suit_the_console
+from kdeviz.commands.common import note, print_error, suit_the_console
 from kdeviz.commands.estimate import estimate
 from kdeviz.commands.serve import open_app, serve
 from kdeviz.commands.simulate import simulate
@@ -24,6 +24,8 @@ Examples:
 
 
 class _OpensByDefault(click.Group):
+    """Arguments that do not begin with a command are those of `open`."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or args[0] not in (*self.commands, "--help", "-h", "--version"):
             args = ["open", *args]
@@ -53,5 +55,5 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(130)
     except (click.ClickException, KdevizError, OSError, MemoryError) as error:
         message = error.format_message() if isinstance(error, click.ClickException) else str(error)
-        click.echo(f"Error: {' '.join(message.split()) or 'There is not enough memory.'}", err=True)
+        print_error(message or "There is not enough memory.")  # a MemoryError may have no words
         sys.exit(getattr(error, "exit_code", 1))

@@ -29,6 +29,8 @@ _SIGNS = {"−": "-", "–": "-", "—": "-", "…": "...", "×": "x", "·": "*"
 
 
 def stacked(*decorators: Decorator) -> Decorator:
+    """Several options as one, in the order that --help lists them."""
+
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -38,8 +40,11 @@ def stacked(*decorators: Decorator) -> Decorator:
 
 
 def _header(context: Any, parameter: Any, text: str | None) -> int | None:
-    if text is None or text.lower() in ("off", "false", "none"):
-        return None if text is None else False
+    """As `read` takes it: a line number, False for no header, or None to look for one."""
+    if text is None:
+        return None
+    if text.lower() in ("off", "false", "none"):
+        return False
     if not text.isdecimal():
         raise KdevizError(f"--header must be a line number or off, not {text!r}.")
     return int(text)
@@ -90,8 +95,10 @@ def split(texts: Sequence[str]) -> list[str]:
 
 
 def listed_option(name: str, kind: Any, default: Sequence[Any], help: str) -> Decorator:
+    """A flag whose value is a list, with each item once."""
+
     def parse(context: Any, parameter: Any, texts: Sequence[str]) -> list[Any]:
-        return [kind.convert(item, parameter, context) for item in split(texts)] or list(default)
+        return list(dict.fromkeys(kind.convert(item, parameter, context) for item in split(texts)) or default)
 
     shown = ",".join(map(str, default))
     return click.option(name, multiple=True, metavar="LIST", callback=parse, help=f"{help}  [default: {shown}]")
@@ -127,6 +134,10 @@ def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:
 def note(*sentences: str) -> None:
     for sentence in sentences:
         click.echo(f"Note: {_printable(sentence)}", err=True)
+
+
+def print_error(message: str) -> None:
+    click.echo(f"Error: {_printable(' '.join(message.split()))}", err=True)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

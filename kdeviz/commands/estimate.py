@@ -31,11 +31,11 @@ Examples:
   kdeviz estimate 'trades/*.parquet' --column size --transform log
 """
 PICTURES = (".png", ".svg", ".pdf")
-_FLAGS: dict[str, dict[str, Any]] = {
+_FLAGS: dict[str, dict[str, Any]] = {  # where a setting's flag needs more than the setting can say
     "adaptive": {"is_flag": False, "flag_value": "1", "metavar": "[N]"},
     "bounds": {"help": "LOWER,UPPER with an open side left empty, or data for the sample's extremes."},
 }
-_OF_ROWS = ("where", "group", "period", "missing")
+_OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", "where", "missing", "group", "period")
 
 
 @click.command(epilog=EXAMPLES)
@@ -90,15 +90,15 @@ def estimate(
         automatic = choose_for(dataset, settings)
         settings, log_x = settings | automatic.settings, automatic.log_x if log_x is None else log_x
         notes.append(automatic.note)
+    if log_x and dataset.quantity.kind in ("date", "time of day"):
+        log_x = False
+        notes.append(f"The axis stays linear: a {dataset.quantity.kind} has no natural zero, and so no logarithm.")
     comparison = compare(dataset, settings, kind=Density)
 
     layout = options["layout"] or layout_for(len(comparison.fits))
     look = ChartOptions(title=options["title"], log_x=bool(log_x), layout=layout, height=options["height"])
-    asked = options["level"], options["band"], options["undersmooth"]
-    bands = [
-        fit.estimate.band(*asked, seed=options["seed"], replicates=options["replicates"])
-        for fit in (comparison.fits if options["band"] else ())
-    ]
+    of_band = {name: options[name] for name in ("level", "undersmooth", "seed", "replicates")}
+    bands = [fit.estimate.band(method=options["band"], **of_band) for fit in comparison.fits] if options["band"] else []
     report = Report(comparison, look, bands, options["auto"])
     notes += dict.fromkeys([*comparison.notes, *(note for band in bands for note in band.notes)])
     notes += report.write(output) if output else []
@@ -110,17 +110,15 @@ def estimate(
 
 
 def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) -> tuple["Dataset", list[str]]:
+    """The samples, and the notes from reading them."""
     from kdeviz.data.datasets import Request, prepare
     from kdeviz.data.partitioned import is_partitioned, prepare_partitioned
 
     if options["period"] and not options["group"]:
         raise KdevizError("--period needs --group, with a column of dates to split by.")
-    named = {name: options[name] for name in ("column", "transform", "weights", "weight_kind", "last", *_OF_ROWS)}
-    most = MOST_GROUPS[options["layout"] or "ridgeline"]
-    request = Request(**{name: value for name, value in named.items() if value is not None}, most_groups=most)
+    given = {name: options[name] for name in _OF_REQUEST if options[name] is not None}
+    request = Request(**given, most_groups=MOST_GROUPS[options["layout"] or "ridgeline"])
     if len(files) > 1 or options["scheduler"] or is_partitioned(files[0]):
-        if flag := next((name for name in _OF_ROWS if options[name]), None):
-            raise KdevizError(f"--{flag} needs the rows of one file. Several Parquet files are only summarised.")
         with _scheduled(options["scheduler"]):
             return prepare_partitioned(list(files), request), []
     table = common.read_table(files[0], options, output)

@@ -24,6 +24,7 @@ A login is set by KDEVIZ_PASSWORD, or by PANEL_OAUTH_PROVIDER and Panel's other 
 
 
 def _from_environment(*declarations: str, **options: Any) -> common.Decorator:
+    """An option that a variable can set too, as KDEVIZ_DATA_DIR sets --data-dir."""
     variable = "KDEVIZ_" + declarations[0].removeprefix("--").replace("-", "_").upper()
     return click.option(*declarations, **{"envvar": variable, "show_envvar": True, **options})
 
@@ -57,13 +58,15 @@ def open_app(
     from kdeviz.model.sources import given_source
     from kdeviz.ui.page import make_page
 
-    settings, given = {name: value for name, value in options.items() if value not in (None, ())}, None
+    settings = {name: value for name, value in options.items() if value not in (None, ())}
+    given = None
     if file is not None:
         given = given_source(
             sys.stdin.buffer.read() if file == "-" else file, {name: options[name] for name in common.READING}
         )
         require_usable(given, settings)
-    run(partial(make_page, data_dir, given, settings), Hosting(LOOPBACK, port or _free_port(port), origins), browser)
+    port = port or _free_port(PORT if port is None else 0)
+    run(partial(make_page, data_dir, given, settings), Hosting(LOOPBACK, port, origins), browser)
 
 
 @click.command(epilog=EXAMPLES)
@@ -122,12 +125,13 @@ def _origins(given: list[str]) -> tuple[str, ...]:
     return tuple(map(as_origin, entries_of([*given, os.environ.pop("BOKEH_ALLOW_WS_ORIGIN", "")])))
 
 
-def _free_port(asked: int | None) -> int:
+def _free_port(preferred: int) -> int:
+    """That port if it is free, and otherwise, or for 0, any that is."""
     with socket.socket() as probe:
         if os.name != "nt":  # as the server does: the last run's closed connections must not count as taking the port
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:
-            probe.bind((LOOPBACK, PORT if asked is None else 0))
+            probe.bind((LOOPBACK, preferred))
         except OSError:
             probe.bind((LOOPBACK, 0))
         return int(probe.getsockname()[1])

@@ -21,7 +21,7 @@ from kdeviz.estimation.samples.sample import Sample
 from kdeviz.quantities import NUMBER
 from kdeviz.reading.cells.missing_codes import is_code
 from kdeviz.reading.tables.frames import as_frame
-from kdeviz.wording import counted, quoted
+from kdeviz.wording import counted, listed, quoted
 
 SUFFIXES = (".parquet", ".parq", ".pq")
 UNFINISHED = ("_", ".")  # how Spark, Hive and Delta begin the names of what is not data, such as _temporary
@@ -54,9 +54,8 @@ def prepare_partitioned(paths: list[str], request: Request) -> Dataset:
     except (OSError, ValueError, KeyError, pa.ArrowException) as error:
         raise KdevizError(f"The files cannot be read as one Parquet table: {quoted(error, 200)}.") from error
     series = (LabelledSample(name, sample, name),)
-    return Dataset(
-        transform.phrase.format(name), series, notes, quantity=NUMBER if transform.needs_positive else quantity
-    )
+    quantity = NUMBER if transform.needs_positive else quantity
+    return Dataset(transform.phrase.format(name), series, notes, request=request, quantity=quantity)
 
 
 def _head(files: list[str]) -> pd.DataFrame:
@@ -81,7 +80,12 @@ def _summarise(files: list[str], head: pd.DataFrame, name: str, request: Request
         frame = dd.read_parquet(files, needed, index=False, split_row_groups="adaptive", parquet_file_extension=None)
         chosen = partial(_chosen_rows, name=name, weights=weights, request=request)
         rows = frame.map_partitions(chosen, meta={"values": float, "weights": float})
-        return Sample(rows["values"], None if weights is None else rows["weights"], request.weight_kind)
+        try:
+            return Sample(rows["values"], None if weights is None else rows["weights"], request.weight_kind)
+        except KdevizError as error:
+            if not request.where:
+                raise
+            raise KdevizError(f"{error} Only the rows that meet {listed(request.where, 6)} were taken.") from None
 
 
 def _chosen_rows(partition: pd.DataFrame, name: str, weights: str | None, request: Request) -> pd.DataFrame:

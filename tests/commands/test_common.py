@@ -1,4 +1,4 @@
-"""Output on a console with a narrow encoding."""
+"""What the commands share: flags that take lists, and output on a console with a narrow encoding."""
 
 import io
 import sys
@@ -38,3 +38,14 @@ def test_a_name_in_other_letters_is_shown_or_escaped(console, tmp_path):
         console("estimate", tmp_path / "prices.csv", "--column", "x"),
     ):
         assert "Цена" in text or "\\u0426\\u0435\\u043d\\u0430" in text
+
+
+def test_a_name_in_an_error_cannot_steer_the_terminal(console, tmp_path):
+    (tmp_path / "odd.csv").write_text("a\x1b]0;title,b\n1,2\n3,5\n")
+    text = console("estimate", tmp_path / "odd.csv", "--column", "x")
+    assert "0;title" in text and "\x1b" not in text
+
+
+def test_an_item_that_a_list_repeats_counts_once(console):
+    backtest = "backtest", "example:usdjpy", "--days", 50, "--p", 0.01, "--window", 252
+    assert console(*backtest, "--p", "0.010", "--window", "252,252") == console(*backtest)

@@ -162,7 +162,7 @@ def test_labels_stay_text_in_pictures_and_spreadsheets(run):
         ("example:rain --where wind>99", "None of the 1,461 rows meets"),
         ("example:rain --group nowhere", "no column 'nowhere'"),
         ("example:rain --boundary wrap", "wrap"),
-        (". --where x>1", "--where needs the rows of one file"),
+        (". --group x", "Several Parquet files give one curve"),
     ],
 )
 def test_an_error_names_its_cause(run, line, message):
@@ -190,3 +190,20 @@ def test_a_missing_code_is_suggested_only_until_it_is_given(run):
     Path("coded.txt").write_text("\n".join(map(str, [*range(1, 30), -999, -999])))
     assert "--missing -999" in run("coded.txt --json") and "--missing -999" in run("coded.txt --missing -99 --json")
     assert "kept as written" not in run("coded.txt --missing -999 --json")
+
+
+def test_conditions_and_missing_codes_apply_to_a_folder_of_parquet_files(run):
+    Path("parts").mkdir()
+    PENGUINS[:100].to_parquet("parts/0.parquet")
+    PENGUINS[100:].to_parquet("parts/1.parquet")
+    found = json.loads(run("parts --column flipper_length_mm --where species=Adelie --missing 190 --json -o a.svg"))
+    assert found["n"] == PENGUINS.query("species == 'Adelie' and flipper_length_mm != 190").flipper_length_mm.count()
+    assert "flipper_length_mm, where species=Adelie" in texts("a.svg")
+
+
+def test_times_of_day_keep_a_linear_axis_and_their_peak(run):
+    minutes = np.random.default_rng(0).normal(22 * 60, 120, 400).astype(int)
+    Path("times.csv").write_text("\n".join(["at", *(f"{each // 60 % 24:02}:{each % 60:02}" for each in minutes)]))
+    plain, asked = (json.loads(run(f"times.csv --json {flag}")) for flag in ("", "--log-x"))
+    assert (asked["modes"], asked["log_x"]) == (plain["modes"], False)
+    assert any("stays linear" in note for note in asked["notes"])

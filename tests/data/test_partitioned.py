@@ -83,6 +83,7 @@ def test_conditions_and_missing_codes_apply_to_every_file():
         ({"column": "site"}, "'site' is not a column of numbers"),
         ({"weights": "site"}, "'site' is not a column of numbers"),
         ({"group": "site"}, "one curve"),
+        ({"where": "site=east"}, "no values .* rows that meet 'site=east'"),
     ],
 )
 def test_what_cannot_be_done_is_refused_with_its_cause(request_, cause):

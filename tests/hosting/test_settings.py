@@ -123,13 +123,13 @@ def test_neither_a_right_password_nor_a_neighbouring_ipv6_address_buys_more_gues
     assert throttle.attempt("2001:db8:1::ff", 0) == 0
 
 
-def test_a_quick_restart_keeps_its_port_and_a_second_app_takes_another(monkeypatch):
+def test_a_quick_restart_keeps_its_port_and_a_second_app_takes_another():
     with socket.create_server(("127.0.0.1", 0)) as last_run:
-        monkeypatch.setattr(serve, "PORT", last_run.getsockname()[1])
-        assert serve._free_port(None) != serve.PORT
+        port = last_run.getsockname()[1]
+        assert serve._free_port(port) != port
         with socket.create_connection(last_run.getsockname()):
             last_run.accept()[0].close()  # the side that closes first holds the port for a minute
-    assert serve._free_port(None) == serve.PORT
+    assert serve._free_port(port) == port
 
 
 def test_hosts_are_told_a_python_that_the_package_supports():
