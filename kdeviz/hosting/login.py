@@ -43,6 +43,8 @@ def login_options(hosting: Hosting) -> dict[str, Any]:
 
 
 class _PasswordLogin(auth.BasicAuthProvider):
+    """A login holds only while its name has the password that it was made with."""
+
     def __init__(self, hosting: Hosting, passwords: Passwords) -> None:
         self._hosting, self._passwords = hosting, passwords
         super().__init__(**_TEMPLATES)
@@ -58,10 +60,8 @@ class _PasswordLogin(auth.BasicAuthProvider):
         def member(handler: RequestHandler) -> str | None:
             user = logged_in(handler)
             with suppress(KdevizError):  # a broken file admits nobody, and the form tells why
-                if user and (proof := self.proof(user)):
-                    return (
-                        user if hmac.compare_digest(as_bytes(handler.get_cookie(_PROOF, "")), proof.encode()) else None
-                    )
+                if user and self._has_proof(handler, user):
+                    return user
             return None
 
         return member
@@ -71,11 +71,13 @@ class _PasswordLogin(auth.BasicAuthProvider):
 
     def proof(self, name: str) -> str | None:
         """Changes with the name's password, and tells nothing of it."""
-        password = self._passwords.of(name)
-        return (
-            password
-            and hmac.new(as_bytes(pn.config.cookie_secret), as_bytes(repr((name, password))), "sha256").hexdigest()
-        )
+        if (password := self._passwords.of(name)) is None:
+            return None
+        return hmac.new(as_bytes(pn.config.cookie_secret), as_bytes(repr((name, password))), "sha256").hexdigest()
+
+    def _has_proof(self, handler: RequestHandler, name: str) -> bool:
+        proof = self.proof(name)
+        return proof is not None and hmac.compare_digest(as_bytes(handler.get_cookie(_PROOF, "")), proof.encode())
 
 
 class _PasswordCheck(RequestHandler):
@@ -91,6 +93,8 @@ class _PasswordCheck(RequestHandler):
 
 
 class _OAuthLogin(auth.OAuthProvider):
+    """The provider says who a visitor is, and KDEVIZ_ALLOW_USERS whether they may enter."""
+
     def __init__(self, hosting: Hosting) -> None:
         _require_oauth_settings(hosting.oauth_provider)
         pn.state.encryption = Fernet(pn.config.oauth_encryption_key)
@@ -168,7 +172,7 @@ class _Form(RequestHandler):
             return
         try:
             with suppress(HTTPError):  # a provider's way to say no
-                if checking := super().post():
+                if checking := super().post():  # a provider's is a coroutine, and the password's is not
                     await checking
         except KdevizError as error:
             self._show(_cannot_check(error), status=503)
@@ -180,6 +184,7 @@ class _Form(RequestHandler):
             super().redirect(f"./login?{urlencode({'error': 1, 'next': f'/?{self._view}'})}")
 
     def set_secure_cookie(self, name: str, *details: Any, **options: Any) -> None:
+        """Panel tells of a right password only by setting this cookie."""
         self._entered |= name == "user"
         super().set_secure_cookie(name, *details, **options)
 
@@ -207,6 +212,7 @@ def _with_form(handler: type, hosting: Hosting) -> type:
 
 
 def _cannot_check(error: KdevizError) -> str:
+    """Log the cause, and return words for the visitor, who must not learn it."""
     _log.error("Nobody can enter. %s", error)
     return "Logins cannot be checked just now. The server's log says why."
 

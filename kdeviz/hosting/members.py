@@ -13,14 +13,20 @@ from kdeviz.wording import quoted
 
 
 class Passwords:
-    """KDEVIZ_PASSWORD: one password for any name, or the path of a JSON file of names and passwords."""
+    """KDEVIZ_PASSWORD: one password for any name, or the path of a JSON file of names and passwords.
+
+    White space around a name or a password is dropped, as Tornado drops it from what a visitor types.
+    """
 
     def __init__(self, setting: str) -> None:
+        if not (setting := setting.strip()):
+            raise KdevizError("KDEVIZ_PASSWORD holds only white space. Give a password, or the path of a file of them.")
         self._shared, self._file = setting, _as_path(setting, ".json")
         if self._file and not _read_passwords(self._file):
             raise _bad_file("KDEVIZ_PASSWORD", self._file, 'names nobody. Write {"name": "password"}')
 
     def of(self, name: str) -> str | None:
+        """The name's password, or None for a stranger."""
         return _read_passwords(self._file).get(name) if self._file else self._shared
 
     def accepts(self, name: str, password: str) -> bool:
@@ -78,9 +84,9 @@ def _read_passwords(file: Path) -> dict[str, str]:
     if not isinstance(passwords, dict):
         raise _bad_file("KDEVIZ_PASSWORD", file, 'must hold names and passwords, as {"name": "password"}')
     for name, password in passwords.items():
-        if not password or not isinstance(password, str):
+        if not isinstance(password, str) or not password.strip():
             raise _bad_file("KDEVIZ_PASSWORD", file, f"gives {quoted(name)} no password. Write one in quotes")
-    return passwords
+    return {name.strip(): password.strip() for name, password in passwords.items()}
 
 
 def _read_users(file: Path) -> list[str]:

@@ -42,6 +42,13 @@ def test_a_file_with_a_bom_and_numbers_admits_its_names_only(by_password):
     assert not any(enters(by_password.home, *login) for login in [("ann", "users.json"), ("eve", "12340")])
 
 
+def test_a_name_and_a_password_with_spaces_around_them_can_be_typed(by_password):
+    by_password.users.write_text('{"ann ": " two words "}')
+    ann = Client()
+    ann.log_in(by_password.home, "ann ", " two words ")
+    assert ann.get(by_password.home + "metadata").status == 200
+
+
 @pytest.mark.parametrize("edited", ['{"ann": "Ann’s"}', '{"bob": "new"}', '{"ann": "Ann’s",}'])
 def test_an_edit_of_the_password_file_counts_from_the_next_page(by_password, edited):
     bob, home = Client(), by_password.home

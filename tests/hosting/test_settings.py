@@ -75,6 +75,7 @@ def test_a_missing_password_file_is_no_password(failure, path):
         (b'["secret"]', "must hold names and passwords"),
         (b'{"ann": "secret", "bob": null}', "gives 'bob' no password"),
         (b'{"ann": ""}', "gives 'ann' no password"),
+        (b'{"ann": " "}', "gives 'ann' no password"),
         (b"{}", "names nobody"),
         (b'{"ann": "secret\xe9"}', "is not text in UTF-8"),
     ],
@@ -89,6 +90,12 @@ def test_a_bad_password_file_is_refused_without_showing_it(failure, tmp_path, co
 def test_a_password_that_is_no_path_is_a_password(password):
     assert Passwords(password).accepts("anyone", password)
     assert not Passwords(password).accepts("anyone", password[:-1])
+
+
+def test_white_space_around_the_variable_is_dropped_and_is_no_password(failure, tmp_path):
+    assert Passwords("secret\n").accepts("anyone", "secret")
+    assert "cannot be read: no such file" in failure(KDEVIZ_PASSWORD="users.json ")
+    assert "only white space" in failure(KDEVIZ_PASSWORD=" \n")
 
 
 def test_a_password_file_may_be_saved_by_powershell(tmp_path):
