@@ -26,7 +26,8 @@ from kdeviz.scene.scene import Scene
 from kdeviz.scene.single import estimate_scene
 from kdeviz.wording import counted
 
-SPLINE_POINTS = 2000
+SPLINE_POINTS = 2000  # at most, along a spline; a layer with as many points of its own is smooth already
+HEADROOM = 1.05  # times the highest point of a layer
 
 
 class _Layer(NamedTuple):
@@ -34,6 +35,14 @@ class _Layer(NamedTuple):
     name: str
     data: dict[str, Floats]
     style: dict[str, Any]
+
+
+class _Canvas(NamedTuple):
+    """Bokeh's models, before the layers are drawn."""
+
+    plot: Any
+    subtitle: Any
+    legend: Any
 
 
 class Chart:
@@ -49,15 +58,15 @@ class Chart:
 
     def line(self, x: Any = None, y: Any = None, name: str = "", width: float = 2, color: str | None = None) -> Self:
         """Join the points by straight lines."""
-        return self._add("line", *_points(x, y), name, color, line_width=width)
+        return self._add("line", *_points(x, y), name, color, width)
 
     def spline(self, x: Any = None, y: Any = None, name: str = "", width: float = 2, color: str | None = None) -> Self:
         """Join the points by a smooth curve that never overshoots them."""
-        return self._add("line", *_smoothed(*_points(x, y)), name, color, line_width=width)
+        return self._add("line", *_smoothed(*_points(x, y)), name, color, width)
 
     def scatter(self, x: Any = None, y: Any = None, name: str = "", width: float = 5, color: str | None = None) -> Self:
         """Mark each point with a dot `width` pixels across."""
-        return self._add("scatter", *_points(x, y), name, color, size=width)
+        return self._add("scatter", *_points(x, y), name, color, width)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write one HTML file that works offline."""
@@ -76,17 +85,19 @@ class Chart:
         page = f"&lt;script&gt;onload = function () {{ {packed(self._page())}.then({write}) }}&lt;/script&gt;"
         return f'<iframe title="Chart" srcdoc="{page}" style="width:100%;height:440px;border:0"></iframe>'
 
-    def _add(self, glyph: str, x: Floats, y: Floats, name: str, color: str | None, **width: float) -> Self:
-        if not all(map(is_positive, width.values())):
-            raise KdevizError(f"width must be a positive number, not {next(iter(width.values()))!r}.")
+    def _add(self, glyph: str, x: Floats, y: Floats, name: str, color: str | None, width: float) -> Self:
+        if not is_positive(width):
+            raise KdevizError(f"width must be a positive number, not {width!r}.")
         number = len(self._layers) + (self._scene is not None)
-        style = {"color": colour(number) if color is None else _css_colour(color), **width}
+        style = {"color": colour(number) if color is None else _css_colour(color)}
+        style["size" if glyph == "scatter" else "line_width"] = width
         self._layers.append(_Layer(glyph, str(name or ""), {"x": x, "y": y}, style))
         return self
 
     def _page(self) -> str:
         plot, subtitle, legend = self._over_the_estimate(self._scene) if self._scene else _blank()
-        plot.above[-1].text, subtitle.text = plain(str(self.title)), plain(str(self.subtitle))
+        title = plot.above[-1]
+        title.text, subtitle.text = plain(str(self.title)), plain(str(self.subtitle))
         plot.xaxis.axis_label, plot.yaxis.axis_label = plain(str(self.x_label)), plain(str(self.y_label))
         axis, renderers = self._scene.axis if self._scene else Axis(), []
         for layer in self._layers:
@@ -101,25 +112,28 @@ class Chart:
         legend.visible = bool(self.legend and legend.items)
         return offline_page(plot, str(self.title))
 
-    def _over_the_estimate(self, scene: Scene) -> tuple[Any, Any, Any]:
+    def _over_the_estimate(self, scene: Scene) -> _Canvas:
         """The app's own figure, tall enough for the layers too."""
         live = LiveChart()
         live.show(scene)
         live.figure.add_tools(SaveTool())
-        heights = np.concatenate([scene.y_range, *(1.05 * layer.data["y"] for layer in self._layers)])
+        heights = np.concatenate([scene.y_range, *(HEADROOM * layer.data["y"] for layer in self._layers)])
         bottom, top = heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max()
         live.figure.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
-        return live.figure, live.subtitle, live.legend
+        return _Canvas(live.figure, live.subtitle, live.legend)
 
 
-def _blank() -> tuple[Any, Any, Any]:
-    """A figure, its subtitle and its legend."""
+def _blank() -> _Canvas:
     plot, subtitle = titled_figure("", "", tools="pan,box_zoom,wheel_zoom,reset,save")
     plot.add_layout(legend := Legend(click_policy="hide"))
-    return plot, subtitle, legend
+    return _Canvas(plot, subtitle, legend)
 
 
 def density_chart(estimate: Estimate, band: Band | None) -> Chart:
+    if not isinstance(band, Band | None):
+        raise KdevizError(
+            f"band must be what band() returns, not {type(band).__name__}. Give Matplotlib axes by name, as ax=."
+        )
     scene = estimate_scene(estimate, band)
     chart = Chart(TITLE, scene.subtitle, scene.x_label, scene.y_label)
     chart._scene = scene

@@ -16,6 +16,7 @@ from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.settings import changed_settings
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
 
+# Runs in the page when the slider moves. The marks fit only the middle curve, so they are emptied elsewhere.
 _CLIMB = """
 const rung = cb_obj.value
 sources.forEach((source, number) => { source.data = curves[rung][number] })
@@ -73,6 +74,7 @@ def curves_csv(scene: Scene, settings: str = "") -> str:
 
 
 def _rows(scene: Scene, curve: Layer) -> list[dict[str, Any]]:
+    """One for each point of the curve, and then one for each of its point masses."""
     own = {layer.kind: layer.data for layer in scene.layers if layer.number == curve.number}
     x = curve.data["x"]
     columns = {"x": scene.axis.cells(x), scene.y_label: curve.data["y"].tolist()}

@@ -23,7 +23,9 @@ from kdeviz.scene.scene import Layer, Scene
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-WIDTH, HEIGHT, ROW_HEIGHT, DOTS_PER_INCH = 7.0, 4.2, 0.2, 200  # in inches
+WIDTH, HEIGHT = 7.0, 4.2  # in inches
+ROW_HEIGHT, AROUND_ROWS = 0.2, 2.0  # in inches: of a ridgeline's row, and of its titles and margins
+DOTS_PER_INCH = 200
 DASHES = ("solid", "dashed", "dotted", "dashdot")
 STRIP_BOTTOM, STRIP_HEIGHT = 0.012, 0.055  # as shares of the axes' height
 LETTERS_ACROSS = 80  # of tick labels, in the width of the axes
@@ -47,10 +49,15 @@ def plot_estimate(estimate: Estimate, band: Band | None, ax: "Axes") -> "Axes":
     look = ChartOptions(log_x=ax.get_xscale() in ("log", "symlog", "asinh"))
     scene = with_bands(build_scene(comparison, look), comparison, look, [band] if band else [])
     x_range, y_range = _along(scene, np.array(scene.x_range)), np.array(scene.y_range)
+    if ax.get_xscale() == "log" and estimate.data.largest <= 0:
+        raise KdevizError(
+            f"A logarithmic axis shows only positive values, and the largest is {estimate.data.largest:g}. "
+            'Use ax.set_xscale("symlog").'
+        )
     if ax.has_data():
         x_range, y_range = np.append(x_range, ax.get_xlim()), np.append(y_range, ax.get_ylim())
 
-    (probe,) = ax.plot([], [])
+    (probe,) = ax.plot([], [])  # takes the next colour of the axes' cycle
     painter = _Painter(ax, scene, probe.get_color())
     probe.remove()
     painter.paint()
@@ -105,7 +112,7 @@ def save_picture(scene: Scene, path: Path) -> list[str]:
     undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     with rc_context(style), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure = Figure((WIDTH, max(HEIGHT, 2 + ROW_HEIGHT * rows)), layout="constrained")
+        figure = Figure((WIDTH, max(HEIGHT, AROUND_ROWS + ROW_HEIGHT * rows)), layout="constrained")
         draw_scene(scene, figure.add_subplot())
         figure.suptitle(_literal(scene.title), fontweight="bold", wrap=True)
         figure.savefig(path, format=kind, dpi=DOTS_PER_INCH, metadata=undated.get(kind))
@@ -186,8 +193,10 @@ def _along(scene: Scene, positions: Floats) -> Floats:
 
 def _fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
     """Each tick's label, or none where it would run into a neighbour's. Powers of ten, and 0, are placed first."""
-    letter, kept = (scene.x_range.upper - scene.x_range.lower) / LETTERS_ACROSS, dict[float, str]()
-    for at, label in sorted(ticks.items(), key=lambda tick: not (scene.axis.is_linear or tick[1].strip("-0.,") in "1")):
+    letter = (scene.x_range.upper - scene.x_range.lower) / LETTERS_ACROSS
+    first = {at: label for at, label in ticks.items() if scene.axis.is_linear or label.strip("-0.,") in ("", "1")}
+    kept: dict[float, str] = {}
+    for at, label in (first | ticks).items():
         if all(abs(at - other) >= letter * ((len(label) + len(text)) / 2 + 1) for other, text in kept.items()):
             kept[at] = label
     return [_literal(kept.get(at, "")) for at in ticks]

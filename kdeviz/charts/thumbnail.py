@@ -14,6 +14,7 @@ from kdeviz.scene.single import estimate_scene
 WIDTH, HEIGHT = 420, 150
 LEFT, RIGHT, TOP, GROUND = 30, 390, 36, 128  # the pixels between which the curve is drawn
 BLUE, GREY = "#1583C4", "#808080"  # legible in a light notebook and in a dark one
+DEEPEST = 0.1  # of the top: a negative estimate is cut off there, above the ticks' labels
 LETTER = 6.5  # pixels across, about
 
 
@@ -36,7 +37,7 @@ def _svg(scene: Scene, caption: str) -> str:
         return LEFT + (RIGHT - LEFT) * ((positions - lower) / (upper - lower))
 
     def down(heights: Floats) -> Floats:
-        return GROUND - (GROUND - TOP) * np.clip(heights / top, -0.1, 1)
+        return GROUND - (GROUND - TOP) * np.clip(heights / top, -DEEPEST, 1)
 
     parts = [_text(WIDTH / 2, 13, caption, GREY), f'<path d="M{LEFT} {GROUND}H{RIGHT}" stroke="{GREY}"/>']
     if line := _outline(across(curve.data["x"]), down(curve.data["y"])):

@@ -3,6 +3,7 @@ import webbrowser
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import kdeviz
 from tests.browser import until
@@ -76,3 +77,8 @@ def test_show_opens_the_saved_file(monkeypatch):
 def test_bad_layers_are_refused(arguments, message):
     with pytest.raises(kdeviz.KdevizError, match=message):
         kdeviz.Chart().line(**arguments)
+
+
+def test_axes_in_the_place_of_the_band_are_refused_with_the_way_to_pass_them():
+    with pytest.raises(kdeviz.KdevizError, match=r"not Axes\. .* ax="):
+        kdeviz.kde([1, 2, 4]).plot(Figure().add_subplot())

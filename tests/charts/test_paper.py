@@ -48,6 +48,13 @@ def test_on_logarithmic_axes_areas_stay_honest(ax):
     assert ax.get_ylabel() == "density per factor of 10"
 
 
+def test_logarithmic_axes_refuse_data_with_no_positive_value_and_stay_empty(ax):
+    ax.set_xscale("log")
+    with pytest.raises(kdeviz.KdevizError, match=r"the largest is -0\.4.*symlog"):
+        kdeviz.kde(-RAIN.wind).plot(ax=ax)
+    assert not ax.has_data()
+
+
 def test_dates_get_dates_as_ticks(ax):
     kdeviz.kde(RAIN.date).plot(ax=ax)
     assert {"2013", "2015"} <= {label.get_text() for label in ax.get_xticklabels()}
