@@ -18,9 +18,9 @@ PIECES = 8  # of a cell, when its width on a curved axis is summed
 
 
 class _Peak(NamedTuple):
-    middle: float
+    middle: float  # the median of the summit
     summit: Interval  # the stretch that stands out
-    core: Interval
+    core: Interval  # the middle CORE of the basin's weight
     basin: Interval  # from the valley before to the valley after
 
 
@@ -47,21 +47,21 @@ class _Hills(NamedTuple):
         return (self.places >= span.lower) & (self.places <= span.upper)
 
 
-def significant_peaks(estimate: Estimate, weight: Function | None = None) -> list[float]:
+def significant_peaks(estimate: Estimate, dx_du: Function | None = None) -> list[float]:
     """The peaks of the values that are not atoms: ascending, in the data's units, and none for a flat sample.
 
     They are sought at every scale, whatever h is. Each is put on the curve's own top, where the curve
-    shows it. `weight` is dx/du as a function of x, for the peaks of the density on an axis u, such as log x.
+    shows it. Given `dx_du`, a function of x, they are the peaks of the density on an axis u, such as log x.
     """
     if estimate.inner is None:
         return []
     support = estimate.support
     period = support.width if support.method == "wrap" else None
-    key = tuple(estimate.atoms), period, weight
-    found = remembered(estimate.data, "peaks", key, lambda: _in_the_data(estimate, period, weight), MOST_REMEMBERED)
+    key = tuple(estimate.atoms), period, dx_du
+    found = remembered(estimate.data, "peaks", key, lambda: _in_the_data(estimate, period, dx_du), MOST_REMEMBERED)
     if not found.peaks:
         return []
-    hills = _hills(estimate, weight, found.span.lower if period else None)
+    hills = _hills(estimate, dx_du, found.span.lower if period else None)
     shown = [hills.highest(peak.summit, peak.core, peak.basin) for peak in found.peaks]
     places = [peak.middle if top is None else top for peak, top in zip(found.peaks, shown, strict=True)]
     places = _without_hidden_spikes(estimate, np.array(places), hills)
@@ -70,14 +70,14 @@ def significant_peaks(estimate: Estimate, weight: Function | None = None) -> lis
     return sorted(place if place in support.ends else float(np.clip(place, *found.span)) for place in places)
 
 
-def _in_the_data(estimate: Estimate, period: float | None, weight: Function | None) -> _Found:
+def _in_the_data(estimate: Estimate, period: float | None, dx_du: Function | None) -> _Found:
     """The part that does not depend on h."""
     cells = tally(estimate.data, estimate.atoms)
     if len(cells.weights) < 2:
         return _Found([], Interval(*estimate.extent))
     if period:
         cells = _cut_open(cells, period)
-    fine = _profile(cells, weight)
+    fine = _profile(cells, dx_du)
     edges = telling_edges(fine)
     profile = fine.at(edges)
     tops = summits(profile)
@@ -97,12 +97,14 @@ def _without_hidden_spikes(estimate: Estimate, peaks: Floats, hills: _Hills) -> 
     """One popular value on the slope of another peak, with no top of its own on the curve, is part of that peak."""
     shown, hill = np.isin(peaks, hills.places), hills.troughs.searchsorted(peaks)
     hidden = ~shown & np.isin(hill, hill[shown])
-    return peaks[~(hidden & lone_spikes(estimate.data, peaks)) if hidden.any() else slice(None)].tolist()
+    if hidden.any():
+        peaks = peaks[~(hidden & lone_spikes(estimate.data, peaks))]
+    return peaks.tolist()
 
 
-def _widths(cells: Tally, weight: Function | None) -> Floats:
+def _widths(cells: Tally, dx_du: Function | None) -> Floats:
     """Each cell's width on the axis."""
-    widths = cells.evening * (cells.ends - cells.starts if weight is None else _curved_widths(cells, weight))
+    widths = cells.evening * (cells.ends - cells.starts if dx_du is None else _curved_widths(cells, dx_du))
     # A tie at an end of the data stands for half a step if they were rounded, and a whole one if they were counted.
     for tied, end, inner in zip(cells.tied_ends, (0, -1), (1, -2), strict=True):
         if tied:
@@ -111,11 +113,11 @@ def _widths(cells: Tally, weight: Function | None) -> Floats:
     return widths
 
 
-def _curved_widths(cells: Tally, weight: Function) -> Floats:
-    """∫dx/weight, with the weight taken as linear on each piece, which is exact for a log axis."""
+def _curved_widths(cells: Tally, dx_du: Function) -> Floats:
+    """∫du, with dx/du taken as linear on each piece, which is exact for a log axis."""
     x = np.linspace(cells.starts, cells.ends, PIECES + 1)
     x = np.sort(np.vstack((x, np.clip(0.0, cells.starts, cells.ends))), axis=0)  # where a log axis turns round
-    slopes = np.maximum(weight(x.ravel()).reshape(x.shape), np.finfo(float).tiny)
+    slopes = np.maximum(dx_du(x.ravel()).reshape(x.shape), np.finfo(float).tiny)
     growth = np.diff(np.log(slopes), axis=0)
     mean = np.divide(np.diff(slopes, axis=0), growth, out=slopes[1:].copy(), where=np.abs(growth) > 1e-6)
     return (np.diff(x, axis=0) / mean).sum(axis=0)
@@ -132,25 +134,26 @@ def _profile(cells: Tally, dx_du: Function | None) -> Profile:
 
 def _cut_open(cells: Tally, period: float) -> Tally:
     """A circle as a line that starts and ends at its lowest stretch. Places after the seam are a period on."""
-    starts, ends, weights, squares, evening = (part[1:].copy() for part in cells[:-1])
-    ends[-1] = cells.ends[0] + period
-    weights[-1] += cells.weights[0]
-    squares[-1] += cells.squares[0]
-    fine = _profile(Tally(starts, ends, weights, squares, evening, (False, False)), None)
+    ring = cells.at(np.arange(1, len(cells.weights)))  # the last cell runs on across the seam, and takes in the first
+    ring.ends[-1] = cells.ends[0] + period
+    ring.weights[-1] += cells.weights[0]
+    ring.squares[-1] += cells.squares[0]
+    fine = _profile(ring, None)
     edges = telling_edges(fine)
     lowest = fine.at(edges).extreme(Stretch(0, len(edges) - 1), -1)
-    cut = int(edges[lowest.first] + (ends - starts)[edges[lowest.first] : edges[lowest.stop]].argmax())
-    turns = period * (np.arange(len(starts)) < cut)
-    parts = starts + turns, ends + turns, weights, squares, evening
-    starts, ends, weights, squares, evening = (np.roll(part, -cut) for part in parts)
-    return Tally(starts, ends, weights, squares, evening, (False, False))
+    first, stop = edges[lowest.first], edges[lowest.stop]
+    cut = int(first + (ring.ends - ring.starts)[first:stop].argmax())  # the widest cell of that stretch
+    ring.starts[:cut] += period
+    ring.ends[:cut] += period
+    return ring.at(np.roll(np.arange(len(ring.weights)), -cut))
 
 
-def _hills(estimate: Estimate, weight: Function | None, opened_at: float | None) -> _Hills:
+def _hills(estimate: Estimate, dx_du: Function | None, opened_at: float | None) -> _Hills:
+    """`opened_at` is where `_cut_open` began a circle, and None on a line."""
     x, y = estimate.x, estimate.y
-    if weight is not None:
+    if dx_du is not None:
         with np.errstate(all="ignore"):
-            y = np.nan_to_num(y * weight(x))
+            y = np.nan_to_num(y * dx_du(x))
     if opened_at is not None:
         x = opened_at + (x - opened_at) % estimate.support.width
         x, y = np.sort(x), y[np.argsort(x)]
@@ -161,6 +164,7 @@ def _hills(estimate: Estimate, weight: Function | None, opened_at: float | None)
 
 
 def _quantiles(cells: Tally, profile: Profile, within: Stretch, shares: list[float]) -> list[float]:
+    """Of the weight within a stretch, taken as spread evenly over each cell."""
     running = profile.weight[within.first : within.stop + 1]
     edges = np.append(cells.starts[within.first : within.stop], cells.ends[within.stop - 1])
     return np.interp(running[0] + np.multiply(shares, running[-1] - running[0]), running, edges).tolist()

@@ -19,6 +19,7 @@ STRAY = 0.25  # of a value's count: a neighbour this rare was rounded more finel
 JITTER = 1.6  # the ratio of gaps where rounded values were converted and rounded again: 0.3, 0.5, 0.8, 1.0
 CLUMPING = 1.5  # copied rows clump more often than their variance alone would have it
 EVEN_GAPS = 0.5  # the median ratio of two adjacent gaps is 1 in rounded data, and 1/3 in others
+SLACK = 1e-6  # of a gap: a difference this small is the floats' own rounding
 
 
 class Ties(NamedTuple):
@@ -115,14 +116,14 @@ def _halfway(values: Floats, below: Floats, above: Floats) -> tuple[Floats, Floa
     """The points halfway to the neighbours, but not far into a gap. A missing neighbour mirrors the other."""
     down, up = values - below, above - values
     down, up = np.where(np.isnan(down), up, down), np.where(np.isnan(up), down, up)
-    longest = UNEVEN_STEPS * (1 + 1e-6) * np.minimum(down, up)
+    longest = UNEVEN_STEPS * (1 + SLACK) * np.minimum(down, up)
     down, up = np.where(down > longest, up, down), np.where(up > longest, down, up)
     return values - down / 2, values + up / 2
 
 
 def _repeats(sample: Sample, values: Floats, neighbours: Floats, side: int) -> np.ndarray:
     """Whether the gap to the neighbour on this side is as long as the one beyond it."""
-    return np.isclose(_neighbours(sample, neighbours, side) - neighbours, neighbours - values, rtol=1e-6, atol=0)
+    return np.isclose(_neighbours(sample, neighbours, side) - neighbours, neighbours - values, rtol=SLACK, atol=0)
 
 
 def _between_steps(sample: Sample, ends: Floats) -> Floats:
@@ -130,17 +131,17 @@ def _between_steps(sample: Sample, ends: Floats) -> Floats:
     above = _neighbours(sample, ends, 1)
     below = np.where(np.isnan(above), np.nan, _neighbours(sample, above, -1))
     gap, next_above = above - below, _neighbours(sample, above, 1)
-    on_above = above - ends < 1e-6 * gap  # a rounding error short of it
+    on_above = above - ends < SLACK * gap  # a rounding error short of it
     below, above = np.where(on_above, (above, next_above), (below, above))
     middle = below + (above - below) / 2
     step = np.fmin(below - _neighbours(sample, below, -1), _neighbours(sample, above, 1) - above)
-    return np.where(above - below <= UNEVEN_STEPS * (1 + 1e-6) * step, middle, ends)
+    return np.where(above - below <= UNEVEN_STEPS * (1 + SLACK) * step, middle, ends)
 
 
 def _heaps(sample: Sample, counts: Floats, below: Floats, above: Floats) -> tuple[np.ndarray, np.ndarray]:
     """Which values stand alone above both neighbours, and which lie between a like value and a stray."""
     beside = _counts(sample, below), _counts(sample, above)
-    near = np.maximum(*beside)
+    near = np.maximum(*beside)  # the larger count one step away; `far` is that two steps away
     far = np.maximum(_counts(sample, _neighbours(sample, below, -1)), _counts(sample, _neighbours(sample, above, 1)))
     excess, noise = counts - near, np.sqrt(counts + near)
     clear = (excess > HEAP_ERRORS * noise) | (near <= STRAY * counts)

@@ -14,7 +14,7 @@ from scipy import special
 from kdeviz.estimation.arrays import Floats, Indices
 
 LENGTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)  # of a stretch, in cells
-EVEN_CELLS, SHARP_EDGES = 128, 24
+EVEN_CELLS, SHARP_EDGES = 128, 24  # that are scanned: of equal weight, and where the density jumps most
 FEWEST_HIGH = 4.5  # rows in the higher of two stretches: fewer are not a peak
 SHALLOWEST = 0.9  # a valley is at most this share of the height beside it, however large the sample
 TOLERANCE = 0.03  # by how much two densities may differ and still be level
@@ -33,8 +33,15 @@ class Stretch(NamedTuple):
     stop: int
 
 
+class _Pair(NamedTuple):
+    """Two stretches, the left one wholly before the right one."""
+
+    left: Stretch
+    right: Stretch
+
+
 class _Pairs(NamedTuple):
-    """Two stretches each, the left one wholly before the right one."""
+    """Many of them, as arrays."""
 
     left_first: Indices
     left_stop: Indices
@@ -132,33 +139,31 @@ def _limits(pairs: _Pairs, rising: np.ndarray, rank: Indices) -> Floats:
 
 
 def _is_uneven(profile: Profile) -> bool:
-    """Kuiper's test against a level density, at 5%."""
+    """Kuiper's test against a level density, at 5%, with the correction for a small sample of Stephens (1970)."""
     width = profile.width - profile.width[0]
     distance = np.ptp(profile.weight / profile.weight[-1] - width / width[-1])
-    root = profile.weight[-1] / np.sqrt(profile.square[-1])
+    root = profile.weight[-1] / np.sqrt(profile.square[-1])  # of the effective number of rows
     return bool(distance > max(KUIPER_LIMIT / (root + 0.155 + 0.24 / root), LEAST_UNEVENNESS))
 
 
 def _valleys(profile: Profile, falls: _Pairs, rises: _Pairs) -> list[Stretch]:
     """Take falls and rises in turn, always the one that ends first, so that the most fit in."""
     valleys: list[Stretch] = []
-    left = right = Stretch(0, 0)
-    while fall := _next(falls, left, right):
-        if not (rise := _next(rises, *fall)):
-            break
-        valleys.append(min(fall[1], rise[0], key=lambda low: _height(profile, low)))
-        left, right = rise
+    last = _Pair(Stretch(0, 0), Stretch(0, 0))
+    while (fall := _next(falls, last)) and (rise := _next(rises, fall)):
+        valleys.append(min(fall.right, rise.left, key=lambda low: _height(profile, low)))
+        last = rise
     return valleys
 
 
-def _next(pairs: _Pairs, left: Stretch, right: Stretch) -> tuple[Stretch, Stretch] | None:
-    """The first pair to end whose left stretch follows `left`, and whose right one follows `right`."""
-    later = np.flatnonzero((pairs.left_first >= left.stop) & (pairs.right_first >= right.stop))
+def _next(pairs: _Pairs, after: _Pair) -> _Pair | None:
+    """The first pair to end whose left stretch follows that one's left, and whose right one follows its right."""
+    later = np.flatnonzero((pairs.left_first >= after.left.stop) & (pairs.right_first >= after.right.stop))
     if not len(later):
         return None
     chosen = later[np.lexsort((pairs.left_stop[later], pairs.right_stop[later]))[0]]
     left_first, left_stop, right_first, right_stop = (int(index[chosen]) for index in pairs)
-    return Stretch(left_first, left_stop), Stretch(right_first, right_stop)
+    return _Pair(Stretch(left_first, left_stop), Stretch(right_first, right_stop))
 
 
 def _height(profile: Profile, stretch: Stretch) -> float:

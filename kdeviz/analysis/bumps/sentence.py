@@ -31,8 +31,7 @@ def describe(estimate: Estimate, peaks: Sequence[float], write: Write) -> str:
 def _only_atoms(atoms: Mapping[float, float], write: Write) -> str:
     most = max(atoms.values())
     commonest = [value for value, share in atoms.items() if share > most * (1 - 1e-9)]
-    count = NUMBERS[len(atoms) - 1].lower() if len(atoms) <= len(NUMBERS) else f"{len(atoms):,}"
-    opening = f"Only {count} distinct values occur"
+    opening = f"Only {_spelled(len(atoms)).lower()} distinct values occur"
     if len(commonest) == len(atoms):
         return f"{opening}, all equally often."
     if len(commonest) == 1:
@@ -51,8 +50,7 @@ def _atoms(atoms: Mapping[float, float], write: Write) -> str:
 
 
 def _peaks(peaks: Sequence[float], bounds: Sequence[float], write: Write) -> str:
-    count = NUMBERS[len(peaks) - 1] if len(peaks) <= len(NUMBERS) else f"{len(peaks):,}"
-    opening = f"{count} real {'peak' if len(peaks) == 1 else 'peaks'}"
+    opening = f"{_spelled(len(peaks))} real {'peak' if len(peaks) == 1 else 'peaks'}"
     if len(peaks) > MOST_PEAKS:
         return f"{opening}, from {write(peaks[0])} to {write(peaks[-1])}."
     if all(peak in bounds for peak in peaks):
@@ -78,6 +76,10 @@ def _half(estimate: Estimate, write: Write) -> str:
     if lower > upper:
         return f"Half of {whose} lie from {start} round to {end}."
     return f"Half of {whose} lie between {start} and {end}."
+
+
+def _spelled(count: int) -> str:
+    return NUMBERS[count - 1] if count <= len(NUMBERS) else f"{count:,}"
 
 
 def _listed(values: Sequence[float], write: Write, most: int) -> str:

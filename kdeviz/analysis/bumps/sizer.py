@@ -29,7 +29,7 @@ FALLING, FLAT, RISING, UNKNOWN = -1, 0, 1, 2
 class SizerMap:
     x: Floats  # in the data's units, evenly spaced on the axis
     h: Floats  # as the estimate's own: for its kernel, and in its smoothing scale
-    verdicts: np.ndarray  # a row for each h
+    verdicts: np.ndarray  # FALLING, FLAT, RISING or UNKNOWN, with a row for each h
 
 
 class _Columns(NamedTuple):
@@ -39,11 +39,11 @@ class _Columns(NamedTuple):
 
 
 def sizer_map(
-    estimate: Estimate, peaks: Sequence[float] = (), ruler: Ruler = PLAIN, weight: Function | None = None
+    estimate: Estimate, peaks: Sequence[float] = (), ruler: Ruler = PLAIN, dx_du: Function | None = None
 ) -> SizerMap:
     """The sign of a Gaussian estimate's slope where it is significant, for the curve as drawn on an axis.
 
-    `weight` is dx for each unit of the ruler. The map takes in these peaks, and an h fine enough to part them.
+    `dx_du` is dx for each unit u of the ruler. The map takes in these peaks, and an h fine enough to part them.
     """
     inner, scale, rest = estimate.inner, estimate.scale, separate(estimate.data, estimate.frozen.atoms).rest
     if inner is None or rest is None:
@@ -52,7 +52,7 @@ def sizer_map(
     start, end = ruler.place([ends.min(), ends.max()])
     x = np.clip(ruler.value(np.linspace(start, end, COLUMNS)), ends.min(), ends.max())
     t = np.clip(scale.forward(x), inner.support.lower, inner.support.upper)
-    log_slope = np.log(scale.slope(x) * (1 if weight is None else weight(x)))
+    log_slope = np.log(scale.slope(x) * (1 if dx_du is None else dx_du(x)))
     with np.errstate(all="ignore"):  # data that span a few floats have columns that coincide
         columns = _Columns(t, np.nan_to_num(np.gradient(log_slope, t)), rest.rounding_step * scale.slope(x))
 
@@ -63,6 +63,7 @@ def sizer_map(
 
 
 def _row(inner: Smoothed, columns: _Columns, h: float) -> np.ndarray:
+    """The verdict in each column, for a Gaussian kernel of this h."""
     from scipy import sparse
 
     sample, support = inner.data, inner.support.reflecting()
