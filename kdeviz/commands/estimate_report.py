@@ -28,6 +28,7 @@ from kdeviz.scene.scene import Scene
 from kdeviz.wording import percent, some_of
 
 MOST_LISTED = 12  # modes or atoms in one cell of the summary
+ONLY_FOR_ONE = ("mean", "range")  # cells for which a row of the groups' table has no room
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,24 +40,10 @@ class Report:
 
     def print_summary(self) -> None:
         """One curve's figures go down the page; groups get a row each."""
-        label, cells = self.comparison.dataset.label, [self._cells(own) for own in self._placed]
-        shared = {"settings": self._flags()} if self.automatic else {}
         if self._is_split:
-            rows = [row | shift for row, shift in zip(cells, self._shift_cells(), strict=True)]
-            names = list(dict.fromkeys(name for row in rows for name in row if name not in ("mean", "range")))
-            body = [
-                [own.fit.series.label, *(row.get(name, "") for name in names)]
-                for own, row in zip(self._placed, rows, strict=True)
-            ]
-            common.print_table([label, *names], body)
-            lines = shared | {"shifts": self._verdict()} if self._differences else shared
-            if lines:
-                click.echo()
-                first, *others = map(list, lines.items())
-                common.print_table(first, others)
+            self._print_groups()
         else:
-            rows_of_one = cells[0] | shared | {"shape": self._shape(self._placed[0])}
-            common.print_table(["column", label], [list(row) for row in rows_of_one.items()])
+            self._print_one()
 
     def as_json(self, notes: list[str]) -> dict[str, Any]:
         """Every number is in the data's units, and y is a density for each unit of x, whatever the chart's axis."""
@@ -100,7 +87,7 @@ class Report:
 
     @cached_property
     def _differences(self) -> list[Difference]:
-        """None on a circle, which has no median."""
+        """Each later group against the first. There are none on a circle, which has no median."""
         first, *others = (fit.estimate for fit in self.comparison.fits)
         return [] if first.support.method == "wrap" else differences(first.data, [other.data for other in others])
 
@@ -110,6 +97,27 @@ class Report:
         settings = (self.comparison.smoothed or self.comparison.fits)[0].estimate.settings
         shared_h = {"bandwidth": self.comparison.h, "adjust": 1.0} if len(self.comparison.smoothed) > 1 else {}
         return changed_settings(settings | shared_h)
+
+    def _print_one(self) -> None:
+        (placed,) = self._placed
+        lines = self._cells(placed) | self._settings_line() | {"shape": self._shape(placed)}
+        common.print_table(["column", self.comparison.dataset.label], list(lines.items()))
+
+    def _print_groups(self) -> None:
+        rows = [self._cells(own) | shift for own, shift in zip(self._placed, self._shift_cells(), strict=True)]
+        names = list(dict.fromkeys(name for row in rows for name in row if name not in ONLY_FOR_ONE))
+        body = [
+            [own.fit.series.label, *(row.get(name, "") for name in names)]
+            for own, row in zip(self._placed, rows, strict=True)
+        ]
+        common.print_table([self.comparison.dataset.label, *names], body)
+        if below := self._settings_line() | ({"shifts": self._verdict()} if self._differences else {}):
+            click.echo()
+            first, *others = below.items()
+            common.print_table(first, others)
+
+    def _settings_line(self) -> dict[str, str]:
+        return {"settings": self._flags()} if self.automatic else {}
 
     def _flags(self) -> str:
         def flag(name: str, value: object) -> str:
@@ -122,6 +130,7 @@ class Report:
         return describe(placed.estimate, self._peaks[placed.number], placed.write)
 
     def _cells(self, placed: PlacedFit) -> dict[str, str]:
+        """One curve's figures, by name."""
         estimate, sample, quantity = placed.estimate, placed.on_a_line, placed.axis.quantity
 
         def write(value: float) -> str:
@@ -132,12 +141,14 @@ class Report:
             return f"{length:.6g}" if quantity.kind == "number" else quantity.write_difference(length)
 
         h = write_length(estimate.h) if estimate.scale == LINEAR else f"{estimate.h:.6g}"
+        if not self._is_split:
+            h += self._origin_of_h(estimate)
         atoms = [f"{write(value)} ({percent(share)})" for value, share in estimate.atoms.items()]
         unitless = NUMBER if quantity.kind == "number" else quantity
         peaks = [unitless.write(peak, sample.scale / 100) for peak in self._peaks[placed.number]]
         return {
             "n": str(estimate.n),
-            "h": "none" if estimate.inner is None else h if self._is_split else h + self._origin_of_h(estimate),
+            "h": "none" if estimate.inner is None else h,
             "mean": write(sample.moments.mean),
             "sd": write_length(sample.sd),
             "range": _listed([write(sample.smallest), write(sample.largest)]),
@@ -182,7 +193,10 @@ class Report:
         return replace(scene, layers=scene.layers + marks)
 
     def _table(self) -> pd.DataFrame:
-        """`to_frame` for each curve and a row for each atom. What was chosen stands in the first row."""
+        """`to_frame` for each curve and a row for each atom. What was chosen stands in the first row.
+
+        It is in the data's units, whereas the app's `curves_csv` holds what is plotted, in the units of the axes.
+        """
         from kdeviz.charts.exports import as_text, settings_text
 
         parts = []
