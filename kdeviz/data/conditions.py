@@ -202,7 +202,7 @@ def _unreadable(text: str, quantity: Quantity) -> KdevizError:
 
 
 @dataclass(frozen=True)
-class Choices:
+class FilterMenu:
     """What a form can offer for a condition on one column: labels, a range, or both."""
 
     quantity: Quantity
@@ -211,7 +211,7 @@ class Choices:
     ends: tuple[str, str] | None = None  # the smallest and largest value, as a condition writes them
 
 
-def choices(frame: pd.DataFrame, column: str) -> Choices:
+def filter_menu(frame: pd.DataFrame, column: str) -> FilterMenu:
     name = find_column(frame, column)
     cells, quantity = comparable(frame[name]), quantity_of(frame, name)
     ends = None
@@ -221,7 +221,7 @@ def choices(frame: pd.DataFrame, column: str) -> Choices:
         ends = (write(finite.min()), write(finite.max())) if len(finite) else None
         few = cells.dtype.kind in "iuf" and finite.iloc[:GLANCE].nunique() <= FEW_NUMBERS
         if not (few and finite.nunique() <= FEW_NUMBERS):
-            return Choices(quantity, {}, ends=ends)
+            return FilterMenu(quantity, {}, ends=ends)
     counts = cells.value_counts()
     counts = counts[counts > 0]
     shown = counts.iloc[:MOST_LABELS].sort_index()
@@ -230,4 +230,9 @@ def choices(frame: pd.DataFrame, column: str) -> Choices:
         labels = {label: labels[label] for label in natural_order(list(labels)) or sorted(labels, key=str.casefold)}
     if empty := int(cells.isna().sum()):
         labels[MISSING_LABEL] = labels.pop(MISSING_LABEL, 0) + empty
-    return Choices(quantity, labels, len(counts) - len(shown), ends)
+    return FilterMenu(quantity, labels, len(counts) - len(shown), ends)
+
+
+# The names that ui/sidebar/filters.py imports.
+Choices = FilterMenu
+choices = filter_menu

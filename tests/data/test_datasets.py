@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kdeviz import KdevizError
-from kdeviz.data.conditions import Condition, choices, read_value
+from kdeviz.data.conditions import Condition, filter_menu, read_value
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.data.recipe import recipe
 from kdeviz.quantities import DATE, DURATION, NUMBER, TIME_OF_DAY, Quantity
@@ -115,11 +115,11 @@ def test_a_bad_condition_is_explained(condition, cause):
 
 
 def test_a_form_is_offered_labels_or_ends_that_keep_every_row():
-    assert choices(TABLE, "size").labels == RAW["size"].value_counts(sort=False).to_dict()
-    assert list(choices(TABLE, "service").labels) == [ODD, "login", "search", "(missing)"]
-    assert list(choices(TABLE, "score").labels) == ["0", "1", "2", "3", "(missing)"]
+    assert filter_menu(TABLE, "size").labels == RAW["size"].value_counts(sort=False).to_dict()
+    assert list(filter_menu(TABLE, "service").labels) == [ODD, "login", "search", "(missing)"]
+    assert list(filter_menu(TABLE, "score").labels) == ["0", "1", "2", "3", "(missing)"]
     for name in ("when", "local", "price", "depth", "took", "at"):
-        lowest, highest = choices(TABLE, name).ends
+        lowest, highest = filter_menu(TABLE, name).ends
         where = (f"{name}>={lowest}", f"{name}<={highest}")
         assert prepare(TABLE, Request("x<y", where=where)).rows.kept == RAW[name].count()
 
