@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -19,6 +19,9 @@ from kdeviz.estimation.parameters import OneOf
 from kdeviz.estimation.settings import Settings
 from kdeviz.reading.overrides import Overrides
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Decorator = Callable[[Any], Any]
 READING = tuple(field.name for field in fields(Overrides))
 _STAND_IN = "kdeviz-stand-in"
@@ -26,6 +29,8 @@ _SIGNS = {"−": "-", "–": "-", "—": "-", "…": "...", "×": "x", "·": "*"
 
 
 def stacked(*decorators: Decorator) -> Decorator:
+    """Several options as one, in the order that --help lists them."""
+
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -35,8 +40,11 @@ def stacked(*decorators: Decorator) -> Decorator:
 
 
 def _header(context: Any, parameter: Any, text: str | None) -> int | None:
-    if text is None or text.lower() in ("off", "false", "none"):
-        return None if text is None else False
+    """As `read` takes it: a line number, False for no header, or None to look for one."""
+    if text is None:
+        return None
+    if text.lower() in ("off", "false", "none"):
+        return False
     if not text.isdecimal():
         raise KdevizError(f"--header must be a line number or off, not {text!r}.")
     return int(text)
@@ -87,8 +95,10 @@ def split(texts: Sequence[str]) -> list[str]:
 
 
 def listed_option(name: str, kind: Any, default: Sequence[Any], help: str) -> Decorator:
+    """A flag whose value is a list, with each item once."""
+
     def parse(context: Any, parameter: Any, texts: Sequence[str]) -> list[Any]:
-        return [kind.convert(item, parameter, context) for item in split(texts)] or list(default)
+        return list(dict.fromkeys(kind.convert(item, parameter, context) for item in split(texts)) or default)
 
     shown = ",".join(map(str, default))
     return click.option(name, multiple=True, metavar="LIST", callback=parse, help=f"{help}  [default: {shown}]")
@@ -106,7 +116,8 @@ def output_option(*suffixes: str) -> Decorator:
     return click.option("--output", "-o", type=kind, callback=check, help=f"Write a {' or '.join(suffixes)} file.")
 
 
-def read_table(file: str, options: dict[str, Any], output: Path | None = None) -> Any:
+def read_table(file: str, options: dict[str, Any], output: Path | None = None) -> "pd.DataFrame":
+    """The file, or standard input for -, as the reading flags say. `output` is only checked not to be that file."""
     from kdeviz.reading.reader import read
 
     if output and output.exists() and Path(file).exists() and output.samefile(file):
@@ -114,9 +125,19 @@ def read_table(file: str, options: dict[str, Any], output: Path | None = None) -
     return read(sys.stdin.buffer if file == "-" else file, **{name: options[name] for name in READING})
 
 
+def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:
+    """The reader's notes, less those that suggest a --missing which was given."""
+    given = [f"--missing {code:.12g} " for code in missing]
+    return [sentence for sentence in table.attrs["notes"] if not any(flag in sentence for flag in given)]
+
+
 def note(*sentences: str) -> None:
     for sentence in sentences:
         click.echo(f"Note: {_printable(sentence)}", err=True)
+
+
+def print_error(message: str) -> None:
+    click.echo(f"Error: {_printable(' '.join(message.split()))}", err=True)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -131,7 +152,7 @@ def print_json(result: Any) -> None:
     click.echo(json.dumps(result, allow_nan=False))
 
 
-def records(table: Any) -> list[dict[str, Any]]:
+def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     """A table's rows for JSON, which has no NaN."""
     rows = table.to_dict("records")
     return [{k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()} for row in rows]

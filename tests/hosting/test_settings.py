@@ -75,6 +75,7 @@ def test_a_missing_password_file_is_no_password(failure, path):
         (b'["secret"]', "must hold names and passwords"),
         (b'{"ann": "secret", "bob": null}', "gives 'bob' no password"),
         (b'{"ann": ""}', "gives 'ann' no password"),
+        (b'{"ann": " "}', "gives 'ann' no password"),
         (b"{}", "names nobody"),
         (b'{"ann": "secret\xe9"}', "is not text in UTF-8"),
     ],
@@ -89,6 +90,12 @@ def test_a_bad_password_file_is_refused_without_showing_it(failure, tmp_path, co
 def test_a_password_that_is_no_path_is_a_password(password):
     assert Passwords(password).accepts("anyone", password)
     assert not Passwords(password).accepts("anyone", password[:-1])
+
+
+def test_white_space_around_the_variable_is_dropped_and_is_no_password(failure, tmp_path):
+    assert Passwords("secret\n").accepts("anyone", "secret")
+    assert "cannot be read: no such file" in failure(KDEVIZ_PASSWORD="users.json ")
+    assert "only white space" in failure(KDEVIZ_PASSWORD=" \n")
 
 
 def test_a_password_file_may_be_saved_by_powershell(tmp_path):
@@ -123,13 +130,13 @@ def test_neither_a_right_password_nor_a_neighbouring_ipv6_address_buys_more_gues
     assert throttle.attempt("2001:db8:1::ff", 0) == 0
 
 
-def test_a_quick_restart_keeps_its_port_and_a_second_app_takes_another(monkeypatch):
+def test_a_quick_restart_keeps_its_port_and_a_second_app_takes_another():
     with socket.create_server(("127.0.0.1", 0)) as last_run:
-        monkeypatch.setattr(serve, "PORT", last_run.getsockname()[1])
-        assert serve._free_port(None) != serve.PORT
+        port = last_run.getsockname()[1]
+        assert serve._free_port(port) != port
         with socket.create_connection(last_run.getsockname()):
             last_run.accept()[0].close()  # the side that closes first holds the port for a minute
-    assert serve._free_port(None) == serve.PORT
+    assert serve._free_port(port) == port
 
 
 def test_hosts_are_told_a_python_that_the_package_supports():
