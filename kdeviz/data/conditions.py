@@ -231,8 +231,3 @@ def filter_menu(frame: pd.DataFrame, column: str) -> FilterMenu:
     if empty := int(cells.isna().sum()):
         labels[MISSING_LABEL] = labels.pop(MISSING_LABEL, 0) + empty
     return FilterMenu(quantity, labels, len(counts) - len(shown), ends)
-
-
-# The names that ui/sidebar/filters.py imports.
-Choices = FilterMenu
-choices = filter_menu

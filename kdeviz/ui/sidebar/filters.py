@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from kdeviz.data.conditions import Choices, Condition, choices
+from kdeviz.data.conditions import Condition, FilterMenu, filter_menu
 from kdeviz.errors import KdevizError
 from kdeviz.model.sources import Source
 from kdeviz.model.workers import SLOW
@@ -18,7 +18,7 @@ class FilterControl:
         self._worker = self._model.worker(SLOW)  # listing a column's labels reads all of it
         self._source: Source | None = None
         self._column: str | None = None
-        self._choices: Choices | None = None
+        self._menu: FilterMenu | None = None
         self._chips, self._body = Chips(), stack().set(visible=False)
         self.part = form.dimmable(stack(self._chips, self._body), "where")
         form.keep(self.part, visible=lambda: self._model.source.table is not None)
@@ -26,7 +26,7 @@ class FilterControl:
 
     def _show(self) -> None:
         if self._source is not self._model.source:
-            self._source, self._column, self._choices = self._model.source, None, None
+            self._source, self._column, self._menu = self._model.source, None, None
             self._body.set(visible=False)
         where, drawing = self._state["where"], self._model.drawing
         items = [Item(condition, partial(self._remove, condition), "Remove", chip=True) for condition in where]
@@ -49,7 +49,7 @@ class FilterControl:
             return labelled(() if table is None else table.columns, none=True)
 
         def labels() -> dict[str, str]:
-            counts = self._choices.labels if self._choices else {}
+            counts = self._menu.labels if self._menu else {}
             return {f"{label} ({count:,})": label for label, count in counts.items()}
 
         def end(label: str, sign: str, side: int) -> Part:
@@ -58,10 +58,10 @@ class FilterControl:
                 "where",
                 put=lambda typed: self._set(sign, [typed.strip()] if typed.strip() else []),
                 value=lambda: "".join(self._values(sign)[:1]),
-                visible=lambda: self._choices and self._choices.ends,
+                visible=lambda: self._menu and self._menu.ends,
             )
             return form.keep(
-                entry, placeholder=lambda: self._choices.ends[side] if self._choices and self._choices.ends else ""
+                entry, placeholder=lambda: self._menu.ends[side] if self._menu and self._menu.ends else ""
             )
 
         return [
@@ -72,20 +72,20 @@ class FilterControl:
                 labels,
                 put=partial(self._set, "="),
                 value=lambda: self._values("="),
-                visible=lambda: self._choices and self._choices.labels,
+                visible=lambda: self._menu and self._menu.labels,
             ),
             row(end("At least", ">=", 0), end("At most", "<=", 1), classes="halves"),
         ]
 
     def _pick(self, column: str | None) -> None:
-        self._column, self._choices, table = column, None, self._model.source.table
+        self._column, self._menu, table = column, None, self._model.source.table
         self._worker.cancel()
         self._form.refresh()
         if column is not None:
-            self._worker.submit(lambda: choices(table, column), self._listed)
+            self._worker.submit(lambda: filter_menu(table, column), self._listed)
 
-    def _listed(self, found: Choices) -> None:
-        self._choices = found
+    def _listed(self, found: FilterMenu) -> None:
+        self._menu = found
         self._form.refresh()
 
     def _own(self, written: str, sign: str) -> tuple[str, ...]:
