@@ -17,25 +17,18 @@ from kdeviz.hosting.assets import ROUTES
 from kdeviz.hosting.entrance import Entrance
 from kdeviz.hosting.login import login_options
 from kdeviz.hosting.settings import Hosting
+from kdeviz.hosting.sockets import PromptSocket
 from kdeviz.reading.isolated import keep_a_child_ready
 
 LARGEST_MESSAGE = 8 << 20  # bytes from a browser; uploads come in pieces well below it
 UNUSED_MS = 15_000  # for which a page that has no browser is kept, with its data
 
 
-class _PromptSocket(WSHandler):
-    """A message is several small frames. TCP would hold the later ones for a round trip, and 40 ms more."""
-
-    def open(self, *arguments: str, **named: str) -> None:
-        self.set_nodelay(True)
-        super().open(*arguments, **named)
-
-
 def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> None:
     """Serve until interrupted."""
     login = login_options(hosting)
     warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
-    per_app_patterns[:] = [(path, _PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
+    per_app_patterns[:] = [(path, PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
     try:
         server = get_server(
             {"/": lambda: page()},

@@ -7,7 +7,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
 from kdeviz.model.model import Model
 from kdeviz.model.state import PARAMETERS
-from kdeviz.ui.loops import in_one_message
+from kdeviz.ui.messages import in_one_message
 from kdeviz.ui.parts import Message, Part, stack
 
 NOTHING = "—"

@@ -2,19 +2,18 @@
 
 import asyncio
 import sys
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 import panel as pn
 from bokeh.document import Document
 
 from kdeviz.model.workers import Callback, Loop, Worker
+from kdeviz.ui.messages import in_one_message
 from kdeviz.ui.notebook.outbox import flush
 
 _cell_waits = ContextVar("cell_waits", default=False)
-_open = threading.local()  # not a ContextVar, which a timer would carry past the end of its message
 
 
 def in_notebook() -> bool:
@@ -30,32 +29,6 @@ def cell_waits() -> Iterator[None]:
         yield
     finally:
         _cell_waits.reset(token)
-
-
-@contextmanager
-def in_one_message() -> Iterator[None]:
-    """Send all changes together and in order. One by one, they cost more than the estimate does."""
-    if hasattr(_open, "last_acts"):
-        yield
-        return
-    # Until the browser has said that it is ready, Panel drops what was held.
-    served = (document := pn.state.curdoc) is not None and document.session_context and pn.state.loaded
-    with pn.io.hold() if served else nullcontext():
-        _open.last_acts = acts = list[Callback]()
-        try:
-            yield
-        finally:
-            del _open.last_acts
-            for act in acts:
-                act()
-
-
-def at_the_end(act: Callback) -> None:
-    """Call this once, as the present message is closed. Outside of one, call it now."""
-    if (acts := getattr(_open, "last_acts", None)) is None:
-        act()
-    elif act not in acts:
-        acts.append(act)
 
 
 class _NotebookLoop(Loop):

@@ -6,7 +6,7 @@ from typing import Any
 import param
 from panel.custom import Children, JSComponent
 
-from kdeviz.ui.loops import at_the_end, in_one_message
+from kdeviz.ui.messages import at_the_end, in_one_message
 from kdeviz.ui.parts import WEB, Message, Part, Plot
 
 

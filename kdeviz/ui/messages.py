@@ -1,0 +1,56 @@
+"""Changes that reach the browser together. One by one, they cost more than the estimate does."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
+
+from kdeviz.model.workers import Callback
+
+_open = threading.local()  # not a ContextVar, which a timer would carry past the end of its message
+
+
+@contextmanager
+def in_one_message() -> Iterator[None]:
+    if hasattr(_open, "last_acts"):
+        yield
+        return
+    with _held(pn.state.curdoc):
+        _open.last_acts = acts = list[Callback]()
+        try:
+            yield
+        finally:
+            del _open.last_acts
+            for act in acts:
+                act()
+
+
+def at_the_end(act: Callback) -> None:
+    """Call this once, as the present message is closed. Outside of one, it gets a message of its own."""
+    with in_one_message():
+        if act not in _open.last_acts:
+            _open.last_acts.append(act)
+
+
+@contextmanager
+def _held(document: Document | None) -> Iterator[None]:
+    """Bokeh would send each change apart. Panel's `hold` joins them, but on a busy socket it can leave them unsent."""
+    session = getattr(document and document.session_context, "session", None)
+    # There are pending writes, if only none, while Bokeh has locked the document for us.
+    if document is None or getattr(session, "_pending_writes", None) is None or document.callbacks.hold_value:
+        yield
+        return
+    document.hold("combine")
+    try:
+        yield
+    finally:
+        held = document.callbacks._held_events
+        patches = [event for event in held if isinstance(event, DocumentPatchedEvent)]
+        held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
+        document.unhold()
+        if patches and (connections := list(session._subscribed_connections)):
+            message = connections[0].protocol.create("PATCH-DOC", patches)
+            session._pending_writes += [connection._socket.send_message(message) for connection in connections]
