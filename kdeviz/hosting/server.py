@@ -9,6 +9,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+import panel as pn
 from bokeh.server.urls import per_app_patterns
 from panel.io.server import WSHandler, get_server
 
@@ -29,6 +30,7 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     login = login_options(hosting)
     warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
     per_app_patterns[:] = [(path, PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
+    pn.config.browser_info = False
     try:
         server = get_server(
             {"/": lambda: page()},

@@ -1,26 +1,41 @@
-"""The websocket of a page, which sends each message at once."""
+"""The websocket of a page, which sends each message at once and in one piece."""
 
 import json
 from contextlib import suppress
 from typing import Any
 
 from panel.io.server import WSHandler
+from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
+
+SMALL = 1 << 15  # bytes, such as a curve's, which take longer to compress than to send
 
 
 class PromptSocket(WSHandler):
-    """One of Bokeh's messages is several small frames, and two things would hold the later ones back."""
+    """One of Bokeh's messages is a dozen small frames. Written one by one, they cost as much as the estimate does."""
 
     def open(self, *arguments: str, **named: str) -> None:
-        self.set_nodelay(True)  # TCP would, for a round trip and 40 ms more
+        self.set_nodelay(True)  # or TCP would hold a message until the last is acknowledged
         super().open(*arguments, **named)
 
     async def send_message(self, message: Any) -> None:
-        """Bokeh waits after each frame, and so lets every other visitor's work go first."""
-        frames = [message.header_json, message.metadata_json, message.content_json]
+        frames: list[str | bytes] = [message.header_json, message.metadata_json, message.content_json]
         for buffer in message.buffers:
             frames += [json.dumps(buffer.ref), buffer.to_bytes()]
-        with suppress(WebSocketClosedError):  # the visitor has left
-            writes = [WebSocketHandler.write_message(self, frame, isinstance(frame, bytes)) for frame in frames]
-            for write in writes:
-                await write
+        if self.ws_connection is None or self.ws_connection.is_closing():
+            return
+        with suppress(WebSocketClosedError, StreamClosedError):  # the visitor has just left
+            if sum(map(len, frames)) < SMALL:
+                await self.ws_connection.stream.write(b"".join(map(framed, frames)))
+            else:
+                for written in [WebSocketHandler.write_message(self, one, isinstance(one, bytes)) for one in frames]:
+                    await written
+
+
+def framed(content: str | bytes) -> bytes:
+    """A whole, uncompressed websocket frame from a server (RFC 6455, section 5.2)."""
+    start, data = (b"\x81", content.encode()) if isinstance(content, str) else (b"\x82", content)
+    if len(data) < 126:
+        return start + len(data).to_bytes(1) + data
+    length = b"\x7e" + len(data).to_bytes(2) if len(data) < 1 << 16 else b"\x7f" + len(data).to_bytes(8)
+    return start + length + data

@@ -1,5 +1,6 @@
 """From a dataset and a snapshot of the settings to the main chart. Safe to run on any thread."""
 
+import math
 import time
 from dataclasses import dataclass
 from typing import cast
@@ -48,6 +49,7 @@ class Drawing:
     notes: list[str]
     seconds: float  # that the curves took
     findings: Findings | None = None  # once it is finished
+    finished_in: float = math.inf  # seconds, those of the curves included
 
     @property
     def dataset(self) -> Dataset:

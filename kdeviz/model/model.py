@@ -20,7 +20,17 @@ from kdeviz.model.options import Reading, Selection, require_within_limits
 from kdeviz.model.phases import Event, Phase
 from kdeviz.model.shelf import Opened, Shelf
 from kdeviz.model.sources import FILE, FIRST, GIVEN, Source
-from kdeviz.model.state import DEFAULTS, DRAWN, READING, Asked, State, general, suits_one_column, suits_one_table
+from kdeviz.model.state import (
+    DEFAULTS,
+    DRAWN,
+    READING,
+    Asked,
+    Snapshot,
+    State,
+    general,
+    suits_one_column,
+    suits_one_table,
+)
 from kdeviz.model.workers import QUICK, SLOW, Worker
 
 REST = 0.4  # seconds without a move of the slider or the zoom, after which the slow extras start
@@ -257,13 +267,22 @@ class Model(param.Parameterized):
             self._preparing.submit(lambda: prepare_and_choose(source, values, wanted), self._prepared, now=now)
             return
         self._preparing.cancel()
-        if last and last.dataset is dataset and last.values.differences(values) <= {"bandwidth", "adjust"}:
-            now |= last.seconds < BRIEF and not self._drawing.pending
-            if self.phase is not Phase.DRAGGING:
-                self._note(Event.CHANGE)
-        else:
+        only_h = last and last.dataset is dataset and _only_h_differs(last.values, values)
+        if not (only_h and self.phase is Phase.DRAGGING):
             self._note(Event.CHANGE)
+        if last and only_h and not self._drawing.pending:
+            now |= last.seconds < BRIEF
+            if self.phase is Phase.DRAWING and self._is_brief_with_extras(dataset, values):
+                self._drawing.submit(lambda: finish(draw(source, dataset, values)), self._whole, now=True)
+                return
         self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now)
+
+    def _is_brief_with_extras(self, dataset: Dataset, values: Snapshot) -> bool:
+        """Going by the last finished drawing, if that differs in h alone."""
+        last = self.finished
+        return bool(
+            last and last.dataset is dataset and last.finished_in < BRIEF and _only_h_differs(last.values, values)
+        )
 
     def _prepared(self, prepared: Prepared) -> None:
         self._dataset = prepared.dataset
@@ -280,5 +299,13 @@ class Model(param.Parameterized):
         delay = REST if self.phase is Phase.HELD or "zoom" in moved else MOMENT if moved else 0
         self._finishing.submit(lambda: finish(drawing), self._finished, delay=delay)
 
+    def _whole(self, drawing: Drawing) -> None:
+        phase = self.phase.after(Event.DRAWN).after(Event.FINISHED)
+        self.param.update(drawing=drawing, finished=drawing, error="", phase=phase)
+
     def _finished(self, drawing: Drawing) -> None:
         self.param.update(drawing=drawing, finished=drawing, phase=self.phase.after(Event.FINISHED))
+
+
+def _only_h_differs(before: Snapshot, after: Snapshot) -> bool:
+    return before.differences(after) <= {"bandwidth", "adjust"}

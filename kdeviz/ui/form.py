@@ -7,7 +7,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
 from kdeviz.model.model import Model
 from kdeviz.model.state import PARAMETERS
-from kdeviz.ui.messages import in_one_message
+from kdeviz.ui.messages import at_the_end
 from kdeviz.ui.parts import Message, Part, stack
 
 NOTHING = "—"
@@ -54,10 +54,11 @@ class Form:
         model.param.watch(lambda *_: self.refresh(), ["source", "error", "finished"])
 
     def refresh(self) -> None:
-        if self.model.source is not None:
-            with in_one_message():
-                for update in self._updates:
-                    update()
+        at_the_end(self._update_all)
+
+    def _update_all(self) -> None:
+        for update in self._updates if self.model.source is not None else ():
+            update()
 
     def on(self, control: Part, act: Callable[[Any], None], read: Callable[[Message], Any]) -> None:
         """Act on each value that the visitor gives. The control keeps it until a refresh says what holds."""

@@ -23,16 +23,17 @@ def in_one_message() -> Iterator[None]:
         try:
             yield
         finally:
-            del _open.last_acts
-            for act in acts:
-                act()
+            try:
+                while acts:
+                    acts.pop(0)()
+            finally:
+                del _open.last_acts
 
 
 def at_the_end(act: Callback) -> None:
-    """Call this once, as the present message is closed. Outside of one, it gets a message of its own."""
+    """Call this once as the present message is closed, after those asked for earlier. Outside of one, call it now."""
     with in_one_message():
-        if act not in _open.last_acts:
-            _open.last_acts.append(act)
+        _open.last_acts[:] = [*(other for other in _open.last_acts if other != act), act]
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 from panel.custom import Children, JSComponent
+from panel.io.state import set_curdoc
 
 from kdeviz.ui.messages import at_the_end, in_one_message
 from kdeviz.ui.parts import WEB, Message, Part, Plot
@@ -55,6 +56,11 @@ class Surface(JSComponent):
         with param.discard_events(self):
             self.first = self._written(whole=self.root)
         return super()._get_model(*arguments, **named)
+
+    def _process_bokeh_event(self, document: Any, event: Any) -> None:
+        """As Panel does, but for its busy flag, which all visitors share and which costs a third of an estimate."""
+        with set_curdoc(document):
+            self._process_event(event)
 
     def _handle_msg(self, envelope: Message) -> None:
         with in_one_message():

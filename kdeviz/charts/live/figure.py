@@ -81,12 +81,12 @@ class LiveChart:
             set_ticks(self.figure.xaxis[0], self.figure.xgrid[0], scene.x_ticks)
         self._lay_rows(scene)
         self._fill(scene, scene.layers, set(self.drawn))
-        self.figure.x_range.update(reset_start=scene.home.lower, reset_end=scene.home.upper)
+        _update(self.figure.x_range, reset_start=scene.home.lower, reset_end=scene.home.upper)
         if move_x:
-            self.legend.location = "top_left" if scene.is_higher_on_the_right else "top_right"
-            self.figure.x_range.update(start=scene.x_range.lower, end=scene.x_range.upper)
+            _update(self.legend, location="top_left" if scene.is_higher_on_the_right else "top_right")
+            _update(self.figure.x_range, start=scene.x_range.lower, end=scene.x_range.upper)
         bottom, top = scene.y_range
-        self.figure.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
+        _update(self.figure.y_range, start=bottom, end=top, reset_start=bottom, reset_end=top)
 
     def show_curves(self, scene: Scene) -> None:
         """Only what depends on h, on the axes as they stand."""
@@ -121,7 +121,7 @@ class LiveChart:
         baselines, curves = scene.baselines, scene.curves
         self._baselines += [Dodge() for _ in curves[len(self._baselines) :]]
         for lift, baseline in zip(self._baselines, baselines, strict=False):
-            lift.value = baseline
+            _update(lift, value=baseline)
         labels = {at: _shortened(curve.label) for at, curve in zip(baselines, curves, strict=True)}
         if self._differs("rows", rows := labels if scene.row_height else None):
             set_ticks(self.figure.yaxis[0], None if scene.log_y else self.figure.ygrid[0], rows)
@@ -194,8 +194,15 @@ def _source(layer: Layer, log_y: bool) -> Any:
     )
 
 
+def _update(model: Any, **values: Any) -> None:
+    """Bokeh takes as long to check a value that is as it was."""
+    model.update(**{name: value for name, value in values.items() if getattr(model, name) != value})
+
+
 def _set_data(source: Any, data: dict[str, Any]) -> None:
-    if not all(np.array_equal(values, source.data[name]) for name, values in data.items()):
+    if not all(
+        values is source.data[name] or np.array_equal(values, source.data[name]) for name, values in data.items()
+    ):
         source.data = data
 
 

@@ -1,5 +1,6 @@
 """What waits until the hand rests: bands, peaks, shaded stretches, and the words under the chart."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -34,6 +35,7 @@ def is_slow(adaptive: int, band: str) -> bool:
 
 def finish(drawing: Drawing) -> Drawing:
     """The drawing with its marks and its findings. Safe to run on any thread."""
+    start = time.thread_time()
     placed, values, notes = drawing.placed, drawing.values, drawing.notes
     alone, layers = len(placed) == 1, list[Layer]()
     if values["band"] != "none" and not drawing.look.cumulative:
@@ -58,7 +60,8 @@ def finish(drawing: Drawing) -> Drawing:
     summary = summary_table(drawing, peaks, {} if alone else columns)
     findings = Findings(shape, answers, summary, peaks, drawing.dataset.suspected_code)
     scene = replace(drawing.scene, layers=drawing.scene.layers + layers)
-    return replace(drawing, scene=scene, notes=notes, findings=findings)
+    seconds = drawing.seconds + time.thread_time() - start
+    return replace(drawing, scene=scene, notes=notes, findings=findings, finished_in=seconds)
 
 
 Answer = tuple[list[Layer], str, dict[str, list[str]]]  # the shading; for one curve a sentence, for several columns

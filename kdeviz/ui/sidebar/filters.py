@@ -60,9 +60,7 @@ class FilterControl:
                 value=lambda: "".join(self._values(sign)[:1]),
                 visible=lambda: self._menu and self._menu.ends,
             )
-            return form.keep(
-                entry, placeholder=lambda: self._menu.ends[side] if self._menu and self._menu.ends else ""
-            )
+            return form.keep(entry, placeholder=lambda: self._menu.ends[side] if self._menu and self._menu.ends else "")
 
         return [
             form.select("Filter by", "where", columns, put=self._pick, value=lambda: self._column),
