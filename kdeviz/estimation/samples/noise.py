@@ -20,7 +20,8 @@ WRITTEN_DIGITS = 13
 def without_noise(values: Floats, starts: Indices) -> Floats:
     """Ascending values, whose ties begin at `starts`, with each group made one value. The same array if none is."""
     distinct = values[starts]
-    gaps, sizes = np.diff(distinct), np.abs(distinct[1:])
+    with np.errstate(over="ignore"):  # a range too wide for floating point is refused later
+        gaps, sizes = np.diff(distinct), np.abs(distinct[1:])
     # From float32 or from timestamps the noise is larger, but is one step of that format: a power of two.
     slight = (gaps <= SLIGHT * sizes) | ((np.frexp(gaps)[0] == 0.5) & (gaps <= sizes / APART))
     noise = gaps[slight].max(initial=0.0)

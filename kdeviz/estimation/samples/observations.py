@@ -197,4 +197,4 @@ def counted_rows(values: Floats, counts: Floats | None) -> Observations:
         return Observations(values if counts is None else np.repeat(values, counts.astype(np.intp)))
     starts = np.flatnonzero(new)
     ties = np.diff(starts, append=len(values)).astype(float) if counts is None else np.add.reduceat(counts, starts)
-    return Observations(values[starts], ties, ties, ties)
+    return Observations(values[starts] + 0.0, ties, ties, ties)  # 0, whether it or −0 came first

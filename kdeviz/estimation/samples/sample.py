@@ -68,11 +68,11 @@ class Sample:
             x = listed(x)
             self.quantity = Quantity.of(x)
             unsorted = usable_rows(x, weights, weight_kind, self.quantity)
-            if summary := in_cells(unsorted):
-                self._hold(summary, weight_kind)  # its n, extremes and notes are exact
-                self._held, self._summary = SortedOnDemand(unsorted), self._derived(summary)
+            rows = in_cells(unsorted) or observe(unsorted, weight_kind)
+            if rows.resolution:
+                self._hold(rows, weight_kind)  # a summary's n, extremes and notes are exact
+                self._held, self._summary = SortedOnDemand(unsorted), self._derived(rows)
                 return
-            rows = observe(unsorted, weight_kind)
         checks.require_told_apart(rows, x)
         self._hold(with_hidden_ties(rows), weight_kind)
 

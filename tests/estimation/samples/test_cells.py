@@ -42,6 +42,124 @@ def test_the_narrowest_h_that_uses_the_cells_keeps_the_promise_on_a_spike_as_nar
     assert d.pdf(at) == pytest.approx(direct.pdf(x, at, h), abs=1e-4 * d.y.max())
 
 
+@pytest.mark.parametrize("block_bits", [cells.BLOCK_BITS, 17])
+@pytest.mark.parametrize("order", [np.asarray, np.sort])
+@pytest.mark.parametrize("kind", ["normal", "cauchy", "log-normal", "offset"])
+def test_each_entry_of_a_summary_is_the_mean_of_neighbours_within_its_resolution(kind, order, block_bits, monkeypatch):
+    monkeypatch.setattr(cells, "BLOCK_BITS", block_bits)
+    x = order(direct.make_sample(kind, N))
+    summary, x = kdeviz.Sample(x).within(np.inf).rows, np.sort(x)
+    counts = summary.counts.astype(int)
+    firsts = np.cumsum(counts) - counts
+    offsets = x - np.repeat(x[firsts], counts)
+    assert len(counts) < N / 4
+    assert offsets.max() <= summary.resolution
+    means = x[firsts] + np.add.reduceat(offsets, firsts) / counts
+    assert np.abs(summary.values - means).max() <= 1e-5 * summary.resolution + 2 * np.spacing(x[N // 2])
+    assert (summary.values[0], summary.values[-1]) == (x[0], x[-1])
+
+
+def test_a_whole_block_at_the_far_end_of_one_cell_does_not_overflow_its_tally():
+    lattice, value = cells.Lattice(0.0, 1.0, 3), 2 - 1 / cells.PARTS
+    tallies, _ = cells._tallied(np.broadcast_to(value, 1 << cells.BLOCK_BITS), lattice)
+    centres, counts = cells._centres_and_counts((tallies, tallies), lattice)
+    assert (centres.tolist(), counts.tolist()) == ([value], [2 << cells.BLOCK_BITS])
+
+
+def test_the_default_h_of_ten_million_skewed_values_spans_enough_cells_to_be_drawn_from_them():
+    x = direct.make_sample("log-normal", 10**7)
+    assert len(kdeviz.kde(x, bandwidth=0.0107).inner.drawn.masses) < len(x) / 10
+
+
+def with_strays(x, strays):
+    """First, last and in between, so that some reach a cell before its usual value does."""
+    return np.concatenate((strays, x[: N // 2], strays, x[N // 2 :], strays))
+
+
+TIED = {
+    "rounded": lambda x: x.round(2),
+    "finely rounded": lambda x: x.round(4),
+    "ascending": lambda x: np.sort(x.round(2)),
+    "descending": lambda x: np.sort(x.round(3))[::-1],
+    "single precision": lambda x: x.round(2).astype(np.float32),
+    "integers": lambda x: (20 * x).astype(np.int16),
+    "two values": lambda x: x > 1,
+    "uneven steps": lambda x: np.exp(x.round(1)),
+    "heavy tails": lambda x: (x / x[::-1]).round(2),
+    "offset": lambda x: x.round(2) + 1.7e9,
+    "huge integers": lambda x: (100 * x).astype(np.int64) + 10**12,
+    "tiny": lambda x: x.round(2) * 1e-200,
+    "between the steps": lambda x: with_strays(x.round(2), [0.123, 0.004, -3.9001, 3.9001, 0.123]),
+    "one float from a step": lambda x: with_strays(x.round(2), [np.nextafter(0.5, 1)]),
+    "far outliers": lambda x: with_strays(x.round(2), [-1e280, 99999, 1e18, 1e280]),
+    "some not rounded": lambda x: np.where(np.arange(N) % 100, x.round(2), x),
+    "nearly all zero": lambda x: np.where(np.arange(N) % 50, 0, x),
+    "missing": lambda x: with_strays(x.round(2), [np.nan, -np.inf, np.inf]),
+}
+
+
+@pytest.mark.usefixtures("no_sort")
+@pytest.mark.parametrize("kind", TIED)
+def test_tied_values_are_counted_exactly_with_no_sort(kind):
+    x = TIED[kind](direct.make_sample("normal", N))
+    rows, finite = kdeviz.Sample(x).rows, np.isfinite(x)
+    values, counts = np.unique(x[finite], return_counts=True)
+    assert np.array_equal(rows.values, values)
+    assert np.array_equal(rows.counts, counts)
+    assert (rows.resolution, rows.skipped) == (0, np.count_nonzero(~finite))
+
+
+@pytest.mark.parametrize("kind", ["rounded", "between the steps", "heavy tails"])
+@pytest.mark.parametrize("settings", [{}, {"bandwidth": 0.06}, {"bandwidth": "cv", "kernel": "epan2"}])
+def test_counted_ties_agree_exactly_with_frequency_weights(kind, settings):
+    x = TIED[kind](direct.make_sample("normal", N))
+    values, counts = np.unique(x, return_counts=True)
+    listed, weighted = kdeviz.kde(x, **settings), kdeviz.kde(values, counts, "frequency", **settings)
+    assert (listed.h, listed.notes) == (weighted.h, weighted.notes)
+    assert np.array_equal(listed.x, weighted.x)
+    assert np.array_equal(listed.y, weighted.y)
+
+
+@pytest.mark.usefixtures("no_sort")
+def test_a_rule_on_rounded_values_needs_no_sort_and_gives_the_direct_sum():
+    x, at = direct.make_sample("normal", N).round(2), np.linspace(-3, 3, 5)
+    d = kdeviz.kde(x)
+    assert d.pdf(at) == pytest.approx(direct.pdf(x, at, d.h), abs=1e-4 * d.y.max())
+
+
+@pytest.mark.parametrize("n", [1000, N])
+def test_zeros_of_either_sign_are_one_value_with_no_sign(n):
+    for zeros in ([-0.0, 0.0], [0.0, -0.0], [-0.0, -0.0]):
+        rows = kdeviz.Sample(np.tile([*zeros, 1, 2], n // 4)).rows
+        assert (rows.values.tolist(), rows.counts[0]) == ([0, 1, 2], n / 2)
+        assert not np.signbit(rows.values[0])
+
+
+@pytest.mark.parametrize(
+    "tie",
+    [
+        pytest.param(lambda x: np.maximum(x, 0), id="half are zero"),
+        pytest.param(lambda x: x.round() + 2.0**52, id="steps of one float"),
+        pytest.param(lambda x: x.round(1) + 1e11 * (np.arange(N) % 3), id="far clusters"),
+        pytest.param(lambda x: x == x.max(), id="all but one are equal"),
+    ],
+)
+def test_ties_that_do_not_suit_cells_are_kept_too(tie):
+    x = tie(direct.make_sample("normal", N))
+    rows = kdeviz.Sample(x).rows
+    assert np.array_equal(np.repeat(rows.values, 1 if rows.counts is None else rows.counts.astype(int)), np.sort(x))
+
+
+@pytest.mark.usefixtures("no_sort")
+def test_ties_hidden_in_float_noise_are_found_among_counted_values():
+    x = direct.make_sample("normal", N).round(1)
+    values, counts = np.unique(x, return_counts=True)
+    x[::1000] = (x[::1000] + 100) - 100
+    rows = kdeviz.Sample(x).rows
+    assert np.array_equal(rows.values, values)
+    assert np.array_equal(rows.counts, counts)
+
+
 def test_results_do_not_depend_on_what_was_asked_before():
     x = direct.make_sample("log-normal", N)
     fresh, used = kdeviz.Sample(x), kdeviz.Sample(x)
@@ -71,12 +189,14 @@ def test_a_narrow_or_kinked_kernel_gets_the_values_themselves(settings):
 
 
 @pytest.mark.parametrize("kind", ["tied", "far clusters"])
-def test_values_that_are_tied_or_in_several_places_get_no_cells(kind):
+def test_values_that_are_tied_or_in_several_places_get_no_summary(kind):
     prepared = kdeviz.Sample(direct.make_sample(kind, N))
     assert prepared.within(np.inf) is prepared
 
 
 def test_a_range_too_wide_for_floating_point_is_refused_at_any_size():
-    for x in (np.linspace(-1, 1, N) * 1.7e308, np.append(direct.make_sample("normal", N), [-1.7e308, 1.7e308])):
+    normal, ends = direct.make_sample("normal", N), [-1.7e308, 1.7e308]
+    tied = np.tile(ends, N), np.append(normal.round(), ends)
+    for x in (np.linspace(-1, 1, N) * 1.7e308, np.append(normal, ends), *tied):
         with pytest.raises(kdeviz.KdevizError, match="Rescale"):
             kdeviz.Sample(x)
