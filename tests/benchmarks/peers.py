@@ -13,10 +13,14 @@ import kdeviz
 from tests import direct
 from tests.benchmarks.timing import best_times, ms, peak_bytes, power, print_table
 
-KINDS = ("normal", "log-normal", "cauchy", "outlier")
+KINDS = ("normal", "log-normal", "cauchy", "outlier", "rounded")
 SIZES = (10**3, 10**5, 10**6, 10**7)
 MOST_FOR_SCIPY = 10**5  # which takes seconds
 POINTS = 1024
+
+
+def make_sample(kind, n):
+    return direct.make_sample("normal", n).round(2) if kind == "rounded" else direct.make_sample(kind, n)
 
 
 def with_kdeviz(x, h):
@@ -45,8 +49,8 @@ def run():
     warnings.simplefilter("ignore")
     libraries, times, errors = {"kdeviz": with_kdeviz, **FFT_PEERS, "SciPy": with_scipy}, [], []
     for kind in KINDS:
-        for n in SIZES if kind == "normal" else (SIZES[0], SIZES[2]):
-            x = direct.make_sample(kind, n)
+        for n in SIZES if kind == "normal" else (SIZES[0], *SIZES[2:]):
+            x = make_sample(kind, n)
             sample = kdeviz.Sample(x)
             h, at = kdeviz.kde(sample).h, np.quantile(x, np.linspace(0.02, 0.98, 15))
             exact = direct.pdf(x, at, h)
