@@ -9,9 +9,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from bokeh.core.properties import Color
-from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, SaveTool
+from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem
 
-from kdeviz.charts.live import LiveChart
+from kdeviz.charts.live.figure import main_chart
+from kdeviz.charts.live.sketch import Model, built
 from kdeviz.charts.packing import packed
 from kdeviz.charts.style import TITLE, colour, offline_page, plain, titled_figure
 from kdeviz.errors import KdevizError
@@ -114,13 +115,11 @@ class Chart:
 
     def _over_the_estimate(self, scene: Scene) -> _Canvas:
         """The app's own figure, tall enough for the layers too."""
-        live = LiveChart()
-        live.show(scene)
-        live.figure.add_tools(SaveTool())
+        chart = built(main_chart(scene, Model("SaveTool")))
         heights = np.concatenate([scene.y_range, *(HEADROOM * layer.data["y"] for layer in self._layers)])
         bottom, top = heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max()
-        live.figure.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
-        return _Canvas(live.figure, live.subtitle, live.legend)
+        chart["y range"].update(start=bottom, end=top, reset_start=bottom, reset_end=top)
+        return _Canvas(chart["figure"], chart["subtitle"], chart["legend"])
 
 
 def _blank() -> _Canvas:

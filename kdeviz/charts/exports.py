@@ -8,9 +8,10 @@ from urllib.parse import urlencode
 
 import numpy as np
 from bokeh.layouts import column
-from bokeh.models import CustomJS, CustomJSTickFormatter, SaveTool, Slider
+from bokeh.models import CustomJS, CustomJSTickFormatter, Slider
 
-from kdeviz.charts.live.figure import LiveChart, plotted
+from kdeviz.charts.live.figure import main_chart, plotted, source_name
+from kdeviz.charts.live.sketch import Model, built
 from kdeviz.charts.style import offline_page
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.settings import changed_settings
@@ -27,28 +28,26 @@ subtitle.text = subtitles[rung]
 
 def slider_page(rungs: list[Scene]) -> str:
     """The middle scene as an offline page whose slider steps through the others. Bands belong to the middle one."""
-    middle, chart = len(rungs) // 2, LiveChart()
-    scene = rungs[middle]
-    chart.show(scene)
-    chart.figure.add_tools(SaveTool())
+    scene = rungs[middle := len(rungs) // 2]
+    chart = built(main_chart(scene, Model("SaveTool")))
     if len(rungs) == 1:
-        return offline_page(chart.figure, scene.title)
+        return offline_page(chart["figure"], scene.title)
     widths = CustomJSTickFormatter(args={"h": [rung.h for rung in rungs]}, code="return h[tick]")
     slider = Slider(start=0, end=len(rungs) - 1, value=middle, title="h", format=widths, sizing_mode="stretch_width")
     slider.margin = (10, 40)
     marks = scene.of_kind(*ON_THE_CURVE)
     arguments = {
-        "sources": [chart.drawn[curve.key].source for curve in scene.curves],
-        "marks": [chart.drawn[mark.key].source for mark in marks],
+        "sources": [chart[source_name(curve)] for curve in scene.curves],
+        "marks": [chart[source_name(mark)] for mark in marks],
         "marked": [plotted(mark, scene.log_y) for mark in marks],
         "unmarked": [{name: [] for name in mark.data} for mark in marks],
-        "subtitle": chart.subtitle,
+        "subtitle": chart["subtitle"],
         "curves": [[plotted(curve, rung.log_y) for curve in rung.curves] for rung in rungs],
         "subtitles": [rung.subtitle for rung in rungs],
         "middle": middle,
     }
     slider.js_on_change("value", CustomJS(args=arguments, code=_CLIMB))
-    return offline_page(column(chart.figure, slider, sizing_mode="stretch_both"), scene.title)
+    return offline_page(column(chart["figure"], slider, sizing_mode="stretch_both"), scene.title)
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:

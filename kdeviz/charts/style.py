@@ -13,6 +13,7 @@ from bokeh.resources import Resources
 # Okabe and Ito's colours, which stay apart under colour blindness. Blue and black are lighter, for the dark theme.
 COLOURS = ("#1583C4", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
 GREY = "#8C8C8C"
+PLAIN_NUMBERS = {"power_limit_high": 10, "power_limit_low": -7}  # ticks such as 95000 and 0.00006, with no exponent
 TITLE = "Kernel Density Estimation"
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -37,12 +38,15 @@ def colour(number: int) -> str:
 
 def plain(text: str) -> Any:
     """Text for a title or an axis. Bokeh would typeset what looks like TeX."""
-    return PlainText(text=text) if re.search(r"\$\$|\\[(\[]", text) else text
+    return PlainText(text=text) if looks_like_tex(text) else text
+
+
+def looks_like_tex(text: str) -> bool:
+    return bool(re.search(r"\$\$|\\[(\[]", text))
 
 
 def plain_numbers() -> Any:
-    """Ticks such as 95000 and 0.00006, which Bokeh would write with exponents."""
-    return BasicTickFormatter(power_limit_high=10, power_limit_low=-7)
+    return BasicTickFormatter(**PLAIN_NUMBERS)
 
 
 def titled_figure(title: str, subtitle: str, **options: Any) -> tuple[Any, Any]:

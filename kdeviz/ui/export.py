@@ -21,7 +21,7 @@ ITEMS = {
 }
 
 
-def export_controls(model: Model, figure: Any, with_link: bool) -> Part:
+def export_controls(model: Model, with_link: bool) -> Part:
     """`with_link` is for a page of our own. Inside someone else's, the address is not ours to change."""
 
     def failed(message: str) -> None:
@@ -30,7 +30,7 @@ def export_controls(model: Model, figure: Any, with_link: bool) -> Part:
 
     def send(request: dict[str, Any]) -> None:
         menu.set(busy=False)
-        bridge.tell(chart=figure.id, **request)
+        bridge.tell(**request)
 
     def chosen(message: Message) -> None:
         if (make := ITEMS.get(str(message.get("label")))) and model.source is not None:

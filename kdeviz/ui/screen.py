@@ -10,7 +10,6 @@ from kdeviz.ui.export import export_controls
 from kdeviz.ui.parts import Message, Part, stack
 from kdeviz.ui.sidebar.sidebar import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
-from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.columns import ColumnsTab
 from kdeviz.ui.tabs.density import DensityTab
 from kdeviz.ui.tabs.risk import risk_tab
@@ -19,21 +18,21 @@ from kdeviz.ui.tabs.simulation import SimulationTab
 
 class Screen:
     def __init__(self, model: Model, whole_page: bool) -> None:
-        self._model, chart = model, ChartView(model)
+        self._model = model
         self._builders: dict[str, Callable[[], Part]] = {
-            "density": lambda: DensityTab(model, chart).part,
             "columns": lambda: ColumnsTab(model).part,
             "bandwidth": lambda: bandwidth_tab(model),
             "risk": lambda: risk_tab(model),
             "simulation": lambda: SimulationTab(model).part,
         }
         self._pages = {name: stack() for name in TABS}
+        self._pages["density"].fill(DensityTab(model).part)  # at once, since the slider and Export need its chart
         self._tabs = Part("tabs", *self._pages.values(), names=TABS)
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working")
         self.frame = Part(
             "page" if whole_page else "explorer",
-            export_controls(model, chart.figure, whole_page),
-            sidebar(model, chart.figure.id, whole_page),
+            export_controls(model, whole_page),
+            sidebar(model, whole_page),
             stack(self._messages, stack(self._tabs, self._busy, classes="views")),
         )
 
@@ -50,7 +49,7 @@ class Screen:
         self._model.change(theme="dark" if message.get("dark") else "default")
 
     def _show_layout(self, changed: set[str]) -> None:
-        """A tab is built when it is first opened."""
+        """Any other tab is built when it is first opened."""
         if changed & {"tab", "theme"}:
             name = self._model.state["tab"]
             if not self._pages[name]["children"]:

@@ -21,6 +21,7 @@ class Surface(JSComponent):
 
     first = param.String(doc="The whole, as it was when this was last shown.")
     figures = Children()
+    charts = Children(doc="Empty here. In the browser it holds the main chart, which is made there.")
 
     _esm = _joined(".js", "{\n%s}\n")  # a block for each file, so that its names are its own
     _stylesheets = [_joined(".css", "%s")]

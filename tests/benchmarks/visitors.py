@@ -39,9 +39,9 @@ class Visitor:
 
     def __init__(self):
         self.delays, self._ids, self._numbers = [], itertools.count(), itertools.count(1)
-        self._surface = self._slider = self._source = self._step = None
+        self._surface = self._slider = self._step = None
         self._asked = {}  # when each move that is still unanswered was sent, by its number
-        self._sent, self._answered, self._has_ladder = 0, 0, False
+        self._sent, self._answered, self._has_chart, self._has_ladder = 0, 0, False, False
         self._news = asyncio.Event()
 
     async def arrive(self, url, query, with_scripts=False):
@@ -62,7 +62,7 @@ class Visitor:
         await self._until(lambda: self._slider)
         self._tell_slider(shown=True)
         self._event("document_ready")
-        await self._until(lambda: self._source)
+        await self._until(lambda: self._has_chart)
         self.first_chart = time.perf_counter() - start
         await self._until(lambda: self._has_ladder)
         return self
@@ -122,17 +122,17 @@ class Visitor:
         raise ConnectionError("the server closed the connection")
 
     def _take(self, content):
-        for model in () if self._source else models(content):
+        for model in () if self._surface else models(content):
             if "first" in model["attributes"].get("data", {}).get("attributes", ()):
                 first = json.loads(model["attributes"]["data"]["attributes"]["first"])
                 self._surface = model["id"]
                 self._slider = next(part["number"] for part in parts(first["whole"]) if part["kind"] == "slider")
-            elif model["attributes"].get("name") == "estimate":
-                self._source = model["id"]
+                self._has_chart = any("estimate" in part["values"] for part in parts(first["whole"]))
         now = time.perf_counter()
         for event in content.get("events", ()):
             if event["kind"] == "MessageSent":
                 edition = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
+                self._has_chart |= any("estimate" in values for _, values in edition["changes"])
                 changes = dict(edition["changes"]).get(self._slider, {})
                 self._has_ladder |= bool(changes.get("ladder"))
                 self._answered = changes.get("answered", self._answered)

@@ -1,6 +1,8 @@
 """The explorer from Python, with no browser."""
 
+import base64
 import gc
+import json
 import weakref
 from urllib.parse import parse_qs
 
@@ -40,12 +42,14 @@ def opened(query, folder=None):
     return model
 
 
-def plotted(layout):
-    return layout.get_root().select_one({"name": "estimate"})
-
-
 def parts(layout, kind):
     return [part for part in layout[0].root.all_parts() if part.kind == kind]
+
+
+def plotted(layout):
+    """The heights of the curve, as they are sent to the browser."""
+    source = json.loads(parts(layout, "chart")[0]["estimate"])
+    return np.frombuffer(base64.b64decode(source["properties"]["data"]["y"]["$floats"]))
 
 
 @pytest.mark.parametrize(
@@ -63,7 +67,7 @@ def parts(layout, kind):
 def test_any_kind_of_data_gives_the_librarys_estimate(data):
     explorer = kdeviz.Explorer(data, kernel="epan2")
     assert np.array_equal(explorer.density.y, kdeviz.kde(X, kernel="epan2").y)
-    assert np.array_equal(plotted(pn.Column("# Mine", explorer)).data["y"], explorer.density.y)
+    assert np.array_equal(plotted(pn.Column("# Mine", explorer)[1]), explorer.density.y)
 
 
 def test_dask_data_work_and_say_what_they_cannot_do():
@@ -79,10 +83,10 @@ def test_dask_data_work_and_say_what_they_cannot_do():
 def test_python_and_widgets_share_one_state_and_explorers_are_independent():
     first, second = kdeviz.Explorer(X), kdeviz.Explorer(X)
     layout = first.__panel__()
-    source, kernel = plotted(layout), next(menu for menu in parts(layout, "select") if menu["label"] == "Kernel")
+    kernel = next(menu for menu in parts(layout, "select") if menu["label"] == "Kernel")
     first.estimator.kernel = "cosine"
     assert kernel["value"] == "cosine"
-    assert np.array_equal(source.data["y"], kdeviz.kde(X, kernel="cosine").y)
+    assert np.array_equal(plotted(layout), kdeviz.kde(X, kernel="cosine").y)
     kernel.heard({"value": "parzen"})
     assert np.array_equal(first.density.y, kdeviz.kde(X, kernel="parzen").y)
     assert second.estimator.kernel == "gaussian"
@@ -95,7 +99,7 @@ def test_every_kernel_fills_every_tab(kernel):
     layout = explorer.__panel__()
     explorer._model.change(tab="risk")
     assert explorer._model.error == ""
-    assert len(layout[0].figures) == 8
+    assert len(layout[0].figures) == 7
 
 
 def test_bad_arguments_raise_and_bad_later_settings_keep_the_last_estimate():

@@ -1,5 +1,1 @@
-"""The main chart, as one Bokeh figure that is changed in place."""
-
-from kdeviz.charts.live.figure import LiveChart
-
-__all__ = ["LiveChart"]
+"""The main chart, as a sketch of a Bokeh figure: the app's page follows it live, and files are built from it."""

@@ -2,8 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from bokeh.models import Dodge, Line, Quad, Scatter, Segment, Step, Text, VArea
-
+from kdeviz.charts.live.sketch import Model, Named
 from kdeviz.charts.style import COLOURS, GREY, colour
 from kdeviz.scene.scene import Kind
 
@@ -23,53 +22,56 @@ class Setting(NamedTuple):
     only_shares: bool
 
 
-def glyphs(kind: Kind, number: int, setting: Setting, baseline: Dodge) -> list[Any]:
+def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named) -> list[Model]:
     """From the lowest to the topmost. All read one source, whose heights `baseline` lifts to the layer's row."""
     own = colour(0 if setting.ridged else number)
     dash = DASHES[0 if setting.ridged else number // len(COLOURS) % len(DASHES)]
-    y, ground = {"field": "y", "transform": baseline}, {"value": FLOOR, "transform": baseline}
+    x, y, ground = {"field": "x"}, {"field": "y", "transform": baseline}, {"value": FLOOR, "transform": baseline}
+    text = {"field": "text"}
 
-    def area(fill: str, alpha: float) -> Any:
-        return VArea(x="x", y1=ground, y2=y, fill_color=fill, fill_alpha=alpha)
+    def area(fill: str, alpha: float) -> Model:
+        return Model("VArea", x=x, y1=ground, y2=y, fill_color=fill, fill_alpha=alpha)
 
-    def stem(**style: Any) -> Any:
-        return Segment(x0="x", x1="x", y0=ground, y1=y, **style)
+    def stem(**style: Any) -> Model:
+        return Model("Segment", x0=x, x1=x, y0=ground, y1=y, **style)
 
     match kind:
         case "curve":
-            line = Line(x="x", y=y, line_color=own, line_width=1.4 if setting.ridged else 2.2, line_dash=dash)
+            line = Model("Line", x=x, y=y, line_color=own, line_width=1.4 if setting.ridged else 2.2, line_dash=dash)
             alpha = 0.3 if setting.ridged else 0.05 if setting.several else 0.1
             return [area(own, alpha), line] if setting.filled else [line]
         case "atoms" if setting.ridged:  # over the stem, its label would run into the next row
-            label = Text(x="x", y=ground, text="text", x_offset=6, text_color=own, **_LABEL | _BESIDE)
+            label = Model("Text", x=x, y=ground, text=text, x_offset=6, text_color=own, **_LABEL | _BESIDE)
             return [stem(line_color=own, line_width=4), label]
         case "atoms":
             width = 4 if not setting.only_shares else 6 if setting.several else 16
             size = {"text_font_size": "10px"} if setting.several else {"text_font_style": "bold"}
-            label = Text(x="x", y=y, text="text", y_offset=-3, text_color=own, **_LABEL | size)
+            label = Model("Text", x=x, y=y, text=text, y_offset=-3, text_color=own, **_LABEL | size)
             return [stem(line_color=own, line_width=width), label]
         case "peaks":
-            dot = Scatter(x="x", y=y, size=6 if setting.ridged else 9, fill_color=own, line_color="white")
-            return [dot, Text(x="x", y=y, text="text", y_offset=-7, text_color=own, **_LABEL)]
+            dot = Model("Scatter", x=x, y=y, size=6 if setting.ridged else 9, fill_color=own, line_color="white")
+            return [dot, Model("Text", x=x, y=y, text=text, y_offset=-7, text_color=own, **_LABEL)]
         case "median":
             return [stem(line_color=colour(1), line_width=2)]
         case "band":
             lower, upper = ({"field": name, "transform": baseline} for name in ("lower", "upper"))
-            return [VArea(x="x", y1=lower, y2=upper, fill_color=own, fill_alpha=0.2)]
+            return [Model("VArea", x=x, y1=lower, y2=upper, fill_color=own, fill_alpha=0.2)]
         case "selection":
             return [area(SELECTED, 0.18 if setting.several else 0.45)]
         case "interval":
             return [area(own, 0.25)]
         case "histogram":
             style = {"fill_color": own, "line_color": own, "fill_alpha": 0.15, "line_alpha": 0.3}
-            return [Quad(left="left", right="right", top=y, bottom=ground, **style)]
+            return [Model("Quad", left={"field": "left"}, right={"field": "right"}, top=y, bottom=ground, **style)]
         case "ecdf":
-            return [Step(x="x", y=y, mode="after", line_color=own if setting.several else GREY)]
+            return [Model("Step", x=x, y=y, mode="after", line_color=own if setting.several else GREY)]
         case "strip":
-            return [Scatter(x="x", y="y", size=3.5, fill_color=own, fill_alpha=0.45, line_color=None)]
+            return [Model("Scatter", x=x, y={"field": "y"}, size=3.5, fill_color=own, fill_alpha=0.45, line_color=None)]
         case "truth":
-            return [Line(x="x", y=y, line_color=GREY, line_width=1.5, line_dash="dashed")]
+            return [Model("Line", x=x, y=y, line_color=GREY, line_width=1.5, line_dash="dashed")]
         case "reference" if setting.several:  # the colours are taken
-            return [Line(x="x", y=y, line_color=GREY, line_width=1.3, line_dash=DASHES[number % len(DASHES)])]
+            return [Model("Line", x=x, y=y, line_color=GREY, line_width=1.3, line_dash=DASHES[number % len(DASHES)])]
         case "reference":
-            return [Line(x="x", y=y, line_color=colour(number + 1), line_width=1.3, line_dash=DASHES[number // 7])]
+            return [
+                Model("Line", x=x, y=y, line_color=colour(number + 1), line_width=1.3, line_dash=DASHES[number // 7])
+            ]

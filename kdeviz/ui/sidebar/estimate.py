@@ -21,7 +21,7 @@ from kdeviz.ui.sidebar.slider import BandwidthControl
 UNBOUNDED, BY_HAND, CHOSEN = "no bounds", "set by hand", "chosen for you"
 
 
-def estimate_controls(form: Form, chart_id: str) -> list[Part]:
+def estimate_controls(form: Form) -> list[Part]:
     model, state = form.model, form.state
 
     def boundaries() -> list[str]:
@@ -31,7 +31,7 @@ def estimate_controls(form: Form, chart_id: str) -> list[Part]:
     return [
         text.heading("Estimate"),
         form.select("Kernel", "kernel", put=lambda name: _set_kernel(model, name)),
-        *(form.dimmable(part, "bandwidth") for part in BandwidthControl(form, chart_id).layout()),
+        *(form.dimmable(part, "bandwidth") for part in BandwidthControl(form).layout()),
         form.check(
             "Plug-in bandwidth",
             "bandwidth",

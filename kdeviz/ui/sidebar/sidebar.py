@@ -27,7 +27,7 @@ _USED = {
 }
 
 
-def sidebar(model: Model, chart_id: str, whole_page: bool) -> Part:
+def sidebar(model: Model, whole_page: bool) -> Part:
     """A control that does not apply is hidden, and a menu offers only what suits the other settings."""
     state = model.state
     form = Form(model, ignored=lambda name: state["tab"] in _USED and name not in _USED[state["tab"]])
@@ -40,5 +40,5 @@ def sidebar(model: Model, chart_id: str, whole_page: bool) -> Part:
         lambda: [name.title() for name in (SECTIONS if state["more"] else state["sections"])],
     )
     more = folds({name.title(): section(name) for name in SECTIONS}, model, opened)
-    controls = [*data_controls(form, whole_page), *estimate_controls(form, chart_id)]
+    controls = [*data_controls(form, whole_page), *estimate_controls(form)]
     return stack(*controls, more)

@@ -23,7 +23,7 @@ from kdeviz.wording import rounded
 class BandwidthControl:
     """The box shows h as the subtitle does: in the units of the chart's axis, or else of the smoothing scale."""
 
-    def __init__(self, form: Form, chart_id: str) -> None:
+    def __init__(self, form: Form) -> None:
         self._model = form.model
         self._climber = self._model.worker(SLOW, lambda _: None)  # without a ladder, the server draws the drag
         self._on_screen = False
@@ -32,8 +32,7 @@ class BandwidthControl:
         self._key: object = None  # of the ladder that the browser has, or is about to get
         self._slider = Part(
             "slider",
-            chart=chart_id,  # on which it draws a drag by itself, from the ladder
-            ladder=None,
+            ladder=None,  # from which it draws a drag by itself
             stale_kinds=ON_THE_CURVE,  # the layers to hide meanwhile
             lowest=STEPS[0],
             highest=STEPS[-1],

@@ -1,91 +1,95 @@
 """The main chart on screen: it shows each drawing, and reports the visitor's zoom, selection and legend clicks."""
 
 import math
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import panel as pn
-from bokeh.events import SelectionGeometry
-from bokeh.models import BoxSelectTool, PanTool
 
-from kdeviz.charts.live import LiveChart
+from kdeviz.charts.live import sketch
+from kdeviz.charts.live.figure import main_chart
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
-from kdeviz.scene.axis import Axis
-from kdeviz.ui.parts import Plot
+from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
+from kdeviz.ui.parts import Message, Part
+
+_SELECT = sketch.Model("BoxSelectTool", dimensions="width", renderers=[], description="Select a range")
 
 
 class ChartView:
+    """Each model of the chart's sketch is one value of its part, and is None once it has gone."""
+
     def __init__(self, model: Model) -> None:
-        self._model, self._chart = model, LiveChart(self._toggled)
-        self.figure = self._chart.figure
-        self.figure.update(
-            sizing_mode="stretch_width", height=None, styles={"height": "clamp(340px, min(60vh, 105vw), 820px)"}
-        )
-        self.part = Plot(self.figure)
-        self._select = BoxSelectTool(dimensions="width", renderers=[], description="Select a range")
-        self._pan = self.figure.select_one({"type": PanTool})
-        self.figure.add_tools(self._select)
-        self.figure.on_event(SelectionGeometry, self._selected)
-        self._showing = self._zoomed_here = False
-        self._shown: Drawing | None = None
-        self._known: object = None  # the x range and the hidden labels, as last set or heard of
-        for end in ("start", "end"):
-            self.figure.x_range.on_change(end, lambda attr, old, new: self._zoomed())
-        model.param.watch(lambda event: self._deliver(event.new), "drawing")
+        self._model, self.part = model, Part("chart")
+        self.part.heard = self._heard
+        self._scene: Scene | None = None
+        self._sketch: sketch.Sketch = {}
+        self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
+        model.param.watch(lambda event: self._show(event.new), "drawing")
         if model.drawing:
             self._show(model.drawing)
 
-    def _deliver(self, drawing: Drawing) -> None:
-        document = self.figure.document
-        if document is None or not document.session_context or document is pn.state.curdoc:
-            self._show(drawing)
-        else:
-            document.add_next_tick_callback(partial(self._show, drawing))
-
     def _show(self, drawing: Drawing) -> None:
-        axis: Axis | None = self._shown.scene.axis if self._shown else None
-        # While the visitor zooms, the browser is ahead of any drawing, and must not be pulled back.
-        self._zoomed_here &= drawing.look.zoom is not None and drawing.scene.axis == axis
-        self._shown, self._showing = drawing, True
-        try:
-            if self._model.phase.holds_axes:
-                self._chart.show_curves(drawing.scene)
-            else:
-                self._chart.show(drawing.scene, move_x=not self._zoomed_here)
-                self.figure.toolbar.active_drag = self._pan if drawing.look.zoom else self._select
-        finally:
-            self._showing, self._known = False, (self._ends, self._chart.hidden)
+        before, scene = self._scene, drawing.scene
+        self._zoomed_here &= bool(drawing.look.zoom and before and before.axis == scene.axis)
+        holds_axes = before is not None and self._model.phase.holds_axes
+        if before and holds_axes:
+            scene = _with_curves_of(scene, before)
+        if before and drawing.findings is None:
+            scene = _with_room_for_marks(scene, before)
+        new = main_chart(scene, _SELECT)
+        new["toolbar"] = new["toolbar"].but(active_drag=sketch.Named("pan" if drawing.look.zoom else "last tool"))
+        if holds_axes:
+            new["y range"] = self._sketch["y range"]
+        if holds_axes or self._zoomed_here:
+            new["legend"] = new["legend"].without("location")
+        if self._zoomed_here:
+            new["x range"] = new["x range"].without("start", "end")
+        self._scene = scene
+        self._send(new)
 
-    @property
-    def _ends(self) -> tuple[float, float]:
-        return self.figure.x_range.start, self.figure.x_range.end
+    def _send(self, new: sketch.Sketch) -> None:
+        self.part.set(**dict.fromkeys(self._sketch) | sketch.written(new))
+        self._sketch = new
 
-    def _is_the_visitors(self) -> bool:
-        """Bokeh reports our own changes too, and while messages are held it does so after they are all made."""
-        if self._showing or self._known == (now := (self._ends, self._chart.hidden)):
-            return False
-        self._known = now
-        return True
-
-    def _zoomed(self) -> None:
-        if (
-            self._shown is None
-            or not self._is_the_visitors()
-            or not -math.inf < self._ends[0] < self._ends[1] < math.inf
-        ):
+    def _heard(self, message: Message) -> None:
+        if (scene := self._scene) is None:
             return
-        scene = self._shown.scene
-        lower, upper = scene.axis.value(np.array(self._ends)).tolist()
+        if ends := _range(message.get("zoomed")):
+            self._zoomed(scene, ends)
+        elif ends := _range(message.get("selected")):
+            self._model.change(between=scene.picked(*ends))
+        elif isinstance(labels := message.get("hidden"), list):
+            self._model.change(hidden=tuple(map(str, labels)))
+
+    def _zoomed(self, scene: Scene, ends: tuple[float, float]) -> None:
+        lower, upper = scene.axis.value(np.array(ends)).tolist()
         if lower < upper:
             self._zoomed_here = True
-            self._model.change(zoom=None if self._ends == scene.home else (lower, upper))
+            self._send(self._sketch | {"x range": self._sketch["x range"].without("start", "end")})
+            self._model.change(zoom=None if ends == scene.home else (lower, upper))
 
-    def _selected(self, event: Any) -> None:
-        if self._shown and event.final and event.geometry["type"] == "rect":
-            self._model.change(between=self._shown.scene.picked(event.geometry["x0"], event.geometry["x1"]))
 
-    def _toggled(self) -> None:
-        if self._is_the_visitors():
-            self._model.change(hidden=self._chart.hidden)
+def _range(ends: Any) -> tuple[float, float] | None:
+    """Two finite numbers from the browser, in order."""
+    match ends:
+        case [float() | int() as one, float() | int() as other] if math.isfinite(one) and math.isfinite(other):
+            return float(min(one, other)), float(max(one, other))
+    return None
+
+
+def _with_curves_of(new: Scene, old: Scene) -> Scene:
+    """The old scene, with only what depends on h from the new."""
+    curves = {curve.key: curve for curve in new.curves}
+    kept = [curves.get(layer.key, layer) for layer in old.layers if layer.kind not in ON_THE_CURVE]
+    return replace(old, h=new.h, layers=kept + new.of_kind(*ON_THE_CURVE))
+
+
+def _with_room_for_marks(new: Scene, old: Scene) -> Scene:
+    """Marks come back a moment after their curves. Until then they stay as empty layers, so the legend holds still."""
+    marks = [_emptied(layer) for layer in old.of_kind(*ON_THE_CURVE) if layer.series < len(new.curves)]
+    return replace(new, layers=new.layers + marks)
+
+
+def _emptied(layer: Layer) -> Layer:
+    return layer._replace(data={name: values[:0] for name, values in layer.data.items()})

@@ -35,7 +35,7 @@ def returns_offer(model: Model) -> Offer:
 
 
 class DensityTab:
-    def __init__(self, model: Model, chart: ChartView) -> None:
+    def __init__(self, model: Model) -> None:
         self._model = model
         self._chosen, self._reading = Chips(), text.pane(classes="shape")
         self._offers, self._offered = stack(classes="close"), list[str]()
@@ -43,7 +43,7 @@ class DensityTab:
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
         words = self._chosen, self._reading, self._offers, self._summary, self._notes
-        self.part = stack(chart.part, *words, details(model), classes="close")
+        self.part = stack(ChartView(model).part, *words, details(model), classes="close")
         self._show()
         model.param.watch(lambda _: self._show(), "finished")
 

@@ -1,4 +1,5 @@
 // The browser's half of ui/surface.py. The files in parts/ follow this one, and each adds its kinds to KINDS.
+const FIGURES = ["charts", "figures"]  // the lists of Panel's children
 const KINDS = {}  // for each, a function from a Part to its element
 
 // Words are given as `textContent` or as children, so they stay text.
@@ -7,6 +8,8 @@ function make(tag, properties = {}, ...children) {
   element.append(...children)
   return element
 }
+
+const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))
 
 // What a kind's function works with. The values that the server gave are in `values`.
 class Part {
@@ -28,7 +31,8 @@ class Part {
 
   send(message) { this.surface.model.send_msg({part: this.number, message}) }
 
-  // A kind may replace these two.
+  // A kind may replace these.
+  changed(values) {}
   told(message) {}
   removed() {}
 
@@ -38,6 +42,7 @@ class Part {
     for (const [names, act] of this.followers) {
       if (names.some((name) => name in values)) { act() }
     }
+    this.changed(values)
   }
 
   adopt(described) {
@@ -57,7 +62,7 @@ class Part {
 
 class Surface {
   constructor(model, view) {
-    Object.assign(this, {model, view, parts: new Map(), places: new Map()})
+    Object.assign(this, {model, view, parts: new Map(), places: new Map(), chart: null})
     const {edition, whole} = JSON.parse(model.first)
     this.edition = edition
     this.root = this.take(whole)
@@ -90,9 +95,8 @@ class Surface {
 
   // A figure and its place come separately, in either order. Gives the number of those that are now together.
   placeFigures() {
-    const elements = this.model.get_child("figures")
-    const lacking = this.model.figures
-      .map((figure, i) => [this.places.get(figure.id), elements[i]])
+    const lacking = FIGURES
+      .flatMap((list) => this.model.get_child(list).map((element, i) => [this.places.get(this.model[list][i].id), element]))
       .filter(([place, element]) => place && element && element.parentNode !== place)
     for (const [place, element] of lacking) { place.replaceChildren(element) }
     return lacking.length
@@ -102,7 +106,11 @@ class Surface {
     if (this.placeFigures()) { this.view.render_children() }
   }
 
-  figure(id) { return this.view.model.document?.get_model_by_id(id) }
+  // It becomes a child like the server's figures, but the server is not told.
+  setChart(figure, place) {
+    this.places.set((this.chart = figure).id, place)
+    this.view.model.data.setv({charts: [figure]}, {sync: false})
+  }
 }
 
 export function render({model, view}) {
@@ -110,7 +118,7 @@ export function render({model, view}) {
   surface.placeFigures()
   // Drawing one figure measures them all, so each needs its layout from the moment that it has a view.
   model.on("after_render", () => view.update_layout())
-  view.on_child_render("figures", () => {
+  view.on_child_render("figures", () => {  // called for a change of either list
     view.update_layout()
     surface.drawNewFigures()
   })

@@ -47,7 +47,7 @@ KINDS.bridge = (part) => {
   }
   const actions = {
     save: ({name, text, type}) => save(name, new Blob([text], {type})),
-    picture: async ({name, chart, format}) => save(name, await picture(part.surface.figure(chart), format, el)),
+    picture: async ({name, format}) => save(name, await picture(part.surface.chart, format, el)),
     copy: ({text}) => copy(text),
     link: ({query}) => copy(address(query)),
   }

@@ -5,7 +5,7 @@ const PATIENCE = 10000  // ms after which an answer is taken for lost
 
 // Heights come as the signed fourth roots of their share of the peak, in 16 bits, which also serves a log axis.
 function unpack({steps, rails, traces, heights, subtitles, floor}) {
-  const packed = new Int16Array(Uint8Array.from(atob(heights), (letter) => letter.charCodeAt(0)).buffer)
+  const packed = new Int16Array(bytesOf(heights).buffer)
   let offset = 0
   const trace = ([start, end, size, peak]) => {
     const part = packed.subarray(offset, offset += size)
@@ -41,8 +41,8 @@ KINDS.slider = (part) => {
   let timer = null
   let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
-  const chart = () => part.surface.figure(values.chart)
-  const write = (text) => chart()?.above.find((title) => title.name === "subtitle").setv({text}, {sync: false})
+  const chart = () => part.surface.chart
+  const write = (text) => chart()?.above.find((title) => title.name === "subtitle").setv({text})
 
   function cover(source, data) {
     if (!covered.has(source)) {
@@ -52,13 +52,13 @@ KINDS.slider = (part) => {
     const entry = covered.get(source)
     if (source.data !== entry.ours) { entry.exact = source.data }
     entry.ours = data
-    source.setv({data}, {sync: false, check_eq: false})
+    source.setv({data}, {check_eq: false})
   }
   function uncover() {
     for (const [source, entry] of covered) {
       if (source.data === entry.ours && entry.ours !== entry.exact) {
         entry.ours = entry.exact
-        source.setv({data: entry.exact}, {sync: false, check_eq: false})
+        source.setv({data: entry.exact}, {check_eq: false})
       }
     }
     if (covered.size) { write(values.subtitle) }

@@ -1,0 +1,92 @@
+"""Bokeh's models as plain values. Making the real ones in Python takes a tenth of a second for one figure."""
+
+import base64
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import bokeh.models
+import numpy as np
+from bokeh.plotting import figure
+
+
+class Model:
+    """The name of a Bokeh class, and properties in a form that both Python and BokehJS take."""
+
+    def __init__(self, kind: str, /, **properties: Any) -> None:
+        self.kind, self.properties = kind, properties
+
+    def but(self, **changes: Any) -> "Model":
+        return Model(self.kind, **self.properties | changes)
+
+    def without(self, *names: str) -> "Model":
+        """Properties that are left out stay as the browser has them."""
+        return Model(self.kind, **{name: value for name, value in self.properties.items() if name not in names})
+
+
+@dataclass(frozen=True)
+class Named:
+    """Another model of the same sketch."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class ByNumber:
+    """A mapping whose keys are numbers, which JSON would turn into text."""
+
+    entries: dict[float, Any]
+
+
+# From one sketch to the next, a browser changes the model of each name in place. One inside another is made anew.
+Sketch = dict[str, Model]
+
+
+def _encoded(value: Model | Named | ByNumber | np.ndarray) -> Any:
+    match value:
+        case Model():
+            return {"$model": value.kind, "properties": value.properties}
+        case Named():
+            return {"$named": value.name}
+        case ByNumber():
+            return {"$entries": list(value.entries.items())}
+    return (
+        {"$floats": base64.b64encode(value.astype("<f8").data).decode()} if value.dtype.kind == "f" else value.tolist()
+    )
+
+
+_ENCODER = json.JSONEncoder(default=_encoded, allow_nan=False, check_circular=False, separators=(",", ":"))
+
+
+def written(sketch: Sketch) -> dict[str, str]:
+    """Each model as JSON, for ui/web/parts/chart.js."""
+    return {name: _ENCODER.encode(model) for name, model in sketch.items()}
+
+
+def built(sketch: Sketch) -> dict[str, Any]:
+    """Bokeh's own models, by their names."""
+    made: dict[str, Any] = {}
+
+    def real(value: Any) -> Any:
+        match value:
+            case Model():
+                model = _bare_figure() if value.kind == "Figure" else getattr(bokeh.models, value.kind)()
+                model.update(**real(value.properties))
+                return model
+            case Named(name):
+                if name not in made:
+                    made[name] = real(sketch[name])
+                return made[name]
+            case ByNumber(entries):
+                return real(entries)
+            case dict():
+                return {key: real(item) for key, item in value.items()}
+            case list() | tuple():
+                return type(value)(map(real, value))
+        return value
+
+    return {name: real(Named(name)) for name in sketch}
+
+
+def _bare_figure() -> Any:
+    return figure(x_axis_type=None, y_axis_type=None, tools="")
