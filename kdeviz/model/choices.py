@@ -47,9 +47,8 @@ class Choices:
         self.keep(names, values)
         self.wanted |= set(names)
 
-    def follow(self, names: set[str], values: Asked) -> None:
-        """These settings have changed."""
-        by_hand = {name for name in names if name not in self.ours or self.ours[name] != values[name]}
+    def follow(self, changes: Asked) -> None:
+        by_hand = {name for name, value in changes.items() if name not in self.ours or self.ours[name] != value}
         if by_hand & self.ours.keys():
             self.note = ""
         self.ours = {name: value for name, value in self.ours.items() if name not in by_hand}

@@ -50,6 +50,7 @@ class Drawing:
     seconds: float  # that the curves took
     findings: Findings | None = None  # once it is finished
     finished_in: float = math.inf  # seconds, those of the curves included
+    original: "Drawing | None" = None  # that this is a copy of, and keeps alive for others
 
     @property
     def dataset(self) -> Dataset:
@@ -81,6 +82,9 @@ class Drawing:
         if looks_like_prices not in series.derived:
             series.derived[looks_like_prices] = looks_like_prices(table, series.column)
         return series.derived[looks_like_prices]
+
+    def differs_only_in_h(self, dataset: Dataset, values: Snapshot) -> bool:
+        return self.dataset is dataset and self.values.differences(values) <= {"bandwidth", "adjust"}
 
     def write(self, value: float) -> str:
         """A value of the data as the axis gives it."""

@@ -14,6 +14,7 @@ from kdeviz.model.chips import Chip
 from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.extras.finishing import finish, is_slow
+from kdeviz.model.extras.sharing import whole_drawing
 from kdeviz.model.links import Link, write_link
 from kdeviz.model.opening import opening_values
 from kdeviz.model.options import Reading, Selection, require_within_limits
@@ -246,7 +247,7 @@ class Model(param.Parameterized):
     def _changed(self, names: set[str]) -> None:
         if isinstance(self.state["bandwidth"], str):
             self.rule = self.state["bandwidth"]
-        self.choices.follow(names, self.state.values())
+        self.choices.follow({name: self.state[name] for name in names})
         if self.state["auto"]:  # asked for from Python
             self.automatic = True
             self.choices.want(CHOOSABLE, self.state.values())
@@ -257,7 +258,7 @@ class Model(param.Parameterized):
         """Start the first step that the settings have outdated."""
         if self.phase is Phase.READING:
             return
-        source, values, dataset, last = self.source, self.state.snapshot(), self._dataset, self.drawing
+        source, values, dataset = self.source, self.state.snapshot(), self._dataset
         now |= self.phase is Phase.STARTING
         self._finishing.cancel()
         wanted = frozenset(self.choices.wanted)
@@ -267,22 +268,22 @@ class Model(param.Parameterized):
             self._preparing.submit(lambda: prepare_and_choose(source, values, wanted), self._prepared, now=now)
             return
         self._preparing.cancel()
-        only_h = last and last.dataset is dataset and _only_h_differs(last.values, values)
-        if not (only_h and self.phase is Phase.DRAGGING):
-            self._note(Event.CHANGE)
-        if last and only_h and not self._drawing.pending:
-            now |= last.seconds < BRIEF
-            if self.phase is Phase.DRAWING and self._is_brief_with_extras(dataset, values):
-                self._drawing.submit(lambda: finish(draw(source, dataset, values)), self._whole, now=True)
-                return
-        self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now)
+        self._draw(dataset, values, now)
 
-    def _is_brief_with_extras(self, dataset: Dataset, values: Snapshot) -> bool:
-        """Going by the last finished drawing, if that differs in h alone."""
-        last = self.finished
-        return bool(
-            last and last.dataset is dataset and last.finished_in < BRIEF and _only_h_differs(last.values, values)
+    def _draw(self, dataset: Dataset, values: Snapshot, now: bool) -> None:
+        """A new h costs about what the last one did. What is brief is done at once, with its extras if they are too."""
+        source = self.source
+        last, finished = (
+            known if known and known.differs_only_in_h(dataset, values) else None
+            for known in (self.drawing, self.finished)
         )
+        if not (last and self.phase is Phase.DRAGGING):
+            self._note(Event.CHANGE)
+        is_brief = last is not None and last.seconds < BRIEF and not self._drawing.pending
+        if is_brief and finished and finished.finished_in < BRIEF and self.phase is Phase.DRAWING:
+            self._drawing.submit(lambda: whole_drawing(source, dataset, values), self._whole, now=True)
+        else:
+            self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now or is_brief)
 
     def _prepared(self, prepared: Prepared) -> None:
         self._dataset = prepared.dataset
@@ -305,7 +306,3 @@ class Model(param.Parameterized):
 
     def _finished(self, drawing: Drawing) -> None:
         self.param.update(drawing=drawing, finished=drawing, phase=self.phase.after(Event.FINISHED))
-
-
-def _only_h_differs(before: Snapshot, after: Snapshot) -> bool:
-    return before.differences(after) <= {"bandwidth", "adjust"}

@@ -9,9 +9,11 @@ from kdeviz.scene.scene import Kind, Layer
 
 
 def peak_layer(placed: PlacedFit, peaks: Sequence[float], labelled: bool) -> Layer:
-    x = np.array(peaks, dtype=float)
+    """Each mark stands on the curve as it is drawn."""
+    x, curve = placed.axis.place(peaks), placed.curve
+    y = np.interp(x, curve["x"], curve["y"]) if len(curve["x"]) else np.zeros(len(x))
     labels = np.array([placed.write(peak) if labelled else "" for peak in peaks], dtype=object)
-    return Layer("peaks", placed.number, "", {"x": placed.axis.place(x), "y": placed.curve_at(x), "text": labels})
+    return Layer("peaks", placed.number, "", {"x": x, "y": y, "text": labels})
 
 
 def area_layer(placed: PlacedFit, kind: Kind, label: str, stretches: Sequence[tuple[float, float]]) -> Layer:

@@ -100,9 +100,6 @@ class PlacedFit:
     def heights(self, x: Floats, density: Floats) -> Floats:
         return density * self.axis.stretch(x) * self.gain
 
-    def curve_at(self, x: Floats) -> Floats:
-        return self.estimate.cdf(x) if self.look.cumulative else self.heights(x, self.estimate.pdf(x))
-
     @cached_property
     def curve(self) -> dict[str, Floats]:
         x, y = self.density

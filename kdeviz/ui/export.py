@@ -10,6 +10,7 @@ from kdeviz.model.phases import Phase
 from kdeviz.model.snippet import snippet
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import ladder
+from kdeviz.ui.messages import at_the_end
 from kdeviz.ui.parts import Message, Part, button, row
 
 ITEMS = {
@@ -43,7 +44,7 @@ def export_controls(model: Model, with_link: bool) -> Part:
     if not with_link:
         return row(menu, bridge)
 
-    def follow(*_: Any) -> None:
+    def follow() -> None:
         if model.source is not None and model.phase is Phase.IDLE and model.shelf.awaited is None:
             bridge.set(query=model.query())
 
@@ -52,8 +53,8 @@ def export_controls(model: Model, with_link: bool) -> Part:
             bridge.tell(action="link", query=model.query())
 
     follow()
-    model.param.watch(follow, "phase")
-    model.state.listen(follow)
+    model.param.watch(lambda _: at_the_end(follow), "phase")
+    model.state.listen(lambda _: at_the_end(follow))
     return row(menu, button("Copy link", copy_link, classes="plain"), bridge)
 
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import panel as pn
 from bokeh.document import Document
@@ -39,7 +40,7 @@ def at_the_end(act: Callback) -> None:
 @contextmanager
 def _held(document: Document | None) -> Iterator[None]:
     """Bokeh would send each change apart. Panel's `hold` joins them, but on a busy socket it can leave them unsent."""
-    session = getattr(document and document.session_context, "session", None)
+    session: Any = getattr(document and document.session_context, "session", None)
     # There are pending writes, if only none, while Bokeh has locked the document for us.
     if document is None or getattr(session, "_pending_writes", None) is None or document.callbacks.hold_value:
         yield

@@ -7,7 +7,7 @@ import numpy as np
 from kdeviz.charts.live.axes import HOVER_X, axes, hover_terms, words
 from kdeviz.charts.live.glyphs import FLOOR, Setting, glyphs
 from kdeviz.charts.live.sketch import Model, Named, Sketch
-from kdeviz.scene.scene import Layer, Scene
+from kdeviz.scene.scene import Kind, Layer, Scene
 
 STRIP_RANGE = {"start": -0.2, "end": 17.0}  # puts the strip's heights, from 0 to 1, in the margin under the curves
 ROW_PIXELS = 17  # the least in which a ridgeline's label fits
@@ -96,7 +96,7 @@ class _Layers:
         style = {"click_policy": "hide", "inactive_fill_alpha": 0.5, "background_fill_alpha": 0.6}
         return Model("Legend", items=items, visible=bool(items), location=corner, **style)
 
-    def _owner(self, layer: Layer) -> tuple[str, int]:
+    def _owner(self, layer: Layer) -> tuple[Kind, int]:
         """A layer with no label of its own is hidden and shown with its series' curve."""
         return layer.key if layer.label else ("curve", layer.number)
 
@@ -104,11 +104,11 @@ class _Layers:
         source = source_name(layer)
         data = plotted(layer, self._scene.log_y)
         self.sketch[source] = Model("ColumnDataSource", data=data, name=source, tags=list(layer.key))  # for slider.js
-        options = {
+        options: dict[str, Any] = {
             "data_source": Named(source),
             "nonselection_glyph": None,
             "y_range_name": "strip" if layer.kind == "strip" else "default",
-            "visible": self._labels.get(self._owner(layer)) not in self._scene.hidden,
+            "visible": self._labels.get(self._owner(layer), "") not in self._scene.hidden,
             "name": None,
             "js_property_callbacks": {},
         }
