@@ -50,7 +50,6 @@ class Drawing:
     seconds: float  # that the curves took
     findings: Findings | None = None  # once it is finished
     finished_in: float = math.inf  # seconds, those of the curves included
-    original: "Drawing | None" = None  # that this is a copy of, and keeps alive for others
 
     @property
     def dataset(self) -> Dataset:

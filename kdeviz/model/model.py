@@ -7,14 +7,13 @@ from typing import Any
 
 import param
 
-from kdeviz.data.datasets import Dataset
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
 from kdeviz.model.chips import Chip
 from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.extras.finishing import finish, is_slow
-from kdeviz.model.extras.sharing import whole_drawing
+from kdeviz.model.extras.sharing import Recent
 from kdeviz.model.links import Link, write_link
 from kdeviz.model.opening import opening_values
 from kdeviz.model.options import Reading, Selection, require_within_limits
@@ -52,7 +51,7 @@ class Model(param.Parameterized):
         self.state, self.shelf, self.choices = State(), Shelf(folder), Choices()
         self.automatic = False  # whether another column gets automatic settings
         self.rule = "auto"  # the one to go back to from a bandwidth set by hand
-        self._dataset: Dataset | None = None
+        self._recent: Recent | None = None  # with the samples that the settings last asked for
         self._workers: list[Worker] = []
         self._reading, self._preparing = self.worker(SLOW, self._not_read), self.worker(SLOW)
         self._drawing, self._finishing = self.worker(QUICK, keeps_up=True), self.worker(SLOW)
@@ -187,7 +186,7 @@ class Model(param.Parameterized):
         """Stop all work and let go of the data."""
         for worker in self._workers:
             worker.cancel()
-        self.shelf, self._dataset = Shelf(), None
+        self.shelf, self._recent = Shelf(), None
         with param.discard_events(self):
             self.param.update(source=None, drawing=None, finished=None)
 
@@ -231,7 +230,7 @@ class Model(param.Parameterized):
             layout = ["layout"] if values["group"] and "layout" not in settings else []
             self.choices.want([*CHOOSABLE - settings.keys(), *layout], self.state.values() | values)
         self.shelf.keep(source)
-        self._dataset = None
+        self._recent = None
         with param.discard_events(self):  # nobody may see the new data under the old settings
             self.source = source
         self._note(Event.READ)
@@ -258,35 +257,36 @@ class Model(param.Parameterized):
         """Start the first step that the settings have outdated."""
         if self.phase is Phase.READING:
             return
-        source, values, dataset = self.source, self.state.snapshot(), self._dataset
+        source, values, recent = self.source, self.state.snapshot(), self._recent
         now |= self.phase is Phase.STARTING
         self._finishing.cancel()
         wanted = frozenset(self.choices.wanted)
-        if wanted or dataset is None or (dataset.request != values.request and source.table is not None):
+        if wanted or recent is None or (recent.dataset.request != values.request and source.table is not None):
             self._drawing.cancel()
             self._note(Event.SELECT)
             self._preparing.submit(lambda: prepare_and_choose(source, values, wanted), self._prepared, now=now)
             return
         self._preparing.cancel()
-        self._draw(dataset, values, now)
+        self._draw(recent, values, now)
 
-    def _draw(self, dataset: Dataset, values: Snapshot, now: bool) -> None:
+    def _draw(self, recent: Recent, values: Snapshot, now: bool) -> None:
         """A new h costs about what the last one did. What is brief is done at once, with its extras if they are too."""
-        source = self.source
+        source, dataset = self.source, recent.dataset
         last, finished = (
-            known if known and known.differs_only_in_h(dataset, values) else None
-            for known in (self.drawing, self.finished)
+            one if one and one.differs_only_in_h(dataset, values) else None for one in (self.drawing, self.finished)
         )
         if not (last and self.phase is Phase.DRAGGING):
             self._note(Event.CHANGE)
         is_brief = last is not None and last.seconds < BRIEF and not self._drawing.pending
-        if is_brief and finished and finished.finished_in < BRIEF and self.phase is Phase.DRAWING:
-            self._drawing.submit(lambda: whole_drawing(source, dataset, values), self._whole, now=True)
+        if known := recent.find(source, values):
+            self._drawing.submit(lambda: known, self._whole, now=True)
+        elif is_brief and finished and finished.finished_in < BRIEF and self.phase is Phase.DRAWING:
+            self._drawing.submit(lambda: finish(draw(source, dataset, values)), self._whole, now=True)
         else:
             self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now or is_brief)
 
     def _prepared(self, prepared: Prepared) -> None:
-        self._dataset = prepared.dataset
+        self._recent = Recent(prepared.dataset)
         self.choices.settle(prepared)
         self._apply({**prepared.settings, "auto": False})
 
@@ -301,8 +301,13 @@ class Model(param.Parameterized):
         self._finishing.submit(lambda: finish(drawing), self._finished, delay=delay)
 
     def _whole(self, drawing: Drawing) -> None:
-        phase = self.phase.after(Event.DRAWN).after(Event.FINISHED)
-        self.param.update(drawing=drawing, finished=drawing, error="", phase=phase)
+        """Drawn and finished in one step."""
+        self._publish(drawing, error="", phase=self.phase.after(Event.DRAWN).after(Event.FINISHED))
 
     def _finished(self, drawing: Drawing) -> None:
-        self.param.update(drawing=drawing, finished=drawing, phase=self.phase.after(Event.FINISHED))
+        self._publish(drawing, phase=self.phase.after(Event.FINISHED))
+
+    def _publish(self, finished: Drawing, **status: Any) -> None:
+        if self._recent and self._recent.dataset is finished.dataset:
+            self._recent.keep(finished)
+        self.param.update(drawing=finished, finished=finished, **status)

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.estimation.caching import cached_property
 from kdeviz.scene.axis import Axis, Ticks
 
 Observed = Literal["atoms", "median", "strip", "histogram", "ecdf"]
@@ -64,7 +65,7 @@ class Scene:
         """What to add to the heights of each series. The first is the top row."""
         return [row * self.row_height for row in reversed(range(len(self.curves)))]
 
-    @property
+    @cached_property
     def y_range(self) -> Interval:
         """From the curves in view, with room below for the strip. A law may be cut off: its peak can be infinite."""
         if self.row_height:
@@ -81,7 +82,7 @@ class Scene:
         faintest = min(heights.min(initial=top, where=heights > 0) for heights in drawn)
         return Interval(max(faintest, 1e-6 * top) / 4, 2 * top)
 
-    @property
+    @cached_property
     def is_higher_on_the_right(self) -> bool:
         """Compares the outer two fifths of the view, so that the legend can take the emptier corner."""
         lower, upper = self.x_range

@@ -16,25 +16,31 @@ _open = threading.local()  # not a ContextVar, which a timer would carry past th
 
 @contextmanager
 def in_one_message() -> Iterator[None]:
-    if hasattr(_open, "last_acts"):
+    if hasattr(_open, "updates"):
         yield
         return
     with _held(pn.state.curdoc):
-        _open.last_acts = acts = list[Callback]()
+        _open.updates, _open.sendings = [], []
         try:
             yield
         finally:
             try:
-                while acts:
-                    acts.pop(0)()
+                while waiting := _open.updates or _open.sendings:
+                    waiting.pop(0)()
             finally:
-                del _open.last_acts
+                del _open.updates, _open.sendings
 
 
-def at_the_end(act: Callback) -> None:
-    """Call this once as the present message is closed, after those asked for earlier. Outside of one, call it now."""
+def at_the_end(update: Callback) -> None:
+    """Call this once, as the present message is closed. Outside of one, call it now."""
     with in_one_message():
-        _open.last_acts[:] = [*(other for other in _open.last_acts if other != act), act]
+        _open.updates += [update] * (update not in _open.updates)
+
+
+def after_all_updates(send: Callback) -> None:
+    """Likewise, for what sends the changes."""
+    with in_one_message():
+        _open.sendings += [send] * (send not in _open.sendings)
 
 
 @contextmanager

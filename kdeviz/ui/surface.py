@@ -7,7 +7,7 @@ import param
 from panel.custom import Children, JSComponent
 from panel.io.state import set_curdoc
 
-from kdeviz.ui.messages import at_the_end, in_one_message
+from kdeviz.ui.messages import after_all_updates, in_one_message
 from kdeviz.ui.parts import WEB, Message, Part, Plot
 
 
@@ -36,11 +36,11 @@ class Surface(JSComponent):
 
     def changed(self, part: Part, values: dict[str, Any]) -> None:
         self._changes.setdefault(part.number, {}).update(values)
-        at_the_end(self._send_edition)
+        after_all_updates(self._send_edition)
 
     def told(self, part: Part, message: Message) -> None:
         self._messages.append((part.number, message))
-        at_the_end(self._send_edition)
+        after_all_updates(self._send_edition)
 
     def _send_edition(self) -> None:
         changes, messages, self._changes, self._messages = self._changes, self._messages, {}, []

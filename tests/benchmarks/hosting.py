@@ -1,6 +1,7 @@
 """One server process on loopback: a crowd at the slider, one visitor beside heavy work, and the reading of files."""
 
 import asyncio
+import gc
 import time
 from contextlib import suppress
 
@@ -9,14 +10,21 @@ import psutil
 
 import kdeviz
 from kdeviz.reading.isolated import read_isolated
+from kdeviz.scene import ladder
 from tests import browser
 from tests.benchmarks.browser import million_rows
 from tests.benchmarks.timing import best_time, ms, print_table
-from tests.benchmarks.visitors import Visitor
+from tests.benchmarks.visitors import STEPS, Visitor
 from tests.reading import oversized
 
 QUERY = "?data=file:million.parquet"
 ARRIVALS = 2  # seconds between newcomers
+CROWDS = {
+    "100 visitors with one view": (100, True, STEPS),
+    "100 with one view, over the whole slider": (100, True, ladder.STEPS),
+    "100 with a view each": (100, False, STEPS),
+    "60 with a view each": (60, False, STEPS),
+}
 RNG = np.random.default_rng(0)
 NUMBERS = "".join(f"{value!r}\n" for value in RNG.standard_normal(100_000).tolist()).encode()  # 1.9 MB
 
@@ -29,11 +37,13 @@ def busy_seconds(process):
     return sum(psutil.Process(process.pid).cpu_times()[:2])
 
 
-async def delays_of(visitors, seconds, *meanwhile):
+async def delays_of(visitors, seconds, *meanwhile, steps=STEPS):
     """Also gives the errors, of the visitors and of what happens meanwhile."""
     for visitor in visitors:
         visitor.delays = []
-    ends = await asyncio.gather(*(one.drag(seconds, RNG) for one in visitors), *meanwhile, return_exceptions=True)
+    ends = await asyncio.gather(
+        *(one.drag(seconds, RNG, steps) for one in visitors), *meanwhile, return_exceptions=True
+    )
     return [delay for one in visitors for delay in one.delays], [end for end in ends if isinstance(end, BaseException)]
 
 
@@ -45,28 +55,30 @@ async def newcomer(url, after, first_charts):
     visitor.leave()
 
 
-async def crowds(process, sizes, seconds):
-    """One visitor, and then a crowd of each size in turn."""
-    visitors = [await Visitor().arrive(process.url, QUERY)]
+async def crowd(process, size, seconds, alike, steps):
+    """One visitor, and then a crowd. Unless they are `alike`, each has their own title, so no drawing is shared."""
+    queries = (QUERY if alike else f"{QUERY}&title={number}" for number in range(size))
+    visitors = [await Visitor().arrive(process.url, next(queries))]
     await delays_of(visitors, 2)
     busy = busy_seconds(process)
-    results = {"One visitor": await delays_of(visitors, seconds)}
+    alone = await delays_of(visitors, seconds, steps=steps)
     print(f"A move takes {ms((busy_seconds(process) - busy) / seconds)} ms of the server's processor time.")
-    for size in sizes:
-        before, busy, more = resident_mb(process), busy_seconds(process), size - len(visitors)
-        visitors += [await Visitor().arrive(process.url, QUERY) for _ in range(more)]
-        held, work = (resident_mb(process) - before) / more, (busy_seconds(process) - busy) / more
-        first_charts, start, busy = [], time.perf_counter(), busy_seconds(process)
-        newcomers = [newcomer(process.url, after, first_charts) for after in range(0, seconds, ARRIVALS)]
-        results[f"{size} visitors, and a new one every {ARRIVALS} s"] = await delays_of(visitors, seconds, *newcomers)
-        print(
-            f"Up to {size} visitors, an arrival takes {ms(work)} ms and holds {held:.1f} MB. They keep "
-            f"{(busy_seconds(process) - busy) / (time.perf_counter() - start):.0%} of a core busy, "
-            f"and a newcomer's chart is sent after {np.median(first_charts):.2f} s (median)."
-        )
+    before, busy = resident_mb(process), busy_seconds(process)
+    visitors += [await Visitor().arrive(process.url, query) for query in queries]
+    held, work = (resident_mb(process) - before) / (size - 1), (busy_seconds(process) - busy) / (size - 1)
+    gc.freeze()  # a collection in this process would pass for the server's delay
+    first_charts, start, busy = [], time.perf_counter(), busy_seconds(process)
+    newcomers = [newcomer(process.url, after, first_charts) for after in range(0, seconds, ARRIVALS)]
+    together = await delays_of(visitors, seconds, *newcomers, steps=steps)
+    print(
+        f"An arrival takes {ms(work)} ms and holds {held:.1f} MB. {size} visitors keep "
+        f"{(busy_seconds(process) - busy) / (time.perf_counter() - start):.0%} of a core busy, and a newcomer's chart "
+        f"is sent after {np.median(first_charts):.2f} s (median). Their 95th percentile is "
+        f"{np.quantile(together[0], 0.95) / np.median(alone[0]):.1f} times the median of one."
+    )
     for visitor in visitors:
         visitor.leave()
-    return results
+    return alone, together
 
 
 def upload(visitor):
@@ -126,7 +138,7 @@ def reading():
     print_table(["File", "In the child, ms", "kdeviz.read"], rows)
 
 
-def run(sizes=(10, 100), seconds=10):
+def run(seconds=30):
     with million_rows() as process:
         results = {
             "One, beside a 45 MB upload": asyncio.run(beside(process.url, "", upload, 8)),
@@ -134,9 +146,10 @@ def run(sizes=(10, 100), seconds=10):
                 beside(process.url, "?tab=simulation&sim_runs=1000", simulation, 8)
             ),
         }
-    with million_rows() as process:
-        at_the_slider = asyncio.run(crowds(process, sizes, seconds))
-    results = at_the_slider | results
+    for name, (size, alike, steps) in CROWDS.items():
+        with million_rows() as process:
+            alone, results[name] = asyncio.run(crowd(process, size, seconds, alike, steps))
+        results.setdefault("One visitor", alone)
     rows = [
         [name, len(delays), len(errors), *map(ms, np.quantile(delays or [np.nan], [0.5, 0.95, 1]))]
         for name, (delays, errors) in results.items()
@@ -144,11 +157,8 @@ def run(sizes=(10, 100), seconds=10):
     print_table(
         ["From letting go to the exact curve", "Count", "Errors", "Median ms", "95th percentile", "Slowest"], rows
     )
-    (alone, _), *_, (together, _) = at_the_slider.values()
     for error in {repr(error) for _, errors in results.values() for error in errors}:
         print(error)
-    ratio = np.quantile(together, 0.95) / np.median(alone)
-    print(f"The 95th percentile of {sizes[-1]} visitors is {ratio:.1f} times the median of one.")
     reading()
 
 

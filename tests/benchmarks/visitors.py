@@ -67,12 +67,12 @@ class Visitor:
         await self._until(lambda: self._has_ladder)
         return self
 
-    async def drag(self, seconds, rng):
+    async def drag(self, seconds, rng, steps=STEPS):
         """Lets go once a second, at times of its own, whether or not the last answer has come."""
         start = time.perf_counter() + rng.uniform()
         for second in range(seconds):
             await asyncio.sleep(max(start + second + rng.uniform(-0.1, 0.1) - time.perf_counter(), 0))
-            self._let_go(int(rng.choice([step for step in STEPS if step != self._step])))
+            self._let_go(int(rng.choice([step for step in steps if step != self._step])))
         await self._until(lambda: not self._asked)
 
     def leave(self):
