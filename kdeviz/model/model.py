@@ -35,7 +35,7 @@ from kdeviz.model.workers import QUICK, SLOW, Worker
 
 REST = 0.4  # seconds without a move of the slider or the zoom, after which the slow extras start
 MOMENT = 0.05  # seconds after a new h: a delay of any length also lets the extras give way on a busy server
-BRIEF = 0.008  # seconds; a drawing that takes less costs more to hand to a thread than to make
+BRIEF = 0.025  # seconds; a drawing that takes less holds up other visitors more from a thread than if made at once
 
 
 class Model(param.Parameterized):
@@ -270,20 +270,19 @@ class Model(param.Parameterized):
         self._draw(recent, values, now)
 
     def _draw(self, recent: Recent, values: Snapshot, now: bool) -> None:
-        """A new h costs about what the last one did. What is brief is done at once, with its extras if they are too."""
-        source, dataset = self.source, recent.dataset
-        last, finished = (
-            one if one and one.differs_only_in_h(dataset, values) else None for one in (self.drawing, self.finished)
-        )
-        if not (last and self.phase is Phase.DRAGGING):
+        """What is known or brief is shown at once, and with its extras unless a hand is still on the slider."""
+        source, dataset, last = self.source, recent.dataset, self.drawing
+        only_h = last is not None and last.differs_only_in_h(dataset, values)
+        if not (only_h and self.phase is Phase.DRAGGING):
             self._note(Event.CHANGE)
-        is_brief = last is not None and last.seconds < BRIEF and not self._drawing.pending
+        follows_on = only_h and not self._drawing.pending
         if known := recent.find(source, values):
             self._drawing.submit(lambda: known, self._whole, now=True)
-        elif is_brief and finished and finished.finished_in < BRIEF and self.phase is Phase.DRAWING:
+        elif follows_on and self.phase is Phase.DRAWING and recent.expected_seconds(source, values) < BRIEF:
             self._drawing.submit(lambda: finish(draw(source, dataset, values)), self._whole, now=True)
         else:
-            self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now or is_brief)
+            now |= follows_on and last is not None and last.seconds < BRIEF
+            self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now)
 
     def _prepared(self, prepared: Prepared) -> None:
         self._recent = Recent(prepared.dataset)

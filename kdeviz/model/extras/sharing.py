@@ -1,5 +1,6 @@
 """Finished drawings, made once for all visitors who look at the same thing."""
 
+import math
 from collections import deque
 from dataclasses import replace
 from weakref import WeakValueDictionary
@@ -11,9 +12,11 @@ from kdeviz.model.state import DRAWN, Snapshot
 
 MOST_KEPT = 4  # for each visitor
 LARGE = 0.1  # seconds; a drawing that took longer holds too much to be kept once it is off the screen
+_BESIDES_H = DRAWN - {"bandwidth", "adjust"}
 
-# A drawing keeps its dataset alive, so the dataset's id cannot be reused while the entry exists.
-_IN_USE: WeakValueDictionary[tuple[int, str], Drawing] = WeakValueDictionary()
+# A drawing keeps its dataset alive, so the dataset's id cannot be reused while an entry exists.
+_IN_USE: WeakValueDictionary[tuple[object, ...], Drawing] = WeakValueDictionary()
+_LATEST: WeakValueDictionary[tuple[object, ...], Drawing] = WeakValueDictionary()  # of each view, at whatever h
 
 
 class Recent:
@@ -24,14 +27,21 @@ class Recent:
         self._kept: deque[Drawing] = deque(maxlen=MOST_KEPT)
 
     def find(self, source: Source, values: Snapshot) -> Drawing | None:
-        known = _IN_USE.get(_key(self.dataset, source, values))
+        known = _IN_USE.get((*self._view(source, values), values["bandwidth"], values["adjust"]))
         return known and replace(known, source=source, values=values)
 
+    def expected_seconds(self, source: Source, values: Snapshot) -> float:
+        """To draw and finish this, going by the last time that anyone did at another h."""
+        latest = _LATEST.get(self._view(source, values))
+        return latest.finished_in if latest else math.inf
+
     def keep(self, drawing: Drawing) -> None:
-        shared = _IN_USE.setdefault(_key(drawing.dataset, drawing.source, drawing.values), drawing)
+        view, values = self._view(drawing.source, drawing.values), drawing.values
+        shared = _IN_USE.setdefault((*view, values["bandwidth"], values["adjust"]), drawing)
+        if shared is drawing:
+            _LATEST[view] = drawing
         if drawing.finished_in < LARGE:
             self._kept.append(shared)
 
-
-def _key(dataset: Dataset, source: Source, values: Snapshot) -> tuple[int, str]:
-    return id(dataset), repr([source.key, *(values[name] for name in DRAWN)])
+    def _view(self, source: Source, values: Snapshot) -> tuple[int, str]:
+        return id(self.dataset), repr([source.key, *(values[name] for name in _BESIDES_H)])
