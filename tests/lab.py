@@ -69,7 +69,7 @@ class Notebook:
     def close(self, linked=False):
         """Stop the kernel. No cell may have failed, and only linked scripts may have been fetched."""
         assert self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
-        assert not self.page.get_by_text("Traceback").count()
+        assert self.page.get_by_text("Traceback").all_inner_texts() == []
         problems = [text for text in self.visitor.problems if not (linked and text.startswith("outside request"))]
         self.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
         self.visitor.context.close()

@@ -1,5 +1,7 @@
 """The model's phases, with no browser: jobs wait in a queue until the test lets them run."""
 
+import math
+
 import pytest
 
 from kdeviz.model import model as module
@@ -78,8 +80,26 @@ def test_the_axes_hold_from_the_first_move_until_the_slider_is_let_go(model):
     model.slide(2.0, held=True)
     assert phases(model) == [Phase.DRAGGING, Phase.HELD, Phase.HELD]
     assert model.phase.holds_axes and model.finished.density.h == 2
-    model.slide(2.0, held=False)
+    model.slide(3.0, held=False)
     assert phases(model) == [Phase.DRAWING, Phase.FINISHING, Phase.IDLE]
+
+
+def test_a_brief_move_comes_with_its_extras_once_the_slider_is_let_go(model, monkeypatch):
+    phases(model)
+    monkeypatch.setattr(module, "BRIEF", math.inf)
+    model.slide(2.0, held=True)
+    assert model.phase is Phase.HELD and model.drawing.density.h == 2 and model.drawing.findings is None
+    model.slide(3.0, held=False)
+    assert phases(model) == [Phase.IDLE] and model.finished is model.drawing and model.finished.density.h == 3
+
+
+def test_a_drawing_that_is_known_needs_no_job(model):
+    phases(model)
+    first = model.finished
+    model.change(kernel="epan2")
+    phases(model)
+    model.change(kernel="gaussian")
+    assert phases(model) == [Phase.IDLE] and model.finished.scene is first.scene
 
 
 def test_any_other_change_ends_a_drag(model):

@@ -99,7 +99,7 @@ def test_every_kernel_fills_every_tab(kernel):
     layout = explorer.__panel__()
     explorer._model.change(tab="risk")
     assert explorer._model.error == ""
-    assert len(layout[0].figures) == 7
+    assert len(layout[0].figures) == 8
 
 
 def test_bad_arguments_raise_and_bad_later_settings_keep_the_last_estimate():

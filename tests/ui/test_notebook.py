@@ -45,7 +45,7 @@ def test_example_notebook_is_live_after_run_all_and_keeps_its_pictures(visit, la
     notebook.run(0)  # this replaces the output that first held the scripts
     d = kdeviz.kde(ERUPTIONS)
     until(lambda: visitor.control("h").locator("input").input_value() == f"{d.h:.4g}", 60)
-    assert notebook.save() < 4 * MEGABYTE
+    assert notebook.save() < 3 * MEGABYTE
     notebook.page.reload()
     visitor.slider.wait_for()
     visitor.shows(d.x, d.y)
@@ -68,7 +68,7 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     until(lambda: np.testing.assert_allclose(visitor.data("band")["upper"], d.band().upper, rtol=1e-6))
     visitor.sees("excess kurtosis")
     page.get_by_text("Working…").wait_for(state="detached")
-    assert notebook.save() < 3 * MEGABYTE
+    assert notebook.save() < 2 * MEGABYTE
     assert "Working…" not in notebook.path.read_text(encoding="utf-8").replace("\\\\u2026", "…")
 
     exported = pd.read_csv(io.BytesIO(visitor.export("Curve as CSV")))
@@ -121,4 +121,9 @@ def test_linked_scripts_keep_a_notebook_small_and_an_explorer_fits_in_a_layout(v
     d = kdeviz.kde(ERUPTIONS, bandwidth=0.5)
     notebook.visitor.shows(d.x, d.y)
     assert notebook.save() < MEGABYTE
+    paper = "(frame) => getComputedStyle(frame).backgroundColor"
+    assert notebook.page.locator(".explorer").evaluate(paper) == "rgb(255, 255, 255)"
+    notebook.page.evaluate("jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'})")
+    until(lambda: notebook.page.locator(".explorer").evaluate(paper) == "rgb(18, 18, 18)")
+    notebook.page.evaluate("jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Light'})")
     notebook.close(linked=True)

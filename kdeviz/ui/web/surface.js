@@ -93,35 +93,42 @@ class Surface {
     this.drawNewFigures()
   }
 
-  // A figure and its place come separately, in either order. Gives the number of those that are now together.
-  placeFigures() {
+  // A figure and its place come separately, in either order.
+  drawNewFigures() {
     const lacking = FIGURES
       .flatMap((list) => this.model.get_child(list).map((element, i) => [this.places.get(this.model[list][i].id), element]))
       .filter(([place, element]) => place && element && element.parentNode !== place)
     for (const [place, element] of lacking) { place.replaceChildren(element) }
-    return lacking.length
+    if (lacking.length) {
+      this.view.render_children()
+      this.restyleFigures()
+    }
   }
 
-  drawNewFigures() {
-    if (this.placeFigures()) { this.view.render_children() }
+  // A figure takes its colours from the style sheet as it paints, but its legend only as that is put together.
+  restyleFigures() {
+    for (const figure of this.view.child_views.filter(({el}) => el.isConnected)) {
+      for (const {model} of figure.computed_renderer_views) { if (model.type === "Legend") { model.change.emit() } }
+      figure.request_repaint()
+    }
   }
 
   // It becomes a child like the server's figures, but the server is not told.
   setChart(figure, place) {
     this.places.set((this.chart = figure).id, place)
-    this.view.model.data.setv({charts: [figure]}, {sync: false})
+    this.view.model.data.setv({charts: [figure], syncable: false})
   }
 }
 
 export function render({model, view}) {
   const surface = new Surface(model, view)
-  surface.placeFigures()
   // Drawing one figure measures them all, so each needs its layout from the moment that it has a view.
-  model.on("after_render", () => view.update_layout())
-  view.on_child_render("figures", () => {  // called for a change of either list
+  function draw() {
     view.update_layout()
     surface.drawNewFigures()
-  })
+  }
+  model.on("after_render", draw)
+  view.on_child_render("figures", draw)  // called for a change of either list
   model.on("msg:custom", (text) => surface.receive(JSON.parse(text)))
   model.on("remove", () => surface.root.drop())
   return surface.root.element

@@ -72,6 +72,7 @@ KINDS.chart = (part) => {
     try {
       const figure = models.update(Object.keys(changes).filter((name) => values[name] === null || typeof values[name] === "string"))
       if (figure !== surface.chart) { introduce(figure) }
+      if ("figure" in changes) { figure.document?._recompute_all_models() }  // or new layers are not found by name for a while
       for (const renderer of figure.renderers.filter((one) => one.name !== null && !watched.has(one))) {
         watched.add(renderer)
         renderer.properties.visible.change.connect(() => updating || reportHidden())

@@ -1,4 +1,5 @@
 // The two frames of the screen: a page of our own, and an explorer inside someone else's.
+const LOOK_AROUND = 700  // ms between an explorer's looks at its surroundings
 const ICONS = {
   controls: "M4 6h16M4 12h16M4 18h16",
   theme: "M12 4a8 8 0 1 0 0 16a8 8 0 1 0 0-16v16M12 8h6M12 12h8M12 16h6",
@@ -10,13 +11,10 @@ function iconButton(name, label, onclick) {
   return button
 }
 
-// Figures take their colours from the style sheet as they paint.
 function setTheme(part, frame, dark) {
-  if (frame.classList.contains("dark") === dark) { return }
-  frame.classList.toggle("dark", dark)
-  for (const figure of frame.isConnected ? part.surface.view.child_views : []) {
-    for (const view of figure.computed_renderer_views) { view.model.change.emit() }
-    figure.request_repaint()
+  if (frame.classList.contains("dark") !== dark) {
+    frame.classList.toggle("dark", dark)
+    part.surface.restyleFigures()
   }
 }
 
@@ -44,18 +42,22 @@ KINDS.page = (part) => {
   return frame
 }
 
-// It is dark if it was asked to be, and then has a background of its own, or if the text around it is light.
+// Whether the nearest background behind this element is a dark one.
+function liesOnDark(element) {
+  for (let outer = element; outer; outer = outer.parentElement ?? outer.getRootNode().host) {
+    const [red, green, blue, alpha = 1] = getComputedStyle(outer).backgroundColor.match(/[\d.]+/g)?.map(Number) ?? [0, 0, 0, 0]
+    if (alpha > 0.5) { return (red + green + blue) / 3 < 100 }
+  }
+  return false
+}
+
+// It is dark if it was asked to be, or if its surroundings are.
 KINDS.explorer = (part) => {
   const [actions, controls, main] = part.children.map((child) => child.element)
   const frame = make("div", {}, make("aside", {}, actions, controls), make("div", {className: "main"}, main))
-  function suit() {
-    const [red, green, blue] = getComputedStyle(part.surface.view.el).color.match(/[\d.]+/g) ?? []
-    frame.classList.toggle("opaque", part.values.dark)
-    setTheme(part, frame, part.values.dark || (Number(red) + Number(green) + Number(blue)) / 3 > 150)
-  }
-  const surroundings = new MutationObserver(suit)
-  for (const element of [document.documentElement, document.body]) { surroundings.observe(element, {attributes: true}) }
-  part.removed = () => surroundings.disconnect()
+  const suit = () => setTheme(part, frame, part.values.dark || liesOnDark(part.surface.view.el))
+  const looking = setInterval(suit, LOOK_AROUND)  // no event tells of another page's change of theme
+  part.removed = () => clearInterval(looking)
   part.follow("dark", suit)
   return frame
 }
