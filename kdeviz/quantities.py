@@ -64,6 +64,11 @@ class Quantity:
         """The bounds at which the floats wrap round."""
         return (0.0, 24.0) if self.kind == "time of day" else None
 
+    @property
+    def has_a_zero(self) -> bool:
+        """Dates and times of day count from an arbitrary moment, so their ratios and logarithms mean nothing."""
+        return self.kind in ("number", "duration")
+
     def label(self, name: str) -> str:
         """An axis's title. The ticks of dates, durations and times show their own units."""
         return f"{name} ({self.unit})" if self.kind == "number" and self.unit else name

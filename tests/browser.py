@@ -173,7 +173,9 @@ class Visitor:
         return self.read("subtitle", "m.text")
 
     def legend(self):
-        return self.read("density-chart", "m.center.find((c) => c.type == 'Legend').items.map((i) => i.label.value)")
+        return self.read(
+            "density-chart", "[...m.center, ...m.below].find((c) => c.type == 'Legend').items.map((i) => i.label.value)"
+        )
 
     def control(self, label):
         return self.page.locator(f'.field:has(.caption label:text-is("{label}"))').filter(visible=True)

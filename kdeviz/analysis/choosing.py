@@ -57,6 +57,6 @@ def _chosen(dataset: Dataset, given: Mapping[str, Any]) -> Automatic:
         own = [choose(one.sample, shape).settings.get("bandwidth") for one in voters[:: 1 + len(voters) // MOST_VOTERS]]
         if widths := [h for h in own if isinstance(h, float)]:
             settings["bandwidth"] = float(f"{statistics.geometric_mean(widths):.3g}")
+            chosen = chosen._replace(settings=chosen.settings | {"bandwidth": settings["bandwidth"]})  # for its note
     rest = dataset.pooled.without((fixed | settings).get("atoms") or ())
-    has_a_zero = dataset.quantity.kind in ("number", "duration")
-    return Automatic(settings, has_a_zero and rest is not None and spans_decades(rest), chosen.note)
+    return Automatic(settings, dataset.quantity.has_a_zero and rest is not None and spans_decades(rest), chosen.note)

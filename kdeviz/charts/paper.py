@@ -8,17 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kdeviz.analysis.comparison import Comparison, Fit
 from kdeviz.charts.style import COLOURS, GREY, colour
-from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.scene.axis import LogAxis, Ticks
-from kdeviz.scene.layers import build_scene, with_bands
-from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.scene import Layer, Scene
+from kdeviz.scene.single import estimate_scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,12 +39,7 @@ def plot_estimate(estimate: Estimate, band: Band | None, ax: "Axes") -> "Axes":
     """One more curve on a caller's axes, in their next colour. Their labels, and what they show already, are kept."""
     if not hasattr(ax, "fill_between"):
         raise KdevizError(f"ax must be one Matplotlib Axes, such as plt.gca(), not a {type(ax).__name__}.")
-    series = LabelledSample("x", estimate.data)
-    comparison = Comparison(
-        Dataset("x", (series,), quantity=estimate.data.quantity), [Fit(series, estimate)], estimate.h, []
-    )
-    look = ChartOptions(log_x=ax.get_xscale() in ("log", "symlog", "asinh"))
-    scene = with_bands(build_scene(comparison, look), comparison, look, [band] if band else [])
+    scene = estimate_scene(estimate, band, log_x=ax.get_xscale() in ("log", "symlog", "asinh"))
     x_range, y_range = _along(scene, np.array(scene.x_range)), np.array(scene.y_range)
     if ax.get_xscale() == "log" and estimate.data.largest <= 0:
         raise KdevizError(

@@ -90,7 +90,7 @@ def estimate(
         automatic = choose_for(dataset, settings)
         settings, log_x = settings | automatic.settings, automatic.log_x if log_x is None else log_x
         notes.append(automatic.note)
-    if log_x and dataset.quantity.kind in ("date", "time of day"):
+    if log_x and not dataset.quantity.has_a_zero:
         log_x = False
         notes.append(f"The axis stays linear: a {dataset.quantity.kind} has no natural zero, and so no logarithm.")
     comparison = compare(dataset, settings, kind=Density)

@@ -13,7 +13,7 @@ from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
 from bokeh.server.views.static_handler import StaticHandler
 from tornado.web import StaticFileHandler
 
-MOST_KEPT = 64  # files; a page uses about 15
+MOST_KEPT = 64  # files; a page uses about 5
 
 
 @lru_cache(MOST_KEPT)
@@ -33,7 +33,7 @@ class _Compressing(StaticFileHandler):
             vars(self).update(get_content_size=body.__len__, get_content=lambda _, start, end: body[start:end])
 
     def get_cache_time(self, path: str, modified: datetime | None, mime_type: str) -> int:
-        """A query names the version. Tornado knows only `?v=`, which the widgets' bundle lacks."""
+        """Any query names a version. Tornado knows only `?v=`."""
         return self.CACHE_MAX_AGE if self.request.query else 0
 
 

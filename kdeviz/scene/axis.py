@@ -62,7 +62,7 @@ class Axis:
 
     def cell(self, x: float) -> float | str:
         """A value for a spreadsheet or a text box: as the ticks would give it, but with all its digits."""
-        if self.quantity.kind in ("date", "time of day"):
+        if not self.quantity.has_a_zero:
             return str(self.quantity.from_floats(x)).removesuffix(".000000").removesuffix("T00:00:00")
         return (x - self.origin) / self.unit
 

@@ -14,11 +14,12 @@ from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.scene import Scene
 
 
-def estimate_scene(estimate: Estimate, band: Band | None = None) -> Scene:
+def estimate_scene(estimate: Estimate, band: Band | None = None, log_x: bool | None = None) -> Scene:
+    """Left to itself, the axis is logarithmic where that suits the estimate."""
     series = LabelledSample("x", estimate.data)
     dataset = Dataset("x", (series,), quantity=estimate.data.quantity)
     comparison = Comparison(dataset, [Fit(series, estimate)], estimate.h, [])
-    look = ChartOptions(log_x=_suits_a_log_axis(estimate))
+    look = ChartOptions(log_x=_suits_a_log_axis(estimate) if log_x is None else log_x)
     scene = build_scene(comparison, look)
     if band is None:
         return scene
@@ -30,6 +31,6 @@ def estimate_scene(estimate: Estimate, band: Band | None = None) -> Scene:
 def _suits_a_log_axis(estimate: Estimate) -> bool:
     """Always under log x itself. A shifted logarithm or asinh may only ease a skew, so there the data decide."""
     scale, rest = estimate.scale, estimate.data.without(tuple(estimate.atoms))
-    if rest is None or scale.name not in ("log", "asinh") or estimate.data.quantity.kind in ("date", "time of day"):
+    if rest is None or scale.name not in ("log", "asinh") or not estimate.data.quantity.has_a_zero:
         return False
     return (scale.name == "log" and scale.constants == (0,) and rest.smallest > 0) or spans_decades(rest)

@@ -14,6 +14,7 @@ from kdeviz.model.links import Link, read_link
 from kdeviz.model.model import Model
 from kdeviz.model.sources import Source
 from kdeviz.reading.limits import cache_limit_mb
+from kdeviz.ui import loops  # noqa: F401 (it tells the workers of a page's loop)
 from kdeviz.ui.loading import page_scripts
 from kdeviz.ui.parts import WEB
 from kdeviz.ui.screen import Screen

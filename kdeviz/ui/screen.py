@@ -5,7 +5,7 @@ from typing import Any
 
 from kdeviz.model.model import Model
 from kdeviz.model.options import TABS
-from kdeviz.ui import loops, text  # noqa: F401 (importing loops tells the workers of them)
+from kdeviz.ui import text
 from kdeviz.ui.export import export_controls
 from kdeviz.ui.parts import Message, Part, stack
 from kdeviz.ui.sidebar.sidebar import sidebar

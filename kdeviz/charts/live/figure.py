@@ -133,6 +133,18 @@ class _Layers:
         )
 
 
+def with_legend_below(sketch: Sketch) -> Sketch:
+    """For a narrow screen. The legend gets another name, since one that is drawn cannot change its place."""
+    legend = sketch["legend"].but(location="center", orientation="horizontal", ncols=3, margin=0, padding=4)
+    figure = sketch["figure"].but(
+        center=[Named("x grid"), Named("y grid")], below=[Named("x axis"), Named("low legend")]
+    )
+    return {name: model for name, model in sketch.items() if name != "legend"} | {
+        "low legend": legend,
+        "figure": figure,
+    }
+
+
 def source_name(layer: Layer) -> str:
     """In the sketch, and in the browser, where tests look for it."""
     name = "estimate" if layer.kind == "curve" else layer.kind

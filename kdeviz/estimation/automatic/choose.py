@@ -33,7 +33,11 @@ PLAIN: dict[str, Any] = {"scale": LINEAR.name, "scale_constants": None, "bounds"
 
 class Chosen(NamedTuple):
     settings: dict[str, Any]
-    note: str
+    reasons: Reasons
+
+    @property
+    def note(self) -> str:
+        return explain(self.settings, self.reasons)
 
 
 def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
@@ -69,7 +73,7 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
             h, reasons = ruled.h, reasons._replace(rule=ruled.rule)
         found["bandwidth"] = readable_bandwidth(h)
     settings = {name: value for name, value in found.items() if name not in given}
-    return Chosen(settings, explain(settings, reasons._replace(quantity=sample.quantity)))
+    return Chosen(settings, reasons._replace(quantity=sample.quantity))
 
 
 def _handful(sample: Sample) -> tuple[float, ...]:

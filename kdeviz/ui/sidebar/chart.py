@@ -13,7 +13,7 @@ def chart_controls(form: Form) -> list[Part]:
         return bool(state["group"] or state["compare"])
 
     def has_no_zero() -> bool:
-        return model.drawing is not None and model.drawing.dataset.quantity.kind in ("date", "time of day")
+        return model.drawing is not None and not model.drawing.dataset.quantity.has_a_zero
 
     def cumulative() -> bool:
         return state["view"] == "cdf"

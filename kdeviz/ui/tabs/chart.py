@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from kdeviz.charts.live import sketch
-from kdeviz.charts.live.figure import main_chart
+from kdeviz.charts.live.figure import main_chart, with_legend_below
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
@@ -24,6 +24,8 @@ class ChartView:
         self.part.heard = self._heard
         self._scene: Scene | None = None
         self._sketch: sketch.Sketch = {}
+        self._sent: list[str] = []  # the names of the models that the browser has
+        self._narrow = False
         self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
         model.param.watch(lambda event: self._show(event.new), "drawing")
         if model.drawing:
@@ -49,13 +51,17 @@ class ChartView:
         self._send(new)
 
     def _send(self, new: sketch.Sketch) -> None:
-        self.part.set(**dict.fromkeys(self._sketch) | sketch.written(new))
-        self._sketch = new
+        written = sketch.written(with_legend_below(new) if self._narrow else new)
+        self.part.set(**dict.fromkeys(self._sent) | written)
+        self._sketch, self._sent = new, list(written)
 
     def _heard(self, message: Message) -> None:
+        self._narrow = bool(message.get("narrow", self._narrow))
         if (scene := self._scene) is None:
             return
-        if ends := _range(message.get("zoomed")):
+        if "narrow" in message:
+            self._send(self._sketch)
+        elif ends := _range(message.get("zoomed")):
             self._zoomed(scene, ends)
         elif ends := _range(message.get("selected")):
             self._model.change(between=scene.picked(*ends))

@@ -120,16 +120,25 @@ class Surface {
   }
 }
 
+const surfaces = new WeakMap()  // Panel may render one view again, and then forgets all but its listeners to messages
+
 export function render({model, view}) {
-  const surface = new Surface(model, view)
+  if (!surfaces.has(view)) {
+    surfaces.set(view, new Surface(model, view))
+    model.on("msg:custom", (text) => surfaces.get(view).receive(JSON.parse(text)))
+  }
+  const surface = surfaces.get(view)
   // Drawing one figure measures them all, so each needs its layout from the moment that it has a view.
   function draw() {
     view.update_layout()
     surface.drawNewFigures()
   }
-  model.on("after_render", draw)
+  model.on("after_render", () => {
+    draw()
+    view.render_children()
+    surface.restyleFigures()
+  })
   view.on_child_render("figures", draw)  // called for a change of either list
-  model.on("msg:custom", (text) => surface.receive(JSON.parse(text)))
   model.on("remove", () => surface.root.drop())
   return surface.root.element
 }

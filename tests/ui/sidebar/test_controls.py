@@ -238,6 +238,7 @@ def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
     chart, sheet = (visitor.page.locator(part).first.bounding_box() for part in (".bk-Figure", ".sidebar"))
     assert chart["x"] + chart["width"] <= 390
     assert chart["y"] + 0.8 * chart["height"] < sheet["y"]
+    until(lambda: visitor.page.locator(".bk-Legend").bounding_box()["y"] > chart["y"] + 0.8 * chart["height"])
     for _ in range(20):
         visitor.page.keyboard.press("Tab")
         if visitor.slider.evaluate("input => input.matches(':focus')"):
@@ -257,6 +258,30 @@ def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
     visitor.click("Toggle theme")
     until(lambda: shades() == pytest.approx((240, 18), abs=20))
     until(lambda: "theme=dark" in visitor.page.evaluate("location.search"))
+
+
+def test_menus_and_tabs_work_by_keyboard_and_quick_choices_add_up(visit, server):
+    visitor = visit(server + "?data=faithful")
+    keyboard = visitor.page.keyboard
+    visitor.control("Reference").get_by_role("button").focus()
+    for key in ("ArrowDown", "Space", "ArrowDown", "Space", "ArrowDown", "Space", "ArrowUp", "Space", "Escape"):
+        keyboard.press(key)
+    until(lambda: visitor.legend() == ["Estimation", "Data", "Normal", "Student t"])
+    assert visitor.control("Reference").get_by_role("button").inner_text() == "Normal, Student t"
+    assert not visitor.control("Reference").get_by_role("group").is_visible()
+    visitor.page.get_by_role("tab", name="Density").press("ArrowRight")
+    keyboard.press("Enter")
+    visitor.sees("Click one to open it.")
+
+
+def test_what_is_half_typed_outlasts_a_change_from_the_server(visit, server):
+    visitor = visit(server + "?data=faithful")
+    box = visitor.control("h").locator("input")
+    box.fill("0.")
+    visitor.control("Kernel").locator("select").select_option("biweight")  # without taking the focus
+    expect(visitor, ERUPTIONS, kernel="biweight")
+    visitor.page.keyboard.type("9\n")
+    expect(visitor, ERUPTIONS, kernel="biweight", bandwidth=0.9)
 
 
 def test_a_control_explains_itself(visit, server):

@@ -1,5 +1,6 @@
 // The main chart. Its Bokeh models are made here from the sketch in charts/live/, and the server has no copy of them.
 const ZOOM_PAUSE = 40  // ms between two reports of a zoom
+const NARROW = 480  // pixels, under which a legend would cover the curves
 
 class Models {
   constructor(texts) {
@@ -57,7 +58,7 @@ KINDS.chart = (part) => {
     }, ZOOM_PAUSE)
   }
   function reportHidden() {
-    const entries = models.named("legend").items.map((item) => item.renderers[0])
+    const entries = [...surface.chart.center, ...surface.chart.below].find(({type}) => type === "Legend").items.map((item) => item.renderers[0])
     part.send({hidden: entries.filter((renderer) => !renderer.visible).map((renderer) => renderer.name)})
   }
   function introduce(figure) {
@@ -65,6 +66,13 @@ KINDS.chart = (part) => {
     figure.on_event("selectiongeometry", ({final, geometry}) => final && part.send({selected: [geometry.x0, geometry.x1]}))
     surface.setChart(figure, place)
   }
+
+  let narrow = false
+  const width = new ResizeObserver(() => {
+    if (place.offsetWidth && narrow !== place.offsetWidth < NARROW) { part.send({narrow: narrow = !narrow}) }
+  })
+  width.observe(place)
+  part.removed = () => width.disconnect()
 
   part.changed = (changes) => {
     if (!values.figure) { return }

@@ -71,14 +71,16 @@ KINDS.several = (part) => {
   const opener = make("button", {ariaHasPopup: true})
   const list = withKeys(popover(opener, {role: "group", ariaLabel: `${values.label}: choices`}), opener)
   let boxes = []
+  function tick() {
+    for (const box of boxes) { box.checked = values.value.includes(box.value) }
+  }
   part.follow("options", () => {
     boxes = values.options.map((value) => make("input", {type: "checkbox", value}))
     list.replaceChildren(...boxes.map((box) => make("label", {}, box, box.value)))
+    tick()
   })
-  part.follow("options value", () => {
-    for (const box of boxes) { box.checked = values.value.includes(box.value) }
-    opener.title = opener.textContent = values.value.join(", ") || "—"
-  })
+  part.follow("value", () => { opener.title = opener.textContent = values.value.join(", ") || "—" })
+  list.addEventListener("beforetoggle", tick)  // and not while it is open, when the visitor may be ahead of the server
   list.onchange = ({target}) => part.send({value: target.value, on: target.checked})
   return field(part, opener, make("span", {className: "arrow"}), list)
 }
