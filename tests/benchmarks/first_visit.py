@@ -27,7 +27,8 @@ COMPRESSED = " --plugins kdeviz.hosting.assets --websocket-compression-level 1"
 WATCH = """
 const watch = setInterval(() => {
   const page = window.Bokeh?.documents?.[0]
-  if (page?.is_idle && page.get_model_by_name("estimate")) {
+  const chart = page?.is_idle && page.get_model_by_name("estimate") && page.get_model_by_name("density-chart")
+  if (chart && Bokeh.index.find_one(chart)?.has_finished()) {
     clearInterval(watch)
     requestAnimationFrame(() => { window.firstChart = performance.now() / 1000 })
   }

@@ -10,10 +10,8 @@ from kdeviz.ui.surface import Surface
 from tests.browser import running, until
 
 ERUPTIONS = kdeviz.read("example:faithful").eruptions
-SERVE = (
-    "panel serve tests/ui/embedding_app.py --address 127.0.0.1 --port $PORT"
+SERVE = "panel serve tests/ui/embedding_app.py --address 127.0.0.1 --port $PORT"
 SERVE += " --allow-websocket-origin 127.0.0.1:$PORT"
-)
 
 
 def test_changes_go_together_and_only_what_differs_is_sent():
