@@ -32,7 +32,7 @@ class Layer(NamedTuple):
         return 0 if self.kind in LAWS else self.number
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scene:
     layers: list[Layer]
     title: str

@@ -9,12 +9,19 @@ import bokeh.models
 import numpy as np
 from bokeh.plotting import figure
 
+from kdeviz.estimation.caching import cached_property
+
 
 class Model:
-    """The name of a Bokeh class, and properties in a form that both Python and BokehJS take."""
+    """The name of a Bokeh class, and properties in a form that both Python and BokehJS take. It never changes."""
 
     def __init__(self, kind: str, /, **properties: Any) -> None:
         self.kind, self.properties = kind, properties
+
+    @cached_property
+    def text(self) -> str:
+        """As JSON, for ui/web/parts/chart.js."""
+        return _ENCODER.encode(self)
 
     def but(self, **changes: Any) -> "Model":
         return Model(self.kind, **self.properties | changes)
@@ -56,11 +63,6 @@ def _encoded(value: Model | Named | ByNumber | np.ndarray) -> Any:
 
 
 _ENCODER = json.JSONEncoder(default=_encoded, allow_nan=False, check_circular=False, separators=(",", ":"))
-
-
-def written(sketch: Sketch) -> dict[str, str]:
-    """Each model as JSON, for ui/web/parts/chart.js."""
-    return {name: _ENCODER.encode(model) for name, model in sketch.items()}
 
 
 def built(sketch: Sketch) -> dict[str, Any]:

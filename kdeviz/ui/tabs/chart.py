@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
 from kdeviz.ui.parts import Message, Part
 
 _SELECT = sketch.Model("BoxSelectTool", dimensions="width", renderers=[], description="Select a range")
+_SKETCHES: WeakKeyDictionary[Scene, sketch.Sketch] = WeakKeyDictionary()  # for visitors who share a drawing
 
 
 class ChartView:
@@ -39,7 +41,7 @@ class ChartView:
             scene = _with_curves_of(scene, before)
         if before and drawing.findings is None:
             scene = _with_room_for_marks(scene, before)
-        new = main_chart(scene, _SELECT)
+        new = dict(_SKETCHES.get(scene) or _SKETCHES.setdefault(scene, main_chart(scene, _SELECT)))
         new["toolbar"] = new["toolbar"].but(active_drag=sketch.Named("pan" if drawing.look.zoom else "last tool"))
         if holds_axes:
             new["y range"] = self._sketch["y range"]
@@ -51,7 +53,7 @@ class ChartView:
         self._send(new)
 
     def _send(self, new: sketch.Sketch) -> None:
-        written = sketch.written(with_legend_below(new) if self._narrow else new)
+        written = {name: model.text for name, model in (with_legend_below(new) if self._narrow else new).items()}
         self.part.set(**dict.fromkeys(self._sent) | written)
         self._sketch, self._sent = new, list(written)
 
