@@ -1,1 +1,1 @@
-"""Widgets only: they ask the model for a change, and show what it holds."""
+"""The screen: its controls ask the model for a change, and show what it holds."""
