@@ -1,1 +1,1 @@
-"""An explorer with no widget: its settings, its data, and what there is to draw."""
+"""An explorer with no screen: its settings, its data, and what there is to draw."""

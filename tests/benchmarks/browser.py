@@ -15,6 +15,7 @@ from tests import direct
 from tests.benchmarks.link import slow_link
 from tests.benchmarks.timing import ms, print_table
 from tests.browser import Visitor, chromium, running, until
+from tests.lab import Notebook, jupyterlab, write_notebook
 
 PEER = (
     "panel serve tests/benchmarks/peer_app.py --address 127.0.0.1 --port $PORT --allow-websocket-origin 127.0.0.1:$PORT"
@@ -73,6 +74,23 @@ def worst_error(visitor):
     return max(errors)
 
 
+def in_a_notebook(browser):
+    """As `key_presses`, for an explorer of the same rows in JupyterLab."""
+    cell = "import kdeviz, numpy\nkdeviz.Explorer(numpy.random.default_rng(0).standard_normal(10**6))"
+    with tempfile.TemporaryDirectory() as folder, jupyterlab(Path(folder), subprocess.DEVNULL) as url:
+
+        def visit(address, chart, **size):
+            return Visitor(browser, **size).go(address, chart)
+
+        notebook = Notebook(visit, url, write_notebook(Path(folder, "million.ipynb"), cell))
+        notebook.run_all()
+        until(lambda: int(notebook.visitor.slider.get_attribute("data-rungs")) > 0)
+        notebook.page.evaluate(LISTEN)
+        times = key_presses(notebook.visitor, 400)
+        notebook.close()
+    return times
+
+
 def run():
     with (
         slow_link() as link,
@@ -90,6 +108,7 @@ def run():
             visitor = listening(browser, url)
             rows.append([name, *key_presses(visitor, wait)])
         error = worst_error(visitor)
+        rows.append(["kdeviz, in JupyterLab on loopback", *in_a_notebook(browser)])
     print_table(
         ["Median ms from a key press", "To a new curve", "To the exact curve", "New curve / the bare page's"],
         [[name, ms(first), ms(last), f"{first / rows[0][1]:.2f}"] for name, first, last in rows],

@@ -9,7 +9,8 @@ from kdeviz.scene.scene import Kind
 DASHES = ("solid", "dashed", "dotted", "dotdash", "dashdot")
 FLOOR = 1e-300  # stands for zero on a logarithmic axis
 SELECTED = "#E69F00"
-_LABEL = {"text_align": "center", "text_baseline": "bottom", "text_font_size": "12px"}
+_FONT = {"value": "Helvetica, Arial, sans-serif"}
+_LABEL = {"text_font": _FONT, "text_align": "center", "text_baseline": "bottom", "text_font_size": "12px"}
 _BESIDE = {"text_align": "left", "text_font_size": "10px"}
 
 
