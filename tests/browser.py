@@ -166,6 +166,11 @@ class Visitor:
     def x_range(self):
         return self.read("density-chart", "[m.x_range.start, m.x_range.end]")
 
+    def tick_labels(self, side):
+        """As the axis "below" or at the "left" draws them."""
+        labels = "(axis) => axis.compute_labels(axis.tick_coords.major[axis.dimension]).items.map(({text}) => text)"
+        return self.read("density-chart", f"({labels})(Bokeh.index.find_one(m.{side}[0]))")
+
     def address(self):
         return self.page.evaluate("location.href")
 

@@ -33,6 +33,7 @@ def build_scene(comparison: Comparison, look: ChartOptions) -> Scene:
 def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval) -> Scene:
     first, several = placed[0], len(dataset.series) > 1
     look, ridged = first.look, several and first.look.layout == "ridgeline"
+    rows = {own.fit.series.label for own in placed if ridged}  # no legend lists them, so none can be hidden
     scene = Scene(
         layers=[Layer("curve", own.number, _curve_label(own, several), own.curve) for own in placed],
         title=_title(dataset) if look.title is None else look.title,
@@ -46,7 +47,7 @@ def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval) -> Scene
         x_range=first.view,
         x_ticks=_ticks(placed),
         outside=sum(count_outside(own.sample, *own.axis.value(widened(home, 1e-9))) for own in placed),
-        hidden=() if ridged else look.hidden,
+        hidden=tuple(label for label in look.hidden if label not in rows),
     )
     layers = [*scene.layers, *_stems(scene, placed, ridged)]
     for own in placed:

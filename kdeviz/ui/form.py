@@ -21,7 +21,11 @@ class Wiring(NamedTuple):
 
 
 def labelled(names: Iterable[Any], none: bool = False) -> dict[str, Any]:
-    return ({NOTHING: None} if none else {}) | {NOTHING if name is None else str(name): name for name in names}
+    return ({NOTHING: None} if none else {}) | {_label(name): name for name in names}
+
+
+def _label(name: Any) -> str:
+    return NOTHING if name is None else f"“{name}”" if name == NOTHING else str(name)
 
 
 def folds(sections: dict[str, Callable[[], Part]], model: Model, wiring: Wiring) -> Part:
@@ -70,6 +74,8 @@ class Form:
                     act(control["value"])
                 except KdevizError as error:
                     self.model.fail(str(error))
+                if self.model.error and not self.model.busy:  # the same refusal again is no change to the model
+                    self.refresh()
 
         control.heard = heard
 

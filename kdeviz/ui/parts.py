@@ -71,8 +71,8 @@ class Part:
 class Plot(Part):
     """The place of a Bokeh figure."""
 
-    def __init__(self, figure: Any, **values: Any) -> None:
-        super().__init__("plot", figure=figure.id, **values)
+    def __init__(self, figure: Any) -> None:
+        super().__init__("plot", figure=figure.id, height=figure.height)
         self.pane = pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from kdeviz.charts.live.sketch import ByNumber, Model, Named, Sketch
+from kdeviz.charts.live.sketch import Model, Named, Sketch
 from kdeviz.charts.style import PLAIN_NUMBERS, looks_like_tex
 from kdeviz.quantities import SECONDS_IN
 from kdeviz.scene.axis import Axis, LogAxis, Ticks
@@ -35,7 +35,7 @@ def hover_terms(axis: Axis) -> dict[str, Any]:
 def axes(scene: Scene) -> Sketch:
     """In a ridgeline, the y axis names the rows."""
     (left, right), (bottom, top), home = scene.x_range, scene.y_range, scene.home
-    rows = {at: _shortened(curve.label) for at, curve in zip(scene.baselines, scene.curves, strict=True)}
+    rows = {at: shortened(curve.label) for at, curve in zip(scene.baselines, scene.curves, strict=True)}
     upright = {"axis_label_text_font_style": "normal"}
     return {
         "x range": Model("Range1d", start=left, end=right, reset_start=home.lower, reset_end=home.upper),
@@ -57,14 +57,14 @@ def words(text: str) -> Model | str:
 
 def _linear(ticks: Ticks | None, **properties: Any) -> Model:
     """An axis with these ticks or, for None, the usual ones."""
-    return Model(
-        "LinearAxis",
-        ticker=Model("BasicTicker") if ticks is None else Model("FixedTicker", ticks=list(ticks)),
-        formatter=Model("BasicTickFormatter", **PLAIN_NUMBERS),
-        major_label_overrides=ByNumber({position: words(label) for position, label in (ticks or {}).items()}),
-        **properties,
-    )
+    if ticks is None:
+        ticker, formatter = Model("BasicTicker"), Model("BasicTickFormatter", **PLAIN_NUMBERS)
+    else:  # not by `major_label_overrides`, whose old labels BokehJS goes on drawing after a change
+        terms = {"positions": list(ticks), "labels": list(ticks.values())}
+        ticker = Model("FixedTicker", ticks=list(ticks))
+        formatter = Model("CustomJSTickFormatter", args=terms, code="return labels[positions.indexOf(tick)]")
+    return Model("LinearAxis", ticker=ticker, formatter=formatter, **properties)
 
 
-def _shortened(label: str) -> str:
+def shortened(label: str) -> str:
     return label if len(label) <= LONGEST_ROW_LABEL else label[: LONGEST_ROW_LABEL - 1] + "…"

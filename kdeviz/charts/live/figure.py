@@ -1,10 +1,12 @@
 """The main chart for a scene. Its models keep their names from one scene to the next, so only changes are sent."""
 
+import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from kdeviz.charts.live.axes import HOVER_X, axes, hover_terms, words
+from kdeviz.charts.live.axes import HOVER_X, axes, hover_terms, shortened, words
 from kdeviz.charts.live.glyphs import FLOOR, Setting, glyphs
 from kdeviz.charts.live.sketch import Model, Named, Sketch
 from kdeviz.scene.scene import Kind, Layer, Scene
@@ -12,6 +14,8 @@ from kdeviz.scene.scene import Kind, Layer, Scene
 STRIP_RANGE = {"start": -0.2, "end": 17.0}  # puts the strip's heights, from 0 to 1, in the margin under the curves
 ROW_PIXELS = 17  # the least in which a ridgeline's label fits
 FRAME_PIXELS = 150  # for the titles and the x axis
+NARROW_LETTERS, SWATCH_LETTERS = 44, 5  # the widths of a phone's legend, and of a swatch with its gaps
+NARROW_PIXELS, ENTRY_PIXELS = 340, 24  # the least heights of a phone's chart, and of a line of its legend
 _FOLLOW = "for (const renderer of followers) { renderer.visible = cb_obj.visible }"
 _TOOLS = {
     "pan": Model("PanTool", dimensions="width"),
@@ -135,14 +139,25 @@ class _Layers:
 
 def with_legend_below(sketch: Sketch) -> Sketch:
     """For a narrow screen. The legend gets another name, since one that is drawn cannot change its place."""
-    legend = sketch["legend"].but(location="center", orientation="horizontal", ncols=3, margin=0, padding=4)
-    figure = sketch["figure"].but(
-        center=[Named("x grid"), Named("y grid")], below=[Named("x axis"), Named("low legend")]
-    )
-    return {name: model for name, model in sketch.items() if name != "legend"} | {
-        "low legend": legend,
-        "figure": figure,
+    others = dict(sketch)
+    legend, figure = others.pop("legend"), others.pop("figure")
+    entries = legend.properties["items"]
+    labels = [shortened(entry.properties["label"]["value"]) for entry in entries]
+    columns = min(3, NARROW_LETTERS // (max(map(len, labels), default=0) + SWATCH_LETTERS))
+    height = max(figure.properties["min_height"] or 0, NARROW_PIXELS) + ENTRY_PIXELS * math.ceil(len(labels) / columns)
+    entries = [entry.but(label={"value": label}) for entry, label in zip(entries, labels, strict=True)]
+    places = {"center": [Named("x grid"), Named("y grid")], "below": [Named("x axis"), Named("low legend")]}
+    look = {"location": "center", "orientation": "horizontal", "margin": 0, "padding": 4}
+    return others | {
+        "low legend": legend.but(items=entries, ncols=columns, **look),
+        "figure": figure.but(min_height=height, **places),
     }
+
+
+def with_hidden(sketch: Sketch, labels: Collection[str]) -> Sketch:
+    """As the browser has it once these are switched off in the legend."""
+    named = {key: model.properties["name"] for key, model in sketch.items() if model.kind == "GlyphRenderer"}
+    return sketch | {key: sketch[key].but(visible=label not in labels) for key, label in named.items() if label}
 
 
 def source_name(layer: Layer) -> str:

@@ -38,28 +38,19 @@ class Named:
     name: str
 
 
-@dataclass(frozen=True)
-class ByNumber:
-    """A mapping whose keys are numbers, which JSON would turn into text."""
-
-    entries: dict[float, Any]
-
-
 # From one sketch to the next, a browser changes the model of each name in place. One inside another is made anew.
 Sketch = dict[str, Model]
 
 
-def _encoded(value: Model | Named | ByNumber | np.ndarray) -> Any:
+def _encoded(value: Model | Named | np.ndarray) -> Any:
     match value:
         case Model():
             return {"$model": value.kind, "properties": value.properties}
         case Named():
             return {"$named": value.name}
-        case ByNumber():
-            return {"$entries": list(value.entries.items())}
-    return (
-        {"$floats": base64.b64encode(value.astype("<f8").data).decode()} if value.dtype.kind == "f" else value.tolist()
-    )
+    if value.dtype.kind != "f":
+        return value.tolist()
+    return {"$floats": base64.b64encode(value.astype("<f8").data).decode()}
 
 
 _ENCODER = json.JSONEncoder(default=_encoded, allow_nan=False, check_circular=False, separators=(",", ":"))
@@ -79,8 +70,6 @@ def built(sketch: Sketch) -> dict[str, Any]:
                 if name not in made:
                     made[name] = real(sketch[name])
                 return made[name]
-            case ByNumber(entries):
-                return real(entries)
             case dict():
                 return {key: real(item) for key, item in value.items()}
             case list() | tuple():

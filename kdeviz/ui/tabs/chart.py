@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from kdeviz.charts.live import sketch
-from kdeviz.charts.live.figure import main_chart, with_legend_below
+from kdeviz.charts.live.figure import main_chart, with_hidden, with_legend_below
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
@@ -25,6 +25,7 @@ class ChartView:
         self._model, self.part = model, Part("chart")
         self.part.heard = self._heard
         self._scene: Scene | None = None
+        self._values = model.state.snapshot()  # of that scene
         self._sketch: sketch.Sketch = {}
         self._sent: list[str] = []  # the names of the models that the browser has
         self._narrow = False
@@ -45,11 +46,11 @@ class ChartView:
         new["toolbar"] = new["toolbar"].but(active_drag=sketch.Named("pan" if drawing.look.zoom else "last tool"))
         if holds_axes:
             new["y range"] = self._sketch["y range"]
-        if holds_axes or self._zoomed_here:
+        if holds_axes or (self._zoomed_here and self._values.differences(drawing.values) <= {"zoom", "bandwidth"}):
             new["legend"] = new["legend"].without("location")
         if self._zoomed_here:
             new["x range"] = new["x range"].without("start", "end")
-        self._scene = scene
+        self._scene, self._values = scene, drawing.values
         self._send(new)
 
     def _send(self, new: sketch.Sketch) -> None:
@@ -68,7 +69,9 @@ class ChartView:
         elif ends := _range(message.get("selected")):
             self._model.change(between=scene.picked(*ends))
         elif isinstance(labels := message.get("hidden"), list):
-            self._model.change(hidden=tuple(map(str, labels)))
+            hidden = tuple(map(str, labels))
+            self._send(with_hidden(self._sketch, hidden))  # or a later sketch that shows them would seem no change
+            self._model.change(hidden=hidden)
 
     def _zoomed(self, scene: Scene, ends: tuple[float, float]) -> None:
         lower, upper = scene.axis.value(np.array(ends)).tolist()

@@ -207,6 +207,10 @@ def test_an_error_is_a_sentence_beside_the_last_good_chart(visit, server):
         visitor.type(label, entered)
         visitor.sees(sentence)
         expect(visitor, ERUPTIONS)
+    for label, usual in [("Upper bound", ""), ("h", f"{kdeviz.kde(ERUPTIONS).h:.4g}")]:
+        for _ in range(2):  # the second refusal is the same as the first
+            visitor.type(label, "x")
+            until(lambda: visitor.control(label).locator("input").input_value() == usual)  # noqa: B023
     visitor.type("Lower bound", "1")
     expect(visitor, ERUPTIONS, bounds=(1, None))
     until(lambda: visitor.page.get_by_role("alert").count() == 0)
@@ -254,7 +258,7 @@ def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
         heading = np.asarray(picture)[:24]
         return max(heading.min(), heading.max(), key=lambda shade: abs(shade - np.median(heading))), np.median(heading)
 
-    assert shades() == pytest.approx((35, 255), abs=20)
+    until(lambda: shades() == pytest.approx((35, 255), abs=20))
     visitor.click("Toggle theme")
     until(lambda: shades() == pytest.approx((240, 18), abs=20))
     until(lambda: "theme=dark" in visitor.page.evaluate("location.search"))

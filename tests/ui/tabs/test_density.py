@@ -9,8 +9,6 @@ import pytest
 import kdeviz
 from tests.browser import until
 
-ROW_LABELS = "Array.from(m.left[0].major_label_overrides.values?.() ?? []).map((label) => label.text ?? label)"
-
 
 @pytest.fixture(scope="module")
 def weather(team):
@@ -48,7 +46,7 @@ def test_a_split_by_month_is_a_labelled_ridgeline_that_follows_the_slider(visit,
     visitor.choose("Split by", "day")
     visitor.choose("Period", "month")
     months = list(weather.groupby(weather.day.dt.month).heat)
-    until(lambda: [label[:3] for label in visitor.read("density-chart", ROW_LABELS)][:2] == ["Jan", "Feb"])
+    until(lambda: [label[:3] for label in visitor.tick_labels("left")][:2] == ["Jan", "Feb"])
     july = kdeviz.kde(months[6][1], bandwidth=1.5)
     visitor.shows(july.x, july.y, "estimate-6")
     assert visitor.data("median-6")["x"] == pytest.approx([months[6][1].median()])
@@ -62,7 +60,7 @@ def test_a_split_by_month_is_a_labelled_ridgeline_that_follows_the_slider(visit,
     visitor.click("Chart")
     visitor.choose("Layout", "ridgeline")
     visitor.type("Title", "$$<i>mine$$")
-    until(lambda: sorted(visitor.read("density-chart", ROW_LABELS)) == sorted(set(weather.sky)))
+    until(lambda: sorted(visitor.tick_labels("left")) == sorted(set(weather.sky)))
     until(lambda: visitor.read("title", "m.text.type + m.text.text") == "PlainText$$<i>mine$$")
     assert visitor.page.locator("mjx-container").count() == 0
 
@@ -121,3 +119,44 @@ def test_the_sidebar_dims_what_the_open_tab_ignores(visit, server):
     opacity = "(part) => getComputedStyle(part).opacity"
     visitor.click("Risk", "tab")
     until(lambda: [visitor.control(label).evaluate(opacity) for label in ("Kernel", "Boundary")] == ["1", "0.4"])
+
+
+def test_an_axis_forgets_its_old_labels(visit, server):
+    visitor = visit(server + "?data=counties")
+    assert "1,000" in visitor.tick_labels("below")
+    visitor.choose("Source", "Old Faithful eruptions")
+    until(lambda: visitor.tick_labels("below") == ["2", "3", "4", "5"])
+    visitor.go(server + "?data=penguins&layout=ridgeline&sections=chart")
+    assert "Gentoo" in visitor.tick_labels("left")
+    visitor.choose("Layout", "overlay")
+    until(lambda: visitor.tick_labels("left")[0] == "0")
+
+
+@pytest.mark.parametrize(
+    ("query", "entry"),
+    [("data=faithful&more=true", "Estimation"), ("data=penguins&layout=ridgeline&references=normal", "Normal")],
+)
+def test_what_the_legend_hid_comes_back_with_another_column(visit, server, query, entry):
+    visitor = visit(f"{server}?{query}")
+    if entry == "Estimation":
+        visitor.type("Lower bound", "2")  # an error, so no drawing follows the click
+        visitor.sees("below the lower bound")
+    visitor.page.locator(".bk-Legend").get_by_text(entry, exact=True).click()
+    until(lambda: f"hidden={entry}" in visitor.address() and visitor.read(entry, "m.visible") is False)
+    visitor.choose("Column", visitor.offered("Column")[1])
+    until(
+        lambda: (
+            "hidden" not in visitor.address() and visitor.read("density-chart", "m.renderers.every((r) => r.visible)")
+        )
+    )
+
+
+def test_long_labels_fit_the_legend_of_a_phone(visit, server):
+    visitor = visit(server + "?data=faithful", width=390, height=844)
+    rows = [f"{value},{'a long name for a group, number '.replace(',', '')}{value % 4}" for value in range(200)]
+    visitor.upload("long.csv", "\n".join(["x,g", *rows]).encode())
+    visitor.choose("Split by", "g")
+    until(lambda: len(visitor.legend()) == 4)
+    until(
+        lambda: (box := visitor.page.locator(".bk-Legend").bounding_box())["x"] >= 0 and box["x"] + box["width"] <= 390
+    )

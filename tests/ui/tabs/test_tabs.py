@@ -29,8 +29,11 @@ def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     ):
         assert title in visitor.page.evaluate(TITLES)
     d = kdeviz.kde(kdeviz.read("example:faithful").eruptions, bandwidth="oversmoothed")
+    visitor.page.locator("main").evaluate("main => { main.scrollTop = 300 }")
     visitor.click(f"oversmoothed {d.h:.3g}")
     visitor.sees(f"At h = {d.h:.3g}")
+    until(lambda: visitor.page.locator(".plot .bk-Figure").count() == 6)
+    assert visitor.page.locator("main").evaluate("main => main.scrollTop") == 300
     visitor.click("Density", "tab")
     visitor.shows(d.x, d.y)
 
@@ -38,13 +41,14 @@ def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
 def test_bandwidth_tab_gives_h_in_the_smoothing_scale_and_x_in_the_datas_units(visit, server):
     d = kdeviz.kde(kdeviz.read("example:counties").population, auto=True)
     visitor = visit(server + "?data=counties")
-    shape = visitor.page.get_by_text("One real peak").inner_text()
+    shape, main_ticks = visitor.page.get_by_text("One real peak").inner_text(), visitor.tick_labels("below")
     visitor.click("Bandwidth", "tab")
     visitor.sees(f"At h = {d.h:.3g} on the {d.scale.name} scale")
     assert visitor.page.get_by_text("One real peak").filter(visible=True).inner_text() == shape
     axes = visitor.page.evaluate(AXES)
     assert [label for label, _ in axes].count(f"h on the {d.scale.name} scale") == 3
-    assert sum(label == "population" and "100,000" in ticks for label, ticks in axes) == 3  # with the main chart's
+    assert sum(label == "population" and "100,000" in ticks for label, ticks in axes) == 2
+    assert "100,000" in main_ticks
     ruled = d.refit(bandwidth="silverman")
     visitor.click(f"silverman {ruled.h:.3g}")
     visitor.sees(f"At h = {ruled.h:.3g} on the")

@@ -14,6 +14,8 @@ class Models {
     const {$model: kind, properties} = JSON.parse(text)
     const each = Object.fromEntries(Object.entries(properties).map(([key, value]) => [key, JSON.stringify(value)]))
     const changes = this.real(Object.fromEntries(Object.entries(properties).filter(([key]) => each[key] !== before?.each[key])))
+    // A new height has the figure laid out at once, which fails if it also has a new legend that is not yet drawn.
+    if ("min_height" in changes) { before?.model.setv({min_height: changes.min_height}) }
     before?.model.setv(changes)
     const model = before?.model ?? this.make(kind, changes)
     this.known.set(name, {model, text, each})
@@ -31,7 +33,6 @@ class Models {
     if (Array.isArray(value)) { return value.map((item) => this.real(item)) }
     if (value.$named) { return this.named(value.$named) }
     if (value.$model) { return this.make(value.$model, this.real(value.properties)) }
-    if (value.$entries) { return new Map(this.real(value.$entries)) }
     if ("$floats" in value) { return new Float64Array(bytesOf(value.$floats).buffer) }
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.real(item)]))
   }

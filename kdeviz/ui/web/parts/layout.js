@@ -17,10 +17,11 @@ KINDS.text = (part) => {
   return element
 }
 
+// It has its height before its figure comes, so that the page does not jump.
 KINDS.plot = (part) => {
-  const {places} = part.surface
-  part.removed = () => places.delete(part.values.figure)
-  return places.set(part.values.figure, make("div")).get(part.values.figure)
+  const [{places}, {figure, height}] = [part.surface, part.values]
+  part.removed = () => places.delete(figure)
+  return places.set(figure, make("div", {style: `min-height: ${height}px`})).get(figure)
 }
 
 KINDS.fold = (part) => {
