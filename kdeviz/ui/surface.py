@@ -12,7 +12,7 @@ from kdeviz.ui.parts import WEB, Message, Part, Plot
 
 
 def _joined(suffix: str, each: str) -> str:
-    parts = (each % path.read_text(encoding="utf-8") for path in sorted(WEB.glob(f"parts/*{suffix}")))
+    parts = (each % path.read_text(encoding="utf-8") for path in sorted(WEB.glob(f"parts/**/*{suffix}")))
     return (WEB / f"surface{suffix}").read_text(encoding="utf-8") + "".join(parts)
 
 

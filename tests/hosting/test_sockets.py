@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from tornado.httpserver import HTTPServer
@@ -32,4 +33,5 @@ def test_tornado_reads_our_frames_even_among_compressed_ones(compression):
         server.stop()
         return messages
 
-    assert asyncio.run(received()) == ["its own", *CONTENTS, "its own"]
+    with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop running in this one
+        assert thread.submit(asyncio.run, received()).result() == ["its own", *CONTENTS, "its own"]
