@@ -12,7 +12,7 @@ SMALL = 1 << 15  # bytes, such as a curve's, which take longer to compress than 
 
 
 class PromptSocket(WSHandler):
-    """One of Bokeh's messages is a dozen small frames. Written one by one, they cost as much as the estimate does."""
+    """One of Bokeh's messages is three frames or more. It waits after each, and lets other visitors' work go first."""
 
     def open(self, *arguments: str, **named: str) -> None:
         self.set_nodelay(True)  # or TCP would hold a message until the last is acknowledged

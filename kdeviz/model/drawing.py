@@ -12,7 +12,7 @@ from kdeviz.data.datasets import Dataset
 from kdeviz.data.roles import looks_like_prices
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.model.sources import Source
-from kdeviz.model.state import Snapshot
+from kdeviz.model.state import OF_H, Snapshot
 from kdeviz.scene.layers import scene_of
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all
@@ -83,7 +83,7 @@ class Drawing:
         return series.derived[looks_like_prices]
 
     def differs_only_in_h(self, dataset: Dataset, values: Snapshot) -> bool:
-        return self.dataset is dataset and self.values.differences(values) <= {"bandwidth", "adjust"}
+        return self.dataset is dataset and self.values.differences(values) <= OF_H
 
     def write(self, value: float) -> str:
         """A value of the data as the axis gives it."""

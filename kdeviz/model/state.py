@@ -25,6 +25,7 @@ PARAMETERS = {name: group.param[name] for group in GROUPS for name in names_of(g
 DEFAULTS = {name: parameter.default for name, parameter in PARAMETERS.items()}
 READING, SELECTION = frozenset(names_of(Reading)), frozenset(names_of(Selection))
 DRAWN = frozenset([*SELECTION, *names_of(Estimator), *names_of(Display)])  # what the main chart depends on
+OF_H = frozenset(("bandwidth", "adjust"))  # those that set h alone
 
 
 def suits_one_column(name: str, value: Any) -> bool:

@@ -94,8 +94,9 @@ class Form:
         if self.model.source is not None:
             update()
 
-    def dimmable(self, part: Part, name: str) -> Part:
-        return self._kept(part, name, {})
+    def dimmable(self, part: Part, name: str, **values: Callable[[], Any]) -> Part:
+        """As `keep`, and dimmed while this setting is ignored."""
+        return self.keep(part, **values, dimmed=lambda: bool(self._ignored and self._ignored(name)))
 
     def select(
         self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any
@@ -113,7 +114,7 @@ class Form:
 
         self.on(control, put, typed)
         self.each_refresh(update)
-        return self._kept(control, name, rest)
+        return self.dimmable(control, name, **rest)
 
     def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Part:
         control, wiring = Part("several", label=label, tip=tip(name), options=[], value=[]), self._wiring(name, rest)
@@ -130,12 +131,12 @@ class Form:
 
         self.on(control, lambda chosen: wiring.put(menu.items_of(chosen)), with_one_changed)
         self.each_refresh(update)
-        return self._kept(control, name, rest)
+        return self.dimmable(control, name, **rest)
 
     def check(self, label: str, name: str, **rest: Any) -> Part:
         control, wiring = Part("check", label=label, tip=rest.pop("tip", tip(name))), self._wiring(name, rest)
         self.on(control, wiring.put, lambda message: bool(message.get("value")))
-        return self._kept(control, name, {"value": lambda: bool(wiring.value()), **rest})
+        return self.dimmable(control, name, value=lambda: bool(wiring.value()), **rest)
 
     def entry(self, label: str, name: str, placeholder: str = "", **rest: Any) -> Part:
         """Typed as it would be in a link."""
@@ -144,16 +145,14 @@ class Form:
             self.model.change(**{name: PARAMETERS[name].from_text(words) if words else PARAMETERS[name].default})
 
         control = Part("entry", label=label, placeholder=placeholder, tip=tip(name))
-        self.on(control, rest.pop("put", put), typed)
-        return self._kept(control, name, {"value": lambda: to_text(self.state[name]), **rest})
+        wiring = self._wiring(name, rest := {"put": put, "value": lambda: to_text(self.state[name]), **rest})
+        self.on(control, wiring.put, typed)
+        return self.dimmable(control, name, value=wiring.value, **rest)
 
     def _wiring(self, name: str, given: dict[str, Any]) -> Wiring:
         """Takes `put` and `value` out of a control's keywords. Left out, they set and read the setting as it is."""
         put = given.pop("put", lambda value: self.model.change(**{name: value}))
         return Wiring(put, given.pop("value", lambda: self.state[name]))
-
-    def _kept(self, control: Part, name: str, values: dict[str, Callable[[], Any]]) -> Part:
-        return self.keep(control, **values, dimmed=lambda: bool(self._ignored and self._ignored(name)))
 
 
 class _Menu:

@@ -27,8 +27,8 @@ class Surface(JSComponent):
     _stylesheets = [_joined(".css", "%s")]
     _render_policy = "manual"
 
-    def __init__(self, root: Part, **params: Any) -> None:
-        super().__init__(**{"figures": _panes(root), "margin": 0, "sizing_mode": "stretch_width", **params})
+    def __init__(self, root: Part) -> None:
+        super().__init__(figures=_panes(root), margin=0, sizing_mode="stretch_width")
         self.root, self._edition = root, 0
         self._changes: dict[int, dict[str, Any]] = {}
         self._messages: list[tuple[int, Message]] = []

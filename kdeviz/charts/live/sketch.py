@@ -1,4 +1,4 @@
-"""Bokeh's models as plain values. Making the real ones in Python takes a tenth of a second for one figure."""
+"""Bokeh's models as plain values. Making and sending real ones takes the server a tenth of a second a figure."""
 
 import base64
 import json

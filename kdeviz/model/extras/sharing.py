@@ -8,11 +8,11 @@ from weakref import WeakValueDictionary
 from kdeviz.data.datasets import Dataset
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.sources import Source
-from kdeviz.model.state import DRAWN, Snapshot
+from kdeviz.model.state import DRAWN, OF_H, Snapshot
 
 MOST_KEPT = 4  # for each visitor
 LARGE = 0.1  # seconds; a drawing that took longer holds too much to be kept once it is off the screen
-_BESIDES_H = DRAWN - {"bandwidth", "adjust"}
+_BESIDES_H = DRAWN - OF_H
 
 # A drawing keeps its dataset alive, so the dataset's id cannot be reused while an entry exists.
 _IN_USE: WeakValueDictionary[tuple[object, ...], Drawing] = WeakValueDictionary()
@@ -27,7 +27,7 @@ class Recent:
         self._kept: deque[Drawing] = deque(maxlen=MOST_KEPT)
 
     def find(self, source: Source, values: Snapshot) -> Drawing | None:
-        known = _IN_USE.get((*self._view(source, values), values["bandwidth"], values["adjust"]))
+        known = _IN_USE.get(_at_h(self._view(source, values), values))
         return known and replace(known, source=source, values=values)
 
     def expected_seconds(self, source: Source, values: Snapshot) -> float:
@@ -36,8 +36,8 @@ class Recent:
         return latest.finished_in if latest else math.inf
 
     def keep(self, drawing: Drawing) -> None:
-        view, values = self._view(drawing.source, drawing.values), drawing.values
-        shared = _IN_USE.setdefault((*view, values["bandwidth"], values["adjust"]), drawing)
+        view = self._view(drawing.source, drawing.values)
+        shared = _IN_USE.setdefault(_at_h(view, drawing.values), drawing)
         if shared is drawing:
             _LATEST[view] = drawing
         if drawing.finished_in < LARGE:
@@ -45,3 +45,7 @@ class Recent:
 
     def _view(self, source: Source, values: Snapshot) -> tuple[int, str]:
         return id(self.dataset), repr([source.key, *(values[name] for name in _BESIDES_H)])
+
+
+def _at_h(view: tuple[int, str], values: Snapshot) -> tuple[object, ...]:
+    return *view, *(values[name] for name in OF_H)

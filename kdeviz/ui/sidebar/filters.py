@@ -20,8 +20,9 @@ class FilterControl:
         self._column: str | None = None
         self._menu: FilterMenu | None = None
         self._chips, self._body = Chips(), stack().set(visible=False)
-        self.part = form.dimmable(stack(self._chips, self._body), "where")
-        form.keep(self.part, visible=lambda: self._model.source.table is not None)
+        self.part = form.dimmable(
+            stack(self._chips, self._body), "where", visible=lambda: self._model.source.table is not None
+        )
         form.each_refresh(self._show)
 
     def _show(self) -> None:
@@ -72,7 +73,7 @@ class FilterControl:
                 value=lambda: self._values("="),
                 visible=lambda: self._menu and self._menu.labels,
             ),
-            row(end("At least", ">=", 0), end("At most", "<=", 1), classes="halves"),
+            row(end("At least", ">=", 0), end("At most", "<=", 1)),
         ]
 
     def _pick(self, column: str | None) -> None:

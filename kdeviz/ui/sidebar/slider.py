@@ -46,7 +46,7 @@ class BandwidthControl:
         self._back = form.keep(back, disabled=lambda: not self._model.bandwidth_is_by_hand)
         form.on(self._box, self._typed, typed)
         form.each_refresh(lambda: self._show() if self._model.error else None)
-        self._model.param.watch(lambda *_: self._show(), ["drawing", "error"])
+        self._model.param.watch(lambda _: self._show(), "drawing")
         self._model.param.watch(lambda _: self._rested(), "finished")
         self._show()
 
