@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import param
 
@@ -48,6 +49,7 @@ class Model(param.Parameterized):
 
     def __init__(self, folder: DataFolder | None = None) -> None:
         super().__init__()
+        self.id = uuid4().hex  # tells its charts from another explorer's on the same page
         self.state, self.shelf, self.choices = State(), Shelf(folder), Choices()
         self.automatic = False  # whether another column gets automatic settings
         self.rule = "auto"  # the one to go back to from a bandwidth set by hand

@@ -23,11 +23,11 @@ Callback = Callable[[], None]
 class Loop:
     """The event loop that asked for a job, and where its result is shown. ui/loops.py has a page's and a notebook's."""
 
-    def __init__(self) -> None:
-        self._events = asyncio.get_running_loop()
+    _events: asyncio.AbstractEventLoop
 
     def begin(self, start: Callback, delay: float) -> None:
         """Call `start` after the delay. What may wait at all also gives way while the loop is behind."""
+        self._events = asyncio.get_running_loop()
         if delay:
             self._events.call_later(delay, self._when_free, start, self._events.time() + delay, MOST_POSTPONED)
         else:

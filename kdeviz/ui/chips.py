@@ -3,28 +3,36 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from kdeviz.ui.parts import Message, Part
+import panel as pn
+
+from kdeviz.ui import text
+from kdeviz.ui.layout import button, row
 
 
 class Item(NamedTuple):
     label: str
     act: Callable[[], None]
-    hint: str = ""
+    hint: str | None = None
     chip: bool = False
 
 
-class Chips(Part):
+class Chips:
     def __init__(self) -> None:
-        super().__init__("chips", before="", items=[], after="")
+        self.layout = row(classes="chips", visible=False)
         self._acts: dict[str, Callable[[], None]] = {}
-        self.heard = self._clicked
+        self._shown: dict[tuple[str, bool], pn.viewable.Viewable] = {}  # by their words, and whether they are buttons
 
     def offer(self, before: str, items: Sequence[Item], after: str = "") -> None:
+        """What was in the line before stays as it is, and so keeps the focus."""
         self._acts = {item.label: item.act for item in items}
-        listed = [{"label": item.label, "hint": item.hint, "chip": item.chip} for item in items]
-        self.set(before=before, items=listed, after=after)
+        wanted = {(before, False): None, **{(item.label, True): item for item in items}, (after, False): None}
+        shown = {key: self._shown.get(key) or self._made(key[0], item) for key, item in wanted.items() if key[0]}
+        if list(shown) != list(self._shown):
+            self._shown = shown
+            self.layout.param.update(objects=list(shown.values()), visible=bool(shown))
 
-    def _clicked(self, message: Message) -> None:
-        """By label and not by place, since the line may have changed while the click was on its way."""
-        if act := self._acts.get(str(message.get("label"))):
-            act()
+    def _made(self, words: str, item: Item | None) -> pn.viewable.Viewable:
+        if item is None:
+            return text.pane(text.paragraphs([words], "quiet"), stretch=False)
+        classes = "chip" if item.chip else "act"
+        return button(words, lambda: words in self._acts and self._acts[words](), classes, description=item.hint)

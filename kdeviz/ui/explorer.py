@@ -1,5 +1,8 @@
 """The explorer as a component, for a notebook or someone's own Panel layout."""
 
+from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import panel as pn
@@ -9,11 +12,21 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import Reading
 from kdeviz.model.sources import FIRST, given_source, open_source
 from kdeviz.model.state import names_of
-from kdeviz.ui.loops import cell_waits, in_notebook
+from kdeviz.ui import text
+from kdeviz.ui.form import Form
+from kdeviz.ui.loops import cell_waits, in_notebook, soon
 from kdeviz.ui.notebook import scripts
 from kdeviz.ui.notebook.outbox import Outbox
 from kdeviz.ui.screen import Screen
-from kdeviz.ui.surface import Surface
+from kdeviz.ui.sidebar.data import data_controls, reading_controls
+from kdeviz.ui.sidebar.estimate import estimate_controls
+from kdeviz.ui.sidebar.sidebar import SECTION_CONTROLS
+from kdeviz.ui.tabs.chart import ChartView
+from kdeviz.ui.tabs.density import findings_html
+from kdeviz.ui.tabs.details import question_controls
+
+CHART_HEIGHT = 420  # pixels, in a layout of one's own
+_CONTROLS = (data_controls, estimate_controls, *SECTION_CONTROLS.values(), question_controls, reading_controls)
 
 
 class Explorer(pn.viewable.Viewer):
@@ -45,9 +58,50 @@ class Explorer(pn.viewable.Viewer):
         """The estimate for the settings as they are now, or the last good one. Of several curves, the first."""
         return self._model.current(bands=False).density
 
+    @cached_property
+    def widgets(self) -> Mapping[str, Any]:
+        """Panel widgets for a layout of one's own, by setting. Each hides itself while it does not apply."""
+        _prepare_notebook()
+        form = Form(self._model, plain=True)
+        for controls in _CONTROLS:
+            controls(form)
+        return MappingProxyType(form.widgets)
+
+    @property
+    def chart(self) -> pn.Column:
+        """The live chart, for a layout of one's own."""
+        _prepare_notebook()
+        return self._chart
+
+    @cached_property
+    def _chart(self) -> pn.Column:
+        pane = ChartView(self._model, sizing_mode="stretch_both").pane
+        return pn.Column(pane, *_outbox(), height=CHART_HEIGHT, sizing_mode="stretch_width")
+
+    @cached_property
+    def summary(self) -> pn.pane.HTML:
+        """The words and the table under the chart, and the reason if a setting is refused."""
+        _prepare_notebook()
+        model, pane = self._model, text.pane(classes="summary")
+
+        def show() -> None:
+            pane.object = text.problems(model.error, model.notices) + "".join(findings_html(model))
+
+        show()
+        model.param.watch(lambda *_: soon(show), ["finished", "error", "notices"])
+        pane.margin = (5, 10)
+        return pane
+
     def __panel__(self) -> Any:
-        if in_notebook():
-            scripts.publish()
+        _prepare_notebook()
         with cell_waits():
-            surface = Surface(Screen(self._model, whole_page=False).frame)
-        return pn.Column(surface, *[Outbox(margin=0)] if in_notebook() else [], sizing_mode="stretch_width")
+            return pn.Column(Screen(self._model, whole_page=False).frame, *_outbox(), sizing_mode="stretch_width")
+
+
+def _prepare_notebook() -> None:
+    if in_notebook():
+        scripts.publish()
+
+
+def _outbox() -> list[Outbox]:
+    return [Outbox()] if in_notebook() else []

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import panel as pn
+
 from kdeviz.charts.exports import curves_csv, settings_text, slider_page
 from kdeviz.model.choices import is_shaped
 from kdeviz.model.drawing import Drawing
@@ -10,8 +12,10 @@ from kdeviz.model.phases import Phase
 from kdeviz.model.snippet import snippet
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import ladder
-from kdeviz.ui.messages import at_the_end
-from kdeviz.ui.parts import Message, Part, button, row
+from kdeviz.ui import styles
+from kdeviz.ui.components.bridge import Bridge
+from kdeviz.ui.layout import button, styled
+from kdeviz.ui.loops import soon
 
 ITEMS = {
     "Curve as CSV": lambda drawing: _file("csv", "text/csv", _csv(drawing)),
@@ -22,40 +26,41 @@ ITEMS = {
 }
 
 
-def export_controls(model: Model, with_link: bool) -> Part:
-    """`with_link` is for a page of our own. Inside someone else's, the address is not ours to change."""
-
+def export_menu(model: Model, bridge: Bridge) -> pn.widgets.MenuButton:
     def failed(message: str) -> None:
-        menu.set(busy=False)
+        menu.loading = False
         model.fail(message)
 
     def send(request: dict[str, Any]) -> None:
-        menu.set(busy=False)
-        bridge.tell(**request)
+        menu.loading = False
+        bridge.ask(**request)
 
-    def chosen(message: Message) -> None:
-        if (make := ITEMS.get(str(message.get("label")))) and model.source is not None:
-            menu.set(busy=True)
+    def chosen(event: Any) -> None:
+        if (make := ITEMS.get(event.new)) and model.source is not None:
+            menu.loading = True
             worker.submit(lambda: make(model.current()), send)
 
-    menu, worker = Part("menu", label="Export", items=list(ITEMS)), model.worker(SLOW, failed)
-    bridge = Part("bridge")  # saves, copies and pictures on the visitor's side, and keeps the address bar
-    menu.heard = chosen
-    if not with_link:
-        return row(menu, bridge)
+    look = styled(styles.BUTTON, classes="plain", stretch=False)
+    menu = pn.widgets.MenuButton(label="Export", items=list(ITEMS), on_click=chosen, **look)
+    worker = model.worker(SLOW, failed)
+    return menu
+
+
+def link_button(model: Model, bridge: Bridge) -> pn.widgets.Button:
+    """From now on the address bar holds the view too, so this is only for a page of our own."""
 
     def follow() -> None:
         if model.source is not None and model.phase is Phase.IDLE and model.shelf.awaited is None:
-            bridge.set(query=model.query())
+            bridge.query = model.query()
 
     def copy_link() -> None:
         if model.source is not None:
-            bridge.tell(action="link", query=model.query())
+            bridge.ask(action="link", query=model.query())
 
     follow()
-    model.param.watch(lambda _: at_the_end(follow), "phase")
-    model.state.listen(lambda _: at_the_end(follow))
-    return row(menu, button("Copy link", copy_link, classes="plain"), bridge)
+    model.param.watch(lambda *_: soon(follow), ["phase", "finished"])
+    model.state.listen(lambda _: soon(follow))
+    return button("Copy link", copy_link, "plain")
 
 
 def _file(extension: str, kind: str, content: str) -> dict[str, str]:

@@ -1,23 +1,29 @@
-"""Controls tied to settings. The settings are the truth: a control asks for a change, and then shows whatever holds."""
+"""Panel's widgets, tied to the settings. The settings are the truth: a widget asks for a change, and shows what holds.
+
+`Widget.from_param` would write straight into a Param object. A choice here goes through the model, which checks the
+limits, changes the settings that must go with it, and turns a refusal into a sentence.
+"""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewable
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
 from kdeviz.model.model import Model
 from kdeviz.model.state import PARAMETERS
-from kdeviz.ui.messages import at_the_end
-from kdeviz.ui.parts import Message, Part, stack
+from kdeviz.ui import styles
+from kdeviz.ui.layout import row, stack, styled
+from kdeviz.ui.loops import soon
 
 NOTHING = "—"
 
 Options = dict[str, Any] | Iterable[Any]
-
-
-class Wiring(NamedTuple):
-    put: Callable[[Any], None]  # asks for what the visitor chose
-    value: Callable[[], Any]  # gives what the control is to show
+Put = Callable[[Any], None]
 
 
 def labelled(names: Iterable[Any], none: bool = False) -> dict[str, Any]:
@@ -28,158 +34,177 @@ def _label(name: Any) -> str:
     return NOTHING if name is None else f"“{name}”" if name == NOTHING else str(name)
 
 
-def folds(sections: dict[str, Callable[[], Part]], model: Model, wiring: Wiring) -> Part:
-    """Sections that fold away, each built when first opened. `wiring` deals in the titles of the open ones."""
-    parts = {title: Part("fold", label=title) for title in sections}
-
-    def follow(*_: Any) -> None:
-        opened = wiring.value()
-        for title, part in parts.items():
-            if title in opened and not part["children"]:
-                part.fill(sections[title]())
-            part.set(open=title in opened)
-
-    def toggled(which: str, now_open: Any) -> None:
-        wiring.put([title for title in parts if (now_open if title == which else title in wiring.value())])
-
-    for title, part in parts.items():
-        part.heard = lambda message, title=title: toggled(title, message.get("open"))  # type: ignore[misc]
-    follow()
-    model.state.listen(follow)
-    return stack(*parts.values(), classes="folds")
-
-
 class Form:
-    def __init__(self, model: Model, ignored: Callable[[str], bool] | None = None) -> None:
-        """The controls of settings that are `ignored` at the moment are dimmed, and still work."""
-        self.model, self.state, self._ignored = model, model.state, ignored
+    """Makes widgets and keeps them current.
+
+    `select`, `several`, `check` and `entry` take a label and the name of a setting, and these keywords:
+
+    - `put` is called with the visitor's choice, and `value` gives what to show. By default, the setting itself.
+    - `key` is the widget's name in `Explorer.widgets`, by default the setting's.
+    - Any other is a parameter of the widget, such as `visible`, with a function that gives its present value.
+    """
+
+    def __init__(self, model: Model, ignored: Callable[[str], bool] | None = None, plain: bool = False) -> None:
+        """The widgets of settings that are `ignored` at the moment are dimmed. `plain` ones look as Panel's do."""
+        self.model, self.state, self.plain, self._ignored = model, model.state, plain, ignored
+        self.widgets: dict[str, Viewable] = {}
         self._updates: list[Callable[[], None]] = []
+        self._showing = False  # while a widget changes by our doing, and not the visitor's
         self.state.listen(lambda names: None if model.phase.holds_axes or names == {"zoom"} else self.refresh())
         model.param.watch(lambda *_: self.refresh(), ["source", "error", "finished"])
 
-    def refresh(self) -> None:
-        at_the_end(self._update_all)
+    def select(self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any) -> Any:
+        """In the widget, "" stands for None, which Panel would take for no choice at all."""
 
-    def _update_all(self) -> None:
-        for update in self._updates if self.model.source is not None else ():
-            update()
+        def menu() -> dict[str, Any]:
+            items = _menu(PARAMETERS[name].objects if options is None else options, [value()])
+            return {words: "" if item is None else item for words, item in items.items()}
 
-    def on(self, control: Part, act: Callable[[Any], None], read: Callable[[Message], Any]) -> None:
-        """Act on each value that the visitor gives. The control keeps it until a refresh says what holds."""
+        value, put = rest.pop("value", lambda: self.state[name]), rest.pop("put", self._setter(name))
+        rest |= {
+            "value": lambda: "" if value() is None else value(),
+            "put": lambda item: put(None if item == "" else item),
+        }
+        widget = pn.widgets.Select(label=label, description=tip(name), **self.look(styles.FIELD))
+        return self._tie(widget, name, options=menu, **rest)
 
-        def heard(message: Message) -> None:
-            control.set(value=read(message))
-            if self.model.source is not None:
-                try:
-                    act(control["value"])
-                except KdevizError as error:
-                    self.model.fail(str(error))
-                if self.model.error and not self.model.busy:  # the same refusal again is no change to the model
-                    self.refresh()
+    def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Any:
+        def as_html() -> dict[str, Any]:  # which is how this widget shows its options
+            return {escape(words): item for words, item in _menu(options, value()).items()}
 
-        control.heard = heard
+        value = rest.pop("value", lambda: self.state[name])
+        look = self.look(styles.FIELD, styles.CHOICES)
+        widget = pn.widgets.MultiChoice(label=label, description=tip(name), search_option_limit=50, **look)
+        return self._tie(widget, name, options=as_html, value=lambda: list(value()), **rest)
 
-    def keep(self, part: Part, **values: Callable[[], Any]) -> Part:
-        """Keep a part's values at what these functions give."""
+    def check(self, label: str, name: str, explanation: str | None = None, **rest: Any) -> Any:
+        """Panel's Checkbox has no tip of its own, so this gives a row with one."""
+        value, visible = rest.pop("value", lambda: self.state[name]), rest.pop("visible", lambda: True)
+        widget = pn.widgets.Checkbox(label=label, **self.look(styles.FIELD, classes="check", stretch=False))
+        self._tie(widget, name, value=lambda: bool(value()), visible=visible, **rest)
+        hint = pn.widgets.TooltipIcon(value=explanation or tip(name), margin=0, styles={"opacity": "0.6"})
+        return self.keep(row(widget, hint, classes="close"), visible=visible)
+
+    def entry(self, label: str, name: str, placeholder: str | Callable[[], str] = "", **rest: Any) -> Any:
+        """Typed as it would be in a link. What is half typed is not written over."""
+        parameter, value = PARAMETERS[name], rest.pop("value", lambda: to_text(self.state[name]))
+        description = rest.pop("explanation", tip(name))
+        widget = pn.widgets.TextInput(label=label, description=description, **self.look(styles.FIELD))
+
+        def put(words: str) -> None:
+            self.model.change(**{name: parameter.from_text(words) if words else parameter.default})
 
         def update() -> None:
-            wanted = {name: current() for name, current in values.items()}
-            part.set(**wanted | {name: bool(wanted[name]) for name in ("visible", "disabled") if name in wanted})
+            if widget.value_input == widget.value:
+                self.show(widget, value=(words := value()), value_input=words)
 
+        widget.param.watch(lambda event: self._showing or self.show(widget, value_input=event.new), "value")
         self.each_refresh(update)
-        return part
+        hint = placeholder if callable(placeholder) else lambda: placeholder
+        return self._tie(widget, name, **{"put": put, "placeholder": hint, **rest})
+
+    def look(self, *sheets: str, classes: str = "field", stretch: bool = True) -> dict[str, Any]:
+        return {} if self.plain else styled(*sheets, classes=classes, stretch=stretch)
+
+    def _setter(self, name: str) -> Put:
+        return lambda value: self.model.change(**{name: value})
+
+    def _tie(self, widget: Any, name: str, put: Put | None = None, key: str | None = None, **live: Any) -> Any:
+        self.on(widget, put or self._setter(name))
+        return self.add(widget, name, key, **live)
+
+    def add(self, control: Any, name: str, key: str | None = None, **live: Callable[[], Any]) -> Any:
+        """Take anything for a control of this setting: it is listed, kept current, and dimmed while it is ignored."""
+        self.widgets[key or name] = control
+        if ignored := self._ignored:
+            live["styles"] = lambda: {"opacity": "0.4" if ignored(name) else "1"}
+        return self.keep(control, **live)
+
+    def on(self, widget: Any, put: Put) -> None:
+        """Act on each value that the visitor gives. The widget keeps it until a refresh says what holds."""
+
+        def changed(event: Any) -> None:
+            if self._showing or self.model.source is None:
+                return
+            try:
+                put(event.new)
+            except KdevizError as error:
+                self.model.fail(str(error))
+            if self.model.error and not self.model.busy:  # the same refusal again is no change to the model
+                self.refresh()
+
+        widget.param.watch(changed, "value")
+
+    def keep(self, viewable: Any, **live: Callable[[], Any]) -> Any:
+        """Keep some parameters of a Panel object at what these functions give."""
+        self.each_refresh(lambda: self.show(viewable, **{name: current() for name, current in live.items()}))
+        return viewable
+
+    def show(self, viewable: Any, **values: Any) -> None:
+        """Set parameters of a Panel object, without taking that for the visitor's choice."""
+        values |= {name: bool(values[name]) for name in ("visible", "disabled") if name in values}
+        if changes := {name: value for name, value in values.items() if not _same(getattr(viewable, name), value)}:
+            before, self._showing = self._showing, True
+            try:
+                viewable.param.update(**changes)
+            finally:
+                self._showing = before
 
     def each_refresh(self, update: Callable[[], None]) -> None:
         self._updates.append(update)
         if self.model.source is not None:
             update()
 
-    def dimmable(self, part: Part, name: str, **values: Callable[[], Any]) -> Part:
-        """As `keep`, and dimmed while this setting is ignored."""
-        return self.keep(part, **values, dimmed=lambda: bool(self._ignored and self._ignored(name)))
+    def refresh(self) -> None:
+        soon(self._update_all)
 
-    def select(
-        self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any
-    ) -> Part:
-        control, wiring = Part("select", label=label, tip=tip(name), options=[]), self._wiring(name, rest)
-        menu = _Menu(PARAMETERS[name].objects if options is None else options, lambda: [wiring.value()])
-
-        def put(chosen: str) -> None:
-            for item in menu.items_of([chosen]):
-                wiring.put(item)
-
-        def update() -> None:
-            labels, (chosen,) = menu.labels()
-            control.set(options=labels, value=chosen)
-
-        self.on(control, put, typed)
-        self.each_refresh(update)
-        return self.dimmable(control, name, **rest)
-
-    def several(self, label: str, name: str, options: Options | Callable[[], Options], **rest: Any) -> Part:
-        control, wiring = Part("several", label=label, tip=tip(name), options=[], value=[]), self._wiring(name, rest)
-        menu = _Menu(options, wiring.value)
-
-        def with_one_changed(message: Message) -> list[str]:
-            """The browser names one, so that quick clicks add up."""
-            others = [chosen for chosen in control["value"] if chosen != typed(message)]
-            return [*others, typed(message)] if message.get("on") else others
-
-        def update() -> None:
-            labels, chosen = menu.labels()
-            control.set(options=labels, value=chosen)
-
-        self.on(control, lambda chosen: wiring.put(menu.items_of(chosen)), with_one_changed)
-        self.each_refresh(update)
-        return self.dimmable(control, name, **rest)
-
-    def check(self, label: str, name: str, **rest: Any) -> Part:
-        control, wiring = Part("check", label=label, tip=rest.pop("tip", tip(name))), self._wiring(name, rest)
-        self.on(control, wiring.put, lambda message: bool(message.get("value")))
-        return self.dimmable(control, name, value=lambda: bool(wiring.value()), **rest)
-
-    def entry(self, label: str, name: str, placeholder: str = "", **rest: Any) -> Part:
-        """Typed as it would be in a link."""
-
-        def put(words: str) -> None:
-            self.model.change(**{name: PARAMETERS[name].from_text(words) if words else PARAMETERS[name].default})
-
-        control = Part("entry", label=label, placeholder=placeholder, tip=tip(name))
-        wiring = self._wiring(name, rest := {"put": put, "value": lambda: to_text(self.state[name]), **rest})
-        self.on(control, wiring.put, typed)
-        return self.dimmable(control, name, value=wiring.value, **rest)
-
-    def _wiring(self, name: str, given: dict[str, Any]) -> Wiring:
-        """Takes `put` and `value` out of a control's keywords. Left out, they set and read the setting as it is."""
-        put = given.pop("put", lambda value: self.model.change(**{name: value}))
-        return Wiring(put, given.pop("value", lambda: self.state[name]))
+    def _update_all(self) -> None:
+        for update in self._updates if self.model.source is not None else ():
+            update()
 
 
-class _Menu:
-    """Items by their labels, which are all that the browser knows. What is chosen is listed even if not offered."""
-
-    def __init__(self, options: Options | Callable[[], Options], chosen: Callable[[], Iterable[Any]]) -> None:
-        self._options, self._chosen = options, chosen
-
-    def _items(self) -> dict[str, Any]:
-        found = self._options() if callable(self._options) else self._options
-        offered = found if isinstance(found, dict) else labelled(found)
-        return offered | labelled(item for item in self._chosen() if item not in offered.values())
-
-    def labels(self) -> tuple[list[str], list[str]]:
-        """Of all the items, and of the chosen ones."""
-        items = self._items()
-        labels, values = list(items), list(items.values())
-        return labels, [labels[values.index(item)] for item in self._chosen()]
-
-    def items_of(self, labels: list[str]) -> list[Any]:
-        items = self._items()
-        return [items[label] for label in labels if label in items]
+def _same(old: Any, new: Any) -> bool:
+    """The order of a menu counts."""
+    return old == new and (not isinstance(new, dict) or list(old) == list(new))
 
 
-def typed(message: Message) -> str:
-    return str(message.get("value"))
+def _menu(options: Options | Callable[[], Options], chosen: Iterable[Any]) -> dict[str, Any]:
+    """Items by their labels. What is chosen is listed even if it is not on offer."""
+    found = options() if callable(options) else options
+    offered = found if isinstance(found, dict) else labelled(found)
+    return offered | labelled(item for item in chosen if item not in offered.values())
 
 
-def tip(name: str) -> str:
-    return (PARAMETERS[name].doc or "") if name in PARAMETERS else ""
+def tip(name: str) -> str | None:
+    return PARAMETERS[name].doc or None if name in PARAMETERS else None
+
+
+def folds(
+    model: Model,
+    sections: dict[str, Callable[[], Iterable[Viewable]]],
+    is_open: Callable[[str], bool],
+    set_open: Callable[[str, bool], None],
+) -> pn.Column:
+    """Sections that fold away, by their titles. Each is built when it is first opened."""
+    toggles = {title: pn.widgets.Toggle(label=title, **styled(styles.BUTTON, classes="fold")) for title in sections}
+    column, bodies = stack(*toggles.values(), classes="tight"), dict[str, pn.Column]()
+
+    def toggled(title: str, event: Any) -> None:
+        if event.new != is_open(title):
+            set_open(title, event.new)
+
+    def follow() -> None:
+        for title, toggle in toggles.items():
+            if is_open(title) and title not in bodies:
+                bodies[title] = stack(*sections[title](), classes="section")
+                column.insert(column.index(toggle) + 1, bodies[title])
+            if toggle.value != is_open(title):
+                toggle.value = is_open(title)
+            if title in bodies and bodies[title].visible != toggle.value:
+                bodies[title].visible = toggle.value
+
+    for title, toggle in toggles.items():
+        toggle.param.watch(partial(toggled, title), "value")
+    follow()
+    model.state.listen(lambda _: soon(follow))
+    return column

@@ -1,19 +1,51 @@
-"""Where a worker's result comes back to: a served page or a notebook. Importing this tells the workers."""
+"""When the screen may be changed, on a served page and in a notebook. Importing this tells the model's workers too."""
 
 import asyncio
 import sys
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
+from weakref import WeakValueDictionary
 
 import panel as pn
 from bokeh.document import Document
 
 from kdeviz.model.workers import Callback, Loop, Worker
-from kdeviz.ui.messages import in_one_message
-from kdeviz.ui.notebook.outbox import flush
 
 _cell_waits = ContextVar("cell_waits", default=False)
+# Each is kept alive by the call that is to run it, and so goes with a page that never opens.
+_queues: WeakValueDictionary[Document, deque[Callback]] = WeakValueDictionary()
+
+
+def soon(update: Callback, document: Document | None = None) -> None:
+    """Call this once, however often it is asked for meanwhile, at a moment when the page may be changed.
+
+    A served page gets all the updates that are waiting in one message. Anywhere else the call is made at once.
+    """
+    document = document or pn.state.curdoc
+    if document is None or not document.session_context or not document.roots:
+        update()
+    elif (queue := _queues.get(document)) is None:
+        _schedule(document, _queues.setdefault(document, deque([update])))
+    elif update not in queue:
+        queue.append(update)
+
+
+def _schedule(document: Document, queue: deque[Callback]) -> None:
+    async def run_queue() -> None:  # a coroutine, since Bokeh may give a plain function to another thread
+        if not pn.state.loaded:  # a page that is still being drawn can miss an update
+            pn.state.onload(partial(_schedule, document, queue))
+            return
+        with pn.io.hold(document, "collect"):
+            try:
+                while queue:
+                    queue.popleft()()
+            finally:
+                del _queues[document]
+
+    document.add_next_tick_callback(run_queue)
 
 
 def in_notebook() -> bool:
@@ -31,43 +63,35 @@ def cell_waits() -> Iterator[None]:
         _cell_waits.reset(token)
 
 
-class _NotebookLoop(Loop):
-    def come_back(self, callback: Callback) -> None:
-        super().come_back(in_one_message()(callback))
-        super().come_back(flush)
+def _has_event_loop() -> bool:
+    try:
+        return asyncio.get_running_loop() is not None
+    except RuntimeError:
+        return False
 
 
 class _PageLoop(Loop):
-    """A served page, which may be changed only while its document is held."""
-
     def __init__(self, document: Document) -> None:
-        super().__init__()
         self._document = document
 
     def begin(self, start: Callback, delay: float) -> None:
-        if self._document.roots:
+        async def on_the_loop() -> None:
+            self.begin(start, delay)
+
+        if self._document.roots and _has_event_loop():
             super().begin(start, delay)
-        else:
-            pn.state.onload(start)  # a page that is still being drawn can miss an update
+        else:  # the page is being built, or the call comes from another thread
+            self._document.add_next_tick_callback(on_the_loop)
 
     def come_back(self, callback: Callback) -> None:
-        # By way of the loop: a callback added from another thread while Panel holds the document can be lost.
-        super().come_back(lambda: self._on_next_tick(callback))
-
-    def _on_next_tick(self, callback: Callback) -> None:
-        if self._document.session_context:  # the visitor may have left
-            self._document.add_next_tick_callback(in_one_message()(callback))
+        super().come_back(lambda: self._document.session_context and soon(callback, self._document))  # unless they left
 
 
 def _find_loop(keeps_up: bool) -> Loop | None:
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        return None
     if (document := pn.state.curdoc) is not None and document.session_context:
         return _PageLoop(document)
     # A notebook's curve is drawn at once, so that it is there when the cell that changed a setting ends.
-    return _NotebookLoop() if in_notebook() and not (keeps_up or _cell_waits.get()) else None
+    return Loop() if in_notebook() and _has_event_loop() and not (keeps_up or _cell_waits.get()) else None
 
 
 Worker.find_loop = staticmethod(_find_loop)

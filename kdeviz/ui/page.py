@@ -2,6 +2,7 @@
 
 import os
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -14,12 +15,10 @@ from kdeviz.model.links import Link, read_link
 from kdeviz.model.model import Model
 from kdeviz.model.sources import Source
 from kdeviz.reading.limits import cache_limit_mb
-from kdeviz.ui import loops  # noqa: F401 (it tells the workers of a page's loop)
 from kdeviz.ui.loading import page_scripts
-from kdeviz.ui.parts import WEB
 from kdeviz.ui.screen import Screen
-from kdeviz.ui.surface import Surface
 
+WEB = Path(__file__).with_name("web")
 _TEMPLATE = Environment().from_string(
     (WEB / "page.html").read_text(encoding="utf-8"),
     globals={"page_scripts": page_scripts, "connection_script": (WEB / "connection.js").read_text(encoding="utf-8")},
@@ -45,7 +44,7 @@ def make_page(data_dir: str | None = None, given: Source | None = None, settings
     if (document := pn.state.curdoc) and document.session_context:
         _serve_on_our_own(document)
         pn.state.on_session_destroyed(lambda _: model.close())
-    return Surface(Screen(model, whole_page=True).frame)
+    return Screen(model, whole_page=True).frame
 
 
 def _serve_on_our_own(document: Document) -> None:

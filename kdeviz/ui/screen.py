@@ -1,64 +1,100 @@
-"""The parts of the screen for one model, which a page or an explorer then frames."""
+"""The whole screen for one model, as a page of our own or as an explorer inside someone else's."""
 
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import quote
+
+import panel as pn
+from panel.viewable import Viewable
 
 from kdeviz.model.model import Model
 from kdeviz.model.options import TABS
-from kdeviz.ui import text
-from kdeviz.ui.export import export_controls
-from kdeviz.ui.parts import Message, Part, stack
+from kdeviz.ui import styles, text
+from kdeviz.ui.components.bridge import Bridge
+from kdeviz.ui.export import export_menu, link_button
+from kdeviz.ui.layout import button, row, stack, styled
+from kdeviz.ui.loops import soon
 from kdeviz.ui.sidebar.sidebar import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
+from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.columns import ColumnsTab
 from kdeviz.ui.tabs.density import DensityTab
 from kdeviz.ui.tabs.risk import risk_tab
 from kdeviz.ui.tabs.simulation import SimulationTab
 
+# Each is built when it is first opened. The Density tab is always there, since the slider and Export need its chart.
+OTHER_TABS: dict[str, Callable[[Model], Viewable]] = {
+    "columns": lambda model: ColumnsTab(model).layout,
+    "bandwidth": bandwidth_tab,
+    "risk": risk_tab,
+    "simulation": lambda model: SimulationTab(model).layout,
+}
+_MENU_ICON = "M4 6h16M4 12h16M4 18h16"
+_THEME_ICON = "M12 4a8 8 0 1 0 0 16a8 8 0 1 0 0-16v16M12 8h6M12 12h8M12 16h6"
+
 
 class Screen:
+    """The tabs are buttons over a column, since Panel's Tabs cannot be used by keyboard and are all as tall as one."""
+
     def __init__(self, model: Model, whole_page: bool) -> None:
-        self._model = model
-        self._builders: dict[str, Callable[[], Part]] = {
-            "columns": lambda: ColumnsTab(model).part,
-            "bandwidth": lambda: bandwidth_tab(model),
-            "risk": lambda: risk_tab(model),
-            "simulation": lambda: SimulationTab(model).part,
-        }
-        self._pages = {name: stack() for name in TABS}
-        self._pages["density"].fill(DensityTab(model).part)  # at once, since the slider and Export need its chart
-        self._tabs = Part("tabs", *self._pages.values(), names=TABS)
-        self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working")
-        self.frame = Part(
-            "page" if whole_page else "explorer",
-            export_controls(model, whole_page),
-            sidebar(model, whole_page),
-            stack(self._messages, stack(self._tabs, self._busy, classes="views")),
+        self._model, chart = model, ChartView(model, sizing_mode="stretch_width")
+        self._bridge = Bridge(chart_id=chart.figure.id, margin=0)
+        self._pages = {"density": DensityTab(model, chart).layout}
+        self._tabs = pn.widgets.RadioButtonGroup(
+            options={name.capitalize(): name for name in TABS}, **styled(styles.BUTTON, classes="tabs", stretch=False)
+        )
+        self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
+        self._title = text.pane()
+        self._views = stack(self._tabs, self._busy, self._pages["density"], classes="views close")
+        controls, main = sidebar(model, whole_page), stack(self._messages, self._views, classes="main tight")
+        if whole_page:
+            areas = self._header(controls), controls, main
+        else:
+            controls.insert(0, row(export_menu(model, self._bridge), self._bridge))
+            areas = controls, main
+        classes = ("page" if whole_page else "explorer") + " dark" * (model.state["theme"] == "dark")
+        self.frame = pn.Column(*areas, **styled(styles.LAYOUT, styles.FRAME, classes=classes))
+
+        self._show_layout()
+        self._show_status()
+        self._tabs.param.watch(lambda event: model.change(tab=event.new), "value")
+        model.state.listen(lambda names: soon(self._show_layout) if names & {"tab", "theme"} else None)
+        model.param.watch(lambda *_: soon(self._show_status), ["source", "error", "notices", "phase"])
+
+    def _header(self, controls: Viewable) -> pn.Row:
+        model = self._model
+
+        def toggle_theme() -> None:
+            model.change(theme="default" if model.state["theme"] == "dark" else "dark")
+
+        return row(
+            _icon("Show or hide the controls", _MENU_ICON, lambda: controls.param.update(visible=not controls.visible)),
+            self._title,
+            export_menu(model, self._bridge),
+            link_button(model, self._bridge),
+            _icon("Toggle theme", _THEME_ICON, toggle_theme),
+            self._bridge,
+            classes="header",
         )
 
-        self._show_layout({"tab"})
-        self._show_status()
-        self._tabs.heard, self.frame.heard = self._tab_chosen, self._theme_chosen
-        model.state.listen(self._show_layout)
-        model.param.watch(self._show_status, ["source", "error", "notices", "phase"])
+    def _show_layout(self) -> None:
+        active = self._tabs.value = self._model.state["tab"]
+        self._bridge.dark = self._model.state["theme"] == "dark"
+        for name, page in self._pages.items():
+            page.visible = name == active
+        if active not in self._pages:
+            self._pages[active] = OTHER_TABS[active](self._model)
+            self._views.append(self._pages[active])
 
-    def _tab_chosen(self, message: Message) -> None:
-        self._model.change(tab=str(message.get("name")))
-
-    def _theme_chosen(self, message: Message) -> None:
-        self._model.change(theme="dark" if message.get("dark") else "default")
-
-    def _show_layout(self, changed: set[str]) -> None:
-        """Any other tab is built when it is first opened."""
-        if changed & {"tab", "theme"}:
-            name = self._model.state["tab"]
-            if not self._pages[name]["children"]:
-                self._pages[name].fill(self._builders[name]())
-            self._tabs.set(active=name)
-            self.frame.set(dark=self._model.state["theme"] == "dark")
-
-    def _show_status(self, *_: Any) -> None:
+    def _show_status(self) -> None:
         model = self._model
-        self._messages.set(html=text.paragraphs([model.error], "error") + text.paragraphs(model.notices, "notice"))
-        self._busy.set(html=text.paragraphs(["Working…"] * model.busy, "busy"))
-        self.frame.set(subject=model.source.title if model.source else "")
+        self._messages.object = text.problems(model.error, model.notices)
+        self._busy.object = text.paragraphs(["Working…"] * model.busy, "busy")
+        self._title.object = text.page_title(model.source.title if model.source else "")
+
+
+def _icon(label: str, path: str, act: Callable[[], Any]) -> pn.widgets.Button:
+    """Drawn by the style sheet, so that its label is still there for a screen reader."""
+    line = f'<path d="{path}" fill="none" stroke="black" stroke-width="2" stroke-linecap="round"/>'
+    image = quote(f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">{line}</svg>')
+    return button(label, act, "icon", styles={"--icon": f"url(data:image/svg+xml,{image})"})

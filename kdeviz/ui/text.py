@@ -3,22 +3,33 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from kdeviz.ui.parts import Part
+import panel as pn
+
+from kdeviz.ui import styles
+from kdeviz.ui.layout import styled
 from kdeviz.wording import rounded
 
 
-def pane(html: str = "", classes: str = "") -> Part:
-    """For what the functions below give."""
-    return Part("text", html=html, classes=classes)
+def pane(html: str = "", classes: str = "", stretch: bool = True) -> pn.pane.HTML:
+    """For what the functions below give. TeX is off, since a user's text may look like it."""
+    return pn.pane.HTML(html, disable_math=True, **styled(styles.TEXT, classes=classes, stretch=stretch))
 
 
-def heading(words: str) -> Part:
+def heading(words: str) -> pn.pane.HTML:
     return pane(f"<h2>{escape(words)}</h2>")
+
+
+def page_title(subject: str) -> str:
+    return f'<h1><a href="./">kdeviz</a> <span>{escape(subject)}</span></h1>'
 
 
 def paragraphs(sentences: Iterable[str], kind: str = "") -> str:
     role = {"error": ' role="alert"', "notice": ' role="status"', "busy": ' role="status"'}.get(kind, "")
     return "".join(f'<p class="{kind}"{role}>{escape(sentence)}</p>' for sentence in sentences if sentence)
+
+
+def problems(error: str, notices: Iterable[str]) -> str:
+    return paragraphs([error], "error") + paragraphs(notices, "notice")
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], caption: str = "") -> str:

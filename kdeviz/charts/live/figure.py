@@ -1,7 +1,6 @@
 """The main chart for a scene. Its models keep their names from one scene to the next, so only changes are sent."""
 
 import math
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,9 @@ FRAME_PIXELS = 150  # for the titles and the x axis
 NARROW_LETTERS, SWATCH_LETTERS = 44, 5  # the widths of a phone's legend, and of a swatch with its gaps
 NARROW_PIXELS, ENTRY_PIXELS = 340, 24  # the least heights of a phone's chart, and of a line of its legend
 _FOLLOW = "for (const renderer of followers) { renderer.visible = cb_obj.visible }"
+_NOWHERE = Model(
+    "ColumnDataSource", data={name: np.array([np.nan]) for name in ("x", "y", "lower", "upper", "left", "right")}
+)
 _TOOLS = {
     "pan": Model("PanTool", dimensions="width"),
     "wheel": Model("WheelZoomTool", dimensions="width"),
@@ -24,6 +26,13 @@ _TOOLS = {
     "zoom in": Model("ZoomInTool", dimensions="width"),
     "zoom out": Model("ZoomOutTool", dimensions="width"),
     "reset": Model("ResetTool"),
+}
+# Until there is a scene. A figure's ranges and toolbar stay for life, since others listen to them.
+EMPTY_CHART: Sketch = {
+    "x range": Model("Range1d", start=0, end=1),
+    "y range": Model("Range1d"),
+    "toolbar": Model("Toolbar", logo=None),
+    "figure": Model("Figure", x_range=Named("x range"), y_range=Named("y range"), toolbar=Named("toolbar"), title=None),
 }
 
 
@@ -66,7 +75,7 @@ def main_chart(scene: Scene, last_tool: Model) -> Sketch:
         below=[Named("x axis")],
         left=[Named("y axis"), Named("log y axis")],
         center=[Named("x grid"), Named("y grid"), Named("legend")],
-        renderers=[Named(name) for names in drawn.renderers.values() for name in names],
+        renderers=[Named(name) for name, model in drawn.sketch.items() if model.kind == "GlyphRenderer"],
     )
     return sketch
 
@@ -80,23 +89,25 @@ class _Layers:
         self._labels = {layer.key: layer.label for layer in scene.layers if layer.label}
         self.sketch: Sketch = {f"baseline {row}": Model("Dodge", value=at) for row, at in enumerate(scene.baselines)}
         self.renderers = {layer.key: self._draw(layer) for layer in scene.layers}
-        for layer in scene.layers:
-            if layer.label:
-                self._lead(layer)
+        # Rows have their names beside them, and the shares of one column need none.
+        lists_curves = not scene.row_height and (scene.h or len(self._labels) > 1)
+        self._listed = [layer for layer in scene.layers if layer.label and (lists_curves or layer.kind != "curve")]
+        for layer in self._listed:
+            self._add_swatch(layer)
+        for curve in scene.curves:  # for the hover text
+            self.sketch[self.topmost(curve).name] = self.sketch[self.topmost(curve).name].but(name=curve.label)
 
     def topmost(self, layer: Layer) -> Named:
         return Named(self.renderers[layer.key][-1])
 
     def legend(self) -> Model:
-        """Rows have their names beside them, and the shares of one column need none."""
-        scene = self._scene
-        lists_curves = not scene.row_height and (scene.h or len(self._labels) > 1)
         items = [
-            Model("LegendItem", label={"value": layer.label}, renderers=[self.topmost(layer)])
-            for layer in scene.layers
-            if layer.label and (lists_curves or layer.kind != "curve")
+            Model(
+                "LegendItem", label={"value": layer.label}, renderers=[Named(f"swatch of {self.topmost(layer).name}")]
+            )
+            for layer in self._listed
         ]
-        corner = "top_left" if scene.is_higher_on_the_right else "top_right"
+        corner = "top_left" if self._scene.is_higher_on_the_right else "top_right"
         style = {"click_policy": "hide", "inactive_fill_alpha": 0.5, "background_fill_alpha": 0.6}
         return Model("Legend", items=items, visible=bool(items), location=corner, **style)
 
@@ -113,8 +124,6 @@ class _Layers:
             "nonselection_glyph": None,
             "y_range_name": "strip" if layer.kind == "strip" else "default",
             "visible": self._labels.get(self._owner(layer), "") not in self._scene.hidden,
-            "name": None,
-            "js_property_callbacks": {},
         }
         shapes = glyphs(layer.kind, layer.number, self._setting, Named(f"baseline {layer.series}"))
         # A renderer cannot change its glyph, so another look has other names.
@@ -126,15 +135,18 @@ class _Layers:
         self.sketch |= renderers
         return list(renderers)
 
-    def _lead(self, layer: Layer) -> None:
-        """The legend switches one renderer, whose glyph is its swatch. The others that belong to it follow."""
-        leader = self.topmost(layer).name
+    def _add_swatch(self, layer: Layer) -> None:
+        """The legend switches a renderer of its own, and those that belong to the layer follow.
+
+        Bokeh draws no swatch for a renderer without data, and a layer may have none, or none in view.
+        """
+        topmost = self.topmost(layer).name
         owned = [self.renderers[other.key] for other in self._scene.layers if self._owner(other) == layer.key]
-        followers = [Named(name) for names in owned for name in names if name != leader]
-        follow = Model("CustomJS", args={"followers": followers}, code=_FOLLOW)
-        self.sketch[leader] = self.sketch[leader].but(
-            name=layer.label, js_property_callbacks={"change:visible": [follow]}
+        follow = Model("CustomJS", args={"followers": [Named(name) for names in owned for name in names]}, code=_FOLLOW)
+        self.sketch[f"swatch of {topmost}"] = self.sketch[topmost].but(
+            data_source=Named("nowhere"), js_property_callbacks={"change:visible": [follow]}
         )
+        self.sketch["nowhere"] = _NOWHERE
 
 
 def with_legend_below(sketch: Sketch) -> Sketch:
@@ -154,10 +166,10 @@ def with_legend_below(sketch: Sketch) -> Sketch:
     }
 
 
-def with_hidden(sketch: Sketch, labels: Collection[str]) -> Sketch:
-    """As the browser has it once these are switched off in the legend."""
-    named = {key: model.properties["name"] for key, model in sketch.items() if model.kind == "GlyphRenderer"}
-    return sketch | {key: sketch[key].but(visible=label not in labels) for key, label in named.items() if label}
+def legend_switches(sketch: Sketch) -> dict[str, str]:
+    """The names of the renderers that a click on the legend hides, by their labels."""
+    items = sketch["legend"].properties["items"] if "legend" in sketch else []
+    return {item.properties["label"]["value"]: item.properties["renderers"][0].name for item in items}
 
 
 def source_name(layer: Layer) -> str:

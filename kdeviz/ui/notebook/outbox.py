@@ -5,18 +5,16 @@ that come before the output is drawn. It also loses what a Bokeh model's callbac
 all that follow, since they refer to its models.
 """
 
-from functools import cache, partial
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-import panel as pn
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
 from panel.custom import JSComponent
 from panel.io.model import diff
 from panel.io.notebook import push
 from pyviz_comms import JupyterComm
-
-from kdeviz.ui.parts import WEB
 
 
 class _Output:
@@ -43,36 +41,20 @@ class _Output:
             push(self.document, self.comm, msg=diff(self.document, events=[event]))
 
 
-_outputs: dict[str, _Output] = {}  # by the id of their root
-
-
 class Outbox(JSComponent):
-    """An unseen part of the explorer, which takes charge of any notebook output that it is shown in."""
+    """An unseen part of the explorer, which takes charge of any notebook output that it is the first to be shown in."""
 
-    _esm = (WEB / "outbox.js").read_text(encoding="utf-8")
+    _esm = Path(__file__).with_name("outbox.js").read_text(encoding="utf-8")
+
+    def __init__(self) -> None:
+        super().__init__(margin=0)
+        self._waiting: dict[str, _Output] = {}  # by the id of their root
 
     def _get_model(self, doc: Document, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
-        if isinstance(comm, JupyterComm) and root is not None and root.id not in _outputs:
-            _install()
-            _outputs[root.id] = _Output(doc, comm)
+        if isinstance(comm, JupyterComm) and root is not None and not comm._comm:
+            self._waiting[root.id] = _Output(doc, comm)
         return super()._get_model(doc, root, parent, comm)
 
     def _handle_msg(self, root_id: str) -> None:
-        if output := _outputs.get(root_id):
+        if output := self._waiting.pop(root_id, None):
             output.open()
-
-
-def flush() -> None:
-    """Send what has changed in plain Bokeh models, of which Panel knows nothing."""
-    for root_id, output in list(_outputs.items()):
-        if root_id in pn.state._views:
-            push(output.document, output.comm)
-        else:
-            del _outputs[root_id]
-
-
-@cache
-def _install() -> None:
-    from IPython import get_ipython
-
-    get_ipython().events.register("post_execute", flush)  # after each cell, and each message from the browser

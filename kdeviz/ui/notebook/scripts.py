@@ -6,12 +6,12 @@ with an explorer does, because any other may be cleared or run again.
 
 import json
 from functools import cache
+from pathlib import Path
 
 import panel as pn
 from panel.io.notebook import EXEC_MIME, PYVIZ_PROXY
 
 from kdeviz.charts.packing import packed
-from kdeviz.ui.parts import WEB
 
 _LOADED = f"window['kdeviz with Panel {pn.__version__}']"  # in the browser, so that a page unpacks them only once
 _last_cell: int | None = None
@@ -45,5 +45,5 @@ def _load_panel() -> list[dict[str, str]]:
 @cache
 def _loader() -> str:
     scripts = [script for output in _load_panel() if (script := output.get("application/javascript"))]
-    run = (WEB / "scripts.js").read_text(encoding="utf-8")
+    run = Path(__file__).with_name("scripts.js").read_text(encoding="utf-8")
     return f"{PYVIZ_PROXY}{_LOADED} ??= (\n{run})({packed(json.dumps(scripts))})"

@@ -1,12 +1,13 @@
 """The controls of how the curves are shown, and of their bands."""
 
+from panel.viewable import Viewable
+
 from kdeviz.estimation import bands
 from kdeviz.model.extras.finishing import RESAMPLED
 from kdeviz.ui.form import Form
-from kdeviz.ui.parts import Part
 
 
-def chart_controls(form: Form) -> list[Part]:
+def chart_controls(form: Form) -> list[Viewable]:
     model, state = form.model, form.state
 
     def several() -> bool:
@@ -32,7 +33,7 @@ def chart_controls(form: Form) -> list[Part]:
     ]
 
 
-def confidence_controls(form: Form) -> list[Part]:
+def confidence_controls(form: Form) -> list[Viewable]:
     state = form.state
 
     def methods() -> list[str]:

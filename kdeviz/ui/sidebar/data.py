@@ -1,5 +1,7 @@
 """The controls that choose the data: the first few, those under Rows, and the reader's overrides."""
 
+from panel.viewable import Viewable
+
 from kdeviz.data.groups import PERIODS, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
@@ -7,13 +9,13 @@ from kdeviz.model.sources import FILE, UPLOAD
 from kdeviz.model.state import PARAMETERS
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.ui import text
+from kdeviz.ui.components.upload import Upload
 from kdeviz.ui.form import Form, labelled
-from kdeviz.ui.parts import Part, row
+from kdeviz.ui.layout import row
 from kdeviz.ui.sidebar.filters import FilterControl
-from kdeviz.ui.upload import Upload
 
 
-def data_controls(form: Form, whole_page: bool) -> list[Part]:
+def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
     model = form.model
     files = model.shelf.folder.names() if model.shelf.folder else []
 
@@ -31,11 +33,13 @@ def data_controls(form: Form, whole_page: bool) -> list[Part]:
     def sheets() -> list[str]:
         return model.source.attribute("sheets")
 
-    upload = Upload(lambda name, content: model.open(UPLOAD + name, content), model.fail, whole_page)
+    upload = Upload(
+        lambda name, content: model.open(UPLOAD + name, content), model.fail, anywhere=whole_page, **form.look()
+    )
     return [
         text.heading("Data"),
         form.select("Source", "data", sources, put=model.open, value=lambda: model.source.key),
-        form.dimmable(upload, "data"),
+        form.add(upload, "data", "upload"),
         form.select("Sheet", "sheet", sheets, value=lambda: model.source.sheet, visible=lambda: len(sheets()) > 1),
         row(_column(form), _split(form), classes="pair"),
         form.select(
@@ -53,18 +57,18 @@ def data_controls(form: Form, whole_page: bool) -> list[Part]:
             put=model.choose_transform,
             visible=lambda: has_rows(model),
         ),
-        FilterControl(form).part,
+        form.add(FilterControl(form).layout, "where", visible=lambda: has_rows(model)),
     ]
 
 
-def _column(form: Form) -> Part:
+def _column(form: Form) -> Viewable:
     model = form.model
     return form.select(
         "Column", "column", lambda: model.source.columns, put=model.choose_column, visible=lambda: has_rows(model)
     )
 
 
-def _split(form: Form) -> Part:
+def _split(form: Form) -> Viewable:
     model = form.model
     return form.select(
         "Split by",
@@ -84,7 +88,7 @@ def _period(model: Model) -> str | None:
     return asked if asked in periods else None
 
 
-def row_controls(form: Form) -> list[Part]:
+def row_controls(form: Form) -> list[Viewable]:
     model, state = form.model, form.state
 
     def others() -> list[str]:
@@ -110,7 +114,7 @@ def row_controls(form: Form) -> list[Part]:
     ]
 
 
-def reading_controls(form: Form) -> list[Part]:
+def reading_controls(form: Form) -> list[Viewable]:
     separators = {"detect": None, "comma": ",", "semicolon": ";", "tab": "tab", "space": "space", "bar": "|"}
     when_file = {"visible": lambda: form.model.source.is_file}
     return [

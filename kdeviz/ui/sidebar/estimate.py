@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from panel.viewable import Viewable
+
 from kdeviz.analysis.laws import LAWS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation import bands
@@ -15,13 +17,12 @@ from kdeviz.model.options import MOST
 from kdeviz.model.state import PARAMETERS
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
-from kdeviz.ui.parts import Part
-from kdeviz.ui.sidebar.slider import BandwidthControl
+from kdeviz.ui.sidebar.bandwidth import bandwidth_controls
 
 UNBOUNDED, BY_HAND, CHOSEN = "no bounds", "set by hand", "chosen for you"
 
 
-def estimate_controls(form: Form) -> list[Part]:
+def estimate_controls(form: Form) -> list[Viewable]:
     model, state = form.model, form.state
 
     def boundaries() -> list[str]:
@@ -31,11 +32,12 @@ def estimate_controls(form: Form) -> list[Part]:
     return [
         text.heading("Estimate"),
         form.select("Kernel", "kernel", put=lambda name: _set_kernel(model, name)),
-        *(form.dimmable(part, "bandwidth") for part in BandwidthControl(form).layout()),
+        *bandwidth_controls(form),
         form.check(
             "Plug-in bandwidth",
             "bandwidth",
-            tip="Lets Sheather and Jones's rule narrow h below Silverman's, which brings out sharp peaks.",
+            key="plugin",
+            explanation="Lets Sheather and Jones's rule narrow h below Silverman's, which brings out sharp peaks.",
             put=lambda on: model.change(bandwidth="plugin" if on else "silverman"),
             value=lambda: state["bandwidth"] in ("auto", "plugin") and not in_fejer_family(state["kernel"]),
             disabled=lambda: in_fejer_family(state["kernel"]),
@@ -52,7 +54,7 @@ def estimate_controls(form: Form) -> list[Part]:
     ]
 
 
-def smoothing_controls(form: Form) -> list[Part]:
+def smoothing_controls(form: Form) -> list[Viewable]:
     model, state = form.model, form.state
 
     def rule() -> str:
@@ -70,14 +72,17 @@ def smoothing_controls(form: Form) -> list[Part]:
             lambda: ["auto", *rules_for(state["kernel"])],
             put=lambda name: None if name in (BY_HAND, CHOSEN) else model.change(bandwidth=name),
             value=rule,
+            key="rule",
         ),
         form.entry("Adjust", "adjust"),
         form.check("Shared bandwidth", "shared", visible=lambda: state["compare"] or state["group"]),
         form.select(
             "Scale", "scale", put=lambda name: _set_scale(model, name), visible=lambda: _boundary(model) != "wrap"
         ),
-        form.keep(
-            form.entry("Scale constants", "scale_constants", visible=lambda: state["scale"] != "linear"),
+        form.entry(
+            "Scale constants",
+            "scale_constants",
+            visible=lambda: state["scale"] != "linear",
             placeholder=lambda: ", ".join(SCALES[state["scale"]].constant_names),
         ),
         form.entry("Point masses", "atoms", "such as 0, 100"),
@@ -103,7 +108,7 @@ def smoothing_controls(form: Form) -> list[Part]:
     ]
 
 
-def _bound(form: Form, label: str, side: int) -> Part:
+def _bound(form: Form, label: str, side: int) -> Viewable:
     """In the data's units. With both boxes empty, a boundary method works at the sample's extremes."""
 
     def texts() -> list[str]:
@@ -117,7 +122,7 @@ def _bound(form: Form, label: str, side: int) -> Part:
         boundary = "reflect" if form.state["boundary"] == "wrap" and not all(pair) else form.state["boundary"]
         form.model.change(**_with_band(form.model, bounds=bounds, boundary=boundary))
 
-    return form.entry(label, "bounds", put=put, value=lambda: texts()[side])
+    return form.entry(label, "bounds", put=put, value=lambda: texts()[side], key=("lower", "upper")[side])
 
 
 def _boundary(model: Model) -> str:

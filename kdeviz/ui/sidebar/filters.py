@@ -3,13 +3,15 @@
 from functools import partial
 from typing import Any
 
+from panel.viewable import Viewable
+
 from kdeviz.data.conditions import Condition, FilterMenu, filter_menu
 from kdeviz.errors import KdevizError
 from kdeviz.model.sources import Source
 from kdeviz.model.workers import SLOW
 from kdeviz.ui.chips import Chips, Item
 from kdeviz.ui.form import Form, labelled
-from kdeviz.ui.parts import Part, row, stack
+from kdeviz.ui.layout import row, stack
 
 
 class FilterControl:
@@ -19,30 +21,26 @@ class FilterControl:
         self._source: Source | None = None
         self._column: str | None = None
         self._menu: FilterMenu | None = None
-        self._chips, self._body = Chips(), stack().set(visible=False)
-        self.part = form.dimmable(
-            stack(self._chips, self._body), "where", visible=lambda: self._model.source.table is not None
-        )
+        self._chips, self._body = Chips(), stack(visible=False)
+        self.layout = stack(self._chips.layout, self._body)
         form.each_refresh(self._show)
 
     def _show(self) -> None:
         if self._source is not self._model.source:
             self._source, self._column, self._menu = self._model.source, None, None
-            self._body.set(visible=False)
+            self._body.visible = False
         where, drawing = self._state["where"], self._model.drawing
-        items = [Item(condition, partial(self._remove, condition), "Remove", chip=True) for condition in where]
-        items.append(Item("Done" if self._body["visible"] else "+ Filter", self._toggle))
+        items = [Item(condition, partial(self._remove, condition), chip=True) for condition in where]
+        items.append(Item("Done" if self._body.visible else "+ Filter", self._toggle))
         current = drawing and where and drawing.dataset.request.where == where
         rows = "{:,} of {:,} rows".format(*drawing.dataset.rows) if drawing and current else ""
         self._chips.offer("", items, rows)
 
     def _toggle(self) -> None:
-        if not self._body["children"]:
-            self._body.fill(*self._fields())
-        self._body.set(visible=not self._body["visible"])
+        self._body.param.update(objects=self._body.objects or self._fields(), visible=not self._body.visible)
         self._show()
 
-    def _fields(self) -> list[Part]:
+    def _fields(self) -> list[Viewable]:
         form = self._form
 
         def columns() -> dict[str, Any]:
@@ -53,18 +51,19 @@ class FilterControl:
             counts = self._menu.labels if self._menu else {}
             return {f"{label} ({count:,})": label for label, count in counts.items()}
 
-        def end(label: str, sign: str, side: int) -> Part:
-            entry = form.entry(
+        def end(label: str, sign: str, side: int) -> Viewable:
+            return form.entry(
                 label,
                 "where",
                 put=lambda typed: self._set(sign, [typed.strip()] if typed.strip() else []),
                 value=lambda: "".join(self._values(sign)[:1]),
                 visible=lambda: self._menu and self._menu.ends,
+                placeholder=lambda: self._menu.ends[side] if self._menu and self._menu.ends else "",
+                key=f"where {sign}",
             )
-            return form.keep(entry, placeholder=lambda: self._menu.ends[side] if self._menu and self._menu.ends else "")
 
         return [
-            form.select("Filter by", "where", columns, put=self._pick, value=lambda: self._column),
+            form.select("Filter by", "where", columns, put=self._pick, value=lambda: self._column, key="where column"),
             form.several(
                 "Keep",
                 "where",
@@ -72,6 +71,7 @@ class FilterControl:
                 put=partial(self._set, "="),
                 value=lambda: self._values("="),
                 visible=lambda: self._menu and self._menu.labels,
+                key="where =",
             ),
             row(end("At least", ">=", 0), end("At most", "<=", 1)),
         ]

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from panel.viewable import Viewable
+
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
 from kdeviz.analysis.bumps.sentence import describe
 from kdeviz.analysis.bumps.sizer import sizer_map
@@ -14,7 +16,7 @@ from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.scene.options import ChartOptions
 from kdeviz.ui import text
-from kdeviz.ui.parts import Part, Plot, button, row, side_by_side
+from kdeviz.ui.layout import button, plot, row, side_by_side
 from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import rounded
 
@@ -30,8 +32,8 @@ class _Result(NamedTuple):
     figures: list[Any]
 
 
-def bandwidth_tab(model: Model) -> Part:
-    def present(result: _Result) -> list[Part]:
+def bandwidth_tab(model: Model) -> Viewable:
+    def present(result: _Result) -> list[Viewable]:
         words = text.pane(text.paragraphs([result.shape], "reading") + text.paragraphs([result.remark], "quiet"))
         if not result.figures:
             return [words]
@@ -39,11 +41,11 @@ def bandwidth_tab(model: Model) -> Part:
             button(
                 f"{rule} {h}",
                 partial(model.change, bandwidth=rule, adjust=1.0),
-                classes="filled" if rule == result.rule else "",
+                classes="filled" if rule == result.rule else "outlined",
             )
             for rule, h in result.bandwidths.items()
         ]
-        sizer, rules, *others = map(Plot, result.figures)
+        sizer, rules, *others = map(plot, result.figures)
         return [
             words,
             side_by_side(sizer, rules),
@@ -55,7 +57,7 @@ def bandwidth_tab(model: Model) -> Part:
     def inputs(drawing: Drawing) -> Any:
         return drawing.density.data, drawing.scene.axis, repr(drawing.density.settings)
 
-    return Lazy(model, lambda: model.state["tab"] == "bandwidth", inputs, _compute, present).part
+    return Lazy(model, lambda: model.state["tab"] == "bandwidth", inputs, _compute, present).layout
 
 
 def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:

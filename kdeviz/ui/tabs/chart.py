@@ -3,38 +3,50 @@
 import math
 from dataclasses import replace
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
+import panel as pn
+from bokeh.events import SelectionGeometry
 
 from kdeviz.charts.live import sketch
-from kdeviz.charts.live.figure import main_chart, with_hidden, with_legend_below
-from kdeviz.model.drawing import Drawing
+from kdeviz.charts.live.figure import EMPTY_CHART, legend_switches, main_chart, with_legend_below
 from kdeviz.model.model import Model
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
-from kdeviz.ui.parts import Message, Part
+from kdeviz.ui import styles
+from kdeviz.ui.loops import soon
 
+NARROW = 480  # pixels, under which a legend would cover the curves
 _SELECT = sketch.Model("BoxSelectTool", dimensions="width", renderers=[], description="Select a range")
-_SKETCHES: WeakKeyDictionary[Scene, sketch.Sketch] = WeakKeyDictionary()  # for visitors who share a drawing
 
 
 class ChartView:
-    """Each model of the chart's sketch is one value of its part, and is None once it has gone."""
+    """One Bokeh figure, whose models are changed in place from one drawing to the next."""
 
-    def __init__(self, model: Model) -> None:
-        self._model, self.part = model, Part("chart")
-        self.part.heard = self._heard
+    def __init__(self, model: Model, sizing_mode: str) -> None:
+        self._model, self._models = model, sketch.Models(EMPTY_CHART)
+        self.figure = self._models["figure"]
+        self.figure.update(sizing_mode=sizing_mode, tags=[model.id])  # a slider finds it by the tag
+        self.pane = pn.pane.Bokeh(self.figure, autodispatch=False)
         self._scene: Scene | None = None
         self._values = model.state.snapshot()  # of that scene
-        self._sketch: sketch.Sketch = {}
-        self._sent: list[str] = []  # the names of the models that the browser has
+        self._sketch = EMPTY_CHART
+        self._switches: dict[str, Any] = {}  # the renderers that the legend hides and shows, by their labels
         self._narrow = False
         self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
-        model.param.watch(lambda event: self._show(event.new), "drawing")
-        if model.drawing:
-            self._show(model.drawing)
+        self._show()
 
-    def _show(self, drawing: Drawing) -> None:
+        model.param.watch(lambda _: self._soon(self._show), "drawing")
+        self.figure.on_change("outer_width", self._resized)
+        self.figure.on_event(SelectionGeometry, self._selected)
+        for end in ("start", "end"):
+            self.figure.x_range.on_change(end, lambda attr, old, new: self._soon(self._zoomed))
+
+    def _soon(self, update: Any) -> None:
+        soon(update, self.figure.document)
+
+    def _show(self) -> None:
+        if (drawing := self._model.drawing) is None:
+            return
         before, scene = self._scene, drawing.scene
         self._zoomed_here &= bool(drawing.look.zoom and before and before.axis == scene.axis)
         holds_axes = before is not None and self._model.phase.holds_axes
@@ -42,51 +54,60 @@ class ChartView:
             scene = _with_curves_of(scene, before)
         if before and drawing.findings is None:
             scene = _with_room_for_marks(scene, before)
-        new = dict(_SKETCHES.get(scene) or _SKETCHES.setdefault(scene, main_chart(scene, _SELECT)))
+        new = main_chart(scene, _SELECT)
         new["toolbar"] = new["toolbar"].but(active_drag=sketch.Named("pan" if drawing.look.zoom else "last tool"))
+        new["figure"] = new["figure"].without("sizing_mode")
+        new["legend"] = new["legend"].but(stylesheets=[styles.LEGEND])
         if holds_axes:
             new["y range"] = self._sketch["y range"]
         if holds_axes or (self._zoomed_here and self._values.differences(drawing.values) <= {"zoom", "bandwidth"}):
-            new["legend"] = new["legend"].without("location")
+            new["legend"] = new["legend"].but(location=self._sketch["legend"].properties["location"])
         if self._zoomed_here:
             new["x range"] = new["x range"].without("start", "end")
-        self._scene, self._values = scene, drawing.values
-        self._send(new)
+        self._scene, self._values, self._sketch = scene, drawing.values, new
+        self._apply()
 
-    def _send(self, new: sketch.Sketch) -> None:
-        written = {name: model.text for name, model in (with_legend_below(new) if self._narrow else new).items()}
-        self.part.set(**dict.fromkeys(self._sent) | written)
-        self._sketch, self._sent = new, list(written)
+    def _apply(self) -> None:
+        self._models.follow(with_legend_below(self._sketch) if self._narrow and self._scene else self._sketch)
+        switches = {label: self._models[name] for label, name in legend_switches(self._sketch).items()}
+        for renderer in switches.values():
+            if renderer not in self._switches.values():
+                renderer.on_change("visible", lambda attr, old, new: self._soon(self._legend_clicked))
+        self._switches = switches
+        pn.io.push_notebook(self.pane)
 
-    def _heard(self, message: Message) -> None:
-        self._narrow = bool(message.get("narrow", self._narrow))
-        if (scene := self._scene) is None:
+    def _resized(self, attr: str, old: Any, new: Any) -> None:
+        if new and self._narrow != (new < NARROW):  # a hidden chart has no width
+            self._narrow = new < NARROW
+            self._soon(self._apply)
+
+    def _zoomed(self) -> None:
+        """Bokeh reports our own changes of the range too."""
+        ends, planned = (self.figure.x_range.start, self.figure.x_range.end), self._sketch["x range"].properties
+        if self._scene is None or ends == (planned.get("start"), planned.get("end")) or not _are_finite(ends):
             return
-        if "narrow" in message:
-            self._send(self._sketch)
-        elif ends := _range(message.get("zoomed")):
-            self._zoomed(scene, ends)
-        elif ends := _range(message.get("selected")):
-            self._model.change(between=scene.picked(*ends))
-        elif isinstance(labels := message.get("hidden"), list):
-            hidden = tuple(map(str, labels))
-            self._send(with_hidden(self._sketch, hidden))  # or a later sketch that shows them would seem no change
-            self._model.change(hidden=hidden)
-
-    def _zoomed(self, scene: Scene, ends: tuple[float, float]) -> None:
-        lower, upper = scene.axis.value(np.array(ends)).tolist()
+        lower, upper = self._scene.axis.value(np.array(ends)).tolist()
         if lower < upper:
             self._zoomed_here = True
-            self._send(self._sketch | {"x range": self._sketch["x range"].without("start", "end")})
-            self._model.change(zoom=None if ends == scene.home else (lower, upper))
+            self._sketch = self._sketch | {"x range": self._sketch["x range"].without("start", "end")}
+            self._apply()
+            self._model.change(zoom=None if ends == self._scene.home else (lower, upper))
+
+    def _selected(self, event: SelectionGeometry) -> None:
+        ends = event.geometry.get("x0"), event.geometry.get("x1")
+        if event.final and (scene := self._scene) and _are_finite(ends):
+            self._soon(lambda: self._model.change(between=scene.picked(*ends)))
+
+    def _legend_clicked(self) -> None:
+        hidden = tuple(label for label, renderer in self._switches.items() if not renderer.visible)
+        if self._scene and set(hidden) != self._switches.keys() & self._scene.hidden:
+            self._scene = replace(self._scene, hidden=hidden)
+            self._model.change(hidden=hidden)
 
 
-def _range(ends: Any) -> tuple[float, float] | None:
-    """Two finite numbers from the browser, in order."""
-    match ends:
-        case [float() | int() as one, float() | int() as other] if math.isfinite(one) and math.isfinite(other):
-            return float(min(one, other)), float(max(one, other))
-    return None
+def _are_finite(ends: tuple[Any, Any]) -> bool:
+    """They come from the browser."""
+    return all(isinstance(end, int | float) and math.isfinite(end) for end in ends)
 
 
 def _with_curves_of(new: Scene, old: Scene) -> Scene:

@@ -11,13 +11,13 @@ from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.thumbnails import Thumbnail, thumbnail
 from kdeviz.ui import text
-from kdeviz.ui.parts import Message, Part, stack
+from kdeviz.ui.components.cards import Card, Cards
+from kdeviz.ui.layout import stack, styled
+from kdeviz.ui.loops import soon
 from kdeviz.wording import counted, percent
 
 BATCH_SECONDS = 0.15  # of work between two messages to the browser
 MOST_UNSEEN = 200  # the first so many columns are worked out before anyone scrolls to them
-
-Card = dict[str, Any]  # as ui/web/parts/columns.js reads it
 
 
 class ColumnsTab:
@@ -25,16 +25,15 @@ class ColumnsTab:
 
     def __init__(self, model: Model) -> None:
         self._model, self._worker = model, model.worker(SLOW, self._failed)
-        # `deck` counts the changes of table or filter. A message about another deck is stale.
-        self._caption, self._cards = text.pane(), Part("columns", deck=0, names=[], current="")
-        self._cards.heard = self._asked
-        self.part = stack(self._caption, self._cards, classes="form")
+        self._caption, self._cards = text.pane(), Cards(**styled())
+        self._cards.on_msg(lambda event: self._asked(event.data))
+        self.layout = stack(self._caption, self._cards, classes="form")
         self._table: pd.DataFrame | None = None
         self._where: tuple[str, ...] = ()
         self._made: dict[int, Card] = {}
         self._queue: list[int] = []
-        model.param.watch(lambda _: self._update(), "source")
-        model.state.listen(lambda names: self._update())
+        model.param.watch(lambda _: soon(self._update), "source")
+        model.state.listen(lambda _: soon(self._update))
         self._update()
 
     def _update(self) -> None:
@@ -42,52 +41,46 @@ class ColumnsTab:
         if source is None or state["tab"] != "columns":
             return
         where = tuple(state["where"])
-        if source.table is not self._table or where != self._where or not self._cards["deck"]:
+        if source.table is not self._table or where != self._where or not self._cards.deck["number"]:
             self._worker.cancel()
             self._table, self._where, self._made, self._queue = source.table, where, {}, []
             names = [] if source.table is None else source.columns
-            self._lay(names)
-            self._caption.set(html=text.paragraphs([_caption(len(names), where)], "quiet"))
-        self._cards.set(current=state["column"] or "")
+            self._cards.lay(names)
+            self._caption.object = text.paragraphs([_caption(len(names), where)], "quiet")
+        self._cards.current = state["column"] or ""
         self._work()
 
-    def _lay(self, names: list[str]) -> None:
-        self._cards.set(deck=self._cards["deck"] + 1, names=names)
-
-    def _send(self, cards: dict[int, Card]) -> None:
-        self._cards.tell(deck=self._cards["deck"], cards=list(cards.items()))
-
-    def _asked(self, message: Message) -> None:
-        if message.get("deck") != self._cards["deck"]:
+    def _asked(self, message: dict[str, Any]) -> None:
+        if message.get("deck") != self._cards.deck["number"]:
             return
-        numbers = range(len(self._cards["names"]))
+        numbers = range(len(self._cards.deck["names"]))
         if message.get("open") in numbers:
-            name = self._cards["names"][int(message["open"])]
+            name = self._cards.deck["names"][int(message["open"])]
             if name != self._model.state["column"]:  # or its settings would be lost for nothing
                 self._model.choose_column(name)
             self._model.change(tab="density")
             return
         wanted = [int(number) for number in message.get("wanted", ()) if number in numbers]
         if ready := {number: self._made[number] for number in wanted if number in self._made}:
-            self._send(ready)
+            self._cards.fill(ready)
         self._queue = list(dict.fromkeys([*wanted, *self._queue, *numbers[:MOST_UNSEEN]]))
         self._work()
 
     def _work(self) -> None:
         self._queue = [number for number in self._queue if number not in self._made]
-        table, names, where, queue = self._table, self._cards["names"], self._where, self._queue
+        table, names, where, queue = self._table, self._cards.deck["names"], self._where, self._queue
         if queue and table is not None and self._model.state["tab"] == "columns" and not self._worker.pending:
             self._worker.submit(lambda: _batch(table, names, where, queue), self._done)
 
     def _done(self, cards: dict[int, Card]) -> None:
         self._made |= cards
-        self._send(cards)
+        self._cards.fill(cards)
         self._work()
 
     def _failed(self, message: str) -> None:
         self._queue = []
-        self._lay([])
-        self._caption.set(html=text.paragraphs([message], "notice"))
+        self._cards.lay([])
+        self._caption.object = text.paragraphs([message], "notice")
 
 
 def _caption(count: int, where: Sequence[str]) -> str:

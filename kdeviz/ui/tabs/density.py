@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from panel.viewable import Viewable
+
 from kdeviz.analysis.choosing import looks_different
 from kdeviz.model.chips import chips
 from kdeviz.model.choices import automatic, is_shaped
@@ -12,7 +14,8 @@ from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.chips import Chips, Item
-from kdeviz.ui.parts import Part, stack
+from kdeviz.ui.layout import stack
+from kdeviz.ui.loops import soon
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.details import details
 from kdeviz.wording import counted
@@ -24,42 +27,47 @@ class Offer(NamedTuple):
     act: Callable[[], None]
 
 
-def offer_row(sentence: str, label: str, act: Callable[[], None]) -> Part:
+def offer_row(sentence: str, label: str, act: Callable[[], None]) -> Viewable:
     line = Chips()
     line.offer(sentence, [Item(label, act)])
-    return line
+    return line.layout
 
 
 def returns_offer(model: Model) -> Offer:
     return Offer("These values look like prices.", "Use log returns", lambda: model.choose_transform("log-returns"))
 
 
+def findings_html(model: Model) -> tuple[str, str]:
+    """The sentences about the last finished drawing, and its table with the notes."""
+    if (drawing := model.finished) is None or (findings := drawing.findings) is None:
+        return "", ""
+    table = text.table(findings.summary.header, findings.summary.rows, findings.summary.caption)
+    notes = text.paragraphs([*drawing.notes, model.choices.note, drawing.source.credit], "quiet")
+    return text.paragraphs([findings.shape, *findings.answers], "reading"), table + notes
+
+
 class DensityTab:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, chart: ChartView) -> None:
         self._model = model
         self._chosen, self._reading = Chips(), text.pane(classes="shape")
-        self._offers, self._offered = stack(classes="close"), list[str]()
-        self._summary, self._notes = text.pane(classes="summary"), text.pane(classes="notes")
+        self._offers, self._offered = stack(classes="close", visible=False), list[str]()
+        self._summary = text.pane(classes="summary")
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
-        words = self._chosen, self._reading, self._offers, self._summary, self._notes
-        self.part = stack(ChartView(model).part, *words, details(model), classes="close")
+        words = self._chosen.layout, self._reading, self._offers, self._summary
+        self.layout = stack(chart.pane, *words, details(model), classes="density close")
         self._show()
-        model.param.watch(lambda _: self._show(), "finished")
+        model.param.watch(lambda _: soon(self._show), "finished")
 
     def _show(self) -> None:
-        if (drawing := self._model.finished) is None or (findings := drawing.findings) is None:
+        if (drawing := self._model.finished) is None:
             return
         self._show_choices(drawing)
-        self._reading.set(html=text.paragraphs([findings.shape, *findings.answers], "reading"))
-        self._summary.set(html=text.table(findings.summary.header, findings.summary.rows, findings.summary.caption))
-        self._notes.set(
-            html=text.paragraphs([*drawing.notes, self._model.choices.note, drawing.source.credit], "quiet")
-        )
+        self._reading.object, self._summary.object = findings_html(self._model)
         offers = _offers(self._model, drawing)
         if self._offered != (sentences := [offer.sentence for offer in offers]):
             self._offered = sentences
-            self._offers.fill(*(offer_row(*offer) for offer in offers))
+            self._offers.param.update(objects=[offer_row(*offer) for offer in offers], visible=bool(offers))
 
     def _show_choices(self, drawing: Drawing) -> None:
         """The chips of an automatic picture, or else the offer of one, where it would look different."""
@@ -68,7 +76,7 @@ class DensityTab:
         if made or "bandwidth" in model.choices.ours or is_shaped(values):
             self._judge.cancel()
             self._judged = None
-            items = [Item(chip.label, partial(model.undo, chip), "Undo", chip=True) for chip in made]
+            items = [Item(chip.label, partial(model.undo, chip), chip=True) for chip in made]
             plain = Item("Plain", model.go_plain, "The textbook estimate")
             self._chosen.offer("Chosen for you:" if made else "", [*items, plain])
         elif self._judged != (subject := (drawing.dataset, values.estimator)):

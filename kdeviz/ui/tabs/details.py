@@ -1,35 +1,43 @@
 """The sections that fold away under the chart: questions to the curve, the table as it was read, and the laws."""
 
+from functools import partial
 from typing import Any
+
+from panel.viewable import Viewable
 
 from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
 from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.ui import text
-from kdeviz.ui.form import Form, Wiring, folds
-from kdeviz.ui.parts import Part, Plot, row, side_by_side, stack
+from kdeviz.ui.form import Form, folds
+from kdeviz.ui.layout import plot, row, side_by_side
 from kdeviz.ui.sidebar.data import reading_controls
 from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import counted, rounded
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 30
-_SETTINGS = {"Ask the curve": "ask", "Data table": "preview", "Which law fits?": "laws"}  # that hold each open
 
 
-def details(model: Model) -> Part:
-    builders = lambda: _questions(model), lambda: _preview(model), lambda: _laws(model)
-    opened = Wiring(
-        lambda titles: model.change(**{name: title in titles for title, name in _SETTINGS.items()}),
-        lambda: [title for title, name in _SETTINGS.items() if model.state[name]],
+def details(model: Model) -> Viewable:
+    sections = {
+        "Ask the curve": ("ask", _questions),
+        "Data table": ("preview", _preview),
+        "Which law fits?": ("laws", _laws),
+    }
+    flags = {title: flag for title, (flag, _) in sections.items()}  # the settings that hold them open
+    return folds(
+        model,
+        {title: partial(build, model) for title, (_, build) in sections.items()},
+        lambda title: model.state[flags[title]],
+        lambda title, opened: model.change(**{flags[title]: opened}),
     )
-    return folds(dict(zip(_SETTINGS, builders, strict=True)), model, opened)
 
 
-def _questions(model: Model) -> Part:
-    form, state = Form(model), model.state
+def question_controls(form: Form) -> list[Viewable]:
+    model, state = form.model, form.state
 
-    def end(label: str, side: int) -> Part:
+    def end(label: str, side: int) -> Viewable:
         """In the units of the axis."""
 
         def shown() -> str:
@@ -42,21 +50,23 @@ def _questions(model: Model) -> Part:
             ends[side] = model.drawing.scene.axis.read(typed) if typed.strip() and model.drawing else None
             model.change(between=None if ends == [None, None] else tuple(ends))
 
-        return form.entry(label, "between", "open", put=put, value=shown)
+        return form.entry(label, "between", "open", put=put, value=shown, key=label.lower())
 
     shades = {"nothing": "none", "central interval": "central", "highest density": "hdi"}
-    fields = side_by_side(
+    return [
         end("From", 0),
         end("To", 1),
         form.select("Shade", "shade", shades),
         form.entry("Share", "shade_level", disabled=lambda: state["shade"] == "none"),
-        basis=150,
-    )
+    ]
+
+
+def _questions(model: Model) -> list[Viewable]:
     hint = text.pane(text.paragraphs(["Drag across the chart, or type the ends of a range."], "quiet"))
-    return stack(hint, fields)
+    return [hint, side_by_side(*question_controls(Form(model)), basis=150)]
 
 
-def _preview(model: Model) -> Part:
+def _preview(model: Model) -> list[Viewable]:
     def rows() -> str:
         table = model.source.table
         if table is None:
@@ -67,11 +77,11 @@ def _preview(model: Model) -> Part:
         return text.table(list(head.columns), cells, f"{model.source.title}: {size}, beginning like this.")
 
     form = Form(model)
-    preview = form.keep(text.pane(classes="preview"), html=rows)
-    return stack(preview, side_by_side(*reading_controls(form), basis=150))
+    preview = form.keep(text.pane(classes="preview"), object=rows)
+    return [preview, side_by_side(*reading_controls(form), basis=150)]
 
 
-def _laws(model: Model) -> Part:
+def _laws(model: Model) -> list[Viewable]:
     state = model.state
 
     def compute(drawing: Drawing, values: dict[str, Any]) -> tuple[str, Any]:
@@ -109,8 +119,8 @@ def _laws(model: Model) -> Part:
             state["qq"] or drawing.look.references,
         ),
         compute,
-        lambda result: [side_by_side(text.pane(result[0], classes="laws"), Plot(result[1]))],
+        lambda result: [side_by_side(text.pane(result[0], classes="laws"), plot(result[1]))],
     )
     laws = {"the reference, or the best": None} | {law.label: name for name, law in LAWS.items()}
     choice = Form(model).select("Q-Q plot against", "qq", laws)
-    return stack(row(choice, classes="short"), lazy.part)
+    return [row(choice, classes="short"), lazy.layout]

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from panel.viewable import Viewable
+
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
-from kdeviz.ui.parts import Part, stack
+from kdeviz.ui.layout import stack
+from kdeviz.ui.loops import soon
 
 
 class Lazy:
-    """`compute` runs on another thread whenever `inputs` change, and `present` makes parts of its result."""
+    """`compute` runs on another thread whenever `inputs` change, and `present` makes Panel objects of its result."""
 
     def __init__(
         self,
@@ -19,16 +22,16 @@ class Lazy:
         visible: Callable[[], bool],
         inputs: Callable[[Drawing], Hashable],
         compute: Callable[[Drawing, dict[str, Any]], Any],
-        present: Callable[[Any], list[Part]],
+        present: Callable[[Any], list[Viewable]],
     ) -> None:
         self._model, self._visible, self._inputs = model, visible, inputs
         self._compute, self._present = compute, present
         self._status, self._body = text.pane(classes="status"), stack()
-        self.part = stack(self._status, self._body)
+        self.layout = stack(self._status, self._body)
         self._worker = model.worker(SLOW, self._failed)
         self._shown: Hashable = None
-        model.param.watch(lambda _: self._update(), "finished")
-        model.state.listen(lambda names: self._update())
+        model.param.watch(lambda _: soon(self._update), "finished")
+        model.state.listen(lambda _: soon(self._update))
         self._update()
 
     def _update(self) -> None:
@@ -40,13 +43,13 @@ class Lazy:
             and (inputs := self._inputs(drawing)) != self._shown
         ):
             self._shown = inputs
-            self._status.set(html=text.paragraphs(["Working…"], "busy"))
+            self._status.object = text.paragraphs(["Working…"], "busy")
             self._worker.submit(lambda: self._compute(drawing, values), self._done)
 
     def _done(self, result: Any) -> None:
-        self._body.fill(*self._present(result))
-        self._status.set(html="")
+        self._body.objects = self._present(result)
+        self._status.object = ""
 
     def _failed(self, message: str) -> None:
-        self._body.fill()
-        self._status.set(html=text.paragraphs([message], "notice"))
+        self._body.clear()
+        self._status.object = text.paragraphs([message], "notice")

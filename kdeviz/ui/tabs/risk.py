@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from panel.viewable import Viewable
+
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, Backtest
 from kdeviz.analysis.risk.report import RiskReport, RiskStudy
 from kdeviz.analysis.risk.table import level_of, violation_grid
@@ -12,7 +14,7 @@ from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
-from kdeviz.ui.parts import Part, Plot, row, side_by_side, stack
+from kdeviz.ui.layout import plot, row, side_by_side, stack
 from kdeviz.ui.tabs.density import offer_row, returns_offer
 from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import rounded
@@ -43,19 +45,19 @@ class Verdicts:
 
     def _write(self, density: Backtest | str) -> None:
         if self._shown:
-            self.pane.set(html=_verdicts(self._shown.report, density, self._shown.percent))
+            self.pane.object = _verdicts(self._shown.report, density, self._shown.percent)
 
 
-def risk_tab(model: Model) -> Part:
+def risk_tab(model: Model) -> Viewable:
     state, form = model.state, Form(model)
     verdicts = Verdicts(model)
 
-    def present(shown: Shown | None) -> list[Part]:
+    def present(shown: Shown | None) -> list[Viewable]:
         if shown is None:
             _, label, act = returns_offer(model)
             return [offer_row("These values look like prices, and value at risk is about returns.", label, act)]
         verdicts.show(shown)
-        return [side_by_side(*map(Plot, shown.figures)), verdicts.pane, text.pane(_all_cells(shown.report))]
+        return [side_by_side(*map(plot, shown.figures)), verdicts.pane, text.pane(_all_cells(shown.report))]
 
     lazy = Lazy(
         model,
@@ -73,7 +75,7 @@ def risk_tab(model: Model) -> Part:
         form.select("Window", "window", {f"{days:,} days": days for days in WINDOWS}),
         form.select("Volatility", "volatility", {"Constant": "none", "EWMA": "ewma"}),
     )
-    return stack(row(*controls, classes="short"), lazy.part, classes="form")
+    return stack(row(*controls, classes="short"), lazy.layout, classes="form")
 
 
 def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | None:

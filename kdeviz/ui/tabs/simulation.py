@@ -3,6 +3,8 @@
 import itertools
 from typing import Any
 
+import panel as pn
+
 from kdeviz.analysis.simulation.study import Outcome, Study, Task, gather, perform, plan
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.errors import KdevizError
@@ -13,7 +15,7 @@ from kdeviz.model.options import MOST_FITS, SIZES, Simulation
 from kdeviz.model.workers import LONG
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
-from kdeviz.ui.parts import Part, Plot, button, row, side_by_side, stack
+from kdeviz.ui.layout import button, plot, row, side_by_side, stack
 
 INTRODUCTION = "Draw samples from a known density, and see which kernel and rule come closest to it."
 
@@ -27,7 +29,7 @@ class SimulationTab:
         self._notes: list[str] = []
         self._run = button("Run", self._start, classes="filled")
         self._cancel = button("Cancel", lambda: self._stop("Cancelled."), disabled=True)
-        self._progress = Part("progress", label="Simulation", percent=0, visible=False)
+        self._progress = pn.indicators.Progress(value=0, visible=False, sizing_mode="stretch_width", margin=0)
         self._status = text.pane(text.paragraphs([INTRODUCTION], "quiet"))
         self._results = stack()
         lists = side_by_side(
@@ -45,7 +47,7 @@ class SimulationTab:
         )
         automatic = form.check("Compare with the automatic settings", "sim_auto")
         buttons = row(self._run, self._cancel, automatic, self._progress, classes="wrapping")
-        self.part = stack(numbers, lists, buttons, self._status, self._results, classes="form")
+        self.layout = stack(numbers, lists, buttons, self._status, self._results, classes="form")
 
     def _start(self) -> None:
         chosen = {name.removeprefix("sim_"): value for name, value in self._state.values(Simulation).items()}
@@ -63,13 +65,13 @@ class SimulationTab:
             return
         self._outcomes = []
         self._set_running(True)
-        self._status.set(html=text.paragraphs([f"Fitting {fits:,} estimates…"], "busy"))
+        self._status.object = text.paragraphs([f"Fitting {fits:,} estimates…"], "busy")
         self._advance([])
 
     def _advance(self, outcomes: list[Outcome]) -> None:
         self._outcomes += outcomes
         tasks, done = self._tasks, self._outcomes
-        self._progress.set(percent=100 * len(done) // len(tasks))
+        self._progress.value = 100 * len(done) // len(tasks)
         if len(done) == len(tasks):
             self._worker.submit(lambda: _finished(gather(tasks, done)), self._show)
         else:  # at least a hundredth at a time, which bounds the depth where there is no event loop
@@ -81,18 +83,16 @@ class SimulationTab:
         table = study.table.drop(columns=["density", "runs"]).dropna(axis=1, how="all")
         table = table.rename(columns={"bandwidth": "rule", "h": "mean h", "mise": "MISE", "se": "standard error"})
         listing = text.table(list(table.columns), table.itertuples(index=False))
-        self._results.fill(side_by_side(*map(Plot, figures)), text.pane(listing, classes="study"))
+        self._results.objects = [side_by_side(*map(plot, figures)), text.pane(listing, classes="study")]
         self._stop(" ".join(self._notes))
 
     def _stop(self, message: str, kind: str = "quiet") -> None:
         self._worker.cancel()
         self._set_running(False)
-        self._status.set(html=text.paragraphs([message], kind))
+        self._status.object = text.paragraphs([message], kind)
 
     def _set_running(self, running: bool) -> None:
-        self._run.set(disabled=running)
-        self._cancel.set(disabled=not running)
-        self._progress.set(visible=running)
+        self._run.disabled, self._cancel.disabled, self._progress.visible = running, not running, running
 
 
 def _finished(study: Study) -> tuple[Study, list[Any]]:

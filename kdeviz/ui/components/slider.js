@@ -5,7 +5,7 @@ const PATIENCE = 10000  // ms after which an answer is taken for lost
 
 // Heights come as the signed fourth roots of their share of the peak, in 16 bits, which also serves a log axis.
 function unpack({steps, rails, traces, heights, subtitles, floor}) {
-  const packed = new Int16Array(bytesOf(heights).buffer)
+  const packed = new Int16Array(Uint8Array.from(atob(heights), (letter) => letter.charCodeAt(0)).buffer)
   let offset = 0
   const trace = ([start, end, size, peak]) => {
     const part = packed.subarray(offset, offset += size)
@@ -31,18 +31,21 @@ function blend(narrow, wide, share, rail, floor) {
   }
 }
 
-KINDS.slider = (part) => {
-  const {values} = part
-  const input = make("input", {type: "range", ariaLabel: "Bandwidth", min: values.lowest, max: values.highest, step: 1})
+export function render({model, el}) {
+  const [lowest, highest] = model.steps
+  el.innerHTML = `<label for="h"></label><input id="h" type="range" aria-label="Bandwidth" min="${lowest}" max="${highest}">`
+  const [label, input] = el.children
   const covered = new Map()  // for each data source that is drawn over: what the server last gave it, and what it has now
   let ladder = null
-  let sent = values.answered
+  let sent = model.drawn.answered
   let sentAt = 0
   let timer = null
   let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
-  const chart = () => part.surface.chart
-  const write = (text) => chart()?.above.find((title) => title.name === "subtitle").setv({text})
+  // The explorer may have several charts, and in a notebook they may be in other outputs. The server is told of no preview.
+  const charts = () => Bokeh.documents.flatMap((page) => [...page.all_models].filter(({tags}) => tags?.includes(model.chart_tag)))
+  const write = (text) => charts().forEach(({above}) => above.find(({name}) => name === "subtitle").setv({text}, {sync: false}))
+  const replace = (source, data) => source.setv({data}, {sync: false, check_eq: false})
 
   function cover(source, data) {
     if (!covered.has(source)) {
@@ -52,56 +55,59 @@ KINDS.slider = (part) => {
     const entry = covered.get(source)
     if (source.data !== entry.ours) { entry.exact = source.data }
     entry.ours = data
-    source.setv({data}, {check_eq: false})
+    replace(source, data)
   }
   function uncover() {
     for (const [source, entry] of covered) {
       if (source.data === entry.ours && entry.ours !== entry.exact) {
         entry.ours = entry.exact
-        source.setv({data: entry.exact}, {check_eq: false})
+        replace(source, entry.exact)
       }
     }
-    if (covered.size) { write(values.subtitle) }
+    if (covered.size) { write(model.drawn.subtitle) }
   }
   function drawFromLadder(step) {
-    if (!chart() || !ladder || !(ladder.steps[0] <= step && step <= ladder.steps.at(-1))) { return false }
+    const sources = new Set(charts().flatMap(({renderers}) => renderers.map((renderer) => renderer.data_source)))
+    if (!sources.size || !ladder || !(ladder.steps[0] <= step && step <= ladder.steps.at(-1))) { return false }
     const below = ladder.steps.findLastIndex((rung) => rung <= step)
     const above = Math.min(below + 1, ladder.steps.length - 1)
     const share = (step - ladder.steps[below]) / (ladder.steps[above] - ladder.steps[below] || 1)
-    for (const source of new Set(chart().renderers.map((renderer) => renderer.data_source))) {
+    for (const source of sources) {
       const [kind, number] = source.tags
       if (kind === "curve" && number < ladder.rungs[below].length) {
         const [narrow, wide] = [below, above].map((rung) => ladder.rungs[rung][number])
         cover(source, blend(narrow, wide, share, ladder.rails[number], ladder.floor))
-      } else if (values.stale_kinds.includes(kind) && source.get_length()) {
+      } else if (model.stale_kinds.includes(kind) && source.get_length()) {
         cover(source, Object.fromEntries(Object.keys(source.data).map((column) => [column, []])))
       }
     }
-    write(ladder.subtitles[step - values.lowest])
+    write(ladder.subtitles[step - lowest])
     return true
   }
   function show() {
-    const ahead = timer !== null || unsent !== null || values.answered < sent
+    const ahead = timer !== null || unsent !== null || model.drawn.answered < sent
     if (ahead) {
       drawFromLadder(input.valueAsNumber)
     } else {
       uncover()
-      input.value = values.step
+      input.value = model.drawn.step
     }
     mark()
   }
   function mark() {
     input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
     input.setAttribute("aria-valuenow", input.value)
-    input.setAttribute("aria-valuetext", ladder?.subtitles[input.value - values.lowest] ?? input.value)
+    const subtitle = (input.valueAsNumber !== model.drawn.step && ladder?.subtitles[input.value - lowest]) || model.drawn.subtitle
+    input.setAttribute("aria-valuetext", subtitle)
+    label.textContent = model.label && `${model.label}: ${subtitle.split("h = ")[1] ?? "none"}`
   }
   function send(held) {
     clearTimeout(timer)
     timer = null
-    unsent = values.answered < sent && performance.now() - sentAt < PATIENCE ? {held} : null
+    unsent = model.drawn.answered < sent && performance.now() - sentAt < PATIENCE ? {held} : null
     if (!unsent) {
       sentAt = performance.now()
-      part.send({step: input.valueAsNumber, held, number: ++sent})
+      model.send_msg({step: input.valueAsNumber, held, number: ++sent})
     }
   }
 
@@ -120,13 +126,21 @@ KINDS.slider = (part) => {
   input.onpointerdown = () => { before = [input.value, sent] }
   input.onpointerup = () => setTimeout(() => input.value === before?.[0] && (sent !== before[1] || timer || unsent) && send(false))
 
-  part.follow("ladder", () => {
-    ladder = values.ladder?.steps.length ? unpack(values.ladder) : null
+  function takeLadder() {
+    const packed = JSON.parse(model.ladder)
+    ladder = packed?.steps.length ? unpack(packed) : null
     input.dataset.rungs = ladder?.steps.length ?? 0
+    show()
+  }
+  const enable = () => { input.disabled = model.disabled }
+  model.on("ladder", takeLadder)
+  model.on("drawn", () => {
+    if (unsent && timer === null) { send(unsent.held) }
+    show()
   })
-  part.follow("answered", () => unsent && timer === null && send(unsent.held))
-  part.follow("ladder step subtitle answered", show)
-  part.follow("disabled", () => { input.disabled = Boolean(values.disabled) })
-  part.send({shown: true})
-  return input
+  model.on("label", mark)
+  model.on("disabled", enable)
+  takeLadder()
+  enable()
+  model.send_msg({shown: true})
 }

@@ -1,6 +1,7 @@
 // A grid of cards, one for each column. Names and labels are set as text, never as HTML.
 const FEWEST_SEARCHED = 13
 
+const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
 const html = (tag, className, textContent = "") => make(tag, {className, textContent})
 
 function svg(tag, attributes) {
@@ -30,13 +31,12 @@ function fill(button, card) {
   button.removeAttribute("aria-busy")
 }
 
-KINDS.columns = (part) => {
-  const {values} = part
+export function render({model, el}) {
   const search = make("input", {type: "search", placeholder: "Find a column", ariaLabel: "Find a column"})
   const grid = make("div", {className: "grid", role: "group", ariaLabel: "Columns"})
-  const nothing = make("p", {hidden: true}, "No column has such a name.")
+  const nothing = make("p", {hidden: true, textContent: "No column has such a name."})
   let buttons
-  const send = (message) => part.send({deck: values.deck, ...message})
+  const send = (message) => model.send_msg({deck: model.deck.number, ...message})
   const shown = () => buttons.filter((button) => !button.hidden)
 
   const inSight = new IntersectionObserver((entries) => {
@@ -50,21 +50,21 @@ KINDS.columns = (part) => {
   }
 
   function mark() {
-    const current = buttons[values.names.indexOf(values.current)]
+    const current = buttons[model.deck.names.indexOf(model.current)]
     for (const button of buttons) { button.setAttribute("aria-current", button === current) }
     stopAt(current && !current.hidden ? current : shown()[0])
   }
 
   function narrow() {
     const words = search.hidden ? "" : search.value.trim().toLowerCase()
-    buttons.forEach((button, i) => { button.hidden = !values.names[i].toLowerCase().includes(words) })
+    buttons.forEach((button, i) => { button.hidden = !model.deck.names[i].toLowerCase().includes(words) })
     nothing.hidden = !words || shown().length > 0
     mark()
   }
 
   function lay() {
     inSight.disconnect()
-    buttons = values.names.map((name, number) => {
+    buttons = model.deck.names.map((name, number) => {
       const button = make("button", {className: "card", title: name, onclick: () => send({open: number})})
       button.append(html("span", "name", name), html("span", "picture"), html("span", "ends"), html("span", "facts"))
       button.setAttribute("aria-busy", true)
@@ -91,11 +91,13 @@ KINDS.columns = (part) => {
   search.oninput = narrow
   search.onkeydown = (event) => { if (event.key === "Enter") { shown()[0]?.click() } }
 
-  part.told = ({deck, cards}) => {
-    if (deck === values.deck) { for (const [number, card] of cards) { fill(buttons[number], card) } }
-  }
-  part.removed = () => inSight.disconnect()
-  part.follow("deck", lay)
-  part.follow("current", mark)
-  return make("div", {}, search, grid, nothing)
+  model.on("msg:custom", (text) => {
+    const {deck, cards} = JSON.parse(text)
+    if (deck === model.deck.number) { for (const [number, card] of cards) { fill(buttons[number], card) } }
+  })
+  model.on("remove", () => inSight.disconnect())
+  model.on("deck", lay)
+  model.on("current", mark)
+  lay()
+  el.append(search, grid, nothing)
 }

@@ -1,6 +1,5 @@
 // Sends a file or pasted text in pieces. The next piece waits for the server's answer to the last.
-KINDS.upload = (part) => {
-  const el = make("div")
+export function render({model, el}) {
   el.innerHTML = `
     <div class="choices">
       <label class="drop"><input type="file" aria-label="Open a file"><span>Drop or choose a file</span></label>
@@ -17,12 +16,12 @@ KINDS.upload = (part) => {
 
   async function sendFrom(offset) {
     const [sending, id] = [file, transfer]
-    const tooLarge = sending.size > part.values.limit
+    const tooLarge = sending.size > model.limit
     // A folder, or a file that has gone, cannot be read. The server then reports it as cut short.
-    const data = await sending.slice(offset, tooLarge ? 0 : offset + part.values.piece).arrayBuffer().catch(() => new ArrayBuffer(0))
+    const data = await sending.slice(offset, tooLarge ? 0 : offset + model.piece).arrayBuffer().catch(() => new ArrayBuffer(0))
     progress.hidden = false
     progress.value = offset / (sending.size || 1)
-    part.send({id, name: sending.name, size: sending.size, offset, data})
+    model.send_msg({id, name: sending.name, size: sending.size, offset, data})
   }
   function send(chosen) {
     if (chosen) {
@@ -32,12 +31,12 @@ KINDS.upload = (part) => {
       sendFrom(0)
     }
   }
-  part.told = ({id, offset}) => {
-    if (id !== transfer) { return }
+  model.on("msg:custom", ({id, offset}) => {
+    if (id !== transfer || !el.isConnected) { return }
     if (offset != null) { return sendFrom(offset) }
     progress.hidden = true
     input.value = ""
-  }
+  })
 
   input.onchange = () => send(input.files[0])
   paste.onclick = () => {
@@ -50,7 +49,7 @@ KINDS.upload = (part) => {
     send(new File([form.elements[0].value], "pasted.txt"))
     paste.click()
   }
-  const target = part.values.anywhere ? document : el
+  const target = model.anywhere ? document : el
   target.ondragover = (event) => event.preventDefault()
   target.ondrop = (event) => {
     if (event.dataTransfer.files.length) {
@@ -59,5 +58,4 @@ KINDS.upload = (part) => {
     }
   }
   window.kdevizUploads?.fromBefore().then(send)  // the file of a page that lost its connection; see connection.js
-  return el
 }

@@ -1,0 +1,21 @@
+"""The way to what only the browser can do."""
+
+import param
+from panel.custom import JSComponent
+
+from kdeviz.ui.components import beside
+
+
+class Bridge(JSComponent):
+    """Unseen. It saves files, copies text, pictures the chart, keeps the address bar, and applies the theme."""
+
+    chart_id = param.String(doc="Of the figure to picture.")
+    query = param.String(doc="For the address bar, which is left alone while this is empty.")
+    dark = param.Boolean(False)
+
+    _esm = beside("bridge.js")
+    _stylesheets = [beside("bridge.css")]
+
+    def ask(self, action: str, **details: str) -> None:
+        """For one of the `actions` in bridge.js."""
+        self._send_msg({"action": action, **details})

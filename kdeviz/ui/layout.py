@@ -1,0 +1,42 @@
+"""Panel's layouts and buttons in the screen's style. `classes` choose among the looks in styles/."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewable
+
+from kdeviz.ui import styles
+
+
+def styled(*sheets: str, classes: str = "", stretch: bool = True) -> dict[str, Any]:
+    """The keywords that give any Panel object these style sheets. Its layout's gap takes the place of a margin."""
+    sizing = {"sizing_mode": "stretch_width"} if stretch else {}
+    return {"stylesheets": list(sheets), "css_classes": classes.split(), "margin": 0, **sizing}
+
+
+def stack(*objects: Viewable, classes: str = "", **params: Any) -> pn.Column:
+    return pn.Column(*objects, **styled(styles.LAYOUT, classes=classes), **params)
+
+
+def row(*objects: Viewable, classes: str = "", **params: Any) -> pn.Row:
+    return pn.Row(*objects, **styled(styles.LAYOUT, classes=f"row {classes}"), **params)
+
+
+def side_by_side(*objects: Viewable, basis: int = 420) -> pn.Row:
+    """In a row where each has so many pixels, and one below the other where there is no room."""
+    return pn.Row(*objects, **styled(styles.LAYOUT, classes="beside"), styles={"--basis": f"{basis}px"})
+
+
+def button(label: str, act: Callable[[], None], classes: str = "outlined", **params: Any) -> pn.widgets.Button:
+    look = styled(styles.BUTTON, classes=classes, stretch=False)
+    return pn.widgets.Button(label=label, on_click=lambda _: act(), **look, **params)
+
+
+def plot(figure: Any) -> pn.pane.Bokeh:
+    figure.update(
+        css_classes=["plot"], frame_align=False
+    )  # or Bokeh would line up the axes of figures that have nothing in common
+    for legend in figure.legend:
+        legend.stylesheets = [styles.LEGEND]
+    return pn.pane.Bokeh(figure)
