@@ -22,7 +22,9 @@ QUIET = [
     "--disable-gpu",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-MODEL = "name => Bokeh.documents.map((page) => page.get_model_by_name(name)).find(Boolean)"
+# Of the first chart on the page that has one, since the models of several explorers have the same names.
+MODEL = """name => Bokeh.documents.flatMap((page) => [...page.all_models]).filter((m) => m.name == "density-chart")
+    .flatMap((chart) => [...chart.references()]).find((m) => m.name == name)"""
 
 
 def find_chromium():
@@ -98,7 +100,7 @@ class Visitor:
         self.page, self.problems, self.home = self.context.new_page(), [], ""
         self.page.set_default_timeout(20_000)
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
-        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("pageerror", lambda error: self.problems.append(error.stack or str(error)))
         self.page.on("dialog", lambda dialog: (self.problems.append("a script opened a dialog"), dialog.dismiss()))
         self.page.on("request", self._requested)
 
@@ -182,22 +184,29 @@ class Visitor:
             "density-chart", "[...m.center, ...m.below].find((c) => c.type == 'Legend').items.map((i) => i.label.value)"
         )
 
+    def is_listed_as_shown(self, label):
+        """In the legend, and so on the chart."""
+        item = (
+            f"[...m.center, ...m.below].find((c) => c.type == 'Legend').items.find((i) => i.label.value == {label!r})"
+        )
+        return self.read("density-chart", f"{item}.renderers[0].visible")
+
     def control(self, label):
-        return self.page.locator(f'.field:has(.caption label:text-is("{label}"))').filter(visible=True)
+        return self.page.locator(f'.bk-input-group:has(> label:text-is("{label}"))').filter(visible=True)
 
     def choose(self, label, option):
-        """In a menu of several, this adds the option or takes it away."""
+        """In a menu of several, this adds the option."""
         control = self.control(label)
         control.wait_for()
-        if control.locator("select").count():
-            control.locator("select").select_option(label=option)
-        else:
-            control.get_by_role("button").click()
-            control.get_by_role("checkbox", name=option, exact=True).click()
+        if control.locator(".choices").count():
+            control.locator("input").click()
+            control.locator(".choices__list--dropdown").get_by_text(option, exact=True).click()
             self.page.keyboard.press("Escape")
+        else:
+            control.locator("select").select_option(label=option)
 
     def offered(self, label):
-        return self.control(label).locator("option, [role=group] label").all_text_contents()
+        return self.control(label).locator("select:not([multiple]) option, .choices__item--choice").all_text_contents()
 
     def type(self, label, text):
         box = self.control(label).locator("input")
@@ -205,10 +214,20 @@ class Visitor:
         box.press("Enter")
 
     def tick(self, label):
-        self.page.get_by_role("checkbox", name=label).click()
+        self.page.locator(f'.bk-Checkbox:has(.bk-label:text-is("{label}")) input').click()
 
-    def click(self, name, role="button"):
-        self.page.get_by_role(role, name=name, exact=True).click()
+    def open_tab(self, name):
+        self.page.locator(".tabs").get_by_role("button", name=name, exact=True).click()
+
+    def remove_chip(self, label):
+        self.click(f"{label} (remove)")
+
+    def pick_export(self, item):
+        self.click("Export")
+        self.page.locator(".bk-Menu").get_by_text(item, exact=True).click()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
 
     def upload(self, name, content):
         self.page.locator("input[type=file]").set_input_files(
@@ -219,9 +238,8 @@ class Visitor:
         self.page.get_by_text(words).filter(visible=True).first.wait_for()
 
     def export(self, item):
-        self.click("Export")
         with self.page.expect_download() as download:
-            self.click(item, "menuitem")
+            self.pick_export(item)
         return Path(download.value.path()).read_bytes()
 
     def copied(self):

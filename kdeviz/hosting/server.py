@@ -11,6 +11,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.server.urls import per_app_patterns
+from bokeh.settings import settings as bokeh_settings
 from panel.io.server import WSHandler, get_server
 
 from kdeviz.errors import KdevizError, KdevizWarning
@@ -31,6 +32,7 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
     per_app_patterns[:] = [(path, PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
     pn.config.browser_info = False
+    bokeh_settings.perform_document_validation = False  # a tenth of the time that a page takes
     try:
         server = get_server(
             {"/": lambda: page()},
@@ -51,8 +53,9 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
         )
     except (OSError, ValueError) as error:
         raise KdevizError(f"Cannot serve on {hosting.address}:{hosting.port}: {error}") from error
-    server._tornado.add_handlers(".*", ROUTES)
-    server._http.request_callback = Entrance(server._tornado, hosting)
+    app = server._http.request_callback
+    app.add_handlers(".*", ROUTES)
+    server._http.request_callback = Entrance(app, hosting)
     host = "127.0.0.1" if hosting.address in ("", "0.0.0.0", "::") else hosting.address
     url = f"http://{f'[{host}]' if ':' in host else host}:{hosting.port}{hosting.prefix}/"
     for caution in hosting.cautions():

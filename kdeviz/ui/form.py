@@ -194,14 +194,11 @@ def folds(
             set_open(title, event.new)
 
     def follow() -> None:
-        for title, toggle in toggles.items():
-            if is_open(title) and title not in bodies:
-                bodies[title] = stack(*sections[title](), classes="section")
-                column.insert(column.index(toggle) + 1, bodies[title])
-            if toggle.value != is_open(title):
-                toggle.value = is_open(title)
-            if title in bodies and bodies[title].visible != toggle.value:
-                bodies[title].visible = toggle.value
+        if unbuilt := [title for title in sections if is_open(title) and title not in bodies]:
+            bodies.update({title: stack(*sections[title](), classes="section") for title in unbuilt})
+            column.objects = [part[title] for title in sections for part in (toggles, bodies) if title in part]
+        for title, body in bodies.items():
+            toggles[title].value = body.visible = is_open(title)
 
     for title, toggle in toggles.items():
         toggle.param.watch(partial(toggled, title), "value")

@@ -11,6 +11,7 @@ from weakref import WeakValueDictionary
 
 import panel as pn
 from bokeh.document import Document
+from panel.io.state import set_curdoc
 
 from kdeviz.model.workers import Callback, Loop, Worker
 
@@ -35,15 +36,16 @@ def soon(update: Callback, document: Document | None = None) -> None:
 
 def _schedule(document: Document, queue: deque[Callback]) -> None:
     async def run_queue() -> None:  # a coroutine, since Bokeh may give a plain function to another thread
-        if not pn.state.loaded:  # a page that is still being drawn can miss an update
-            pn.state.onload(partial(_schedule, document, queue))
-            return
-        with pn.io.hold(document, "collect"):
-            try:
-                while queue:
-                    queue.popleft()()
-            finally:
-                del _queues[document]
+        with set_curdoc(document):
+            if not pn.state.loaded:  # a page that is still being drawn can miss an update
+                pn.state.onload(partial(_schedule, document, queue))
+                return
+            with pn.io.hold(document):
+                try:
+                    while queue:
+                        queue.popleft()()
+                finally:
+                    del _queues[document]
 
     document.add_next_tick_callback(run_queue)
 
@@ -75,13 +77,10 @@ class _PageLoop(Loop):
         self._document = document
 
     def begin(self, start: Callback, delay: float) -> None:
-        async def on_the_loop() -> None:
-            self.begin(start, delay)
-
-        if self._document.roots and _has_event_loop():
+        if pn.state.loaded and _has_event_loop():
             super().begin(start, delay)
-        else:  # the page is being built, or the call comes from another thread
-            self._document.add_next_tick_callback(on_the_loop)
+        else:  # the first chart goes first
+            pn.state.onload(lambda: soon(partial(Loop.begin, self, start, delay), self._document))
 
     def come_back(self, callback: Callback) -> None:
         super().come_back(lambda: self._document.session_context and soon(callback, self._document))  # unless they left

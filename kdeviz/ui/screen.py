@@ -45,13 +45,13 @@ class Screen:
         )
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
         self._title = text.pane()
-        self._views = stack(self._tabs, self._busy, self._pages["density"], classes="views close")
-        controls, main = sidebar(model, whole_page), stack(self._messages, self._views, classes="main tight")
+        self._main = stack(self._messages, self._tabs, self._busy, self._pages["density"], classes="main tight")
+        controls = sidebar(model, whole_page)
         if whole_page:
-            areas = self._header(controls), controls, main
+            areas = self._header(controls), controls, self._main
         else:
             controls.insert(0, row(export_menu(model, self._bridge), self._bridge))
-            areas = controls, main
+            areas = controls, self._main
         classes = ("page" if whole_page else "explorer") + " dark" * (model.state["theme"] == "dark")
         self.frame = pn.Column(*areas, **styled(styles.LAYOUT, styles.FRAME, classes=classes))
 
@@ -84,7 +84,7 @@ class Screen:
             page.visible = name == active
         if active not in self._pages:
             self._pages[active] = OTHER_TABS[active](self._model)
-            self._views.append(self._pages[active])
+            self._main.append(self._pages[active])
 
     def _show_status(self) -> None:
         model = self._model

@@ -1,4 +1,4 @@
-"""Someone's own Panel app with an explorer in it, for test_surface.py."""
+"""Someone's own Panel app with two explorers in it, for test_composing.py."""
 
 import panel as pn
 
@@ -11,4 +11,5 @@ body = pn.Column(layout, sizing_mode="stretch_width")
 widen.on_click(lambda _: explorer.estimator.param.update(bandwidth=0.5))
 hide.on_click(lambda _: body.clear())
 show.on_click(lambda _: body.append(layout))
-pn.Column(pn.Row(widen, hide, show), body, sizing_mode="stretch_width").servable()
+other = kdeviz.Explorer("example:penguins", "bill_length_mm")
+pn.Column(pn.Row(widen, hide, show), body, other, sizing_mode="stretch_width").servable()

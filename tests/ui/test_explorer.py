@@ -1,8 +1,6 @@
 """The explorer from Python, with no browser."""
 
-import base64
 import gc
-import json
 import weakref
 from urllib.parse import parse_qs
 
@@ -20,7 +18,7 @@ from kdeviz.model.links import read_link
 from kdeviz.model.model import Model
 from kdeviz.model.snippet import snippet
 from kdeviz.model.state import DEFAULTS
-from kdeviz.ui.upload import Upload
+from kdeviz.ui.components.upload import Upload
 from tests import direct
 
 X = direct.make_sample("normal", 300)
@@ -42,14 +40,12 @@ def opened(query, folder=None):
     return model
 
 
-def parts(layout, kind):
-    return [part for part in layout[0].root.all_parts() if part.kind == kind]
+def figures(layout):
+    return [pane.object for pane in layout.select(pn.pane.Bokeh)]
 
 
 def plotted(layout):
-    """The heights of the curve, as they are sent to the browser."""
-    source = json.loads(parts(layout, "chart")[0]["estimate"])
-    return np.frombuffer(base64.b64decode(source["properties"]["data"]["y"]["$floats"]))
+    return figures(layout)[0].select_one({"name": "estimate"}).data["y"]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +69,7 @@ def test_any_kind_of_data_gives_the_librarys_estimate(data):
 def test_dask_data_work_and_say_what_they_cannot_do():
     explorer = kdeviz.Explorer(da.from_array(X, 100), tab="risk", more=True, zoom=(0, 1e-3))
     assert explorer.density.h == pytest.approx(kdeviz.kde(X).h, rel=0.01)
-    words = " ".join(part["html"] for part in parts(explorer.__panel__(), "text"))
+    words = " ".join(pane.object for pane in explorer.__panel__().select(pn.pane.HTML))
     assert "needs the rows in time order" in words
     with pytest.raises(kdeviz.KdevizError, match="no rows for transform"):
         kdeviz.Explorer(da.from_array(X), transform="returns")
@@ -83,11 +79,11 @@ def test_dask_data_work_and_say_what_they_cannot_do():
 def test_python_and_widgets_share_one_state_and_explorers_are_independent():
     first, second = kdeviz.Explorer(X), kdeviz.Explorer(X)
     layout = first.__panel__()
-    kernel = next(menu for menu in parts(layout, "select") if menu["label"] == "Kernel")
+    kernel = next(menu for menu in layout.select(pn.widgets.Select) if menu.label == "Kernel")
     first.estimator.kernel = "cosine"
-    assert kernel["value"] == "cosine"
+    assert kernel.value == "cosine"
     assert np.array_equal(plotted(layout), kdeviz.kde(X, kernel="cosine").y)
-    kernel.heard({"value": "parzen"})
+    kernel.value = "parzen"
     assert np.array_equal(first.density.y, kdeviz.kde(X, kernel="parzen").y)
     assert second.estimator.kernel == "gaussian"
 
@@ -99,7 +95,7 @@ def test_every_kernel_fills_every_tab(kernel):
     layout = explorer.__panel__()
     explorer._model.change(tab="risk")
     assert explorer._model.error == ""
-    assert len(layout[0].figures) == 8
+    assert len(figures(layout)) == 9
 
 
 def test_bad_arguments_raise_and_bad_later_settings_keep_the_last_estimate():
@@ -207,9 +203,16 @@ def test_the_server_enforces_the_upload_limit_whatever_the_browser_claims(monkey
     monkeypatch.setenv("KDEVIZ_MAX_UPLOAD_MB", "0.001")
     received, refused = [], []
     upload = Upload(lambda *file: received.append(file), refused.append)
-    upload.set(limit=10**9)
-    upload.heard({"id": 1, "name": "a", "size": 10, "offset": 0, "data": bytes(2000)})
+    upload.limit = 10**9
+    upload._handle_msg({"id": 1, "name": "a", "size": 10, "offset": 0, "data": bytes(2000)})
     assert received == [] and "larger than the limit" in refused[0]
+
+
+def test_a_piece_of_an_upload_that_is_a_number_is_not_taken_for_a_length():
+    received, refused = [], []
+    upload = Upload(lambda *file: received.append(file), refused.append)
+    upload._handle_msg({"id": 1, "name": "a", "size": 10, "offset": 0, "data": 10})
+    assert received == [] and "did not arrive whole" in refused[0]
 
 
 @pytest.mark.parametrize(

@@ -40,8 +40,7 @@ def test_copied_python_gives_the_plotted_values(visit, server):
     before = visitor.subtitle()
     visitor.slider.press("ArrowLeft")
     until(lambda: visitor.subtitle() != before)
-    visitor.click("Export")
-    visitor.click("Copy as Python", "menuitem")
+    visitor.pick_export("Copy as Python")
     exec(visitor.copied(), names := {})
     visitor.shows(names["x"], names["y"])
 

@@ -105,7 +105,7 @@ def test_hostile_names_appear_literally_everywhere(visit, server, tmp_path):
     until(lambda: set(NAMES) < set(visitor.page.locator(".bk-tooltip-row-value").all_inner_texts()))
     assert set(pd.read_csv(io.BytesIO(visitor.export("Curve as CSV"))).series) == {*NAMES[:2], "'=1+1"}
     (tmp_path / "page.html").write_bytes(visitor.export("Page with a slider (HTML)"))
-    visitor.click("Bandwidth", "tab")
+    visitor.open_tab("Bandwidth")
     visitor.sees(table.groupby("<i>g")[NAMES[1]].median().idxmin() + ":")
     assert visitor.page.locator("img[src=x], mjx-container").count() == 0
 

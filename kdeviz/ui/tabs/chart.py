@@ -11,6 +11,7 @@ from bokeh.events import SelectionGeometry
 from kdeviz.charts.live import sketch
 from kdeviz.charts.live.figure import EMPTY_CHART, legend_switches, main_chart, with_legend_below
 from kdeviz.model.model import Model
+from kdeviz.model.workers import Callback
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
 from kdeviz.ui import styles
 from kdeviz.ui.loops import soon
@@ -31,7 +32,7 @@ class ChartView:
         self._values = model.state.snapshot()  # of that scene
         self._sketch = EMPTY_CHART
         self._switches: dict[str, Any] = {}  # the renderers that the legend hides and shows, by their labels
-        self._narrow = False
+        self._narrow = self._applying = False
         self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
         self._show()
 
@@ -39,10 +40,14 @@ class ChartView:
         self.figure.on_change("outer_width", self._resized)
         self.figure.on_event(SelectionGeometry, self._selected)
         for end in ("start", "end"):
-            self.figure.x_range.on_change(end, lambda attr, old, new: self._soon(self._zoomed))
+            self.figure.x_range.on_change(end, self._unless_ours(self._zoomed))
 
-    def _soon(self, update: Any) -> None:
+    def _soon(self, update: Callback) -> None:
         soon(update, self.figure.document)
+
+    def _unless_ours(self, react: Callback) -> Any:
+        """Bokeh reports our own changes too: at once or, in a notebook, later. So `react` must look at the values."""
+        return lambda attr, old, new: self._applying or self._soon(react)
 
     def _show(self) -> None:
         if (drawing := self._model.drawing) is None:
@@ -68,11 +73,15 @@ class ChartView:
         self._apply()
 
     def _apply(self) -> None:
-        self._models.follow(with_legend_below(self._sketch) if self._narrow and self._scene else self._sketch)
+        self._applying = True
+        try:
+            self._models.follow(with_legend_below(self._sketch) if self._narrow and self._scene else self._sketch)
+        finally:
+            self._applying = False
         switches = {label: self._models[name] for label, name in legend_switches(self._sketch).items()}
         for renderer in switches.values():
             if renderer not in self._switches.values():
-                renderer.on_change("visible", lambda attr, old, new: self._soon(self._legend_clicked))
+                renderer.on_change("visible", self._unless_ours(self._legend_clicked))
         self._switches = switches
         pn.io.push_notebook(self.pane)
 
@@ -82,7 +91,6 @@ class ChartView:
             self._soon(self._apply)
 
     def _zoomed(self) -> None:
-        """Bokeh reports our own changes of the range too."""
         ends, planned = (self.figure.x_range.start, self.figure.x_range.end), self._sketch["x range"].properties
         if self._scene is None or ends == (planned.get("start"), planned.get("end")) or not _are_finite(ends):
             return

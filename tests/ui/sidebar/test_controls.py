@@ -193,7 +193,7 @@ def test_hover_gives_the_density_and_the_legend_toggles_layers(visit, server):
     _, x, density = cells.all_inner_texts()[:3]
     assert float(density) == pytest.approx(kdeviz.kde(ERUPTIONS).pdf(float(x)), rel=2e-3)
     visitor.page.locator(".bk-Legend").get_by_text("Data", exact=True).click()
-    until(lambda: visitor.read("Data", "m.visible") is False)
+    until(lambda: not visitor.is_listed_as_shown("Data"))
     until(lambda: "hidden=Data" in visitor.page.evaluate("location.search"))
 
 
@@ -267,13 +267,14 @@ def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
 def test_menus_and_tabs_work_by_keyboard_and_quick_choices_add_up(visit, server):
     visitor = visit(server + "?data=faithful")
     keyboard = visitor.page.keyboard
-    visitor.control("Reference").get_by_role("button").focus()
-    for key in ("ArrowDown", "Space", "ArrowDown", "Space", "ArrowDown", "Space", "ArrowUp", "Space", "Escape"):
-        keyboard.press(key)
+    visitor.control("Reference").locator("input").focus()
+    for name in ("Norm", "Stud"):
+        keyboard.type(name)
+        keyboard.press("Enter")
     until(lambda: visitor.legend() == ["Estimation", "Data", "Normal", "Student t"])
-    assert visitor.control("Reference").get_by_role("button").inner_text() == "Normal, Student t"
-    assert not visitor.control("Reference").get_by_role("group").is_visible()
-    visitor.page.get_by_role("tab", name="Density").press("ArrowRight")
+    keyboard.press("Backspace")
+    until(lambda: visitor.legend() == ["Estimation", "Data", "Normal"])
+    visitor.page.get_by_role("button", name="Density").press("Tab")
     keyboard.press("Enter")
     visitor.sees("Click one to open it.")
 
@@ -290,8 +291,8 @@ def test_what_is_half_typed_outlasts_a_change_from_the_server(visit, server):
 
 def test_a_control_explains_itself(visit, server):
     visitor = visit(server)
-    visitor.control("Kernel").locator(".hint").hover()
-    assert "shape of the bump" in visitor.page.get_by_role("tooltip").inner_text()
+    visitor.control("Kernel").locator(".bk-description").hover()
+    visitor.sees("shape of the bump")
 
 
 @pytest.mark.parametrize(

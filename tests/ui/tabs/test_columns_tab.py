@@ -31,8 +31,8 @@ def test_each_column_has_its_picture_and_counts_under_the_filter_and_a_click_ope
 
     card(visitor, "body_mass_g").click()
     until(lambda: "column=body_mass_g" in visitor.page.evaluate("location.search"))
-    assert visitor.page.get_by_role("tab", name="Density").get_attribute("aria-selected") == "true"
-    visitor.click("Columns", "tab")
+    assert visitor.page.locator(".tabs .bk-active").inner_text() == "Density"
+    visitor.open_tab("Columns")
     visitor.choose("Source", "Rain in Seattle")
     assert card(visitor, "precipitation").locator("line").get_attribute("y2") == "0"
     assert "1,461 values" in card(visitor, "date").inner_text()
@@ -44,7 +44,7 @@ def test_two_hundred_columns_fill_in_and_are_reached_by_keyboard_and_by_name(vis
     visitor = visit(server)
     visitor.upload("wide.csv", table.assign(**{"same": 3, odd: range(40)}).to_csv(index=False).encode())
     until(lambda: visitor.subtitle().startswith("Data length = 40,"))
-    visitor.click("Columns", "tab")
+    visitor.open_tab("Columns")
     card(visitor, "c0").focus()
     assert visitor.page.locator(".card").count() == 200 and visitor.page.locator(".card[tabindex='0']").count() == 1
 

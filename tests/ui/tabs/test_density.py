@@ -32,7 +32,7 @@ def test_a_file_opens_on_its_true_shape_and_each_choice_can_be_undone(visit, ser
     until(lambda: "atoms=0" in visitor.address())
     visit(visitor.address()).shows_estimate(d)
 
-    visitor.click("Undo: log axis")
+    visitor.remove_chip("log axis")
     visitor.shows(d.x, d.y)
     visitor.click("Plain")
     plain = kdeviz.kde(weather.rain)
@@ -81,11 +81,11 @@ def test_filters_are_chips_with_the_rows_that_remain(visit, server, weather):
     visitor.choose("Filter by", "day")
     visitor.type("At least", "2022-03")
     keeps(sunny & late)
-    visitor.click('Remove: sky="<b>sun"')
+    visitor.remove_chip('sky="<b>sun"')
     keeps(late)
     visitor.type("At most", "soon")
     visitor.sees("'soon' is not a date")
-    visitor.click("Remove: day<=soon")
+    visitor.remove_chip("day<=soon")
     until(lambda: visitor.address().endswith("where=day%3E%3D2022-03"))
 
 
@@ -116,8 +116,8 @@ def test_a_range_is_selected_on_the_chart_or_typed(visit, server, weather):
 
 def test_the_sidebar_dims_what_the_open_tab_ignores(visit, server):
     visitor = visit(server)
-    opacity = "(part) => getComputedStyle(part).opacity"
-    visitor.click("Risk", "tab")
+    opacity = "(part) => getComputedStyle(part.getRootNode().host).opacity"
+    visitor.open_tab("Risk")
     until(lambda: [visitor.control(label).evaluate(opacity) for label in ("Kernel", "Boundary")] == ["1", "0.4"])
 
 
@@ -142,7 +142,7 @@ def test_what_the_legend_hid_comes_back_with_another_column(visit, server, query
         visitor.type("Lower bound", "2")  # an error, so no drawing follows the click
         visitor.sees("below the lower bound")
     visitor.page.locator(".bk-Legend").get_by_text(entry, exact=True).click()
-    until(lambda: f"hidden={entry}" in visitor.address() and visitor.read(entry, "m.visible") is False)
+    until(lambda: f"hidden={entry}" in visitor.address() and not visitor.is_listed_as_shown(entry))
     visitor.choose("Column", visitor.offered("Column")[1])
     until(
         lambda: (

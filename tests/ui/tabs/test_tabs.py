@@ -17,7 +17,7 @@ def rows(visitor, name):
 def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     visitor = visit(server + "?data=faithful")
     assert "Which bumps" not in visitor.page.evaluate(TITLES)
-    visitor.click("Bandwidth", "tab")
+    visitor.open_tab("Bandwidth")
     visitor.sees("Two real peaks, near 1.9 and 4.46.")
     for title in (
         "Which bumps are real",
@@ -29,12 +29,12 @@ def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     ):
         assert title in visitor.page.evaluate(TITLES)
     d = kdeviz.kde(kdeviz.read("example:faithful").eruptions, bandwidth="oversmoothed")
-    visitor.page.locator("main").evaluate("main => { main.scrollTop = 300 }")
+    visitor.page.locator(".main").evaluate("main => { main.scrollTop = 300 }")
     visitor.click(f"oversmoothed {d.h:.3g}")
     visitor.sees(f"At h = {d.h:.3g}")
-    until(lambda: visitor.page.locator(".plot .bk-Figure").count() == 6)
-    assert visitor.page.locator("main").evaluate("main => main.scrollTop") == 300
-    visitor.click("Density", "tab")
+    until(lambda: visitor.page.locator(".plot").count() == 6)
+    assert visitor.page.locator(".main").evaluate("main => main.scrollTop") == 300
+    visitor.open_tab("Density")
     visitor.shows(d.x, d.y)
 
 
@@ -42,7 +42,7 @@ def test_bandwidth_tab_gives_h_in_the_smoothing_scale_and_x_in_the_datas_units(v
     d = kdeviz.kde(kdeviz.read("example:counties").population, auto=True)
     visitor = visit(server + "?data=counties")
     shape, main_ticks = visitor.page.get_by_text("One real peak").inner_text(), visitor.tick_labels("below")
-    visitor.click("Bandwidth", "tab")
+    visitor.open_tab("Bandwidth")
     visitor.sees(f"At h = {d.h:.3g} on the {d.scale.name} scale")
     assert visitor.page.get_by_text("One real peak").filter(visible=True).inner_text() == shape
     axes = visitor.page.evaluate(AXES)
