@@ -181,14 +181,12 @@ class Visitor:
 
     def legend(self):
         return self.read(
-            "density-chart", "[...m.center, ...m.below].find((c) => c.type == 'Legend').items.map((i) => i.label.value)"
+            "density-chart", "[...m.center, ...m.below].flatMap((c) => c.items ?? []).map((i) => i.label.value)"
         )
 
     def is_listed_as_shown(self, label):
         """In the legend, and so on the chart."""
-        item = (
-            f"[...m.center, ...m.below].find((c) => c.type == 'Legend').items.find((i) => i.label.value == {label!r})"
-        )
+        item = f"[...m.center, ...m.below].flatMap((c) => c.items ?? []).find((i) => i.label.value == {label!r})"
         return self.read("density-chart", f"{item}.renderers[0].visible")
 
     def control(self, label):

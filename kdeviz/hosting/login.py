@@ -14,6 +14,7 @@ from urllib.parse import quote, urlencode
 
 import panel as pn
 from cryptography.fernet import Fernet
+from jinja2 import Environment
 from panel import auth
 from panel.util import decode_token
 from tornado.web import Finish, HTTPError, RequestHandler
@@ -26,6 +27,7 @@ from kdeviz.wording import counted, quoted
 
 _PAGE = str(Path(__file__).with_name("login.html"))
 _TEMPLATES = {"login_template": _PAGE, "logout_template": _PAGE, "error_template": _PAGE}
+_FORM = Environment(autoescape=True).from_string(Path(_PAGE).read_text(encoding="utf-8"))
 _PROOF = "kdeviz-password"  # the cookie that ties a login to the password that it was made with
 _log = logging.getLogger("kdeviz")
 
@@ -85,11 +87,11 @@ class _PasswordCheck(RequestHandler):
 
     login: _PasswordLogin
 
-    def _validate(self, name: str, password: str) -> bool:
-        accepted = self.login.accepts(name, password)
-        if accepted and (proof := self.login.proof(name)):
+    def post(self) -> None:
+        name, password = self.get_argument("username", ""), self.get_argument("password", "")
+        if self.login.accepts(name, password) and (proof := self.login.proof(name)):
             self.set_cookie(_PROOF, proof, expires_days=pn.config.oauth_expiry, **auth.cookie_options(self))
-        return accepted
+            self.set_current_user(name)  # type: ignore[attr-defined]
 
 
 class _OAuthLogin(auth.OAuthProvider):
@@ -127,13 +129,13 @@ class _OAuthLogin(auth.OAuthProvider):
                 return
         except KdevizError as error:
             handler.set_status(503)
-            raise Finish(self._error_template.render(error=_cannot_check(error))) from None
+            raise Finish(_FORM.render(error=_cannot_check(error))) from None
         _log.warning("Refused %r: KDEVIZ_ALLOW_USERS lists neither that name nor its @domain.", user)
         for cookie in auth.AUTH_COOKIES:  # so that another account can be tried
             handler.clear_cookie(cookie, path=pn.config.cookie_path)
         handler.set_status(403)
         sentence = f"{quoted(user, 100)} is not among those who may use this kdeviz. Ask its host to add you."
-        raise Finish(self._error_template.render(error=sentence))
+        raise Finish(_FORM.render(error=sentence))
 
 
 class _ConfirmedAddress(RequestHandler):
@@ -159,7 +161,6 @@ class _Form(RequestHandler):
 
     hosting: Hosting
     throttle: Throttle
-    _login_template: Any
     _entered = False
 
     def get(self) -> None:
@@ -193,7 +194,7 @@ class _Form(RequestHandler):
 
     def _show(self, problem: str, status: int = 200) -> None:
         self.set_status(status)
-        self.write(self._login_template.render(next=f"/?{self._view}", error=problem))
+        self.write(_FORM.render(next=f"/?{self._view}", error=problem))
 
     @property
     def _view(self) -> str:

@@ -18,6 +18,7 @@ from kdeviz.errors import KdevizError, KdevizWarning
 from kdeviz.hosting.assets import ROUTES
 from kdeviz.hosting.entrance import Entrance
 from kdeviz.hosting.login import login_options
+from kdeviz.hosting.memory import keep_releasing_memory
 from kdeviz.hosting.settings import Hosting
 from kdeviz.hosting.sockets import PromptSocket
 from kdeviz.reading.isolated import keep_a_child_ready
@@ -62,6 +63,7 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
         warnings.warn(caution, KdevizWarning, stacklevel=1)
     print(f"kdeviz is at {url} (Ctrl+C stops it)", flush=True)
     keep_a_child_ready()
+    keep_releasing_memory()
     # Imported now, so that no visitor waits for them.
     for module in ("scipy.signal", "scipy.sparse"):
         import_module(module)

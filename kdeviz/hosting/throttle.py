@@ -1,6 +1,7 @@
 """Slows down an address that keeps giving wrong passwords."""
 
 import ipaddress
+import re
 from collections import OrderedDict
 
 FREE_ATTEMPTS = 5  # enough for anyone's typing
@@ -39,7 +40,9 @@ class Throttle:
 
 
 def _source(address: str) -> str:
-    """With IPv6, one subscriber has a whole /64."""
+    """Without the port that some proxies add, which differs each time. With IPv6, one subscriber has a whole /64."""
+    if with_port := re.fullmatch(r"\[(.*)\](?::\d+)?|([^:]*):\d+", address):
+        address = with_port[1] or with_port[2] or ""
     try:
         six = ipaddress.IPv6Address(address)
     except ValueError:

@@ -1,5 +1,7 @@
 """The settings that are chosen for the visitor. They are ordinary settings; this only remembers whose they are.
 
+A setting is "ours" if kdeviz chose it, and "wanted" if it is to be chosen before the next drawing.
+
 | When | Then |
 |---|---|
 | Data open automatically, or a choice is asked for | Those settings are ours, and wanted |
@@ -38,6 +40,22 @@ class Choices:
     ours: dict[str, Any] = field(default_factory=dict)  # with the values that we gave them
     wanted: set[str] = field(default_factory=set)  # to be chosen before the next drawing
     note: str = ""  # why; it goes as soon as any of it may be untrue
+    automatic: bool = False  # whether another column gets automatic settings
+    rule: str = "auto"  # the one to go back to from a bandwidth set by hand
+
+    def start(self, asked: Asked, values: Asked) -> None:
+        """On other data. If they are to open automatically, whatever was not asked for is wanted."""
+        self.give_up()
+        self.automatic = bool(asked.get("auto"))
+        if self.automatic:
+            layout = ["layout"] if values["group"] and "layout" not in asked else []
+            self.want([*CHOOSABLE - asked.keys(), *layout], values)
+
+    def give_up(self) -> dict[str, Any]:
+        """Nothing is ours any more. Gives the plain values for what was."""
+        plain = {name: PLAIN[name] for name in self.ours} | {"bandwidth": self.rule}
+        self.ours, self.wanted, self.note = {}, set(), ""
+        return plain
 
     def keep(self, names: Collection[str], values: Asked) -> None:
         """Take these settings for ours, at the values that they have or are about to get."""
@@ -47,8 +65,10 @@ class Choices:
         self.keep(names, values)
         self.wanted |= set(names)
 
-    def follow(self, changes: Asked) -> None:
-        by_hand = {name for name, value in changes.items() if name not in self.ours or self.ours[name] != value}
+    def follow(self, changed: Collection[str], values: Asked) -> None:
+        if isinstance(values["bandwidth"], str):
+            self.rule = values["bandwidth"]
+        by_hand = {name for name in changed if name not in self.ours or self.ours[name] != values[name]}
         if by_hand & self.ours.keys():
             self.note = ""
         self.ours = {name: value for name, value in self.ours.items() if name not in by_hand}
@@ -57,6 +77,9 @@ class Choices:
             self.wanted |= self.ours.keys()
         elif by_hand & _BEAR_ON_H:
             self.wanted |= self.ours.keys() & {"bandwidth"}
+        if values["auto"]:  # asked for from Python
+            self.automatic = True
+            self.want(CHOOSABLE, values)
 
     def settle(self, prepared: Prepared) -> None:
         if self.wanted & CHOOSABLE:

@@ -1,4 +1,7 @@
-"""One explorer's life: it opens data, follows the settings, and publishes what there is to show."""
+"""What a visitor can ask of an explorer. Three others do the work.
+
+The `Loader` opens data, `Choices` knows whose each setting is, and the `Scheduler` turns the settings into drawings.
+"""
 
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
@@ -14,87 +17,49 @@ from kdeviz.model.chips import Chip
 from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.extras.finishing import finish, is_slow
-from kdeviz.model.extras.sharing import Recent
+from kdeviz.model.extras.scheduler import Scheduler, Status
 from kdeviz.model.links import Link, write_link
+from kdeviz.model.loader import Loader, Opened, opens_quickly
 from kdeviz.model.opening import opening_values
 from kdeviz.model.options import Reading, Selection, require_within_limits
 from kdeviz.model.phases import Event, Phase
-from kdeviz.model.shelf import Opened, Shelf
-from kdeviz.model.sources import FILE, FIRST, GIVEN, Source
-from kdeviz.model.state import (
-    DEFAULTS,
-    DRAWN,
-    READING,
-    Asked,
-    Snapshot,
-    State,
-    general,
-    suits_one_column,
-    suits_one_table,
-)
-from kdeviz.model.workers import QUICK, SLOW, Worker
-
-REST = 0.4  # seconds without a move of the slider or the zoom, after which the slow extras start
-MOMENT = 0.05  # seconds after a new h: a delay of any length also lets the extras give way on a busy server
-BRIEF = 0.025  # seconds; a drawing that takes less holds up other visitors more from a thread than if made at once
+from kdeviz.model.sources import FIRST, Source
+from kdeviz.model.state import DEFAULTS, DRAWN, READING, Asked, State, general, suits_one_column, suits_one_table
+from kdeviz.model.workers import OPENING, Worker
 
 
-class Model(param.Parameterized):
-    source: Source = param.Parameter(doc="The table in use.")
-    drawing: Drawing | None = param.Parameter(doc="The last good one.")
-    finished: Drawing | None = param.Parameter(doc="The last one with its slow extras.")
-    phase: Phase = param.Parameter(Phase.IDLE)
-    error: str = param.String(doc="Why the last change could not be drawn.")
-    notices: list[str] = param.List(doc="What went wrong with a link.")
-
+class Model(Status):
     def __init__(self, folder: DataFolder | None = None) -> None:
         super().__init__()
         self.id = uuid4().hex  # tells its charts from another explorer's on the same page
-        self.state, self.shelf, self.choices = State(), Shelf(folder), Choices()
-        self.automatic = False  # whether another column gets automatic settings
-        self.rule = "auto"  # the one to go back to from a bandwidth set by hand
-        self._recent: Recent | None = None  # with the samples that the settings last asked for
+        self.state, self.loader, self.choices = State(), Loader(folder), Choices()
+        self._scheduler = Scheduler(self, self._prepared)
         self._workers: list[Worker] = []
-        self._reading, self._preparing = self.worker(SLOW, self._not_read), self.worker(SLOW)
-        self._drawing, self._finishing = self.worker(QUICK, keeps_up=True), self.worker(SLOW)
+        self._reading = self.worker(OPENING, self._not_read)
         self.state.listen(self._changed)
 
-    def worker(
-        self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None, keeps_up: bool = False
-    ) -> Worker:
-        """One that stops when the visitor leaves."""
-        self._workers.append(Worker(pool, failed or self._failed, keeps_up))
+    def worker(self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None) -> Worker:
+        """A worker for background jobs, which are cancelled when the visitor leaves. By default a failure is shown."""
+        self._workers.append(Worker(pool, failed or self.stop))
         return self._workers[-1]
 
     def start(self, source: Source, settings: Asked) -> None:
         """Draw before returning, so that the first page already holds its chart."""
-        self._note(Event.START)
-        self._use(source, settings)
+        self.note(Event.START)
+        self._use(Opened(source, settings, []))
 
     def start_from(self, link: Link, given: Source | None = None) -> None:
-        self.shelf.given, self.notices = given, link.problems
-        reread = given.content if given and link.data == GIVEN and READING & link.settings.keys() else None
-        if link.data and (link.data.startswith(FILE) or reread):  # it may be large, so the page must not wait for it
-            self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
-            self.open(link.data, reread, {"auto": False, **link.settings})
-            return
-        opened = self.shelf.open_linked(link.data, link.settings)
-        self.notices = [*self.notices, *opened.problems]
-        # A written link names its column, and holds all that was chosen. Any other address opens the data afresh.
-        afresh = link.data is None or (opened.source.shows_off and "column" not in link.settings)
-        self._note(Event.START)
-        self._visit(opened.source, {"auto": afresh and opened.source.opens_automatically, **opened.settings})
+        """As `start`, if that is quick. Otherwise the page comes first, and nobody else waits for its chart."""
+        self.loader.given, self.notices = given, link.problems
+        self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
+        self.note(Event.START if opens_quickly(link) else Event.OPEN)
+        self._reading.submit(lambda: self.loader.open_link(link), self._read, now=opens_quickly(link))
 
     def open(self, key: str, content: bytes | Path | None = None, settings: Asked | None = None) -> None:
         """Change to other data. If they cannot be read, everything stays as it is."""
-        if settings is None and content is not None:
-            awaited = self.shelf.awaited
-            settings = {"preview": True} | ({} if awaited is None else {"auto": False, **awaited})
-        kept = self.shelf.kept(key)
-        asked = settings or (kept.reading if kept else {})
-        self._preparing.cancel()
-        self._note(Event.OPEN)
-        self._reading.submit(lambda: self.shelf.open(key, content, asked), self._read)
+        self._scheduler.stop_preparing()
+        self.note(Event.OPEN)
+        self._reading.submit(lambda: self.loader.open(key, content, settings), self._read)
 
     def change(self, **values: Any) -> None:
         """Apply what a visitor asked for, within the limits."""
@@ -121,7 +86,7 @@ class Model(param.Parameterized):
         self._apply({"group": group, "period": period, "compare": (), "units": "data", "hidden": ()})
 
     def choose_automatically(self) -> None:
-        self.automatic = True
+        self.choices.automatic = True
         self.reshape(CHOOSABLE, zoom=None)
 
     def choose_bandwidth(self) -> None:
@@ -129,7 +94,7 @@ class Model(param.Parameterized):
         if self.choices.ours:
             self.reshape({"bandwidth"})
         else:
-            self.change(bandwidth=self.rule)
+            self.change(bandwidth=self.choices.rule)
 
     @property
     def bandwidth_is_by_hand(self) -> bool:
@@ -141,18 +106,18 @@ class Model(param.Parameterized):
         self._apply(values)
 
     def undo(self, chip: Chip) -> None:
-        self.choices.keep([name for name, value in chip.undo.items() if value != PLAIN[name]], chip.undo)  # the rest
+        remaining = [name for name, value in chip.undo.items() if value != PLAIN[name]]  # such as other point masses
+        self.choices.keep(remaining, chip.undo)
         self.reshape(chip.reopens & {"bandwidth", *self.choices.ours}, **chip.undo)
 
     def go_plain(self) -> None:
-        self.choices = Choices()
-        self._apply(PLAIN | {"bandwidth": self.rule})
+        self._apply(PLAIN | self.choices.give_up())
 
     def slide(self, bandwidth: float, held: bool) -> bool:
-        """The slider moved, or was let go. False if that h is not taken, being of data on their way out."""
+        """The slider moved, or was let go. False if h is refused because other data are being opened."""
         if self.phase in (Phase.READING, Phase.PREPARING):
             return False
-        self._note(Event.DRAG if held else Event.CHANGE)
+        self.note(Event.DRAG if held else Event.CHANGE)
         self._apply({"bandwidth": bandwidth, "adjust": 1.0})
         return True
 
@@ -188,54 +153,42 @@ class Model(param.Parameterized):
         """Stop all work and let go of the data."""
         for worker in self._workers:
             worker.cancel()
-        self.shelf, self._recent = Shelf(), None
+        self._scheduler.reset()
+        self.loader = Loader()
         with param.discard_events(self):
             self.param.update(source=None, drawing=None, finished=None)
 
-    def _note(self, event: Event) -> None:
-        self.phase = self.phase.after(event)
-
-    def _failed(self, message: str) -> None:
-        self.param.update(error=message, phase=self.phase.after(Event.FAILED))
-
     def _change_values(self, **choice: Any) -> None:
-        """Settings in the old column's units go."""
+        """Look at other values of the same table. Settings in the old ones' units go."""
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_column(name, value)}
-        values = old | {name: PLAIN[name] for name in self.choices.ours} | {"bandwidth": self.rule} | choice
-        self.choices = Choices()
-        self.reshape(CHOOSABLE if self.automatic else (), **values)
+        values = old | self.choices.give_up() | choice
+        self.reshape(CHOOSABLE if self.choices.automatic else (), **values)
 
     def _read(self, opened: Opened) -> None:
+        """A file's other columns get automatic settings even if a link opened this one plainly."""
         self.notices = [*(self.notices if self.source is None else []), *opened.problems]
-        self.shelf.awaited = None
-        self._visit(opened.source, {"auto": opened.source.opens_automatically, **opened.settings})
+        self._use(opened)
+        self.choices.automatic |= opened.source.opens_automatically
 
     def _not_read(self, message: str) -> None:
         if self.source is None:
             self.notices = [*self.notices, message]
             self.open(FIRST)
             return
-        self._note(Event.READ)
+        self.note(Event.READ)
         self._refresh(now=True)  # for any change that waited; first, because a new drawing clears the error
         self.fail(message)
 
-    def _visit(self, source: Source, settings: Asked) -> None:
-        """For a visitor of the page, a file's other columns are automatic even if a link opened this one plainly."""
-        self._use(source, settings)
-        self.automatic |= source.opens_automatically
-
-    def _use(self, source: Source, settings: Asked) -> None:
+    def _use(self, opened: Opened) -> None:
+        source, settings = opened.source, opened.settings
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_table(name, value)}
         values = old | opening_values(source, settings) | {"auto": False, "chosen": ""}
-        self.automatic, self.choices = bool(settings.get("auto")), Choices()
-        if self.automatic:
-            layout = ["layout"] if values["group"] and "layout" not in settings else []
-            self.choices.want([*CHOOSABLE - settings.keys(), *layout], self.state.values() | values)
-        self.shelf.keep(source)
-        self._recent = None
+        self.choices.start(settings, self.state.values() | values)
+        self.loader.keep(opened)
+        self._scheduler.reset()
         with param.discard_events(self):  # nobody may see the new data under the old settings
             self.source = source
-        self._note(Event.READ)
+        self.note(Event.READ)
         self._apply(values)
         self.choices.keep(settings.get("chosen", "").split(","), self.state.values())
         self.param.trigger("source")
@@ -246,69 +199,13 @@ class Model(param.Parameterized):
             self._refresh()
 
     def _changed(self, names: set[str]) -> None:
-        if isinstance(self.state["bandwidth"], str):
-            self.rule = self.state["bandwidth"]
-        self.choices.follow({name: self.state[name] for name in names})
-        if self.state["auto"]:  # asked for from Python
-            self.automatic = True
-            self.choices.want(CHOOSABLE, self.state.values())
+        self.choices.follow(names, self.state.values())
         if names & DRAWN and self.source is not None:
             self._refresh()
 
     def _refresh(self, now: bool = False) -> None:
-        """Start the first step that the settings have outdated."""
-        if self.phase is Phase.READING:
-            return
-        source, values, recent = self.source, self.state.snapshot(), self._recent
-        now |= self.phase is Phase.STARTING
-        self._finishing.cancel()
-        wanted = frozenset(self.choices.wanted)
-        if wanted or recent is None or (recent.dataset.request != values.request and source.table is not None):
-            self._drawing.cancel()
-            self._note(Event.SELECT)
-            self._preparing.submit(lambda: prepare_and_choose(source, values, wanted), self._prepared, now=now)
-            return
-        self._preparing.cancel()
-        self._draw(recent, values, now)
-
-    def _draw(self, recent: Recent, values: Snapshot, now: bool) -> None:
-        """What is known or brief is shown at once, and with its extras unless a hand is still on the slider."""
-        source, dataset, last = self.source, recent.dataset, self.drawing
-        only_h = last is not None and last.differs_only_in_h(dataset, values)
-        if not (only_h and self.phase is Phase.DRAGGING):
-            self._note(Event.CHANGE)
-        follows_on = only_h and not self._drawing.pending
-        if known := recent.find(source, values):
-            self._drawing.submit(lambda: known, self._whole, now=True)
-        elif follows_on and self.phase is Phase.DRAWING and recent.expected_seconds(source, values) < BRIEF:
-            self._drawing.submit(lambda: finish(draw(source, dataset, values)), self._whole, now=True)
-        else:
-            now |= follows_on and last is not None and last.seconds < BRIEF
-            self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now)
+        self._scheduler.refresh(self.state.snapshot(), frozenset(self.choices.wanted), now)
 
     def _prepared(self, prepared: Prepared) -> None:
-        self._recent = Recent(prepared.dataset)
         self.choices.settle(prepared)
         self._apply({**prepared.settings, "auto": False})
-
-    def _drawn(self, drawing: Drawing) -> None:
-        if self._drawing.pending:  # a newer one is on its way
-            self.drawing = drawing
-            return
-        before = self.drawing
-        self.param.update(drawing=drawing, error="", phase=self.phase.after(Event.DRAWN))
-        moved = before.values.differences(drawing.values) & {"bandwidth", "zoom"} if before else set()
-        delay = REST if self.phase is Phase.HELD or "zoom" in moved else MOMENT if moved else 0
-        self._finishing.submit(lambda: finish(drawing), self._finished, delay=delay)
-
-    def _whole(self, drawing: Drawing) -> None:
-        """Drawn and finished in one step."""
-        self._publish(drawing, error="", phase=self.phase.after(Event.DRAWN).after(Event.FINISHED))
-
-    def _finished(self, drawing: Drawing) -> None:
-        self._publish(drawing, phase=self.phase.after(Event.FINISHED))
-
-    def _publish(self, finished: Drawing, **status: Any) -> None:
-        if self._recent and self._recent.dataset is finished.dataset:
-            self._recent.keep(finished)
-        self.param.update(drawing=finished, finished=finished, **status)

@@ -12,7 +12,7 @@ from enum import Enum, auto
 
 
 class Phase(Enum):
-    STARTING = auto()  # the first chart is drawn before the page exists, so nothing goes to a thread
+    STARTING = auto()  # a quick first chart is drawn before the page exists, so nothing goes to a thread
     READING = auto()  # a file becomes a table
     PREPARING = auto()  # rows become samples, and any automatic settings are chosen
     DRAWING = auto()  # samples become curves

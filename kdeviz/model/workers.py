@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from kdeviz.errors import KdevizError
 
-# Apart, so that nobody's slider waits for a file, a bootstrap or a simulation.
+# Apart, so that nobody's slider waits for a bootstrap, a file or a simulation.
 QUICK = ThreadPoolExecutor(4, "kdeviz-quick")
 SLOW = ThreadPoolExecutor(4, "kdeviz-slow")
+OPENING = ThreadPoolExecutor(64, "kdeviz-opening")  # so many that nobody waits for another's file
 LONG = ThreadPoolExecutor(1, "kdeviz-long")
 
 BEHIND = 0.02  # seconds by which a timer is late when the loop has a queue
@@ -26,7 +27,7 @@ class Loop:
     _events: asyncio.AbstractEventLoop
 
     def begin(self, start: Callback, delay: float) -> None:
-        """Call `start` after the delay. What may wait at all also gives way while the loop is behind."""
+        """Call `start` after the delay. A delayed job is not urgent, so it is put off further on a busy server."""
         self._events = asyncio.get_running_loop()
         if delay:
             self._events.call_later(delay, self._when_free, start, self._events.time() + delay, MOST_POSTPONED)

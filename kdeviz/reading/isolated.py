@@ -26,6 +26,7 @@ from kdeviz.reading.reader import read
 
 GLANCE = 0.01  # seconds between looks at a child, in which it can fill some 30 MB
 PATIENCE = 10  # times its processor time that a child may take by the clock, on a busy machine
+SMALL_MB = 20  # a child that has grown by less is not ended for want of free memory
 WORN_MB = 100  # a child that holds so much more than at its start is replaced, to give that back
 
 
@@ -36,12 +37,11 @@ class Allowance:
 
     @classmethod
     def for_size(cls, size: int) -> "Allowance":
-        """More for a larger file, but never the memory that the machine does not have."""
+        """More for a larger file."""
         further_mb = max(size / limits.MB - 1, 0)
         megabytes = limits.READING_MB + limits.EXPANSION * further_mb
         seconds = limits.READING_SECONDS + limits.READING_SECONDS_PER_MB * further_mb
-        free_mb = psutil.virtual_memory().available / limits.MB
-        return cls(min(megabytes, max(free_mb, limits.READING_MB)), min(seconds, limits.MAX_READING_SECONDS))
+        return cls(megabytes, min(seconds, limits.MAX_READING_SECONDS))
 
 
 def read_isolated(content: bytes, **overrides: Any) -> pd.DataFrame:
@@ -138,13 +138,15 @@ class _Child:
             last_second = self._seconds() + allowance.seconds
             deadline = time.monotonic() + PATIENCE * allowance.seconds
             while not answered.wait(GLANCE):
-                if self._megabytes() > allowance.megabytes:
-                    excess = f"{allowance.megabytes:,.0f} MB of memory"
+                if (megabytes := self._megabytes()) > allowance.megabytes:
+                    excess = f"{allowance.megabytes:,.0f} MB of memory that a file of its size is given"
+                elif megabytes > self._first_mb + SMALL_MB and limits.free_memory_mb() < limits.RESERVED_MB:
+                    excess = "memory that the server has free just now"
                 elif self._seconds() > last_second or time.monotonic() > deadline:
-                    excess = f"{allowance.seconds:.3g} seconds"
+                    excess = f"{allowance.seconds:.3g} seconds that a file of its size is given"
                 else:
                     continue
-                self._verdict = f"it takes more than the {excess} that a file of its size is given"
+                self._verdict = f"it takes more than the {excess}"
                 self._process.kill()
                 return
 

@@ -2,6 +2,10 @@
 
 import math
 import os
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
 
 from kdeviz.errors import KdevizError
 from kdeviz.wording import counted
@@ -26,6 +30,14 @@ READING_MB = 800
 READING_SECONDS = 4
 READING_SECONDS_PER_MB = 10  # beyond the first. A megabyte of ods or zipped JSON can hold a million cells.
 MAX_READING_SECONDS = 600
+RESERVED_MB = 100  # are kept free for the server itself, however many files are being read
+
+CGROUPS, OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+# A control group's limit, its use, and the part of that use which is only cached files: in version 2, and in version 1.
+_CGROUP_FILES = (
+    ("", "memory.max", "memory.current", "inactive_file"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+)
 
 
 def upload_limit_mb() -> float:
@@ -44,6 +56,21 @@ def _megabytes(variable: str, default: float) -> float:
     except ValueError:
         pass
     raise KdevizError(f"{variable} must be a number of megabytes, such as {default}, not {text!r}.")
+
+
+def free_memory_mb() -> float:
+    """The least that the machine, or any control group around this process, has left. A container is such a group."""
+    free = [psutil.virtual_memory().available]
+    with suppress(OSError):  # only Linux has them
+        paths = dict(line.split(":", 2)[1:] for line in OWN_CGROUPS.read_text().splitlines())
+        for controller, limit, use, cached in _CGROUP_FILES:
+            own = Path(paths.get(controller, "/").lstrip("/"))
+            for group in (CGROUPS / controller / path for path in (own, *own.parents)):
+                with suppress(OSError, ValueError):  # it has no limit, or cannot be seen from inside
+                    left = int((group / limit).read_text()) - int((group / use).read_text())
+                    counts = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
+                    free.append(left + int(counts.get(cached, 0)))
+    return min(free) / MB
 
 
 def check_unpacked(size: int) -> None:

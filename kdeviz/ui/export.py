@@ -28,16 +28,16 @@ ITEMS = {
 
 def export_menu(model: Model, bridge: Bridge) -> pn.widgets.MenuButton:
     def failed(message: str) -> None:
-        menu.loading = False
+        menu.label = "Export"
         model.fail(message)
 
     def send(request: dict[str, Any]) -> None:
-        menu.loading = False
+        menu.label = "Export"
         bridge.ask(**request)
 
     def chosen(event: Any) -> None:
         if (make := ITEMS.get(event.new)) and model.source is not None:
-            menu.loading = True
+            menu.label = "Exporting…"
             worker.submit(lambda: make(model.current()), send)
 
     look = styled(styles.BUTTON, classes="plain", stretch=False)
@@ -50,7 +50,7 @@ def link_button(model: Model, bridge: Bridge) -> pn.widgets.Button:
     """From now on the address bar holds the view too, so this is only for a page of our own."""
 
     def follow() -> None:
-        if model.source is not None and model.phase is Phase.IDLE and model.shelf.awaited is None:
+        if model.source is not None and model.phase is Phase.IDLE and model.loader.awaited is None:
             bridge.query = model.query()
 
     def copy_link() -> None:

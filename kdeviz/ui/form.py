@@ -72,10 +72,13 @@ class Form:
         def as_html() -> dict[str, Any]:  # which is how this widget shows its options
             return {escape(words): item for words, item in _menu(options, value()).items()}
 
-        value = rest.pop("value", lambda: self.state[name])
+        def put_in_order(items: list[Any]) -> None:  # of choosing, which the browser forgets and colours depend on
+            put([item for item in dict.fromkeys([*value(), *items]) if item in items])
+
+        value, put = rest.pop("value", lambda: self.state[name]), rest.pop("put", self._setter(name))
         look = self.look(styles.FIELD, styles.CHOICES)
         widget = pn.widgets.MultiChoice(label=label, description=tip(name), search_option_limit=50, **look)
-        return self._tie(widget, name, options=as_html, value=lambda: list(value()), **rest)
+        return self._tie(widget, name, put_in_order, options=as_html, value=lambda: list(value()), **rest)
 
     def check(self, label: str, name: str, explanation: str | None = None, **rest: Any) -> Any:
         """Panel's Checkbox has no tip of its own, so this gives a row with one."""
@@ -137,6 +140,8 @@ class Form:
 
     def keep(self, viewable: Any, **live: Callable[[], Any]) -> Any:
         """Keep some parameters of a Panel object at what these functions give."""
+        if "visible" in live and self.model.source is None:
+            viewable.visible = False
         self.each_refresh(lambda: self.show(viewable, **{name: current() for name, current in live.items()}))
         return viewable
 

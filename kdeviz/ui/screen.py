@@ -37,8 +37,8 @@ class Screen:
     """The tabs are buttons over a column, since Panel's Tabs cannot be used by keyboard and are all as tall as one."""
 
     def __init__(self, model: Model, whole_page: bool) -> None:
-        self._model, chart = model, ChartView(model, sizing_mode="stretch_width")
-        self._bridge = Bridge(chart_id=chart.figure.id, margin=0)
+        self._model, chart = model, ChartView(model, sizing_mode="stretch_width", css_classes=["chart"])
+        self._bridge = Bridge(chart_tag=model.id, margin=0)
         self._pages = {"density": DensityTab(model, chart).layout}
         self._tabs = pn.widgets.RadioButtonGroup(
             options={name.capitalize(): name for name in TABS}, **styled(styles.BUTTON, classes="tabs", stretch=False)

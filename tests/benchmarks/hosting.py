@@ -10,20 +10,18 @@ import psutil
 
 import kdeviz
 from kdeviz.reading.isolated import read_isolated
-from kdeviz.scene import ladder
 from tests import browser
 from tests.benchmarks.browser import million_rows
 from tests.benchmarks.timing import best_time, ms, print_table
-from tests.benchmarks.visitors import STEPS, Visitor
+from tests.benchmarks.visitors import Visitor
 from tests.reading import oversized
 
 QUERY = "?data=file:million.parquet"
 ARRIVALS = 2  # seconds between newcomers
-CROWDS = {
-    "100 visitors with one view": (100, True, STEPS),
-    "100 with one view, over the whole slider": (100, True, ladder.STEPS),
-    "100 with a view each": (100, False, STEPS),
-    "60 with a view each": (60, False, STEPS),
+CROWDS = {  # their size, whether they all have one view, and whether newcomers join them
+    "30 visitors with a view each": (30, False, False),
+    "30 with a view each, and newcomers": (30, False, True),
+    "30 with one view, and newcomers": (30, True, True),
 }
 RNG = np.random.default_rng(0)
 NUMBERS = "".join(f"{value!r}\n" for value in RNG.standard_normal(100_000).tolist()).encode()  # 1.9 MB
@@ -37,13 +35,11 @@ def busy_seconds(process):
     return sum(psutil.Process(process.pid).cpu_times()[:2])
 
 
-async def delays_of(visitors, seconds, *meanwhile, steps=STEPS):
+async def delays_of(visitors, seconds, *meanwhile):
     """Also gives the errors, of the visitors and of what happens meanwhile."""
     for visitor in visitors:
         visitor.delays = []
-    ends = await asyncio.gather(
-        *(one.drag(seconds, RNG, steps) for one in visitors), *meanwhile, return_exceptions=True
-    )
+    ends = await asyncio.gather(*(one.drag(seconds, RNG) for one in visitors), *meanwhile, return_exceptions=True)
     return [delay for one in visitors for delay in one.delays], [end for end in ends if isinstance(end, BaseException)]
 
 
@@ -55,27 +51,28 @@ async def newcomer(url, after, first_charts):
     visitor.leave()
 
 
-async def crowd(process, size, seconds, alike, steps):
+async def crowd(process, size, seconds, alike, with_newcomers):
     """One visitor, and then a crowd. Unless they are `alike`, each has their own title, so no drawing is shared."""
     queries = (QUERY if alike else f"{QUERY}&title={number}" for number in range(size))
     visitors = [await Visitor().arrive(process.url, next(queries))]
     await delays_of(visitors, 2)
     busy = busy_seconds(process)
-    alone = await delays_of(visitors, seconds, steps=steps)
+    alone = await delays_of(visitors, seconds)
     print(f"A move takes {ms((busy_seconds(process) - busy) / seconds)} ms of the server's processor time.")
     before, busy = resident_mb(process), busy_seconds(process)
     visitors += [await Visitor().arrive(process.url, query) for query in queries]
     held, work = (resident_mb(process) - before) / (size - 1), (busy_seconds(process) - busy) / (size - 1)
     gc.freeze()  # a collection in this process would pass for the server's delay
     first_charts, start, busy = [], time.perf_counter(), busy_seconds(process)
-    newcomers = [newcomer(process.url, after, first_charts) for after in range(0, seconds, ARRIVALS)]
-    together = await delays_of(visitors, seconds, *newcomers, steps=steps)
+    newcomers = [newcomer(process.url, after, first_charts) for after in range(0, seconds, ARRIVALS) if with_newcomers]
+    together = await delays_of(visitors, seconds, *newcomers)
     print(
         f"An arrival takes {ms(work)} ms and holds {held:.1f} MB. {size} visitors keep "
-        f"{(busy_seconds(process) - busy) / (time.perf_counter() - start):.0%} of a core busy, and a newcomer's chart "
-        f"is sent after {np.median(first_charts):.2f} s (median). Their 95th percentile is "
-        f"{np.quantile(together[0], 0.95) / np.median(alone[0]):.1f} times the median of one."
+        f"{(busy_seconds(process) - busy) / (time.perf_counter() - start):.0%} of a core busy. "
+        f"Their 95th percentile is {np.quantile(together[0], 0.95) / np.median(alone[0]):.1f} times the median of one."
     )
+    if first_charts:
+        print(f"A newcomer's chart is sent after {np.median(first_charts):.2f} s (median).")
     for visitor in visitors:
         visitor.leave()
     return alone, together
@@ -146,9 +143,9 @@ def run(seconds=30):
                 beside(process.url, "?tab=simulation&sim_runs=1000", simulation, 8)
             ),
         }
-    for name, (size, alike, steps) in CROWDS.items():
+    for name, (size, alike, with_newcomers) in CROWDS.items():
         with million_rows() as process:
-            alone, results[name] = asyncio.run(crowd(process, size, seconds, alike, steps))
+            alone, results[name] = asyncio.run(crowd(process, size, seconds, alike, with_newcomers))
         results.setdefault("One visitor", alone)
     rows = [
         [name, len(delays), len(errors), *map(ms, np.quantile(delays or [np.nan], [0.5, 0.95, 1]))]

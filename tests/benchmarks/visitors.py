@@ -1,4 +1,4 @@
-"""A visitor who speaks Bokeh's protocol, since a hundred browsers would take the server's cores."""
+"""A visitor who speaks Bokeh's protocol, since thirty browsers would take the server's cores."""
 
 import asyncio
 import html
@@ -13,12 +13,6 @@ from tornado.websocket import websocket_connect
 
 PATIENCE = 60  # seconds without an answer, which count as an error
 STEPS = range(-24, 9)  # of the slider, around the h that a page opens with
-
-
-def parts(part):
-    yield part
-    for child in part["values"]["children"]:
-        yield from parts(child)
 
 
 def models(node):
@@ -39,7 +33,7 @@ class Visitor:
 
     def __init__(self):
         self.delays, self._ids, self._numbers = [], itertools.count(), itertools.count(1)
-        self._surface = self._slider = self._step = None
+        self._slider = self._step = None
         self._asked = {}  # when each move that is still unanswered was sent, by its number
         self._sent, self._answered, self._has_chart, self._has_ladder = 0, 0, False, False
         self._news = asyncio.Event()
@@ -67,12 +61,12 @@ class Visitor:
         await self._until(lambda: self._has_ladder)
         return self
 
-    async def drag(self, seconds, rng, steps=STEPS):
+    async def drag(self, seconds, rng):
         """Lets go once a second, at times of its own, whether or not the last answer has come."""
         start = time.perf_counter() + rng.uniform()
         for second in range(seconds):
             await asyncio.sleep(max(start + second + rng.uniform(-0.1, 0.1) - time.perf_counter(), 0))
-            self._let_go(int(rng.choice([step for step in steps if step != self._step])))
+            self._let_go(int(rng.choice([step for step in STEPS if step != self._step])))
         await self._until(lambda: not self._asked)
 
     def leave(self):
@@ -92,9 +86,7 @@ class Visitor:
             self._tell_slider(step=self._step, held=False, number=self._sent)
 
     def _tell_slider(self, **message):
-        self._event(
-            "data_event", model={"id": self._surface}, data=mapping(part=self._slider, message=mapping(**message))
-        )
+        self._event("data_event", model={"id": self._slider}, data=mapping(**message))
 
     def _event(self, name, **values):
         event = {"type": "event", "name": name, "values": mapping(**values)}
@@ -122,20 +114,16 @@ class Visitor:
         raise ConnectionError("the server closed the connection")
 
     def _take(self, content):
-        for model in () if self._surface else models(content):
-            if "first" in model["attributes"].get("data", {}).get("attributes", ()):
-                first = json.loads(model["attributes"]["data"]["attributes"]["first"])
-                self._surface = model["id"]
-                self._slider = next(part["number"] for part in parts(first["whole"]) if part["kind"] == "slider")
-                self._has_chart = any("estimate" in part["values"] for part in parts(first["whole"]))
+        for model in () if self._slider else models(content):
+            if model["attributes"].get("class_name") == "BandwidthSlider":
+                self._slider = model["id"]
+        self._has_chart = self._has_chart or any(one["attributes"].get("name") == "estimate" for one in models(content))
         now = time.perf_counter()
         for event in content.get("events", ()):
-            if event["kind"] == "MessageSent":
-                edition = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
-                self._has_chart |= any("estimate" in values for _, values in edition["changes"])
-                changes = dict(edition["changes"]).get(self._slider, {})
-                self._has_ladder |= bool(changes.get("ladder"))
-                self._answered = changes.get("answered", self._answered)
+            if event.get("attr") == "ladder":
+                self._has_ladder |= event["new"] != "null"
+            elif event.get("attr") == "drawn":
+                self._answered = dict(event["new"]["entries"])["answered"]
         for number in list(self._asked):  # the answer comes in one message with its curve
             if number <= self._answered:
                 self.delays.append(now - self._asked.pop(number))

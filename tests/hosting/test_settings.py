@@ -144,3 +144,12 @@ def test_hosts_are_told_a_python_that_the_package_supports():
         f'requires-python = ">={(ROOT / ".python-version").read_text().strip()}"'
         in (ROOT / "pyproject.toml").read_text()
     )
+
+
+@pytest.mark.parametrize("written", ["203.0.113.7:{}", "[2001:db8::7]:{}", "[::ffff:203.0.113.7]:{}"])
+def test_a_proxy_that_adds_the_port_does_not_give_a_guesser_new_attempts(written):
+    throttle = Throttle()
+    assert [bool(throttle.attempt(written.format(port), 0)) for port in range(50_000, 50_007)] == [False] * 5 + [
+        True
+    ] * 2
+    assert throttle.attempt("203.0.113.8:50000", 0) == throttle.attempt("[2001:db9::7]:50000", 0) == 0

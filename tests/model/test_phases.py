@@ -5,6 +5,8 @@ import math
 import pytest
 
 from kdeviz.model import model as module
+from kdeviz.model.extras import scheduler
+from kdeviz.model.links import Link
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Event, Phase
 from kdeviz.model.sources import given_source
@@ -46,7 +48,8 @@ class Queued(Worker):
 @pytest.fixture
 def model(monkeypatch):
     monkeypatch.setattr(module, "Worker", Queued)
-    monkeypatch.setattr(module, "BRIEF", 0)
+    monkeypatch.setattr(scheduler, "Worker", Queued)
+    monkeypatch.setattr(scheduler, "INLINE", 0)
     model = Model()
     model.start(given_source({"a": [1, 2, 4, 8], "b": [1, 3, 4, 9]}, {}), {})
     return model
@@ -55,7 +58,8 @@ def model(monkeypatch):
 def phases(model):
     """Run the waiting jobs one by one. Gives the phase before the first and after each."""
     seen = [model.phase]
-    while waiting := [worker for worker in model._workers if getattr(worker, "order", None)]:
+    workers = [*model._workers, *vars(model._scheduler).values()]
+    while waiting := [worker for worker in workers if getattr(worker, "order", None)]:
         waiting[0].submit(*waiting[0].order, now=True)
         seen.append(model.phase)
     return seen
@@ -65,6 +69,16 @@ def test_the_first_chart_is_drawn_at_once_and_finished_later(model):
     assert model.drawing.density.n == 4 and model.finished is None
     assert phases(model) == [Phase.FINISHING, Phase.IDLE]
     assert model.finished is model.drawing
+
+
+@pytest.mark.parametrize("settings", [{"adaptive": 5}, {"points": 20_000}, {"layout": "ridgeline"}])
+def test_a_link_with_settings_is_not_drawn_while_its_page_is_built(model, settings):
+    plain, linked = Model(), Model()
+    plain.start_from(Link("faithful", {"column": "waiting", "tab": "risk"}, []))
+    linked.start_from(Link("faithful", settings | {"tab": "risk"}, []))
+    assert plain.drawing is not None and linked.drawing is None and linked.state["tab"] == "risk"
+    assert phases(linked) == [Phase.READING, Phase.PREPARING, Phase.DRAWING, Phase.FINISHING, Phase.IDLE]
+    assert settings.items() <= linked.finished.values.items()
 
 
 def test_each_change_starts_at_the_first_step_that_it_outdates(model):
@@ -84,16 +98,16 @@ def test_the_axes_hold_from_the_first_move_until_the_slider_is_let_go(model):
     assert phases(model) == [Phase.DRAWING, Phase.FINISHING, Phase.IDLE]
 
 
-def test_a_brief_move_comes_with_its_extras_once_the_slider_is_let_go(model, monkeypatch):
+def test_a_quick_move_comes_finished_once_the_slider_is_let_go(model, monkeypatch):
     phases(model)
-    monkeypatch.setattr(module, "BRIEF", math.inf)
+    monkeypatch.setattr(scheduler, "INLINE", math.inf)
     model.slide(2.0, held=True)
     assert model.phase is Phase.HELD and model.drawing.density.h == 2 and model.drawing.findings is None
     model.slide(3.0, held=False)
     assert phases(model) == [Phase.IDLE] and model.finished is model.drawing and model.finished.density.h == 3
 
 
-def test_a_drawing_that_is_known_needs_no_job(model):
+def test_a_drawing_that_is_cached_needs_no_job(model):
     phases(model)
     first = model.finished
     model.change(kernel="epan2")

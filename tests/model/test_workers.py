@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from kdeviz.model import loader
+from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW, Loop, Worker, explain
 
 
@@ -25,6 +27,32 @@ def test_the_latest_request_wins_and_nothing_queues(monkeypatch, keeps_up, shown
     with ThreadPoolExecutor(1) as pool:
         pool.submit(asyncio.run, asyncio.wait_for(drag(), 20)).result()
     assert (ran, results) == ([0, 9], shown)
+
+
+def test_nobody_waits_for_the_files_of_a_whole_team(monkeypatch):
+    release, read = threading.Event(), loader.open_source
+
+    def slowly(key, *details):
+        return read(key, *details) if key == "faithful" or release.wait(30) else None
+
+    async def visits():
+        monkeypatch.setattr(Worker, "find_loop", lambda _: Loop())
+        monkeypatch.setattr(loader, "open_source", slowly)
+        *others, last = (Model() for _ in range(31))
+        for other in others:
+            other.open("file:large.xlsx")
+        last.open("faithful")
+        while last.finished is None:
+            await asyncio.sleep(0.01)
+        assert all(other.busy for other in others)
+        for other in others:
+            other.close()
+
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(asyncio.run, asyncio.wait_for(visits(), 20)).result()
+    finally:
+        release.set()
 
 
 def test_an_unforeseen_error_is_logged_and_not_shown(caplog):

@@ -58,10 +58,10 @@ def test_each_setting_of_the_chart_has_a_widget():
 
 def test_an_explorer_with_nothing_to_draw_gets_its_chart_later():
     explorer = kdeviz.Explorer(ERUPTIONS, bounds=(2, None))
-    figure = explorer.chart[0].object
-    assert figure.renderers == [] and "below the lower bound" in explorer.summary.object
+    holder = explorer.chart[0].object
+    assert holder.children == [] and "below the lower bound" in explorer.summary.object
     explorer.estimator.bounds = None
-    assert np.array_equal(figure.select_one({"name": "estimate"}).data["y"], kdeviz.kde(ERUPTIONS).y)
+    assert np.array_equal(holder.select_one({"name": "estimate"}).data["y"], kdeviz.kde(ERUPTIONS).y)
 
 
 def test_the_dashboard_of_the_docs_is_live(visit, apps):
@@ -75,7 +75,7 @@ def test_the_dashboard_of_the_docs_is_live(visit, apps):
     visitor.sees("KS from Normal")
     until(lambda: int(visitor.slider.get_attribute("data-rungs")) > 0)
     subtitle = visitor.slider.evaluate(f"(input) => (({MOVE})(input, 16), {SUBTITLES}[0])")
-    assert subtitle.endswith(f"h = {2 * d.h:,.0f}")  # before the server has heard of it
+    assert subtitle.endswith(f"h = {round(2 * d.h, -1):.0f}")  # before the server has heard of it
     d = d.refit(adjust=2)
     visitor.shows(d.x, d.y)
     visitor.click("Start again")

@@ -19,6 +19,17 @@ _FOLLOW = "for (const renderer of followers) { renderer.visible = cb_obj.visible
 _NOWHERE = Model(
     "ColumnDataSource", data={name: np.array([np.nan]) for name in ("x", "y", "lower", "upper", "left", "right")}
 )
+# In use only on a narrow screen. It is always there, since BokehJS fails on a legend that joins a figure on screen.
+_LOW_LEGEND = Model(
+    "Legend",
+    items=[],
+    visible=False,
+    click_policy="hide",
+    location="center",
+    orientation="horizontal",
+    margin=0,
+    padding=4,
+)
 _TOOLS = {
     "pan": Model("PanTool", dimensions="width"),
     "wheel": Model("WheelZoomTool", dimensions="width"),
@@ -26,13 +37,6 @@ _TOOLS = {
     "zoom in": Model("ZoomInTool", dimensions="width"),
     "zoom out": Model("ZoomOutTool", dimensions="width"),
     "reset": Model("ResetTool"),
-}
-# Until there is a scene. A figure's ranges and toolbar stay for life, since others listen to them.
-EMPTY_CHART: Sketch = {
-    "x range": Model("Range1d", start=0, end=1),
-    "y range": Model("Range1d"),
-    "toolbar": Model("Toolbar", logo=None),
-    "figure": Model("Figure", x_range=Named("x range"), y_range=Named("y range"), toolbar=Named("toolbar"), title=None),
 }
 
 
@@ -46,6 +50,7 @@ def main_chart(scene: Scene, last_tool: Model) -> Sketch:
         "title": Model("Title", text=words(scene.title), **title),
         "subtitle": Model("Title", text=scene.subtitle, **subtitle),
         "legend": drawn.legend(),
+        "low legend": _LOW_LEGEND,
         "x text": Model("CustomJSHover", code=HOVER_X, args=hover_terms(scene.axis)),
         "hover": Model(
             "HoverTool",
@@ -72,7 +77,7 @@ def main_chart(scene: Scene, last_tool: Model) -> Sketch:
         extra_y_ranges={"strip": Model("Range1d", **STRIP_RANGE)},
         extra_y_scales={"strip": Model("LinearScale")},
         above=[Named("subtitle"), Named("title")],
-        below=[Named("x axis")],
+        below=[Named("x axis"), Named("low legend")],
         left=[Named("y axis"), Named("log y axis")],
         center=[Named("x grid"), Named("y grid"), Named("legend")],
         renderers=[Named(name) for name, model in drawn.sketch.items() if model.kind == "GlyphRenderer"],
@@ -150,25 +155,23 @@ class _Layers:
 
 
 def with_legend_below(sketch: Sketch) -> Sketch:
-    """For a narrow screen. The legend gets another name, since one that is drawn cannot change its place."""
-    others = dict(sketch)
-    legend, figure = others.pop("legend"), others.pop("figure")
+    """For a narrow screen."""
+    legend, figure = sketch["legend"], sketch["figure"]
     entries = legend.properties["items"]
     labels = [shortened(entry.properties["label"]["value"]) for entry in entries]
     columns = min(3, NARROW_LETTERS // (max(map(len, labels), default=0) + SWATCH_LETTERS))
     height = max(figure.properties["min_height"] or 0, NARROW_PIXELS) + ENTRY_PIXELS * math.ceil(len(labels) / columns)
     entries = [entry.but(label={"value": label}) for entry, label in zip(entries, labels, strict=True)]
-    places = {"center": [Named("x grid"), Named("y grid")], "below": [Named("x axis"), Named("low legend")]}
-    look = {"location": "center", "orientation": "horizontal", "margin": 0, "padding": 4}
-    return others | {
-        "low legend": legend.but(items=entries, ncols=columns, **look),
-        "figure": figure.but(min_height=height, **places),
+    return sketch | {
+        "legend": legend.but(items=[], visible=False),
+        "low legend": sketch["low legend"].but(items=entries, visible=bool(entries), ncols=columns),
+        "figure": figure.but(min_height=height),
     }
 
 
 def legend_switches(sketch: Sketch) -> dict[str, str]:
     """The names of the renderers that a click on the legend hides, by their labels."""
-    items = sketch["legend"].properties["items"] if "legend" in sketch else []
+    items = sketch["legend"].properties["items"]
     return {item.properties["label"]["value"]: item.properties["renderers"][0].name for item in items}
 
 

@@ -38,8 +38,7 @@ class Models:
 
     def __init__(self, sketch: Sketch) -> None:
         self._made: dict[str, Any] = {}
-        self._sketch: Sketch = {}
-        self.follow(sketch)
+        self._sketch = sketch
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._made:
@@ -48,8 +47,7 @@ class Models:
 
     def follow(self, sketch: Sketch) -> None:
         """Change each named model in place, in the sketch's order. One inside another is made anew if it differs."""
-        before, self._sketch = self._sketch, sketch
-        document = self._made["figure"].document if self._made else None
+        document, before, self._sketch = self["figure"].document, self._sketch, sketch
         self._made = {name: model for name, model in self._made.items() if name in sketch}
         changes = {name: _changes(before[name], sketch[name]) for name in sketch if name in self._made}
         # Otherwise the document looks through all its models for each one that comes or goes.

@@ -15,8 +15,8 @@ def ladder_key(drawing: Drawing) -> tuple[object, str]:
 def ladder_for(drawing: Drawing) -> DragLadder:
     """The latest is remembered with the dataset."""
     derived, (_, key) = drawing.dataset.series[0].derived, ladder_key(drawing)
-    known, ladder = derived.get(DragLadder, (None, None))
-    if known != key or not ladder.covers(step_of(drawing.comparison)):
+    cached_key, ladder = derived.get(DragLadder, (None, None))
+    if cached_key != key or not ladder.covers(step_of(drawing.comparison)):
         ladder = drag_ladder(
             drawing.comparison,
             drawing.look,

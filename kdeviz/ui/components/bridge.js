@@ -82,7 +82,7 @@ export function render({model, view, el}) {
     const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false) || document.execCommand("copy")
     status.textContent = copied ? "Copied to the clipboard." : "Press Ctrl+C or ⌘C to copy."
   }
-  const chart = () => view.model.document.get_model_by_id(model.chart_id)
+  const chart = () => [...view.model.document.all_models].find(({tags}) => tags?.includes(model.chart_tag))
   const actions = {
     save: ({name, text, type}) => save(name, new Blob([text], {type})),
     picture: async ({name, format}) => save(name, await picture(chart(), format, stage)),

@@ -9,7 +9,7 @@ from kdeviz.ui.components import beside
 class Bridge(JSComponent):
     """Unseen. It saves files, copies text, pictures the chart, keeps the address bar, and applies the theme."""
 
-    chart_id = param.String(doc="Of the figure to picture.")
+    chart_tag = param.String(doc="Marks the figure to picture.")
     query = param.String(doc="For the address bar, which is left alone while this is empty.")
     dark = param.Boolean(False)
 

@@ -17,10 +17,10 @@ from kdeviz.ui.sidebar.filters import FilterControl
 
 def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
     model = form.model
-    files = model.shelf.folder.names() if model.shelf.folder else []
+    files = model.loader.folder.names() if model.loader.folder else []
 
     def sources() -> dict[str, str]:
-        menu = {source.title: source.key for source in (model.shelf.given, model.shelf.upload) if source}
+        menu = {source.title: source.key for source in (model.loader.given, model.loader.upload) if source}
         listed = (
             files
             if model.source.title in files or not model.source.key.startswith(FILE)

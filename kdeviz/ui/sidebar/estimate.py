@@ -157,16 +157,16 @@ def _set_scale(model: Model, name: str) -> None:
     if model.choices.ours:
         model.reshape({"bandwidth", "scale_constants"}, scale=name, scale_constants=None)
     else:
-        model.change(scale=name, scale_constants=None, bandwidth=model.rule)
+        model.change(scale=name, scale_constants=None, bandwidth=model.choices.rule)
 
 
 def _set_kernel(model: Model, name: str) -> None:
     """Keep the amount of smoothing, and drop what the new kernel cannot do."""
     state, changes = model.state, dict[str, Any](kernel=name)
-    if model.rule not in rules_for(name):
-        model.rule = "auto"
+    if model.choices.rule not in rules_for(name):
+        model.choices.rule = "auto"
     if isinstance(state["bandwidth"], str):
-        changes["bandwidth"] = model.rule
+        changes["bandwidth"] = model.choices.rule
     elif model.drawing and model.bandwidth_is_by_hand:  # one that was chosen is chosen again
         n = model.drawing.density.n
         try:

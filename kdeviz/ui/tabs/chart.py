@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import panel as pn
 from bokeh.events import SelectionGeometry
+from bokeh.models import Column
 
 from kdeviz.charts.live import sketch
-from kdeviz.charts.live.figure import EMPTY_CHART, legend_switches, main_chart, with_legend_below
+from kdeviz.charts.live.figure import legend_switches, main_chart, with_legend_below
 from kdeviz.model.model import Model
 from kdeviz.model.workers import Callback
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
@@ -23,27 +25,30 @@ _SELECT = sketch.Model("BoxSelectTool", dimensions="width", renderers=[], descri
 class ChartView:
     """One Bokeh figure, whose models are changed in place from one drawing to the next."""
 
-    def __init__(self, model: Model, sizing_mode: str) -> None:
-        self._model, self._models = model, sketch.Models(EMPTY_CHART)
-        self.figure = self._models["figure"]
-        self.figure.update(sizing_mode=sizing_mode, tags=[model.id])  # a slider finds it by the tag
-        self.pane = pn.pane.Bokeh(self.figure, autodispatch=False)
+    def __init__(self, model: Model, **layout: Any) -> None:
+        """The figure comes with the first drawing, and fills a Bokeh column with this `layout`."""
+        self._model, self._holder = model, Column(**layout)
+        self.pane = pn.pane.Bokeh(self._holder, autodispatch=False)
+        self._models: sketch.Models | None = None
         self._scene: Scene | None = None
         self._values = model.state.snapshot()  # of that scene
-        self._sketch = EMPTY_CHART
+        self._sketch: sketch.Sketch = {}
         self._switches: dict[str, Any] = {}  # the renderers that the legend hides and shows, by their labels
         self._narrow = self._applying = False
         self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
         self._show()
-
         model.param.watch(lambda _: self._soon(self._show), "drawing")
-        self.figure.on_change("outer_width", self._resized)
-        self.figure.on_event(SelectionGeometry, self._selected)
-        for end in ("start", "end"):
-            self.figure.x_range.on_change(end, self._unless_ours(self._zoomed))
 
     def _soon(self, update: Callback) -> None:
-        soon(update, self.figure.document)
+        soon(update, self._holder.document)
+
+    def _introduce(self, figure: Any) -> None:
+        figure.tags = [self._model.id]  # by which the scripts find it
+        figure.on_change("outer_width", self._resized)
+        figure.on_event(SelectionGeometry, self._selected)
+        for end in ("start", "end"):
+            figure.x_range.on_change(end, self._unless_ours(partial(self._zoomed, figure.x_range)))
+        self._holder.children = [figure]
 
     def _unless_ours(self, react: Callback) -> Any:
         """Bokeh reports our own changes too: at once or, in a notebook, later. So `react` must look at the values."""
@@ -61,8 +66,7 @@ class ChartView:
             scene = _with_room_for_marks(scene, before)
         new = main_chart(scene, _SELECT)
         new["toolbar"] = new["toolbar"].but(active_drag=sketch.Named("pan" if drawing.look.zoom else "last tool"))
-        new["figure"] = new["figure"].without("sizing_mode")
-        new["legend"] = new["legend"].but(stylesheets=[styles.LEGEND])
+        new |= {name: new[name].but(stylesheets=[styles.LEGEND]) for name in ("legend", "low legend")}
         if holds_axes:
             new["y range"] = self._sketch["y range"]
         if holds_axes or (self._zoomed_here and self._values.differences(drawing.values) <= {"zoom", "bandwidth"}):
@@ -73,11 +77,17 @@ class ChartView:
         self._apply()
 
     def _apply(self) -> None:
-        self._applying = True
-        try:
-            self._models.follow(with_legend_below(self._sketch) if self._narrow and self._scene else self._sketch)
-        finally:
-            self._applying = False
+        wanted = with_legend_below(self._sketch) if self._narrow else self._sketch
+        if self._models is None:
+            self._models = sketch.Models(wanted)
+            self._introduce(self._models["figure"])
+        else:
+            self._applying = True
+            try:
+                self._models.follow(wanted)
+            finally:
+                self._applying = False
+        self._holder.min_height = wanted["figure"].properties["min_height"]
         switches = {label: self._models[name] for label, name in legend_switches(self._sketch).items()}
         for renderer in switches.values():
             if renderer not in self._switches.values():
@@ -90,8 +100,8 @@ class ChartView:
             self._narrow = new < NARROW
             self._soon(self._apply)
 
-    def _zoomed(self) -> None:
-        ends, planned = (self.figure.x_range.start, self.figure.x_range.end), self._sketch["x range"].properties
+    def _zoomed(self, x_range: Any) -> None:
+        ends, planned = (x_range.start, x_range.end), self._sketch["x range"].properties
         if self._scene is None or ends == (planned.get("start"), planned.get("end")) or not _are_finite(ends):
             return
         lower, upper = self._scene.axis.value(np.array(ends)).tolist()

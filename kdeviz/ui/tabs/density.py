@@ -55,7 +55,7 @@ class DensityTab:
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
         words = self._chosen.layout, self._reading, self._offers, self._summary
-        self.layout = stack(chart.pane, *words, details(model), classes="density close")
+        self.layout = stack(chart.pane, *words, details(model), classes="close")
         self._show()
         model.param.watch(lambda _: soon(self._show), "finished")
 

@@ -158,5 +158,8 @@ def test_long_labels_fit_the_legend_of_a_phone(visit, server):
     visitor.choose("Split by", "g")
     until(lambda: len(visitor.legend()) == 4)
     until(
-        lambda: (box := visitor.page.locator(".bk-Legend").bounding_box())["x"] >= 0 and box["x"] + box["width"] <= 390
+        lambda: (
+            (box := visitor.page.locator(".bk-Legend:visible").bounding_box())["x"] >= 0
+            and box["x"] + box["width"] <= 390
+        )
     )

@@ -18,6 +18,7 @@ def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     visitor = visit(server + "?data=faithful")
     assert "Which bumps" not in visitor.page.evaluate(TITLES)
     visitor.open_tab("Bandwidth")
+    visitor.sees("Use a rule")
     visitor.sees("Two real peaks, near 1.9 and 4.46.")
     for title in (
         "Which bumps are real",

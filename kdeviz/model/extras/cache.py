@@ -19,7 +19,7 @@ _IN_USE: WeakValueDictionary[tuple[object, ...], Drawing] = WeakValueDictionary(
 _LATEST: WeakValueDictionary[tuple[object, ...], Drawing] = WeakValueDictionary()  # of each view, at whatever h
 
 
-class Recent:
+class DrawingCache:
     """One visitor's dataset, and their latest drawings of it. Anyone can have those for as long as this lives."""
 
     def __init__(self, dataset: Dataset) -> None:
@@ -27,8 +27,8 @@ class Recent:
         self._kept: deque[Drawing] = deque(maxlen=MOST_KEPT)
 
     def find(self, source: Source, values: Snapshot) -> Drawing | None:
-        known = _IN_USE.get(_at_h(self._view(source, values), values))
-        return known and replace(known, source=source, values=values)
+        cached = _IN_USE.get(_at_h(self._view(source, values), values))
+        return cached and replace(cached, source=source, values=values)
 
     def expected_seconds(self, source: Source, values: Snapshot) -> float:
         """To draw and finish this, going by the last time that anyone did at another h."""

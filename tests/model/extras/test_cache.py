@@ -7,7 +7,7 @@ import pytest
 
 import kdeviz
 from kdeviz.data.folder import DataFolder
-from kdeviz.model.extras.sharing import MOST_KEPT
+from kdeviz.model.extras.cache import MOST_KEPT
 from kdeviz.model.links import Link
 from kdeviz.model.model import Model
 from tests import direct
