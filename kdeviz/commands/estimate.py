@@ -36,6 +36,8 @@ _FLAGS: dict[str, dict[str, Any]] = {  # where a setting's flag needs more than 
     "bounds": {"help": "LOWER,UPPER with an open side left empty, or data for the sample's extremes."},
 }
 _OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", "where", "missing", "group", "period")
+_OF_BAND = ("level", "undersmooth", "seed", "replicates")
+_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights"}  # flags that only qualify another
 
 
 @click.command(epilog=EXAMPLES)
@@ -84,8 +86,13 @@ def estimate(
 
         require_matplotlib()
     dataset, notes = _load(files, options, output)
-    flagged = (name for name in SETTING_NAMES if context.get_parameter_source(name) is not ParameterSource.DEFAULT)
-    settings, log_x = {name: options[name] for name in flagged}, options["log_x"]
+    flagged = [name for name in options if context.get_parameter_source(name) is not ParameterSource.DEFAULT]
+    settings, log_x = {name: options[name] for name in SETTING_NAMES if name in flagged}, options["log_x"]
+    notes += [
+        f"--{name.replace('_', '-')} has no effect without --{needed}."
+        for name, needed in _NEEDS.items()
+        if name in flagged and not options[needed]
+    ]
     if options["auto"]:
         automatic = choose_for(dataset, settings)
         settings, log_x = settings | automatic.settings, automatic.log_x if log_x is None else log_x
@@ -97,7 +104,7 @@ def estimate(
 
     layout = options["layout"] or layout_for(len(comparison.fits))
     look = ChartOptions(title=options["title"], log_x=bool(log_x), layout=layout, height=options["height"])
-    of_band = {name: options[name] for name in ("level", "undersmooth", "seed", "replicates")}
+    of_band = {name: options[name] for name in _OF_BAND}
     bands = [fit.estimate.band(method=options["band"], **of_band) for fit in comparison.fits] if options["band"] else []
     report = Report(comparison, look, bands, options["auto"])
     notes += dict.fromkeys([*comparison.notes, *(note for band in bands for note in band.notes)])

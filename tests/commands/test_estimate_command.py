@@ -207,3 +207,10 @@ def test_times_of_day_keep_a_linear_axis_and_their_peak(run):
     plain, asked = (json.loads(run(f"times.csv --json {flag}")) for flag in ("", "--log-x"))
     assert (asked["modes"], asked["log_x"]) == (plain["modes"], False)
     assert any("stays linear" in note for note in asked["notes"])
+
+
+@pytest.mark.parametrize("flag", ["--level 0.95", "--undersmooth", "--seed 1", "--replicates 50"])
+def test_a_flag_of_the_band_gets_a_note_without_one(run, flag):
+    notes = json.loads(run(f"example:faithful --json {flag}"))["notes"]
+    assert notes == [f"{flag.split()[0]} has no effect without --band."]
+    assert not json.loads(run(f"example:faithful --json --band exact {flag}"))["notes"]
