@@ -12,7 +12,9 @@ from kdeviz.analysis.risk.forecasts import METHODS
 from kdeviz.analysis.risk.table import MODELS, RiskModel, backtest_table, coverage_grid, violation_grid
 from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.commands import common
+from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
+from kdeviz.wording import counted, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,6 +61,8 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
     Prints each model's violations at each level and window, as in Table 5.2 of Kosta's thesis, and its
     conditional coverage.
     """
+    from kdeviz.analysis.risk.suitability import row_noun
+
     frame = common.read_table(file, options, output)
     column = _returns(frame, options)
     days, volatility = options["days"], options["volatility"]
@@ -66,6 +70,10 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
     models = dict(item for method in options["method"] for item in _models(method, options["kernel"]).items())
     table = backtest_table(column.values, options["p"], options["window"], days, models, volatility, **settings)
     notes = [*common.reading_notes(frame, options["missing"]), *column.notes, *table.attrs["notes"]]
+    noun = row_noun(None if column.dates is None else column.dates[-days - table.window.max() :])
+    if noun != "day" and column.dates is not None:
+        table["traffic_light"] = None
+        notes.append("The rows are not one day apart, so --window and --days count rows, and there is no Basel light.")
     if output:
         table.to_csv(output, index=False)
     common.note(*notes)
@@ -73,7 +81,7 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
         rows = common.records(table)
         common.print_json({"column": column.name, "days": days, "volatility": volatility, "notes": notes, "rows": rows})
         return
-    click.echo(f"Violations over the last {days:,} days; * marks those that Kupiec's test rejects at 5%.\n")
+    click.echo(f"Violations over the last {counted(days, noun)}; * marks those that Kupiec's test rejects at 5%.\n")
     common.print_table(*violation_grid(table))
     click.echo("\nConditional coverage, which tests their count and their independence at once: p-values.\n")
     common.print_table(*coverage_grid(table))
@@ -81,18 +89,27 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
 
 def _returns(frame: "pd.DataFrame", options: dict[str, Any]) -> "Column":
     """The history to test. Without --transform, prices are turned into log returns."""
+    from kdeviz.analysis.risk.suitability import doubt_about
     from kdeviz.data.columns import select
     from kdeviz.data.roles import looks_like_prices
 
-    chosen = partial(select, frame, options["column"], where=options["where"], missing=options["missing"])
-    if options["transform"]:
-        return chosen(transform=options["transform"])
-    column = chosen()
-    if not (looks_like_prices(frame, column.name) or (column.values > 0).all()):
-        return column
-    returns = chosen(transform="log-returns")
-    guess = f"Using the {returns.label}, which look like prices. If they are returns, add --transform none."
-    return replace(returns, notes=(guess, *returns.notes))
+    chosen = partial(select, frame, options["column"], **{name: options[name] for name in common.OF_ROWS})
+    column, transform, notes = chosen(), options["transform"], []
+    if not column.quantity.has_a_zero:
+        raise KdevizError(
+            f"Value at risk is about prices or returns, and each value of {quoted(column.name)} is a "
+            f"{column.quantity.kind}. Name another column with --column."
+        )
+    if not transform:
+        transform = "log-returns" if looks_like_prices(frame, column.name) or (column.values > 0).all() else "none"
+    returns = column if transform == "none" else chosen(transform=transform)
+    doubt = doubt_about(frame, returns, transform)
+    if returns is not column and not options["transform"]:
+        reason = "whose values are all positive" if doubt else "which look like prices"
+        notes.append(f"Using the {returns.label}, {reason}. If they are returns, add --transform none.")
+    if transform == "none" and doubt and looks_like_prices(frame, column.name):
+        doubt = f"{quoted(column.name)} looks like prices, and is tested as returns. Add --transform log-returns."
+    return replace(returns, notes=(*notes, *([doubt] if doubt else []), *returns.notes))
 
 
 def _models(method: str, kernels: list[str]) -> dict[str, RiskModel]:

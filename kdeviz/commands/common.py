@@ -62,6 +62,7 @@ column_options = stacked(
     click.option("--column", help="In any case. By default Close or Price, or else the first column of measurements."),
     click.option("--transform", type=click.Choice(list(TRANSFORMS)), help="What to make of the column first."),
 )
+OF_ROWS = ("where", "missing")
 row_options = stacked(
     click.option(
         "--where", multiple=True, metavar="CONDITION", help="Such as service=search or depth>=10. Repeatable."

@@ -21,6 +21,7 @@ WINDOWS = (252, 504, 1000)
 DAYS = 1000
 # The Basel zones, by the chance of at most so many violations if the forecasts were right.
 BASEL_P, YELLOW_FROM, RED_FROM = 0.01, 0.95, 0.9999
+ROUNDING = 1e-9  # of a typical return: a return and a forecast that are closer differ only by floating point
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,9 @@ class Backtest:
 
     @cached_property
     def violated(self) -> NDArray[np.bool_]:
-        """For each day, whether its return was at or below the forecast."""
-        return self.returns <= self.forecasts
+        """For each day, whether its return was strictly below the forecast, as in Basel's rules."""
+        sizes = np.abs(self.returns[self.returns != 0])
+        return self.returns < self.forecasts - ROUNDING * (np.median(sizes) if len(sizes) else 0)
 
     @property
     def violations(self) -> int:

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
@@ -15,6 +16,8 @@ from kdeviz.wording import counted
 
 VOLATILITIES = ("none", "ewma")
 DECAY = 0.94  # RiskMetrics' weight for yesterday's variance, on daily returns
+STILL = 0.05  # of a window's root mean square: on a day with a smaller return, the price all but stood still
+SHORTEST_HALT = 5  # such days in a row
 
 
 class Windows:
@@ -41,15 +44,33 @@ class Windows:
 def _at_coming_volatility(returns: Floats) -> Floats:
     """Each rₜ times σ/σₜ, with σₜ² = 0.94σₜ₋₁² + 0.06rₜ₋₁², and σ that of the day after its window.
 
-    The recursion starts from the window's mean square, so nothing outside the window is used.
+    A halt says nothing of how the price moves once it is free, so σ keeps its value through one. It would otherwise
+    decay towards 0, and the first return after the halt would be scaled up without limit.
     """
+    squares = returns**2
+    variances, halted = _variances(squares, squares.mean(axis=1)), _halts(squares)
+    for row in np.flatnonzero(halted.any(axis=1)):
+        traded = squares[row, ~halted[row]]
+        days_traded_before = np.append(0, np.cumsum(~halted[row]))
+        variances[row] = _variances(traded[None], traded.mean(keepdims=True))[0, days_traded_before]
+    sigma = np.sqrt(variances)
+    return returns * np.divide(sigma[:, -1:], sigma[:, :-1], out=np.ones(returns.shape), where=sigma[:, :-1] > 0)
+
+
+def _variances(squares: Floats, start: Floats) -> Floats:
+    """σₜ² for each day of each row and for the day after. A start from the row's own days uses nothing outside it."""
     from scipy.signal import lfilter
 
-    squares = returns**2
-    start = squares.mean(axis=1, keepdims=True)
-    later, _ = lfilter([1 - DECAY], [1, -DECAY], squares, axis=1, zi=DECAY * start)
-    sigma = np.sqrt(np.concatenate((start, later), axis=1))
-    return returns * np.divide(sigma[:, -1:], sigma[:, :-1], out=np.ones(returns.shape), where=sigma[:, :-1] > 0)
+    later, _ = lfilter([1 - DECAY], [1, -DECAY], squares, axis=1, zi=DECAY * start[:, None])
+    return np.column_stack((start, later))
+
+
+def _halts(squares: Floats) -> NDArray[np.bool_]:
+    """The days that belong to a run in which the price stood still: suspended, pegged or not traded."""
+    from scipy.ndimage import binary_opening
+
+    still = squares < STILL**2 * squares.mean(axis=1, keepdims=True)
+    return binary_opening(still, np.ones((1, SHORTEST_HALT)))
 
 
 def history(returns: Floats, window: int, days: int, volatility: str | None = "none") -> Windows:
@@ -59,8 +80,8 @@ def history(returns: Floats, window: int, days: int, volatility: str | None = "n
             raise KdevizError(f"{name} must be a whole number, {least} or more, not {value!r}.")
     if len(returns) < window + days:
         raise KdevizError(
-            f"Testing {days:,} days with a window of {window:,} needs {window + days:,} returns, and there are "
-            f"{len(returns):,}. Use a longer history, or fewer days."
+            f"Testing {days:,} returns with a window of {window:,} needs {window + days:,} returns, and there are "
+            f"{len(returns):,}. Use a longer history, or test fewer."
         )
     return Windows(np.lib.stride_tricks.sliding_window_view(returns[-(window + days) : -1], window), volatility)
 

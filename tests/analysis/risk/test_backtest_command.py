@@ -60,3 +60,25 @@ def test_a_filter_that_leaves_no_return_is_refused(condition, cause):
     quotes = pd.DataFrame({"date": DATES, "close": np.where(np.arange(300) == 7, np.nan, PRICES[0])})
     with pytest.raises(kdeviz.KdevizError, match=cause):
         run(quotes, f"--where {condition}")
+
+
+@pytest.mark.parametrize("transform", ["", "--transform none", "--transform differences", "--transform returns"])
+def test_a_column_of_dates_is_refused(transform):
+    with pytest.raises(kdeviz.KdevizError, match=r"each value of 'date' is a date\. Name another column"):
+        run(pd.DataFrame({"date": DATES, "close": PRICES[0]}), f"--column date {transform}")
+
+
+def test_measurements_minutes_apart_get_notes_and_no_basel_light():
+    sizes = np.random.default_rng(0).gamma(3, size=300)
+    table = pd.DataFrame({"time": pd.date_range("2020", periods=300, freq="7min"), "mag": sizes})
+    found = run(table, "--p 0.01")
+    assert "'mag' does not look like prices or returns" in found["notes"][1]
+    assert "count rows" in found["notes"][2]
+    assert [row["traffic_light"] for row in found["rows"]] == [None, None]
+    daily = run(pd.DataFrame({"date": DATES, "change": RETURNS[0]}), "--p 0.01")
+    assert (daily["notes"], daily["rows"][1]["traffic_light"] in ("green", "yellow")) == ([], True)
+
+
+def test_prices_that_are_tested_as_they_stand_get_a_note():
+    found = run(pd.DataFrame({"date": DATES, "close": PRICES[0]}), "--transform none")
+    assert "looks like prices, and is tested as returns" in found["notes"][0]

@@ -29,7 +29,7 @@ TABLE_5_1 = {  # for 250, 500, 750 and 1,000 days; the thesis misprints the firs
 
 def with_violations(days, on, p=0.01):
     returns = np.zeros(days)
-    returns[list(on)] = -1
+    returns[list(on)] = -2
     return Backtest(p, 252, returns, np.full(days, -1.0), np.zeros)
 
 
@@ -223,4 +223,50 @@ def test_a_study_gives_each_level_its_backtests_and_computes_the_table_once():
     expected = kdeviz.backtest(np.tile(RETURNS, 2), 0.05, days=548, kernel="sinc", volatility="ewma")
     assert np.array_equal(loose.tests["kernel-quantile"].forecasts, expected.forecasts)
     assert expected.violations == loose.table.query("p == 0.05 and model == 'sinc'").violations.item()
-    assert "expected shortfall can be well off" in loose.notes[0]
+    assert "expected shortfall can be well off" in loose.notes[-1]
+
+
+@pytest.mark.parametrize("method", ["historical", "kernel-quantile"])
+@pytest.mark.parametrize("worst", [0.0, -0.01])
+def test_a_return_equal_to_its_forecast_is_no_violation(method, worst):
+    rng = np.random.default_rng(0)
+    steps = np.where(rng.random(1300) < 0.15, worst, rng.uniform(0.001, 0.01, 1300))
+    steps[-500] = worst - 1e-6
+    returns = np.diff(np.log(100 * np.exp(steps.cumsum())))  # equal steps now differ in their last digits
+    test = kdeviz.backtest(returns, method=method)
+    assert (np.flatnonzero(test.violated).tolist(), test.traffic_light) == ([500], "green")
+
+
+@pytest.mark.parametrize(
+    ("known", "window", "tested_window"), [(398, 252, 252), (398, 1000, 199), (260, 252, 130), (60, 252, 30)]
+)
+def test_a_short_history_gives_todays_forecast_and_tests_what_there_is(known, window, tested_window):
+    returns, study = RETURNS[:known], RiskStudy(RETURNS[:known], business_days(known), "gaussian", "none")
+    report, days = study.report(0.01, window), known - tested_window
+    assert report.today["historical"] == np.sort(returns[-window:])[min(window, known) // 100]
+    past = pd.Series(returns).rolling(tested_window)
+    forecasts = (past.mean() + past.std() * stats.norm.ppf(0.01)).shift().dropna()
+    assert report.tests["normal"].forecasts == pytest.approx(forecasts)
+    assert len(study.density_test(0.01, window).returns) == len(report.dates) == days
+    assert report.table.window.min() == tested_window
+    assert f"Only {days} days can be tested" in " ".join(report.notes)
+    assert ("too short to test a window" in report.notes[0]) == (tested_window < window)
+    assert report.traffic_light(report.tests["normal"]) is None
+
+
+def business_days(count):
+    return pd.bdate_range("2020", periods=count).to_numpy()
+
+
+def test_only_a_year_of_daily_rows_gets_a_basel_light():
+    returns = np.tile(RETURNS, 2)
+    daily, minutely, undated = (
+        RiskStudy(returns, dates, "gaussian", "none").report(0.01, 252)
+        for dates in (business_days(800), pd.date_range("2020", periods=800, freq="min").to_numpy(), None)
+    )
+    assert (daily.row_noun, daily.traffic_light(daily.tests["historical"]), daily.notes) == ("day", "green", [])
+    for report in (minutely, undated):
+        assert (report.row_noun, report.traffic_light(report.tests["historical"])) == ("row", None)
+        assert "the next row" in report.notes[0]
+    with pytest.raises(kdeviz.KdevizError, match="at least 40 returns, and there are 39"):
+        RiskStudy(returns[:39], None, "gaussian", "none").report(0.01, 252)

@@ -71,3 +71,19 @@ def test_ewma_cuts_the_quantile_loss_over_the_whole_djia_file(shared_data):
     returns = np.diff(np.log(pd.read_csv(shared_data / "prices/djia_2007_2015.csv").price))
     plain, ewma = (kdeviz.backtest(returns, days=len(returns) - 252, volatility=kind) for kind in ("none", "ewma"))
     assert ewma.quantile_loss <= 0.85 * plain.quantile_loss
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("tremor", [0, 1e-5])
+@pytest.mark.parametrize(("before", "after"), [(51, 0), (21, 30), (0, 51)])
+def test_volatility_keeps_its_value_through_a_halt(method, tremor, before, after):
+    rng = np.random.default_rng(0)
+    traded = np.concatenate((rng.normal(0, 0.01, before), [-0.02], rng.normal(0, 0.01, after)))
+    variances = pd.Series(np.append(np.mean(traded**2), traded**2)).ewm(alpha=0.06, adjust=False).mean().to_numpy()
+    returns = np.insert(traded, before, rng.normal(0, tremor, 200))
+    sigma = np.sqrt(np.insert(variances, before, np.full(200, variances[before])))
+    risk = kdeviz.value_at_risk(returns, method=method, volatility="ewma")
+    assert risk == pytest.approx(kdeviz.value_at_risk(returns * sigma[-1] / sigma[:-1], method=method))
+    assert -0.03 < risk.expected_shortfall <= risk < -0.008
+    test = kdeviz.backtest(np.append(returns, 0), days=1, method=method, volatility="ewma")
+    assert test.forecasts == pytest.approx([risk])
