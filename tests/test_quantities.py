@@ -11,6 +11,7 @@ from kdeviz.quantities import DATE, DURATION, NUMBER, TIME_OF_DAY, Quantity
 
 NOON = datetime.datetime(2024, 3, 1, 12)
 DAYS = (NOON - datetime.datetime(1970, 1, 1)) / datetime.timedelta(days=1)
+IN_TOKYO = Quantity("date", "days", "Asia/Tokyo")
 
 
 @pytest.mark.parametrize(
@@ -20,8 +21,8 @@ DAYS = (NOON - datetime.datetime(1970, 1, 1)) / datetime.timedelta(days=1)
         ([pd.NaT, NOON.date()], DATE, DAYS - 0.5),
         (np.array(["NaT", NOON], "M8[ns]"), DATE, DAYS),
         (np.ma.masked_array(np.array([NOON, NOON], "M8[s]"), [True, False]), DATE, DAYS),
-        (pd.Series([None, NOON]).dt.tz_localize("Asia/Tokyo"), DATE, DAYS),
-        (pd.DatetimeIndex([None, NOON], tz="Asia/Tokyo"), DATE, DAYS),
+        (pd.Series([None, NOON]).dt.tz_localize("Asia/Tokyo"), IN_TOKYO, DAYS - 9 / 24),
+        (pd.DatetimeIndex([None, NOON], tz="Asia/Tokyo"), IN_TOKYO, DAYS - 9 / 24),
         (pd.Series([None, NOON], dtype="timestamp[us][pyarrow]"), DATE, DAYS),
         ([np.nan, datetime.timedelta(minutes=1.5)], DURATION, 90),
         (pd.to_timedelta([None, "1500ns"]), DURATION, 1.5e-6),
@@ -86,9 +87,27 @@ def test_ticks_are_round(quantity, lower, upper, labels):
     assert ", ".join(tick.label for tick in quantity.ticks(lower, upper, most=5)) == labels
 
 
-@pytest.mark.parametrize("quantity", [NUMBER, DATE, DURATION])
+@pytest.mark.parametrize("quantity", [NUMBER, DATE, DURATION, IN_TOKYO])
 def test_any_range_gets_a_few_distinct_ticks_inside_it(quantity):
     for span in np.geomspace(1e-7, 1e6, 200):
         ticks = quantity.ticks(19_783.123, 19_783.123 + span)
         assert 1 <= len({tick.label for tick in ticks}) == len(ticks) <= 8
         assert 19_783.123 - span / 1e3 <= ticks[0].value <= ticks[-1].value <= 19_783.123 + span * 1.001
+
+
+@pytest.mark.parametrize(
+    ("zone", "lower", "upper", "labels"),
+    [
+        ("Asia/Kolkata", "2024-03-01 08:50", "2024-03-01 12:10", "09:00, 10:00, 11:00, 12:00"),
+        ("America/New_York", "2024-11-03 00:00", "2024-11-03 02:10", "00:00, 01:00, 01:00, 02:00"),
+        ("America/New_York", "2024-03-09 17:00", "2024-03-10 13:00", "18:00, 00:00, 06:00, 12:00"),
+        ("America/New_York", "2024-11-01 20:00", "2024-11-05 01:00", "11-02, 11-03, 11-04, 11-05"),
+        ("Asia/Tokyo", "2023-12-20", "2024-09-01", "24-01, 24-04, 24-07"),
+    ],
+)
+def test_ticks_are_round_on_the_zones_clock(zone, lower, upper, labels):
+    quantity = Quantity("date", "days", zone)
+    ticks = quantity.ticks(*(pd.Timestamp(end, tz=zone).timestamp() / 86_400 for end in (lower, upper)), most=5)
+    assert ", ".join(tick.label[-5:] for tick in ticks) == labels
+    for value, label in ticks:
+        assert pd.Timestamp(round(value * 86_400), unit="s", tz=zone).tz_localize(None) == pd.Timestamp(label)

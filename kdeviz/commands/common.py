@@ -62,7 +62,7 @@ column_options = stacked(
     click.option("--column", help="In any case. By default Close or Price, or else the first column of measurements."),
     click.option("--transform", type=click.Choice(list(TRANSFORMS)), help="What to make of the column first."),
 )
-OF_ROWS = ("where", "missing")
+OF_ROWS = ("where", "missing", "timezone")
 row_options = stacked(
     click.option(
         "--where", multiple=True, metavar="CONDITION", help="Such as service=search or depth>=10. Repeatable."
@@ -70,6 +70,7 @@ row_options = stacked(
     click.option(
         "--missing", multiple=True, type=float, metavar="CODE", help="Such as -999, for no value. Repeatable."
     ),
+    click.option("--timezone", metavar="NAME", help="The clock for dates, such as Asia/Tokyo. By default their own."),
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 

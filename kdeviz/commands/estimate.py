@@ -4,6 +4,7 @@ import importlib.util
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,9 +36,10 @@ _FLAGS: dict[str, dict[str, Any]] = {  # where a setting's flag needs more than 
     "adaptive": {"is_flag": False, "flag_value": "1", "metavar": "[N]"},
     "bounds": {"help": "LOWER,UPPER with an open side left empty, or data for the sample's extremes."},
 }
-_OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", "where", "missing", "group", "period")
+_OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", "group", "period", *common.OF_ROWS)
 _OF_BAND = ("level", "undersmooth", "seed", "replicates")
-_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights"}  # flags that only qualify another
+# Flags that only qualify another.
+_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline": "group"}
 
 
 @click.command(epilog=EXAMPLES)
@@ -47,6 +49,11 @@ _NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights"}  # flags t
 @common.row_options
 @click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
 @click.option("--period", type=click.Choice(list(PERIODS)), help="For a group that holds dates.")
+@click.option(
+    "--baseline",
+    metavar="LABEL",
+    help="The group to compare with. By default the first; with --auto the largest, unless they have an order.",
+)
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
 @click.option("--auto", is_flag=True, help="Choose, from the data, each setting that has no flag.")
@@ -78,6 +85,7 @@ def estimate(
     """
     from kdeviz.analysis.choosing import choose_for
     from kdeviz.analysis.comparison import compare
+    from kdeviz.analysis.differences import automatic_baseline, find_baseline
     from kdeviz.api import Density
     from kdeviz.commands.estimate_report import Report
 
@@ -101,12 +109,15 @@ def estimate(
         log_x = False
         notes.append(f"The axis stays linear: a {dataset.quantity.kind} has no natural zero, and so no logarithm.")
     comparison = compare(dataset, settings, kind=Density)
+    groups, baseline = [fit.series for fit in comparison.fits], options["baseline"] if options["group"] else None
+    if baseline is None and options["auto"]:
+        baseline = automatic_baseline(replace(dataset, series=tuple(groups)))
 
     layout = options["layout"] or layout_for(len(comparison.fits))
     look = ChartOptions(title=options["title"], log_x=bool(log_x), layout=layout, height=options["height"])
     of_band = {name: options[name] for name in _OF_BAND}
     bands = [fit.estimate.band(method=options["band"], **of_band) for fit in comparison.fits] if options["band"] else []
-    report = Report(comparison, look, bands, options["auto"])
+    report = Report(comparison, look, bands, options["auto"], find_baseline(groups, baseline))
     notes += dict.fromkeys([*comparison.notes, *(note for band in bands for note in band.notes)])
     notes += report.write(output) if output else []
     common.note(*notes)

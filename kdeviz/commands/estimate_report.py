@@ -1,6 +1,7 @@
 """What `kdeviz estimate` found, as a summary, as JSON or as a file."""
 
-from dataclasses import dataclass, replace
+import shlex
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -13,6 +14,7 @@ from kdeviz.analysis.comparison import Comparison
 from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
 from kdeviz.api import Density
 from kdeviz.commands import common
+from kdeviz.data.datasets import LabelledSample
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
@@ -37,6 +39,7 @@ class Report:
     look: ChartOptions
     bands: list[Band]  # one for each fit, or none
     automatic: bool
+    baseline: LabelledSample
 
     def print_summary(self) -> None:
         """One curve's figures go down the page; groups get a row each."""
@@ -49,14 +52,16 @@ class Report:
         """Every number is in the data's units, and y is a density for each unit of x, whatever the chart's axis."""
         dataset, first = self.comparison.dataset, self.comparison.fits[0]
         head = {"column": first.series.column, "kind": dataset.quantity.kind, "unit": dataset.quantity.unit}
-        head |= {"kernel": first.estimate.frozen.kernel}
+        head |= {"kernel": first.estimate.frozen.kernel, "timezone": dataset.timezone}
         shared = {"settings": self._settings, "log_x": self.look.log_x, "notes": notes}
         if not self._is_split:
             return head | shared | self._record(self._placed[0])
         groups = [{"label": own.fit.series.label, **self._record(own)} for own in self._placed]
-        for group, found in zip(groups[1:], self._differences, strict=False):
-            group["difference"] = vars(found)
-        return head | shared | {"group": dataset.request.group, "period": dataset.period, "groups": groups}
+        for group, fit in zip(groups, self.comparison.fits, strict=True):
+            if found := self._differences.get(fit.series):
+                group["difference"] = asdict(found)
+        split = {"group": dataset.request.group, "period": dataset.period, "baseline": self.baseline.label}
+        return head | shared | split | {"groups": groups}
 
     def write(self, path: Path) -> list[str]:
         """In the format that the name ends in. Returns any notes."""
@@ -86,10 +91,12 @@ class Report:
         return [significant_peaks(own.estimate, own.axis.uneven_stretch) for own in self._placed]
 
     @cached_property
-    def _differences(self) -> list[Difference]:
-        """Each later group against the first. There are none on a circle, which has no median."""
-        first, *others = (fit.estimate for fit in self.comparison.fits)
-        return [] if first.support.method == "wrap" else differences(first.data, [other.data for other in others])
+    def _differences(self) -> dict[LabelledSample, Difference]:
+        """Each other group against the baseline. There are none on a circle, which has no median."""
+        if self.comparison.fits[0].estimate.support.method == "wrap":
+            return {}
+        others = [fit.series for fit in self.comparison.fits if fit.series is not self.baseline]
+        return dict(zip(others, differences(self.baseline.sample, [other.sample for other in others]), strict=True))
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -104,7 +111,7 @@ class Report:
         common.print_table(["column", self.comparison.dataset.label], list(lines.items()))
 
     def _print_groups(self) -> None:
-        rows = [self._cells(own) | shift for own, shift in zip(self._placed, self._shift_cells(), strict=True)]
+        rows = [self._cells(own) | self._shift_cells(own) for own in self._placed]
         names = list(dict.fromkeys(name for row in rows for name in row if name not in ONLY_FOR_ONE))
         body = [
             [own.fit.series.label, *(row.get(name, "") for name in names)]
@@ -124,6 +131,8 @@ class Report:
             return f"--{'no-' * (not value)}{name}" if isinstance(value, bool) else f"--{name} {to_text(value)}"
 
         settings = self._settings | ({"log_x": True} if self.look.log_x else {})
+        if self.baseline is not self.comparison.fits[0].series:
+            settings["baseline"] = shlex.quote(self.baseline.label)
         return " ".join(flag(name.replace("_", "-"), value) for name, value in settings.items())
 
     def _shape(self, placed: PlacedFit) -> str:
@@ -162,19 +171,21 @@ class Report:
         chosen = "as in the settings" if self.automatic else "as given"
         return f"{scale} ({estimate.frozen.kernel} kernel, {estimate.rule or chosen})"
 
-    def _shift_cells(self) -> list[dict[str, str]]:
+    def _shift_cells(self, placed: PlacedFit) -> dict[str, str]:
         """For more than two groups. Two get a sentence."""
         if len(self._differences) < 2:
-            return [{} for _ in self._placed]
-        write = self._placed[0].axis.write_length
-        cells = [{"shift": found.written_shift(write), "p": found.written_p} for found in self._differences]
-        return [{}, *({name: cell for name, cell in row.items() if cell} for row in cells)]
+            return {}
+        if not (found := self._differences.get(placed.fit.series)):
+            return {"shift": "baseline"}
+        shift = found.written_shift(placed.axis.write_length)
+        cells = {"shift": shift, "p": found.written_p, "differs in": found.written_changes}
+        return {name: cell for name, cell in cells.items() if cell}
 
     def _verdict(self) -> str:
-        first, second, *others = (own.fit.series.label for own in self._placed)
-        if others:
-            return caption(self._differences, first)
-        return describe_difference(self._differences[0], first, second, self._placed[0].axis.write_length)
+        if len(self._differences) > 1:
+            return caption(list(self._differences.values()), self.baseline.label)
+        ((other, found),), first = self._differences.items(), self._placed[0]
+        return describe_difference(found, self.baseline.label, other.label, first.axis.write_length, first.write)
 
     def _record(self, placed: PlacedFit) -> dict[str, Any]:
         estimate = placed.estimate

@@ -8,10 +8,11 @@ import pandas as pd
 from kdeviz.data.request import Request, RowPlan, plan_rows, series_codes
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS, Transform
-from kdeviz.data.values import elapsed, find_column, floats, quantity_of
+from kdeviz.data.values import elapsed, find_column, floats, quantity_of, timezone_of
 from kdeviz.errors import KdevizError
-from kdeviz.quantities import DATE, DURATION, NUMBER, TIME_OF_DAY, Quantity
+from kdeviz.quantities import DURATION, NUMBER, Quantity
 from kdeviz.reading.cells.missing_codes import is_code
+from kdeviz.timezones import on_clock
 from kdeviz.wording import counted, quoted
 
 
@@ -24,7 +25,7 @@ class Column:
     quantity: Quantity
     values: np.ndarray
     weights: np.ndarray | None = None
-    dates: np.ndarray | None = None
+    dates: np.ndarray | None = None  # as their clock shows them
     groups: np.ndarray | None = None  # the codes of the plan's grouping
     notes: tuple[str, ...] = ()
 
@@ -38,6 +39,7 @@ def select(
     last: int | None = None,
     where: tuple[str, ...] = (),
     missing: tuple[float, ...] = (),
+    timezone: str | None = None,
 ) -> Column:
     """Take a column oldest first, without its missing cells, transform it, filter it, and keep the last values.
 
@@ -45,7 +47,7 @@ def select(
     A return spans the missing cells before it, but never a row that the filter removes. It has the date and the
     weight of its later row, and is kept if that row is.
     """
-    request = Request(column, transform, weights, last=last, where=where, missing=missing)
+    request = Request(column, transform, weights, last=last, where=where, missing=missing, timezone=timezone)
     name = default_column(frame) if column is None else find_column(frame, column)
     return take(frame, name, request, plan_rows(frame, name, request, in_time=True))
 
@@ -72,7 +74,7 @@ class _Rows:
 def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Column:
     """The values of one column, for all groups together."""
     rule, notes = TRANSFORMS[request.transform], list(plan.notes)
-    values, quantity = _measure(frame, name, rule)
+    values, quantity = _measure(frame, name, rule, request.timezone)
     rows = _Rows(
         values,
         weights=None if request.weights is None else _weights(frame, request.weights),
@@ -90,8 +92,9 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Col
         rows = replace(rows, kept=None)[rows.kept]
     if request.last is not None:
         rows = _last(rows, request.last, notes)
+    clock = timezone_of(frame, plan.timeline.columns[0], request.timezone) if plan.timeline else None
     if rule.needs_positive:
-        _require_positive(rows, name, rule.label)
+        _require_positive(rows, name, rule.label, clock)
     if rows.dates_before is not None and (repeats := int(np.sum(rows.dates == rows.dates_before))):
         notes.append(f"Found {counted(repeats, 'repeated date')}. If the table holds several series, split it first.")
     if rows.weights is not None and (unweighted := np.isnan(rows.weights)).any():
@@ -99,13 +102,14 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Col
         rows = rows[~unweighted]
     values = rule.apply(rows.values, rows.values if rows.before is None else rows.before)
     label = quantity.label(rule.phrase.format(name))
-    return Column(name, label, quantity, values, rows.weights, rows.dates, rows.groups, tuple(notes))
+    dates = None if rows.dates is None else on_clock(rows.dates, clock)
+    return Column(name, label, quantity, values, rows.weights, dates, rows.groups, tuple(notes))
 
 
-def _measure(frame: pd.DataFrame, name: str, rule: Transform) -> tuple[np.ndarray, Quantity]:
+def _measure(frame: pd.DataFrame, name: str, rule: Transform, timezone: str | None) -> tuple[np.ndarray, Quantity]:
     """The floats to transform, and the quantity that will come of them."""
-    quantity = quantity_of(frame, name)
-    if quantity not in (DATE, TIME_OF_DAY):
+    quantity = quantity_of(frame, name, timezone)
+    if quantity.has_a_zero:
         return floats(frame, name), NUMBER if rule.needs_positive else quantity
     if rule.needs_positive:
         raise KdevizError(
@@ -117,7 +121,7 @@ def _measure(frame: pd.DataFrame, name: str, rule: Transform) -> tuple[np.ndarra
 
 def _weights(frame: pd.DataFrame, column: str) -> np.ndarray:
     name = find_column(frame, column)
-    if (quantity := quantity_of(frame, name)) in (DATE, TIME_OF_DAY):
+    if not (quantity := quantity_of(frame, name)).has_a_zero:
         raise KdevizError(f"{quoted(name)} is not a column of numbers: a {quantity.kind} cannot be a weight.")
     return floats(frame, name)
 
@@ -163,12 +167,14 @@ def _last(rows: _Rows, last: int, notes: list[str]) -> _Rows:
     return rows[pd.Series(rows.groups).groupby(rows.groups).cumcount(ascending=False).to_numpy() < last]
 
 
-def _require_positive(rows: _Rows, name: str, label: str) -> None:
+def _require_positive(rows: _Rows, name: str, label: str, clock: str | None) -> None:
     """A return needs the value before it too."""
     for values, dates in ((rows.values, rows.dates), (rows.before, rows.dates_before)):
         if values is not None and (wrong := values <= 0).any():
             first = int(wrong.argmax())
-            day = "" if dates is None or np.isnat(dates[first]) else f" on {dates[first].astype('M8[D]')}"
+            day = ""
+            if dates is not None and not np.isnat(dates[first]):
+                day = f" on {on_clock(dates[first], clock).astype('M8[D]')}"
             raise KdevizError(
                 f"Cannot take the {label.lower()} of {quoted(name)}: it has {counted(int(wrong.sum()), 'value')} of "
                 f"zero or less (first: {values[first]:g}{day}). Choose the transform differences or none."

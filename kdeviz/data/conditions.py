@@ -1,9 +1,11 @@
 """Conditions that keep some rows, such as `service=search|login` and `depth>=10`. They are parsed, never evaluated."""
 
+import datetime
 import operator
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ import pandas as pd
 from kdeviz.data.groups import FEW_NUMBERS, natural_order
 from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, floats, label_of, quantity_of
 from kdeviz.errors import KdevizError
-from kdeviz.quantities import DATE, DURATION, HOUR, TIME_OF_DAY, Quantity
+from kdeviz.quantities import DATE, DAY, DURATION, HOUR, TIME_OF_DAY, Quantity
 from kdeviz.reading.cells.clocks import parse_durations, parse_times
 from kdeviz.reading.cells.strings import TIME, as_cells
 from kdeviz.wording import listed, quoted
@@ -20,6 +22,7 @@ from kdeviz.wording import listed, quoted
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 OTHER_SIGNS = {"==": "=", "≠": "!=", "≤": "<=", "≥": ">="}
 MOST_LABELS = 200  # that a filter's form offers
+SECOND = pd.Timedelta(seconds=1)
 
 _IN_QUOTES = r'"(?:[^"]|"")*+"'
 _CONDITION = re.compile(rf'\s*+({_IN_QUOTES}\s*+|(?!")(?:[^=<>!≠≤≥]|!(?!=))++)([=!<>]=|[=<>≠≤≥])(?![=<>])(.*)', re.S)
@@ -83,9 +86,10 @@ class Check:
     negated: bool = False
     picks_labels: bool = False
     remark: str = ""  # on labels that the column does not have
+    timezone: str | None = None  # the clock on which the limits of dates are
 
     def passes(self, frame: pd.DataFrame) -> np.ndarray:
-        column = comparable(frame[self.column])
+        column = comparable(frame[self.column], self.timezone)
         passed = column.isna().to_numpy() if self.missing else np.zeros(len(column), bool)
         if self.values:
             passed = passed | _flags(column == self.values[0] if len(self.values) == 1 else column.isin(self.values))
@@ -98,7 +102,7 @@ def _flags(condition: pd.Series) -> np.ndarray:
     return condition.to_numpy() if condition.dtype == bool else condition.to_numpy(bool, na_value=False)
 
 
-def make_checks(frame: pd.DataFrame, where: Iterable[str]) -> tuple[Check, ...]:
+def make_checks(frame: pd.DataFrame, where: Iterable[str], timezone: str | None = None) -> tuple[Check, ...]:
     """All must hold. No cell equals two values, so several conditions with = on one column are alternatives."""
     conditions: dict[object, Condition] = {}
     for position, text in enumerate([where] if isinstance(where, str) else where):
@@ -107,19 +111,32 @@ def make_checks(frame: pd.DataFrame, where: Iterable[str]) -> tuple[Check, ...]:
         key = name if condition.sign == "=" else position
         earlier = conditions[key].values if key in conditions else ()
         conditions[key] = Condition(name, condition.sign, earlier + condition.values)
-    return tuple(_check(frame, condition) for condition in conditions.values())
+    return _round_midnight([_check(frame, condition, timezone) for condition in conditions.values()])
 
 
-def _check(frame: pd.DataFrame, condition: Condition) -> Check:
+def _round_midnight(checks: list[Check]) -> tuple[Check, ...]:
+    """A start that is later in the day than an end makes one range with it, which runs through midnight."""
+    for start, end in permutations(checks, 2):
+        if start.column == end.column and start.limits and end.limits:
+            (start_sign, starts_at), (end_sign, ends_at) = start.limits[0][0], end.limits[0][0]
+            if isinstance(starts_at, datetime.time) and start_sign[0] + end_sign[0] == "><" and starts_at > ends_at:
+                night = replace(start, limits=start.limits + end.limits)
+                return (night, *_round_midnight([check for check in checks if check not in (start, end)]))
+    return tuple(checks)
+
+
+def _check(frame: pd.DataFrame, condition: Condition, timezone: str | None) -> Check:
     name, sign = condition.column, condition.sign
-    column, quantity = comparable(frame[name]), quantity_of(frame, name)
+    column, quantity = comparable(frame[name]), quantity_of(frame, name, timezone)
     check = Check(name, missing=sign not in COMPARISONS and MISSING_LABEL in condition.values, negated=sign == "!=")
     if not _has_range(column):
         return _label_check(check, column, condition)
     texts = [text for text in condition.values if text != MISSING_LABEL or sign in COMPARISONS]
-    if quantity is DATE:
-        return replace(check, limits=tuple(_date_limits(sign, text) for text in texts))
+    if quantity.kind == "date":
+        return replace(check, limits=tuple(_date_limits(sign, text) for text in texts), timezone=quantity.timezone)
     values = tuple(_cell(text, column, quantity) for text in texts)
+    if quantity is TIME_OF_DAY and sign.startswith("<") and texts[0].startswith("24"):  # the day's end, not its start
+        sign, values = "<=", (datetime.time.max,)
     if sign in COMPARISONS:
         return replace(check, limits=(((sign, values[0]),),))
     return replace(check, values=values, picks_labels=True)
@@ -175,15 +192,15 @@ def _cell(text: str, column: pd.Series, quantity: Quantity) -> Any:
         return int(text)  # a float would not tell long ids apart
     value = read_value(text, quantity)
     if column.dtype.kind == "m":
-        return pd.Timedelta(quantity.from_floats(value))
+        return pd.Timedelta(round(value * 1e9), "ns") if abs(value) < DAY else pd.Timedelta(quantity.from_floats(value))
     return quantity.from_floats(value) if quantity is TIME_OF_DAY else value
 
 
 def read_value(text: str, quantity: Quantity) -> float:
     """What someone typed, or what `quantity.write` wrote, as one of the quantity's floats."""
     text = text.strip()
-    if quantity is DATE:
-        return float(DATE.to_floats(_moment(text)))
+    if quantity.kind == "date":
+        return float(quantity.to_floats(_moment(text)))
     try:
         value = float(text.replace("−", "-").removesuffix(quantity.unit))
     except ValueError:
@@ -211,13 +228,13 @@ class FilterMenu:
     ends: tuple[str, str] | None = None  # the smallest and largest value, as a condition writes them
 
 
-def filter_menu(frame: pd.DataFrame, column: str) -> FilterMenu:
+def filter_menu(frame: pd.DataFrame, column: str, timezone: str | None = None) -> FilterMenu:
     name = find_column(frame, column)
-    cells, quantity = comparable(frame[name]), quantity_of(frame, name)
-    ends = None
+    quantity = quantity_of(frame, name, timezone)
+    cells, ends = comparable(frame[name], quantity.timezone), None
     if _has_range(cells):
         finite = cells[np.isfinite(floats(frame, name))]
-        write = (lambda cell: f"{label_of(cell.total_seconds())}s") if cells.dtype.kind == "m" else label_of
+        write = (lambda cell: f"{label_of(cell / SECOND)}s") if cells.dtype.kind == "m" else label_of
         ends = (write(finite.min()), write(finite.max())) if len(finite) else None
         few = cells.dtype.kind in "iuf" and finite.iloc[:GLANCE].nunique() <= FEW_NUMBERS
         if not (few and finite.nunique() <= FEW_NUMBERS):

@@ -54,6 +54,7 @@ class Dataset:
     request: Request = field(default_factory=Request)
     quantity: Quantity = NUMBER
     plan: RowPlan = field(default_factory=RowPlan)
+    in_natural_order: bool = False  # whether groups stand in an order that their labels have, and not by median
 
     def __post_init__(self) -> None:
         for series in self.series:
@@ -69,6 +70,12 @@ class Dataset:
     def period(self) -> str | None:
         """The period that the rows were split by, whether asked for or chosen."""
         return self.plan.grouping.period if self.plan.grouping else None
+
+    @property
+    def timezone(self) -> str | None:
+        """The clock of the dates that are drawn, split or filtered, whether asked for or their own."""
+        users = (self.quantity, self.plan.grouping, *self.plan.checks)
+        return next((user.timezone for user in users if user and user.timezone), None)
 
     @cached_property
     def rows(self) -> RowCount:
@@ -113,6 +120,7 @@ class _Gathering:
     series: list[LabelledSample] = field(default_factory=list)
     failures: dict[str, KdevizError] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    in_natural_order: bool = False
 
     def add(self, label: str, column: Column, rows: slice | np.ndarray = slice(None)) -> LabelledSample | None:
         values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
@@ -156,13 +164,15 @@ def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
 
     quantity, label = _axis(columns, TRANSFORMS[request.transform].phrase)
     notes = tuple(dict.fromkeys(found.notes + found.excuses()))
-    return Dataset(label, tuple(found.series), notes, table, request, quantity, plan)
+    return Dataset(label, tuple(found.series), notes, table, request, quantity, plan, found.in_natural_order)
 
 
 def _axis(columns: list[Column], phrase: str) -> tuple[Quantity, str]:
     """What the shared axis measures, and its title. Columns whose units differ each show their own."""
     quantity = columns[0].quantity
-    if all(column.quantity == quantity for column in columns):
+    if quantity.kind == "date":  # one axis has one clock
+        quantity = next((column.quantity for column in columns if column.quantity.timezone), quantity)
+    if quantity.kind == "date" or all(column.quantity == quantity for column in columns):
         return quantity, quantity.label(phrase.format(", ".join(column.name for column in columns)))
     names = (Quantity(unit=column.quantity.unit).label(column.name) for column in columns)
     return NUMBER, phrase.format(", ".join(names))
@@ -193,7 +203,8 @@ def _add_groups(found: _Gathering, column: Column, codes: np.ndarray, grouping: 
         if series := found.add(grouping.label(code), column, rows):
             small = series.sample.effective_n < SMALL_GROUP
             drawn[code] = replace(series, group=grouping.value(code), unlabelled=code == len(sizes) - 1, small=small)
-    order = grouping.natural_order(list(drawn)) or sorted(
+    natural = grouping.natural_order(list(drawn))
+    order = natural or sorted(
         drawn, key=lambda code: (drawn[code].unlabelled, float(drawn[code].sample.quantile(0.5)), drawn[code].label)
     )
-    found.series = [drawn[code] for code in order]
+    found.series, found.in_natural_order = [drawn[code] for code in order], bool(natural)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, floats, label_of
+from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, floats, label_of, timezone_of
 from kdeviz.errors import require_choice
 from kdeviz.reading.cells.dates import WEEKDAY_NAMES, month_number
 from kdeviz.reading.cells.strings import TIME
@@ -44,6 +44,7 @@ class Grouping:
     codes: np.ndarray  # for each row, the position of its value; rows without one have the position after the last
     values: pd.Index  # labels, or the numbers that pandas gives to periods
     in_order: bool  # whether the values stand in an order of their own, as numbers and ordered categories do
+    timezone: str | None = None  # the clock by which dates were split
 
     def value(self, code: int) -> Any:
         return self.values[code] if code < len(self.values) else None
@@ -69,10 +70,13 @@ def periods_of(frame: pd.DataFrame, column: str) -> tuple[str, ...]:
     return tuple(PERIODS) if dtype.kind == "M" else ("hour",) if dtype == TIME else ()
 
 
-def group_rows(frame: pd.DataFrame, by: str, period: str | None = None, kept: np.ndarray | None = None) -> Grouping:
+def group_rows(
+    frame: pd.DataFrame, by: str, period: str | None = None, kept: np.ndarray | None = None, timezone: str | None = None
+) -> Grouping:
     """A period that does not apply to the column is passed over. The default suits the rows that are `kept`."""
     name = find_column(frame, by)
-    column, periods = comparable(frame[name]), periods_of(frame, name)
+    timezone = timezone_of(frame, name, timezone)
+    column, periods = comparable(frame[name], timezone), periods_of(frame, name)
     if period is not None:
         require_choice("period", period, PERIODS)
     if period not in periods:
@@ -88,7 +92,7 @@ def group_rows(frame: pd.DataFrame, by: str, period: str | None = None, kept: np
         column = column.mask(called_missing)
     codes, values = pd.factorize(column, sort=in_order)
     codes[codes < 0] = len(values)
-    return Grouping(name, period, codes, values, in_order)
+    return Grouping(name, period, codes, values, in_order, timezone)
 
 
 def _default_period(column: pd.Series) -> str | None:

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from kdeviz.data.conditions import make_checks
 from kdeviz.data.datasets import Dataset, LabelledSample, Request
+from kdeviz.data.request import clock_notes
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import GLANCE, find_column, floats, quantity_of
@@ -45,7 +46,8 @@ def prepare_partitioned(paths: list[str], request: Request) -> Dataset:
     try:
         head = _head(files)
         name = default_column(head) if request.column is None else find_column(head, request.column)
-        quantity = quantity_of(head, name)
+        quantity = quantity_of(head, name, request.timezone)
+        notes += clock_notes(head, name, request, make_checks(head, request.where))
         if transform.needs_positive and head[name].dtype.kind == "M":
             raise KdevizError(f"{quoted(name)} holds dates, which have no logarithm. Choose another column.")
         sample = _summarise(files, head, name, request)
@@ -91,7 +93,7 @@ def _summarise(files: list[str], head: pd.DataFrame, name: str, request: Request
 def _chosen_rows(partition: pd.DataFrame, name: str, weights: str | None, request: Request) -> pd.DataFrame:
     """The values and weights of the rows of one partition that meet the conditions."""
     rows = _plain(partition)
-    for check in make_checks(rows, request.where) if len(rows) else ():
+    for check in make_checks(rows, request.where, request.timezone) if len(rows) else ():
         rows = rows[check.passes(rows)]
     values = floats(rows, name)
     for code in request.missing:

@@ -11,8 +11,9 @@ from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.groups import PERIODS, Grouping
 from kdeviz.data.request import RowPlan
 from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.data.values import MISSING_LABEL, find_column
+from kdeviz.data.values import MISSING_LABEL, find_column, timezone_of
 from kdeviz.reading.cells.strings import TIME
+from kdeviz.timezones import UTC
 
 MOMENT = "moment of the row"  # the column that is added to sort by
 
@@ -35,7 +36,7 @@ def recipe(dataset: Dataset, series: LabelledSample) -> list[str]:
     if plan.grouping:
         keep.append(_in_group(table, plan.grouping, series))
     if rule.ordered:
-        labels = ", ".join(_cells(table, grouping.column) for grouping in plan.apart)
+        labels = ", ".join(_cells(table, grouping.column, grouping.timezone) for grouping in plan.apart)
         within = f".groupby([{labels}], dropna=False, observed=True)" if labels else ""
         lines += ["rows = rows.reset_index(drop=True)"] if labels else []
         lines += [f"values = {numbers}", f"before = values{within}.shift()"]
@@ -84,26 +85,30 @@ def _floats(table: pd.DataFrame, name: str, in_seconds: bool = False) -> str:
     """As `columns.take` measures a column. The differences of dates and times are taken in seconds."""
     dtype = table[name].dtype
     if dtype.kind == "M" and in_seconds:
-        return f"(pd.to_datetime(rows[{name!r}], utc=True) - pd.Timestamp('1970-01-01', tz='UTC')).dt.total_seconds()"
+        earliest = pd.to_datetime(table[name].min(), utc=True)
+        return f"(pd.to_datetime(rows[{name!r}], utc=True) - {literal(earliest)}) / pd.Timedelta(seconds=1)"
     if dtype.kind == "M":
-        return f"({_cells(table, name)} - pd.Timestamp('1970-01-01')) / pd.Timedelta(days=1)"
+        instants = _cells(table, name, UTC if timezone_of(table, name) else None)
+        return f"({instants} - pd.Timestamp('1970-01-01')) / pd.Timedelta(days=1)"
     if dtype.kind == "m" or dtype == TIME:
         return f"{_cells(table, name)} / pd.Timedelta({'hours' if dtype == TIME and not in_seconds else 'seconds'}=1)"
     return f"rows[{name!r}].astype(float)"
 
 
-def _cells(table: pd.DataFrame, name: str) -> str:
+def _cells(table: pd.DataFrame, name: str, timezone: str | None = None) -> str:
     """As `values.comparable`, from a table in which dates and times may still be Python's objects."""
     dtype, cells = table[name].dtype, f"rows[{name!r}]"
     if dtype == TIME:
         return f"pd.to_timedelta({cells}.map(str), errors='coerce')"
+    if timezone:
+        return f"pd.to_datetime({cells}, utc=True).dt.tz_convert({timezone!r}).dt.tz_localize(None)"
     if dtype.kind == "M":
-        return f"pd.to_datetime({cells})" + ".dt.tz_localize(None)" * isinstance(dtype, pd.DatetimeTZDtype)
+        return f"pd.to_datetime({cells})"
     return f"{cells}.map(str, na_action='ignore')" if pd.api.types.is_object_dtype(dtype) else cells
 
 
 def _passes(table: pd.DataFrame, check: Check) -> str:
-    cells = _cells(table, check.column)
+    cells = _cells(table, check.column, check.timezone)
     ways = [f"{cells}.isna()"] if check.missing else []
     if check.values or not (check.missing or check.limits):
         ways.append(f"{cells}.isin([{', '.join(map(literal, check.values))}])")
@@ -116,7 +121,7 @@ def _passes(table: pd.DataFrame, check: Check) -> str:
 
 
 def _in_group(table: pd.DataFrame, grouping: Grouping, series: LabelledSample) -> str:
-    cells, dtype = _cells(table, grouping.column), table[grouping.column].dtype
+    cells, dtype = _cells(table, grouping.column, grouping.timezone), table[grouping.column].dtype
     if series.unlabelled:
         written = isinstance(dtype, pd.StringDtype) and (table[grouping.column] == MISSING_LABEL).any()
         return f"{cells}.isna()" + f" | {cells}.isin([{MISSING_LABEL!r}])" * bool(written)

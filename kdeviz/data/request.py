@@ -10,7 +10,9 @@ from kdeviz.data.conditions import Check, make_checks
 from kdeviz.data.groups import MOST_GROUPS, Grouping, group_rows
 from kdeviz.data.timeline import Timeline, find_timeline, unread_dates
 from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.data.values import find_column, timezone_of, written_timezone
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.timezones import find_timezone
 from kdeviz.wording import counted, listed, quoted
 
 
@@ -29,6 +31,7 @@ class Request:
     most_groups: int = MOST_GROUPS
     where: tuple[str, ...] = ()  # conditions that a row must meet
     missing: tuple[float, ...] = ()  # codes that stand for no value in the columns that are drawn
+    timezone: str | None = None  # the clock for dates; None for the one that each column was written in
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORMS)
@@ -41,6 +44,8 @@ class Request:
             object.__setattr__(self, name, (given,) if isinstance(given, str | Real) else tuple(given or ()))
         if not all(isinstance(code, Real) and np.isfinite(float(code)) for code in self.missing):
             raise KdevizError(f"missing must be numbers that stand for no value, such as -999, not {self.missing!r}.")
+        if self.timezone is not None:
+            object.__setattr__(self, "timezone", find_timezone(self.timezone))
 
     @property
     def order_matters(self) -> bool:
@@ -69,13 +74,15 @@ class RowPlan:
 
 def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = False) -> RowPlan:
     """The rows are put in time order where the request depends on it, or if `in_time`."""
-    checks = make_checks(frame, request.where)
-    notes = tuple(check.remark for check in checks if check.remark)
+    checks = make_checks(frame, request.where, request.timezone)
+    notes = tuple(check.remark for check in checks if check.remark) + clock_notes(frame, name, request, checks)
     kept = np.logical_and.reduce([check.passes(frame) for check in checks]) if checks else None
     if kept is not None and not kept.any():
         cause = f"None of the {counted(len(frame), 'row')} meets {listed(request.where, 6)}."
         raise KdevizError(" ".join([cause, *notes, "Loosen the filter."]))
-    grouping = None if request.group is None else group_rows(frame, request.group, request.period, kept)
+    grouping = None
+    if request.group is not None:
+        grouping = group_rows(frame, request.group, request.period, kept, request.timezone)
     plan = RowPlan(checks, kept, grouping, notes=notes)
     if not (request.order_matters or in_time):
         return plan
@@ -91,6 +98,26 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
         apart += _series_picked(frame, checks, timeline, apart)
     plan = replace(plan, apart=apart, timeline=timeline, notes=notes)
     return _oldest_first(plan, timeline, request.order_matters) if timeline else plan
+
+
+def clock_notes(frame: pd.DataFrame, name: str, request: Request, checks: tuple[Check, ...]) -> tuple[str, ...]:
+    """A sentence that names the clock of each column of dates that is drawn, split by or filtered."""
+    used = [name, *(check.column for check in checks)]
+    used += [] if request.group is None else [find_column(frame, request.group)]
+    notes = []
+    for column in dict.fromkeys(used):
+        if zone := timezone_of(frame, column, request.timezone):
+            origin = _origin(zone, written_timezone(frame, column))
+            notes.append(f"{quoted(column)} goes by the clock of {zone}. {origin}")
+    if request.timezone and not notes:
+        notes.append("The timezone changes nothing here: no dates with a time of day are drawn, split or filtered.")
+    return tuple(notes)
+
+
+def _origin(zone: str, written: str | None) -> str:
+    if written is None:
+        return "Its times name no zone, and were taken for UTC."
+    return "Set timezone for another." if zone == written else f"It was written in {written}."
 
 
 def _series_picked(

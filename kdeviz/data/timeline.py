@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.values import GLANCE, elapsed, floats, folded
+from kdeviz.data.values import GLANCE, comparable, elapsed, floats, folded, instants, timezone_of
 from kdeviz.quantities import HOUR, MINUTE
 from kdeviz.reading.cells.date_codes import coded_dates
 from kdeviz.reading.cells.dates import DATE_NAME, calendar, in_order, month_number
@@ -93,14 +93,13 @@ def _is_filled(column: pd.Series) -> bool:
 
 def _dated(frame: pd.DataFrame, when: str, with_time: bool) -> Timeline:
     """A column of dates, with the times of day beside it if it has none of its own."""
-    column = frame[when]
-    moments = (column.dt.tz_convert(None) if column.dt.tz else column).to_numpy()
-    position, head = frame.columns.get_loc(when), column.iloc[:GLANCE].dropna()
+    moments, position = instants(frame[when]), frame.columns.get_loc(when)
+    head = comparable(frame[when].iloc[:GLANCE].dropna(), timezone_of(frame, when))
     beside = [*frame.columns[position + 1 : position + 2], *frame.columns[max(position - 1, 0) : position]]
     clock = next((name for name in beside if frame[name].dtype == TIME and not frame[name].hasnans), None)
     if not with_time or clock is None or (head != head.dt.normalize()).any():
         return Timeline((when,), moments)
-    code = f"pd.to_datetime(table[{when!r}]) + pd.to_timedelta(table[{clock!r}].map(str))"
+    code = f"pd.to_datetime(table[{when!r}], utc=True) + pd.to_timedelta(table[{clock!r}].map(str))"
     return Timeline((when, clock), moments + elapsed(frame[clock]), code)
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import unicodedata
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.quantities import DATE, DURATION, TIME_OF_DAY, Quantity
 from kdeviz.reading.cells.strings import TEXT, TIME
 from kdeviz.reading.tables.frames import measurable_columns
+from kdeviz.timezones import is_timezone, on_clock
 from kdeviz.wording import listed, quoted
 
 MISSING_LABEL = "(missing)"
@@ -34,14 +36,35 @@ def folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
-def quantity_of(frame: pd.DataFrame, name: str) -> Quantity:
+def timezone_of(frame: pd.DataFrame, name: str, asked: str | None = None) -> str | None:
+    """The clock that a column goes by: the one asked for, or else the one it was written in, if it says.
+
+    Times without a zone count as UTC when a clock is asked for. Days without a time are the same on every clock.
+    """
+    column = frame[name]
+    if column.dtype.kind != "M":
+        return None
+    if written := written_timezone(frame, name):
+        return asked or written
+    return asked if asked and (column > column.dt.normalize()).any() else None
+
+
+def written_timezone(frame: pd.DataFrame, name: str) -> str | None:
+    """Of a column of dates: the zone in its type, or the one that the reader found in its cells."""
+    if own := Quantity.of(frame[name]).timezone:
+        return own
+    found = frame.attrs.get("timezones")
+    return found[name] if isinstance(found, dict) and is_timezone(found.get(name)) else None
+
+
+def quantity_of(frame: pd.DataFrame, name: str, timezone: str | None = None) -> Quantity:
     """What a column measures, by its type or by the unit that the reader found in its cells."""
     dtype, units = frame[name].dtype, frame.attrs.get("units")
     unit = str(units.get(name, "")) if isinstance(units, dict) else ""
     if dtype == TIME:
         return TIME_OF_DAY
     if dtype.kind == "M":
-        return DATE
+        return replace(DATE, timezone=timezone_of(frame, name, timezone))
     return DURATION if dtype.kind == "m" or unit == DURATION.kind else Quantity(unit=unit)
 
 
@@ -51,7 +74,7 @@ def floats(frame: pd.DataFrame, name: str) -> np.ndarray:
     if column.dtype == TIME:
         return elapsed(column) / np.timedelta64(1, "h")
     if column.dtype.kind in "Mm":
-        return quantity_of(frame, name).to_floats(column)
+        return (DATE if column.dtype.kind == "M" else DURATION).to_floats(column)
     try:
         if column.dtype.kind != "c":
             return column.to_numpy(float) if column.dtype == float else column.to_numpy(float, na_value=np.nan)
@@ -63,18 +86,23 @@ def floats(frame: pd.DataFrame, name: str) -> np.ndarray:
     raise KdevizError(f"{quoted(name)} is not a column of numbers (it begins with {quoted(example)}). {advice}")
 
 
+def instants(column: pd.Series) -> np.ndarray:
+    """Dates in UTC, or as they stand if their type has no zone."""
+    return (column.dt.tz_convert(None) if column.dt.tz else column).to_numpy()
+
+
 def elapsed(column: pd.Series) -> np.ndarray:
-    """Times of day as the time since midnight, and dates as the time since 1970 began in UTC."""
+    """Times of day as the time since midnight, and dates since the earliest, so that floats keep their nanoseconds."""
     if column.dtype == TIME:
         return pa.array(column).cast(pa.int64()).cast(pa.duration("us")).to_numpy(zero_copy_only=False)
-    return (column.dt.tz_convert(None) if column.dt.tz else column).to_numpy() - np.datetime64(0, "s")
+    return (column - column.min()).to_numpy()
 
 
-def comparable(column: pd.Series) -> pd.Series:
-    """The column as filters and groups see it: dates in their local time, and mixed objects as text."""
+def comparable(column: pd.Series, timezone: str | None = None) -> pd.Series:
+    """The column as filters and groups see it: dates as the zone's clock shows them, and mixed objects as text."""
     if column.dtype == object:
         return column.map(str, na_action="ignore").astype(TEXT)
-    return column.dt.tz_localize(None) if isinstance(column.dtype, pd.DatetimeTZDtype) else column
+    return pd.Series(on_clock(instants(column), timezone), column.index) if timezone else column
 
 
 def label_of(value: object) -> str:

@@ -47,8 +47,9 @@ def read(
 
     A path such as "example:faithful" gives a bundled example.
     `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed, and `attrs["units"]` the unit of
-    each column whose cells had one. For a workbook, `attrs["sheets"]` lists the sheets and `attrs["sheet"]` is the one
-    read. Whatever is left at None is detected:
+    each column whose cells had one. Times with an offset become UTC, and `attrs["timezones"]` names the clock that they
+    were written in. For a workbook, `attrs["sheets"]` lists the sheets and `attrs["sheet"]` is the one read. Whatever
+    is left at None is detected:
 
     sheet: a sheet's name, or its position from 1.
     separator: the character between cells, "tab", or "space" for any run of spaces.
@@ -68,7 +69,7 @@ def read(
     frame = require_numbers(_parse(_load(source), overrides, notes))
     if sheet is not None and "sheet" not in frame.attrs:
         notes.append(f"The file is not a workbook, so the sheet {quoted(sheet)} was not looked for.")
-    defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}}
+    defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}}
     frame.attrs = {"notes": notes} | {name: frame.attrs.get(name, default) for name, default in defaults.items()}
     return frame
 

@@ -1,14 +1,31 @@
 import dask.array as da
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
-from kdeviz import Sample
-from kdeviz.analysis.differences import caption, describe_difference, differences
+from kdeviz import KdevizError, Sample
+from kdeviz.analysis.differences import (
+    automatic_baseline,
+    caption,
+    describe_difference,
+    differences,
+    find_baseline,
+    holm,
+)
+from kdeviz.data.datasets import Request, prepare
 
 
 def between(first, other):
     return differences(first if isinstance(first, Sample) else Sample(first), [Sample(other)])[0]
+
+
+def quantile(values, p):
+    return np.quantile(values, p, method="averaged_inverted_cdf")
+
+
+def iqr(values):
+    return quantile(values, 0.75) - quantile(values, 0.25)
 
 
 def write(length):
@@ -26,8 +43,7 @@ def test_p_values_are_scipys(sizes):
         assert found.p_value == pytest.approx(stats.ks_2samp(first, other).pvalue, rel=1e-9)
     for digits in (0, 3) if sizes[1] > 1000 else (0,):
         tied = between(x.round(digits), y.round(digits))
-        assert tied.test == "Mann–Whitney" and tied.reason.startswith("Ties rule out the Kolmogorov")
-        assert tied.p_value == pytest.approx(stats.mannwhitneyu(x.round(digits), y.round(digits)).pvalue, rel=1e-9)
+        assert tied.p_value == pytest.approx(stats.ks_2samp(x.round(digits), y.round(digits)).pvalue, rel=1e-9)
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -52,26 +68,112 @@ def test_weights_and_summaries_rule_the_test_out_and_keep_the_shift():
         found = between(first, x + 1)
         assert (found.test, found.p_value, found.written_p) == (None, None, "")
         assert found.interval.lower < 1 < found.interval.upper
-        assert cause in describe_difference(found, "a", "b", write) and cause in caption([found], "a")
+        assert cause in describe_difference(found, "a", "b", write, write) and cause in caption([found], "a")
 
 
-def test_several_groups_share_one_test():
+def test_holms_adjustment():
+    # By hand: 4 × 0.005, 3 × 0.01, 2 × 0.03, and 1 × 0.04 raised to the one before.
+    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert (holm([0.6, 0.7]), holm([0.2]), holm([])) == ([1, 1], [0.2], [])
+
+
+def test_p_is_adjusted_for_the_number_of_groups():
     x = np.random.default_rng(0).normal(size=100)
-    found = differences(Sample(x), [Sample(x + 1), Sample(x.round())])
-    assert [one.test for one in found] == ["Mann–Whitney"] * 2
-    assert caption(found, "a").startswith(
-        "Shifts are in the median, from that of a, with 95% intervals. Each p is from a Mann–Whitney test"
+    found = differences(Sample(x), [Sample(x + 1), Sample((x + 0.5).round(1)), Sample(x + 0.1)])
+    alone = [stats.ks_2samp(x, other).pvalue for other in (x + 1, (x + 0.5).round(1), x + 0.1)]
+    assert [one.unadjusted_p_value for one in found] == pytest.approx(alone)
+    assert [one.p_value for one in found] == pytest.approx(np.multiply(alone, [3, 2, 1]))
+    assert caption(found, "a").endswith("Kolmogorov–Smirnov test, adjusted for the 3 comparisons by Holm's method.")
+
+
+def test_a_change_of_spread_is_seen_in_rounded_values():
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(100, 5, 2000).round(3), rng.normal(100, 20, 2000).round(3)
+    found = between(x, y)
+    assert np.log(found.p_value) == pytest.approx(np.log(stats.ks_2samp(x, y, method="asymp").pvalue))
+    (change,) = found.changes
+    assert (change.baseline, change.other) == pytest.approx([iqr(x), iqr(y)])
+    assert describe_difference(found, "a", "b", write, write).startswith(
+        "The groups differ (Kolmogorov–Smirnov test, p < 0.001): b differs from a in the spread "
+        "(interquartile range 27 against 6.8). The median of b"
     )
+
+
+CHANGED = {
+    "middle": lambda x: x + 0.5,
+    "spread": lambda x: x / 2,
+    "middle, spread": lambda x: 2 * x + 1,
+    "upper tail": lambda x: np.where(x > 1.9, 3 * x, x),
+    "lower tail": lambda x: np.where(x < -1, 3 * x + 2, x),
+    "point mass": lambda x: np.where(abs(x) < 0.2, 0, x),
+    "shape": lambda x: (
+        np.where(abs(x) < 0.6, np.sign(x) * (0.6 - 0.3 * abs(x)), x) * (abs(x) > 0.1) + x * (abs(x) <= 0.1)
+    ),
+    "": lambda x: x,
+}
+
+
+@pytest.mark.parametrize("aspects", CHANGED)
+def test_what_changed_is_named(aspects):
+    x, y = np.random.default_rng(0).normal(size=(2, 2000))
+    y = CHANGED[aspects](y)
+    for first, other in ((x, y), (y, x)):
+        found = between(first, other)
+        assert found.written_changes == aspects
+        for change in found.changes:
+            figure = {
+                "middle": np.median,
+                "spread": iqr,
+                "point mass": lambda values: np.mean(values == 0),
+                "shape": lambda values, at=change.at: np.mean(values <= at),
+            }.get(change.aspect, lambda values, at=change.at: quantile(values, at))
+            assert (change.baseline, change.other) == pytest.approx((figure(first), figure(other)))
+        if aspects == "shape":
+            assert abs(change.other - change.baseline) == pytest.approx(stats.ks_2samp(x, y).statistic)
+
+
+@pytest.mark.parametrize("digits", [0, 6])
+def test_groups_from_one_law_are_seldom_said_to_differ(digits):
+    rng = np.random.default_rng(0)
+    studies = ([Sample(rng.lognormal(1, 1, n).round(digits)) for n in (150, 12, 40, 80, 150)] for _ in range(400))
+    alarms = sum(any(one.changes for one in differences(first, others)) for first, *others in studies)
+    assert stats.binomtest(alarms, 400, 0.05, "greater").pvalue > 0.01
 
 
 def test_sentences():
     x = np.arange(101.0)  # the median's limits are the ranks 50 ± 10, so the shift's are ± 10√2
-    assert describe_difference(between(x, x - 40.5), "north", "south", write) == (
-        "The median of south is 40 below that of north (95% interval of the shift: −55 to −26). "
-        "The groups differ (Kolmogorov–Smirnov test, p < 0.001)."
+    assert describe_difference(between(x, x - 40.5), "north", "south", write, write) == (
+        "The groups differ (Kolmogorov–Smirnov test, p < 0.001): south differs from north in the middle. "
+        "The median of south is 40 below that of north (95% interval of the shift: −55 to −26)."
     )
     assert between(x, x + 4).written_shift(write) == "+4 (−10 to +18)"
-    assert describe_difference(between([1, 2, 3], [0, 2, 5]), "a", "b", write) == (
-        "a and b have the same median (too few values for an interval). "
-        "Chance could explain how they differ (Kolmogorov–Smirnov test, p = 1)."
+    assert describe_difference(between([1, 2, 3], [0, 2, 5]), "a", "b", write, write) == (
+        "Chance could explain how they differ (Kolmogorov–Smirnov test, p = 1). "
+        "a and b have the same median (too few values for an interval)."
     )
+    x = np.arange(2000) / 2000
+    assert describe_difference(between(x, np.where(x > 0.97, 9 * x, x)), "a", "b", write, write).startswith(
+        "On the whole the groups are alike (Kolmogorov–Smirnov test, p = 0.34), but b differs from a in the upper tail "
+        "(99th percentile 8.9 against 0.99)."
+    )
+
+
+def grouped(labels):
+    return prepare(pd.DataFrame({"x": np.arange(100.0), "g": np.repeat(labels, [10, 30, 60])}), Request("x", group="g"))
+
+
+@pytest.mark.parametrize(
+    ("labels", "baseline"),
+    [(["mh", "md", "ml"], "ml"), (["a", "b", None], "b"), (["Jan", "Feb", "Mar"], "Jan"), ([1, 2, 3], "1")],
+)
+def test_the_automatic_baseline_is_the_first_in_a_natural_order_and_otherwise_the_largest(labels, baseline):
+    dataset = grouped(labels)
+    assert find_baseline(dataset.series, automatic_baseline(dataset)).label == baseline
+
+
+def test_a_baseline_is_found_by_its_label():
+    assert find_baseline(grouped([1.0, 2.0, 3.0]).series, 2.0).label == "2"
+    groups = grouped(["ab", "AB", "c"]).series
+    assert [find_baseline(groups, label).label for label in (None, "AB", "C")] == ["ab", "AB", "c"]
+    with pytest.raises(KdevizError, match="'Ab' is not one of the groups that are drawn: 'ab', 'AB', 'c'"):
+        find_baseline(groups, "Ab")

@@ -104,7 +104,7 @@ def test_groups_get_a_record_a_row_and_a_series_each(run):
         assert group["y"] == pytest.approx(d.y) == table[table.series == group["label"]].density.tolist()
     difference = found["groups"][1]["difference"]
     assert difference["shift"] == values["Chinstrap"].median() - values["Adelie"].median()
-    assert difference["p_value"] == pytest.approx(stats.mannwhitneyu(values["Adelie"], values["Chinstrap"]).pvalue)
+    assert difference["p_value"] == pytest.approx(stats.ks_2samp(values["Adelie"], values["Chinstrap"]).pvalue)
     lines = run(f"{FLIPPERS} --group species").splitlines()
     assert lines[3].split()[:2] == ["Gentoo", "123"] and "+26 (" in lines[3]
     assert "The median of Gentoo is 26 above" in run(f"{FLIPPERS} --group species --where species!=Chinstrap")
@@ -214,3 +214,29 @@ def test_a_flag_of_the_band_gets_a_note_without_one(run, flag):
     notes = json.loads(run(f"example:faithful --json {flag}"))["notes"]
     assert notes == [f"{flag.split()[0]} has no effect without --band."]
     assert not json.loads(run(f"example:faithful --json --band exact {flag}"))["notes"]
+
+
+def test_groups_are_compared_with_the_baseline(run):
+    values = {label: rows.flipper_length_mm.dropna() for label, rows in PENGUINS.groupby("species")}
+    found = json.loads(run(f"{FLIPPERS} --group species --baseline gentoo --json"))
+    shifts = {group["label"]: group["difference"]["shift"] for group in found["groups"] if "difference" in group}
+    assert found["baseline"] == "Gentoo"
+    assert shifts == {label: values[label].median() - values["Gentoo"].median() for label in ("Adelie", "Chinstrap")}
+    assert "'Adelie', 'Chinstrap', 'Gentoo'" in run(f"{FLIPPERS} --group species --baseline Emperor", fails=True)
+    assert "--baseline has no effect without --group." in json.loads(run(f"{FLIPPERS} --baseline a --json"))["notes"]
+
+
+def test_automatic_settings_take_the_largest_group_for_the_baseline(run):
+    assert json.loads(run(f"{FLIPPERS} --group island --json"))["baseline"] == "Torgersen"
+    largest = PENGUINS.island.value_counts().idxmax()
+    out = run(f"{FLIPPERS} --group island --auto")
+    assert f"--baseline {largest}" in out and f"from that of {largest}" in out
+
+
+def test_the_timezone_sets_the_clock_of_periods(run):
+    evenings = (pd.bdate_range("2024", periods=50) + pd.Timedelta(hours=20)).tz_localize("-08:00")
+    pd.DataFrame({"when": evenings, "x": np.arange(50) % 7}).to_csv("log.csv", index=False)
+    for flag, zone, first in (("", "UTC-08:00", "Mon"), ("--timezone Asia/Tokyo", "Asia/Tokyo", "Tue")):
+        found = json.loads(run(f"log.csv --column x --group when --period weekday --json {flag}"))
+        assert (found["timezone"], found["groups"][0]["label"]) == (zone, first)
+    assert "Unknown timezone 'Mars'" in run("log.csv --timezone Mars", fails=True)

@@ -227,7 +227,7 @@ def test_a_code_for_missing_is_suspected_until_it_is_dropped():
     ("column", "transform", "quantity", "first"),
     [
         ("when", "none", DATE, 18628),
-        ("local", "none", DATE, 18628 + 9 / 24),
+        ("local", "none", Quantity("date", "days", "Asia/Tokyo"), 18628),
         ("when", "differences", DURATION, None),
         ("took", "none", DURATION, RAW.took[0].total_seconds()),
         ("took", "log", NUMBER, np.log(RAW.took[0].total_seconds())),

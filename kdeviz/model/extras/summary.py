@@ -1,7 +1,9 @@
 """The table under the chart: a row for each curve, in the units of the axis."""
 
-from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
+from kdeviz.analysis.differences import Difference, caption, describe_difference, differences, find_baseline
 from kdeviz.analysis.laws import fitted_law
+from kdeviz.data.datasets import LabelledSample
+from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing, Table
 from kdeviz.scene.placed import PlacedFit
 from kdeviz.wording import rounded, some_of
@@ -25,32 +27,47 @@ def summary_table(drawing: Drawing, peaks: list[list[float]], asked: dict[str, l
 
 def difference_sentence(drawing: Drawing) -> str:
     """Of two curves. More are compared in the table."""
-    if len(found := _against_the_first(drawing)) != 1:
+    if len(found := _against_the_baseline(drawing)) != 1:
         return ""
-    first, other = (fit.series.label for fit in drawing.comparison.fits)
-    return describe_difference(found[0], first, other, drawing.scene.axis.write_length)
+    ((other, difference),) = found.items()
+    writers = drawing.scene.axis.write_length, drawing.write
+    return describe_difference(difference, _baseline(drawing).label, other.label, *writers)
 
 
 def _difference_columns(drawing: Drawing) -> dict[str, list[str]]:
-    if len(found := _against_the_first(drawing)) < 2:
+    if len(found := _against_the_baseline(drawing)) < 2:
         return {}
-    columns = {"shift in median": ["", *(one.written_shift(drawing.scene.axis.write_length) for one in found)]}
-    p_values = [one.written_p for one in found]
-    return columns | ({"p": ["", *p_values]} if any(p_values) else {})
+    rows, write = [found.get(fit.series) for fit in drawing.comparison.fits], drawing.scene.axis.write_length
+    columns = {
+        "shift in median": [one.written_shift(write) if one else "baseline" for one in rows],
+        "p": [one.written_p if one else "" for one in rows],
+        "differs in": [one.written_changes if one else "" for one in rows],
+    }
+    return {name: cells for name, cells in columns.items() if any(cells)}
 
 
-def _against_the_first(drawing: Drawing) -> list[Difference]:
+def _baseline(drawing: Drawing) -> LabelledSample:
+    """A filter or another split may have removed the one that was asked for. The words name the one that is used."""
+    groups = [fit.series for fit in drawing.comparison.fits]
+    try:
+        return find_baseline(groups, drawing.values.get("baseline"))
+    except KdevizError:
+        return find_baseline(groups, None)
+
+
+def _against_the_baseline(drawing: Drawing) -> dict[LabelledSample, Difference]:
     """None on a circle, which has no median, nor in standardized units, which take the shifts away.
 
     Columns of one table are not compared either: they share their rows, and the tests assume independence.
     """
-    first, *others = (fit.series for fit in drawing.comparison.fits)
+    baseline = _baseline(drawing)
+    others = [fit.series for fit in drawing.comparison.fits if fit.series is not baseline]
     on_a_line = drawing.density.support.method != "wrap" and not drawing.look.standardized
     if not (others and on_a_line and drawing.dataset.request.group):
-        return []
-    if (key := (Difference, *(other.label for other in others))) not in first.derived:
-        first.derived[key] = differences(first.sample, [other.sample for other in others])
-    return first.derived[key]
+        return {}
+    if (key := (Difference, *(other.label for other in others))) not in baseline.derived:
+        baseline.derived[key] = differences(baseline.sample, [other.sample for other in others])
+    return dict(zip(others, baseline.derived[key], strict=True))
 
 
 def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
@@ -67,8 +84,8 @@ def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
 
 
 def _caption(drawing: Drawing) -> str:
-    if len(found := _against_the_first(drawing)) > 1:
-        return caption(found, drawing.comparison.fits[0].series.label)
+    if len(found := _against_the_baseline(drawing)) > 1:
+        return caption(list(found.values()), _baseline(drawing).label)
     if not drawing.look.standardized:
         return ""
     if len(drawing.placed) > 1:

@@ -18,8 +18,10 @@ _WORDS = {
     "minutes": "m|mins?|minut[eo]s?|minuten|мин|分钟?|분",
     "seconds": "s|secs?|seconde?s?|sek|sekunden?|segundos?|с|сек|秒|초",
     "milliseconds": "ms",
+    "microseconds": "[uµμ]s",
+    "nanoseconds": "ns",
 }
-_SECONDS_IN = {"days": DAY, "hours": HOUR, "minutes": MINUTE, "seconds": 1, "milliseconds": 1e-3}
+_SECONDS_IN = dict(zip(_WORDS, (DAY, HOUR, MINUTE, 1, 1e-3, 1e-6, 1e-9), strict=True))
 # The days are as pandas and Python, Slurm, and .NET write them.
 IN_THREE = (
     r"^(?:(?P<days>-?\d+)(?: days?,? \+?|d |-|\.)|(?P<minus>-)|\+)?"

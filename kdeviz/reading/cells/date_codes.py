@@ -11,6 +11,7 @@ from kdeviz.reading.cells.dates import DATE_NAME, MOMENT, calendar, in_order
 UNNAMED_FIRST = "Column 1"
 # Unlike Time or Data, these never name a measurement.
 STAMP_NAME = re.compile(r"date|datum|stamp|epoch|unix|(?:^|[ _])ts$|[ _]at$|created|日期|日付", re.IGNORECASE)
+UNIX_TIME = "Unix time"
 UNIX_UNITS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}  # how many make a second
 UNIX_RANGE = (6e8, 4e9)  # seconds, from 1989 to 2096
 SERIAL_RANGE = (20_000, 60_000)  # a spreadsheet's days, from 1954 to 2064; no other code has smaller numbers
@@ -59,7 +60,7 @@ def _decode(numbers: np.ndarray, name: str, alone: bool) -> Coded | None:
     elif unit:
         whole = known.astype(np.int64)
         fraction = np.round((known - whole) * 1e6 / UNIX_UNITS[unit]).astype("m8[us]")
-        code, dates = "Unix time", whole.astype(f"M8[{unit}]").astype(MOMENT) + fraction
+        code, dates = UNIX_TIME, whole.astype(f"M8[{unit}]").astype(MOMENT) + fraction
         # Little else has thirteen digits or more and creeps one way. In seconds, a population might.
         telling = unit != "s" and distinct >= FEWEST_TELLING and high - low < low / 20
         likely = stamped or (ordered and (hinted or telling))

@@ -18,6 +18,7 @@ from kdeviz.reading.cells.strings import (
     convert,
     is_text,
     matches,
+    named_groups,
     without_groups,
     without_missing,
 )
@@ -58,7 +59,7 @@ WEEKDAY_NAMES = (
 _HALF_AND_ZONE = (
     "[ \u202f]?"
     r"(?P<half>[ap]\.?m\.?)?"
-    r" ?(?:z|utc|gmt|mes?z|msk|[a-z]{1,2}[sd]?t)? ?(?:(?P<zone>[-+]\d\d??):?(?P<zone_minute>\d\d)?)?"
+    r" ?(?:(?P<utc>z|utc|gmt)|mes?z|msk|[a-z]{1,2}[sd]?t)? ?(?:(?P<zone>[-+]\d\d??):?(?P<zone_minute>\d\d)?)?"
     r"(?: \([a-z ]+\)| utc| [a-z]{1,2}[sd]?t| ?uhr|\[[a-z_/]+\])?"
 )
 _SECOND = r"(?P<second>\d\d(?:[.,]\d+)?)"
@@ -118,6 +119,7 @@ class Dates:
     day_first: np.ndarray
     month_first: np.ndarray
     votes: Counter[bool] = field(default_factory=Counter)  # cells that prove the day first (True) or second
+    offsets: np.ndarray | None = None  # the seconds by which each cell was written ahead of UTC, if any cell says
 
     @property
     def doubtful(self) -> np.ndarray:
@@ -133,14 +135,17 @@ class Dates:
 def parse_dates(cells: Cells, examples: list[str]) -> Dates:
     """Read a column, with NaT for what is no date. Times with an offset become UTC."""
     if (moments := _parse_iso(cells, examples)) is not None:
-        return Dates(moments, moments)
+        return Dates(moments, moments, offsets=_iso_offsets(cells) if _has_iso_zone(examples[0]) else None)
     cells = pc.utf8_lower(without_missing(cells))
     day_first, month_first = np.full((2, len(cells)), np.datetime64("NaT"), MOMENT)
+    offsets, zoned = np.zeros(len(cells)), False
     for _, rows, parts in by_pattern(cells, SPELLINGS):
         day_first[rows], month_first[rows] = _both_readings(parts)
+        offsets[rows] = _offset(parts)
+        zoned = zoned or any(pc.any(pc.not_equal(parts[sign], "")).as_py() for sign in {"utc", "zone"} & parts.keys())
     day_fails, month_fails = np.isnat(day_first), np.isnat(month_first)
     votes = Counter({True: int((month_fails & ~day_fails).sum()), False: int((day_fails & ~month_fails).sum())})
-    return Dates(day_first, month_first, +votes)
+    return Dates(day_first, month_first, +votes, offsets if zoned else None)
 
 
 def _parse_iso(cells: Cells, examples: list[str]) -> np.ndarray | None:
@@ -151,8 +156,18 @@ def _parse_iso(cells: Cells, examples: list[str]) -> np.ndarray | None:
         return None
     if examples[0][4] != "-":
         cells = pc.replace_substring(cells, examples[0][4], "-", max_replacements=2)
-    zone = "UTC" if re.search("[-+Z]", examples[0][10:]) else None
-    return convert(cells, pa.timestamp("us", zone))
+    return convert(cells, pa.timestamp("us", "UTC" if _has_iso_zone(examples[0]) else None))
+
+
+def _has_iso_zone(text: str) -> bool:
+    return bool(re.search("[-+Z]", text[10:]))
+
+
+def _iso_offsets(cells: Cells) -> np.ndarray:
+    """The cells end in few ways, so only those are read."""
+    coded = pc.dictionary_encode(pc.utf8_slice_codeunits(cells, -len("+00:00")).fill_null("")).combine_chunks()
+    ends = named_groups(coded.dictionary, r"(?:(?P<zone>[-+]\d\d):?(?P<zone_minute>\d\d)?)?$")
+    return _offset(ends)[coded.indices.to_numpy()]
 
 
 def _both_readings(parts: dict[str, Cells]) -> tuple[np.ndarray, np.ndarray]:
@@ -184,10 +199,13 @@ def clock_seconds(parts: dict[str, Cells]) -> np.ndarray:
     return HOUR * hour + MINUTE * captured(parts, "minute") + seconds
 
 
-def _time_in_utc(parts: dict[str, Cells]) -> np.ndarray:
+def _offset(parts: dict[str, Cells]) -> np.ndarray:
     zone = captured(parts, "zone")
-    offset = HOUR * zone + MINUTE * np.copysign(captured(parts, "zone_minute"), zone)
-    return np.round((clock_seconds(parts) - offset) * 1e6).astype("timedelta64[us]")
+    return HOUR * zone + MINUTE * np.copysign(captured(parts, "zone_minute"), zone)
+
+
+def _time_in_utc(parts: dict[str, Cells]) -> np.ndarray:
+    return np.round((clock_seconds(parts) - _offset(parts)) * 1e6).astype("timedelta64[us]")
 
 
 def calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:

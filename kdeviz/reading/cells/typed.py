@@ -14,12 +14,13 @@ from kdeviz.quantities import DURATION
 from kdeviz.reading.cells import clocks
 from kdeviz.reading.cells.annotations import Stripped, are_labels, is_annotated, strip_annotations
 from kdeviz.reading.cells.conventions import Habits, settle_dates, settle_numbers
-from kdeviz.reading.cells.date_codes import coded_dates
+from kdeviz.reading.cells.date_codes import UNIX_TIME, coded_dates
 from kdeviz.reading.cells.dates import Dates, is_date, parse_dates
 from kdeviz.reading.cells.missing_codes import missing_code
 from kdeviz.reading.cells.numerals import Numerals, is_number, parse_numerals
 from kdeviz.reading.cells.strings import TEXT, TIME, Cells, flags, is_text, matches, sample, trim, without_missing
 from kdeviz.reading.overrides import Overrides
+from kdeviz.timezones import UTC, timezone_with
 from kdeviz.wording import counted, listed, quoted
 
 FEWEST_AMONG_GAPS = 3  # distinct numbers that make a column numeric when a word for "missing" fills the rest
@@ -32,6 +33,7 @@ class Typed:
     values: dict[str, np.ndarray] = field(default_factory=dict)
     unreadable: dict[str, np.ndarray] = field(default_factory=dict)  # masks of other cells, for the columns with any
     units: dict[str, str] = field(default_factory=dict)
+    timezones: dict[str, str] = field(default_factory=dict)  # in which the dates that are held in UTC were written
     notes: list[str] = field(default_factory=list)
 
 
@@ -66,6 +68,7 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
     _store_numbers(numeric, table, overrides.decimal, habits, typed)
     _decode_dates(table, typed)
     typed.values |= settle_dates(dates, table, overrides.dayfirst, typed.notes)
+    _find_timezones(dates, typed)
     for name in timed:
         _read_timed(name, table[name], examples[name], typed)
 
@@ -94,7 +97,7 @@ def to_frame(table: dict[str, Cells], typed: Typed, notes: list[str], lines: np.
         )
     columns = {name: _stored(typed.values[name]) if name in typed.values else _text(table[name]) for name in table}
     frame = pd.DataFrame(columns, copy=False)
-    frame.attrs["units"] = typed.units
+    frame.attrs.update(units=typed.units, timezones=typed.timezones)
     return frame
 
 
@@ -154,6 +157,15 @@ def _word_for_missing(cells: Cells, examples: list[str]) -> str | None:
     return word if mostly and measured and len(set(numbers)) >= FEWEST_AMONG_GAPS else None
 
 
+def _find_timezones(dates: dict[str, Dates], typed: Typed) -> None:
+    for name, column in dates.items():
+        if column.offsets is not None:
+            zone = timezone_with(typed.values[name], column.offsets)
+            typed.timezones[name] = zone or UTC
+            if zone is None:
+                typed.notes.append(f"No one time zone has all the offsets in {quoted(name)}, so its clock is UTC.")
+
+
 def _read_timed(name: str, cells: Cells, examples: list[str], typed: Typed) -> None:
     """Times of day, or durations in seconds."""
     beside_dates = any(values.dtype.kind == "M" for values in typed.values.values())
@@ -207,6 +219,8 @@ def _decode_dates(table: dict[str, Cells], typed: Typed) -> None:
     for name, numbers in typed.values.items():
         if name not in typed.units and (coded := coded_dates(numbers, name, alone=left == 1)):
             typed.values[name], left = coded.moments, left - 1
+            if coded.code == UNIX_TIME:
+                typed.timezones[name] = UTC
             typed.notes.append(
                 f"Read {quoted(name)} as dates ({coded.code}), such as {quoted(sample(table[name])[0])}."
             )

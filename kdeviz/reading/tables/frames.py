@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from kdeviz.errors import KdevizError
+from kdeviz.quantities import Quantity
 from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.strings import TEXT, TIME
 from kdeviz.reading.cells.typed import to_frame, type_columns
@@ -31,15 +32,19 @@ def as_frame(data: Any) -> pd.DataFrame:
             "Give a list, an array, a Series, a DataFrame or a dict of columns."
         ) from error
     labels = [" ".join(map(str, label)).strip() if isinstance(label, tuple) else label for label in frame.columns]
-    columns = [_plain(column) for _, column in frame.reset_index(drop=True).items()]
+    columns = [column for _, column in frame.reset_index(drop=True).items()]
     for level in reversed(range(frame.index.nlevels)):
         index = frame.index.get_level_values(level)
         dated = index.dtype.kind == "M" or isinstance(index, pd.PeriodIndex) or index.inferred_type == "date"
         if dated or (index.name is not None and index.name not in labels):
             labels.insert(0, index.name or ("Date" if "Date" not in labels else "Index date"))
-            columns.insert(0, _plain(pd.Series(index)))
-    result = pd.DataFrame(dict(zip(unique_names(labels), columns, strict=True)), copy=False)
+            columns.insert(0, pd.Series(index))
+    given = dict(zip(unique_names(labels), columns, strict=True))
+    result = pd.DataFrame({name: _plain(column) for name, column in given.items()}, copy=False)
     result.attrs = dict(frame.attrs)
+    for name, column in given.items():  # Python's dates are now in UTC
+        if column.dtype == object and result[name].dtype.kind == "M" and (zone := Quantity.of(column).timezone):
+            _record(result, "timezones", {name: zone})
     return result
 
 
@@ -50,9 +55,14 @@ def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str])
     typed = type_columns(table, overrides, Habits())
     for name, column in to_frame({name: table[name] for name in typed.values}, typed, notes).items():
         frame[name] = column
-    saved = frame.attrs.get("units")  # Parquet keeps those of a table that was read here before
-    frame.attrs["units"] = (saved if isinstance(saved, dict) else {}) | typed.units
+    _record(frame, "units", typed.units)
+    _record(frame, "timezones", typed.timezones)
     return frame
+
+
+def _record(frame: pd.DataFrame, attribute: str, by_column: dict[str, str]) -> None:
+    saved = frame.attrs.get(attribute)  # Parquet keeps those of a table that was read here before
+    frame.attrs[attribute] = (saved if isinstance(saved, dict) else {}) | by_column
 
 
 def numeric_columns(frame: pd.DataFrame) -> list[str]:
