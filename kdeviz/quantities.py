@@ -30,6 +30,7 @@ CLOCK_STEPS = (
 )
 MONTH_STEPS = (1, 2, 3, 6, 12)
 FIRST_MONDAY = 4 * DAY  # 1970 began on a Thursday
+FARTHEST_DAY = 1e6  # from 1970, at which a zone's offset is looked up. A zoom can pass what datetime64 holds
 BRIEF = 1e-3  # seconds. Whole microseconds would leave a shorter duration fewer than three digits
 LONGEST_IN_NANOSECONDS = 9e9  # seconds
 
@@ -151,6 +152,7 @@ class Quantity:
         """The seconds by which the zone's clock is ahead of UTC at one of the floats."""
         if not self.timezone:
             return 0.0
+        value = min(max(value, -FARTHEST_DAY), FARTHEST_DAY)
         return float((self.from_floats(value) - DATE.from_floats(value)) / np.timedelta64(1, "s"))
 
     def _round_on_clock(self, lower: float, upper: float, origin: float, step: float) -> list[float]:

@@ -111,3 +111,7 @@ def test_ticks_are_round_on_the_zones_clock(zone, lower, upper, labels):
     assert ", ".join(tick.label[-5:] for tick in ticks) == labels
     for value, label in ticks:
         assert pd.Timestamp(round(value * 86_400), unit="s", tz=zone).tz_localize(None) == pd.Timestamp(label)
+
+
+def test_a_zone_still_writes_a_date_that_a_zoom_has_taken_far_out():
+    assert IN_TOKYO.write(1e9, within=1) == str(np.datetime64(10**9, "D"))

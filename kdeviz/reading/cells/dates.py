@@ -165,6 +165,8 @@ def _has_iso_zone(text: str) -> bool:
 
 def _iso_offsets(cells: Cells) -> np.ndarray:
     """The cells end in few ways, so only those are read."""
+    if pc.all(pc.ends_with(cells, "Z")).as_py():
+        return np.zeros(len(cells))
     coded = pc.dictionary_encode(pc.utf8_slice_codeunits(cells, -len("+00:00")).fill_null("")).combine_chunks()
     ends = named_groups(coded.dictionary, r"(?:(?P<zone>[-+]\d\d):?(?P<zone_minute>\d\d)?)?$")
     return _offset(ends)[coded.indices.to_numpy()]
