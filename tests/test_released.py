@@ -1,4 +1,4 @@
-"""What release 64f3e07 gave, through public names, commands and version 1 links alone.
+"""What releases 64f3e07 and 1f70fe2 gave, through public names, commands and version 1 links alone.
 
 A value here changes only where a wrong result is corrected, and then a comment beside it says so.
 """
@@ -18,6 +18,7 @@ from tests.browser import environment, until
 GEYSER = kdeviz.read("example:faithful")
 X = GEYSER["eruptions"].to_numpy()
 WEIGHTS = 1.0 + np.arange(len(X)) % 3
+RAIN = kdeviz.read("example:rain")["precipitation"].to_numpy()
 RETURNS = np.diff(np.log(kdeviz.read("example:usdjpy")["Close"].to_numpy()))
 
 
@@ -55,16 +56,18 @@ def command(line):
         ("read", "source sheet separator decimal dayfirst encoding header"),
         ("Explorer", "data column"),
         ("Chart", "title subtitle x_label y_label legend"),
-        ("value_at_risk", "returns p method"),
-        ("backtest", "returns p window days method"),
-        ("simulate", "density n kernel bandwidth gamma runs seed positive workers progress"),
+        ("value_at_risk", "returns p method volatility"),
+        ("backtest", "returns p window days method volatility"),
+        ("simulate", "density n kernel bandwidth gamma runs seed positive workers progress auto"),
         ("d.pdf", "at"),
         ("d.cdf", "at"),
         ("d.quantile", "p"),
         ("d.sample", "size seed"),
         ("d.band", "level method undersmooth at seed replicates"),
         ("d.to_frame", "band"),
-        ("d.plot", "band"),
+        ("d.plot", "band ax"),
+        ("d.logpdf", "at"),
+        ("d.hdi", "p"),
         ("Chart.line", "x y name width color"),
         ("Chart.spline", "x y name width color"),
         ("Chart.scatter", "x y name width color"),
@@ -129,6 +132,46 @@ def test_estimates(settings, values):
     assert fit(settings) == as_released(values)
 
 
+@pytest.mark.parametrize(
+    ("settings", "values"),
+    [
+        ({}, [0.425662, 0, 0.0479554, 0.00375621, -9.57899, 0.756778, 10.0561, 13.6019]),
+        ({"atoms": (0,)}, [0.425662, 0.57358, 0.0479467, 0.00375621, -9.57899, 0.756782, 10.056, 13.624]),
+        (
+            {"atoms": (0,), "scale": "log"},
+            [0.275625, 0.57358, 0.0463075, 0.00364418, -7.48269, 0.760243, 10.3032, 10.3162],
+        ),
+        (
+            {"atoms": (0,), "scale": "log", "scale_constants": (-0.5,), "debias": True, "bandwidth": 0.45},
+            [0.45, 0.57358, 0.0491208, 0.00359465, -7.68547, 0.756695, 10.0534, 10.1094],
+        ),
+        (
+            {"scale": "asinh", "scale_constants": (0, 2), "bounds": (0, None), "bandwidth": 0.3},
+            [0.3, 0, 0.0558552, 0.00363376, -7.45579, 0.759132, 10.3436, 10.3436],
+        ),
+        (
+            {"atoms": (0, 0.3), "scale": "logit", "scale_constants": (0, 60), "kernel": "biweight"},
+            [0.896018, 0.610541, 0.0461689, 0.00377827, -7.61064, 0.760922, 10.3898, 10.4012],
+        ),
+        (
+            {"bounds": (0, 60), "boundary": "wrap", "bandwidth": 2},
+            [2, 0, 0.110204, 0.00417867, -8.19941, 0.363936, 59.2851, 60],
+        ),
+    ],
+)
+def test_point_masses_scales_and_the_bias_correction(settings, values):
+    d = kdeviz.kde(RAIN, **settings)
+    found = [d.h, sum(d.atoms.values()), *d.pdf([2, 20]), d.logpdf(40), d.cdf(3), d.quantile(0.9), d.hdi(0.9)[-1][1]]
+    assert found == as_released(values)
+    assert kdeviz.kde(RAIN, **d.settings).pdf(2) == d.pdf(2)
+
+
+def test_dates_go_in_and_come_out_as_dates():
+    d = kdeviz.kde(kdeviz.read("example:usdjpy")["Date"], bandwidth=np.timedelta64(90, "D"))
+    assert [d.h, d.cdf(np.datetime64("2010-01-01"))] == as_released([90, 0.394231])
+    assert d.quantile(0.5).astype("M8[D]") == np.datetime64("2012-12-07")
+
+
 def test_the_result_and_the_classes_around_it(tmp_path):
     estimator = kdeviz.Estimator(kernel="biweight", bandwidth=0.5)
     estimator.adjust = 2
@@ -168,6 +211,13 @@ def test_bands(method, values):
 )
 def test_value_at_risk_and_its_backtest(method, values):
     assert risk(method) == as_released(values)
+
+
+def test_value_at_risk_scaled_to_the_days_volatility():
+    today = kdeviz.value_at_risk(RETURNS[-600:], volatility="ewma")
+    test = kdeviz.backtest(RETURNS, 0.01, 252, 250, "kernel-quantile", volatility="ewma")
+    assert [today, test.violations, test.forecasts[-1]] == as_released([-0.0162483, 4, -0.0209899])
+    assert min(test.coverage_statistic, test.coverage_p_value, test.quantile_loss) > 0
 
 
 def test_a_backtests_verdict():
@@ -210,21 +260,22 @@ def test_the_explorer_opens_data_plainly_and_follows_its_estimator():
         (
             "open",
             "column transform sheet separator decimal dayfirst no-dayfirst encoding header data-dir port browser "
-            "no-browser help",
+            "no-browser help allow-origin missing where",
         ),
-        ("serve", "address port data-dir allow-origin use-xheaders public help"),
+        ("serve", "address port data-dir allow-origin use-xheaders public help allow-users prefix"),
         (
             "estimate",
             "column transform last weights weight-kind kernel bandwidth adjust bounds boundary adaptive gamma "
             "positive no-positive points band level undersmooth replicates seed sheet separator decimal dayfirst "
-            "no-dayfirst encoding header scheduler json output help",
+            "no-dayfirst encoding header scheduler json output help atoms auto debias no-debias group height layout "
+            "log-x no-log-x missing period scale scale-constants title where",
         ),
         (
             "backtest",
             "column transform p window days method kernel bandwidth adjust gamma sheet separator decimal dayfirst "
-            "no-dayfirst encoding header json output help",
+            "no-dayfirst encoding header json output help missing volatility where",
         ),
-        ("simulate", "density n kernel bandwidth gamma runs seed positive no-positive workers json output help"),
+        ("simulate", "density n kernel bandwidth gamma runs seed positive no-positive workers json output help auto"),
     ],
 )
 def test_commands_keep_their_flags(name, flags):
@@ -237,6 +288,16 @@ def test_the_estimate_command():
     assert [found["n"], found["h"], max(found["y"]), max(found["upper"])] == as_released(
         [272.0, 2.46913, 0.0408837, 0.0474421]
     )
+
+
+def test_the_estimate_command_on_filtered_groups():
+    line = "estimate example:penguins --column flipper_length_mm --group species --where body_mass_g>=3500"
+    found = json.loads(command(f"{line} --scale log --debias --bandwidth 0.02 --json"))
+    assert found.keys() >= {"column", "kind", "unit", "kernel", "settings", "log_x", "notes", "group", "period"}
+    groups = found["groups"]
+    assert groups[1].keys() >= {"label", "n", "h", "rule", "modes", "shape", "atoms", "x", "y", "difference"}
+    assert {group["label"]: group["n"] for group in groups} == {"Adelie": 97, "Chinstrap": 51, "Gentoo": 123}
+    assert [max(group["y"]) for group in groups] == as_released([0.0628018, 0.064147, 0.0609427])
 
 
 def test_the_backtest_and_simulate_commands():
@@ -270,6 +331,24 @@ LINKS = [
         "v=1&data=file:survey.csv&column=wage&compare=hours&weights=w&bounds=-9.0,&references=normal",
         "Data length = 602, h = 0.205",
         [-9.0, 22.2783, 0.64653, 1.0],
+    ),
+    (
+        "v=1&data=rain&column=precipitation&atoms=0.0&scale=log&scale_constants=0.0&debias=true&bandwidth=0.6"
+        "&log_x=true&chosen=atoms,bandwidth,debias,log_x,scale,scale_constants",
+        "Data length = 1461, h = 0.6 on the log scale",
+        [0.116782, 4.09075, 0.280293, 0.42642],
+    ),
+    (
+        "v=1&data=penguins&column=flipper_length_mm&group=species&where=body_mass_g>=3500&bandwidth=3.0"
+        "&layout=ridgeline&height=count",
+        "Data length = 271, h = 3",
+        [166, 222, 11.1619, 194],
+    ),
+    (
+        "v=1&data=rain&column=temp_max&group=date&period=month&layout=ridgeline&bandwidth=1.5&between=10.0,20.0"
+        "&shade=hdi",
+        "Data length = 1461, h = 1.5",
+        [-7.1, 23.2, 0.115687, 0.999999],
     ),
 ]
 
