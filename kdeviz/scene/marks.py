@@ -13,7 +13,7 @@ def peak_layer(placed: PlacedFit, peaks: Sequence[float], labelled: bool) -> Lay
     x, curve = placed.axis.place(peaks), placed.curve
     y = np.interp(x, curve["x"], curve["y"]) if len(curve["x"]) else np.zeros(len(x))
     labels = np.array([placed.write(peak) if labelled else "" for peak in peaks], dtype=object)
-    return Layer("peaks", placed.number, "", {"x": x, "y": y, "text": labels})
+    return Layer("peaks", placed.number, "", {"x": x, "y": y, "text": labels, "align": placed.alignments(x)})
 
 
 def area_layer(placed: PlacedFit, kind: Kind, label: str, stretches: Sequence[tuple[float, float]]) -> Layer:

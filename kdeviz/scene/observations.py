@@ -99,4 +99,6 @@ def stems(placed: PlacedFit, top: float, shift: float) -> dict[str, np.ndarray]:
         heights = shares * {"density": 1.0, "count": placed.count, "peak": 1 / shares.max()}[placed.look.height]
     labels = np.array([percent(share) for share in shares], dtype=object)
     cells = np.array([placed.axis.cell(value) for value in atoms], dtype=object)
-    return {"x": placed.axis.place(values) + shift, "y": heights, "value": cells, "share": shares, "text": labels}
+    x, half = placed.axis.place(values) + shift, (placed.view.upper - placed.view.lower) / 100
+    bars = {"x": x, "left": x - half, "right": x + half, "y": heights}
+    return bars | {"value": cells, "share": shares, "text": labels, "align": placed.alignments(x)}

@@ -15,6 +15,7 @@ from kdeviz.scene.axis import Axis, LogAxis, in_full, log_axis, round_below, sta
 from kdeviz.scene.options import ChartOptions
 
 ZOOM_MARGIN = 0.25  # of the view, on either side: it keeps the curve there while the view is dragged
+LABEL_ROOM = 0.04  # of the view: half the width of a label
 LOG_POINTS = 512  # added evenly over a logarithmic axis, where the estimate's own may be sparse
 
 
@@ -92,6 +93,11 @@ class PlacedFit:
         if value in self.estimate.atoms and self.axis.quantity.kind == "number" and not self.look.standardized:
             return in_full(value)
         return self.axis.write(value, self.on_a_line.scale)
+
+    def alignments(self, positions: Floats) -> np.ndarray:
+        """For labels at these positions. Near an end of the view they run inward, or the frame would clip them."""
+        across = (positions - self.view.lower) / (self.view.upper - self.view.lower)
+        return np.select([across < LABEL_ROOM, across > 1 - LABEL_ROOM], ["left", "right"], "center").astype(object)
 
     def same_stretch(self, values: Interval, axis: Axis) -> Interval:
         """The values that stand here where those do on that axis. Only standardized series differ in their axes."""

@@ -11,8 +11,8 @@ from kdeviz.estimation.caching import cached_property
 from kdeviz.scene.axis import Axis, Ticks
 
 Observed = Literal["atoms", "median", "strip", "histogram", "ecdf"]
-Kind = Literal["curve", Observed, "reference", "truth", "band", "peaks", "selection", "interval"]
-ON_THE_CURVE: tuple[Kind, ...] = ("band", "peaks", "selection", "interval")  # these are wrong for any other h
+Kind = Literal["curve", Observed, "reference", "truth", "band", "peaks", "pole", "selection", "interval"]
+ON_THE_CURVE: tuple[Kind, ...] = ("band", "peaks", "pole", "selection", "interval")  # these are wrong for any other h
 LAWS: tuple[Kind, ...] = ("reference", "truth")
 
 
@@ -20,7 +20,7 @@ class Layer(NamedTuple):
     kind: Kind
     number: int  # of its series, or of its law
     label: str  # in the legend; a layer with none is hidden and shown with its series' curve
-    data: dict[str, np.ndarray]  # x, and as the kind needs: y, lower and upper, left and right, text
+    data: dict[str, np.ndarray]  # x, and as the kind needs: y, lower and upper, left and right, text and align
 
     @property
     def key(self) -> tuple[Kind, int]:

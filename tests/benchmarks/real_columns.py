@@ -42,7 +42,7 @@ def _draw(name, picture, ax):
         x, y = layer.data["x"], layer.data.get("y")
         if layer.kind == "curve":
             ax.plot(x, y, lw=1.2)
-        elif layer.kind == "bars":
+        elif layer.kind == "atoms" and not scene.h:
             ax.bar(x, y, layer.data["right"] - layer.data["left"], color="C2")
         elif layer.kind == "atoms":
             ax.vlines(x, 0, y, color="C2", lw=2)

@@ -10,7 +10,7 @@ DASHES = ("solid", "dashed", "dotted", "dotdash", "dashdot")
 FLOOR = 1e-300  # stands for zero on a logarithmic axis
 SELECTED = "#E69F00"
 _FONT = {"value": "Helvetica, Arial, sans-serif"}
-_LABEL = {"text_font": _FONT, "text_align": "center", "text_baseline": "bottom", "text_font_size": "12px"}
+_LABEL = {"text_font": _FONT, "text_align": {"field": "align"}, "text_baseline": "bottom", "text_font_size": "12px"}
 _BESIDE = {"text_align": "left", "text_font_size": "10px"}
 
 
@@ -36,19 +36,24 @@ def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named) -> list[M
     def stem(**style: Any) -> Model:
         return Model("Segment", x0=x, x1=x, y0=ground, y1=y, **style)
 
+    def bars(**style: Any) -> Model:
+        return Model("Quad", left={"field": "left"}, right={"field": "right"}, top=y, bottom=ground, **style)
+
     match kind:
         case "curve":
             line = Model("Line", x=x, y=y, line_color=own, line_width=1.4 if setting.ridged else 2.2, line_dash=dash)
             alpha = 0.3 if setting.ridged else 0.05 if setting.several else 0.1
             return [area(own, alpha), line] if setting.filled else [line]
-        case "atoms" if setting.ridged:  # over the stem, its label would run into the next row
-            label = Model("Text", x=x, y=ground, text=text, x_offset=6, text_color=own, **_LABEL | _BESIDE)
-            return [stem(line_color=own, line_width=4), label]
         case "atoms":
-            width = 4 if not setting.only_shares else 6 if setting.several else 16
             size = {"text_font_size": "10px"} if setting.several else {"text_font_style": "bold"}
             label = Model("Text", x=x, y=y, text=text, y_offset=-3, text_color=own, **_LABEL | size)
-            return [stem(line_color=own, line_width=width), label]
+            if setting.only_shares:
+                return [label, bars(fill_color=own, fill_alpha=0.8, line_color=own)]
+            if setting.ridged:  # over the stem, its label would run into the next row
+                label = Model("Text", x=x, y=ground, text=text, x_offset=6, text_color=own, **_LABEL | _BESIDE)
+            return [stem(line_color=own, line_width=4), label]
+        case "pole":
+            return [Model("Text", x=x, y=y, text=text, text_color=own, **_LABEL | {"text_baseline": "top"})]
         case "peaks":
             dot = Model("Scatter", x=x, y=y, size=6 if setting.ridged else 9, fill_color=own, line_color="white")
             return [dot, Model("Text", x=x, y=y, text=text, y_offset=-7, text_color=own, **_LABEL)]
@@ -62,8 +67,7 @@ def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named) -> list[M
         case "interval":
             return [area(own, 0.25)]
         case "histogram":
-            style = {"fill_color": own, "line_color": own, "fill_alpha": 0.15, "line_alpha": 0.3}
-            return [Model("Quad", left={"field": "left"}, right={"field": "right"}, top=y, bottom=ground, **style)]
+            return [bars(fill_color=own, line_color=own, fill_alpha=0.15, line_alpha=0.3)]
         case "ecdf":
             return [Model("Step", x=x, y=y, mode="after", line_color=own if setting.several else GREY)]
         case "strip":
