@@ -3,8 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, overload
 
+from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import flag

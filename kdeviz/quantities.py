@@ -106,6 +106,7 @@ class Quantity:
         if not math.isfinite(value):
             return str(value)
         if self.kind == "number":
+            value = 0.0 if within and abs(value) < 1e-9 * within else value  # what float rounding left of a 0
             digits = math.ceil(math.log10(abs(value) / within)) if value and within else 4
             return f"{rounded(value, min(max(digits, 3), 15))} {self.unit}".rstrip()
         seconds = value * SECONDS_IN[self.unit] + self._offset(value)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+LARGE_NUMBERS = {6: "million", 9: "billion", 12: "trillion"}  # by the power of ten
+
 
 def quoted(text: object, most: int = 60) -> str:
     """A name or a cell in quotes, cut short if it is long."""
@@ -22,9 +24,22 @@ def counted(count: int, noun: str) -> str:
 
 
 def rounded(value: float, digits: int = 3) -> str:
-    """To so many significant digits, and in full where that is easier to read: '1470', not '1.47e+03'."""
+    """To so many significant digits, in the form that is easiest to read.
+
+    >>> rounded(1470.2), rounded(10_699_000_000), rounded(1_700_000_002.5, 11), rounded(2.5e20)
+    ('1470', '10.7 billion', '1700000002.5', '2.5e+20')
+    """
     text = f"{value:.{digits}g}"
-    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e15 else text
+    size = abs(number := float(text))
+    if 1e6 <= size < 1e15 and number == float(f"{number:.5g}"):
+        power = 3 * (math.floor(math.log10(size)) // 3)
+        return f"{number / 10**power:.5g} {LARGE_NUMBERS[power]}"
+    return f"{number:.0f}" if "e+" in text and size < 1e15 else text
+
+
+def in_round_numbers(count: float) -> str:
+    """To two digits: '310', '12,000'."""
+    return f"{float(f'{count:.2g}'):,.0f}"
 
 
 def percent(share: float, digits: int = 2) -> str:

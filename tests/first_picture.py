@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from kdeviz.analysis.bumps.peaks import significant_peaks
 from kdeviz.analysis.choosing import choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.scene.layers import scene_of
-from kdeviz.scene.marks import peak_layer
+from kdeviz.scene.marks import peak_layers
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import place_all
 
@@ -26,8 +25,7 @@ class FirstPicture:
         placed, home = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
         (self.placed,), self.estimate = placed, placed[0].estimate
         self.scene = scene_of(dataset, placed, home)
-        peaks = significant_peaks(self.estimate, self.scene.axis.uneven_stretch)
-        self.scene.layers.append(peak_layer(self.placed, peaks, True))
+        self.scene.layers.extend(peak_layers(self.scene, placed))
 
     @property
     def smoothed(self):
@@ -35,7 +33,7 @@ class FirstPicture:
 
     @property
     def marks(self):
-        return self.scene.of_kind("peaks")[0].data["x"]
+        return np.concatenate([[], *(layer.data["x"] for layer in self.scene.of_kind("peaks"))])
 
     @cached_property
     def heights(self):

@@ -83,7 +83,7 @@ def _point_mass(baseline: Sample, other: Sample, evidence: Evidence) -> list[Cha
     """The one whose share changed most, among those for which Fisher's exact test shows a change."""
     from scipy import stats
 
-    if not len(values := np.union1d(baseline.point_masses, other.point_masses)):
+    if not len(values := np.union1d(baseline.recording.point_masses, other.recording.point_masses)):
         return []
     shares = baseline.shares(values), other.shares(values)
     own, others = np.round(shares[0] * baseline.n), np.round(shares[1] * other.n)

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.analysis.comparison import common_settings, widening
-from kdeviz.analysis.framing import spans_decades
+from kdeviz.analysis.framing import suits_log_axis
 from kdeviz.data.datasets import Dataset
-from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.settings import Settings
+from kdeviz.estimation.settings import FrozenSettings, Settings
 
 MOST_VOTERS = 6  # series whose own h is sought; the mean of more would be much the same
 MOST_REMEMBERED = 16
@@ -58,5 +58,5 @@ def _chosen(dataset: Dataset, given: Mapping[str, Any]) -> Automatic:
         if widths := [h for h in own if isinstance(h, float)]:
             settings["bandwidth"] = float(f"{statistics.geometric_mean(widths):.3g}")
             chosen = chosen._replace(settings=chosen.settings | {"bandwidth": settings["bandwidth"]})  # for its note
-    rest = dataset.pooled.without((fixed | settings).get("atoms") or ())
-    return Automatic(settings, dataset.quantity.has_a_zero and rest is not None and spans_decades(rest), chosen.note)
+    whole = FrozenSettings.of(Settings(**fixed | settings))
+    return Automatic(settings, suits_log_axis(dataset.pooled, whole), chosen.note)

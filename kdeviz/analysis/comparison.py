@@ -8,7 +8,7 @@ from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.plugin import silverman
-from kdeviz.estimation.settings import Settings
+from kdeviz.estimation.settings import FrozenSettings, Settings
 from kdeviz.wording import listed, quoted
 
 DWARFED = 20  # with a typical series this many times larger, the shared h is under 0.55 of what a series needs
@@ -54,7 +54,7 @@ def compare(
     fits, errors, remarks = [], [], []
     for series in dataset.series:
         try:
-            fits.append(Fit(series, kind(series.sample, common, warn=False)))
+            fits.append(Fit(series, kind(series.sample, _suited(common, series, dataset), warn=False)))
         except KdevizError as error:
             errors.append(error)
             remarks.append(f"{quoted(series.label)} is not drawn. {error}")
@@ -78,6 +78,14 @@ def compare(
     widths = {fit.series: h * factor for fit, factor in zip(smoothed, factors, strict=True)}
     fits = [Fit(series, _at(estimate, widths.get(series, 0.0))) for series, estimate in fits]
     return Comparison(dataset, fits, h, remarks)
+
+
+def _suited(common: Settings, series: LabelledSample, dataset: Dataset) -> Settings:
+    """Among other series, one whose values are all equal is a point mass."""
+    sample = series.sample
+    if sample.smallest < sample.largest or len(dataset.series) == 1:
+        return common
+    return Settings(**vars(FrozenSettings.of(common)) | {"atoms": (sample.smallest,)})
 
 
 def common_settings(dataset: Dataset, settings: Mapping[str, Any]) -> dict[str, Any]:

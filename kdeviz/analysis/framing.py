@@ -1,69 +1,113 @@
-"""Where the bulk of a sample lies, and so what a first view of its curve should frame."""
+"""What a first picture frames, and on which axis: whatever lets the most of the shape be seen.
 
-from typing import ClassVar, Protocol
+The measure is the fill, a picture's mean height as a share of its tallest. A normal sample fills 0.35 of its range,
+and a needle under 0.08. For the axis and the view it is taken from the values, so that neither moves with h.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from kdeviz.analysis.rulers import LINEAR_RULER, LogRuler, Ruler, knee_for
 from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.separation import separate
-from kdeviz.estimation.smoothed import Smoothed
+from kdeviz.estimation.settings import FrozenSettings
 
-WIDEST_VIEW = 20  # interquartile ranges; data that span more would squeeze the bulk into a spike
+WINDOWS = 50  # across the view. The one that holds most stands for the top of the curve.
+LEAST_FILL, GOOD_FILL = 0.11, 0.15  # with less than the first the tails are trimmed, to reach the second
+TRIMS = (0.001, 0.005, 0.01, 0.02, 0.045)  # the shares of the weight that a view may leave out
+MARGIN = 0.15  # of what is left after a trim. Values within it are kept after all.
+CLEARLY_BETTER = 1.5  # times the fill: what a logarithmic axis, or a deeper trim, must bring
 TAIL_ROOM = 0.1  # of the bulk: the most that a tail stretched by a smoothing scale may add to a view
 STEM_ROOM = 0.04  # of the view, for the label of a point mass at its edge
+NOTABLE_ATOM = 0.01  # a lighter point mass may lie outside the view
+POINTS = 1000  # across the view, at which a curve's heights are judged
+POLE_WIDTH = 0.04  # of the view: what is tall only over less than this may be cut off
+MOST_POLES = 3  # with more they are not poles, but the teeth of a comb
 
 
-class Ruler(Protocol):
-    """An axis, on which distances are judged."""
-
-    is_linear: ClassVar[bool]
-
-    def place(self, x: ArrayLike) -> Floats: ...
-
-    def value(self, position: ArrayLike) -> Floats: ...
+class _Frame(NamedTuple):
+    span: Interval  # in the data's units
+    fill: float
 
 
-class _Plain:
-    is_linear: ClassVar[bool] = True
+def suits_log_axis(sample: Sample, settings: FrozenSettings) -> bool:
+    """Whether a linear axis would squeeze the values into a corner, and a logarithmic one would not.
 
-    def place(self, x: ArrayLike) -> Floats:
-        return np.asarray(x, dtype=float)
+    A curve that was smoothed on the linear scale would show nothing but its kernel at the low end of such an axis.
+    """
+    has_ratios = sample.quantity.has_a_zero and settings.boundary != "wrap" and sample.smallest < sample.largest
+    rest = separate(sample, settings.atoms).rest
+    if not has_ratios or (rest and settings.scale == LINEAR.name):
+        return False
+    rulers = LINEAR_RULER, LogRuler(knee=knee_for([sample]))
+    linear, logarithmic = (_trimmed(rest or sample, ruler, 0.01).fill for ruler in rulers)
+    return linear < GOOD_FILL and logarithmic > CLEARLY_BETTER * linear
 
-    def value(self, position: ArrayLike) -> Floats:
-        return np.asarray(position, dtype=float)
+
+def first_ruler(estimate: Estimate) -> Ruler:
+    """The axis on which this estimate is drawn if nothing else is asked for."""
+    return LogRuler(knee=knee_for([estimate.data])) if suits_log_axis(estimate.data, estimate.frozen) else LINEAR_RULER
 
 
-PLAIN = _Plain()
-
-
-def bulk_range(sample: Sample, ruler: Ruler = PLAIN) -> Interval:
+def bulk_range(sample: Sample, ruler: Ruler = LINEAR_RULER) -> Interval:
     """The data's range, cut back where far outliers or heavy tails would hide the rest."""
-    low, lower, upper, high = ruler.place(sample.quantile([0.05, 0.25, 0.75, 0.95]))
-    spread = max(upper - lower, (high - low) / 4)
-    if not spread or np.ptp(ruler.place([sample.smallest, sample.largest])) <= WIDEST_VIEW * spread:
-        return Interval(sample.smallest, sample.largest)
-    values, (start, end) = sample.masses.values, ruler.value([low - 3 * spread, high + 3 * spread])
-    return Interval(float(values[values.searchsorted(start)]), float(values[values.searchsorted(end, "right") - 1]))
+    return remembered(sample, "bulk", ruler.bare, lambda: _bulk_range(sample, ruler.bare), 2)
 
 
-def view_range(estimate: Estimate, whole: bool = False, ruler: Ruler = PLAIN) -> Interval:
+def _bulk_range(sample: Sample, ruler: Ruler) -> Interval:
+    whole = Interval(sample.smallest, sample.largest)
+    if sample.smallest == sample.largest or (fill := _fill(sample, ruler, whole)) >= LEAST_FILL:
+        return whole
+    frames = [_Frame(whole, fill), *(_trimmed(sample, ruler, share) for share in TRIMS)]
+    enough = min(GOOD_FILL, max(frame.fill for frame in frames) / CLEARLY_BETTER**0.5)
+    return next(frame.span for frame in frames if frame.fill >= enough)
+
+
+def _trimmed(sample: Sample, ruler: Ruler, share: float) -> _Frame:
+    """The shortest span that leaves out this share from one tail, the other or both."""
+    lowest = share * np.array([0, 0.5, 1])
+    starts, ends = ruler.place(sample.quantile(np.array([lowest, lowest + 1 - share])))
+    best = np.argmin(ends - starts)
+    margin, values = MARGIN * (ends[best] - starts[best]), sample.masses.values
+    start, end = ruler.value([starts[best] - margin, ends[best] + margin])
+    first, last = values.searchsorted(start), values.searchsorted(end, "right") - 1
+    has_width = first < last and values[first] < values[last]
+    span = (
+        Interval(float(values[first]), float(values[last])) if has_width else Interval(sample.smallest, sample.largest)
+    )
+    return _Frame(span, _fill(sample, ruler, span))
+
+
+def _fill(sample: Sample, ruler: Ruler, span: Interval) -> float:
+    """With the rounding undone, or each tie would be a needle."""
+    cells = sample.recording.tally
+    edges = ruler.value(np.linspace(*ruler.place(span), 2 * WINDOWS + 1))
+    running = np.interp(edges, cells.edges, np.append(0.0, np.cumsum(cells.weights)))
+    return float((running[-1] - running[0]) / WINDOWS / (running[2:] - running[:-2]).max(initial=1e-300))
+
+
+def view_range(estimate: Estimate, whole: bool = False, ruler: Ruler = LINEAR_RULER) -> Interval:
     """The x range of a first view of the curve and the point masses, or of a view of all of it."""
-    ends = list(_curve_view(estimate, estimate.inner, whole, ruler)) if estimate.inner else []
-    if estimate.atoms:
-        stems = ruler.place(list(estimate.atoms))
-        room = np.ptp([*ruler.place(ends), *stems]) * (STEM_ROOM if ends else 1 / max(2 * len(stems) - 2, 8))
+    ends = list(_curve_view(estimate, estimate.rest, whole, ruler)) if estimate.rest else []
+    lower, upper = Interval(*ends) if ends else bulk_range(estimate.data, ruler)
+    shown = [at for at, share in estimate.atoms.items() if whole or share >= NOTABLE_ATOM or lower <= at <= upper]
+    if shown:
+        stems = ruler.place(shown)
+        room = np.ptp([*ruler.place(ends), *stems]) * (STEM_ROOM if ends else 1 / min(max(2 * len(stems) - 2, 8), 40))
+        room = room or max(abs(stems[0]) / 10, 1.0)  # one value alone has no scale of its own
         ends += ruler.value([stems.min() - room, stems.max() + room]).tolist()
     return Interval(min(ends), max(ends))
 
 
-def _curve_view(estimate: Estimate, inner: Smoothed, whole: bool, ruler: Ruler) -> Interval:
+def _curve_view(estimate: Estimate, rest: Sample, whole: bool, ruler: Ruler) -> Interval:
     """Each side ends three bandwidths past the bulk, or at a bound that is near enough to be worth showing."""
-    scale, support, rest = estimate.scale, estimate.support, separate(estimate.data, estimate.frozen.atoms).rest
-    assert rest is not None
+    scale, support, inner = estimate.scale, estimate.support, estimate.inner
+    assert inner is not None
     bulk = np.array((rest.smallest, rest.largest) if whole else bulk_range(rest, ruler))
     pad = np.array([-3, 3]) * estimate.h / estimate.kernel.equivalent
     ends = scale.inverse(inner.extent if whole else np.clip(scale.forward(bulk) + pad, *inner.extent))
@@ -81,12 +125,20 @@ def count_outside(sample: Sample, lower: float, upper: float) -> int:
     return sample.n - sample.count(first, stop)
 
 
-def spans_decades(sample: Sample) -> bool:
-    """Whether sizes differ by such factors, on one side of 0, that a linear axis would squeeze most into a corner."""
-    values = sample.quantile((np.arange(400) + 0.5) / 400)
-    sizes = np.abs(values[values != 0])
-    if len(sizes) < 2 or max((values > 0).sum(), (values < 0).sum()) < 0.9 * len(sizes):
-        return False
-    small, middle, large = np.quantile(sizes, [0.05, 0.5, 0.99])
-    # An exponential law, which a linear axis shows well, has 90 and 6.6 for these two ratios.
-    return bool((large >= 100 * small and large >= 9 * middle) or large >= 25 * middle)
+def ceiling(x: Floats, y: Floats, view: Interval) -> float:
+    """The height up to which a curve is shown: its top or, if a narrow pole would flatten all else, less.
+
+    The cut is the highest that gives a good fill, but goes no lower than the curve is over a twenty-fifth of the view.
+    """
+    inside = (x >= view.lower) & (x <= view.upper) & np.isfinite(y)
+    if not inside.any():
+        return 0.0
+    top = float(y[inside].max())
+    heights = np.sort(np.interp(np.linspace(*view, POINTS), x, y, left=0, right=0))
+    if heights.mean() >= 0.85 * LEAST_FILL * top:
+        return top
+    areas = (np.cumsum(heights) + heights * np.arange(POINTS)[::-1]) / POINTS  # the mean height, if cut at each
+    well_filled = heights[areas >= GOOD_FILL * heights].max()
+    cut = float(max(well_filled, heights[-round(POLE_WIDTH * POINTS)]))
+    poles = np.count_nonzero(np.diff((y[inside] > cut).astype(int), prepend=0) > 0)
+    return cut if poles <= MOST_POLES and heights.clip(max=cut).sum() > heights.sum() / WINDOWS else top

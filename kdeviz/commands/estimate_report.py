@@ -8,8 +8,6 @@ from typing import Any, cast
 import click
 import pandas as pd
 
-from kdeviz.analysis.bumps.peaks import significant_peaks
-from kdeviz.analysis.bumps.sentence import describe
 from kdeviz.analysis.comparison import Comparison
 from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
 from kdeviz.api import Density
@@ -23,7 +21,7 @@ from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.settings import changed_settings
 from kdeviz.quantities import NUMBER
 from kdeviz.scene.layers import build_scene, with_bands
-from kdeviz.scene.marks import peak_layer
+from kdeviz.scene.marks import peak_layers
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all
 from kdeviz.scene.scene import Scene
@@ -87,10 +85,6 @@ class Report:
         return place_all(self.comparison, self.look)[0]
 
     @cached_property
-    def _peaks(self) -> list[list[float]]:
-        return [significant_peaks(own.estimate, own.axis.uneven_stretch) for own in self._placed]
-
-    @cached_property
     def _differences(self) -> dict[LabelledSample, Difference]:
         """Each other group against the baseline. There are none on a circle, which has no median."""
         if self.comparison.fits[0].estimate.support.method == "wrap":
@@ -107,7 +101,7 @@ class Report:
 
     def _print_one(self) -> None:
         (placed,) = self._placed
-        lines = self._cells(placed) | self._settings_line() | {"shape": self._shape(placed)}
+        lines = self._cells(placed) | self._settings_line() | {"shape": placed.sentence}
         common.print_table(["column", self.comparison.dataset.label], list(lines.items()))
 
     def _print_groups(self) -> None:
@@ -135,9 +129,6 @@ class Report:
             settings["baseline"] = shlex.quote(self.baseline.label)
         return " ".join(flag(name.replace("_", "-"), value) for name, value in settings.items())
 
-    def _shape(self, placed: PlacedFit) -> str:
-        return describe(placed.estimate, self._peaks[placed.number], placed.write)
-
     def _cells(self, placed: PlacedFit) -> dict[str, str]:
         """One curve's figures, by name."""
         estimate, sample, quantity = placed.estimate, placed.on_a_line, placed.axis.quantity
@@ -154,7 +145,7 @@ class Report:
             h += self._origin_of_h(estimate)
         atoms = [f"{write(value)} ({percent(share)})" for value, share in estimate.atoms.items()]
         unitless = NUMBER if quantity.kind == "number" else quantity
-        peaks = [unitless.write(peak, sample.scale / 100) for peak in self._peaks[placed.number]]
+        peaks = [unitless.write(peak, sample.scale / 100) for peak in placed.peaks.real]
         return {
             "n": str(estimate.n),
             "h": "none" if estimate.inner is None else h,
@@ -190,7 +181,7 @@ class Report:
     def _record(self, placed: PlacedFit) -> dict[str, Any]:
         estimate = placed.estimate
         record: dict[str, Any] = {"n": estimate.n, "h": estimate.h, "rule": estimate.rule}
-        record |= {"modes": self._peaks[placed.number], "shape": self._shape(placed)}
+        record |= {"modes": placed.peaks.real, "shape": placed.sentence}
         record |= {"atoms": [{"value": value, "share": share} for value, share in estimate.atoms.items()]}
         record |= {"x": estimate.x.tolist(), "y": estimate.y.tolist()}
         if self.bands:
@@ -199,9 +190,7 @@ class Report:
 
     def _scene(self) -> Scene:
         scene = with_bands(build_scene(self.comparison, self.look), self.comparison, self.look, self.bands)
-        found = zip(self._placed, self._peaks, strict=True)
-        marks = [peak_layer(own, peaks, len(self._placed) == 1) for own, peaks in found if peaks]
-        return replace(scene, layers=scene.layers + marks)
+        return replace(scene, layers=scene.layers + peak_layers(scene, self._placed))
 
     def _table(self) -> pd.DataFrame:
         """`to_frame` for each curve and a row for each atom. What was chosen stands in the first row.

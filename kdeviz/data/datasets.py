@@ -15,7 +15,7 @@ from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.samples.sample import MaybeConstant, Sample
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.reading.cells.missing_codes import missing_code
 from kdeviz.wording import counted, listed, quoted
@@ -90,7 +90,9 @@ class Dataset:
             return self.series[0].sample
         values = np.concatenate([series.values for series in self.series if series.values is not None])
         weights = [series.weights for series in self.series if series.weights is not None]
-        return self._marked(Sample(values, np.concatenate(weights) if weights else None, self.request.weight_kind))
+        return self._marked(
+            MaybeConstant(values, np.concatenate(weights) if weights else None, self.request.weight_kind)
+        )
 
     @cached_property
     def suspected_code(self) -> float | None:
@@ -125,7 +127,7 @@ class _Gathering:
     def add(self, label: str, column: Column, rows: slice | np.ndarray = slice(None)) -> LabelledSample | None:
         values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
         try:
-            sample = Sample(values, weights, self.weight_kind)
+            sample = MaybeConstant(values, weights, self.weight_kind)
         except KdevizError as error:
             self.failures[label] = error
             return None

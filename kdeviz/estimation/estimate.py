@@ -15,10 +15,11 @@ from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.law import Law
 from kdeviz.estimation.parameters import is_count, is_positive, written
 from kdeviz.estimation.placed import Placed
+from kdeviz.estimation.samples.checks import require_spread
 from kdeviz.estimation.samples.observations import as_floats
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR, Scale
-from kdeviz.estimation.separation import rescale, separate
+from kdeviz.estimation.separation import rescale, separate, with_ends_joined
 from kdeviz.estimation.settings import FrozenSettings, Settings
 from kdeviz.estimation.smoothed import Smoothed
 from kdeviz.wording import percent
@@ -36,12 +37,13 @@ class Estimate:
     def __init__(self, sample: Sample, settings: Settings, warn: bool = True) -> None:
         self.frozen = frozen = FrozenSettings.of(settings)
         self.settings = dict(vars(frozen))
-        self.data, self.n = sample, sample.n
-        atoms, rest, notes = separate(sample, frozen.atoms)
+        self.data = sample = with_ends_joined(sample, self.settings)
+        self.n = sample.n
+        atoms, rest, notes = separate(sample, frozen.atoms_in_force)
         self.atoms = dict(atoms)
         self.curve_share = _share(rest, sample)
         self._notes = [*sample.notes, *notes]
-        self._rest = rest
+        self.rest = rest  # the values that are not atoms
         self._curve = curve = self._fit(rest) if rest else None
 
         self.inner = inner = curve.inner if curve else None
@@ -55,12 +57,14 @@ class Estimate:
     def _fit(self, rest: Sample) -> Placed:
         """The curve of the values that are not atoms. What is unusual about it goes into the notes."""
         frozen = self.frozen
+        if rest.smallest == rest.largest:
+            require_spread(rest.rows)
         bounded = make_support(rest, frozen.bounds, frozen.boundary)
         scaled = rescale(rest, frozen.scale, frozen.scale_constants, limits_of(frozen.bounds))
         inner = Smoothed(scaled.sample, scaled.image_of(bounded), frozen)
         self._notes += [*scaled.notes, *inner.choice.notes]
-        if inner.rule and rest.point_masses:
-            self._notes.append(_point_mass_note(rest.point_masses, self.data, frozen.bandwidth))
+        if inner.rule and rest.recording.point_masses:
+            self._notes.append(_point_mass_note(rest.recording.point_masses, self.data, frozen.bandwidth))
         return Placed(inner, scaled.scale, scaled.within(bounded))
 
     def __repr__(self) -> str:
@@ -86,8 +90,8 @@ class Estimate:
     def notes(self) -> list[str]:
         """Sentences on anything unusual about the data or the fit."""
         notes = list(self._notes)
-        if self.inner and self._rest and self.inner.shows_steps:  # asked only now, since it takes a sort
-            step = self.data.quantity.write_difference(self._rest.rounding_step)
+        if self.inner and self.rest and self.inner.shows_steps:  # asked only now, since it takes a sort
+            step = self.data.quantity.write_difference(self.rest.recording.step)
             notes.append(f"The data are discrete, in steps of about {step}: ripples of that width come from the steps.")
         return notes + (self.inner.notes if self.inner else [])
 
@@ -96,7 +100,7 @@ class Estimate:
         return _elementwise(self._pdf, at, "points")
 
     def logpdf(self, at: Any) -> Any:
-        """The logarithm of `pdf`, and −∞ where that is 0. With the Gaussian kernel it is finite however far out."""
+        """The logarithm of `pdf`: −∞ outside the bounds, and with no part for the atoms."""
         return _elementwise(self._logpdf, at, "points")
 
     def cdf(self, at: Any) -> Any:

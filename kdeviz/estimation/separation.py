@@ -1,13 +1,14 @@
 """A sample in two parts: its atoms, which are counted, and the other values, in the scale where they are smoothed."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kdeviz.estimation.arrays import Interval
-from kdeviz.estimation.boundaries import Support
+from kdeviz.estimation.boundaries import Support, limits_of
 from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.parameters import exact
 from kdeviz.estimation.samples.sample import Sample
@@ -40,6 +41,14 @@ class Scaled:
         """The part of it that the scale covers, in the data's units."""
         lower, upper = self.scale.domain
         return Support(max(lower, support.lower), min(upper, support.upper), self.image_of(support).method)
+
+
+def with_ends_joined(sample: Sample, settings: Mapping[str, Any]) -> Sample:
+    """On a circle the two bounds are one value, as 360° is 0°. It is kept as the lower."""
+    lower, upper = limits_of(settings.get("bounds"))
+    if settings.get("boundary") != "wrap" or sample.largest != upper or sample.smallest < lower:
+        return sample
+    return remembered(sample, "circles", (lower, upper), lambda: sample.with_largest_as(lower), 1)
 
 
 def separate(sample: Sample, atoms: tuple[float, ...] | None) -> Parts:

@@ -150,6 +150,14 @@ class FrozenSettings:
         bounded = isinstance(self.bounds, str) or any(map(math.isfinite, limits_of(self.bounds)))
         return self.boundary if bounded else "none"
 
+    @property
+    def atoms_in_force(self) -> tuple[float, ...] | None:
+        """On a circle, the upper bound is another name for the lower."""
+        if not self.atoms or self.boundary != "wrap":
+            return self.atoms
+        lower, upper = limits_of(self.bounds)
+        return tuple(lower if atom == upper else atom for atom in self.atoms)
+
     def _require_period(self) -> None:
         if not all(map(math.isfinite, limits_of(self.bounds))):
             raise KdevizError(

@@ -62,7 +62,7 @@ class Smoothed:
         widened = settings.debias and settings.bandwidth == "auto"
         rule = "sheather-jones" if widened else resolve_rule(settings.bandwidth, settings.kernel)
         # A rule takes a point mass for a very sharp peak, and makes h small enough to resolve it.
-        spread = separate(self.data, self.data.point_masses).rest if settings.bandwidth == "auto" else None
+        spread = separate(self.data, self.data.recording.point_masses).rest if settings.bandwidth == "auto" else None
         choice = choose_bandwidth(spread or self.data, rule, Problem(self.kernel, self.support, settings.gamma))
         return rule, choice._replace(h=WIDENING * choice.h) if widened else choice
 
@@ -144,7 +144,7 @@ class Smoothed:
         """Whether the data are discrete enough, at this h, to put ripples in the curve."""
         sample, gaussian_h = self.data, self.h / self.kernel.equivalent
         unseen = gaussian_h / SMOOTH_STEPS if self.frozen.debias else min(sample.scale / FINE_STEPS, gaussian_h)
-        return sample.is_discrete and sample.rounding_step > max(unseen, 2 * sample.rows.resolution)
+        return sample.recording.is_discrete and sample.recording.step > max(unseen, 2 * sample.rows.resolution)
 
     @property
     def notes(self) -> list[str]:

@@ -13,7 +13,9 @@ from kdeviz.data.datasets import Dataset
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.bands import Band
 from kdeviz.scene import observations
+from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.axis import Axis, LogAxis, Ticks, in_full
+from kdeviz.scene.marks import LETTERS_ACROSS, pole_layers
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all, widened
 from kdeviz.scene.scene import Kind, Layer, Scene
@@ -22,7 +24,6 @@ from kdeviz.wording import rounded
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"
 _SINGULAR = {"days": "day", "hours": "hour", "s": "second"}
 RIDGE_RISE, TALLEST_RIDGE = 1.4, 3.5  # in rows: of the median curve, and of any
-STEM_GAP = 0.008  # of the view, between the stems of several series at one value
 
 
 def build_scene(comparison: Comparison, look: ChartOptions) -> Scene:
@@ -49,11 +50,18 @@ def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval) -> Scene
         outside=sum(count_outside(own.sample, *own.axis.value(widened(home, 1e-9))) for own in placed),
         hidden=tuple(label for label in look.hidden if label not in rows),
     )
-    layers = [*scene.layers, *_stems(scene, placed, ridged)]
+    layers = [*scene.layers, *atom_layers(placed, _stem_room(scene, ridged), ridged)]
     for own in placed:
         layers += _observed(own, several, ridged)
     scene = replace(scene, layers=[*layers, *_laws(first)])
-    return _in_rows(scene, placed) if ridged else scene
+    scene = _in_rows(scene, placed) if ridged else scene
+    return replace(scene, layers=[*scene.layers, *pole_layers(scene, placed)])
+
+
+def _stem_room(scene: Scene, ridged: bool) -> float:
+    """The height that a stem may reach beside the curves. 0 if there are none."""
+    tops = [top for curve in scene.curves if (top := scene.highest(curve))] or [0.0]
+    return 0.6 * statistics.median(tops) / RIDGE_RISE if ridged else max(tops)
 
 
 def written_h(placed: list[PlacedFit], factor: float = 1.0) -> str:
@@ -115,24 +123,14 @@ def _ticks(placed: list[PlacedFit]) -> Ticks | None:
     """Shares stand over their own values, if those are evenly enough spread for the labels to fit."""
     first = placed[0]
     if not any(own.estimate.inner for own in placed) and not first.look.standardized:
-        values = sorted({value for own in placed for value in own.estimate.atoms})
-        positions = first.axis.place(values)
-        if np.diff(positions).min() > (first.view.upper - first.view.lower) / 25:
-            return dict(zip(positions.tolist(), map(first.write, values), strict=True))
+        (lower, upper), labels = first.view, {at: own.write(at) for own in placed for at in own.estimate.atoms}
+        ticks = {
+            at: labels[value] for value in sorted(labels) if lower <= (at := float(first.axis.place(value))) <= upper
+        }
+        room = (upper - lower) * (max(map(len, ticks.values()), default=0) + 1) / LETTERS_ACROSS
+        if ticks and np.diff(list(ticks)).min(initial=np.inf) > room:
+            return ticks
     return first.axis.ticks(*first.view)
-
-
-def _stems(scene: Scene, placed: list[PlacedFit], ridged: bool) -> Iterator[Layer]:
-    if placed[0].look.cumulative:  # there they are the curve's jumps
-        return
-    tops = [scene.highest(curve) for curve in scene.curves]
-    top = (statistics.median(tops) / RIDGE_RISE * 0.6 or max(tops)) if ridged else max(tops)
-    gap = 0.0 if ridged else STEM_GAP * (scene.x_range.upper - scene.x_range.lower) * (1 if top else 3)
-    for own in placed:
-        if own.estimate.atoms:
-            yield Layer(
-                "atoms", own.number, "", observations.stems(own, top, gap * (own.number - (len(placed) - 1) / 2))
-            )
 
 
 def _observed(placed: PlacedFit, several: bool, ridged: bool) -> Iterator[Layer]:
@@ -166,8 +164,7 @@ def _laws(placed: PlacedFit) -> Iterator[Layer]:
 
 def _in_rows(scene: Scene, placed: list[PlacedFit]) -> Scene:
     """One height means the same in every row. Each row gets a mark at its median."""
-    tops = [scene.highest(layer) for layer in scene.curves]
-    if any(tops):
+    if tops := [top for curve in scene.curves if (top := scene.highest(curve))]:
         row = max(statistics.median(tops) / RIDGE_RISE, max(tops) / TALLEST_RIDGE)
     else:  # stems do not overlap gracefully, and their labels need room
         row = 1.6 * scene.highest(*scene.of_kind("atoms")) or 1.0

@@ -1,4 +1,4 @@
-"""The layers that show the values themselves: the strip, the histogram, the ECDF and the point masses."""
+"""The layers that show the values themselves: the strip, the histogram and the ECDF."""
 
 import math
 
@@ -10,12 +10,10 @@ from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.axis import Axis, LogAxis
 from kdeviz.scene.placed import PlacedFit
-from kdeviz.wording import percent
 
 STRIP_POINTS = 600  # up to this many values the strip shows all, and of more it shows about this many from the bulk
 STRIP_CELLS = 200  # across the view: each about as wide as a dot
 ALWAYS_SHOWN = 4  # values in a cell; more would only darken a dot that is there already
-SHORTEST_STEM = 0.07  # of the curves' height, so that a small share still shows
 
 
 def strip(placed: PlacedFit) -> dict[str, Floats]:
@@ -77,28 +75,9 @@ def _bin_edges(sample: Sample, axis: Axis, view: Interval) -> Floats:
         start, end = axis.place([lower, upper])
         return np.unique([lower, *axis.value(np.linspace(start, end, count + 1))[1:-1], upper])
     count = min(max(math.ceil((upper - lower) / (2.7 * sample.scale * sample.n ** (-1 / 3))), 10), 200)
-    if not sample.is_discrete:
+    if not sample.recording.is_discrete:
         return np.unique(np.linspace(lower, upper, count + 1))
-    step = sample.rounding_step
+    step = sample.recording.step
     width = step * math.ceil((upper - lower) / count / step)
     start = sample.masses.values[sample.masses.values.searchsorted(lower)] - step / 2
     return np.unique(start + width * np.arange(math.floor((upper - start) / width) + 2))
-
-
-def stems(placed: PlacedFit, top: float, shift: float) -> dict[str, np.ndarray]:
-    """A stem for each point mass, labelled with its share and moved aside by `shift` to clear the other series'.
-
-    With no curve at all (`top` is 0), its height is its share or count. Beside a curve it has no height of its own
-    on a density axis, and reaches `top` when it holds as much as the whole curve does.
-    """
-    atoms = placed.estimate.atoms
-    values, shares = np.array(list(atoms)), np.array(list(atoms.values()))
-    if top:
-        heights = top * np.maximum(shares / max(*shares, 1 - shares.sum()), SHORTEST_STEM)
-    else:
-        heights = shares * {"density": 1.0, "count": placed.count, "peak": 1 / shares.max()}[placed.look.height]
-    labels = np.array([percent(share) for share in shares], dtype=object)
-    cells = np.array([placed.axis.cell(value) for value in atoms], dtype=object)
-    x, half = placed.axis.place(values) + shift, (placed.view.upper - placed.view.lower) / 100
-    bars = {"x": x, "left": x - half, "right": x + half, "y": heights}
-    return bars | {"value": cells, "share": shares, "text": labels, "align": placed.alignments(x)}

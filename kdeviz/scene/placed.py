@@ -4,14 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kdeviz.analysis.bumps.peaks import Peaks, find_peaks
+from kdeviz.analysis.bumps.sentence import describe
 from kdeviz.analysis.comparison import Comparison, Fit
 from kdeviz.analysis.framing import view_range
+from kdeviz.analysis.rulers import round_below
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.circle import cut_open
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.scene.axis import Axis, LogAxis, in_full, log_axis, round_below, standardized_axis
+from kdeviz.scene.axis import FLOAT_NOISE, Axis, LogAxis, in_full, log_axis, standardized_axis
 from kdeviz.scene.options import ChartOptions
 
 ZOOM_MARGIN = 0.25  # of the view, on either side: it keeps the curve there while the view is dragged
@@ -89,10 +92,19 @@ class PlacedFit:
         return self.within_period(float(self.on_a_line.quantile(level)))
 
     def write(self, value: float) -> str:
-        """An exact value keeps the digits that make it so."""
-        if value in self.estimate.atoms and self.axis.quantity.kind == "number" and not self.look.standardized:
-            return in_full(value)
-        return self.axis.write(value, self.on_a_line.scale)
+        """An exact value keeps the digits that make it so. With four of them it may be a year, and gets no comma."""
+        is_exact = value in self.estimate.atoms and abs(value) > FLOAT_NOISE * self.sample.scale
+        if is_exact and self.axis.quantity.kind == "number" and not self.look.standardized:
+            return in_full(value) if abs(value) >= 10_000 else in_full(value).replace(",", "")
+        return self.axis.write(value, self.on_a_line.scale or abs(value) or 1.0)
+
+    @cached_property
+    def peaks(self) -> Peaks:
+        return find_peaks(self.estimate, self.axis)
+
+    @property
+    def sentence(self) -> str:
+        return describe(self.estimate, self.peaks, self.write)
 
     def alignments(self, positions: Floats) -> np.ndarray:
         """For labels at these positions. Near an end of the view they run inward, or the frame would clip them."""
@@ -119,15 +131,24 @@ class PlacedFit:
 def place_all(comparison: Comparison, look: ChartOptions) -> tuple[list[PlacedFit], Interval]:
     """Each estimate on its axis, and the range of positions that frames them all."""
     fits, axes = comparison.fits, _axes(comparison, look)
-    frames = [axis.place(view_range(fit.estimate, look.whole, axis)) for fit, axis in zip(fits, axes, strict=True)]
-    home = Interval(float(np.min(frames)), float(np.max(frames)))
+    home = _frame([fit.estimate for fit in fits], axes, look.whole)
     view = home
     if look.zoom is not None and np.isfinite(ends := axes[0].place(look.zoom)).all():
         view = Interval(*ends.tolist())
-    per = _counting_width(fits[0].estimate.data, axes[0])
+    per = _counting_width((comparison.smoothed or fits)[0].estimate.data, axes[0])
     return [
         PlacedFit(fit, i, axis, look, view, per) for i, (fit, axis) in enumerate(zip(fits, axes, strict=True))
     ], home
+
+
+def _frame(estimates: list[Estimate], axes: list[Axis], whole: bool) -> Interval:
+    """A constant series has no spread to frame, so among others it only needs its place and room for its label."""
+    frames = np.array([axis.place(view_range(one, whole, axis)) for one, axis in zip(estimates, axes, strict=True)])
+    is_constant = np.array([one.data.smallest == one.data.largest for one in estimates])
+    places = np.array([axis.place(one.data.smallest) for one, axis in zip(estimates, axes, strict=True)])[is_constant]
+    if len(places) and (span := np.ptp([*frames[~is_constant].ravel(), *places])):
+        frames[is_constant] = places[:, None] + np.array([-1, 1]) * LABEL_ROOM * span
+    return Interval(float(frames.min()), float(frames.max()))
 
 
 def refitted(placed: list[PlacedFit], comparison: Comparison) -> list[PlacedFit]:
@@ -144,4 +165,4 @@ def _axes(comparison: Comparison, look: ChartOptions) -> list[Axis]:
 
 def _counting_width(sample: Sample, axis: Axis) -> float:
     """A round width that a histogram might have. On a logarithmic axis it is a factor of ten."""
-    return 1.0 if isinstance(axis, LogAxis) else round_below(sample.scale / axis.unit / 2)
+    return 1.0 if isinstance(axis, LogAxis) else round_below(sample.scale / axis.unit / 2 or 1.0)

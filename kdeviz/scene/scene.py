@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.framing import ceiling
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
 from kdeviz.scene.axis import Axis, Ticks
@@ -14,6 +15,7 @@ Observed = Literal["atoms", "median", "strip", "histogram", "ecdf"]
 Kind = Literal["curve", Observed, "reference", "truth", "band", "peaks", "pole", "selection", "interval"]
 ON_THE_CURVE: tuple[Kind, ...] = ("band", "peaks", "pole", "selection", "interval")  # these are wrong for any other h
 LAWS: tuple[Kind, ...] = ("reference", "truth")
+CLEARANCE = 1.1  # the y axis ends at this many times the top of the curves, which leaves room for a label
 
 
 class Layer(NamedTuple):
@@ -77,7 +79,7 @@ class Scene:
         top = min(max(top, laws), 1.6 * top)
         if not self.log_y:
             lowest = min(heights.min(initial=0) for heights in self._heights(*self.of_kind("curve", "band")))
-            return Interval(lowest - 0.09 * top * bool(self.of_kind("strip")), 1.1 * top)
+            return Interval(lowest - 0.09 * top * bool(self.of_kind("strip")), CLEARANCE * top)
         drawn = self._heights(*self.of_kind("curve", "atoms"))
         faintest = min(heights.min(initial=top, where=heights > 0) for heights in drawn)
         return Interval(max(faintest, 1e-6 * top) / 4, 2 * top)
@@ -102,8 +104,13 @@ class Scene:
         return (lower, upper) if lower < upper else None
 
     def highest(self, *layers: Layer) -> float:
-        """In view."""
-        return max((float(heights.max(initial=0)) for heights in self._heights(*layers)), default=0.0)
+        """In view, and without the poles that are cut off."""
+        return max(map(self._top, layers), default=0.0)
+
+    def _top(self, layer: Layer) -> float:
+        if layer.kind in ("curve", "band") and not self.log_y and not self.of_kind("ecdf"):
+            return ceiling(layer.data["x"], layer.data["upper" if layer.kind == "band" else "y"], self.x_range)
+        return float(next(self._heights(layer)).max(initial=0))
 
     def _heights(self, *layers: Layer) -> Iterator[Floats]:
         for layer in layers:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kdeviz.analysis.comparison import Comparison, Fit
-from kdeviz.analysis.framing import spans_decades
+from kdeviz.analysis.framing import suits_log_axis
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
@@ -19,18 +19,10 @@ def estimate_scene(estimate: Estimate, band: Band | None = None, log_x: bool | N
     series = LabelledSample("x", estimate.data)
     dataset = Dataset("x", (series,), quantity=estimate.data.quantity)
     comparison = Comparison(dataset, [Fit(series, estimate)], estimate.h, [])
-    look = ChartOptions(log_x=_suits_a_log_axis(estimate) if log_x is None else log_x)
+    look = ChartOptions(log_x=suits_log_axis(estimate.data, estimate.frozen) if log_x is None else log_x)
     scene = build_scene(comparison, look)
     if band is None:
         return scene
     order = np.argsort(band.x, axis=None)  # it may have been asked for at points in any order
     ascending = {name: getattr(band, name).ravel()[order] for name in ("x", "lower", "upper")}
     return with_bands(scene, comparison, look, [replace(band, **ascending)])
-
-
-def _suits_a_log_axis(estimate: Estimate) -> bool:
-    """Always under log x itself. A shifted logarithm or asinh may only ease a skew, so there the data decide."""
-    scale, rest = estimate.scale, estimate.data.without(tuple(estimate.atoms))
-    if rest is None or scale.name not in ("log", "asinh") or not estimate.data.quantity.has_a_zero:
-        return False
-    return (scale.name == "log" and scale.constants == (0,) and rest.smallest > 0) or spans_decades(rest)

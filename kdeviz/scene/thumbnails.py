@@ -8,12 +8,13 @@ import pandas as pd
 
 from kdeviz.analysis.choosing import choose_for
 from kdeviz.analysis.comparison import compare
+from kdeviz.analysis.framing import ceiling
 from kdeviz.data.datasets import Dataset, prepare
 from kdeviz.data.request import Request, plan_rows
 from kdeviz.data.values import floats
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Interval
-from kdeviz.scene.observations import stems
+from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all
 
@@ -63,12 +64,15 @@ def _picture(dataset: Dataset) -> Picture:
     automatic = choose_for(dataset, {})
     (placed,), view = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
     x, y = _thinned(placed.curve["x"], placed.curve["y"], view)
-    top, spikes = float(y.max(initial=0)), list[Stem]()
-    if placed.estimate.atoms:
-        atoms = stems(placed, top, 0.0)
-        top = max(top, float(atoms["y"].max()))
-        spikes = [*map(Stem, _across(atoms["x"], view), (atoms["y"] / top).round(3).tolist(), atoms["share"].tolist())]
-    return Picture(_across(x, view), (y / (top or 1)).round(3).tolist(), spikes, _ends(placed), automatic.log_x)
+    top, spikes = ceiling(placed.curve["x"], placed.curve["y"], view), list[Stem]()
+    for layer in atom_layers([placed], top):
+        inside = (layer.data["x"] >= view.lower) & (layer.data["x"] <= view.upper)
+        places, heights, shares = (layer.data[name][inside] for name in ("x", "y", "share"))
+        top = float(heights.max(initial=top))
+        spikes = [*map(Stem, _across(places, view), (heights / top).round(3).tolist(), shares.tolist())]
+    return Picture(
+        _across(x, view), np.minimum(y / (top or 1), 1).round(3).tolist(), spikes, _ends(placed), automatic.log_x
+    )
 
 
 def _thinned(x: Floats, y: Floats, view: Interval) -> tuple[Floats, Floats]:

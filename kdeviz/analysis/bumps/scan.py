@@ -61,6 +61,15 @@ class Profile:
     def __len__(self) -> int:
         return len(self.weight) - 1
 
+    @property
+    def rows(self) -> float:
+        """The number of independent rows of equal weight that the sample is worth."""
+        return float(self.weight[-1] ** 2 / self.square[-1])
+
+    def height(self, stretch: Stretch) -> float:
+        weight, width = (sums[stretch.stop] - sums[stretch.first] for sums in (self.weight, self.width))
+        return float(weight / width) if width else np.inf
+
     def at(self, edges: Indices) -> "Profile":
         return Profile(self.weight[edges], self.square[edges], self.width[edges], self.rank[edges])
 
@@ -113,17 +122,14 @@ def telling_edges(profile: Profile) -> Indices:
     return np.unique(np.concatenate(([0, cells], even, tail, cells - tail, sharp)))
 
 
-def summits(profile: Profile) -> list[Stretch]:
-    """The top of each peak, from left to right; none if the density may be flat. An end may be a peak."""
+def valleys(profile: Profile) -> list[Stretch] | None:
+    """The stretches that part the peaks, from left to right. None if the density may be flat."""
     pairs = _pairs(len(profile))
     contrast = profile.contrast(pairs)
     clear = contrast**2 > _limits(pairs, contrast > 0, profile.rank)
     rises, falls = (_Pairs(*(index[clear & (sign * contrast > 0)] for index in pairs)) for sign in (1, -1))
-    valleys = _valleys(profile, falls, rises)
-    if not (valleys or (len(rises.left_first) and len(falls.left_first)) or _is_uneven(profile)):
-        return []
-    firsts, stops = [0, *(valley.stop for valley in valleys)], [*(valley.first for valley in valleys), len(profile)]
-    return [profile.extreme(Stretch(*ends), 1) for ends in zip(firsts, stops, strict=True)]
+    found = _valleys(profile, falls, rises)
+    return found if found or (len(rises.left_first) and len(falls.left_first)) or _is_uneven(profile) else None
 
 
 def _limits(pairs: _Pairs, rising: np.ndarray, rank: Indices) -> Floats:
@@ -142,18 +148,18 @@ def _is_uneven(profile: Profile) -> bool:
     """Kuiper's test against a level density, at 5%, with the correction for a small sample of Stephens (1970)."""
     width = profile.width - profile.width[0]
     distance = np.ptp(profile.weight / profile.weight[-1] - width / width[-1])
-    root = profile.weight[-1] / np.sqrt(profile.square[-1])  # of the effective number of rows
+    root = np.sqrt(profile.rows)
     return bool(distance > max(KUIPER_LIMIT / (root + 0.155 + 0.24 / root), LEAST_UNEVENNESS))
 
 
 def _valleys(profile: Profile, falls: _Pairs, rises: _Pairs) -> list[Stretch]:
     """Take falls and rises in turn, always the one that ends first, so that the most fit in."""
-    valleys: list[Stretch] = []
+    found: list[Stretch] = []
     last = _Pair(Stretch(0, 0), Stretch(0, 0))
     while (fall := _next(falls, last)) and (rise := _next(rises, fall)):
-        valleys.append(min(fall.right, rise.left, key=lambda low: _height(profile, low)))
+        found.append(min(fall.right, rise.left, key=profile.height))
         last = rise
-    return valleys
+    return found
 
 
 def _next(pairs: _Pairs, after: _Pair) -> _Pair | None:
@@ -164,11 +170,6 @@ def _next(pairs: _Pairs, after: _Pair) -> _Pair | None:
     chosen = later[np.lexsort((pairs.left_stop[later], pairs.right_stop[later]))[0]]
     left_first, left_stop, right_first, right_stop = (int(index[chosen]) for index in pairs)
     return _Pair(Stretch(left_first, left_stop), Stretch(right_first, right_stop))
-
-
-def _height(profile: Profile, stretch: Stretch) -> float:
-    weight, width = (sums[stretch.stop] - sums[stretch.first] for sums in (profile.weight, profile.width))
-    return float(weight / width)
 
 
 @lru_cache(maxsize=8)

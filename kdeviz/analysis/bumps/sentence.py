@@ -1,42 +1,74 @@
 """The shape of an estimate, in a sentence or three."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from kdeviz.analysis.bumps.peaks import Peaks
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.wording import percent
+from kdeviz.wording import in_round_numbers, percent
 
 Write = Callable[[float], str]
 NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 MOST_PEAKS, MOST_ATOMS = 6, 3  # that are named one by one
 FEWEST_FLAT = 200  # with fewer values, finding no peak says more about the sample's size than about its shape
+CHAINED, COPIED = 0.05, 4  # worth saying: a chain worth under this share of its rows, and this many copies of a row
+LINGERING = "Each row stays near the one before, as prices do, so a hill may only show where the series lingered."
 ARCS = 256  # starting points from which the shortest half of a circle is sought
 
 
-def describe(estimate: Estimate, peaks: Sequence[float], write: Write) -> str:
-    """The point masses, the `significant_peaks` and the middle half. `write` puts a value in the axis's units."""
-    if estimate.inner is None:
-        return _only_atoms(estimate.atoms, write)
+def describe(estimate: Estimate, peaks: Peaks, write: Write) -> str:
+    """The point masses, the peaks and the middle half. `write` puts a value in the axis's units."""
+    if (rest := estimate.rest) is None:
+        return _only_atoms(estimate, write)
     sentences = [_atoms(estimate.atoms, write)] if estimate.atoms else []
-    if peaks:
-        sentences.append(_peaks(peaks, () if estimate.support.method == "wrap" else estimate.support.ends, write))
-    elif estimate.inner.data.effective_n < FEWEST_FLAT:
+    is_chain = rest.recording.independent_in_chain < CHAINED * rest.n
+    if is_chain and len(peaks.real) == 1:
+        sentences.append(f"The curve is highest near {write(peaks.real[0])}. {LINGERING}")
+    elif peaks.real:
+        sentences += [_peaks(estimate, peaks.real, write), *_doubts(peaks, write)]
+    elif rest.effective_n / rest.recording.copies < FEWEST_FLAT:
         sentences.append("No peak stands out from the noise in so few values.")
     else:
         sentences.append(f"No peak stands out: the {'others' if estimate.atoms else 'values'} are spread evenly.")
+    if rest.recording.copies >= COPIED and not is_chain:
+        sentences.append(
+            f"The rows repeat as copies do, and count as about {in_round_numbers(rest.n / rest.recording.copies)}."
+        )
     return " ".join([*sentences, _half(estimate, write)])
 
 
-def _only_atoms(atoms: Mapping[float, float], write: Write) -> str:
+def _doubts(peaks: Peaks, write: Write) -> Iterator[str]:
+    """Where the curve and the list of peaks differ."""
+    if peaks.hidden:
+        yield f"This h smooths away the {_near('peak', peaks.hidden, write)}."
+    if peaks.unproven:
+        yield f"The {_near('hill', peaks.unproven, write)} could be chance."
+
+
+def _near(noun: str, places: Sequence[float], write: Write) -> str:
+    if len(places) > MOST_ATOMS:
+        return f"{_spelled(len(places)).lower()} other {noun}s"
+    return f"{noun}{'s' * (len(places) > 1)} near {_listed(places, write, MOST_ATOMS)}"
+
+
+def _only_atoms(estimate: Estimate, write: Write) -> str:
+    atoms = estimate.atoms
     most = max(atoms.values())
     commonest = [value for value, share in atoms.items() if share > most * (1 - 1e-9)]
+    if len(atoms) == 1:
+        return f"Every value is {write(commonest[0])}."
     opening = f"Only {_spelled(len(atoms)).lower()} distinct values occur"
     if len(commonest) == len(atoms):
         return f"{opening}, all equally often."
     if len(commonest) == 1:
-        return f"{opening}. The most common is {write(commonest[0])} ({percent(most)})."
-    return f"{opening}. The most common are {_listed(commonest, write, MOST_PEAKS)} ({percent(most)} each)."
+        said = f"{opening}. The most common is {write(commonest[0])} ({percent(most)})."
+    else:
+        said = f"{opening}. The most common are {_listed(commonest, write, MOST_PEAKS)} ({percent(most)} each)."
+    if len(atoms) <= len(NUMBERS) or estimate.frozen.boundary == "wrap":
+        return said
+    start, end = map(write, estimate.distribution.quantile(np.array([0.25, 0.75])).tolist())
+    return said if start == end else f"{said} At least half lie from {start} to {end}."
 
 
 def _atoms(atoms: Mapping[float, float], write: Write) -> str:
@@ -49,11 +81,11 @@ def _atoms(atoms: Mapping[float, float], write: Write) -> str:
     return f"{_joined(parts)}."
 
 
-def _peaks(peaks: Sequence[float], bounds: Sequence[float], write: Write) -> str:
+def _peaks(estimate: Estimate, peaks: Sequence[float], write: Write) -> str:
     opening = f"{_spelled(len(peaks))} real {'peak' if len(peaks) == 1 else 'peaks'}"
     if len(peaks) > MOST_PEAKS:
         return f"{opening}, from {write(peaks[0])} to {write(peaks[-1])}."
-    if all(peak in bounds for peak in peaks):
+    if estimate.support.method != "wrap" and all(peak in estimate.support.ends for peak in peaks):
         return f"{opening}, at the {'bound' if len(peaks) == 1 else 'bounds'} {_listed(peaks, write, MOST_PEAKS)}."
     return f"{opening}, near {_listed(peaks, write, MOST_PEAKS)}."
 

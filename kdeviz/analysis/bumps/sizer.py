@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from kdeviz.analysis.framing import PLAIN, Ruler, bulk_range
+from kdeviz.analysis.framing import bulk_range
+from kdeviz.analysis.rulers import LINEAR_RULER, Ruler
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bands import variance_of_mean
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN
-from kdeviz.estimation.separation import separate
 from kdeviz.estimation.smoothed import Smoothed
 from kdeviz.estimation.smoothers.influence import influence, stacked
 
@@ -39,13 +39,13 @@ class _Columns(NamedTuple):
 
 
 def sizer_map(
-    estimate: Estimate, peaks: Sequence[float] = (), ruler: Ruler = PLAIN, dx_du: Function | None = None
+    estimate: Estimate, peaks: Sequence[float] = (), ruler: Ruler = LINEAR_RULER, dx_du: Function | None = None
 ) -> SizerMap:
     """The sign of a Gaussian estimate's slope where it is significant, for the curve as drawn on an axis.
 
     `dx_du` is dx for each unit u of the ruler. The map takes in these peaks, and an h fine enough to part them.
     """
-    inner, scale, rest = estimate.inner, estimate.scale, separate(estimate.data, estimate.frozen.atoms).rest
+    inner, scale, rest = estimate.inner, estimate.scale, estimate.rest
     if inner is None or rest is None:
         raise KdevizError("Every value is a point mass, so there is no curve whose slope could be tested.")
     ends = np.clip([*bulk_range(rest, ruler), *peaks], rest.smallest, rest.largest)
@@ -54,7 +54,7 @@ def sizer_map(
     t = np.clip(scale.forward(x), inner.support.lower, inner.support.upper)
     log_slope = np.log(scale.slope(x) * (1 if dx_du is None else dx_du(x)))
     with np.errstate(all="ignore"):  # data that span a few floats have columns that coincide
-        columns = _Columns(t, np.nan_to_num(np.gradient(log_slope, t)), rest.rounding_step * scale.slope(x))
+        columns = _Columns(t, np.nan_to_num(np.gradient(log_slope, t)), rest.recording.step * scale.slope(x))
 
     equivalent, closest = inner.kernel.equivalent, np.diff(scale.forward(peaks)).min(initial=np.inf)
     parting = equivalent * max(closest / REACH, float(np.median(np.diff(t))) / 2)

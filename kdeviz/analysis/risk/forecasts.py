@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.analysis.risk.windows import Windows, as_returns
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import GAUSSIAN, FejerType, Kernel, in_fejer_family, make_kernel
 from kdeviz.estimation.parameters import flag, is_positive

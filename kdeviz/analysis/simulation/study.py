@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.analysis.simulation.targets import TARGETS, Target, exact_mise
 from kdeviz.errors import KdevizError, KdevizWarning, require_choice
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.automatic.choose import choose
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import FejerType, default_gamma, make_kernel
 from kdeviz.estimation.parameters import is_count

@@ -46,7 +46,8 @@ def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named) -> list[M
             return [area(own, alpha), line] if setting.filled else [line]
         case "atoms":
             size = {"text_font_size": "10px"} if setting.several else {"text_font_style": "bold"}
-            label = Model("Text", x=x, y=y, text=text, y_offset=-3, text_color=own, **_LABEL | size)
+            place = {"x": {"field": "text_x"}, "y": {"field": "text_y", "transform": baseline}}
+            label = Model("Text", text=text, y_offset=-3, text_color=own, **place | _LABEL | size)
             if setting.only_shares:
                 return [label, bars(fill_color=own, fill_alpha=0.8, line_color=own)]
             if setting.ridged:  # over the stem, its label would run into the next row

@@ -21,6 +21,7 @@ NATURAL_LOG_PRICE, NATURAL_LOGIT_PRICE = 0.5, 1.0
 LOGIT_CLEARANCE, LOGIT_PRICE = 0.03, 5.0  # with the ends this share of the range past the extremes
 CLOSE_LOGIT_PRICE = 8.0  # with the ends one gap past them
 NATURAL_BOUND_PRICE, FITTED_BOUND_PRICE = 0.5, 4.0
+DEGREES = (0.0, 360.0)
 NEAR_GAPS = 6  # data that run up to a limit stop further from it than this many gaps in 4% of samples
 NEAR_ZERO = 0.5  # of the median. Data that stay further from 0 than this have no more use for log x than for any log.
 NEAR_END = 0.25  # of the range of proportions or percentages
@@ -40,8 +41,8 @@ class PricedBound(NamedTuple):
 
 
 def natural_limits(extremes: Interval, atoms: tuple[float, ...]) -> Interval:
-    """The nearest of 0, 1 and 100 that the values do not pass, or a point mass beyond them, as at a cap."""
-    tops = [upper for lower, upper in NATURAL_ENDS if extremes.lower >= lower]
+    """The nearest of 0, 1, 100 and 360 that the values do not pass, or a point mass beyond them, as at a cap."""
+    tops = [upper for lower, upper in (*NATURAL_ENDS, DEGREES) if extremes.lower >= lower]
     return Interval(
         max((limit for limit in (0.0, *atoms) if limit <= extremes.lower), default=-math.inf),
         min((limit for limit in (0.0, *atoms, *tops) if limit >= extremes.upper), default=math.inf),

@@ -15,15 +15,13 @@ BLOCK, CUTS_IN_BLOCK = 32, 16
 MOST_OBSERVATIONS = 20_000  # with more, the points would be too coarse for the detail that the score looks for
 NEIGHBOURS = 4  # on each side of a point, for its rough density
 OUTER_GAPS = 3  # whose mean says how far past an extreme the next value would lie
-COMPARABLE = 0.5  # next to each other, the values of one rounding lattice are about this common or more
-UNEVEN = 3  # a step this many times its neighbour's is a gap in the data, not a rounding step
 THIN = 1 / 3  # of the next value's weight. Where rounded data stop abruptly, the last value has half or more.
-LEAST_PART = 0.2  # of the weight within its step, for a tie to make a ripple
-NEARLY_HALF = 0.499  # at the very middle of a cell or a step, float noise would pick between two values
+RIPPLING = 2.5  # points' worth of weight, from which a tie makes a ripple
+NEARLY_HALF = 0.499  # at the very middle of a cell, float noise would pick between two values
 
 
-class Ties(NamedTuple):
-    """The repeated values that would ripple the curve, and the step that each seems to be rounded to."""
+class Ripples(NamedTuple):
+    """The repeated values that would ripple the curve, and the step that each was rounded to."""
 
     values: Floats
     steps: Floats
@@ -54,7 +52,7 @@ class Digest:
     n: int  # the sum of the weights
     surplus: float  # the sample holds this many times more
     rough_density: Floats  # at each point, from the distance to its neighbours
-    ties: Ties
+    ripples: Ripples
     lower: End
     upper: End
 
@@ -65,21 +63,37 @@ class Digest:
 def digest(sample: Sample, extremes: Interval) -> Digest:
     """The outermost points stand for one observation each, and are put at `extremes`, which every choice must hold.
 
-    An unweighted sample of up to `MOST_POINTS` distinct values is its own digest. With weights, the points are
-    quantiles, as many as the weights are worth (Kish's effective size).
+    An unweighted sample of up to `MOST_POINTS` distinct values is its own digest. With weights or copied rows, the
+    points are quantiles, as many as the rows are worth (Kish's effective size).
     """
-    masses = sample.masses
-    effective = masses.total**2 / sample.squared_weights.total
+    masses, cells = sample.masses, sample.recording.tally
+    effective = masses.total**2 / sample.squared_weights.total / sample.recording.copies
     n = min(max(round(effective), FEWEST_RELIABLE), MOST_OBSERVATIONS)
     ranks = _cuts(masses, n)
     weights, surplus = np.diff(ranks), max(effective / n, 1.0)
-    values = _value_at(masses, (ranks[:-1] + NEARLY_HALF * weights) / n)
-    values[[0, -1]] = extremes
+    levels = (ranks[:-1] + NEARLY_HALF * weights) / n
 
-    runs = _Runs(values, weights)
-    points = runs.spread()
-    lower, upper = runs.end(-1, surplus), runs.end(1, surplus)
-    return Digest(points, weights, n, surplus, _rough_density(points, weights), runs.ties(), lower, upper)
+    shares = cells.weights / cells.weights.sum()
+    running = np.append(0.0, np.cumsum(shares))
+    is_tied = cells.is_tie[running.searchsorted(levels) - 1]
+    points = np.sort(np.where(is_tied, np.interp(levels, running, cells.edges), _value_at(masses, levels)))
+    points[[0, -1]] = min(points[0], extremes.lower), max(points[-1], extremes.upper)
+
+    rippling = cells.is_tie & (shares * len(points) > RIPPLING)
+    middles = np.clip((cells.edges[:-1] + cells.edges[1:]) / 2, *extremes)
+    ripples = Ripples(middles[rippling], np.diff(cells.edges)[rippling], shares[rippling])
+    lower = _end(-1, extremes.lower, points, cells.edges, n * shares * cells.is_tie, surplus)
+    upper = _end(1, extremes.upper, points[::-1], cells.edges[::-1], (n * shares * cells.is_tie)[::-1], surplus)
+    return Digest(points, weights, n, surplus, _rough_density(points, weights), ripples, lower, upper)
+
+
+def _end(outward: int, extreme: float, points: Floats, edges: Floats, tied: Floats, surplus: float) -> End:
+    """The points, the edges of the cells and the observations that are `tied` in each all run inward from this end."""
+    if tied[0] > 1.5 and outward * (edges[0] - extreme) >= 0:
+        step = 2 * abs(float(edges[1]) - extreme)
+        return End(outward, extreme, float(edges[0]), step, is_tied=True, thins_out=tied[0] < THIN * tied[1])
+    gap = abs(float(points[OUTER_GAPS]) - extreme) / OUTER_GAPS
+    return End(outward, extreme, extreme + outward * gap / surplus, gap)
 
 
 def _cuts(masses: Masses, n: int) -> Floats:
@@ -99,66 +113,6 @@ def _cuts(masses: Masses, n: int) -> Floats:
 
 def _value_at(masses: Masses, shares: Floats) -> Floats:
     return masses.values[masses.index_reaching(shares * masses.total)]
-
-
-class _Runs:
-    """The runs of equal values, and for each the interval that was rounded to it."""
-
-    def __init__(self, values: Floats, weights: Floats) -> None:
-        self.values, self.weights = values, weights
-        self.running = np.concatenate(([0.0], np.cumsum(weights)))
-        self.starts = np.flatnonzero(np.diff(values, prepend=-np.inf))
-        self.lengths = np.diff(self.starts, append=len(values))
-        self.distinct, self.totals = values[self.starts], np.add.reduceat(weights, self.starts)
-        self.steps = _steps(self.distinct, self.totals)
-
-        half = np.where(self.lengths > 1, self.steps / 2, 0.0)
-        # An outermost value half as common as the next has had half a step rounded to it, as at a limit.
-        fullness = np.clip(2 * self.totals[[0, -1]] / self.totals[[1, -2]] - 1, 0, 1)
-        self.reach = Interval(values[0] - half[0] * fullness[0], values[-1] + half[-1] * fullness[1])
-        self.lower, self.upper = np.clip([self.distinct - half, self.distinct + half], *self.reach)
-
-    def spread(self) -> Floats:
-        """The values, with each run laid out evenly over its interval."""
-        run = np.repeat(np.arange(len(self.starts)), self.lengths)
-        place = (self.running[1:] - self.weights / 2 - self.running[self.starts][run]) / self.totals[run]
-        return np.sort(self.lower[run] + place * (self.upper - self.lower)[run])
-
-    def ties(self) -> Ties:
-        half = NEARLY_HALF * self.steps
-        first, stop = (self.values.searchsorted(self.distinct + side * half) for side in (-1, 1))
-        ripples = (self.lengths > 2) & (self.totals > LEAST_PART * (self.running[stop] - self.running[first]))
-        return Ties(self.distinct[ripples], self.steps[ripples], self.totals[ripples] / self.running[-1])
-
-    def end(self, outward: int, surplus: float) -> End:
-        outermost, inward = (0, slice(None)) if outward < 0 else (-1, slice(None, None, -1))
-        extreme = float(self.values[outermost])
-        if self.lengths[outermost] > 1:
-            last, last_but_one = self.totals[inward][:2]
-            edge, step = float(self.reach[outermost]), float(self.steps[outermost])
-            return End(outward, extreme, edge, step, is_tied=True, thins_out=last < THIN * last_but_one)
-        gap = abs(float(self.values[inward][OUTER_GAPS]) - extreme) / OUTER_GAPS
-        return End(outward, extreme, extreme + outward * gap / surplus, gap)
-
-
-def _steps(distinct: Floats, totals: Floats) -> Floats:
-    """The distance to the nearest value that is about as common. So whole numbers among decimals get a step of 1."""
-    steps, levels = _lattice_steps(distinct), np.floor(np.log2(totals))
-    for level in np.unique(levels[levels > 1]):
-        peers = np.flatnonzero(totals >= COMPARABLE * 2**level)
-        if len(peers) > 2:  # fewer make no lattice
-            own = levels[peers] == level
-            steps[peers[own]] = _lattice_steps(distinct[peers])[own]
-    return steps
-
-
-def _lattice_steps(values: Floats) -> Floats:
-    """The distance to the nearest other value, unless its neighbours show that to be no step of theirs."""
-    gaps = np.diff(values, prepend=-np.inf, append=np.inf)
-    nearest = np.minimum(gaps[:-1], gaps[1:])
-    beside = np.pad(nearest, 1, mode="reflect")
-    third_widest = np.sort(nearest)[-min(3, len(nearest))]
-    return np.minimum(np.minimum(nearest, third_widest), UNEVEN * np.minimum(beside[:-2], beside[2:]))
 
 
 def _rough_density(points: Floats, weights: Floats) -> Floats:

@@ -10,7 +10,7 @@ from kdeviz.estimation.automatic.search import OPEN
 from kdeviz.estimation.parameters import written
 from kdeviz.estimation.scales import LINEAR, Log
 from kdeviz.quantities import NUMBER, Quantity
-from kdeviz.wording import percent, rounded
+from kdeviz.wording import in_round_numbers, percent, rounded
 
 MOST_NAMED = 4  # point masses
 
@@ -21,6 +21,9 @@ class Reasons(NamedTuple):
     limits: Interval = OPEN
     rule: str | None = None  # that gave h, if the trial did not
     quantity: Quantity = NUMBER
+    copies: float = 1.0  # the rows that one independent value has become
+    rows: int = 0  # that are smoothed
+    merit: str = ""  # of h, where it was changed after a look at the curve
 
     def write(self, value: float) -> str:
         return written(value, self.quantity)
@@ -63,12 +66,18 @@ def _bandwidth(h: float, reasons: Reasons) -> str:
     if reasons.rule:
         return f"{chosen}, from this kernel's own {reasons.rule} rule"
     merit = "is wide enough to hide the rounding" if trial.held_up else "predicts left-out values well"
-    return f"{chosen}, which {merit}"
+    chosen += f", which {reasons.merit or merit}"
+    if reasons.copies == 1:
+        return chosen
+    worth = in_round_numbers(reasons.rows / reasons.copies)
+    return f"{chosen}; smoothing as for about {worth} values, since the {reasons.rows:,} rows repeat as copies do"
 
 
 def _atoms(reasons: Reasons) -> str:
     atoms = reasons.atoms
     if math.isclose(sum(atoms.values()), 1, rel_tol=1e-12):
+        if len(atoms) == 1:
+            return "one point mass and no curve, as all values are equal"
         return f"shares and no curve, as there are only {len(atoms)} distinct values"
     if len(atoms) > MOST_NAMED:
         return f"{len(atoms)} point masses ({percent(sum(atoms.values()))}), far more common than their neighbours"

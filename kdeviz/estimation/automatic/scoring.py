@@ -43,10 +43,15 @@ class Trial:
     scale: Scale
     bounds: Interval  # in the data's units
     h: float  # for the Gaussian kernel and the whole sample, in the scale
-    held_up: bool  # by the rounding step
+    narrowest: float  # the least h that hides the rounding
     score: float
     knots: Floats  # ascending, in the scale
     below: Floats  # the curve's share below each knot
+
+    @property
+    def held_up(self) -> bool:
+        """Whether it is the rounding that sets h."""
+        return self.h < self.narrowest / SHARPENING
 
     def share_past(self, value: float, outward: int) -> float:
         """The share of the curve below a value if `outward` is −1, and above it if 1."""
@@ -86,7 +91,7 @@ def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing
     ends = t[0] - positions[1], t[-1] + positions[-1] - positions[-2]
     knots = np.interp(step * np.arange(size + 1), positions, np.concatenate((ends[:1], t, ends[1:])))
     below = np.concatenate(([0.0], np.cumsum(curves.heights[round(rung)])))
-    return Trial(scale, bounds, max(h, least), h < least / SHARPENING, score, knots, below)
+    return Trial(scale, bounds, max(h, least), least, score, knots, below)
 
 
 def _ladder(narrowest: float, widest: float) -> Floats:
@@ -107,9 +112,9 @@ def _normal_bandwidth(digest: Digest, scale: Scale, rough: Floats) -> float:
 
 def _ripple_free(digest: Digest, scale: Scale) -> float:
     """The least h that hides the rounding, whose steps a scale stretches unevenly."""
-    steps = digest.ties.steps * scale.slope(digest.ties.values)
+    steps = digest.ripples.steps * scale.slope(digest.ripples.values)
     widest_first = np.argsort(-steps)
-    ignored = np.cumsum(digest.ties.shares[widest_first]).searchsorted(MAY_RIPPLE)
+    ignored = np.cumsum(digest.ripples.shares[widest_first]).searchsorted(MAY_RIPPLE)
     return RIPPLE_FREE * float(steps[widest_first[ignored]]) if ignored < len(steps) else 0.0
 
 

@@ -103,7 +103,7 @@ def _has_pole(sample: Sample, bound: float, width: float) -> bool:
     below, through = sample.ecdf(np.array([np.nextafter(bound - width, -np.inf), bound + width]))
     count = (through - below) * sample.effective_n
     distances = np.abs(sample.quantile(below + (through - below) * (np.arange(256) + 0.5) / 256) - bound)
-    nearest = max(sample.rounding_step / 4, sample.rows.resolution, width / (count + 1) ** 2)
+    nearest = max(sample.recording.step / 4, sample.rows.resolution, width / (count + 1) ** 2)
     return bool(np.log(width / np.maximum(distances, nearest)).mean() > POLE + 2 / np.sqrt(count + 1))
 
 

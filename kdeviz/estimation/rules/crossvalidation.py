@@ -83,7 +83,7 @@ def cross_validated(sample: Sample, kernel: Kernel, support: Support, damping: f
 
 def _rounding_limit(sample: Sample, kernel: Kernel) -> float:
     """Below the rounding step, ties drive the score to −∞."""
-    return 1.01 * sample.rounding_step * max(1.0, kernel.equivalent)
+    return 1.01 * sample.recording.step * max(1.0, kernel.equivalent)
 
 
 def _polished(score: Function, h: Floats, best: int) -> float:

@@ -87,7 +87,7 @@ def improved_sheather_jones(sample: Sample, support: Support, cap: float) -> flo
             estimate = roughness(r, math.sqrt(2 * time))
         return math.log(h / _optimal(n, estimate))
 
-    step = sample.rounding_step / sample.scale
+    step = sample.recording.step / sample.scale
     start = max(n**-0.2 / 6, step / 2)  # well under the root for a normal law, which is about n^(−1/5)
     largest = max(cap / sample.scale, start)
     root = _root(excess, sample, start, largest)
@@ -116,13 +116,13 @@ def _root(excess: Callable[[float], float], sample: Sample, start: float, larges
     """Walk from `start` until the excess changes sign, then close in. None if it is still negative at `largest`."""
     from scipy.optimize import brentq
 
-    smallest = sample.rounding_step / sample.scale / 4 if sample.is_discrete else SMALLEST
+    smallest = sample.recording.step / sample.scale / 4 if sample.recording.is_discrete else SMALLEST
     here, too_wide = start, excess(start) > 0
     while here > smallest if too_wide else here < largest:
         there = here / STRIDE if too_wide else min(here * STRIDE, largest)
         if (excess(there) > 0) != too_wide:
             return float(brentq(excess, here, there, xtol=1e-12 * here, rtol=1e-10))
         here = there
-    if too_wide and not sample.is_discrete:
+    if too_wide and not sample.recording.is_discrete:
         raise NoSolution
     return here if too_wide else None

@@ -133,7 +133,7 @@ def _choose(sample: Sample, name: str, problem: Problem) -> Choice:
     h *= (sample.n / sample.effective_n) ** 0.2  # Jann (2007), section 8.4
     if rule.uses_sd and sample.fenced_sd != sample.sd:
         notes.append(f"The {name} rule ignores values more than {FENCE} robust standard deviations from the median.")
-    if sample.is_discrete and h < (least := FINEST * sample.rounding_step * equivalent):
+    if sample.recording.is_discrete and h < (least := FINEST * sample.recording.step * equivalent):
         h = least
         notes.append(f"The {name} rule would draw a spike at each value, so h was raised to {h:.3g}.")
     return Choice(float(h), tuple(notes), warning)

@@ -24,6 +24,12 @@ def _too_large(rows: Observations) -> str:
     return f"Near {size:.3g} it rounds to steps of {np.spacing(size):g}: subtract the smallest value from all first."
 
 
+def require_a_value(rows: Observations) -> None:
+    """As `require_spread`, but that values may all be equal."""
+    if not len(rows.values) or rows.have_spread:
+        require_spread(rows)
+
+
 def require_spread(rows: Observations) -> None:
     advice = "A density needs at least two distinct values."
     if not len(rows.values):
@@ -54,6 +60,6 @@ def notes_on(rows: Observations, n: int) -> tuple[str, ...]:
     size, span = abs(rows.values[0]), rows.values[-1] - rows.values[0]
     if size >= EXACT_INTEGERS and span < FEWEST_FLOAT_STEPS * np.spacing(size):
         notes.append(f"Floating point can hardly tell these values apart. {_too_large(rows)}")
-    if n < FEWEST_RELIABLE:
+    if n < FEWEST_RELIABLE and span:
         notes.append(f"Only {n} observations: with fewer than {FEWEST_RELIABLE} the curve says little about the shape.")
     return tuple(notes)

@@ -29,6 +29,14 @@ def rotated(rows: Observations, cut: float, period: float) -> Observations:
     return turned
 
 
+def largest_moved(rows: Observations, to: float) -> Observations:
+    """The rows with their largest value changed into `to`, which must be no larger than the smallest."""
+    first = int(rows.values.searchsorted(rows.values[-1]))
+    turned = _joined(rows, [slice(first, None), slice(first)])
+    turned.values[: len(rows.values) - first] = to
+    return counted_rows(turned.values, turned.counts) if turned.are_counted else turned
+
+
 def _joined(rows: Observations, parts: list[slice]) -> Observations:
     def joined(column: Floats) -> Floats:
         return np.concatenate([column[part] for part in parts])

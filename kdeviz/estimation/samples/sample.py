@@ -13,8 +13,6 @@ from kdeviz.estimation.samples import checks, derived
 from kdeviz.estimation.samples.cells import in_cells
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
 from kdeviz.estimation.samples.observations import (
-    ROWS_PER_TIE,
-    TIES_ARE_COMMON,
     WEIGHT_KINDS,
     Numbers,
     Observations,
@@ -26,13 +24,13 @@ from kdeviz.estimation.samples.observations import (
     usable_rows,
     with_hidden_ties,
 )
-from kdeviz.estimation.samples.point_masses import point_masses
+from kdeviz.estimation.samples.recording.dependence import in_order
+from kdeviz.estimation.samples.recording.recording import Recording
 from kdeviz.quantities import NUMBER, Quantity
 
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
 NORMAL_IQR = 1.349  # in standard deviations
 SLACK = 1e-12  # of a running weight, which rounding may leave just short of a quantile's or just past it
-STEP_PROBES = 4096  # values at which the gap to the next is measured
 
 
 class Moments(NamedTuple):
@@ -55,8 +53,10 @@ class Sample:
     """
 
     quantity: Quantity = NUMBER
+    _require_enough = staticmethod(checks.require_spread)
     _held: Observations | SortedOnDemand
     _summary: "Sample | None" = None  # of a large array, made with no sort
+    _sequence: Floats = np.zeros(0)  # some of the rows, in the order in which they came
 
     def __init__(self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
         require_choice("weight kind", weight_kind, WEIGHT_KINDS)
@@ -68,6 +68,7 @@ class Sample:
             x = listed(x)
             self.quantity = Quantity.of(x)
             unsorted = usable_rows(x, weights, weight_kind, self.quantity)
+            self._sequence = in_order(unsorted.values)
             rows = in_cells(unsorted) or observe(unsorted, weight_kind)
             if rows.resolution:
                 self._hold(rows, weight_kind)  # a summary's n, extremes and notes are exact
@@ -77,7 +78,7 @@ class Sample:
         self._hold(with_hidden_ties(rows), weight_kind)
 
     def _hold(self, rows: Observations, weight_kind: str) -> None:
-        checks.require_spread(rows)
+        self._require_enough(rows)
         self._held = rows
         self.n = self.count(0, len(rows.values))
         # Without weights every row counts once, which is what a frequency weight of 1 says.
@@ -107,6 +108,7 @@ class Sample:
     def _derived(self, rows: Observations) -> "Sample":
         sample = Sample.__new__(Sample)
         sample._hold(rows, self.weight_kind)
+        sample._sequence = self._sequence
         return sample
 
     def without(self, values: ArrayLike) -> "Sample | None":
@@ -125,6 +127,14 @@ class Sample:
         """For values on a circle: those from `cut` on move a period back. None if that leaves one distinct value."""
         rows = derived.rotated(self.rows, cut, period)
         return self._derived(rows) if rows.have_spread else None
+
+    def with_largest_as(self, value: float) -> "Sample":
+        """The same rows, with the largest value changed into one that is no larger than the smallest."""
+        rows = derived.largest_moved(self.rows, value)
+        sample = MaybeConstant.__new__(MaybeConstant)
+        sample._hold(rows, self.weight_kind)
+        sample.quantity, sample.notes, sample._sequence = self.quantity, self.notes, self._sequence
+        return sample
 
     def mapped(self, function: Function) -> "Sample":
         """The sample of function(x), for an increasing function of arrays that leaves its argument unchanged."""
@@ -168,6 +178,8 @@ class Sample:
     @cached_property
     def moments(self) -> Moments:
         mean, unit, (second, third, fourth) = self._central_moments(0, len(self.masses), 4)
+        if not second:
+            return Moments(mean, 0.0, math.nan, math.nan)
         return Moments(mean, unit * math.sqrt(second), third / second**1.5, fourth / second**2 - 3)
 
     @cached_property
@@ -193,30 +205,9 @@ class Sample:
         return self.sd if not self._robust_sd or stop - first == len(self.masses) else self._sd(first, stop)
 
     @cached_property
-    def _distinct(self) -> int:
-        return 1 + int(np.count_nonzero(self.masses.values[1:] != self.masses.values[:-1]))
-
-    @property
-    def is_discrete(self) -> bool:
-        return self._distinct * ROWS_PER_TIE <= self.n
-
-    @cached_property
-    def rounding_step(self) -> float:
-        """The usual gap between neighbouring values where ties are common, and otherwise 0.
-
-        It is the lower quartile of the gaps, since in a thin tail most steps hold no value.
-        """
-        if self._distinct > TIES_ARE_COMMON * self.n:
-            return 0.0
-        values = self.masses.values
-        probes = np.unique(values[: values.searchsorted(self.largest) : 1 + len(values) // STEP_PROBES])
-        gaps = np.sort(values[values.searchsorted(probes, "right")] - probes)
-        return float(gaps[len(gaps) // 4])
-
-    @cached_property
-    def point_masses(self) -> tuple[float, ...]:
-        """The values that are far more common than their neighbours."""
-        return () if self._distinct == self.n else point_masses(self.masses, self.rows.counts)
+    def recording(self) -> Recording:
+        """Its steps, heaps, point masses and copied rows."""
+        return Recording(self.rows, self.masses, self.n, self.scale, self._sequence)
 
     @cached_property
     def squared_weights(self) -> Masses:
@@ -238,12 +229,12 @@ class Sample:
 
     def _sd(self, first: int, stop: int) -> float:
         _, unit, (second,) = self._central_moments(first, stop, 2)
-        return unit * math.sqrt(second * self.n / (self.n - 1))
+        return unit * math.sqrt(second * self.n / max(self.n - 1, 1))
 
     def _central_moments(self, first: int, stop: int, order: int) -> tuple[float, float, list[float]]:
         """The mean, a unit that keeps powers in range, and the central moments in that unit from the second on."""
         (mean,), (total,) = self.masses.centroids(np.array([first]), np.array([stop]))
-        unit = float(self.masses.values[stop - 1] - self.masses.values[first])
+        unit = float(self.masses.values[stop - 1] - self.masses.values[first]) or 1.0
         sums = np.zeros(order - 1)
         for start in range(first, stop, CHUNK):
             part = slice(start, min(start + CHUNK, stop))
@@ -256,9 +247,15 @@ class Sample:
         return float(mean), unit, (sums / total).tolist()
 
 
+class MaybeConstant(Sample):
+    """A sample whose values may all be equal. It then has no density, but can be drawn as one point mass."""
+
+    _require_enough = staticmethod(checks.require_a_value)
+
+
 def as_sample(x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> Sample:
     if not isinstance(x, Sample):
-        return Sample(x, weights, weight_kind)
+        return MaybeConstant(x, weights, weight_kind)
     if weights is not None:
         raise KdevizError("A Sample already holds its weights. Pass them to Sample(x, weights) instead.")
     return x

@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from kdeviz.analysis.bumps.peaks import significant_peaks
-from kdeviz.analysis.bumps.sentence import describe
 from kdeviz.analysis.shares import central_interval, share_between, stretches_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import Band
@@ -16,7 +14,7 @@ from kdeviz.model.drawing import Drawing, Findings
 from kdeviz.model.extras.summary import difference_sentence, summary_table
 from kdeviz.model.state import Snapshot
 from kdeviz.scene.layers import band_layer
-from kdeviz.scene.marks import area_layer, peak_layer
+from kdeviz.scene.marks import area_layer, peak_layers
 from kdeviz.scene.placed import PlacedFit
 from kdeviz.scene.scene import Layer
 from kdeviz.wording import percent, some_of
@@ -46,9 +44,8 @@ def finish(drawing: Drawing) -> Drawing:
         except KdevizError as error:
             notes = [*notes, f"No band is drawn. {error}"]
 
-    peaks = [significant_peaks(own.estimate, own.axis.uneven_stretch) for own in placed]
-    if not drawing.look.cumulative:
-        layers += [peak_layer(own, found, alone) for own, found in zip(placed, peaks, strict=True) if found]
+    peaks = [own.peaks.real for own in placed]
+    layers += peak_layers(drawing.scene, placed)
 
     answers, columns = list[str](), dict[str, list[str]]()
     for ask in (_ask_range, _ask_interval):
@@ -56,7 +53,7 @@ def finish(drawing: Drawing) -> Drawing:
             marks, sentence, cells = asked
             layers, answers, columns = layers + marks, answers + [sentence] * alone, columns | cells
 
-    shape = describe(placed[0].estimate, peaks[0], drawing.write) if alone else difference_sentence(drawing)
+    shape = placed[0].sentence if alone else difference_sentence(drawing)
     summary = summary_table(drawing, peaks, {} if alone else columns)
     findings = Findings(shape, answers, summary, peaks, drawing.dataset.suspected_code)
     scene = replace(drawing.scene, layers=drawing.scene.layers + layers)

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
-from kdeviz.analysis.bumps.sentence import describe
 from kdeviz.analysis.bumps.sizer import sizer_map
 from kdeviz.analysis.comparison import Fit
 from kdeviz.estimation.arrays import Floats
@@ -63,7 +62,7 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:
 
     estimate, scene, peaks = drawing.density, drawing.scene, drawing.peaks
     subject = f"{drawing.comparison.fits[0].series.label}: " if len(drawing.dataset.series) > 1 else ""
-    shape = subject + describe(estimate, peaks, drawing.write)
+    shape = subject + drawing.placed[0].sentence
     if (inner := estimate.inner) is None:
         return _Result(shape, NOTHING_SMOOTHED, {}, None, [])
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import signal, stats
 
 from kdeviz import Estimator, KdevizError, Sample, kde
-from kdeviz.estimation.automatic.choose import choose
+from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.settings import SETTING_NAMES, Settings
 from tests.benchmarks.shape_laws import LAWS, OTHER_LAWS

@@ -108,7 +108,7 @@ def test_a_summary_keeps_point_masses_and_extremes_exact_and_resolves_a_log_scal
     x = np.minimum(rng.lognormal(0, 3, 200_000), 500)
     x[::4], x[1::100] = 0, 1.5
     summary, exact = kdeviz.Sample(da.from_array(x, 50_000)), kdeviz.Sample(x)
-    assert summary.point_masses == exact.point_masses == (0, 1.5, 500)
+    assert summary.recording.point_masses == exact.recording.point_masses == (0, 1.5, 500)
     assert summary.shares([0, 1.5, 500]) == pytest.approx([np.mean(x == value) for value in (0, 1.5, 500)])
     logs, exact_logs = (sample.without([0, 1.5, 500]).mapped(np.log) for sample in (summary, exact))
     assert_same_estimate(logs, exact_logs)

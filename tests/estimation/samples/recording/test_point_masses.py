@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from kdeviz.estimation.samples.point_masses import point_masses
 
 from kdeviz import Sample
-from kdeviz.estimation.samples.point_masses import point_masses
 
 
 def found(*data):

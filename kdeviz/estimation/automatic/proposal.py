@@ -1,4 +1,4 @@
-"""From a sample and the settings that the caller gave to the rest of them."""
+"""The scale, bounds and h that best predict a sample's values, once its point masses are settled."""
 
 import math
 from collections.abc import Mapping
@@ -21,11 +21,6 @@ from kdeviz.estimation.scales import LINEAR, SCALES, make_scale
 from kdeviz.estimation.separation import separate
 from kdeviz.estimation.settings import FrozenSettings, Settings
 
-HANDFUL = 12  # distinct values: months, the sum of two dice, marks out of ten
-ROWS_EACH = 3  # on average, or there are few values only because there are few rows
-ALWAYS_A_HANDFUL = 5
-BLUNT_END = 1 / 3  # of the commonest value's share
-FIRST_MARK = 2.5  # in steps from 0. Counts start at 0, marks at 1, and two dice at 2.
 FEWEST_FLOATS = 1024  # in a standard deviation, or floating point is too coarse to spread rounded values in
 
 PLAIN: dict[str, Any] = {"scale": LINEAR.name, "scale_constants": None, "bounds": None, "debias": False}
@@ -40,16 +35,12 @@ class Chosen(NamedTuple):
         return explain(self.settings, self.reasons)
 
 
-def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
-    """Each of atoms, scale, scale_constants, bounds, debias and bandwidth that `given` does not name.
+def propose(sample: Sample, atoms: tuple[float, ...] | None, given: Mapping[str, Any]) -> Chosen:
+    """With these atoms, each of scale, scale_constants, bounds, debias and bandwidth that `given` does not name.
 
     Where every value is an atom there is no curve, and no bandwidth among them.
-
-    >>> choose(Sample([1, 2, 3] * 10), {}).settings["atoms"]
-    (1.0, 2.0, 3.0)
     """
     asked = FrozenSettings.of(Settings(**given))
-    atoms = asked.atoms if "atoms" in given else _handful(sample) or sample.point_masses
     parts = separate(sample, atoms)
     found = PLAIN | {"atoms": tuple(parts.atoms) or None}
     reasons = Reasons(parts.atoms)
@@ -62,7 +53,7 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
             "bounds": readable_bounds(trial, question.digest, question.limits),
             "debias": question.smoothing.debias,
         }
-        reasons = Reasons(parts.atoms, trial, question.limits)
+        reasons = Reasons(parts.atoms, trial, question.limits, copies=parts.rest.recording.copies, rows=parts.rest.n)
 
     if parts.rest is not None and "bandwidth" not in given:
         # The trials smooth with the Gaussian, whose h says too little about a kernel that has no variance.
@@ -76,22 +67,6 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
     return Chosen(settings, reasons._replace(quantity=sample.quantity))
 
 
-def _handful(sample: Sample) -> tuple[float, ...]:
-    """The distinct values if they are so few that their shares say everything, as for ratings and dice.
-
-    A bell of them that neither ends bluntly nor starts at about 0 is a coarsely rounded measurement, and gets a curve.
-    """
-    values, distinct = sample.masses.values, [sample.smallest]
-    while distinct[-1] < sample.largest and len(distinct) <= HANDFUL:
-        distinct.append(float(values[values.searchsorted(distinct[-1], "right")]))
-    if len(distinct) > min(HANDFUL, sample.n / ROWS_EACH):
-        return ()
-    shares = sample.shares(distinct)
-    is_blunt = max(shares[0], shares[-1]) > BLUNT_END * shares.max()
-    are_marks = 0 <= distinct[0] < FIRST_MARK * (distinct[1] - distinct[0])
-    return tuple(distinct) if len(distinct) <= ALWAYS_A_HANDFUL or is_blunt or are_marks else ()
-
-
 def _is_scant(sample: Sample) -> bool:
     """Whether there is too little in it to tell one shape from another."""
     return sample.n < FEWEST_RELIABLE or sample.scale < FEWEST_FLOATS * math.ulp(float(sample.quantile(0.5)))
@@ -100,7 +75,7 @@ def _is_scant(sample: Sample) -> bool:
 def _question(rest: Sample, atoms: tuple[float, ...], asked: FrozenSettings, given: Mapping[str, Any]) -> Question:
     extremes = Interval(rest.smallest, rest.largest)
     # Point masses that the caller wants smoothed must not shrink h to a needle, so they have no say in it.
-    bulk = separate(rest, rest.point_masses).rest if "atoms" in given else rest
+    bulk = separate(rest, rest.recording.point_masses).rest if "atoms" in given else rest
     points = digest(bulk or rest, extremes)
     debias = asked.debias if "debias" in given else _may_debias(asked, given)
 

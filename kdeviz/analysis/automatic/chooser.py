@@ -1,0 +1,71 @@
+"""Which values to count and which to smooth, and so the whole choice for one sample."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from kdeviz.analysis.automatic.review import reviewed, tolerance
+from kdeviz.estimation.automatic.proposal import Chosen, propose
+from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.separation import with_ends_joined
+from kdeviz.estimation.settings import FrozenSettings, Settings
+
+BULK = 0.95  # of the weight
+FEW, READABLE = 20, 60  # values that hold the bulk: few enough to prefer bars, and few enough to read as bars
+MOST_BARS = 400  # the rare values included. Each is written into links.
+ROWS_EACH = 3  # on average, or there are few values only because there are few rows
+ALWAYS_COUNTED = 5  # distinct values
+BLUNT_END = 1 / 3  # of the commonest value's share
+FIRST_MARK = 2.5  # in steps from 0. Counts start at 0, marks at 1, and two dice at 2.
+
+
+def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
+    """Each of atoms, scale, scale_constants, bounds, debias and bandwidth that `given` does not name.
+
+    >>> choose(Sample([1, 2, 3] * 10), {}).settings["atoms"]
+    (1.0, 2.0, 3.0)
+    """
+    asked = FrozenSettings.of(Settings(**given))
+    sample = with_ends_joined(sample, given)
+    if "atoms" in given:
+        return reviewed(sample, propose(sample, asked.atoms_in_force, given), given).chosen
+
+    recording, needed = sample.recording, _values_in_bulk(sample)
+    if needed <= FEW and not _is_a_rounded_bell(sample):
+        return _as_bars(sample, given)
+    curve = reviewed(sample, propose(sample, recording.point_masses, given), given)
+    if curve.is_sound:
+        return curve.chosen
+    if needed <= READABLE:
+        return _as_bars(sample, given)
+    # A value too heavy for any curve to follow is counted. So are the heaps around a point mass, which leaves no hole.
+    heavy = recording.distinct.values[recording.distinct.shares >= tolerance(sample) / 2]
+    if len(atoms := np.union1d(heavy, recording.point_masses)) > len(recording.point_masses) and recording.step:
+        counted = reviewed(sample, propose(sample, tuple(atoms.tolist()), given), given)
+        return counted.chosen if counted.faults < curve.faults - 1 else curve.chosen
+    return curve.chosen
+
+
+def _values_in_bulk(sample: Sample) -> float:
+    """How many of the commonest values it takes to hold the bulk. Infinite where bars are out of the question."""
+    if sample.recording.count > min(MOST_BARS, max(sample.n / ROWS_EACH, 1)):
+        return np.inf
+    return 1 + int(np.cumsum(np.sort(sample.recording.distinct.shares)[::-1]).searchsorted(BULK))
+
+
+def _is_a_rounded_bell(sample: Sample) -> bool:
+    """Whether few values are a coarse measurement, such as heights in inches, and not counts, marks or prices.
+
+    A measurement tapers smoothly at both ends, and does not start at about 0.
+    """
+    recording = sample.recording
+    values, shares = recording.distinct.values, recording.distinct.shares
+    if len(values) <= ALWAYS_COUNTED or recording.point_masses or recording.copies > 1:
+        return False
+    is_blunt = max(shares[0], shares[-1]) > BLUNT_END * shares.max()
+    return not (is_blunt or 0 <= values[0] < FIRST_MARK * recording.step)
+
+
+def _as_bars(sample: Sample, given: Mapping[str, Any]) -> Chosen:
+    return propose(sample, tuple(sample.recording.distinct.values.tolist()), given)

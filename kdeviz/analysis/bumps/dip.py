@@ -1,0 +1,51 @@
+"""Broad, shallow valleys, found by their excess mass (Müller and Sawitzki 1991), which is twice Hartigan's dip.
+
+Above any level, a density with one peak has all its excess weight in one stretch. What a second stretch adds to that
+is the evidence for a second peak. The scan must allow for valleys of every width, and so is weaker for these.
+"""
+
+import numpy as np
+
+from kdeviz.analysis.bumps.scan import SHALLOWEST, Profile, Stretch
+
+LEVELS = 48  # that are tried: the densities of as many stretches of equal weight
+LIMIT, OFFSET = 1.03, 1.6  # of the gain in rows, LIMIT·√n − OFFSET: about the upper 5% point for a level density
+
+
+def dips(profile: Profile, within: Stretch) -> list[Stretch]:
+    """The valleys in a stretch, from left to right. After each find, the two sides are searched again."""
+    valley = _deepest(profile, within) if within.stop - within.first > 2 else None
+    if valley is None:
+        return []
+    left, right = Stretch(within.first, valley.first), Stretch(valley.stop, within.stop)
+    return [*dips(profile, left), valley, *dips(profile, right)]
+
+
+def _deepest(profile: Profile, within: Stretch) -> Stretch | None:
+    weight, width = (sums[within.first : within.stop + 1] for sums in (profile.weight, profile.width))
+    weight = weight - weight[0]
+    levels = _levels(weight, width)
+    running = weight - levels[:, None] * width  # so a stretch's excess is the difference between its two ends
+    # The greatest excess of a stretch that ends at each edge, and of one that starts there.
+    ending = running - np.minimum.accumulate(running, axis=1)
+    starting = np.maximum.accumulate(running[:, ::-1], axis=1)[:, ::-1] - running
+    two = np.maximum.accumulate(ending, axis=1) + starting
+    gains = two.max(axis=1) - ending.max(axis=1)
+    level = int(gains.argmax())
+    if gains[level] / profile.weight[-1] * profile.rows <= LIMIT * np.sqrt(profile.rows) - OFFSET:
+        return None
+    stop = int(two[level].argmax())
+    valley = Stretch(within.first + int(ending[level, : stop + 1].argmax()), within.first + stop)
+    # The level lies about halfway up the valley, so its floor is some three times as far below the tops.
+    return (
+        valley
+        if valley.first < valley.stop and profile.height(valley) < SHALLOWEST ** (1 / 3) * levels[level]
+        else None
+    )
+
+
+def _levels(weight: np.ndarray, width: np.ndarray) -> np.ndarray:
+    """Evenly spaced quantiles of the density, taken over stretches of a tenth of the weight."""
+    widths = np.interp(np.linspace(0, weight[-1], 201), weight, width)
+    densities = weight[-1] / 10 / np.maximum(widths[20:] - widths[:-20], np.finfo(float).tiny ** 0.5)
+    return np.quantile(densities, np.linspace(0, 1, LEVELS))

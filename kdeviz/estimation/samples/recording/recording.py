@@ -1,0 +1,82 @@
+"""The one reading of a sample's ties and order that the rules, the chooser, the peaks and the chart all use."""
+
+import numpy as np
+
+from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.samples.masses import Masses
+from kdeviz.estimation.samples.observations import ROWS_PER_TIE, TIES_ARE_COMMON, Observations
+from kdeviz.estimation.samples.recording.dependence import independent_in_chain, rows_per_copy
+from kdeviz.estimation.samples.recording.distinct import Distinct
+from kdeviz.estimation.samples.recording.point_masses import point_masses
+from kdeviz.estimation.samples.recording.rounding import Rounding, read_rounding
+from kdeviz.estimation.samples.recording.tally import Tally, leading, tally
+
+STEP_PROBES = 4096  # values at which the gap to the next is measured
+
+
+class Recording:
+    """Each part is worked out when it is first asked for."""
+
+    def __init__(self, rows: Observations, masses: Masses, n: int, scale: float, sequence: Floats) -> None:
+        """`scale` is the sample's spread, and `sequence` some of its rows in the order in which they came."""
+        self._rows, self._masses, self._n, self._scale, self._sequence = rows, masses, n, scale, sequence
+
+    @cached_property
+    def count(self) -> int:
+        """Of the distinct values."""
+        return 1 + int(np.count_nonzero(self._masses.values[1:] != self._masses.values[:-1]))
+
+    @cached_property
+    def distinct(self) -> Distinct:
+        return Distinct(self._masses, self._rows.counts)
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.count * ROWS_PER_TIE <= self._n
+
+    @cached_property
+    def step(self) -> float:
+        """The usual gap between neighbouring values where ties are common, and otherwise 0.
+
+        It is the lower quartile of the gaps, since in a thin tail most steps hold no value.
+        """
+        if self.count > TIES_ARE_COMMON * self._n or self.count == 1:
+            return 0.0
+        values = self._masses.values
+        probes = np.unique(values[: values.searchsorted(values[-1]) : 1 + len(values) // STEP_PROBES])
+        gaps = np.sort(values[values.searchsorted(probes, "right")] - probes)
+        return float(gaps[len(gaps) // 4])
+
+    @cached_property
+    def point_masses(self) -> tuple[float, ...]:
+        """The values that are far more common than their neighbours."""
+        return () if self.count == self._n else point_masses(self.distinct)
+
+    @cached_property
+    def tally(self) -> Tally:
+        """The sample with its rounding and its heaps undone."""
+        rows = self._rows
+        squares = self._masses if rows.squares is rows.weights else Masses(rows.values, rows.squares)
+        return tally(self.distinct, self._rounding, self._leads, self._masses, squares)
+
+    @cached_property
+    def copies(self) -> float:
+        """How many rows one independent value has become, by a join or a resample. 1 if there is no sign of that."""
+        if not self.step or self._rows.resolution:  # a summary's ties are its own making
+            return 1.0
+        return rows_per_copy(self.distinct, self._leads)
+
+    @cached_property
+    def independent_in_chain(self) -> float:
+        """What the rows are worth if they follow one another as prices do, and infinity if they do not."""
+        return independent_in_chain(self._sequence)
+
+    @cached_property
+    def _rounding(self) -> Rounding:
+        distinct = self.distinct
+        return read_rounding(distinct, self._scale) if self.count < self._n else Rounding(*[distinct.values] * 2)
+
+    @cached_property
+    def _leads(self) -> np.ndarray:
+        return leading(self.distinct, self._rounding)
