@@ -22,9 +22,9 @@ QUIET = [
     "--disable-gpu",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-# Of the first chart on the page that has one, since the models of several explorers have the same names.
-MODEL = """name => Bokeh.documents.flatMap((page) => [...page.all_models]).filter((m) => m.name == "density-chart")
-    .flatMap((chart) => [...chart.references()]).find((m) => m.name == name)"""
+# The first of that name, since several explorers have the same names.
+MODEL = """name => Bokeh.documents.flatMap((page) => page.roots()).flatMap((root) => [...root.references()])
+    .find((m) => m.name == name)"""
 
 
 def find_chromium():

@@ -79,13 +79,13 @@ class Explorer(pn.viewable.Viewer):
         return pn.Column(pane, *_outbox(), height=CHART_HEIGHT, sizing_mode="stretch_width")
 
     @cached_property
-    def summary(self) -> pn.pane.HTML:
+    def summary(self) -> pn.widgets.StaticText:
         """The words and the table under the chart, and the reason if a setting is refused."""
         _prepare_notebook()
         model, pane = self._model, text.pane(classes="summary")
 
         def show() -> None:
-            pane.object = text.problems(model.error, model.notices) + "".join(findings_html(model))
+            pane.value = text.problems(model.error, model.notices) + "".join(findings_html(model))
 
         show()
         model.param.watch(lambda *_: soon(show), ["finished", "error", "notices"])

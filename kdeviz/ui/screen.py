@@ -88,9 +88,9 @@ class Screen:
 
     def _show_status(self) -> None:
         model = self._model
-        self._messages.object = text.problems(model.error, model.notices)
-        self._busy.object = text.paragraphs(["Working…"] * model.busy, "busy")
-        self._title.object = text.page_title(model.source.title if model.source else "")
+        self._messages.value = text.problems(model.error, model.notices)
+        self._busy.value = text.paragraphs(["Working…"] * model.busy, "busy")
+        self._title.value = text.page_title(model.source.title if model.source else "")
 
 
 def _icon(label: str, path: str, act: Callable[[], Any]) -> pn.widgets.Button:

@@ -1,7 +1,7 @@
 """The only way that words reach the page as HTML. Everything is escaped here, so users' text stays text."""
 
+import html
 from collections.abc import Iterable, Sequence
-from html import escape
 
 import panel as pn
 
@@ -10,12 +10,17 @@ from kdeviz.ui.layout import styled
 from kdeviz.wording import rounded
 
 
-def pane(html: str = "", classes: str = "", stretch: bool = True) -> pn.pane.HTML:
-    """For what the functions below give. TeX is off, since a user's text may look like it."""
-    return pn.pane.HTML(html, disable_math=True, **styled(styles.TEXT, classes=classes, stretch=stretch))
+def pane(markup: str = "", classes: str = "", stretch: bool = True) -> pn.widgets.StaticText:
+    """For what the functions below give. An HTML pane in a notebook would fetch its style sheets at each change."""
+    return pn.widgets.StaticText(value=markup, **styled(styles.TEXT, classes=classes, stretch=stretch))
 
 
-def heading(words: str) -> pn.pane.HTML:
+def escape(words: str) -> str:
+    """Against HTML, and against the marks with which Bokeh starts TeX."""
+    return html.escape(words).replace("$", "&#36;").replace("\\", "&#92;")
+
+
+def heading(words: str) -> pn.widgets.StaticText:
     return pane(f"<h2>{escape(words)}</h2>")
 
 

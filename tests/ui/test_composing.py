@@ -43,11 +43,11 @@ def test_the_briefs_five_controls_are_panel_widgets_that_python_can_set_and_read
     for name, value in {"kernel": "epan2", "bandwidth": 0.5, "boundary": "reflect", "references": ["normal"]}.items():
         widgets[name].value = value
     assert np.array_equal(source.data["y"], kdeviz.kde(ERUPTIONS, kernel="epan2", bandwidth=0.5, bounds="data").y)
-    assert "KS from Normal" in explorer.summary.object and widgets["plugin"].value is False
+    assert "KS from Normal" in explorer.summary.value and widgets["plugin"].value is False
     explorer.estimator.bandwidth = "plugin"
     assert (widgets["plugin"].value, widgets["bandwidth"].value) == (True, explorer.density.h)
     widgets["lower"].value = "2"
-    assert "51 values lie below the lower bound 2" in explorer.summary.object
+    assert "51 values lie below the lower bound 2" in explorer.summary.value
 
 
 def test_each_setting_of_the_chart_has_a_widget():
@@ -59,7 +59,7 @@ def test_each_setting_of_the_chart_has_a_widget():
 def test_an_explorer_with_nothing_to_draw_gets_its_chart_later():
     explorer = kdeviz.Explorer(ERUPTIONS, bounds=(2, None))
     holder = explorer.chart[0].object
-    assert holder.children == [] and "below the lower bound" in explorer.summary.object
+    assert holder.children == [] and "below the lower bound" in explorer.summary.value
     explorer.estimator.bounds = None
     assert np.array_equal(holder.select_one({"name": "estimate"}).data["y"], kdeviz.kde(ERUPTIONS).y)
 

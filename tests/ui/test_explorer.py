@@ -69,7 +69,7 @@ def test_any_kind_of_data_gives_the_librarys_estimate(data):
 def test_dask_data_work_and_say_what_they_cannot_do():
     explorer = kdeviz.Explorer(da.from_array(X, 100), tab="risk", more=True, zoom=(0, 1e-3))
     assert explorer.density.h == pytest.approx(kdeviz.kde(X).h, rel=0.01)
-    words = " ".join(pane.object for pane in explorer.__panel__().select(pn.pane.HTML))
+    words = " ".join(pane.value for pane in explorer.__panel__().select(pn.widgets.StaticText))
     assert "needs the rows in time order" in words
     with pytest.raises(kdeviz.KdevizError, match="no rows for transform"):
         kdeviz.Explorer(da.from_array(X), transform="returns")

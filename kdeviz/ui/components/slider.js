@@ -37,6 +37,7 @@ export function render({model, el}) {
   const [label, input] = el.children
   const covered = new Map()  // for each data source that is drawn over: what the server last gave it, and what it has now
   let ladder = null
+  let previewing = false
   let sent = model.drawn.answered
   let sentAt = 0
   let timer = null
@@ -50,7 +51,7 @@ export function render({model, el}) {
   function cover(source, data) {
     if (!covered.has(source)) {
       covered.set(source, {})
-      source.properties.data.change.connect(() => source.data === covered.get(source).ours || queueMicrotask(show))
+      source.properties.data.change.connect(() => source.data === covered.get(source).ours || !el.isConnected || queueMicrotask(show))
     }
     const entry = covered.get(source)
     if (source.data !== entry.ours) { entry.exact = source.data }
@@ -64,7 +65,8 @@ export function render({model, el}) {
         replace(source, entry.exact)
       }
     }
-    if (covered.size) { write(model.drawn.subtitle) }
+    if (previewing) { write(model.drawn.subtitle) }
+    previewing = false
   }
   function drawFromLadder(step) {
     const sources = new Set(charts().flatMap(({renderers}) => renderers.map((renderer) => renderer.data_source)))
@@ -82,6 +84,7 @@ export function render({model, el}) {
       }
     }
     write(ladder.subtitles[step - lowest])
+    previewing = true
     return true
   }
   function show() {

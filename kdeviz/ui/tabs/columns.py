@@ -46,7 +46,7 @@ class ColumnsTab:
             self._table, self._where, self._made, self._queue = source.table, where, {}, []
             names = [] if source.table is None else source.columns
             self._cards.lay(names)
-            self._caption.object = text.paragraphs([_caption(len(names), where)], "quiet")
+            self._caption.value = text.paragraphs([_caption(len(names), where)], "quiet")
         self._cards.current = state["column"] or ""
         self._work()
 
@@ -80,7 +80,7 @@ class ColumnsTab:
     def _failed(self, message: str) -> None:
         self._queue = []
         self._cards.lay([])
-        self._caption.object = text.paragraphs([message], "notice")
+        self._caption.value = text.paragraphs([message], "notice")
 
 
 def _caption(count: int, where: Sequence[str]) -> str:

@@ -63,7 +63,7 @@ class DensityTab:
         if (drawing := self._model.finished) is None:
             return
         self._show_choices(drawing)
-        self._reading.object, self._summary.object = findings_html(self._model)
+        self._reading.value, self._summary.value = findings_html(self._model)
         offers = _offers(self._model, drawing)
         if self._offered != (sentences := [offer.sentence for offer in offers]):
             self._offered = sentences

@@ -77,7 +77,7 @@ def _preview(model: Model) -> list[Viewable]:
         return text.table(list(head.columns), cells, f"{model.source.title}: {size}, beginning like this.")
 
     form = Form(model)
-    preview = form.keep(text.pane(classes="preview"), object=rows)
+    preview = form.keep(text.pane(classes="preview"), value=rows)
     return [preview, side_by_side(*reading_controls(form), basis=150)]
 
 

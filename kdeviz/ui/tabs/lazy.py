@@ -43,13 +43,13 @@ class Lazy:
             and (inputs := self._inputs(drawing)) != self._shown
         ):
             self._shown = inputs
-            self._status.object = text.paragraphs(["Working…"], "busy")
+            self._status.value = text.paragraphs(["Working…"], "busy")
             self._worker.submit(lambda: self._compute(drawing, values), self._done)
 
     def _done(self, result: Any) -> None:
         self._body.objects = self._present(result)
-        self._status.object = ""
+        self._status.value = ""
 
     def _failed(self, message: str) -> None:
         self._body.clear()
-        self._status.object = text.paragraphs([message], "notice")
+        self._status.value = text.paragraphs([message], "notice")

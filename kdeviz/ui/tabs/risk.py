@@ -45,7 +45,7 @@ class Verdicts:
 
     def _write(self, density: Backtest | str) -> None:
         if self._shown:
-            self.pane.object = _verdicts(self._shown.report, density, self._shown.percent)
+            self.pane.value = _verdicts(self._shown.report, density, self._shown.percent)
 
 
 def risk_tab(model: Model) -> Viewable:

@@ -65,7 +65,7 @@ class SimulationTab:
             return
         self._outcomes = []
         self._set_running(True)
-        self._status.object = text.paragraphs([f"Fitting {fits:,} estimates…"], "busy")
+        self._status.value = text.paragraphs([f"Fitting {fits:,} estimates…"], "busy")
         self._advance([])
 
     def _advance(self, outcomes: list[Outcome]) -> None:
@@ -89,7 +89,7 @@ class SimulationTab:
     def _stop(self, message: str, kind: str = "quiet") -> None:
         self._worker.cancel()
         self._set_running(False)
-        self._status.object = text.paragraphs([message], kind)
+        self._status.value = text.paragraphs([message], kind)
 
     def _set_running(self, running: bool) -> None:
         self._run.disabled, self._cancel.disabled, self._progress.visible = running, not running, running
