@@ -68,7 +68,7 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     for module in ("scipy.signal", "scipy.sparse"):
         import_module(module)
     # A collection stops every visitor. Keep the young ones short and the full ones rare, and spare them the modules.
-    gc.set_threshold(10_000, 2, 50)
+    gc.set_threshold(30_000, 2, 50)
     gc.freeze()
     if browser:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()

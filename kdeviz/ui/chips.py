@@ -29,7 +29,8 @@ class Chips:
         shown = {key: self._shown.get(key) or self._made(key[0], item) for key, item in wanted.items() if key[0]}
         if list(shown) != list(self._shown):
             self._shown = shown
-            self.layout.param.update(objects=list(shown.values()), visible=bool(shown))
+            self.layout.objects = list(shown.values())
+            self.layout.visible = bool(shown)
 
     def _made(self, words: str, item: Item | None) -> pn.viewable.Viewable:
         if item is None:

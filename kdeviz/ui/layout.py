@@ -1,6 +1,7 @@
 """Panel's layouts and buttons in the screen's style. `classes` choose among the looks in styles/."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -16,16 +17,31 @@ def styled(*sheets: str, classes: str = "", stretch: bool = True) -> dict[str, A
 
 
 def stack(*objects: Viewable, classes: str = "", **params: Any) -> pn.Column:
-    return pn.Column(*objects, **styled(styles.LAYOUT, classes=classes), **params)
+    return _filled(pn.Column(**styled(styles.LAYOUT, classes=classes), **params), objects)
 
 
 def row(*objects: Viewable, classes: str = "", **params: Any) -> pn.Row:
-    return pn.Row(*objects, **styled(styles.LAYOUT, classes=f"row {classes}"), **params)
+    return _filled(pn.Row(**styled(styles.LAYOUT, classes=f"row {classes}"), **params), objects)
 
 
 def side_by_side(*objects: Viewable, basis: int = 420) -> pn.Row:
     """In a row where each has so many pixels, and one below the other where there is no room."""
-    return pn.Row(*objects, **styled(styles.LAYOUT, classes="beside"), styles={"--basis": f"{basis}px"})
+    return _filled(pn.Row(**styled(styles.LAYOUT, classes="beside"), styles={"--basis": f"{basis}px"}), objects)
+
+
+def _filled(layout: Any, objects: Sequence[Viewable]) -> Any:
+    """What is hidden joins the layout when it is first shown, since each object takes milliseconds to put on a page."""
+
+    def join(place: int, event: Any) -> None:
+        if event.new and event.obj not in layout:
+            following = next((layout.index(other) for other in objects[place:] if other in layout), len(layout))
+            layout.insert(following, event.obj)
+
+    layout.objects = [one for one in objects if one.visible]
+    for place, one in enumerate(objects):
+        if not one.visible:
+            one.param.watch(partial(join, place), "visible")
+    return layout
 
 
 def button(label: str, act: Callable[[], None], classes: str = "outlined", **params: Any) -> pn.widgets.Button:

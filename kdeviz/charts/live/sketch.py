@@ -59,8 +59,10 @@ class Models:
     def _real(self, value: Any) -> Any:
         match value:
             case Model(kind="Figure"):
-                model = figure(x_axis_type=None, y_axis_type=None, tools="")
-                model.update(**self._real(value.properties))
+                properties = self._real(value.properties)
+                ranges = {name: properties[name] for name in ("x_range", "y_range")}  # or it would make its own first
+                model = figure(x_axis_type=None, y_axis_type=None, tools="", title=None, **ranges)
+                model.update(**properties)
                 return model
             case Model():
                 return getattr(bokeh.models, value.kind)(**self._real(value.properties))

@@ -22,7 +22,7 @@ class FilterControl:
         self._column: str | None = None
         self._menu: FilterMenu | None = None
         self._chips, self._body = Chips(), stack(visible=False)
-        self.layout = stack(self._chips.layout)
+        self.layout = stack(self._chips.layout, self._body)
         form.each_refresh(self._show)
 
     def _show(self) -> None:
@@ -37,10 +37,8 @@ class FilterControl:
         self._chips.offer("", items, rows)
 
     def _toggle(self) -> None:
+        self._body.objects = self._body.objects or self._fields()
         self._body.visible = not self._body.visible
-        if not self._body.objects:
-            self._body.objects = self._fields()
-            self.layout.append(self._body)
         self._show()
 
     def _fields(self) -> list[Viewable]:

@@ -55,13 +55,20 @@ class DensityTab:
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
         words = self._chosen.layout, self._reading, self._offers, self._summary
-        self.layout = stack(chart.pane, *words, details(model), classes="close")
+        self._below = stack(*words, classes="close", visible=False)
+        self.layout = stack(chart.pane, self._below, classes="close")
         self._show()
-        model.param.watch(lambda _: soon(self._show), "finished")
+        model.param.watch(lambda *_: soon(self._show), ["finished", "error"])
 
     def _show(self) -> None:
-        if (drawing := self._model.finished) is None:
-            return
+        """What lies below the chart is built once there is something to say, so that the first chart comes sooner."""
+        if drawing := self._model.finished:
+            self._show_findings(drawing)
+        if (drawing or self._model.error) and not self._below.visible:
+            self._below.append(details(self._model))
+            self._below.visible = True
+
+    def _show_findings(self, drawing: Drawing) -> None:
         self._show_choices(drawing)
         self._reading.value, self._summary.value = findings_html(self._model)
         offers = _offers(self._model, drawing)
