@@ -96,6 +96,27 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     notebook.close()
 
 
+def test_parts_in_cells_of_their_own_work_together_with_no_network(visit, lab):
+    url, folder = lab
+    first = 'import panel as pn, kdeviz\nexplorer = kdeviz.Explorer("example:faithful")\nexplorer.chart'
+    controls = 'pn.Row(explorer.widgets["kernel"], explorer.widgets["bandwidth"])'
+    cells = first, controls, "explorer.summary", "explorer.estimator.bandwidth = 'isj'"
+    notebook = Notebook(visit, url, write_notebook(folder / "parts.ipynb", *cells))
+    visitor = notebook.visitor
+    notebook.run_all()
+    visitor.slider.wait_for()
+    visitor.choose("Kernel", "biweight")
+    d = kdeviz.kde(ERUPTIONS, kernel="biweight", bandwidth="isj")
+    visitor.shows(d.x, d.y)
+    visitor.sees(f"Bandwidth: {d.h:.3g}")
+    visitor.sees("excess kurtosis")
+    until(lambda: int(visitor.slider.get_attribute("data-rungs")) > 0)
+    visitor.slider.press("End")
+    d = d.refit(bandwidth="silverman", adjust=8)
+    visitor.shows(d.x, d.y)
+    notebook.close()
+
+
 def from_installed_packages(route):
     """Stands in for the two CDNs."""
     homes = {

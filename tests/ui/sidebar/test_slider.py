@@ -47,3 +47,23 @@ def test_where_no_ladder_can_be_made_the_server_draws_the_drag(visit, server):
     visitor.slider.evaluate(MOVE, -20)
     d = at(-20).refit(kernel="rectangular")
     visitor.shows(d.x, d.y)
+
+
+def test_a_held_arrow_key_changes_the_address_seldom_and_a_refusal_does_no_harm(visit, server):
+    visitor = visit("about:blank", chart=False)
+    visitor.page.add_init_script("""
+        window.calls = []
+        const replace = history.replaceState.bind(history)
+        history.replaceState = (...details) => {
+          if (calls.push(performance.now()) === 3) { throw new DOMException("As Safari does", "SecurityError") }
+          replace(...details)
+        }""")
+    visitor.go(server + "?data=faithful").slider.focus()
+    visitor.page.keyboard.press("Home")
+    for _ in range(60):
+        visitor.page.keyboard.press("ArrowRight", delay=30)
+    d = at(int(visitor.slider.get_attribute("min")) + 60)
+    visitor.shows(d.x, d.y)
+    until(lambda: f"bandwidth={d.h!r}"[:-4] in visitor.address())
+    calls = visitor.page.evaluate("calls")
+    assert len(calls) > 3 and np.diff(calls).min() > 30_000 / 100

@@ -1,6 +1,7 @@
 """The automatic picture, groups, filters and questions, in Chromium, against pandas and the library."""
 
 import io
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -163,3 +164,19 @@ def test_long_labels_fit_the_legend_of_a_phone(visit, server):
             and box["x"] + box["width"] <= 390
         )
     )
+
+
+def test_the_legend_has_its_swatches_with_no_curve_and_in_a_zoomed_picture(visit, server):
+    painted = "(swatches) => swatches.map((one) => one.getContext('2d').getImageData(0, 0, 20, 20).data.some(Boolean))"
+    visitor = visit(server + "?data=faithful&references=normal&zoom=2.4,3.4")
+    svg = ElementTree.fromstring(visitor.export("Picture as SVG"))
+    dots = [path for path in svg.findall(".//{*}path") if " A " in path.get("d", "")]
+    strip = visitor.data("strip")["x"]
+    assert len(dots) > ((strip > 2.4) & (strip < 3.4)).sum()
+    visitor.upload(
+        "marks.csv", "\n".join(["mark,origin", *(f"{row % 5},{'ab'[row % 2]}" for row in range(200))]).encode()
+    )
+    visitor.sees("marks.csv: 200 rows")
+    visitor.choose("Split by", "origin")
+    until(lambda: sorted(visitor.legend()) == ["a", "b"] and not len(visitor.data()["x"]))
+    until(lambda: visitor.page.locator(".bk-Legend canvas").evaluate_all(painted) == [True, True])
