@@ -4,6 +4,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Self, overload
 
 from kdeviz.analysis.automatic.chooser import choose
+from kdeviz.analysis.bumps.peaks import find_peaks
+from kdeviz.analysis.framing import first_ruler
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
@@ -32,7 +34,7 @@ class Density(Estimate):
         return super().pdf(self._as_floats(at))
 
     def logpdf(self, at: Any) -> Any:
-        """The logarithm of `pdf`, and −∞ where that is 0. With the Gaussian kernel it is finite however far out."""
+        """The logarithm of `pdf`: −∞ outside the bounds, and with no part for the atoms."""
         return super().logpdf(self._as_floats(at))
 
     def cdf(self, at: Any) -> Any:
@@ -69,6 +71,18 @@ class Density(Estimate):
         """The same sample under the same settings, but for these."""
         return super().refit(**_settings_in_floats(changes, self.data.quantity))
 
+    @property
+    def peaks(self) -> Any:
+        """The peaks that the data bear out, ascending, as the app lists them for the axis that `plot` chooses."""
+        estimate = self._in_floats()
+        return [self._as_values(peak) for peak in find_peaks(estimate, first_ruler(estimate)).real]
+
+    def describe(self) -> str:
+        """The shape in a few sentences, as the app says it: the point masses, the peaks and the middle half."""
+        from kdeviz.scene.single import placed_estimate
+
+        return placed_estimate(self._in_floats()).sentence
+
     def to_frame(self, band: Band | None = None) -> "pd.DataFrame":
         """The curve as columns x and density; with a band, at the band's points and with lower, upper and se."""
         import pandas as pd
@@ -79,21 +93,25 @@ class Density(Estimate):
         return pd.DataFrame({"x": self._as_values(band.x), **columns})
 
     @overload
-    def plot(self, band: Band | None = None, ax: None = None) -> "Chart": ...
+    def plot(
+        self, band: Band | None = None, ax: None = None, *, label: str | None = None, color: Any = None
+    ) -> "Chart": ...
 
     @overload
-    def plot(self, band: Band | None = None, *, ax: "Axes") -> "Axes": ...
+    def plot(self, band: Band | None = None, *, ax: "Axes", label: str | None = None, color: Any = None) -> "Axes": ...
 
-    def plot(self, band: Band | None = None, ax: "Axes | None" = None) -> "Chart | Axes":
+    def plot(
+        self, band: Band | None = None, ax: "Axes | None" = None, *, label: str | None = None, color: Any = None
+    ) -> "Chart | Axes":
         """The curve over a strip of the data, with the band shaded if one is given.
 
-        Given Matplotlib axes, it draws on them and returns them. If their x scale is logarithmic, the height is the
-        density for each factor of ten, so that areas are shares.
+        Given Matplotlib axes, it draws on them and returns them. If their x scale is logarithmic, now or later, the
+        height is the density for each factor of ten, so that areas are shares.
         """
         if ax is not None:
-            from kdeviz.charts.paper import plot_estimate
+            from kdeviz.charts.artist import plot_estimate
 
-            return plot_estimate(self, band, ax)
+            return plot_estimate(self._in_floats(), band, ax, label, color)
         from kdeviz.charts.chart import density_chart
 
         return density_chart(self._in_floats(), band)

@@ -39,6 +39,8 @@ class FirstPicture:
     def heights(self):
         """At 1,000 even points across the view, cut at the top of the y axis, as shares of the tallest."""
         curve = self.scene.curves[0].data
+        if not len(curve["x"]):
+            return np.zeros(1000)
         heights = np.interp(np.linspace(*self.scene.x_range, 1000), curve["x"], curve["y"], left=0, right=0)
         heights = np.minimum(heights, self.scene.y_range.upper)
         return heights / (heights.max() or 1.0)

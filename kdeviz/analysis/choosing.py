@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kdeviz.analysis.automatic.chooser import choose
-from kdeviz.analysis.comparison import common_settings, widening
+from kdeviz.analysis.comparison import common_settings, compare, widening
 from kdeviz.analysis.framing import suits_log_axis
+from kdeviz.analysis.narrow_groups import NARROWED, widening_of
 from kdeviz.data.datasets import Dataset
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.settings import FrozenSettings, Settings
@@ -21,6 +22,7 @@ NOTICEABLE = 0.15  # of the peak: two curves that are this far apart somewhere a
 class Automatic(NamedTuple):
     settings: dict[str, Any]  # those of the estimator that were not given
     log_x: bool
+    narrow_groups: bool
     note: str
 
 
@@ -54,9 +56,12 @@ def _chosen(dataset: Dataset, given: Mapping[str, Any]) -> Automatic:
     if len(dataset.series) > 1 and isinstance(settings.get("bandwidth"), float):
         shape = {name: value for name, value in (fixed | settings).items() if name != "bandwidth"}
         voters = [one for one, factor in zip(dataset.series, widening(dataset.series), strict=True) if factor == 1]
+        voters = [one for one in voters if one.sample.smallest < one.sample.largest]
         own = [choose(one.sample, shape).settings.get("bandwidth") for one in voters[:: 1 + len(voters) // MOST_VOTERS]]
         if widths := [h for h in own if isinstance(h, float)]:
             settings["bandwidth"] = float(f"{statistics.geometric_mean(widths):.3g}")
             chosen = chosen._replace(settings=chosen.settings | {"bandwidth": settings["bandwidth"]})  # for its note
-    whole = FrozenSettings.of(Settings(**fixed | settings))
-    return Automatic(settings, suits_log_axis(dataset.pooled, whole), chosen.note)
+    whole = FrozenSettings.given(fixed | settings)
+    fits = compare(dataset, fixed | settings).fits if len(dataset.series) > 1 and "bandwidth" in settings else []
+    has_tight_groups = any(widening_of(estimate) > NARROWED for _, estimate in fits)
+    return Automatic(settings, suits_log_axis(dataset.pooled, whole), has_tight_groups, chosen.note)

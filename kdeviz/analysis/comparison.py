@@ -2,8 +2,10 @@
 
 import statistics
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from kdeviz.analysis.narrow_groups import TOO_WIDE, narrowed, widening_of
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
@@ -43,14 +45,19 @@ class Comparison(NamedTuple):
 
 
 def compare(
-    dataset: Dataset, settings: Mapping[str, Any], shared: bool = True, kind: Callable[..., Estimate] = Estimate
+    dataset: Dataset,
+    settings: Mapping[str, Any],
+    shared: bool = True,
+    kind: Callable[..., Estimate] = Estimate,
+    narrow_groups: bool = False,
 ) -> Comparison:
     """Under a rule, the shared h is the geometric mean of each series' own.
 
     A number is the shared h or, if none is shared, the first series', and the others' follow in proportion to
     Silverman's rule. A series far smaller than the others has no say in the shared h, and gets a wider one.
+    With `narrow_groups`, a series that this h would draw far too wide gets a narrower one.
     """
-    common = Settings(**common_settings(dataset, settings))
+    common = FrozenSettings.of(Settings(**common_settings(dataset, settings)))
     fits, errors, remarks = [], [], []
     for series in dataset.series:
         try:
@@ -65,6 +72,7 @@ def compare(
     if len(smoothed) < 2 or (by_rule and not shared):
         return Comparison(dataset, fits, h, remarks)
 
+    widened = list[str]()
     if not shared:
         factors = [_usual_h(fit.estimate) / _usual_h(smoothed[0].estimate) for fit in smoothed]
     else:
@@ -73,19 +81,38 @@ def compare(
         if by_rule:
             h = statistics.geometric_mean(fit.estimate.h for fit in voters)
             remarks += [_of(dataset, series, note) for series, fit in voters for note in _rule_notes(fit)]
-        if small := [fit.series.label for fit in smoothed if fit not in voters]:
-            remarks.append(f"With far fewer values than the others, {listed(small, 3)} got a wider h.")
+        widened = [fit.series.label for fit in smoothed if fit not in voters]
     widths = {fit.series: h * factor for fit, factor in zip(smoothed, factors, strict=True)}
     fits = [Fit(series, _at(estimate, widths.get(series, 0.0))) for series, estimate in fits]
+    if narrow_groups:
+        before, fits = fits, [Fit(series, narrowed(estimate)) for series, estimate in fits]
+        tight = [new.series.label for old, new in zip(before, fits, strict=True) if new.estimate is not old.estimate]
+        widened = [label for label in widened if label not in tight]
+        remarks += [f"{listed(tight, 3)} got a narrower h, as this one would draw too wide a curve."] if tight else []
+    elif shared:
+        remarks += _flattened(fits)
+    remarks += [f"With far fewer values than the others, {listed(widened, 3)} got a wider h."] if widened else []
     return Comparison(dataset, fits, h, remarks)
 
 
-def _suited(common: Settings, series: LabelledSample, dataset: Dataset) -> Settings:
+def _flattened(fits: Sequence[Fit]) -> list[str]:
+    """A note on the series that the shared h draws far too wide, unless it does that to all."""
+    ratios = {series.label: widening_of(estimate) for series, estimate in fits if estimate.inner}
+    tight = [label for label, ratio in ratios.items() if ratio > TOO_WIDE]
+    if not 0 < len(tight) < len(ratios):
+        return []
+    return [
+        f"The shared h flattens {listed(tight, 3)}: the curve has {'up to ' * (len(tight) > 1)}"
+        f"{max(ratios.values()):.2g} times the sd of the values. Lower h, or narrow it for tight groups."
+    ]
+
+
+def _suited(common: FrozenSettings, series: LabelledSample, dataset: Dataset) -> FrozenSettings:
     """Among other series, one whose values are all equal is a point mass."""
     sample = series.sample
     if sample.smallest < sample.largest or len(dataset.series) == 1:
         return common
-    return Settings(**vars(FrozenSettings.of(common)) | {"atoms": (sample.smallest,)})
+    return replace(common, atoms=(sample.smallest,))
 
 
 def common_settings(dataset: Dataset, settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -22,6 +22,7 @@ LEAST_FILL, GOOD_FILL = 0.11, 0.15  # with less than the first the tails are tri
 TRIMS = (0.001, 0.005, 0.01, 0.02, 0.045)  # the shares of the weight that a view may leave out
 MARGIN = 0.15  # of what is left after a trim. Values within it are kept after all.
 CLEARLY_BETTER = 1.5  # times the fill: what a logarithmic axis, or a deeper trim, must bring
+BARS_ACROSS, MOSTLY = 120, 0.8  # bars that a view has room for, and the share of the weight that must have such room
 TAIL_ROOM = 0.1  # of the bulk: the most that a tail stretched by a smoothing scale may add to a view
 STEM_ROOM = 0.04  # of the view, for the label of a point mass at its edge
 NOTABLE_ATOM = 0.01  # a lighter point mass may lie outside the view
@@ -45,8 +46,29 @@ def suits_log_axis(sample: Sample, settings: FrozenSettings) -> bool:
     if not has_ratios or (rest and settings.scale == LINEAR.name):
         return False
     rulers = LINEAR_RULER, LogRuler(knee=knee_for([sample]))
-    linear, logarithmic = (_trimmed(rest or sample, ruler, 0.01).fill for ruler in rulers)
-    return linear < GOOD_FILL and logarithmic > CLEARLY_BETTER * linear
+    if rest is None:
+        linear, logarithmic = (_share_apart(sample, ruler, _bars_range(sample, ruler)) for ruler in rulers)
+        return logarithmic > CLEARLY_BETTER * linear
+    linear, logarithmic = (_trimmed(rest, ruler, 0.01).fill for ruler in rulers)
+    return linear < LEAST_FILL and logarithmic > CLEARLY_BETTER * linear
+
+
+def bars_stand_apart(sample: Sample) -> bool:
+    """Whether a bar for each value could be told from the next, as whole numbers up to a hundred can."""
+    return _share_apart(sample, LINEAR_RULER, bulk_range(sample)) >= MOSTLY
+
+
+def _bars_range(sample: Sample, ruler: Ruler) -> Interval:
+    """One tall bar hides no other, so the tails are trimmed only where bars would run together."""
+    whole = Interval(sample.smallest, sample.largest)
+    return whole if _share_apart(sample, ruler, whole) >= MOSTLY else bulk_range(sample, ruler)
+
+
+def _share_apart(sample: Sample, ruler: Ruler, span: Interval) -> float:
+    """Of the weight, what lies on values whose bars have room of their own in this view."""
+    distinct = sample.recording.distinct
+    gaps = np.diff(ruler.place(distinct.values), prepend=-np.inf, append=np.inf)
+    return float(distinct.shares[np.minimum(gaps[:-1], gaps[1:]) * BARS_ACROSS >= np.ptp(ruler.place(span))].sum())
 
 
 def first_ruler(estimate: Estimate) -> Ruler:
@@ -86,7 +108,7 @@ def _trimmed(sample: Sample, ruler: Ruler, share: float) -> _Frame:
 def _fill(sample: Sample, ruler: Ruler, span: Interval) -> float:
     """With the rounding undone, or each tie would be a needle."""
     cells = sample.recording.tally
-    edges = ruler.value(np.linspace(*ruler.place(span), 2 * WINDOWS + 1))
+    edges = ruler.value(np.linspace(*Interval(*ruler.place(span)), 2 * WINDOWS + 1))
     running = np.interp(edges, cells.edges, np.append(0.0, np.cumsum(cells.weights)))
     return float((running[-1] - running[0]) / WINDOWS / (running[2:] - running[:-2]).max(initial=1e-300))
 
@@ -94,7 +116,7 @@ def _fill(sample: Sample, ruler: Ruler, span: Interval) -> float:
 def view_range(estimate: Estimate, whole: bool = False, ruler: Ruler = LINEAR_RULER) -> Interval:
     """The x range of a first view of the curve and the point masses, or of a view of all of it."""
     ends = list(_curve_view(estimate, estimate.rest, whole, ruler)) if estimate.rest else []
-    lower, upper = Interval(*ends) if ends else bulk_range(estimate.data, ruler)
+    lower, upper = Interval(*ends) if ends else _bars_range(estimate.data, ruler)
     shown = [at for at, share in estimate.atoms.items() if whole or share >= NOTABLE_ATOM or lower <= at <= upper]
     if shown:
         stems = ruler.place(shown)

@@ -11,11 +11,8 @@ import numpy as np
 from kdeviz.charts.style import COLOURS, GREY, colour
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.bands import Band
-from kdeviz.estimation.estimate import Estimate
 from kdeviz.scene.axis import LogAxis, Ticks
 from kdeviz.scene.scene import Layer, Scene
-from kdeviz.scene.single import estimate_scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,50 +32,22 @@ def require_matplotlib() -> None:
         raise KdevizError('A picture file needs Matplotlib. Install the extra: pip install ".[matplotlib]"')
 
 
-def plot_estimate(estimate: Estimate, band: Band | None, ax: "Axes") -> "Axes":
-    """One more curve on a caller's axes, in their next colour. Their labels, and what they show already, are kept."""
-    if not hasattr(ax, "fill_between"):
-        raise KdevizError(f"ax must be one Matplotlib Axes, such as plt.gca(), not a {type(ax).__name__}.")
-    scene = estimate_scene(estimate, band, log_x=ax.get_xscale() in ("log", "symlog", "asinh"))
-    x_range, y_range = _along(scene, np.array(scene.x_range)), np.array(scene.y_range)
-    if ax.get_xscale() == "log" and estimate.data.largest <= 0:
-        raise KdevizError(
-            f"A logarithmic axis shows only positive values, and the largest is {estimate.data.largest:g}. "
-            'Use ax.set_xscale("symlog").'
-        )
-    if ax.has_data():
-        x_range, y_range = np.append(x_range, ax.get_xlim()), np.append(y_range, ax.get_ylim())
-
-    (probe,) = ax.plot([], [])  # takes the next colour of the axes' cycle
-    painter = _Painter(ax, scene, probe.get_color())
-    probe.remove()
-    painter.paint()
-    if scene.x_ticks is not None and scene.axis.is_linear:  # dates, times, or a few distinct values
-        ax.set_xticks(list(scene.x_ticks), _fitting_labels(scene, scene.x_ticks))
-    ax.set_xlim(x_range[(x_range > 0) | (ax.get_xscale() != "log")].min(), x_range.max())
-    if ax.get_yscale() == "linear":
-        ax.set_ylim(y_range.min(), y_range.max())
-    ax.set_xlabel(ax.get_xlabel() or scene.x_label)
-    ax.set_ylabel(ax.get_ylabel() or _literal(scene.y_label))
-    return ax
-
-
 def draw_scene(scene: Scene, ax: "Axes") -> None:
     """The whole chart as the app shows it, on empty axes."""
     if isinstance(scene.axis, LogAxis):
         ax.set_xscale("function", functions=(scene.axis.place, scene.axis.value))
-    handles = _Painter(ax, scene).paint()
+    handles = Painter(ax, scene).paint()
     if scene.x_ticks is not None:
-        ax.set_xticks(_along(scene, np.array(list(scene.x_ticks))), _fitting_labels(scene, scene.x_ticks))
+        ax.set_xticks(along(scene, np.array(list(scene.x_ticks))), fitting_labels(scene, scene.x_ticks))
     else:
         ax.ticklabel_format(axis="x", scilimits=(-7, 10), useOffset=False)
     if scene.row_height:
-        ax.set_yticks(scene.baselines, [_literal(curve.label, LONGEST_LABEL) for curve in scene.curves])
+        ax.set_yticks(scene.baselines, [literal(curve.label, LONGEST_LABEL) for curve in scene.curves])
     if scene.log_y:
         ax.set_yscale("log")
-    ax.set(xlim=_along(scene, np.array(scene.x_range)), ylim=scene.y_range)
-    ax.set(xlabel=_literal(scene.x_label), ylabel=_literal(scene.y_label))
-    ax.set_title(_literal(scene.subtitle), fontsize="medium", color="0.35")
+    ax.set(xlim=along(scene, np.array(scene.x_range)), ylim=scene.y_range)
+    ax.set(xlabel=literal(scene.x_label), ylabel=literal(scene.y_label))
+    ax.set_title(literal(scene.subtitle), fontsize="medium", color="0.35")
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="0.92")
     ax.set_axisbelow(True)
@@ -106,7 +75,7 @@ def save_picture(scene: Scene, path: Path) -> list[str]:
         warnings.simplefilter("always")
         figure = Figure((WIDTH, max(HEIGHT, AROUND_ROWS + ROW_HEIGHT * rows)), layout="constrained")
         draw_scene(scene, figure.add_subplot())
-        figure.suptitle(_literal(scene.title), fontweight="bold", wrap=True)
+        figure.suptitle(literal(scene.title), fontweight="bold", wrap=True)
         figure.savefig(path, format=kind, dpi=DOTS_PER_INCH, metadata=undated.get(kind))
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
         return ["No installed font has all the letters of the labels, so some are boxes. An .svg file keeps them."]
@@ -114,7 +83,7 @@ def save_picture(scene: Scene, path: Path) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Painter:
+class Painter:
     """Draws layers in the colours and weights of charts/live/glyphs.py."""
 
     ax: "Axes"
@@ -132,10 +101,12 @@ class _Painter:
         return list(entries.items())
 
     def _layer(self, layer: Layer) -> Any:
+        from matplotlib.collections import PolyCollection
+
         ax, scene, data = self.ax, self.scene, layer.data
         ridged, several = bool(scene.row_height), len(scene.curves) > 1
         own = self.only_colour or colour(0 if ridged else layer.number)
-        x, ground = _along(scene, data["x"]), scene.baselines[layer.series]
+        x, ground = along(scene, data["x"]), scene.baselines[layer.series]
         y = ground + data.get("y", np.zeros(len(x)))
         match layer.kind:
             case "curve":
@@ -143,11 +114,20 @@ class _Painter:
                     ax.fill_between(x, ground, y, color=own, alpha=0.3 if ridged else 0.05 if several else 0.1, lw=0)
                 dash = DASHES[0 if ridged else layer.number // len(COLOURS) % len(DASHES)]
                 return ax.plot(x, y, color=own, lw=1.1 if ridged else 1.7, ls=dash)[0]
+            case "atoms" if scene.h and ridged:  # over the stem, its label would run into the next row
+                self._write(x, np.full(len(x), ground), data["text"], np.full(len(x), "left"), own, (4, 0))
+                return ax.vlines(x, ground, y, color=own, lw=3)
             case "atoms":
-                self._write(x, np.full(len(x), ground) if ridged else y, data["text"], own, beside=ridged)
-                return ax.vlines(x, ground, y, color=own, lw=3 if scene.h else 4 if several else 12)
+                self._write(along(scene, data["text_x"]), ground + data["text_y"], data["text"], data["align"], own)
+                if scene.h:
+                    return ax.vlines(x, ground, y, color=own, lw=3)
+                left, right = along(scene, data["left"]), along(scene, data["right"])
+                corners = np.array([(left, 0 * y + ground), (left, y), (right, y), (right, 0 * y + ground)])
+                return ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), color=own, alpha=0.8, lw=0.5))
+            case "pole":
+                return self._write(x, y, data["text"], data["align"], own, (0, -10))
             case "peaks":
-                self._write(x, y, data["text"], own)
+                self._write(x, y, data["text"], data["align"], own)
                 return ax.scatter(x, y, s=14 if ridged else 36, color=own, edgecolor="white", zorder=3)
             case "median":
                 return ax.vlines(x, ground, y, color=colour(1), lw=1.5)
@@ -157,7 +137,7 @@ class _Painter:
                 lower, upper = (np.broadcast_to(edge, x.shape)[order] for edge in (lower, upper))
                 return ax.fill_between(x[order], lower, upper, color=own, alpha=0.2, lw=0)
             case "histogram":
-                edges = _along(scene, np.append(data["left"], data["right"][-1]))
+                edges = along(scene, np.append(data["left"], data["right"][-1]))
                 return ax.stairs(y, edges, baseline=ground, fill=True, color=own, alpha=0.15)
             case "ecdf":
                 return ax.step(x, y, where="post", color=own if several else GREY, lw=0.8)[0]
@@ -169,21 +149,24 @@ class _Painter:
                 dash = DASHES[(layer.number + 1) % len(DASHES) if grey else 0]
                 return ax.plot(x, y, color=GREY if grey else colour(layer.number + 1), lw=1, ls=dash)[0]
 
-    def _write(self, x: Floats, y: Floats, labels: np.ndarray, own: Any, beside: bool = False) -> None:
-        """Above each point or, where the next row leaves no room there, to its right."""
-        size, offset = "x-small" if len(self.scene.curves) > 1 else "small", (4, 0) if beside else (0, 3)
-        style: dict[str, Any] = {"ha": "left" if beside else "center", "va": "bottom", "color": own, "fontsize": size}
-        for place, height, label in zip(x, y, labels, strict=True):
+    def _write(
+        self, x: Floats, y: Floats, labels: np.ndarray, aligns: np.ndarray, own: Any, offset: tuple[int, int] = (0, 3)
+    ) -> None:
+        """Each label at its point, moved by the offset, which is in points."""
+        style: dict[str, Any] = {"color": own, "fontsize": "x-small" if len(self.scene.curves) > 1 else "small"}
+        for place, height, label, align in zip(x, y, labels, aligns, strict=True):
             if label:
-                self.ax.annotate(_literal(label), (place, height), offset, textcoords="offset points", **style)
+                self.ax.annotate(
+                    literal(label), (place, height), offset, textcoords="offset points", ha=align, va="bottom", **style
+                )
 
 
-def _along(scene: Scene, positions: Floats) -> Floats:
+def along(scene: Scene, positions: Floats) -> Floats:
     """On a logarithmic axis Matplotlib is given the values themselves, so that a caller can add to the picture."""
     return positions if scene.axis.is_linear else scene.axis.value(positions)
 
 
-def _fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
+def fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
     """Each tick's label, or none where it would run into a neighbour's. Powers of ten, and 0, are placed first."""
     letter = (scene.x_range.upper - scene.x_range.lower) / LETTERS_ACROSS
     first = {at: label for at, label in ticks.items() if scene.axis.is_linear or label.strip("-0.,") in ("", "1")}
@@ -191,7 +174,7 @@ def _fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
     for at, label in (first | ticks).items():
         if all(abs(at - other) >= letter * ((len(label) + len(text)) / 2 + 1) for other, text in kept.items()):
             kept[at] = label
-    return [_literal(kept.get(at, "")) for at in ticks]
+    return [literal(kept.get(at, "")) for at in ticks]
 
 
 def _legend(ax: "Axes", entries: list[tuple[str, Any]], corner: Any) -> None:
@@ -199,10 +182,10 @@ def _legend(ax: "Axes", entries: list[tuple[str, Any]], corner: Any) -> None:
     legend = ax.legend([artist for _, artist in entries], ["·"] * len(entries), loc=corner, fontsize="small")
     legend.get_frame().set_linewidth(0)
     for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(_literal(label, LONGEST_LABEL))
+        text.set_text(literal(label, LONGEST_LABEL))
 
 
-def _literal(text: str, most: int = 200) -> str:
+def literal(text: str, most: int = 200) -> str:
     """Users' text, which must not be read as mathtext between two dollar signs, nor put control codes into an SVG."""
     line = "".join(letter if letter.isprintable() else " " for letter in text)
     return (line if len(line) <= most else line[: most - 1] + "…").replace("$", r"\$")

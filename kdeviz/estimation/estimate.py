@@ -34,7 +34,7 @@ class Estimate:
     The settings are read once, so a later change to them leaves this result as it is.
     """
 
-    def __init__(self, sample: Sample, settings: Settings, warn: bool = True) -> None:
+    def __init__(self, sample: Sample, settings: Settings | FrozenSettings, warn: bool = True) -> None:
         self.frozen = frozen = FrozenSettings.of(settings)
         self.settings = dict(vars(frozen))
         self.data = sample = with_ends_joined(sample, self.settings)

@@ -1,6 +1,7 @@
 """The settings of an estimate. Each has one name in Python, on the command line and in a link."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -130,8 +131,13 @@ class FrozenSettings:
     atoms: tuple[float, ...] | None
 
     @classmethod
-    def of(cls, settings: Settings) -> Self:
+    def of(cls, settings: "Settings | FrozenSettings") -> Self:
         return cls(**{name: _frozen(getattr(settings, name)) for name in SETTING_NAMES})
+
+    @classmethod
+    def given(cls, settings: Mapping[str, Any]) -> Self:
+        """From values that have been checked one by one, with the defaults for the rest."""
+        return cls(**{name: _frozen(settings.get(name, getattr(Settings, name))) for name in SETTING_NAMES})
 
     def __post_init__(self) -> None:
         require_constants(self.scale, self.scale_constants)

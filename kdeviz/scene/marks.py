@@ -45,7 +45,7 @@ def _apart(texts: list[str], x: Floats, heights: Floats, placed: PlacedFit) -> n
 
 def pole_layers(scene: Scene, placed: Sequence[PlacedFit]) -> list[Layer]:
     """Beside each part of a curve that rises out of the chart, the share of the values that lie under it."""
-    layers = []
+    layers: list[Layer] = []
     for own in placed:
         x, y, (lower, upper), top = own.curve["x"], own.curve["y"], own.view, _cut(scene, own)
         above = (y > CLEARANCE * top) & (x >= lower) & (x <= upper)

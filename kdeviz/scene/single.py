@@ -11,15 +11,24 @@ from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.scene.layers import build_scene, with_bands
 from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.placed import PlacedFit, place_all
 from kdeviz.scene.scene import Scene
 
 
-def estimate_scene(estimate: Estimate, band: Band | None = None, log_x: bool | None = None) -> Scene:
+def placed_estimate(estimate: Estimate) -> PlacedFit:
+    return place_all(*_alone(estimate, None))[0][0]
+
+
+def _alone(estimate: Estimate, log_x: bool | None) -> tuple[Comparison, ChartOptions]:
     """Left to itself, the axis is logarithmic where that suits the estimate."""
     series = LabelledSample("x", estimate.data)
     dataset = Dataset("x", (series,), quantity=estimate.data.quantity)
-    comparison = Comparison(dataset, [Fit(series, estimate)], estimate.h, [])
     look = ChartOptions(log_x=suits_log_axis(estimate.data, estimate.frozen) if log_x is None else log_x)
+    return Comparison(dataset, [Fit(series, estimate)], estimate.h, []), look
+
+
+def estimate_scene(estimate: Estimate, band: Band | None = None, log_x: bool | None = None) -> Scene:
+    comparison, look = _alone(estimate, log_x)
     scene = build_scene(comparison, look)
     if band is None:
         return scene

@@ -3,13 +3,15 @@
 import warnings
 
 import numpy as np
+from scipy import signal
 
 import kdeviz
-from kdeviz.analysis.bumps.peaks import significant_peaks
+from kdeviz.analysis.bumps.proof import prove_peaks
+from kdeviz.analysis.rulers import LINEAR_RULER
 from tests.benchmarks.timing import best_times, ms, power, print_table
 
-RUNS = {30: 100, 100: 100, 1000: 100, 10_000: 40}
-AUTOMATIC_EVERY = 5  # of the samples, one in so many is also fitted with auto=True, which takes longer
+RUNS = {30: 200, 200: 200, 1000: 200, 10_000: 100}
+AUTOMATIC_EVERY = 10  # of the samples, one in so many is also fitted with auto=True, which takes longer
 
 
 def normals(*parts):
@@ -28,6 +30,17 @@ def heaped(rng, n):
     return np.where(rng.random(n) < 1 / 3, 5 * np.round(x / 5), np.round(x))
 
 
+def chain(phi):
+    """An AR(1) series that starts in its stationary law, which is normal."""
+
+    def draw(rng, n):
+        shocks = rng.normal(size=n)
+        shocks[0] /= np.sqrt(1 - phi**2)
+        return signal.lfilter([1], [1, -phi], shocks)
+
+    return draw
+
+
 ONE_PEAK = {
     "normal": normals((1, 0, 1)),
     "kurtotic": normals((2 / 3, 0, 1), (1 / 3, 0, 0.1)),
@@ -43,8 +56,13 @@ ONE_PEAK = {
     "heaped normal": heaped,
     "Poisson(20)": lambda rng, n: rng.poisson(20, n),
     "resampled normal": lambda rng, n: rng.choice(rng.normal(size=n // 2), n),
+    "each row ten times": lambda rng, n: np.repeat(rng.normal(size=n // 10), 10),
+    "AR(1), φ = 0.9": chain(0.9),
+    "AR(1), φ = 0.99": chain(0.99),
+    "AR(1), φ = 0.999": chain(0.999),
     # A level stretch is the hardest case: there, noise alone decides between a rise and a fall.
     "uniform": lambda rng, n: rng.random(n),
+    "uniform with soft ends": lambda rng, n: rng.random(n) + rng.normal(0, 0.05, n),
     "a step": lambda rng, n: rng.uniform(rng.choice([0, 0.5], n), 1),
     "a spike on a level": lambda rng, n: np.where(rng.random(n) < 0.5, rng.random(n), rng.normal(0.5, 0.01, n)),
 }
@@ -59,9 +77,12 @@ SEVERAL_PEAKS = {  # the first four are from Marron and Wand (1992)
 }
 
 
+def samples(draw, n, every=1):
+    return (draw(np.random.default_rng([n, seed]), n) for seed in range(0, RUNS[n], every))
+
+
 def counts(draw, n, every=1, **settings):
-    samples = (draw(np.random.default_rng([n, seed]), n) for seed in range(0, RUNS[n], every))
-    return np.array([len(significant_peaks(kdeviz.kde(x, **settings))) for x in samples])
+    return np.array([len(kdeviz.kde(x, **settings).peaks) for x in samples(draw, n, every)])
 
 
 def false_peaks():
@@ -72,24 +93,29 @@ def false_peaks():
         shares = [np.mean(found > 1) for found in (*plain, np.concatenate(plain), automatic)]
         rows.append([name, *(f"{share:.1%}" for share in shares), f"{np.mean(plain[1] == 0):.0%}"])
         rates.append(shares[-2:])
-    print_table(["Given two or more", *(f"n = {n:,}" for n in RUNS), "all", "automatic", "given none at 100"], rows)
+    print_table(["Given two or more", *(f"n = {n:,}" for n in RUNS), "all", "automatic", "given none at 200"], rows)
     (plain, automatic), worst = np.mean(rates, axis=0), np.max(rates, axis=0)[0]
     print(f"Over all laws {plain:.1%} (automatic: {automatic:.1%}), and on the worst {worst:.1%}.")
 
 
 def true_peaks():
-    rows = [
-        [name, true, *(f"{np.mean(counts(draw, n, every=2) == true):.0%}" for n in RUNS)]
-        for name, (true, draw) in SEVERAL_PEAKS.items()
-    ]
-    print_table(["Given the right number", "Peaks", *(f"n = {n:,}" for n in RUNS)], rows)
+    from diptest import diptest
+
+    rows = []
+    for name, (true, draw) in SEVERAL_PEAKS.items():
+        found = {n: counts(draw, n, every=2, auto=True) for n in RUNS}
+        dip = {n: np.mean([diptest(x)[1] < 0.05 for x in samples(draw, n, 2)]) for n in RUNS}
+        cells = (f"{np.mean(found[n] > 1):.0%} ({dip[n]:.0%}); {np.mean(found[n] == true):.0%}" for n in RUNS)
+        rows.append([name, true, *cells])
+    print_table(["Two or more (by the dip test); the right number", "Peaks", *(f"n = {n:,}" for n in RUNS)], rows)
 
 
 def cost():
     rows = []
     for n in (10**3, 10**5, 10**7):
         d = kdeviz.kde(np.random.default_rng(0).normal(size=n))
-        search, refit = best_times(lambda d=d: significant_peaks(d), lambda d=d: d.refit(bandwidth=d.h).y, repeats=3)
+        jobs = lambda d=d: prove_peaks(d.data, (), None, LINEAR_RULER), lambda d=d: d.refit(bandwidth=d.h).y
+        search, refit = best_times(*jobs, repeats=3)
         rows.append([power(n), ms(search), f"{search / refit:.0f}"])
     print_table(["n", "Search, ms", "In refits"], rows)
 

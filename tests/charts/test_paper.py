@@ -25,7 +25,7 @@ def test_plot_draws_the_curve_its_band_and_its_atoms_and_returns_the_axes(ax):
     (line,) = ax.lines
     np.testing.assert_allclose(line.get_xydata().T, [d.x, d.y])
     (stems,) = (each for each in ax.collections if isinstance(each, LineCollection))
-    assert stems.get_segments()[0][:, 0].tolist() == [0, 0] and [text.get_text() for text in ax.texts] == ["57%"]
+    assert stems.get_segments()[0][:, 0].tolist() == [0, 0] and ax.texts[0].get_text() == "57%"
     outline = [each for each in ax.collections if isinstance(each, PolyCollection)][-1].get_paths()[0].vertices
     assert {*zip(band.x, band.lower, strict=True), *zip(band.x, band.upper, strict=True)} == set(map(tuple, outline))
     assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_title()) == ("x", "density", "")

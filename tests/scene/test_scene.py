@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 import kdeviz
-from kdeviz.analysis.framing import spans_decades
 from kdeviz.scene.axis import LogAxis
 
 RNG = np.random.default_rng(0)
@@ -56,21 +55,6 @@ def test_a_log_axis_has_a_readable_number_of_ticks_at_any_zoom(knee, lower, uppe
     ends = axis.place([lower, upper])
     ticks = list(axis.ticks(*ends))
     assert 3 <= len(ticks) <= 13 and ends[0] - 1e-9 <= min(ticks) and max(ticks) <= ends[1] + 1e-9
-
-
-@pytest.mark.parametrize(
-    ("x", "spans"),
-    [
-        (SIZES, True),
-        (SIGNED, True),
-        (RNG.exponential(size=3000), False),
-        (RNG.random(3000) ** 3, False),
-        (RNG.standard_cauchy(3000), False),
-        (RNG.normal(1e6, 1, 3000), False),
-    ],
-)
-def test_only_sizes_that_span_decades_get_a_log_axis(x, spans):
-    assert spans_decades(kdeviz.Sample(x)) is spans
 
 
 def test_a_point_mass_is_a_labelled_stem_in_view_and_a_jump_in_the_cdf():

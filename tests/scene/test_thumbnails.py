@@ -33,10 +33,8 @@ def test_a_narrow_peak_is_not_lost_between_the_points():
     assert [part.max() > 0.3 for part in np.array_split(y, 5)] == [True, True, False, False, True]
 
 
-@pytest.mark.parametrize(
-    ("values", "count", "excuse"),
-    [([3, 3, 3, None], 3, "All values are equal (3)"), ([np.nan, np.inf, 1, None], 1, "Too few values")],
-)
-def test_a_column_with_no_density_says_why(values, count, excuse):
-    found = thumbnail(pd.DataFrame({"x": np.array(values, dtype=float)}), "x")
-    assert (found.count, found.missing, found.excuse, found.picture.x) == (count, 1 - count / 4, excuse, [])
+def test_a_constant_column_is_one_stem_and_an_empty_one_says_so():
+    table = pd.DataFrame({"same": [3, 3, 3, np.nan], "empty": [np.nan, np.inf, np.nan, np.nan]})
+    same, empty = thumbnail(table, "same"), thumbnail(table, "empty")
+    assert (same.count, same.missing, same.picture.stems, same.picture.ends) == (3, 0.25, [(0.5, 1, 1)], ("3", "3"))
+    assert (empty.count, empty.missing, empty.excuse, empty.picture.x) == (0, 1, "Too few values", [])

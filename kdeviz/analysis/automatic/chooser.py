@@ -1,13 +1,15 @@
 """Which values to count and which to smooth, and so the whole choice for one sample."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from kdeviz.analysis.automatic.review import reviewed, tolerance
+from kdeviz.analysis.automatic.review import Review, reviewed, tolerance
+from kdeviz.analysis.framing import bars_stand_apart
 from kdeviz.estimation.automatic.proposal import Chosen, propose
 from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.separation import with_ends_joined
 from kdeviz.estimation.settings import FrozenSettings, Settings
 
@@ -32,19 +34,36 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
         return reviewed(sample, propose(sample, asked.atoms_in_force, given), given).chosen
 
     recording, needed = sample.recording, _values_in_bulk(sample)
-    if needed <= FEW and not _is_a_rounded_bell(sample):
+    are_readable = needed <= FEW or (needed <= READABLE and bars_stand_apart(sample))
+    is_punctured = any(sample.smallest < atom < sample.largest for atom in recording.point_masses)
+    if (needed <= FEW and not _is_a_rounded_bell(sample)) or (are_readable and is_punctured):
         return _as_bars(sample, given)
-    curve = reviewed(sample, propose(sample, recording.point_masses, given), given)
-    if curve.is_sound:
-        return curve.chosen
-    if needed <= READABLE:
-        return _as_bars(sample, given)
+
+    best = None
+    for curve in _curves(sample, given):
+        if curve.is_sound:
+            return curve.chosen
+        if are_readable:
+            return _as_bars(sample, given)
+        best = curve if best is None or curve.faults < best.faults - 1 else best
+    assert best is not None
+    return _as_bars(sample, given) if needed <= READABLE else best.chosen
+
+
+def _curves(sample: Sample, given: Mapping[str, Any]) -> Iterator[Review]:
+    """The usual curve, and then those to try if it has a fault."""
+    recording, atoms = sample.recording, sample.recording.point_masses
+    yield (first := reviewed(sample, propose(sample, atoms, given), given))
     # A value too heavy for any curve to follow is counted. So are the heaps around a point mass, which leaves no hole.
-    heavy = recording.distinct.values[recording.distinct.shares >= tolerance(sample) / 2]
-    if len(atoms := np.union1d(heavy, recording.point_masses)) > len(recording.point_masses) and recording.step:
-        counted = reviewed(sample, propose(sample, tuple(atoms.tolist()), given), given)
-        return counted.chosen if counted.faults < curve.faults - 1 else curve.chosen
-    return curve.chosen
+    heavy = recording.distinct.values[(recording.distinct.shares >= tolerance(sample)) & (recording.distinct.rows > 1)]
+    more = np.unique([*heavy, *atoms, *(recording.heaps if first.has_a_hole else ())])
+    if len(atoms) < len(more) <= MOST_BARS:
+        yield reviewed(sample, propose(sample, tuple(more.tolist()), given), given)
+    # A scale that was fitted to a lump in the data keeps that lump at any h.
+    if first.chosen.settings.get("scale", LINEAR.name) != LINEAR.name and "scale_constants" not in given:
+        plain = {"scale": "log" if first.has_a_log_axis else LINEAR.name, "scale_constants": None}
+        settings, reasons = propose(sample, atoms, {**given, **plain})
+        yield reviewed(sample, Chosen(plain | settings, reasons), given)
 
 
 def _values_in_bulk(sample: Sample) -> float:

@@ -11,8 +11,9 @@ from kdeviz.analysis.framing import first_ruler
 from kdeviz.estimation.automatic.proposal import Chosen
 from kdeviz.estimation.automatic.readable import readable_bandwidth
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.estimation.settings import Settings
+from kdeviz.estimation.settings import FrozenSettings
 
 LEAST_TOLERANCE, KOLMOGOROV = 0.03, 1.63  # a curve's cdf may miss by the larger of the first and the second over √n
 COMB = 3  # unproven hills
@@ -24,6 +25,7 @@ class Review(NamedTuple):
     is_true: bool = True  # to the counted shares
     peaks: Peaks = Peaks([], [], [])
     has_a_hole: bool = False  # where a point mass was taken out
+    has_a_log_axis: bool = False
 
     @property
     def is_sound(self) -> bool:
@@ -45,14 +47,15 @@ def tolerance(sample: Sample) -> float:
 def reviewed(sample: Sample, proposal: Chosen, given: Mapping[str, Any]) -> Review:
     """The proposal, or the same with the nearest h that has fewer faults."""
     trial = proposal.reasons.trial
-    if trial is None or "bandwidth" in given:
+    if trial is None or proposal.reasons.rule or "bandwidth" in given:
         return Review(proposal)
     first = _look(sample, proposal, given)
     tried = [(first.faults, first)]
     if first.has_a_hole or len(first.peaks.unproven) >= COMB:
         tried += _walk(sample, first, given, STEP, MOST_STEPS, "leaves out bumps that could be chance")
     if not first.is_true or first.peaks.hidden or first.peaks.minor:
-        room = math.floor(math.log(trial.h / trial.narrowest, STEP)) if trial.narrowest else MOST_STEPS
+        is_rounded = trial.narrowest and proposal.reasons.copies == 1  # copied values have no step to hide
+        room = math.floor(math.log(trial.h / trial.narrowest, STEP)) if is_rounded else MOST_STEPS
         tried += _walk(sample, first, given, 1 / STEP, min(room, MOST_STEPS // 2), "keeps the detail that is proven")
     return min(tried, key=lambda pair: pair[0])[1]
 
@@ -75,9 +78,15 @@ def _walk(
 
 
 def _look(sample: Sample, chosen: Chosen, given: Mapping[str, Any]) -> Review:
-    estimate = Estimate(sample, Settings(**{**given, **chosen.settings, "adjust": 1.0, "points": None}), warn=False)
-    peaks = find_peaks(estimate, first_ruler(estimate))
-    return Review(chosen, _miss(estimate) <= tolerance(sample), peaks, _has_a_hole(estimate, peaks))
+    """With the Gaussian kernel, since the corners of another would pass for hills."""
+    settings = {**given, **chosen.settings}
+    h = settings["bandwidth"] / make_kernel(settings.get("kernel", "gaussian"), sample.n).equivalent
+    smooth = {"kernel": "gaussian", "bandwidth": h, "adjust": 1.0, "points": None}
+    estimate = Estimate(sample, FrozenSettings.given(settings | smooth), warn=False)
+    peaks = find_peaks(estimate, ruler := first_ruler(estimate))
+    return Review(
+        chosen, _miss(estimate) <= tolerance(sample), peaks, _has_a_hole(estimate, peaks), not ruler.is_linear
+    )
 
 
 def _miss(estimate: Estimate) -> float:
@@ -85,7 +94,10 @@ def _miss(estimate: Estimate) -> float:
     distinct = estimate.data.recording.distinct
     following = distinct.next_to(distinct.values[:-1], 1).values
     midway = distinct.values[:-1] + (following - distinct.values[:-1]) / 2
-    return float(np.abs(estimate.distribution.cdf(midway) - distinct.below[:-1] - distinct.shares[:-1]).max())
+    misses = estimate.distribution.cdf(midway) - distinct.below[:-1] - distinct.shares[:-1]
+    return float(
+        np.ptp(misses) / 2 if estimate.support.method == "wrap" else np.abs(misses).max()
+    )  # a circle has no start
 
 
 def _has_a_hole(estimate: Estimate, peaks: Peaks) -> bool:

@@ -8,22 +8,26 @@ import numpy as np
 
 from kdeviz.analysis.bumps.scan import SHALLOWEST, Profile, Stretch
 
-LEVELS = 48  # that are tried: the densities of as many stretches of equal weight
-LIMIT, OFFSET = 1.03, 1.6  # of the gain in rows, LIMIT·√n − OFFSET: about the upper 5% point for a level density
+LEVELS = 32  # that are tried: the densities of as many stretches of equal weight
+MOST_CELLS = 384  # that are searched. A valley that needs finer ones is the scan's to find.
+# A valley must gain LIMIT·√n − OFFSET rows. The dip test's 5% point, which only a level density reaches so often, is
+# 1.09. A sample that may be level gets a stricter limit, and one that is not can afford a laxer one.
+LIMIT, LIMIT_IF_FLAT, OFFSET = 1.02, 1.13, 1.6
+FEWEST_ROWS = 3.5  # that a valley must gain, however small the sample
 
 
-def dips(profile: Profile, within: Stretch) -> list[Stretch]:
+def dips(profile: Profile, within: Stretch, limit: float = LIMIT) -> list[Stretch]:
     """The valleys in a stretch, from left to right. After each find, the two sides are searched again."""
-    valley = _deepest(profile, within) if within.stop - within.first > 2 else None
+    valley = _deepest(profile, within, limit) if within.stop - within.first > 2 else None
     if valley is None:
         return []
     left, right = Stretch(within.first, valley.first), Stretch(valley.stop, within.stop)
     return [*dips(profile, left), valley, *dips(profile, right)]
 
 
-def _deepest(profile: Profile, within: Stretch) -> Stretch | None:
-    weight, width = (sums[within.first : within.stop + 1] for sums in (profile.weight, profile.width))
-    weight = weight - weight[0]
+def _deepest(profile: Profile, within: Stretch, limit: float) -> Stretch | None:
+    edges = np.append(np.arange(within.first, within.stop, 1 + len(profile) // MOST_CELLS), within.stop)
+    weight, width = profile.weight[edges] - profile.weight[within.first], profile.width[edges]
     levels = _levels(weight, width)
     running = weight - levels[:, None] * width  # so a stretch's excess is the difference between its two ends
     # The greatest excess of a stretch that ends at each edge, and of one that starts there.
@@ -32,10 +36,10 @@ def _deepest(profile: Profile, within: Stretch) -> Stretch | None:
     two = np.maximum.accumulate(ending, axis=1) + starting
     gains = two.max(axis=1) - ending.max(axis=1)
     level = int(gains.argmax())
-    if gains[level] / profile.weight[-1] * profile.rows <= LIMIT * np.sqrt(profile.rows) - OFFSET:
+    if gains[level] / profile.weight[-1] * profile.rows <= max(limit * np.sqrt(profile.rows) - OFFSET, FEWEST_ROWS):
         return None
     stop = int(two[level].argmax())
-    valley = Stretch(within.first + int(ending[level, : stop + 1].argmax()), within.first + stop)
+    valley = Stretch(*edges[[ending[level, : stop + 1].argmax(), stop]].tolist())
     # The level lies about halfway up the valley, so its floor is some three times as far below the tops.
     return (
         valley
@@ -48,4 +52,4 @@ def _levels(weight: np.ndarray, width: np.ndarray) -> np.ndarray:
     """Evenly spaced quantiles of the density, taken over stretches of a tenth of the weight."""
     widths = np.interp(np.linspace(0, weight[-1], 201), weight, width)
     densities = weight[-1] / 10 / np.maximum(widths[20:] - widths[:-20], np.finfo(float).tiny ** 0.5)
-    return np.quantile(densities, np.linspace(0, 1, LEVELS))
+    return np.sort(densities)[np.linspace(0, len(densities) - 1, LEVELS).astype(np.intp)]

@@ -13,16 +13,17 @@ from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.estimate import Estimate
 
 MOST_REMEMBERED = 4  # searches of one sample: on either axis, on a line and on a circle
-VISIBLE = 0.04  # of the chart's height: a hill that stands out by this much is seen as one
+LARGE, DEEP = 0.03, 0.7  # a peak's share of the weight, and the depth of its valleys, that no curve should hide
+VISIBLE = 0.047  # of the chart's height: a hill that stands out by this much is seen as one
 
 
 class Peaks(NamedTuple):
     """All ascending, and in the data's units."""
 
     shown: list[float]  # proven, each at its top on the curve
-    hidden: list[float]  # proven and major, but merged with others at this h
+    hidden: list[float]  # proven, large and well apart, but merged with others at this h
     unproven: list[float]  # hills of the first view that could be chance
-    minor: int = 0  # proven peaks that the curve hides, and that are too slight to name
+    minor: int = 0  # large proven peaks that the curve hides, and that are too shallow to name
 
     @property
     def real(self) -> list[float]:
@@ -43,19 +44,27 @@ def find_peaks(estimate: Estimate, ruler: Ruler = LINEAR_RULER) -> Peaks:
         x, y = x[on_the_axis], np.nan_to_num(estimate.y * ruler.stretch(x))[on_the_axis]
     view = Interval(*view_range(estimate, ruler=ruler))
     top = ceiling(ruler.place(x), y, Interval(*ruler.place(view)))
-    hills = find_hills(*_opened(x, y, proof.span.lower, period))
-    matches = [_top_of(peak, hills) for peak in proof.peaks]
-    unmatched = [peak for peak, hill in zip(proof.peaks, matches, strict=True) if hill is None]
+    x, y = _opened(x, y, proof.span.lower, period)
+    hills = find_hills(x, y)
+    slack = np.interp(hills.places, x, np.gradient(x)) if len(x) > 1 else 0.0  # by which the points can miss a top
+    tops: dict[int, float] = {}
+    unmatched = []
+    for peak in proof.peaks:
+        hill = _hill_of(peak, hills, slack)
+        if hill is None or hill in tops:
+            unmatched += [peak] if peak.share >= LARGE else []
+        else:
+            place = hills.places[hill]
+            tops[hill] = place if place in support.ends else np.clip(np.clip(place, *peak.basin), *proof.span)
 
     def in_order(places: Floats | list[float]) -> list[float]:
         return np.sort(support.lower + (np.array(places) - support.lower) % period if period else places).tolist()
 
-    shown = [hill for hill in matches if hill is not None]
     seen = np.minimum(hills.prominences, top - (hills.heights - hills.prominences)) >= VISIBLE * top
-    seen[shown] = False
-    hidden = [peak.middle for peak in unmatched if peak.is_major]
+    seen[list(tops)] = False
+    hidden = [peak.middle for peak in unmatched if peak.depth >= DEEP]
     unproven = [place for place in in_order(hills.places[seen]) if view.lower <= place <= view.upper]
-    return Peaks(in_order(hills.places[shown]), in_order(hidden), unproven, len(unmatched) - len(hidden))
+    return Peaks(in_order(list(tops.values())), in_order(hidden), unproven, len(unmatched) - len(hidden))
 
 
 def _opened(x: Floats, y: Floats, start: float, period: float | None) -> tuple[Floats, Floats]:
@@ -66,11 +75,11 @@ def _opened(x: Floats, y: Floats, start: float, period: float | None) -> tuple[F
     return np.sort(x), y[np.argsort(x)]
 
 
-def _top_of(peak: Proven, hills: Hills) -> int | None:
+def _hill_of(peak: Proven, hills: Hills, slack: Floats | float) -> int | None:
     """Of the tops in a peak's basin, the highest of those that lie in its core or whose hill reaches its summit."""
 
     def inside(span: Interval) -> np.ndarray:
-        return (hills.places >= span.lower) & (hills.places < span.upper)
+        return (hills.places >= span.lower - slack) & (hills.places <= span.upper + slack)
 
     hill = np.arange(len(hills.places))
     first, last = hills.troughs.searchsorted(peak.summit)

@@ -9,12 +9,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from kdeviz.estimation.arrays import Floats, Indices
+from kdeviz.estimation.caching import cached_property
 
 LENGTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)  # of a stretch, in cells
+MOST_UNEQUAL = 16  # times: a longer stretch than that says little more about the level beside a short one
 EVEN_CELLS, SHARP_EDGES = 128, 24  # that are scanned: of equal weight, and where the density jumps most
+BATCH = 6000  # pairs
 FEWEST_HIGH = 4.5  # rows in the higher of two stretches: fewer are not a peak
 SHALLOWEST = 0.9  # a valley is at most this share of the height beside it, however large the sample
 TOLERANCE = 0.03  # by how much two densities may differ and still be level
@@ -66,6 +68,10 @@ class Profile:
         """The number of independent rows of equal weight that the sample is worth."""
         return float(self.weight[-1] ** 2 / self.square[-1])
 
+    @cached_property
+    def telling_edges(self) -> Indices:
+        return _telling_edges(self)
+
     def height(self, stretch: Stretch) -> float:
         weight, width = (sums[stretch.stop] - sums[stretch.first] for sums in (self.weight, self.width))
         return float(weight / width) if width else np.inf
@@ -90,7 +96,7 @@ class Profile:
             counts = (high * rows_per_weight >= FEWEST_HIGH) & (low / low_width <= SHALLOWEST * high / high_width)
             high_width *= 1 + TOLERANCE
             pooled = (high + low) / (high_width + low_width)
-            fit = special.xlogy(high, high / (high_width * pooled)) + special.xlogy(low, low / (low_width * pooled))
+            fit = high * np.log(high / (high_width * pooled)) + low * np.log(low / (low_width * pooled) + (low == 0))
             root = np.sqrt(2 * rows_per_weight * fit)
             return np.where(counts & np.isfinite(root), np.where(rises, root, -root), 0.0)
 
@@ -105,7 +111,7 @@ class Profile:
         return Stretch(int(first[best]), int(stop[best]))
 
 
-def telling_edges(profile: Profile) -> Indices:
+def _telling_edges(profile: Profile) -> Indices:
     """Few enough edges for a quick scan: even in weight, closer in the tails, and wherever the density jumps."""
     cells = len(profile)
     if cells <= EVEN_CELLS + 2 * SHARP_EDGES:
@@ -124,12 +130,19 @@ def telling_edges(profile: Profile) -> Indices:
 
 def valleys(profile: Profile) -> list[Stretch] | None:
     """The stretches that part the peaks, from left to right. None if the density may be flat."""
-    pairs = _pairs(len(profile))
-    contrast = profile.contrast(pairs)
-    clear = contrast**2 > _limits(pairs, contrast > 0, profile.rank)
-    rises, falls = (_Pairs(*(index[clear & (sign * contrast > 0)] for index in pairs)) for sign in (1, -1))
+    clear = [_clear(profile, batch) for batch in _pairs(len(profile))]
+    rises, falls = (_Pairs(*np.concatenate(batches, axis=1)) for batches in zip(*clear, strict=True))
     found = _valleys(profile, falls, rises)
     return found if found or (len(rises.left_first) and len(falls.left_first)) or _is_uneven(profile) else None
+
+
+def _clear(profile: Profile, pairs: Indices) -> tuple[Indices, Indices]:
+    """Of pairs, as the four rows of an array, those that rise and those that fall beyond doubt."""
+    contrast = profile.contrast(_Pairs(*pairs))
+    likely = np.flatnonzero(contrast**2 > MARGIN + 4 * np.log(np.log(FEWEST_CELLS)))  # the lowest limit
+    pairs, contrast = pairs.take(likely, axis=1), contrast[likely]
+    clear = contrast**2 > _limits(_Pairs(*pairs), contrast > 0, profile.rank)
+    return pairs.compress(clear & (contrast > 0), axis=1), pairs.compress(clear & (contrast < 0), axis=1)
 
 
 def _limits(pairs: _Pairs, rising: np.ndarray, rank: Indices) -> Floats:
@@ -172,19 +185,21 @@ def _next(pairs: _Pairs, after: _Pair) -> _Pair | None:
     return _Pair(Stretch(left_first, left_stop), Stretch(right_first, right_stop))
 
 
-@lru_cache(maxsize=8)
-def _pairs(cells: int) -> _Pairs:
-    """All pairs to compare. Long stretches move in long steps."""
+@lru_cache(maxsize=32)
+def _pairs(cells: int) -> list[Indices]:
+    """All pairs to compare, in batches that fit the processor's cache. Long stretches move in long steps."""
     shapes = [
         (left, gap, right)
         for left in LENGTHS
         for right in LENGTHS
-        for gap in {0, min(left, right) // 2, min(left, right)}
+        for gap in {0, min(left, right)}
+        if max(left, right) <= MOST_UNEQUAL * min(left, right)
     ]
     lefts, gaps, rights = np.array(shapes).T
     spans, shorter = lefts + gaps + rights, np.minimum(lefts, rights)
     starts, last = np.arange(cells), (cells - spans)[:, None]
     shape, first = np.nonzero(
-        (starts <= last) & ((starts % np.maximum(shorter // 4, 1)[:, None] == 0) | (starts == last))
+        (starts <= last) & ((starts % np.maximum(shorter // 2, 1)[:, None] == 0) | (starts == last))
     )
-    return _Pairs(first, first + lefts[shape], first + (lefts + gaps)[shape], first + spans[shape])
+    pairs = first + np.array([0 * lefts, lefts, lefts + gaps, spans])[:, shape]
+    return [np.ascontiguousarray(batch) for batch in np.array_split(pairs, 1 + len(first) // BATCH, axis=1)]

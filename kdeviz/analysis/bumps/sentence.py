@@ -42,7 +42,7 @@ def _doubts(peaks: Peaks, write: Write) -> Iterator[str]:
     """Where the curve and the list of peaks differ."""
     if peaks.hidden:
         yield f"This h smooths away the {_near('peak', peaks.hidden, write)}."
-    if peaks.unproven:
+    elif peaks.unproven:
         yield f"The {_near('hill', peaks.unproven, write)} could be chance."
 
 

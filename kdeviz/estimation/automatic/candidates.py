@@ -65,7 +65,7 @@ def scales(digest: Digest) -> list[PricedScale]:
 def holds(scale: Scale, digest: Digest) -> bool:
     """Whether it has room for the data, and keeps their bulk apart."""
     extremes = [digest.lower.extreme, digest.upper.extreme]
-    lower, upper = scale.forward(digest.quantile(np.array([0.25, 0.75]))).tolist()
+    lower, upper = scale.forward(digest.quartiles).tolist()
     has_room = np.isfinite(scale.forward(extremes)).all() and scale.slope(extremes).all()
     return scale == LINEAR or bool(has_room and upper - lower > LEAST_IQR)
 

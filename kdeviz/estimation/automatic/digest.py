@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.checks import FEWEST_RELIABLE
 from kdeviz.estimation.samples.masses import Masses
 from kdeviz.estimation.samples.sample import Sample
@@ -56,6 +57,10 @@ class Digest:
     lower: End
     upper: End
 
+    @cached_property
+    def quartiles(self) -> Floats:
+        return self.quantile(np.array([0.25, 0.75]))
+
     def quantile(self, p: Floats | float) -> Floats:
         return np.asarray(np.interp(p * self.n, np.cumsum(self.weights) - self.weights / 2, self.points))
 
@@ -75,8 +80,10 @@ def digest(sample: Sample, extremes: Interval) -> Digest:
 
     shares = cells.weights / cells.weights.sum()
     running = np.append(0.0, np.cumsum(shares))
-    is_tied = cells.is_tie[running.searchsorted(levels) - 1]
-    points = np.sort(np.where(is_tied, np.interp(levels, running, cells.edges), _value_at(masses, levels)))
+    values = _value_at(masses, levels)
+    # Points that coincide would predict each other too well, whether their value is a tie or only heavy.
+    is_spread = cells.is_tie[running.searchsorted(levels) - 1] | (np.diff(values, prepend=np.nan) == 0)
+    points = np.sort(np.where(is_spread, np.interp(levels, running, cells.edges), values))
     points[[0, -1]] = min(points[0], extremes.lower), max(points[-1], extremes.upper)
 
     rippling = cells.is_tie & (shares * len(points) > RIPPLING)

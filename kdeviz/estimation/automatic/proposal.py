@@ -19,7 +19,7 @@ from kdeviz.estimation.samples.checks import FEWEST_RELIABLE
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR, SCALES, make_scale
 from kdeviz.estimation.separation import separate
-from kdeviz.estimation.settings import FrozenSettings, Settings
+from kdeviz.estimation.settings import FrozenSettings
 
 FEWEST_FLOATS = 1024  # in a standard deviation, or floating point is too coarse to spread rounded values in
 
@@ -40,7 +40,7 @@ def propose(sample: Sample, atoms: tuple[float, ...] | None, given: Mapping[str,
 
     Where every value is an atom there is no curve, and no bandwidth among them.
     """
-    asked = FrozenSettings.of(Settings(**given))
+    asked = FrozenSettings.given(given)
     parts = separate(sample, atoms)
     found = PLAIN | {"atoms": tuple(parts.atoms) or None}
     reasons = Reasons(parts.atoms)
@@ -60,7 +60,7 @@ def propose(sample: Sample, atoms: tuple[float, ...] | None, given: Mapping[str,
         if reasons.trial and not in_fejer_family(asked.kernel):
             h = reasons.trial.h * make_kernel(asked.kernel, parts.rest.n).equivalent
         else:
-            ruled = Estimate(sample, Settings(**{**found, **given, "adjust": 1.0}), warn=False)
+            ruled = Estimate(sample, FrozenSettings.given({**found, **given, "adjust": 1.0}), warn=False)
             h, reasons = ruled.h, reasons._replace(rule=ruled.rule)
         found["bandwidth"] = readable_bandwidth(h)
     settings = {name: value for name, value in found.items() if name not in given}

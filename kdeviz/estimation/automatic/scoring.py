@@ -16,6 +16,7 @@ from kdeviz.estimation.smoothed import MAY_VANISH
 from kdeviz.estimation.smoothers.debiased import WIDENING
 
 RUNGS = 11  # bandwidths that are tried, about √2 apart
+FINE_RUNGS = np.linspace(0, RUNGS - 1, 8 * RUNGS)  # at which the scores are interpolated
 NARROWEST, WIDEST = 1 / 8, 4.0  # times a normal law's h: for a comb of peaks, and for a flat law between bounds
 MOST_IQRS = 2  # for the sd that goes with the entropy, which one wild value can inflate. A Cauchy law has 1.5.
 MARGIN = 2.5  # times the widest h, past an open end. Twice this is as good as any wider gap between values.
@@ -95,7 +96,7 @@ def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing
 
 
 def _ladder(narrowest: float, widest: float) -> Floats:
-    return np.geomspace(narrowest, max(widest, 2 * narrowest), RUNGS)
+    return narrowest * max(widest / narrowest, 2) ** (np.arange(RUNGS) / (RUNGS - 1))
 
 
 def _inside(digest: Digest, domain: Interval) -> Floats:
@@ -106,7 +107,7 @@ def _inside(digest: Digest, domain: Interval) -> Floats:
 def _normal_bandwidth(digest: Digest, scale: Scale, rough: Floats) -> float:
     """That of the normal law with the same entropy. Unlike the quartiles, the entropy ignores gaps between clusters."""
     sd = math.exp(-(np.log(rough) @ digest.weights) / digest.n) / math.sqrt(2 * math.pi * math.e)
-    lower, upper = scale.forward(digest.quantile(np.array([0.25, 0.75]))).tolist()
+    lower, upper = scale.forward(digest.quartiles).tolist()
     return min(sd, MOST_IQRS * (upper - lower) or sd) * (4 / 3 / digest.n) ** 0.2
 
 
@@ -120,15 +121,15 @@ def _ripple_free(digest: Digest, scale: Scale) -> float:
 
 def _closed_up(t: Floats, bounds: Interval, margin: float) -> Floats:
     """The distances from the lower end to each point and to the upper end, with the empty stretches cut short."""
-    gaps = np.diff(t, prepend=bounds.lower, append=bounds.upper)
-    return np.concatenate(([0.0], np.cumsum(np.where(np.isinf(gaps), margin, np.clip(gaps, 0, 2 * margin)))))
+    ends = np.concatenate(([bounds.lower], t, [bounds.upper]))
+    gaps = ends[1:] - ends[:-1]
+    return np.append(0.0, np.where(np.isinf(gaps), margin, gaps.clip(0, 2 * margin)).cumsum())
 
 
 def _best_rung(scores: Floats, ladder: Floats) -> tuple[float, float]:
     """A place on the ladder and the score there. A weighted mean varies less between samples than the maximum does."""
-    rungs = np.linspace(0, RUNGS - 1, 8 * RUNGS)
     extended = np.concatenate(([2 * scores[0] - scores[1]], scores, [2 * scores[-1] - scores[-2]], [0.0]))
-    between = cubic(extended, rungs + 1)
+    between = cubic(extended, FINE_RUNGS + 1)
     weights = np.exp((between - between.max()) / TEMPERATURE)
-    rung = max(weights @ rungs / weights.sum() + math.log(SHARPENING, ladder[1] / ladder[0]), 0.0)
-    return float(rung), float(np.interp(rung, rungs, between))
+    rung = max(weights @ FINE_RUNGS / weights.sum() + math.log(SHARPENING, ladder[1] / ladder[0]), 0.0)
+    return float(rung), float(np.interp(rung, FINE_RUNGS, between))

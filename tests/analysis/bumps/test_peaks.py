@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 import kdeviz
-from kdeviz.analysis.bumps.peaks import significant_peaks
+from kdeviz.analysis.bumps.peaks import find_peaks
+from kdeviz.analysis.rulers import LINEAR_RULER, LogRuler
 
 pytestmark = pytest.mark.filterwarnings("ignore::kdeviz.KdevizWarning")
 
@@ -13,8 +14,8 @@ def rng():
     return np.random.default_rng(0)
 
 
-def peaks(x, weight=None, **settings):
-    return significant_peaks(kdeviz.kde(x, **settings), weight)
+def peaks(x, ruler=LINEAR_RULER, **settings):
+    return find_peaks(kdeviz.kde(x, **settings), ruler).real
 
 
 def clusters(rng, sd, sizes):
@@ -74,13 +75,13 @@ def test_old_faithful_has_two_peaks_at_the_tops_of_its_curve():
     for name, (low, high) in {"eruptions": (1, 3), "waiting": (40, 65)}.items():
         d = kdeviz.kde(kdeviz.read("example:faithful")[name])
         left = (d.x > low) & (d.x < high)
-        assert significant_peaks(d) == [d.x[left][d.y[left].argmax()], d.x[d.y.argmax()]]
+        assert d.peaks == [d.x[left][d.y[left].argmax()], d.x[d.y.argmax()]]
 
 
 def test_a_peak_is_put_on_the_highest_of_its_tops(shared_data):
     d = kdeviz.kde(kdeviz.read(shared_data / "shapes/spending.csv").Amount, auto=True)
     stretch = np.hypot(d.x, 500)
-    assert d.x[(d.y * stretch).argmax()] in significant_peaks(d, lambda x: np.hypot(x, 500))
+    assert d.x[(d.y * stretch).argmax()] in find_peaks(d, LogRuler(knee=500)).shown
 
 
 def test_a_popular_value_is_a_peak_only_where_the_curve_shows_it(rng):
@@ -101,10 +102,10 @@ def test_log_normal_samples_have_one_peak(rng, sigma):
 def test_the_peaks_are_those_of_the_axis_and_not_of_the_smoothing_scale(rng):
     x = rng.lognormal(0, 1, 50_000)
     assert peaks(x, scale="log") == pytest.approx([np.exp(-1)], rel=0.2)
-    assert peaks(x, lambda x: x, scale="log") == pytest.approx([1], rel=0.2)
+    assert peaks(x, LogRuler(), scale="log") == pytest.approx([1], rel=0.2)
     x = np.exp(clusters(rng, 1, {0: 20_000, 3: 20_000}))  # the second hump is a peak only on a log axis
     assert len(peaks(x, scale="log")) == 1
-    assert np.log(peaks(x, lambda x: x, scale="log")) == pytest.approx([0, 3], abs=0.3)
+    assert np.log(peaks(x, LogRuler(), scale="log")) == pytest.approx([0, 3], abs=0.3)
 
 
 def test_a_peak_may_lie_on_a_bound(rng):
@@ -121,7 +122,7 @@ def test_a_peak_across_the_seam_of_a_circle_is_one_peak(rng):
     circle = {"bounds": (0, 24), "boundary": "wrap"}
     night = rng.normal(23.5, 2, 5000) % 24
     d = kdeviz.kde(night, **circle)
-    assert significant_peaks(d) == pytest.approx([d.x[d.y.argmax()]])
+    assert d.peaks == pytest.approx([d.x[d.y.argmax()]])
     assert len(peaks(night, bounds=(0, 24))) == 2
     assert len(peaks(np.round(night), **circle)) == len(peaks(np.floor(night), **circle)) == 1
     assert peaks(np.append(night, rng.normal(12, 1, 1000)), **circle) == pytest.approx([12, 23.5], abs=0.5)

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 import kdeviz
+from kdeviz.analysis.bumps.peaks import Peaks
 from kdeviz.analysis.bumps.sentence import describe
 
 EVEN = np.arange(1.0, 1000)
 
 
 def said(x, peaks, **settings):
-    return describe(kdeviz.kde(x, **settings), peaks, lambda value: f"{value:.3g}")
+    return describe(kdeviz.kde(x, **settings), Peaks(peaks, [], []), lambda value: f"{value:.3g}")
 
 
 @pytest.mark.parametrize(

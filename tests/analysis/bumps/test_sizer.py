@@ -4,7 +4,6 @@ from scipy import stats
 
 import kdeviz
 from kdeviz.analysis.bumps import sizer
-from kdeviz.analysis.bumps.peaks import significant_peaks
 from kdeviz.scene.axis import LogAxis
 from tests import direct
 
@@ -45,7 +44,7 @@ def test_rounding_makes_no_turn_at_any_h():
 def test_the_map_takes_in_a_small_far_cluster():
     rng = np.random.default_rng(0)
     d = kdeviz.kde(np.append(rng.normal(size=9600), rng.normal(50, 1, 400)))
-    found = sizer.sizer_map(d, significant_peaks(d))
+    found = sizer.sizer_map(d, d.peaks)
     assert turns(found, 20) == pytest.approx([0, 50], abs=0.7)
 
 

@@ -5,15 +5,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.recording.distinct import Distinct
+from kdeviz.estimation.samples.recording.rounding import JITTER
 
-NEARBY = 8  # values on each side, whose least gap is taken for the step of the rounding there
-JITTER = 1.6  # the ratio of gaps where rounded values were converted and rounded again: 0.3, 0.5, 0.8, 1.0
+NEARBY = 8  # values on each side, from whose gaps the step of the rounding is judged
 ZIGZAG = 0.78  # the mean squared distance of a standard normal value from the median of itself and two others
 TOPS = 0.05  # of the values, which may stand out because they top a real peak
-FEWEST_COPIES = 1.7  # independent rows can seem to have nearly this many by chance
+FEWEST_COPIES = 2.2  # independent rows can seem to have nearly this many, by chance or by a liking for round numbers
 
 KEPT_IN_ORDER = 8192  # rows, evenly spaced, from which their order is judged
 LAG, DRIFT = 4, 1.4  # over so many rows a random walk moves twice as far as over one, and independent rows no further
+FASTER = 2  # the share in a valley settles at least this many times faster than the mean of the chain does
 SORTED = 0.95  # of the moves go one way in a table that was sorted by the column, perhaps within groups
 
 
@@ -31,14 +32,21 @@ def rows_per_copy(distinct: Distinct, leads: np.ndarray) -> float:
     down, before = np.where(absorbed[:-1], (down, np.roll(rows, 1)), (values - below.values, below.rows))
     up, after = np.where(absorbed[1:], (up, np.roll(rows, -1)), (above.values - values, above.rows))
 
-    nearest = np.pad(np.fmin(down, up), NEARBY, "edge")
-    step = np.where(np.isclose(down, up, atol=0), down, sliding_window_view(nearest, 2 * NEARBY + 1).min(axis=1))
+    # The step is the least gap nearby or, where each gap is much like the next, the gap itself.
+    least = _nearby(np.fmin(down, up)).min(axis=1)
+    is_even = np.median(_nearby(np.fmax(down, up) / np.fmin(down, up)), axis=1) <= JITTER
+    step = np.where(is_even, np.fmin(down, up), least)
     beside = [np.where(gap <= JITTER * step, counts, 0.0) for gap, counts in ((down, before), (up, after))]
     excess = (rows - np.median([rows, *beside], axis=0)) ** 2 / rows
     excess = np.minimum(excess, np.sort(excess)[::-1][min(1 + int(TOPS * len(rows)), len(rows) - 1)])
     through = (distinct.below + distinct.shares)[leads]
     copies = float(np.average(excess, weights=np.diff(through, prepend=0.0))) / ZIGZAG
     return copies if copies >= FEWEST_COPIES else 1.0
+
+
+def _nearby(values: Floats) -> Floats:
+    """A row for each value: itself and those on either side."""
+    return sliding_window_view(np.pad(values, NEARBY, "reflect"), 2 * NEARBY + 1)
 
 
 def in_order(values: Floats) -> Floats:
@@ -50,7 +58,7 @@ def independent_in_chain(sequence: Floats) -> float:
     """How many independent values the rows are worth if each starts from the one before, and otherwise infinity.
 
     Rows that are sorted by group resemble their neighbours too, but no more than those a few rows on. For a chain
-    this is the effective size of an AR(1) series, m(1 − ρ)/(1 + ρ), with the ρ of its ranks.
+    this follows the effective size of an AR(1) series, m(1 − ρ)/(1 + ρ), with the ρ of its ranks.
     """
     moved = sequence[np.diff(sequence, prepend=np.nan) != 0]
     if len(moved) < 10 * LAG or max(rising := np.mean(np.diff(moved) > 0), 1 - rising) >= SORTED:
@@ -58,4 +66,4 @@ def independent_in_chain(sequence: Floats) -> float:
     ranks = np.sort(moved).searchsorted(moved)
     near, far = (np.sort(np.abs(ranks[lag:] - ranks[:-lag]))[: 3 * len(ranks) // 4].mean() for lag in (1, LAG))
     rho = 1 - np.mean(np.diff(ranks) ** 2.0) / (2 * ranks.var())
-    return max(len(ranks) * (1 - rho) / (1 + rho), 1.0) if far > DRIFT * near and rho > 0 else np.inf
+    return max(FASTER * len(ranks) * (1 - rho) / (1 + rho), 1.0) if far > DRIFT * near and rho > 0 else np.inf

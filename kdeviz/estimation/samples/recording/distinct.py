@@ -52,8 +52,8 @@ def _probes(masses: Masses) -> Floats:
     if len(entries) <= 2 * PROBES:
         return np.unique(entries)
     ranked, hits = np.unique(entries[masses.index_reaching(np.linspace(0, masses.total, PROBES))], return_counts=True)
-    heavy, bulk = ranked[hits > 1], ranked[[len(ranked) // 50, -1 - len(ranked) // 50]]
-    rulers = np.linspace(entries[0], entries[-1], RULER), np.linspace(*bulk, RULER)
+    heavy, tails = ranked[hits > 1], len(ranked) // 50
+    rulers = np.linspace(entries[0], entries[-1], RULER), np.linspace(ranked[tails], ranked[-1 - tails], RULER)
     marks = np.append(entries.searchsorted(np.concatenate((*rulers, heavy))), entries.searchsorted(heavy, "right"))
     tail = np.geomspace(1, len(entries) / TAIL_PROBES, TAIL_PROBES).astype(np.intp) - 1
     return np.union1d(

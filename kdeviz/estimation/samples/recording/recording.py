@@ -53,6 +53,12 @@ class Recording:
         """The values that are far more common than their neighbours."""
         return () if self.count == self._n else point_masses(self.distinct)
 
+    @property
+    def heaps(self) -> Floats:
+        """The round values that stand for their neighbours too, as 40 does for ages from 38 to 42."""
+        values, (lower, upper) = self.distinct.values, self._rounding
+        return values[self._leads & (values.searchsorted(upper) - values.searchsorted(lower) > 2)]
+
     @cached_property
     def tally(self) -> Tally:
         """The sample with its rounding and its heaps undone."""
@@ -75,7 +81,11 @@ class Recording:
     @cached_property
     def _rounding(self) -> Rounding:
         distinct = self.distinct
-        return read_rounding(distinct, self._scale) if self.count < self._n else Rounding(*[distinct.values] * 2)
+        return (
+            read_rounding(distinct, self.step, self._scale)
+            if self.count < self._n
+            else Rounding(*[distinct.values] * 2)
+        )
 
     @cached_property
     def _leads(self) -> np.ndarray:

@@ -8,7 +8,9 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.recording.distinct import Distinct, Neighbours
 
 UNEVEN = 2.0  # a tie reaches at most this many times as far on one side as on the other; the rest is a gap
+FEW_STEPS = 4.5  # over so few, small counts differ twofold by chance
 CLIFF = 4.0  # with one neighbour this many times as common as the other, a value tops a slope and is no heap
+JITTER = 1.6  # the ratio of gaps where rounded values were converted and rounded again: 0.3, 0.5, 0.8, 1.0
 SLACK = 1e-6  # of a gap: a difference this small is the floats' own rounding
 
 
@@ -19,27 +21,30 @@ class Rounding(NamedTuple):
     upper: Floats
 
 
-def read_rounding(distinct: Distinct, widest: float) -> Rounding:
+def read_rounding(distinct: Distinct, step: float, widest: float) -> Rounding:
     """A tie reaches halfway to its neighbours, and a heap halfway to the next value that is about as common.
 
-    Popular values more than `widest` apart are not a habit of rounding.
+    Values more than `widest` apart were not rounded to that distance, but at most to the usual `step`.
     """
     values, rows = distinct.values, distinct.rows
     below, above = distinct.next_to(values, -1), distinct.next_to(values, 1)
-    down, up = _evened(values - below.values, above.values - values)
+    down, up = _evened(values - below.values, above.values - values, UNEVEN)
+    down, up = (np.where(gap > widest, np.minimum(gap, step), gap) for gap in (down, up))
     # With a number of significant digits the step grows tenfold at 100. A gap that the next one repeats is a step.
     down = np.where(_repeats(distinct, below, -1), values - below.values, down)
     up = np.where(_repeats(distinct, above, 1), above.values - values, up)
 
-    heaps = ~_tops_a_cliff(values, below, above)
-    heap_down, heap_up = _evened(*(_to_a_peer(distinct, *beside, widest) for beside in ((below, -1), (above, 1))))
+    to_lower, to_upper = _to_a_peer(distinct, below, -1, widest), _to_a_peer(distinct, above, 1, widest)
+    passes_a_value = (to_lower > values - below.values) | (to_upper > above.values - values)
+    heaps = passes_a_value & ~_tops_a_cliff(values, below, above)
+    heap_down, heap_up = _evened(to_lower, to_upper, JITTER)
     down, up = np.where(heaps, np.fmax(down, heap_down), down), np.where(heaps, np.fmax(up, heap_up), up)
     return Rounding(values - (rows > 1) * down / 2, values + (rows > 1) * up / 2)
 
 
-def _evened(down: Floats, up: Floats) -> tuple[Floats, Floats]:
-    """The distances to the next values, where one that is missing or far longer mirrors the other."""
-    longest = UNEVEN * (1 + SLACK) * np.fmin(down, up)
+def _evened(down: Floats, up: Floats, most: float) -> tuple[Floats, Floats]:
+    """The distances to the next values, where one that is missing or over `most` times as long mirrors the other."""
+    longest = most * (1 + SLACK) * np.fmin(down, up)
     return np.where(down <= longest, down, up), np.where(up <= longest, up, down)
 
 
@@ -59,9 +64,11 @@ def _to_a_peer(distinct: Distinct, neighbours: Neighbours, side: int, widest: fl
     """The distance, on one side, to the nearest value with about half as many rows or more. NaN if that is too far."""
     values, rows = distinct.values, distinct.rows
     peers, levels = neighbours.values.copy(), np.floor(2 * np.log2(rows)) / 2  # values of one level share a search
-    lacking = 2 * neighbours.rows < rows
-    for level in np.unique(levels[lacking & (rows > 2)]):
+    lacking = (2 * neighbours.rows < rows) & (rows > 1)
+    for level in np.unique(levels[lacking]):
         asking, common = lacking & (levels == level), values[2 * rows >= 2**level]
         peers[asking] = np.pad(common, 1, constant_values=np.nan)[common.searchsorted(values[asking]) + 1 + side]
-    distances = side * (peers - values)
+    distances, gaps = side * (peers - values), side * (neighbours.values - values)
+    by_chance = (rows - neighbours.rows < 2 * np.sqrt(rows + neighbours.rows)) & (distances < FEW_STEPS * gaps)
+    distances = np.where(by_chance, gaps, distances)
     return np.where(distances <= widest, distances, np.nan)

@@ -7,7 +7,7 @@ import numpy as np
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.masses import Masses
 from kdeviz.estimation.samples.recording.distinct import Distinct
-from kdeviz.estimation.samples.recording.rounding import SLACK, Rounding
+from kdeviz.estimation.samples.recording.rounding import JITTER, SLACK, Rounding
 
 
 class Tally(NamedTuple):
@@ -52,7 +52,14 @@ def tally(distinct: Distinct, rounding: Rounding, leads: np.ndarray, masses: Mas
     if len(weights) > 1:
         edges[0] -= tied_ends[0] * _overhang(weights[:2], np.diff(edges[:3]), smallest - rounding.lower[0])
         edges[-1] += tied_ends[1] * _overhang(weights[:-3:-1], -np.diff(edges[:-4:-1]), rounding.upper[-1] - largest)
-    return Tally(edges, weights, variances, is_tie)
+    return Tally(_without_jitter(edges, is_tie), weights, variances, is_tie)
+
+
+def _without_jitter(edges: Floats, is_tie: np.ndarray) -> Floats:
+    """Where steps are nearly even, each edge moves to the mean of itself and the two beside it."""
+    widths, means = np.diff(edges), edges[1:-1] + np.diff(edges, 2) / 3
+    nearly_even = np.maximum(widths[:-1], widths[1:]) <= JITTER * np.minimum(widths[:-1], widths[1:])
+    return np.concatenate((edges[:1], np.where(nearly_even & is_tie[:-1] & is_tie[1:], means, edges[1:-1]), edges[-1:]))
 
 
 def _overhang(weights: Floats, widths: Floats, most: float) -> float:

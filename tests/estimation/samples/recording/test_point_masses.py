@@ -1,14 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from kdeviz.estimation.samples.point_masses import point_masses
 
 from kdeviz import Sample
 
 
 def found(*data):
-    sample = Sample(*data)
-    return point_masses(sample.masses, sample.rows.counts)
+    return Sample(*data).recording.point_masses
 
 
 @pytest.mark.parametrize("n", [300, 3000, 300_000])

@@ -63,7 +63,7 @@ def test_a_rounded_normal_sample_has_one_peak_and_no_point_mass(n, sd):
     "x",
     [
         np.round(rng().lognormal(2, 1, 100_000)),
-        np.append(np.round(rng().normal(170, 10, 4000)), 5 * np.round(rng().normal(34, 2, 3000))),
+        np.append(np.round(rng().normal(170, 20, 4000)), 5 * np.round(rng().normal(34, 4, 3000))),
         np.array([float(f"{value:.1e}") for value in rng().lognormal(5, 1, 20_000)]),
         rng().geometric(0.1, 20_000),
     ],
@@ -127,9 +127,13 @@ def test_a_sample_too_scant_to_judge_gets_the_plain_estimate(x):
     assert "plugin rule" in next(note for note in d.notes if note.startswith("Chosen automatically"))
 
 
-def test_equal_values_are_refused_as_ever():
-    with pytest.raises(KdevizError, match="All values are equal"):
-        kde([0.33333334] * 10, auto=True)
+@pytest.mark.parametrize("weights", [None, [0, 2, 0, 1]])
+def test_equal_values_are_one_point_mass_and_without_auto_an_error(weights):
+    d = kde([0.33333334] * 4, weights, auto=True)
+    assert (d.atoms, d.peaks, d.describe()) == ({0.33333334: 1.0}, [], "Every value is 0.33333334.")
+    assert kde([0.33333334] * 4, weights, **d.settings).quantile(0.3) == 0.33333334
+    with pytest.raises(KdevizError, match="at least two distinct values"):
+        kde([0.33333334] * 4, weights)
 
 
 @pytest.mark.parametrize("law", ["bimodal", "t(1.5)", "half-normal", "log-logistic(2), shifted", "semicircle"])
