@@ -1,6 +1,7 @@
 """A line of words with small buttons: chips that a click removes, and plain acts."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import panel as pn
@@ -36,4 +37,9 @@ class Chips:
         if item is None:
             return text.pane(text.paragraphs([words], "quiet"), stretch=False)
         classes = "chip" if item.chip else "act"
-        return button(words, lambda: words in self._acts and self._acts[words](), classes, description=item.hint)
+        return button(words, partial(self._clicked, words), classes, description=item.hint)
+
+    def _clicked(self, label: str) -> None:
+        """The line may have changed while the click was on its way."""
+        if act := self._acts.get(label):
+            act()

@@ -4,7 +4,7 @@
 limits, changes the settings that must go with it, and turns a refusal into a sentence.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from html import escape
 from typing import Any
@@ -101,7 +101,7 @@ class Form:
             if widget.value_input == widget.value:
                 self.show(widget, value=(words := value()), value_input=words)
 
-        widget.param.watch(lambda event: self._showing or self.show(widget, value_input=event.new), "value")
+        widget.param.watch(lambda event: None if self._showing else self.show(widget, value_input=event.new), "value")
         self.each_refresh(update)
         hint = placeholder if callable(placeholder) else lambda: placeholder
         return self._tie(widget, name, **{"put": put, "placeholder": hint, **rest})
@@ -186,7 +186,7 @@ def tip(name: str) -> str | None:
 
 def folds(
     model: Model,
-    sections: dict[str, Callable[[], Iterable[Viewable]]],
+    sections: Mapping[str, Callable[[], Iterable[Viewable]]],
     is_open: Callable[[str], bool],
     set_open: Callable[[str, bool], None],
 ) -> pn.Column:

@@ -83,7 +83,11 @@ class _PageLoop(Loop):
             pn.state.onload(lambda: soon(partial(Loop.begin, self, start, delay), self._document))
 
     def come_back(self, callback: Callback) -> None:
-        super().come_back(lambda: self._document.session_context and soon(callback, self._document))  # unless they left
+        def unless_the_visitor_left() -> None:
+            if self._document.session_context:
+                soon(callback, self._document)
+
+        super().come_back(unless_the_visitor_left)
 
 
 def _find_loop(keeps_up: bool) -> Loop | None:

@@ -48,10 +48,10 @@ class Screen:
         self._main = stack(self._messages, self._tabs, self._busy, self._pages["density"], classes="main tight")
         controls = sidebar(model, whole_page)
         if whole_page:
-            areas = self._header(controls), controls, self._main
+            areas = [self._header(controls), controls, self._main]
         else:
             controls.insert(0, row(export_menu(model, self._bridge), self._bridge))
-            areas = controls, self._main
+            areas = [controls, self._main]
         classes = ("page" if whole_page else "explorer") + " dark" * (model.state["theme"] == "dark")
         self.frame = pn.Column(*areas, **styled(styles.LAYOUT, styles.FRAME, classes=classes))
 

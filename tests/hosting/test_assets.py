@@ -24,7 +24,8 @@ def test_a_script_is_compressed_for_those_who_accept_it(server):
     assert ask(server, BUNDLE, "HEAD", Accept_Encoding="gzip")[1]["Content-Length"] == str(len(body))
     assert ask(server, BUNDLE, Accept_Encoding="gzip", If_None_Match=headers["Etag"])[0] == 304
     _, headers, body = ask(server, BUNDLE)
-    assert (headers["Content-Encoding"], headers["Vary"], body) == (None, "Accept-Encoding", BUNDLE_PATH.read_bytes())
+    assert (headers["Content-Encoding"], body) == (None, BUNDLE_PATH.read_bytes())
+    assert set(headers["Vary"].split(", ")) == {"Accept-Encoding"}
 
 
 @pytest.mark.parametrize("path", ["/static/js/none.js", "/static/extensions/none/none.js"])

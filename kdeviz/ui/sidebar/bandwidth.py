@@ -65,16 +65,17 @@ class SliderControl:
         self._show()
 
     def _heard(self, message: dict[str, Any]) -> None:
-        drawing, step = self._model.drawing, message.get("step")
         if message.get("shown"):
             self._on_screen = True
             soon(self._show)
-        elif step in STEPS and isinstance(message.get("number"), int):
-            self._last_move, held = message["number"], bool(message.get("held"))
-            if not (
-                drawing and drawing.comparison.smoothed and self._model.slide(h_at(drawing.comparison, step), held)
-            ):
-                self.slider.drawn = self.slider.drawn | {"answered": self._last_move}
+        elif message.get("step") in STEPS and isinstance(message.get("number"), int):
+            self._last_move = message["number"]
+            self._moved(message["step"], bool(message.get("held")))
+
+    def _moved(self, step: int, held: bool) -> None:
+        drawing = self._model.drawing
+        if not (drawing and drawing.comparison.smoothed and self._model.slide(h_at(drawing.comparison, step), held)):
+            self.slider.drawn = self.slider.drawn | {"answered": self._last_move}  # no drawing will answer it
 
     def _show(self) -> None:
         if (drawing := self._model.drawing) is None:

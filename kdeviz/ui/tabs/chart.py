@@ -52,7 +52,7 @@ class ChartView:
 
     def _unless_ours(self, react: Callback) -> Any:
         """Bokeh reports our own changes too: at once or, in a notebook, later. So `react` must look at the values."""
-        return lambda attr, old, new: self._applying or self._soon(react)
+        return lambda attr, old, new: None if self._applying else self._soon(react)
 
     def _show(self) -> None:
         if (drawing := self._model.drawing) is None:
