@@ -17,6 +17,7 @@ from kdeviz.estimation.settings import FrozenSettings
 
 LEAST_TOLERANCE, KOLMOGOROV = 0.03, 1.63  # a curve's cdf may miss by the larger of the first and the second over √n
 COMB = 3  # unproven hills
+SAG = 0.95  # of the lower hill beside it: a curve that is lower at a point mass has a hole there
 STEP, MOST_STEPS = math.sqrt(2), 8  # by which h is changed
 
 
@@ -107,6 +108,6 @@ def _has_a_hole(estimate: Estimate, peaks: Peaks) -> bool:
         after = int(hills.searchsorted(atom))
         if 0 < after < len(hills) and not {*hills[after - 1 : after + 1]} <= {*peaks.shown}:
             left, right, middle = estimate.pdf(np.array([*hills[after - 1 : after + 1], atom]))
-            if middle < 0.85 * min(left, right):
+            if middle < SAG * min(left, right):
                 return True
     return False
