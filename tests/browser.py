@@ -129,7 +129,8 @@ class Visitor:
         columns = self.read(name, "Object.fromEntries(Object.entries(m.data).map(([key, v]) => [key, Array.from(v)]))")
         assert columns is not None, f"no source named {name}"
         return {
-            key: np.array(values, dtype=str if key in ("text", "value") else float) for key, values in columns.items()
+            key: np.array(values, dtype=str if any(isinstance(one, str) for one in values) else float)
+            for key, values in columns.items()
         }
 
     def shows(self, x, y, name="estimate"):

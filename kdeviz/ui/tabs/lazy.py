@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from typing import Any
 
+import panel as pn
 from panel.viewable import Viewable
 
 from kdeviz.model.drawing import Drawing
@@ -48,8 +49,10 @@ class Lazy:
 
     def _done(self, result: Any) -> None:
         self._body.objects = self._present(result)
+        # Room for the figures, two abreast, so that the page keeps its place while the next ones are drawn.
+        self._body.min_height = sum(pane.object.height for pane in self._body.select(pn.pane.Bokeh)) // 2
         self._status.value = ""
 
     def _failed(self, message: str) -> None:
-        self._body.clear()
+        self._body.param.update(objects=[], min_height=0)
         self._status.value = text.paragraphs([message], "notice")
