@@ -1,5 +1,7 @@
 """A real Chromium and a real server, for the tests and the benchmarks."""
 
+import base64
+import json
 import os
 import shutil
 import socket
@@ -92,6 +94,14 @@ def until(check, seconds=20):
             time.sleep(0.05)
 
 
+def plotted(layout):
+    """The heights of the first curve in a Panel layout, as they are sent to the browser, or None."""
+    from kdeviz.ui.components.figure import LiveFigure
+
+    source = json.loads(layout.select(LiveFigure)[0].moving).get("estimate")
+    return source and np.frombuffer(base64.b64decode(source["properties"]["data"]["y"]["$floats"]))
+
+
 class Visitor:
     """One person's page. It records console errors, and any request that leaves the page's own server."""
 
@@ -118,7 +128,10 @@ class Visitor:
         return self.wait_until_ready()
 
     def wait_until_ready(self):
-        self.page.wait_for_function("window.Bokeh?.documents?.at(-1)?.is_idle", timeout=60_000)
+        self.page.wait_for_function(
+            "window.Bokeh?.documents?.length && Bokeh.documents.every((page) => page.is_idle || !page.roots().length)",
+            timeout=60_000,
+        )
         return self
 
     def read(self, name, expression):

@@ -12,7 +12,7 @@ from bokeh.core.properties import Color
 from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem
 
 from kdeviz.charts.live.figure import main_chart
-from kdeviz.charts.live.sketch import Model, Models
+from kdeviz.charts.live.sketch import Model, built
 from kdeviz.charts.packing import packed
 from kdeviz.charts.style import TITLE, colour, offline_page, plain, titled_figure
 from kdeviz.errors import KdevizError
@@ -115,7 +115,7 @@ class Chart:
 
     def _over_the_estimate(self, scene: Scene) -> _Canvas:
         """The app's own figure, tall enough for the layers too."""
-        chart = Models(main_chart(scene, Model("SaveTool")))
+        chart = built(main_chart(scene, Model("SaveTool")))
         heights = np.concatenate([scene.y_range, *(HEADROOM * layer.data["y"] for layer in self._layers)])
         bottom, top = heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max()
         chart["y range"].update(start=bottom, end=top, reset_start=bottom, reset_end=top)

@@ -11,7 +11,7 @@ from bokeh.layouts import column
 from bokeh.models import CustomJS, CustomJSTickFormatter, Slider
 
 from kdeviz.charts.live.figure import main_chart, plotted, source_name
-from kdeviz.charts.live.sketch import Model, Models
+from kdeviz.charts.live.sketch import Model, built
 from kdeviz.charts.style import offline_page
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.settings import changed_settings
@@ -29,7 +29,7 @@ subtitle.text = subtitles[rung]
 def slider_page(rungs: list[Scene]) -> str:
     """The middle scene as an offline page whose slider steps through the others. Bands belong to the middle one."""
     scene = rungs[middle := len(rungs) // 2]
-    chart = Models(main_chart(scene, Model("SaveTool")))
+    chart = built(main_chart(scene, Model("SaveTool")))
     if len(rungs) == 1:
         return offline_page(chart["figure"], scene.title)
     widths = CustomJSTickFormatter(args={"h": [rung.h for rung in rungs]}, code="return h[tick]")

@@ -52,7 +52,7 @@ class Loader:
 
     def open_link(self, link: Link) -> Opened:
         """What a link names or, with the reason, the first example."""
-        key, awaited = link.data or (GIVEN if self.given else FIRST), None
+        key, awaited = self.given.key if self.given and link.data in (None, GIVEN) else link.data or FIRST, None
         if key.startswith(UPLOAD):
             awaited = link.settings
             reason = (

@@ -75,8 +75,8 @@ class Explorer(pn.viewable.Viewer):
 
     @cached_property
     def _chart(self) -> pn.Column:
-        pane = ChartView(self._model, sizing_mode="stretch_both").pane
-        return pn.Column(pane, *_outbox(), height=CHART_HEIGHT, sizing_mode="stretch_width")
+        figure = ChartView(self._model, sizing_mode="stretch_both").figure
+        return pn.Column(figure, *_outbox(), height=CHART_HEIGHT, sizing_mode="stretch_width")
 
     @cached_property
     def summary(self) -> pn.widgets.StaticText:

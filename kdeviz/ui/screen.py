@@ -37,7 +37,7 @@ class Screen:
     """The tabs are buttons over a column, since Panel's Tabs cannot be used by keyboard and are all as tall as one."""
 
     def __init__(self, model: Model, whole_page: bool) -> None:
-        self._model, chart = model, ChartView(model, sizing_mode="stretch_width", css_classes=["chart"])
+        self._model, chart = model, ChartView(model, **styled(classes="chart"))
         self._bridge = Bridge(chart_tag=model.id, margin=0)
         self._pages = {"density": DensityTab(model, chart).layout}
         self._tabs = pn.widgets.RadioButtonGroup(
@@ -53,7 +53,7 @@ class Screen:
             controls.insert(0, row(export_menu(model, self._bridge), self._bridge))
             areas = [controls, self._main]
         classes = ("page" if whole_page else "explorer") + " dark" * (model.state["theme"] == "dark")
-        self.frame = pn.Column(*areas, **styled(styles.LAYOUT, styles.FRAME, classes=classes))
+        self.frame = pn.Column(*areas, **styled(styles.LAYOUT, styles.FRAME, styles.FIGURES, classes=classes))
 
         self._show_layout()
         self._show_status()

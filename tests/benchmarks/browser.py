@@ -22,7 +22,7 @@ PEER = (
 )
 # The first new data after an act, and the last, which is the exact curve.
 LISTEN = """() => {
-  const sources = [...Bokeh.documents[0].all_models].filter((m) => m.type == "ColumnDataSource")
+  const sources = [...Bokeh.documents.at(-1).all_models].filter((m) => m.type == "ColumnDataSource")
   const named = sources.filter((m) => m.name == "estimate")
   for (const source of named.length ? named : sources)
     source.properties.data.change.connect(() => { window.drawn.push(performance.now()) })
@@ -31,7 +31,7 @@ LISTEN = """() => {
 PREVIEW = """(input, step) => {
   input.value = step
   input.dispatchEvent(new Event("input"))
-  const {x, y} = Bokeh.documents[0].get_model_by_name("estimate").data
+  const {x, y} = Bokeh.documents.at(-1).get_model_by_name("estimate").data
   return [Array.from(x), Array.from(y)]
 }"""
 

@@ -26,8 +26,9 @@ COMPRESSED = " --plugins kdeviz.hosting.assets --websocket-compression-level 1"
 # Timed in the page, so that the test's own polling does not count.
 WATCH = """
 const watch = setInterval(() => {
-  const page = window.Bokeh?.documents?.[0]
-  const chart = page?.is_idle && page.get_model_by_name("estimate") && page.get_model_by_name("density-chart")
+  const page = window.Bokeh?.documents?.at(-1)
+  const chart = page?.is_idle && Bokeh.documents[0].is_idle
+    && page.get_model_by_name("estimate") && page.get_model_by_name("density-chart")
   if (chart && Bokeh.index.find_one(chart)?.has_finished()) {
     clearInterval(watch)
     requestAnimationFrame(() => { window.firstChart = performance.now() / 1000 })

@@ -117,10 +117,12 @@ class Visitor:
         for model in () if self._slider else models(content):
             if model["attributes"].get("class_name") == "BandwidthSlider":
                 self._slider = model["id"]
-        self._has_chart = self._has_chart or any(one["attributes"].get("name") == "estimate" for one in models(content))
+            self._has_chart |= "estimate" in model["attributes"].get("moving", "")
         now = time.perf_counter()
         for event in content.get("events", ()):
-            if event.get("attr") == "ladder":
+            if event.get("attr") == "moving":
+                self._has_chart = True
+            elif event.get("attr") == "ladder":
                 self._has_ladder |= event["new"] != "null"
             elif event.get("attr") == "drawn":
                 self._answered = dict(event["new"]["entries"])["answered"]

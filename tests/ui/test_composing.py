@@ -9,12 +9,12 @@ import pytest
 import kdeviz
 from kdeviz.model.options import Display, Reading, Selection
 from kdeviz.model.state import names_of
-from tests.browser import ROOT, running, until
+from tests.browser import ROOT, plotted, running, until
 
 ERUPTIONS = kdeviz.read("example:faithful").eruptions
 MASS = kdeviz.read("example:penguins").body_mass_g.dropna()
 MOVE = "(input, step) => { input.value = step; input.dispatchEvent(new Event('input')) }"
-SUBTITLES = "[...Bokeh.documents[0].all_models].filter((m) => m.name == 'subtitle').map((m) => m.text)"
+SUBTITLES = "Bokeh.documents.flatMap((page) => page.roots()).filter((m) => m.above).map((m) => m.above[0].text)"
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,7 @@ def apps(browser, tmp_path_factory):
 
 def test_the_briefs_five_controls_are_panel_widgets_that_python_can_set_and_read():
     explorer = kdeviz.Explorer(ERUPTIONS)
-    widgets, source = explorer.widgets, explorer.chart[0].object.select_one({"name": "estimate"})
+    widgets, chart = explorer.widgets, explorer.chart
     assert [type(widgets[name]) for name in ("kernel", "plugin", "boundary", "references")] == [
         pn.widgets.Select,
         pn.widgets.Checkbox,
@@ -42,7 +42,7 @@ def test_the_briefs_five_controls_are_panel_widgets_that_python_can_set_and_read
     assert isinstance(widgets["bandwidth"], pn.widgets.WidgetBase)
     for name, value in {"kernel": "epan2", "bandwidth": 0.5, "boundary": "reflect", "references": ["normal"]}.items():
         widgets[name].value = value
-    assert np.array_equal(source.data["y"], kdeviz.kde(ERUPTIONS, kernel="epan2", bandwidth=0.5, bounds="data").y)
+    assert np.array_equal(plotted(chart), kdeviz.kde(ERUPTIONS, kernel="epan2", bandwidth=0.5, bounds="data").y)
     assert "KS from Normal" in explorer.summary.value and widgets["plugin"].value is False
     explorer.estimator.bandwidth = "plugin"
     assert (widgets["plugin"].value, widgets["bandwidth"].value) == (True, explorer.density.h)
@@ -58,10 +58,9 @@ def test_each_setting_of_the_chart_has_a_widget():
 
 def test_an_explorer_with_nothing_to_draw_gets_its_chart_later():
     explorer = kdeviz.Explorer(ERUPTIONS, bounds=(2, None))
-    holder = explorer.chart[0].object
-    assert holder.children == [] and "below the lower bound" in explorer.summary.value
+    assert plotted(explorer.chart) is None and "below the lower bound" in explorer.summary.value
     explorer.estimator.bounds = None
-    assert np.array_equal(holder.select_one({"name": "estimate"}).data["y"], kdeviz.kde(ERUPTIONS).y)
+    assert np.array_equal(plotted(explorer.chart), kdeviz.kde(ERUPTIONS).y)
 
 
 def test_the_dashboard_of_the_docs_is_live(visit, apps):

@@ -20,6 +20,7 @@ from kdeviz.model.snippet import snippet
 from kdeviz.model.state import DEFAULTS
 from kdeviz.ui.components.upload import Upload
 from tests import direct
+from tests.browser import plotted
 
 X = direct.make_sample("normal", 300)
 # A link of format 1 with every setting in it. Users keep links: add to this, and never change what it means.
@@ -38,14 +39,6 @@ def opened(query, folder=None):
     model = Model(folder)
     model.start_from(read_link(parse_qs(query, keep_blank_values=True)))
     return model
-
-
-def figures(layout):
-    return [pane.object for pane in layout.select(pn.pane.Bokeh)]
-
-
-def plotted(layout):
-    return figures(layout)[0].select_one({"name": "estimate"}).data["y"]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +88,7 @@ def test_every_kernel_fills_every_tab(kernel):
     layout = explorer.__panel__()
     explorer._model.change(tab="risk")
     assert explorer._model.error == ""
-    assert len(figures(layout)) == 9
+    assert len(layout.select(pn.pane.Bokeh)) == 8
 
 
 def test_bad_arguments_raise_and_bad_later_settings_keep_the_last_estimate():

@@ -1,6 +1,7 @@
 """The main chart for a scene. Its models keep their names from one scene to the next, so only changes are sent."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -149,7 +150,9 @@ class _Layers:
         owned = [self.renderers[other.key] for other in self._scene.layers if self._owner(other) == layer.key]
         follow = Model("CustomJS", args={"followers": [Named(name) for names in owned for name in names]}, code=_FOLLOW)
         self.sketch[f"swatch of {topmost}"] = self.sketch[topmost].but(
-            data_source=Named("nowhere"), js_property_callbacks={"change:visible": [follow]}
+            data_source=Named("nowhere"),
+            js_property_callbacks={"change:visible": [follow]},
+            tags=["swatch", layer.label],
         )
         self.sketch["nowhere"] = _NOWHERE
 
@@ -169,10 +172,11 @@ def with_legend_below(sketch: Sketch) -> Sketch:
     }
 
 
-def legend_switches(sketch: Sketch) -> dict[str, str]:
-    """The names of the renderers that a click on the legend hides, by their labels."""
-    items = sketch["legend"].properties["items"]
-    return {item.properties["label"]["value"]: item.properties["renderers"][0].name for item in items}
+def with_hidden(sketch: Sketch, labels: Collection[str]) -> Sketch:
+    """As the browser has it once these are switched off in the legend."""
+    items = [item.properties for item in sketch["legend"].properties["items"]]
+    shown = {item["renderers"][0].name: item["label"]["value"] not in labels for item in items}
+    return sketch | {name: sketch[name].but(visible=visible) for name, visible in shown.items()}
 
 
 def source_name(layer: Layer) -> str:

@@ -67,7 +67,7 @@ function applyTheme(el, dark) {
   if (theme !== painted) { for (const figure of Bokeh.index.query((view) => view.request_repaint)) { figure.request_repaint() } }
 }
 
-export function render({model, view, el}) {
+export function render({model, el}) {
   // Hosts without HTTPS have no clipboard, and some browsers refuse it this long after the click. The text stays selected.
   el.innerHTML = `<div class="stage"></div>
     <dialog><p role="status"></p><textarea readonly aria-label="Text to copy"></textarea>
@@ -82,7 +82,7 @@ export function render({model, view, el}) {
     const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false) || document.execCommand("copy")
     status.textContent = copied ? "Copied to the clipboard." : "Press Ctrl+C or ⌘C to copy."
   }
-  const chart = () => [...view.model.document.all_models].find(({tags}) => tags?.includes(model.chart_tag))
+  const chart = () => Bokeh.documents.flatMap((page) => page.roots()).find(({tags}) => tags.includes(model.chart_tag))
   const actions = {
     save: ({name, text, type}) => save(name, new Blob([text], {type})),
     picture: async ({name, format}) => save(name, await picture(chart(), format, stage)),

@@ -3,7 +3,7 @@
 import param
 from panel.custom import JSComponent
 
-from kdeviz.ui.components import beside
+from kdeviz.ui import styles
 
 
 class Bridge(JSComponent):
@@ -13,8 +13,8 @@ class Bridge(JSComponent):
     query = param.String(doc="For the address bar, which is left alone while this is empty.")
     dark = param.Boolean(False)
 
-    _esm = beside("bridge.js")
-    _stylesheets = [beside("bridge.css")]
+    _esm = "bridge.js"
+    _stylesheets = [styles.sheet("bridge")]
 
     def ask(self, action: str, **details: str) -> None:
         """For one of the `actions` in bridge.js."""

@@ -6,7 +6,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from kdeviz.ui.components import beside
+from kdeviz.ui import styles
 
 Card = dict[str, Any]  # as `fill` in cards.js reads it
 
@@ -17,8 +17,8 @@ class Cards(JSComponent):
     deck = param.Dict({"number": 0, "names": []}, doc="A message about a deck with another number is stale.")
     current = param.String(doc="The name that is marked.")
 
-    _esm = beside("cards.js")
-    _stylesheets = [beside("cards.css")]
+    _esm = "cards.js"
+    _stylesheets = [styles.sheet("cards")]
 
     def lay(self, names: list[str]) -> None:
         self.deck = {"number": self.deck["number"] + 1, "names": names}

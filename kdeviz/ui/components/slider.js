@@ -43,10 +43,10 @@ export function render({model, el}) {
   let timer = null
   let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
-  // The explorer may have several charts, and in a notebook they may be in other outputs. The server is told of no preview.
-  const charts = () => Bokeh.documents.flatMap((page) => [...page.all_models].filter(({tags}) => tags?.includes(model.chart_tag)))
-  const write = (text) => charts().forEach(({above}) => above.find(({name}) => name === "subtitle").setv({text}, {sync: false}))
-  const replace = (source, data) => source.setv({data}, {sync: false, check_eq: false})
+  // The explorer may have several charts, and in a notebook they may be in other outputs.
+  const charts = () => Bokeh.documents.flatMap((page) => page.roots()).filter(({tags}) => tags.includes(model.chart_tag))
+  const write = (text) => charts().forEach(({above}) => above.find(({name}) => name === "subtitle").setv({text}))
+  const replace = (source, data) => source.setv({data}, {check_eq: false})
 
   function cover(source, data) {
     if (!covered.has(source)) {
@@ -137,10 +137,10 @@ export function render({model, el}) {
   }
   const enable = () => { input.disabled = model.disabled }
   model.on("ladder", takeLadder)
-  model.on("drawn", () => {
+  model.on("drawn", () => queueMicrotask(() => {  // after the chart has taken the curves that came with this
     if (unsent && timer === null) { send(unsent.held) }
     show()
-  })
+  }))
   model.on("label", mark)
   model.on("disabled", enable)
   takeLadder()

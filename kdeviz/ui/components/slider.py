@@ -13,7 +13,7 @@ from panel.widgets import WidgetBase
 from kdeviz.charts.live.glyphs import FLOOR
 from kdeviz.scene.ladder import STEPS, DragLadder
 from kdeviz.scene.scene import ON_THE_CURVE, Scene
-from kdeviz.ui.components import beside
+from kdeviz.ui import styles
 
 NO_LADDER = "null"
 
@@ -32,8 +32,8 @@ class BandwidthSlider(JSComponent, WidgetBase):
     steps = param.List([STEPS[0], STEPS[-1]], doc="The lowest and the highest.")
     stale_kinds = param.List(list(ON_THE_CURVE), doc="The layers to hide during a drag.")
 
-    _esm = beside("slider.js")
-    _stylesheets = [beside("slider.css")]
+    _esm = "slider.js"
+    _stylesheets = [styles.sheet("slider")]
 
 
 def pack(ladder: DragLadder, scene: Scene) -> str:

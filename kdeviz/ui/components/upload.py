@@ -7,7 +7,7 @@ import param
 from panel.custom import JSComponent
 
 from kdeviz.reading import limits
-from kdeviz.ui.components import beside
+from kdeviz.ui import styles
 from kdeviz.wording import quoted
 
 
@@ -18,8 +18,8 @@ class Upload(JSComponent):
     piece = param.Integer(1 << 21, doc="In bytes.")
     anywhere = param.Boolean(False, doc="Whether a file may be dropped anywhere on the page.")
 
-    _esm = beside("upload.js")
-    _stylesheets = [beside("upload.css")]
+    _esm = "upload.js"
+    _stylesheets = [styles.sheet("upload")]
 
     def __init__(self, received: Callable[[str, bytes], None], refused: Callable[[str], None], **params: Any) -> None:
         self._received, self._refused = received, refused

@@ -1,8 +1,7 @@
 """Updates to a notebook's output: all of them, in order, and none before it is drawn.
 
 Panel retries each early update on a timer of its own, so that they arrive in any order, and the browser drops those
-that come before the output is drawn. It also loses what a Bokeh model's callback changes. One lost update can spoil
-all that follow, since they refer to its models.
+that come before the output is drawn. One lost update can spoil all that follow, since they refer to its models.
 """
 
 from functools import partial
@@ -10,35 +9,25 @@ from pathlib import Path
 from typing import Any
 
 from bokeh.document import Document
-from bokeh.document.events import DocumentPatchedEvent
 from panel.custom import JSComponent
-from panel.io.model import diff
-from panel.io.notebook import push
 from pyviz_comms import JupyterComm
 
 
 class _Output:
     """One showing of an explorer, or of a layout that holds some."""
 
-    def __init__(self, document: Document, comm: JupyterComm) -> None:
-        self.document, self.comm = document, comm
+    def __init__(self, comm: JupyterComm) -> None:
+        self.comm = comm
         self._early: list[partial[None]] = []
         send = comm.send
         comm.send = lambda *parts, **named: self._early.append(partial(send, *parts, **named))
         comm._comm = self  # Panel takes the comm for open; the real one comes when the browser calls
-        document.on_change(self._changed)
 
     def open(self) -> None:
         vars(self.comm).pop("send", None)
         early, self._early = self._early, []
         for send in early:
             send()
-
-    def _changed(self, event: Any) -> None:
-        """Hears only of changes that Panel has not held for sending."""
-        shown = self.comm._comm is not self  # what changes before that is part of the output itself
-        if shown and isinstance(event, DocumentPatchedEvent) and event.setter != self.comm.id:
-            push(self.document, self.comm, msg=diff(self.document, events=[event]))
 
 
 class Outbox(JSComponent):
@@ -52,7 +41,7 @@ class Outbox(JSComponent):
 
     def _get_model(self, doc: Document, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
         if isinstance(comm, JupyterComm) and root is not None and not comm._comm:
-            self._waiting[root.id] = _Output(doc, comm)
+            self._waiting[root.id] = _Output(comm)
         return super()._get_model(doc, root, parent, comm)
 
     def _handle_msg(self, root_id: str) -> None:

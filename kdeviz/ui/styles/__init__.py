@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
-BUTTON, CHOICES, FIELD, FRAME, LAYOUT, LEGEND, TEXT = (
-    Path(__file__).with_name(f"{name}.css").read_text(encoding="utf-8")
-    for name in ("button", "choices", "field", "frame", "layout", "legend", "text")
-)
+
+def sheet(name: str) -> str:
+    return Path(__file__).with_name(f"{name}.css").read_text(encoding="utf-8")
+
+
+BUTTON, CHOICES, FIELD, TEXT = map(sheet, ("button", "choices", "field", "text"))
+FIGURES, FRAME, LAYOUT, LEGEND = map(sheet, ("figures", "frame", "layout", "legend"))

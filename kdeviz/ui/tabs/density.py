@@ -56,7 +56,7 @@ class DensityTab:
         self._judged: object = None
         words = self._chosen.layout, self._reading, self._offers, self._summary
         self._below = stack(*words, classes="close", visible=False)
-        self.layout = stack(chart.pane, self._below, classes="close")
+        self.layout = stack(chart.figure, self._below, classes="close")
         self._show()
         model.param.watch(lambda *_: soon(self._show), ["finished", "error"])
 

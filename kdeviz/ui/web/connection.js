@@ -38,7 +38,7 @@
     const file = done(files.get(key))
     files.delete(key)
     files.delete(IDBKeyRange.upperBound(Date.now() - KEPT))
-    while (await file && !window.Bokeh?.documents?.at(-1)?.is_idle) { await pause(0.1) }
+    while (await file && !window.Bokeh?.documents?.[0]?.is_idle) { await pause(0.1) }
     return file
   }
   const viewed = () => new URLSearchParams(location.search).get("data")
