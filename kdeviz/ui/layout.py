@@ -5,15 +5,19 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from panel.theme import Design
 from panel.viewable import Viewable
 
 from kdeviz.ui import styles
 
 
 def styled(*sheets: str, classes: str = "", stretch: bool = True) -> dict[str, Any]:
-    """The keywords that give any Panel object these style sheets. Its layout's gap takes the place of a margin."""
+    """The keywords that give any Panel object these style sheets. Its layout's gap takes the place of a margin.
+
+    The bare `Design` adds no style sheets of its own, and keeps a template's away.
+    """
     sizing = {"sizing_mode": "stretch_width"} if stretch else {}
-    return {"stylesheets": list(sheets), "css_classes": classes.split(), "margin": 0, **sizing}
+    return {"stylesheets": list(sheets), "css_classes": classes.split(), "margin": 0, "design": Design, **sizing}
 
 
 def stack(*objects: Viewable, classes: str = "", **params: Any) -> pn.Column:

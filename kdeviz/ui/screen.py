@@ -38,7 +38,7 @@ class Screen:
 
     def __init__(self, model: Model, whole_page: bool) -> None:
         self._model, chart = model, ChartView(model, **styled(classes="chart"))
-        self._bridge = Bridge(chart_tag=model.id, margin=0)
+        self._bridge = Bridge(chart_tag=model.id, **styled(stretch=False))
         self._pages = {"density": DensityTab(model, chart).layout}
         self._tabs = pn.widgets.RadioButtonGroup(
             options={name.capitalize(): name for name in TABS}, **styled(styles.BUTTON, classes="tabs", stretch=False)

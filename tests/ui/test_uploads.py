@@ -97,10 +97,10 @@ def test_hostile_names_appear_literally_everywhere(visit, server, tmp_path):
     assert visitor.offered("Compare with") == NAMES[1:]
     visitor.choose("Column", NAMES[1])
     until(lambda: visitor.offered("Compare with") == NAMES[::2])
-    visitor.choose("Compare with", NAMES[0])
-    until(lambda: visitor.legend() == NAMES[1::-1])
     label = "m.below[0].axis_label.type + ' ' + m.below[0].axis_label.text"
     until(lambda: visitor.read("density-chart", label) == "PlainText $$x$$")
+    visitor.choose("Compare with", NAMES[0])
+    until(lambda: visitor.legend() == NAMES[1::-1])
 
     visitor.choose("Split by", "<i>g")
     until(lambda: sorted(visitor.page.locator(".bk-Legend .bk-label").all_inner_texts()) == sorted(NAMES))

@@ -4,6 +4,7 @@ import param
 from panel.custom import JSComponent
 
 from kdeviz.ui import styles
+from kdeviz.ui.components import script
 
 
 class Bridge(JSComponent):
@@ -13,7 +14,7 @@ class Bridge(JSComponent):
     query = param.String(doc="For the address bar, which is left alone while this is empty.")
     dark = param.Boolean(False)
 
-    _esm = "bridge.js"
+    _esm = script("bridge")
     _stylesheets = [styles.sheet("bridge")]
 
     def ask(self, action: str, **details: str) -> None:

@@ -7,6 +7,7 @@ import param
 from panel.custom import JSComponent
 
 from kdeviz.ui import styles
+from kdeviz.ui.components import script
 
 Card = dict[str, Any]  # as `fill` in cards.js reads it
 
@@ -17,7 +18,7 @@ class Cards(JSComponent):
     deck = param.Dict({"number": 0, "names": []}, doc="A message about a deck with another number is stale.")
     current = param.String(doc="The name that is marked.")
 
-    _esm = "cards.js"
+    _esm = script("cards")
     _stylesheets = [styles.sheet("cards")]
 
     def lay(self, names: list[str]) -> None:

@@ -5,6 +5,7 @@ from panel.custom import JSComponent
 
 from kdeviz.charts.live.sketch import Sketch, as_json
 from kdeviz.ui import styles
+from kdeviz.ui.components import script
 
 # The sources that a new h leaves alone, by their tags. They go apart from the rest, and so are not sent at each move.
 _STILL = ("strip", "histogram", "ecdf", "reference", "truth")
@@ -17,7 +18,7 @@ class LiveFigure(JSComponent):
     moving = param.String("{}")
     chart_tag = param.String(doc="Given to the figure, for other scripts to find it by.")
 
-    _esm = "figure.js"
+    _esm = script("figure")
     _stylesheets = [styles.FIGURES, ".live-figure { height: 100%; }"]
 
     def show(self, sketch: Sketch) -> None:

@@ -14,6 +14,7 @@ from kdeviz.charts.live.glyphs import FLOOR
 from kdeviz.scene.ladder import STEPS, DragLadder
 from kdeviz.scene.scene import ON_THE_CURVE, Scene
 from kdeviz.ui import styles
+from kdeviz.ui.components import script
 
 NO_LADDER = "null"
 
@@ -32,7 +33,7 @@ class BandwidthSlider(JSComponent, WidgetBase):
     steps = param.List([STEPS[0], STEPS[-1]], doc="The lowest and the highest.")
     stale_kinds = param.List(list(ON_THE_CURVE), doc="The layers to hide during a drag.")
 
-    _esm = "slider.js"
+    _esm = script("slider")
     _stylesheets = [styles.sheet("slider")]
 
 

@@ -8,6 +8,7 @@ from panel.custom import JSComponent
 
 from kdeviz.reading import limits
 from kdeviz.ui import styles
+from kdeviz.ui.components import script
 from kdeviz.wording import quoted
 
 
@@ -18,7 +19,7 @@ class Upload(JSComponent):
     piece = param.Integer(1 << 21, doc="In bytes.")
     anywhere = param.Boolean(False, doc="Whether a file may be dropped anywhere on the page.")
 
-    _esm = "upload.js"
+    _esm = script("upload")
     _stylesheets = [styles.sheet("upload")]
 
     def __init__(self, received: Callable[[str, bytes], None], refused: Callable[[str], None], **params: Any) -> None:
