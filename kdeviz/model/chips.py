@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from kdeviz.model.choices import PLAIN, Choices
+from kdeviz.model.automatic import PLAIN, Choices
 from kdeviz.model.drawing import Drawing
 from kdeviz.wording import percent
 

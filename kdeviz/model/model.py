@@ -13,16 +13,16 @@ import param
 
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
+from kdeviz.model.automatic import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.chips import Chip
-from kdeviz.model.choices import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
-from kdeviz.model.extras.finishing import finish, is_slow
-from kdeviz.model.extras.scheduler import Scheduler, Status
 from kdeviz.model.links import Link, write_link
 from kdeviz.model.loader import Loader, Opened, opens_quickly
 from kdeviz.model.opening import opening_values
 from kdeviz.model.options import Reading, Selection, require_within_limits
 from kdeviz.model.phases import Event, Phase
+from kdeviz.model.pipeline.finishing import finish, is_slow
+from kdeviz.model.pipeline.scheduler import Scheduler, Status
 from kdeviz.model.sources import FIRST, Source
 from kdeviz.model.state import DEFAULTS, DRAWN, READING, Asked, State, general, suits_one_column, suits_one_table
 from kdeviz.model.workers import OPENING, Worker

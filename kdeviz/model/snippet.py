@@ -7,7 +7,7 @@ from kdeviz.data.recipe import literal, recipe
 from kdeviz.estimation.boundaries import limits_of
 from kdeviz.estimation.settings import changed_settings
 from kdeviz.model.drawing import Drawing
-from kdeviz.model.extras.finishing import SEED
+from kdeviz.model.pipeline.finishing import SEED
 from kdeviz.model.sources import GIVEN
 from kdeviz.scene.axis import LogAxis
 from kdeviz.scene.placed import PlacedFit

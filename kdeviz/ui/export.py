@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 
 from kdeviz.charts.exports import curves_csv, settings_text, slider_page
-from kdeviz.model.choices import is_shaped
+from kdeviz.model.automatic import is_shaped
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Phase

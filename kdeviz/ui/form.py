@@ -85,7 +85,9 @@ class Form:
         value, visible = rest.pop("value", lambda: self.state[name]), rest.pop("visible", lambda: True)
         widget = pn.widgets.Checkbox(label=label, **self.look(styles.FIELD, classes="check", stretch=False))
         self._tie(widget, name, value=lambda: bool(value()), visible=visible, **rest)
-        hint = pn.widgets.TooltipIcon(value=explanation or tip(name), **styled(styles.FIELD, classes="hint", stretch=False))
+        hint = pn.widgets.TooltipIcon(
+            value=explanation or tip(name), **styled(styles.FIELD, classes="hint", stretch=False)
+        )
         return self.keep(row(widget, hint, classes="close"), visible=visible)
 
     def entry(self, label: str, name: str, placeholder: str | Callable[[], str] = "", **rest: Any) -> Any:

@@ -5,10 +5,10 @@ import math
 import pytest
 
 from kdeviz.model import model as module
-from kdeviz.model.extras import scheduler
 from kdeviz.model.links import Link
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Event, Phase
+from kdeviz.model.pipeline import scheduler
 from kdeviz.model.sources import given_source
 from kdeviz.model.workers import Worker
 

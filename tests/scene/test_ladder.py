@@ -5,7 +5,7 @@ import pytest
 
 import kdeviz
 from kdeviz.model.drawing import draw
-from kdeviz.model.extras.ladders import ladder_for
+from kdeviz.model.pipeline.ladders import ladder_for
 from kdeviz.scene import ladder
 from tests import direct
 

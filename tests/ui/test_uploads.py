@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import kdeviz
+from kdeviz.data.columns import select
 from tests import direct
 from tests.browser import until
 
@@ -54,7 +55,9 @@ def test_a_price_file_dropped_on_the_page_suggests_returns_in_time_order(visit, 
     dropped = visitor.page.evaluate_handle(script, quotes.to_csv(index=False))
     visitor.page.dispatch_event("body", "drop", {"dataTransfer": dropped})
     visitor.click("Use log returns")
-    expect(visitor, np.diff(np.log(prices)))
+    returns = select(kdeviz.read(quotes.to_csv(index=False).encode()), "Close", transform="log-returns").values
+    np.testing.assert_allclose(returns, np.diff(np.log(prices)), atol=1e-14)
+    expect(visitor, returns)
 
 
 def test_a_50_megabyte_file_arrives_whole_and_a_larger_one_is_refused(visit, server, tmp_path):

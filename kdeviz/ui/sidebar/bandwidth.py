@@ -6,7 +6,7 @@ from panel.viewable import Viewable
 
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.model.drawing import Drawing
-from kdeviz.model.extras.ladders import ladder_for, ladder_key
+from kdeviz.model.pipeline.ladders import ladder_for, ladder_key
 from kdeviz.model.state import PARAMETERS
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.ladder import STEPS, DragLadder, h_at, step_of

@@ -3,7 +3,7 @@
 from panel.viewable import Viewable
 
 from kdeviz.estimation import bands
-from kdeviz.model.extras.finishing import RESAMPLED
+from kdeviz.model.pipeline.finishing import RESAMPLED
 from kdeviz.ui.form import Form
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from panel.viewable import Viewable
 
 from kdeviz.analysis.choosing import looks_different
+from kdeviz.model.automatic import automatic, is_shaped
 from kdeviz.model.chips import chips
-from kdeviz.model.choices import automatic, is_shaped
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW

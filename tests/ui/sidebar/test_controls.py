@@ -130,7 +130,7 @@ def test_bands_histogram_log_axis_and_cdf(visit, server):
     assert steps["y"] == pytest.approx(stats.ecdf(ERUPTIONS).cdf.evaluate(steps["x"]))
 
 
-def test_curve_follows_a_drag_on_still_axes_and_the_extras_follow_the_rest(visit, server):
+def test_curve_follows_a_drag_on_still_axes_and_the_band_follows_the_rest(visit, server):
     visitor = visit(server + "?data=faithful&adaptive=1&band=bootstrap")
     until(lambda: visitor.data("band"))
     axes = "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]"
@@ -221,12 +221,11 @@ def test_groups_columns_and_weights(visit, server, team):
     north, south = (table.wage[table.site == site].to_numpy() for site in ("north", "south"))
     visitor = visit(server + "?data=file:survey.csv&more=true")
     visitor.choose("Split by", "site")
-    visitor.sees("'lone' is not drawn")
     (first, lower), (second, higher) = sorted({"north": north, "south": south}.items(), key=lambda g: np.median(g[1]))
     d = expect(visitor, lower, bandwidth=np.sqrt(kdeviz.kde(north).h * kdeviz.kde(south).h))
     other = kdeviz.kde(higher, bandwidth=d.h)
     visitor.shows(other.x, other.y, "estimate-1")
-    assert visitor.legend() == [first, second]
+    assert visitor.legend() == [first, second, "lone"]
     visitor.tick("Shared bandwidth")
     expect(visitor, lower)
     visitor.choose("Compare with", "hours")

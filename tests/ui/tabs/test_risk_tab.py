@@ -48,7 +48,7 @@ def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, serve
     visitor.click("Use log returns")
     until(lambda: agrees(0.05, 504, "ewma"), 60)
     visitor.choose("Source", "Old Faithful eruptions")
-    visitor.sees("needs at least 754 days of returns, and there are 272")
+    visitor.sees("too short to test a window of 504 rows")
 
 
 def test_risk_tab_follows_the_filter_and_refuses_dates():

@@ -5,11 +5,11 @@ from typing import Any
 
 import param
 
-from kdeviz.model.choices import Prepared, prepare_and_choose
+from kdeviz.model.automatic import Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
-from kdeviz.model.extras.cache import DrawingCache
-from kdeviz.model.extras.finishing import finish
 from kdeviz.model.phases import Event, Phase
+from kdeviz.model.pipeline.cache import DrawingCache
+from kdeviz.model.pipeline.finishing import finish
 from kdeviz.model.sources import Source
 from kdeviz.model.state import Snapshot
 from kdeviz.model.workers import OPENING, QUICK, SLOW, Worker

@@ -11,7 +11,7 @@ from kdeviz.estimation.bands import Band
 from kdeviz.estimation.boundaries import limits_of
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.model.drawing import Drawing, Findings
-from kdeviz.model.extras.summary import difference_sentence, summary_table
+from kdeviz.model.pipeline.summary import difference_sentence, summary_table
 from kdeviz.model.state import Snapshot
 from kdeviz.scene.layers import band_layer
 from kdeviz.scene.marks import area_layer, peak_layers

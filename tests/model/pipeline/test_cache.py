@@ -7,9 +7,9 @@ import pytest
 
 import kdeviz
 from kdeviz.data.folder import DataFolder
-from kdeviz.model.extras.cache import MOST_KEPT
 from kdeviz.model.links import Link
 from kdeviz.model.model import Model
+from kdeviz.model.pipeline.cache import MOST_KEPT
 from tests import direct
 
 TABLE = pd.DataFrame({"x": direct.make_sample("normal", 300), "y": direct.make_sample("outlier", 300)})

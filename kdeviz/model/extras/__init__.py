@@ -1,1 +1,0 @@
-"""What is added to a drawing once the hand rests: its marks, its words, and a ladder for the next drag."""
