@@ -13,6 +13,8 @@ from kdeviz.ui import text
 from kdeviz.ui.layout import stack
 from kdeviz.ui.loops import soon
 
+WORDS = 120  # pixels, at least, that a tab has beside its figures
+
 
 class Lazy:
     """`compute` runs on another thread whenever `inputs` change, and `present` makes Panel objects of its result."""
@@ -50,9 +52,10 @@ class Lazy:
     def _done(self, result: Any) -> None:
         self._body.objects = self._present(result)
         # Room for the figures, two abreast, so that the page keeps its place while the next ones are drawn.
-        self._body.min_height = sum(pane.object.height for pane in self._body.select(pn.pane.Bokeh)) // 2
+        height = sum(pane.object.height for pane in self._body.select(pn.pane.Bokeh)) // 2
+        self._body.styles = {"min-height": f"{height and height + WORDS}px"}
         self._status.value = ""
 
     def _failed(self, message: str) -> None:
-        self._body.param.update(objects=[], min_height=0)
+        self._body.param.update(objects=[], styles={"min-height": "0"})
         self._status.value = text.paragraphs([message], "notice")
