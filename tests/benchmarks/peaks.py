@@ -56,7 +56,7 @@ ONE_PEAK = {
     "heaped normal": heaped,
     "Poisson(20)": lambda rng, n: rng.poisson(20, n),
     "resampled normal": lambda rng, n: rng.choice(rng.normal(size=n // 2), n),
-    "each row ten times": lambda rng, n: np.repeat(rng.normal(size=n // 10), 10),
+    "n values, each ten times": lambda rng, n: np.repeat(rng.normal(size=n), 10),
     "AR(1), φ = 0.9": chain(0.9),
     "AR(1), φ = 0.99": chain(0.99),
     "AR(1), φ = 0.999": chain(0.999),

@@ -12,7 +12,7 @@ LEVELS = 32  # that are tried: the densities of as many stretches of equal weigh
 MOST_CELLS = 384  # that are searched. A valley that needs finer ones is the scan's to find.
 # A valley must gain LIMIT·√n − OFFSET rows. The dip test's 5% point, which only a level density reaches so often, is
 # 1.09. A sample that may be level gets a stricter limit, and one that is not can afford a laxer one.
-LIMIT, LIMIT_IF_FLAT, OFFSET = 1.02, 1.13, 1.6
+LIMIT, LIMIT_IF_FLAT, OFFSET = 1.02, 1.16, 1.6
 FEWEST_ROWS = 3.5  # that a valley must gain, however small the sample
 
 

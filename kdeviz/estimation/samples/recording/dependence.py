@@ -10,7 +10,8 @@ from kdeviz.estimation.samples.recording.rounding import JITTER
 NEARBY = 8  # values on each side, from whose gaps the step of the rounding is judged
 ZIGZAG = 0.78  # the mean squared distance of a standard normal value from the median of itself and two others
 TOPS = 0.05  # of the values, which may stand out because they top a real peak
-FEWEST_COPIES = 2.2  # independent rows can seem to have nearly this many, by chance or by a liking for round numbers
+# Independent rows can seem to have nearly this many copies: by chance and, on a lattice, by a liking for round numbers.
+FEWEST_COPIES, FEWEST_ON_A_LATTICE = 1.5, 2.2
 
 KEPT_IN_ORDER = 8192  # rows, evenly spaced, from which their order is judged
 LAG, DRIFT = 4, 1.4  # over so many rows a random walk moves twice as far as over one, and independent rows no further
@@ -41,7 +42,9 @@ def rows_per_copy(distinct: Distinct, leads: np.ndarray) -> float:
     excess = np.minimum(excess, np.sort(excess)[::-1][min(1 + int(TOPS * len(rows)), len(rows) - 1)])
     through = (distinct.below + distinct.shares)[leads]
     copies = float(np.average(excess, weights=np.diff(through, prepend=0.0))) / ZIGZAG
-    return copies if copies >= FEWEST_COPIES else 1.0
+    return (
+        copies if copies >= (FEWEST_ON_A_LATTICE if np.average(is_even, weights=rows) > 0.5 else FEWEST_COPIES) else 1.0
+    )
 
 
 def _nearby(values: Floats) -> Floats:
@@ -61,7 +64,7 @@ def independent_in_chain(sequence: Floats) -> float:
     this follows the effective size of an AR(1) series, m(1 − ρ)/(1 + ρ), with the ρ of its ranks.
     """
     moved = sequence[np.diff(sequence, prepend=np.nan) != 0]
-    if len(moved) < 10 * LAG or max(rising := np.mean(np.diff(moved) > 0), 1 - rising) >= SORTED:
+    if len(moved) < 6 * LAG or max(rising := np.mean(np.diff(moved) > 0), 1 - rising) >= SORTED:
         return np.inf
     ranks = np.sort(moved).searchsorted(moved)
     near, far = (np.sort(np.abs(ranks[lag:] - ranks[:-lag]))[: 3 * len(ranks) // 4].mean() for lag in (1, LAG))
