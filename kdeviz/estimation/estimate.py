@@ -8,20 +8,20 @@ import numpy as np
 
 from kdeviz.errors import KdevizError, KdevizWarning
 from kdeviz.estimation.arrays import Floats, Function, Interval
+from kdeviz.estimation.back_transformed import BackTransformed
 from kdeviz.estimation.bands.methods import Asked, Band, confidence_band
 from kdeviz.estimation.boundaries import Support, limits_of, make_support
 from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.kernel_estimate import KernelEstimate
 from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.law import Law
 from kdeviz.estimation.parameters import is_count, is_positive, written
-from kdeviz.estimation.placed import Placed
 from kdeviz.estimation.samples.checks import require_spread
 from kdeviz.estimation.samples.observations import as_floats
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR, Scale
 from kdeviz.estimation.separation import rescale, separate, with_ends_joined
 from kdeviz.estimation.settings import FrozenSettings, Settings
-from kdeviz.estimation.smoothed import Smoothed
 from kdeviz.wording import percent
 
 MOST_NAMED = 5  # point masses in a note
@@ -54,18 +54,18 @@ class Estimate:
         if warn and inner and inner.choice.warning:
             warnings.warn(inner.choice.warning, KdevizWarning, stacklevel=3)
 
-    def _fit(self, rest: Sample) -> Placed:
+    def _fit(self, rest: Sample) -> BackTransformed:
         """The curve of the values that are not atoms. What is unusual about it goes into the notes."""
         frozen = self.frozen
         if rest.smallest == rest.largest:
             require_spread(rest.rows)
         bounded = make_support(rest, frozen.bounds, frozen.boundary)
         scaled = rescale(rest, frozen.scale, frozen.scale_constants, limits_of(frozen.bounds))
-        inner = Smoothed(scaled.sample, scaled.image_of(bounded), frozen)
+        inner = KernelEstimate(scaled.sample, scaled.image_of(bounded), frozen)
         self._notes += [*scaled.notes, *inner.choice.notes]
         if inner.rule and rest.recording.point_masses:
             self._notes.append(_point_mass_note(rest.recording.point_masses, self.data, frozen.bandwidth))
-        return Placed(inner, scaled.scale, scaled.within(bounded))
+        return BackTransformed(inner, scaled.scale, scaled.within(bounded))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(n={self.n}, h={self.h:.6g})"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats, Interval
-from kdeviz.estimation.placed import Placed
+from kdeviz.estimation.back_transformed import BackTransformed
 
 SLACK = 1e-14  # the rounding in a sum of shares, which must not carry a quantile on to the next atom
 PRECISION = 1e-9  # of the level that bounds a densest set
@@ -14,7 +14,7 @@ ACCURACY, FLAT_SHARE = 1e-4, 0.05
 class Law:
     """`cdf` jumps at each atom by its share, and `quantile` is the least x at which it reaches p."""
 
-    def __init__(self, curve: Placed | None, atoms: dict[float, float], curve_share: float) -> None:
+    def __init__(self, curve: BackTransformed | None, atoms: dict[float, float], curve_share: float) -> None:
         self.curve, self.curve_share = curve, curve_share
         self.atoms, self.shares = np.array(list(atoms), dtype=float), np.array(list(atoms.values()), dtype=float)
         self._passed = np.append(0.0, np.cumsum(self.shares))  # the atoms' share before each atom, and after the last
@@ -55,7 +55,7 @@ class Law:
         return sorted(intervals + apart)
 
 
-def _shortfall(curve: Placed, cut: float) -> float:
+def _shortfall(curve: BackTransformed, cut: float) -> float:
     """The mean of max(cut − X, 0), which is the integral of the cdf up to the cut: by Simpson's rule."""
     x = curve.place(curve.inner.distribution.x)
     x = np.append(x[x < cut], cut)
@@ -63,7 +63,7 @@ def _shortfall(curve: Placed, cut: float) -> float:
     return float(np.diff(x) @ (ends[:-1] + 4 * middles + ends[1:])) / 6
 
 
-def _densest(curve: Placed, p: float) -> list[Interval]:
+def _densest(curve: BackTransformed, p: float) -> list[Interval]:
     """Where the density in the data's units is above the highest level that leaves the share p above it."""
     law = curve.inner.distribution
     heights = law.y * curve.scale.slope(curve.place(law.x))

@@ -14,8 +14,8 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bands import variance_of_mean
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.kernel_estimate import KernelEstimate
 from kdeviz.estimation.kernels import GAUSSIAN
-from kdeviz.estimation.smoothed import Smoothed
 from kdeviz.estimation.smoothers.influence import influence, stacked
 
 ALPHA = 0.05
@@ -62,7 +62,7 @@ def sizer_map(
     return SizerMap(x, h, np.array([_row(inner, columns, width / equivalent) for width in h]))
 
 
-def _row(inner: Smoothed, columns: _Columns, h: float) -> np.ndarray:
+def _row(inner: KernelEstimate, columns: _Columns, h: float) -> np.ndarray:
     """The verdict in each column, for a Gaussian kernel of this h."""
     from scipy import sparse
 

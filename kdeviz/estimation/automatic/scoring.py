@@ -9,10 +9,10 @@ from scipy import fft
 
 from kdeviz.estimation.arrays import Floats, Interval, cubic
 from kdeviz.estimation.automatic.digest import Digest
-from kdeviz.estimation.automatic.lattice import Lattice
+from kdeviz.estimation.automatic.trial_grid import TrialGrid
+from kdeviz.estimation.kernel_estimate import MAY_VANISH
 from kdeviz.estimation.samples.masses import EPSILON
 from kdeviz.estimation.scales import Scale
-from kdeviz.estimation.smoothed import MAY_VANISH
 from kdeviz.estimation.smoothers.debiased import WIDENING
 
 RUNGS = 11  # bandwidths that are tried, about √2 apart
@@ -20,7 +20,7 @@ FINE_RUNGS = np.linspace(0, RUNGS - 1, 8 * RUNGS)  # at which the scores are int
 NARROWEST, WIDEST = 1 / 8, 4.0  # times a normal law's h: for a comb of peaks, and for a flat law between bounds
 MOST_IQRS = 2  # for the sd that goes with the entropy, which one wild value can inflate. A Cauchy law has 1.5.
 MARGIN = 2.5  # times the widest h, past an open end. Twice this is as good as any wider gap between values.
-STEPS_PER_H = 1.5  # of the lattice, at the narrowest h
+STEPS_PER_H = 1.5  # of the grid, at the narrowest h
 MOST_NODES = 2048
 CUSHION = 0.15  # the rough density's part in each prediction, so that no lone value can decide
 MOST_GAIN = 20  # times the rough density. A higher prediction comes from a lump in the digest.
@@ -75,14 +75,14 @@ def try_out(digest: Digest, scale: Scale, bounds: Interval, smoothing: Smoothing
     size = min(fft.next_fast_len(math.ceil(positions[-1] / wanted[0] * STEPS_PER_H) + 1, real=True), MOST_NODES)
     step = float(positions[-1]) / size
     ladder = _ladder(max(wanted[0], STEPS_PER_H * step), wanted[-1])
-    lattice = Lattice(positions[1:-1] / step, digest.weights, size, smoothing.wraps)
-    curves = lattice.curves(ladder / step, smoothing.debias)
+    grid = TrialGrid(positions[1:-1] / step, digest.weights, size, smoothing.wraps)
+    curves = grid.curves(ladder / step, smoothing.debias)
 
     # Relative to the rough density, in which the scale's slope and the data's units cancel.
     gains = np.minimum(curves.left_out / step, MOST_GAIN * rough) / rough
     price = np.interp(digest.n, *FREEDOM_PRICES)
     rung, score = _best_rung(np.log(gains + CUSHION) @ digest.weights - price * curves.freedom, ladder)
-    if ladder[-1] > wanted[-1]:  # too strung out for the lattice: the kernels now reach across the shortened gaps
+    if ladder[-1] > wanted[-1]:  # too strung out for the grid: the kernels now reach across the shortened gaps
         score = -math.inf
     h = float(ladder[0] * (ladder[1] / ladder[0]) ** rung)
     h *= digest.surplus ** (-1 / 9 if smoothing.debias else -1 / 5)  # the rates at which the best h shrinks

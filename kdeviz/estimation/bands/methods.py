@@ -8,11 +8,11 @@ import numpy as np
 
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.back_transformed import BackTransformed
 from kdeviz.estimation.bands import pointwise
 from kdeviz.estimation.bands.request import Limits, Request
 from kdeviz.estimation.bands.simultaneous import simultaneous
 from kdeviz.estimation.parameters import is_count, is_positive
-from kdeviz.estimation.placed import Placed
 from kdeviz.estimation.samples.sample import Sample
 
 METHODS: dict[str, Callable[[Request], Limits]] = {
@@ -54,7 +54,7 @@ def methods_for(boundary: str, debias: bool = False) -> list[str]:
     return [name for name in METHODS if name != "approximate" or has_formula]
 
 
-def confidence_band(sample: Sample, curve: Placed | None, x: Floats, asked: Asked) -> Band:
+def confidence_band(sample: Sample, curve: BackTransformed | None, x: Floats, asked: Asked) -> Band:
     """For the curve of a sample, which has none if all its values are atoms."""
     _require_valid(asked)
     rate = _rate(asked.undersmooth)
@@ -78,7 +78,7 @@ def confidence_band(sample: Sample, curve: Placed | None, x: Floats, asked: Aske
     return Band(x, lower, upper, se, asked.level, asked.method, notes)
 
 
-def _notes(curve: Placed, found: Limits) -> tuple[str, ...]:
+def _notes(curve: BackTransformed, found: Limits) -> tuple[str, ...]:
     if not found.doubtful:
         return ()
     places = " and ".join(f"{place:.4g}" for place in curve.place(np.array(found.doubtful)))

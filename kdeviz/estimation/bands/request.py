@@ -8,16 +8,16 @@ import numpy as np
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.bands.variance import Tally
 from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.kernel_estimate import KernelEstimate
 from kdeviz.estimation.samples.masses import Cells
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.estimation.smoothed import Smoothed
 from kdeviz.estimation.smoothers.adaptive import Smoother
 
 
 @dataclass(frozen=True)
 class Request:
     whole: Sample  # with the atoms
-    inner: Smoothed
+    inner: KernelEstimate
     smoother: Smoother  # the inner estimate's own, or a narrower one
     at: Floats  # ascending, and inside the support
     level: float

@@ -40,7 +40,7 @@ WHOLE = np.float64(2**52)  # from here to twice this, the floats are the whole n
 Integers = NDArray[np.int64]
 
 
-class Lattice(NamedTuple):
+class CellGrid(NamedTuple):
     """Cells of one width, side by side."""
 
     lower: float
@@ -83,7 +83,7 @@ def in_cells(rows: Rows) -> Observations | None:
     return replace(counted, skipped=rows.skipped) if counted else None
 
 
-def _lattice(drawn: Floats, width: float, n: int, spare: int) -> Lattice | None:
+def _grid(drawn: Floats, width: float, n: int, spare: int) -> CellGrid | None:
     """Over the values drawn, as far from their median as is worth it, and `spare` cells more on each side.
 
     None if that misses too many, or if floating point cannot tell the cells apart.
@@ -93,7 +93,7 @@ def _lattice(drawn: Floats, width: float, n: int, spare: int) -> Lattice | None:
     is_sound = width > FEWEST_FLOATS * np.spacing(abs(median) + reach) and np.isfinite(PARTS / width + (upper - lower))
     if not is_sound or np.mean((drawn < lower) | (drawn > upper)) > MOST_OUTSIDE:
         return None
-    return Lattice(lower, width, int((upper - lower) / width))
+    return CellGrid(lower, width, int((upper - lower) / width))
 
 
 def _pieces(values: Floats, size: int) -> Iterator[Floats]:
@@ -104,24 +104,24 @@ def _summary(values: Floats, drawn: Floats) -> Observations | None:
     """The centre of mass and the count of each cell that holds values, between the values outside the cells."""
     narrowing = (FEWEST_VALUES / len(values)) ** 0.2  # as a rule's h narrows, so that it spans as many cells at any n
     width = narrowing * cell_width(drawn[:: DRAWN // QUANTILES])
-    lattice = _lattice(drawn, width, len(values), spare=-1)  # short of the values drawn, so the extremes stay exact
-    if lattice is None:
+    grid = _grid(drawn, width, len(values), spare=-1)  # short of the values drawn, so the extremes stay exact
+    if grid is None:
         return None
-    blocks, outside = zip(*(_tallied(block, lattice) for block in _pieces(values, 1 << BLOCK_BITS)), strict=True)
-    centres, counts = _centres_and_counts(blocks, lattice)
+    blocks, outside = zip(*(_tallied(block, grid) for block in _pieces(values, 1 << BLOCK_BITS)), strict=True)
+    centres, counts = _centres_and_counts(blocks, grid)
     tails = np.concatenate(outside)
     sort_in_place(tails)
-    below, above = np.split(tails, [tails.searchsorted(lattice.lower)])
+    below, above = np.split(tails, [tails.searchsorted(grid.lower)])
     np.minimum(centres, above[0], out=centres)  # rounding must not put a centre past its neighbour
     counts = np.concatenate((np.ones(len(below)), counts, np.ones(len(above))))
     return Observations(np.concatenate((below, centres, above)), counts, counts, counts, resolution=width)
 
 
-def _tallied(block: Floats, lattice: Lattice) -> tuple[Integers, Floats]:
+def _tallied(block: Floats, grid: CellGrid) -> tuple[Integers, Floats]:
     """The tally of each cell, and the values outside the cells."""
-    tallies, tails = np.zeros(lattice.size + 1, np.int64), []
+    tallies, tails = np.zeros(grid.size + 1, np.int64), []
     for chunk in _pieces(block, CHUNK):
-        places, outside = lattice.locate(chunk, PARTS)
+        places, outside = grid.locate(chunk, PARTS)
         tails.append(chunk[outside])
         cells = places >> PLACE_BITS
         places &= PARTS - 1
@@ -130,7 +130,7 @@ def _tallied(block: Floats, lattice: Lattice) -> tuple[Integers, Floats]:
     return tallies[:-1], np.concatenate(tails)
 
 
-def _centres_and_counts(blocks: tuple[Integers, ...], lattice: Lattice) -> tuple[Floats, Floats]:
+def _centres_and_counts(blocks: tuple[Integers, ...], grid: CellGrid) -> tuple[Floats, Floats]:
     """Of the cells that hold values, from the tallies of each block."""
     held = np.flatnonzero(reduce(np.bitwise_or, blocks) != 0)
     counts, sums = np.zeros(len(held)), np.zeros(len(held))
@@ -138,7 +138,7 @@ def _centres_and_counts(blocks: tuple[Integers, ...], lattice: Lattice) -> tuple
         tallies = block[held]
         counts += tallies >> SUM_BITS
         sums += tallies & ((1 << SUM_BITS) - 1)
-    return lattice.lower + (held + sums / (counts * PARTS)) * lattice.width, counts
+    return grid.lower + (held + sums / (counts * PARTS)) * grid.width, counts
 
 
 def _ties(values: Floats, drawn: Floats) -> Observations | None:
@@ -147,31 +147,31 @@ def _ties(values: Floats, drawn: Floats) -> Observations | None:
     distinct, repeats = drawn[starts], np.diff(starts, append=DRAWN)
     if len(distinct) < 2 or _distinct_in_all(repeats) > MOST_DISTINCT:
         return None
-    lattice = _lattice(drawn, _step(distinct, repeats), len(values), SPARE_CELLS)
-    if lattice is None:
+    grid = _grid(drawn, _step(distinct, repeats), len(values), SPARE_CELLS)
+    if grid is None:
         return None
-    owners, counts, strays = _owned(values, lattice, claimants=distinct[np.argsort(repeats)])
+    owners, counts, strays = _owned(values, grid, claimants=distinct[np.argsort(repeats)])
     sort_in_place(strays)
     between = strays.searchsorted(owners)
     return counted_rows(np.insert(strays, between, owners), np.insert(np.ones(len(strays)), between, counts))
 
 
-def _owned(values: Floats, lattice: Lattice, claimants: Floats) -> tuple[Floats, Indices, Floats]:
-    """The one value that each cell counts, how often it comes, and all other values: exact, whatever the lattice.
+def _owned(values: Floats, grid: CellGrid, claimants: Floats) -> tuple[Floats, Indices, Floats]:
+    """The one value that each cell counts, how often it comes, and all other values: exact, whatever the grid.
 
     A cell is owned by the last of the claimants that lies in it, or else by a value from the first chunk that does.
     """
-    owners, counts, others = np.full(lattice.size + 1, np.nan), np.zeros(lattice.size + 1, np.intp), []
-    owners[lattice.locate(claimants)[0]] = claimants
+    owners, counts, others = np.full(grid.size + 1, np.nan), np.zeros(grid.size + 1, np.intp), []
+    owners[grid.locate(claimants)[0]] = claimants
     owners[-1] = np.inf  # equal to no value, so that all those outside are strays
     for chunk in _pieces(values, CHUNK):
-        cells, _ = lattice.locate(chunk)
+        cells, _ = grid.locate(chunk)
         unmatched = np.flatnonzero(owners.take(cells) != chunk)
         newcomers = unmatched[np.isnan(owners[cells[unmatched]])]
         owners[cells[newcomers]] = chunk[newcomers]
         strays = unmatched[owners[cells[unmatched]] != chunk[unmatched]]
         others.append(chunk[strays])
-        cells[strays] = lattice.size
+        cells[strays] = grid.size
         np.add.at(counts, cells, 1)
     held = np.flatnonzero(counts[:-1] > 0)
     return owners[held], counts[held], np.concatenate(others)

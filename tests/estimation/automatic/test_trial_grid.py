@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from kdeviz.estimation.automatic.lattice import Lattice
+from kdeviz.estimation.automatic.trial_grid import TrialGrid
 
 SIZE, H = 600, 40.0
 X = np.sort(np.random.default_rng(0).beta(1, 1.5, 150) * SIZE)
@@ -24,7 +24,7 @@ def estimate(at, x, debias, wraps):
 @pytest.mark.parametrize("wraps", [False, True])
 @pytest.mark.parametrize("debias", [False, True])
 def test_the_curve_and_its_predictions_are_those_of_refitting_without_each_value(debias, wraps):
-    curves = Lattice(X, np.ones(len(X)), SIZE, wraps).curves(np.array([H]), debias)
+    curves = TrialGrid(X, np.ones(len(X)), SIZE, wraps).curves(np.array([H]), debias)
     assert curves.heights[0] == pytest.approx(estimate(np.arange(SIZE) + 0.5, X, debias, wraps), rel=2e-3)
     refitted = np.array([estimate(X[[i]], np.delete(X, i), debias, wraps)[0] for i in range(0, len(X) - 10, 5)])
     errors = curves.left_out[0, : len(X) - 10 : 5] / refitted - 1

@@ -1,4 +1,4 @@
-"""Gaussian estimates at a ladder of bandwidths, all at once on one lattice. Lengths are in lattice steps."""
+"""Gaussian estimates at a ladder of bandwidths, all at once on one grid. Lengths are in grid steps."""
 
 import math
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Curves(NamedTuple):
     freedom: Floats  # Σ K(0)/(n·h·f̂(Xᵢ)), the degrees of freedom: each value's pull on the curve at itself
 
 
-class Lattice:
+class TrialGrid:
     """Nodes in the middles of the unit cells from 0 to `size`. Both ends reflect, or with `wraps` they are joined."""
 
     def __init__(self, positions: Floats, weights: Floats, size: int, wraps: bool) -> None:

@@ -36,7 +36,7 @@ HEAVY_TAILS = (
 )
 
 
-class Smoothed:
+class KernelEstimate:
     """A density of area 1 for `data` on `support`. It knows nothing of atoms, or of the scale that `data` is in."""
 
     def __init__(self, sample: Sample, support: Support, settings: FrozenSettings) -> None:

@@ -7,17 +7,17 @@ import numpy as np
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.curve.points import DRAWING, resolving_grid
+from kdeviz.estimation.kernel_estimate import KernelEstimate
 from kdeviz.estimation.scales import LINEAR, Scale
-from kdeviz.estimation.smoothed import Smoothed
 
 FARTHEST = 1e300  # where a curve ends that its scale would carry past the largest float
 
 
 @dataclass(frozen=True)
-class Placed:
+class BackTransformed:
     """The density inner(t(x))·t′(x), which has area 1."""
 
-    inner: Smoothed
+    inner: KernelEstimate
     scale: Scale
     support: Support  # in the data's units
 
