@@ -63,7 +63,7 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
     """
     from kdeviz.analysis.risk.suitability import row_noun
 
-    frame = common.read_table(file, options, output)
+    frame = common.read_table([file], options, output)
     column = _returns(frame, options)
     days, volatility = options["days"], options["volatility"]
     settings = {name: options[name] for name in ("bandwidth", "adjust", "gamma")}

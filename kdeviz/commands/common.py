@@ -17,7 +17,7 @@ from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import OneOf
 from kdeviz.estimation.settings import Settings
-from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.overrides import TYPES, Overrides, types_as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,13 +50,20 @@ def _header(context: Any, parameter: Any, text: str | None) -> int | None:
     return int(text)
 
 
+def _types(context: Any, parameter: Any, texts: Sequence[str]) -> str | None:
+    return types_as_text(",".join(texts)) or None
+
+
 reading_options = stacked(
-    click.option("--sheet", help="A workbook's sheet, by name."),
+    click.option("--sheet", help="A workbook's sheet, or one of a text's tables, by name or position."),
     click.option("--separator", metavar="CHAR", help="Between cells; also tab or space."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--dayfirst/--no-dayfirst", default=None, help="Whether 03/04/2024 is in April."),
     click.option("--encoding", help="Such as cp1251."),
     click.option("--header", metavar="LINE", callback=_header, help="The line of the column names, or off."),
+    click.option(
+        "--types", multiple=True, metavar="COLUMN=TYPE", callback=_types, help=f"Among {', '.join(TYPES)}. Repeatable."
+    ),
 )
 column_options = stacked(
     click.option("--column", help="In any case. By default Close or Price, or else the first column of measurements."),
@@ -118,13 +125,14 @@ def output_option(*suffixes: str) -> Decorator:
     return click.option("--output", "-o", type=kind, callback=check, help=f"Write a {' or '.join(suffixes)} file.")
 
 
-def read_table(file: str, options: dict[str, Any], output: Path | None = None) -> "pd.DataFrame":
-    """The file, or standard input for -, as the reading flags say. `output` is only checked not to be that file."""
+def read_table(files: Sequence[str], options: dict[str, Any], output: Path | None = None) -> "pd.DataFrame":
+    """The files, with - for standard input, as the reading flags say. `output` is only checked to be none of them."""
     from kdeviz.reading.reader import read
 
-    if output and output.exists() and Path(file).exists() and output.samefile(file):
+    if output and output.exists() and any(Path(file).exists() and output.samefile(file) for file in files):
         raise KdevizError(f"Writing '{output}' would overwrite the data. Choose another name.")
-    return read(sys.stdin.buffer if file == "-" else file, **{name: options[name] for name in READING})
+    sources = [sys.stdin.buffer if file == "-" else file for file in files]
+    return read(sources if len(sources) > 1 else sources[0], **{name: options[name] for name in READING})
 
 
 def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:

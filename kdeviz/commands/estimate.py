@@ -28,6 +28,7 @@ Examples:
   kdeviz estimate example:rain --auto --group date --period month --output rain.pdf
   kdeviz estimate quotes.csv --transform log-returns --last 1000 --output chart.html
   kdeviz estimate survey.dta --column wage --where 'age>=18' --weights pw --bounds 0, --band exact --output curve.csv
+  kdeviz estimate before.csv after.csv --column latency
   seq 100 | kdeviz estimate - --bounds data --json
   kdeviz estimate 'trades/*.parquet' --column size --transform log
 """
@@ -81,7 +82,8 @@ def estimate(
 ) -> None:
     """Estimate the density of a column.
 
-    FILE may be - for standard input, or a folder or glob of Parquet files of any size.
+    FILE may be - for standard input, or a folder or glob of Parquet files of any size. Several files are compared,
+    unless --group names another column, or is '' to pool them. Parquet files are pooled, unless --group is given.
     """
     from kdeviz.analysis.choosing import choose_for
     from kdeviz.analysis.comparison import compare
@@ -94,6 +96,7 @@ def estimate(
 
         require_matplotlib()
     dataset, notes = _load(files, options, output)
+    options["group"] = dataset.request.group
     flagged = [name for name in options if context.get_parameter_source(name) is not ParameterSource.DEFAULT]
     settings, log_x = {name: options[name] for name in SETTING_NAMES if name in flagged}, options["log_x"]
     notes += [
@@ -130,16 +133,20 @@ def estimate(
 def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) -> tuple["Dataset", list[str]]:
     """The samples, and the notes from reading them."""
     from kdeviz.data.datasets import Request, prepare
-    from kdeviz.data.partitioned import is_partitioned, prepare_partitioned
+    from kdeviz.data.partitioned import are_partitions, prepare_partitioned
+    from kdeviz.data.roles import default_group
 
     if options["period"] and not options["group"]:
         raise KdevizError("--period needs --group, with a column of dates to split by.")
     given = {name: options[name] for name in _OF_REQUEST if options[name] is not None}
+    given["group"] = options["group"] or None
     request = Request(**given, most_groups=MOST_GROUPS[options["layout"] or "ridgeline"])
-    if len(files) > 1 or options["scheduler"] or is_partitioned(files[0]):
+    if options["scheduler"] or are_partitions(files, request):
         with _scheduled(options["scheduler"]):
             return prepare_partitioned(list(files), request), []
-    table = common.read_table(files[0], options, output)
+    table = common.read_table(files, options, output)
+    if options["group"] is None:
+        request = replace(request, group=default_group(table))
     return prepare(table, request), common.reading_notes(table, request.missing)
 
 

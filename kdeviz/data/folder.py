@@ -4,7 +4,7 @@ import os
 import stat
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import asdict, dataclass, field
 from itertools import islice
@@ -16,10 +16,12 @@ import pandas as pd
 from kdeviz.errors import KdevizError
 from kdeviz.reading import isolated, limits
 from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.joining import join_files
 from kdeviz.wording import quoted
 
 SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".prn", ".json", ".jsonl", ".ndjson", ".arff", ".lvm", ".md"),
+    *(".log", ".xvg"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".dta", ".npy", ".gz", ".zip"),
     *(".parquet", ".parq", ".pq", ".feather", ".arrow", ".ipc", ".sas7bdat", ".xpt"),
 )
@@ -65,6 +67,10 @@ class DataFolder:
                     entry.frame.set_exception(error)
                 self._evict()
         return entry.frame.result()
+
+    def read_all(self, names: Sequence[str], **overrides: Any) -> pd.DataFrame:
+        """Several listed files as one new table, with a column `file`."""
+        return join_files(names, lambda position: self.read(names[position], **overrides))
 
     def _walk(self) -> Iterator[str]:
         """Shallow files first, in a fixed order. Links to folders are not followed."""

@@ -28,8 +28,18 @@ SUFFIXES = (".parquet", ".parq", ".pq")
 UNFINISHED = ("_", ".")  # how Spark, Hive and Delta begin the names of what is not data, such as _temporary
 
 
-def is_partitioned(path: str) -> bool:
-    return os.path.isdir(path) or (not os.path.exists(path) and _is_pattern(path))
+def are_partitions(paths: Sequence[str], request: Request) -> bool:
+    """Whether the paths are parts of one Parquet table: a folder, a glob, or files that need not be told apart."""
+    if any(os.path.isdir(path) or (not os.path.exists(path) and _is_pattern(path)) for path in paths):
+        return True
+    return len(paths) > 1 and request.group is None and not request.order_matters and all(map(_is_parquet, paths))
+
+
+def _is_parquet(path: str) -> bool:
+    if not os.path.isfile(path) or os.path.basename(path).startswith(UNFINISHED):  # such as Spark's _SUCCESS
+        return path.lower().endswith(SUFFIXES) or os.path.isfile(path)
+    with open(path, "rb") as file:
+        return file.read(4) == b"PAR1"
 
 
 def prepare_partitioned(paths: list[str], request: Request) -> Dataset:

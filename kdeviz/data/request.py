@@ -12,6 +12,7 @@ from kdeviz.data.timeline import Timeline, find_timeline, unread_dates
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, timezone_of, written_timezone
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.reading.tables.joining import FILE
 from kdeviz.timezones import find_timezone
 from kdeviz.wording import counted, listed, quoted
 
@@ -94,6 +95,8 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
     apart: tuple[Grouping, ...] = ()
     if grouping and frame[grouping.column].dtype.kind != "M" and not grouping.period:
         apart = (grouping,)
+    if frame.attrs.get("files") and FILE in frame and not (apart and apart[0].column == FILE):
+        apart += (group_rows(frame, FILE),)
     if timeline and TRANSFORMS[request.transform].ordered and frame[name].dtype.kind != "M":
         apart += _series_picked(frame, checks, timeline, apart)
     plan = replace(plan, apart=apart, timeline=timeline, notes=notes)

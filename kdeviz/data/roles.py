@@ -1,8 +1,9 @@
 """Guess what each column of a table is for, by its values before its name: the measurement, a price, a group label."""
 
 import re
+from collections.abc import Iterator
 from enum import IntEnum
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from kdeviz.reading.cells.date_codes import coded_dates
 from kdeviz.reading.cells.dates import in_order
 from kdeviz.reading.cells.strings import TIME
 from kdeviz.reading.tables.frames import measurable_columns, numeric_columns, require_numbers
+from kdeviz.reading.tables.joining import FILE
 
 # The best first.
 CLOSING_NAMES = (
@@ -44,12 +46,15 @@ WIDEST_BAR = 0.25  # the usual distance from low to high, as a share of the pric
 SOUND_BARS = 0.95  # the share that must lie within their range: real quotes have the odd one that does not
 FEWEST_STEPS = 30  # from which a random walk can be told from independent draws
 LARGEST_STEP = 0.2  # the sd of a price's log returns
+NEARLY_EMPTY = 0.25  # the share of the fullest column's cells below which another is no default
+STEADY = 0.75  # the share of a counter's moves that are one step up
+MANY_MEASUREMENTS = 6  # from which the first is no likelier to be wanted than the others
 
 
 class Role(IntEnum):
     """What a column holds, from the best default to the worst."""
 
-    MEASUREMENT, FEW_CODES, AXIS, COUNTER, TIME_OF_DAY, DATE, IDENTIFIER, CONSTANT = range(8)
+    MEASUREMENT, SPARSE, FEW_CODES, AXIS, COUNTER, TIME_OF_DAY, DATE, IDENTIFIER, CONSTANT = range(9)
 
 
 def default_column(frame: pd.DataFrame) -> str:
@@ -57,21 +62,47 @@ def default_column(frame: pd.DataFrame) -> str:
     names = measurable_columns(require_numbers(frame))
     if len(names) == 1:
         return names[0]
-    plain = {folded(name): name for name in reversed(numeric_columns(frame))}
-    closes = (plain[name] for name in CLOSING_NAMES if name in plain)
-    if closing := next((name for name in closes if not _is_constant(frame[name])), None):
+    if closing := _close(frame):
         return closing
-    head = frame.iloc[:GLANCE]
-    timeline = find_timeline(head)
-    if closing := _close_by_values(head, timeline):
-        return closing
-    parts = timeline.columns if timeline and timeline.dates is not None else ()
     roles = {}
-    for name in names:
-        roles[name] = _role(frame, name, is_date=name in parts)
-        if roles[name] is Role.MEASUREMENT:
+    for name, role in _roles(frame, names):
+        roles[name] = role
+        if role is Role.MEASUREMENT:
             break
     return min(roles, key=roles.__getitem__)
+
+
+def default_group(frame: pd.DataFrame) -> str | None:
+    """The column by which a table opens split: that of the files, if it was joined from several."""
+    return FILE if FILE in frame and len(frame.attrs.get("files", ())) > 1 else None
+
+
+def no_column_stands_out(frame: pd.DataFrame) -> bool:
+    """Whether the table has many measurements and no closing price, so that a view of them all is the better start."""
+    measurements = (name for name, role in _roles(frame, measurable_columns(frame)) if role is Role.MEASUREMENT)
+    return len(list(islice(measurements, MANY_MEASUREMENTS))) == MANY_MEASUREMENTS and not _close(frame)
+
+
+def _close(frame: pd.DataFrame) -> str | None:
+    plain = {folded(name): name for name in reversed(numeric_columns(frame))}
+    closes = (plain[name] for name in CLOSING_NAMES if name in plain)
+    named = next((name for name in closes if not _is_constant(frame[name])), None)
+    return named or _close_by_values(frame.iloc[:GLANCE], find_timeline(frame.iloc[:GLANCE]))
+
+
+def _roles(frame: pd.DataFrame, names: list[str]) -> Iterator[tuple[str, Role]]:
+    timeline = find_timeline(frame.iloc[:GLANCE])
+    parts = timeline.columns if timeline and timeline.dates is not None else ()
+    filled = glance(frame)[names].count()
+    for name in names:
+        role = _role(frame, name, is_date=name in parts)
+        if role is Role.MEASUREMENT and (filled[name] < NEARLY_EMPTY * filled.max() or _misses_a_file(frame, name)):
+            role = Role.SPARSE
+        yield name, role
+
+
+def _misses_a_file(frame: pd.DataFrame, name: str) -> bool:
+    return default_group(frame) is not None and not frame[name].notna().groupby(frame[FILE], observed=True).any().all()
 
 
 def _is_constant(column: pd.Series) -> bool:
@@ -93,7 +124,7 @@ def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
     row_labels = unnamed and whole and (name != "X" or len(np.unique(values)) == len(values))
     if is_date or row_labels or (whole and (LABEL_NAME.fullmatch(name.strip()) or _are_identifiers(values, name))):
         return Role.IDENTIFIER
-    if SAMPLER_NAME.fullmatch(name) or (whole and len(values) > 2 and set(np.diff(values)) in ({1}, {-1})):
+    if SAMPLER_NAME.fullmatch(name) or (whole and _is_counter(values)):
         return Role.COUNTER
     if (unnamed and name != "X") or _is_axis(values, name, whole):
         return Role.AXIS
@@ -113,22 +144,52 @@ def _are_identifiers(values: np.ndarray, name: str) -> bool:
     eight_digits = 1e7 < lowest < 1e8  # if all are real days, that is enough under any name
     if coded_dates(values, "date" if eight_digits else name):
         return True
-    if len(values) < FEWEST_TELLING or lowest < 10_000 or len(f"{lowest:.0f}") != len(f"{highest:.0f}"):
+    if len(values) < FEWEST_TELLING or lowest < 10_000:
+        return False
+    lower, upper = np.quantile(values, [0.25, 0.75])
+    if NUMBERED_NAME.fullmatch(name) and lowest >= 200_000 and upper - lower < lower / 20:  # above pressures in Pa
+        return True
+    if len(f"{lowest:.0f}") != len(f"{highest:.0f}"):
         return False
     distinct = len(np.unique(values)) == len(values)
     begin_alike = highest - lowest < lowest / 100
     return bool((begin_alike and (distinct or lowest >= 1e6)) or (lowest >= 1e9 and distinct))
 
 
+def _is_counter(values: np.ndarray) -> bool:
+    """Whole numbers that count rows or cases, in any order, or that count up and start again, as days of a month do."""
+    steps, distinct = np.diff(values), len(np.unique(values))
+    if len(values) < FEWEST_TELLING:
+        return len(values) > 2 and set(steps) in ({1}, {-1})
+    moves = steps[steps != 0]
+    if distinct == len(values) and np.ptp(values) < 1.1 * len(values):
+        return True
+    if len(moves) < FEWEST_TELLING - 1 or (in_order(values) and values.min() > 1 and len(moves) < len(steps)):
+        return False  # a sorted sample of ages moves by ones too
+    days = values.min() >= 1 and 28 <= values.max() <= 31 and len(moves) >= 2 * FEWEST_TELLING
+    ups, downs = (moves > 0, moves < 0) if days and not in_order(values) else (moves == 1, moves == -1)
+    return bool(max(ups.mean(), downs.mean()) >= STEADY)
+
+
+def _is_ramp(values: np.ndarray) -> bool:
+    """Whether they move one way, once or in sweeps, by steps that are alike. A sorted sample's steps are erratic."""
+    steps = np.diff(values)
+    steps = steps[np.sign(steps) == np.sign(np.median(steps))]
+    if len(steps) < max(1.5 * FEWEST_TELLING, 0.9 * (len(values) - 1)) or not steps[0]:
+        return False
+    return bool(np.median(abs(np.diff(np.log(abs(steps))))) < np.log(1.7))  # for a sorted sample it is log 3
+
+
 def _is_axis(values: np.ndarray, name: str, whole: bool) -> bool:
     """What other columns were measured along: an even grid, years, a time, or the row numbers that a filter left."""
     if len(values) < 3 or not in_order(values):
-        return False
+        return len(values) >= 2 * len(np.unique(values)) > 0 and _is_ramp(values)  # the same sweep several times
     steps = np.diff(values)
     even = len(values) > 4 and np.allclose(steps, steps[0], rtol=1e-2, atol=0)
     years = values.min() >= 1800 and values.max() <= 2100
     numbering = whole and len(values) >= FEWEST_TELLING and steps.min() > 0
-    return bool(even or years or numbering or (steps.min() >= 0 and re.match("time|date|year", folded(name))))
+    timed = steps.min() >= 0 and re.match("time|date|year", folded(name))
+    return bool(even or years or numbering or timed or _is_ramp(values))
 
 
 def _close_by_values(head: pd.DataFrame, timeline: Timeline | None) -> str | None:
@@ -145,6 +206,9 @@ def _close_by_values(head: pd.DataFrame, timeline: Timeline | None) -> str | Non
         if abs(high - low) != 1 or min(highs[high], lows[low]) < SOUND_BARS or np.ptp(bars, axis=1).min() == 0:
             continue
         earlier, later = (position for position in range(4) if position not in (high, low))
+        trading = _are_trading(bars[earlier], bars[later], bars[high] - bars[low], bool(timeline and timeline.certain))
+        if bars.shape[1] >= FEWEST_TELLING and not trading:
+            continue
         if timeline and timeline.moments[0] > timeline.moments[-1]:
             bars = bars[:, ::-1]
         # A bar opens near where the last one closed. Failing that sign, only the usual order of the four will do.
@@ -154,6 +218,12 @@ def _close_by_values(head: pd.DataFrame, timeline: Timeline | None) -> str | Non
         if (high, low) == (1, 2):
             return names[first + later]
     return None
+
+
+def _are_trading(first: np.ndarray, second: np.ndarray, ranges: np.ndarray, is_dated: bool) -> bool:
+    """Prices wander further than one bar is long. Without dates, they must also rise in some bars and fall in some."""
+    in_turn = (first > second).any() and (first < second).any()
+    return bool((in_turn or is_dated) and np.ptp(second) > np.median(ranges))
 
 
 def _usual_gap(opens: np.ndarray, closes: np.ndarray) -> float:

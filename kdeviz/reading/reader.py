@@ -5,10 +5,10 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 import pandas as pd
 
@@ -21,10 +21,12 @@ from kdeviz.reading.formats.columnar import read_feather, read_sas
 from kdeviz.reading.formats.decoding import to_utf8
 from kdeviz.reading.formats.delimited import read_delimited
 from kdeviz.reading.formats.foreign import refuse_foreign
+from kdeviz.reading.formats.pairs import looks_like_pairs, read_pairs
 from kdeviz.reading.formats.records import looks_like_json, read_json
 from kdeviz.reading.formats.workbooks import read_workbook
-from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.frames import require_numbers
+from kdeviz.reading.overrides import Overrides, Types, parse_types
+from kdeviz.reading.tables.frames import column_types, require_numbers, with_text_typed
+from kdeviz.reading.tables.joining import join_files
 from kdeviz.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
@@ -34,7 +36,7 @@ GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 
 
 def read(
-    source: Source,
+    source: Source | Sequence[Source],
     *,
     sheet: str | int | None = None,
     separator: str | None = None,
@@ -42,14 +44,16 @@ def read(
     dayfirst: bool | None = None,
     encoding: str | None = None,
     header: int | None = None,
+    types: Types | None = None,
 ) -> pd.DataFrame:
     """Read a path, bytes or a binary file into a table with typed numbers and dates, in file order.
 
-    A path such as "example:faithful" gives a bundled example.
-    `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed, and `attrs["units"]` the unit of
-    each column whose cells had one. Times with an offset become UTC, and `attrs["timezones"]` names the clock that they
-    were written in. For a workbook, `attrs["sheets"]` lists the sheets and `attrs["sheet"]` is the one read. Whatever
-    is left at None is detected:
+    A path such as "example:faithful" gives a bundled example. A list of files gives one table, with a column `file`.
+    `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed, `attrs["skipped"]` the skipped
+    lines with their reasons, `attrs["types"]` each column's type, and `attrs["units"]` the unit of each column whose
+    cells had one. Times with an offset become UTC, and `attrs["timezones"]` names the clock that they were written in.
+    `attrs["sheets"]` lists a workbook's sheets or a text's several tables, and `attrs["sheet"]` is the one read.
+    Whatever is left at None is detected:
 
     sheet: a sheet's name, or its position from 1.
     separator: the character between cells, "tab", or "space" for any run of spaces.
@@ -57,20 +61,37 @@ def read(
     dayfirst: whether 03/04/2024 is in April.
     encoding: such as "cp1251".
     header: the line of the column names, from 1, or False for none.
+    types: such as {"final": "duration"}, among number, duration, time, date and text.
 
     >>> read(b"Weight;Price\\n1,5;2.000,75\\n").to_dict("list")
     {'Weight': [1.5], 'Price': [2000.75]}
     """
+    overrides = Overrides(sheet, separator, decimal, dayfirst, encoding, header, tuple(parse_types(types).items()))
+    if isinstance(source, list | tuple):
+        paths = [file if isinstance(file, str | os.PathLike) else getattr(file, "name", None) for file in source]
+        return join_files(paths, lambda position: _read_one(source[position], overrides))
+    return _read_one(cast(Source, source), overrides)
+
+
+def _read_one(source: Source, overrides: Overrides) -> pd.DataFrame:
+    notes: list[str] = []
     if isinstance(source, str) and source.startswith(EXAMPLE):
         require_choice("example", source.removeprefix(EXAMPLE), EXAMPLES)
-        return EXAMPLES[source.removeprefix(EXAMPLE)].load()
-    overrides = Overrides(sheet, separator, decimal, dayfirst, encoding, header)
-    notes: list[str] = []
-    frame = require_numbers(_parse(_load(source), overrides, notes))
-    if sheet is not None and "sheet" not in frame.attrs:
-        notes.append(f"The file is not a workbook, so the sheet {quoted(sheet)} was not looked for.")
-    defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}}
-    frame.attrs = {"notes": notes} | {name: frame.attrs.get(name, default) for name, default in defaults.items()}
+        frame = EXAMPLES[source.removeprefix(EXAMPLE)].load()
+        frame = with_text_typed(frame, overrides, notes) if overrides.types else frame
+    else:
+        frame = _parse(_load(source), overrides, notes)
+    types = column_types(frame)
+    for name, kind in overrides.types_among(types).items():
+        if types[name] != kind or frame[name].isna().all():
+            raise KdevizError(f"No cell of {quoted(name)} can be read as a {kind}. Choose another type.")
+    if absent := [name for name, _ in overrides.types if name.casefold() not in map(str.casefold, types)]:
+        notes.append(f"There is no column {listed(absent, 5)} to give a type. The columns are {listed(list(types))}.")
+    if overrides.sheet is not None and not frame.attrs.get("sheet"):
+        notes.append(f"The file is not a workbook, so the sheet {quoted(overrides.sheet)} was not looked for.")
+    defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}, "skipped": ()}
+    kept = {name: frame.attrs.get(name, default) for name, default in defaults.items()}
+    require_numbers(frame).attrs = {"notes": notes, "types": types} | kept
     return frame
 
 
@@ -138,7 +159,10 @@ def _read_text(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
     if arff.looks_like_arff(text) and overrides.header is None:
         text, header = arff.as_csv(text)
         overrides = replace(overrides, header=header, separator=overrides.separator or ",")
-    return (read_json if looks_like_json(text) else read_delimited)(text, overrides, notes)
+    if looks_like_json(text):
+        return read_json(text, overrides, notes)
+    as_pairs = overrides.separator is None and overrides.header is None and looks_like_pairs(text)
+    return (read_pairs if as_pairs else read_delimited)(text, overrides, notes)
 
 
 def _unpack(data: bytes) -> bytes:
@@ -154,6 +178,7 @@ def _unpack(data: bytes) -> bytes:
         if len(names) != 1:
             holds = listed(names, 3) or "nothing"
             raise KdevizError(f"The zip file is no workbook and holds {holds}. Unpack it and choose one table.")
+        limits.check_unpacked(archive.getinfo(names[0]).file_size)
         return _inflate(archive.open(names[0]))
 
 

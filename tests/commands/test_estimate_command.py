@@ -240,3 +240,26 @@ def test_the_timezone_sets_the_clock_of_periods(run):
         found = json.loads(run(f"log.csv --column x --group when --period weekday --json {flag}"))
         assert (found["timezone"], found["groups"][0]["label"]) == (zone, first)
     assert "Unknown timezone 'Mars'" in run("log.csv --timezone Mars", fails=True)
+
+
+def test_several_files_are_compared_or_pooled(run):
+    for name, species in (("before", "Gentoo"), ("after", "Adelie")):
+        PENGUINS[PENGUINS.species == species][["flipper_length_mm"]].dropna().to_csv(f"{name}.csv", index=False)
+    sizes = [len(pd.read_csv(name)) for name in ("before.csv", "after.csv")]
+    groups = json.loads(run("before.csv after.csv --json"))["groups"]
+    assert [group["n"] for group in groups] == sizes
+    assert json.loads(run("before.csv after.csv --group '' --json"))["n"] == sum(sizes)
+    assert "overwrite the data" in run("before.csv after.csv --output after.csv", fails=True)
+
+
+def test_parquet_files_are_pooled_unless_split_by_file(run):
+    pd.DataFrame({"x": [1.5, 2.5, 4]}).to_parquet("a.parquet")
+    pd.DataFrame({"x": [3.5, 4.5, 7, 9]}).to_parquet("b.parquet")
+    assert json.loads(run("a.parquet b.parquet --json"))["n"] == 7
+    assert [group["n"] for group in json.loads(run("a.parquet b.parquet --group file --json"))["groups"]] == [3, 4]
+
+
+def test_the_types_flag_changes_a_column(run):
+    Path("race.csv").write_text("final\n09:30:00\n10:15:00\n12:00:00\n")
+    assert "times of day" in json.loads(run("race.csv --json"))["notes"][0]
+    assert "'09:30:00' is 9h 30m" in json.loads(run("race.csv --types final=duration --json"))["notes"][0]

@@ -49,11 +49,19 @@ def _decimal_mark(column: Numerals, votes: Counter[str], habits: Habits) -> tupl
     """The mark, and whether it is beyond doubt."""
     if not column.doubtful or (habits.point_is_decimal and "," not in {*column.doubtful, *column.votes}):
         return ".", True
+    if not votes and len(column.doubtful) == 1 and _suit_as_thousands(column, *column.doubtful.values()):
+        return "," if "." in column.doubtful else ".", False
     if not votes:
         return "," if habits.comma_is_likely and "," in column.doubtful else ".", False
     mark = votes.most_common(1)[0][0]
     # One stray decimal comma would multiply every 1.234 by a thousand, so that reading is always told.
     return mark, len(votes) == 1 and not (mark == "," and "." in column.doubtful)
+
+
+def _suit_as_thousands(column: Numerals, doubtful: np.ndarray) -> bool:
+    """Whether cells such as 1,180 stand among whole numbers that are nearer to 1180 than to 1.18, by their ratio."""
+    others = abs(column.values[~doubtful & np.isfinite(column.values)])
+    return len(others) > 2 and bool(np.median(others) > np.sqrt(1000) * np.median(abs(column.values[doubtful])))
 
 
 def settle_dates(

@@ -1,5 +1,6 @@
 """Give each column of text its type: numbers, dates, durations, times of day, or labels."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ from kdeviz.timezones import UTC, timezone_with
 from kdeviz.wording import counted, listed, quoted
 
 FEWEST_AMONG_GAPS = 3  # distinct numbers that make a column numeric when a word for "missing" fills the rest
+GLANCE = 200  # rows, spread over the table, by which its columns are compared
 
 
 @dataclass
@@ -34,6 +36,7 @@ class Typed:
     unreadable: dict[str, np.ndarray] = field(default_factory=dict)  # masks of other cells, for the columns with any
     units: dict[str, str] = field(default_factory=dict)
     timezones: dict[str, str] = field(default_factory=dict)  # in which the dates that are held in UTC were written
+    labels: dict[str, Cells] = field(default_factory=dict)  # the columns that were asked for as text
     notes: list[str] = field(default_factory=list)
 
 
@@ -44,21 +47,32 @@ class _Numeric:
 
 
 def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) -> Typed:
-    """A column has the type that at least half of its filled cells have."""
+    """A column has the type that is asked for, or else the one that at least half of its filled cells have."""
     typed, examples = Typed(), {name: sample(cells) for name, cells in table.items()}
+    asked, table = overrides.types_among(table), dict(table)
     numeric: dict[str, _Numeric] = {}
     dates: dict[str, Dates] = {}
     timed = []
     for name, cells in table.items():
-        plain = _mostly(is_number, examples[name])
-        if not plain and _mostly(is_date, examples[name]):
-            dates[name] = parse_dates(cells, examples[name])
+        kind = asked.get(name)
+        if kind == "text":  # without the exponent that `spell_column` gives a stored fraction
+            typed.labels[name] = pc.replace_substring_regex(trim(cells), r"^(-?\d+\.\d+)e0$", r"\1")
+        if kind == "text" or (kind and not examples[name]):
+            continue
+        if is_text(cells) and (usual := clocks.with_colons(cells, examples[name])) is not None:
+            table[name], examples[name] = usual, sample(usual)
+        plain = kind == "number" or _mostly(is_number, examples[name])
+        if kind in ("time", "duration"):
+            timed.append(name)
+        elif not plain and (kind == "date" or _mostly(is_date, examples[name])):
+            dates[name] = parse_dates(table[name], examples[name])
         elif not plain and clocks.are_timed(examples[name]):
             timed.append(name)
         elif column := _read_numbers(name, cells, examples[name], plain, overrides.decimal):
             numeric[name] = column
 
-    codes = [name for name in numeric if _zero_padded(table[name], examples[name]) or are_labels(examples[name])]
+    guessed = (name for name in numeric if name not in asked)
+    codes = [name for name in guessed if _zero_padded(table[name], examples[name]) or are_labels(examples[name])]
     # A file's only numbers are never set aside.
     if codes and len(codes) < len(numeric) + len(timed):
         numeric = {name: column for name, column in numeric.items() if name not in codes}
@@ -66,11 +80,11 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
             example = quoted(examples[codes[0]][0])
             typed.notes.append(f"Kept {listed(codes, 5)} as text: cells such as {example} look like codes.")
     _store_numbers(numeric, table, overrides.decimal, habits, typed)
-    _decode_dates(table, typed)
+    _decode_dates(table, asked, typed)
     typed.values |= settle_dates(dates, table, overrides.dayfirst, typed.notes)
     _find_timezones(dates, typed)
     for name in timed:
-        _read_timed(name, table[name], examples[name], typed)
+        _read_timed(name, table[name], examples[name], asked.get(name), typed)
 
     for name, values in typed.values.items():
         excused = numeric[name].stripped.excused if name in numeric else None
@@ -95,6 +109,7 @@ def to_frame(table: dict[str, Cells], typed: Typed, notes: list[str], lines: np.
             f"{counted(int(mask.sum()), 'cell')} in {quoted(name)} could not be read as {kind} and "
             f"{'counts' if mask.sum() == 1 else 'count'} as missing (first: {quoted(table[name][row])}, {place})."
         )
+    table = table | typed.labels
     columns = {name: _stored(typed.values[name]) if name in typed.values else _text(table[name]) for name in table}
     frame = pd.DataFrame(columns, copy=False)
     frame.attrs.update(units=typed.units, timezones=typed.timezones)
@@ -151,8 +166,10 @@ def _word_for_missing(cells: Cells, examples: list[str]) -> str | None:
         return None
     others = sample(cells.filter(pc.not_equal(cells, word)))
     numbers = [text for text in others if text != word and is_number(text)]
-    # Doses beside "control" are a few whole numbers that repeat.
-    measured = 2 * len(set(numbers)) > len(numbers) or len(set(numbers)) > 12 or not all(map(str.isdigit, numbers))
+    # A few whole numbers that repeat are labels too, if they stand beside a label: doses beside "control".
+    is_code = re.fullmatch(r"(\D)\1+|M|\W+|(?i:no[t ]\D+|unknown|miss\D*)", word)
+    varied = 2 * len(set(numbers)) > len(numbers) or len(set(numbers)) > 12
+    measured = is_code or varied or not all(map(str.isdigit, numbers))
     mostly = 2 * len(numbers) > sum(text != word for text in others)
     return word if mostly and measured and len(set(numbers)) >= FEWEST_AMONG_GAPS else None
 
@@ -166,18 +183,35 @@ def _find_timezones(dates: dict[str, Dates], typed: Typed) -> None:
                 typed.notes.append(f"No one time zone has all the offsets in {quoted(name)}, so its clock is UTC.")
 
 
-def _read_timed(name: str, cells: Cells, examples: list[str], typed: Typed) -> None:
-    """Times of day, or durations in seconds."""
-    beside_dates = any(values.dtype.kind == "M" for values in typed.values.values())
-    if clocks.are_times_of_day(name, examples, beside_dates):
-        typed.values[name] = np.round(clocks.parse_times(cells) * 1e6).astype("m8[us]")
+def _read_timed(name: str, cells: Cells, examples: list[str], asked: str | None, typed: Typed) -> None:
+    """Times of day, or durations in seconds. A note tells the guess, unless AM and PM or the dates leave no doubt."""
+    rows = slice(None, None, 1 + len(cells) // GLANCE)
+    dates = [values[rows] for values in typed.values.values() if values.dtype.kind == "M"]
+    days = [values for values in dates if not (values > values.astype("M8[D]")).any()]
+    moments = [values for values in dates if (values > values.astype("M8[D]")).any()]
+    tells_time = asked == "time" if asked else clocks.are_times_of_day(name, examples)
+    if asked == "time":  # 1730 and 17.30 too
+        cells = pc.replace_substring_regex(trim(cells), r"^(\d\d?)[.,]?(\d\d)$", r"\1:\2")
+    times = clocks.parse_times(cells) if tells_time is not False or moments[1:] else np.zeros(len(cells))
+    is_span = clocks.are_spans(times[rows], moments)
+    if tells_time is None:
+        durations = [typed.values[other][rows] for other, unit in typed.units.items() if unit == DURATION.kind]
+        padded = not any(text[1:2] == ":" for text in examples)
+        tells_time = not is_span and clocks.look_like_times(times[rows], padded, days, durations)
+    if tells_time:
+        typed.values[name] = np.round(times * 1e6).astype("m8[us]")
+        logged = len(set(examples)) == 1 or any((values[1:] == values[:-1]).any() for values in days)
+        if not (asked or logged or examples[0][-1].isalpha()):
+            typed.notes.append(
+                f"Read {quoted(name)} as times of day, such as {quoted(examples[0])}. "
+                "If they say how long something took, set the column's type to duration."
+            )
         return
-    seconds = clocks.parse_durations(cells, hours_first=bool(clocks.HOURS_NAME.search(name)))
+    seconds = clocks.parse_durations(cells, is_span or bool(clocks.HOURS_NAME.search(name)), bare=bool(asked))
     typed.values[name], typed.units[name] = seconds, DURATION.kind
-    row = int(np.isnan(seconds).argmin())
-    typed.notes.append(
-        f"Read {quoted(name)} as durations in seconds: {quoted(cells[row])} is {DURATION.write(seconds[row], 1e-6)}."
-    )
+    if not np.isnan(seconds[row := int(np.isnan(seconds).argmin())]):
+        reading = f"{quoted(cells[row])} is {DURATION.write(seconds[row], 1e-6)}"
+        typed.notes.append(f"Read {quoted(name)} as durations in seconds: {reading}.")
 
 
 def _zero_padded(cells: Cells, examples: list[str]) -> bool:
@@ -213,11 +247,15 @@ def _store_numbers(
         typed.notes.append(f"Percentages in {listed(names, 5)} were read as written: 5% is 5.")
 
 
-def _decode_dates(table: dict[str, Cells], typed: Typed) -> None:
+def _decode_dates(table: dict[str, Cells], asked: dict[str, str], typed: Typed) -> None:
     """Turn the columns of numbers that stand for dates into dates."""
     left = len(typed.values)
     for name, numbers in typed.values.items():
-        if name not in typed.units and (coded := coded_dates(numbers, name, alone=left == 1)):
+        if asked.get(name) == "date":  # a year alone is its first month
+            coded = coded_dates(np.where(numbers < 10_000, 100 * numbers + 1, numbers), "date")
+        else:
+            coded = None if name in asked or name in typed.units else coded_dates(numbers, name, alone=left == 1)
+        if coded:
             typed.values[name], left = coded.moments, left - 1
             if coded.code == UNIX_TIME:
                 typed.timezones[name] = UTC

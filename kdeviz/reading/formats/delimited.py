@@ -2,8 +2,13 @@
 
 import csv
 import io
+import math
 import re
-from itertools import islice
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice, takewhile
 
 import numpy as np
 import pandas as pd
@@ -17,6 +22,7 @@ from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.dates import is_iso
 from kdeviz.reading.cells.numerals import plain_type
 from kdeviz.reading.cells.strings import Cells, as_cells
+from kdeviz.reading.formats.comments import commented_names
 from kdeviz.reading.formats.lists import as_one_column
 from kdeviz.reading.formats.separators import (
     ONE_COLUMN,
@@ -26,55 +32,127 @@ from kdeviz.reading.formats.separators import (
     detect_separator,
     regular,
     split_rows,
+    with_stars_apart,
     with_tails_attached,
 )
+from kdeviz.reading.formats.workbooks import find_sheet
 from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.frames import measurable_columns
 from kdeviz.reading.tables.header import HEAD_ROWS, Layout, find_layout
-from kdeviz.reading.tables.kinds import Kind, Row
-from kdeviz.reading.tables.rows import Grid, build_frame, header_names
-from kdeviz.wording import counted
+from kdeviz.reading.tables.kinds import Kind, Row, is_blank
+from kdeviz.reading.tables.rows import Account, Grid, build_frame, header_names
+from kdeviz.reading.tables.skipped import skipped_lines
+from kdeviz.wording import counted, listed, quoted
 
 HEAD_BYTES = 2**17  # from which the layout is judged, or more of a table whose lines are very long
 CLEAR_RUN = 60  # lines of one shape, after which the head is long enough
 BLOCK_BYTES = 2**24  # that Arrow splits at a time, and so the longest row
 DRAWN_BARS = [bar.encode() for bar in "│┆┃"]
+MOST_TABLES = 20  # that are looked for in one file, since each search reads all that follows
+
+
+@dataclass(frozen=True)
+class _Table:
+    frame: pd.DataFrame
+    account: Account
+    header: Row | None
+    line: int  # of its header, or else of its first row
+
+    @property
+    def size(self) -> int:
+        return int(self.frame[measurable_columns(self.frame)].count().sum())
 
 
 def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
-    """Read UTF-8 text whose lines end in line feeds."""
+    """Read UTF-8 text whose lines end in line feeds. Of several tables, the one asked for or the largest."""
+    written = text
     separator, first_line = overrides.separator, overrides.header or 1
     if declared := re.match(rb'"?sep=([ -~\t])"?[,;]*\n', text):  # Excel's own hint
         separator, first_line = separator or declared[1].decode(), overrides.header or 2
     if first_line > 1 and not (text := text[_offset(text, first_line - 1) :]).strip():
         raise KdevizError(f"The file has nothing on or below line {first_line:,}. Set header to the line of the names.")
-    top = text[:HEAD_BYTES]
+    habits = Habits(comma_is_likely=b";" in text[:HEAD_BYTES])
     if items := as_one_column(text, overrides, notes):
-        text, separator = items, ONE_COLUMN
+        habits = replace(habits, point_is_decimal=bool(re.search(rb"[,[]", text[:HEAD_BYTES])))
+        written, text, separator, first_line = items, items, ONE_COLUMN, 1
 
-    head = _head(text)
+    read_table = partial(_read_table, separator=separator, overrides=overrides, habits=habits)
+    table = read_table(text, first_line, None)
+    tables = [table] if items or overrides.header is not None else _with_neighbours(table, written, read_table)
+    if len(tables) > 1:
+        named = {f"Table {number} (line {table.line})": table for number, table in enumerate(tables, 1)}
+        name = max(named, key=lambda name: named[name].size)
+        if overrides.sheet is None:
+            others = listed([other for other in named if other != name], 10)
+            notes.append(f"Read the largest table, {quoted(name)}. To read another, set sheet to one of {others}.")
+        else:
+            name = find_sheet(list(named), overrides.sheet)
+        table = named[name]
+        table.frame.attrs.update(sheets=list(named), sheet=name)
+    notes += table.account.notes
+    lines = written.split(b"\n", max(table.account.reasons, default=0))
+    table.frame.attrs["skipped"] = skipped_lines(table.account.reasons, lambda line: lines[line - 1].decode())
+    return table.frame
+
+
+def _with_neighbours(table: _Table, text: bytes, read_table: Callable[..., _Table]) -> list[_Table]:
+    """The table, and those in the lines that were skipped above and below it, in the order of the file."""
+    tables = [table]
+    stretches = [(1, table.line, None), (table.account.last_line + 1, None, table)]  # first line, end, and the table above
+    while stretches and len(tables) < MOST_TABLES:
+        first, end, above = stretches.pop(0)
+        cut_off = above.account.next_table if above else None
+        skipped = (above or table).account.reasons
+        if not cut_off and sum(first <= line < (end or math.inf) for line in skipped) < 3:
+            continue
+        first = cut_off or first
+        with suppress(KdevizError):  # these lines are no table, and stay among the skipped ones
+            part = text[_offset(text, first - 1) : end and _offset(text, end - 1)]
+            found = read_table(part, first, above.header if above and cut_off else None)
+            if found.size and (cut_off or (found.header and len(found.frame) > 1 and not found.account.titles[3:])):
+                tables.append(found)
+                stretches += [(first, found.line, None), (found.account.last_line + 1, end, found)]
+    return sorted(tables, key=lambda table: table.line)
+
+
+def _read_table(
+    text: bytes, first_line: int, names_above: Row | None, separator: str | None, overrides: Overrides, habits: Habits
+) -> _Table:
+    """The first table of some length. If it has no names, those of the table above it may fit."""
+    head, account = _head(text), Account([])
     if separator is None:
-        text, head, separator = _with_separator(text, head, overrides.decimal, notes)
-    rows, starts = split_rows(head, separator)
+        text, head, separator = _with_separator(text, head, overrides.decimal, account.notes)
     spaced = separator in (SPACE, WIDE_SPACE)
+    if spaced and b"*" in text and (mended := with_stars_apart(text, head)) != text:
+        text, head = mended, _head(mended)
+        account.notes.append("Cells that are filled with stars count as missing.")
+    rows, starts = split_rows(head, separator)
     if spaced:
         rows = [_without_comment_mark(row) for row in rows]
     limits.check_shape(max(map(len, rows)))
     layout = find_layout(rows, overrides.header, separator == SPACE)
-    header = header_names(rows, [first_line + start for start in starts], layout, notes)
-    if header:
-        header = _align(header, rows[layout.start :], layout, separator, notes)
+    above, width = starts[min(layout.start, len(starts) - 1)], len(layout.profile)
+    lines = [first_line + start for start in starts]
+    named = None if overrides.header is not None else commented_names(head.decode().split("\n")[:above], width)
+    if named and named[0] in starts and (layout.header is None or not rows[layout.header][0][:1].isalnum()):
+        layout = replace(layout, header=starts.index(named[0]))
+        rows[starts.index(named[0])] = named[1]
+    if header := header_names(rows, lines, layout, account):
+        header = _align(header, rows[layout.start :], layout, separator, account.notes)
+    elif names_above and len(names_above) == width:
+        header, account.notes = names_above, ["This table has no column names, and takes those of the one above."]
 
-    above = starts[min(layout.start, len(starts) - 1)]
     text, delimiter = regular(text, separator)
     body = memoryview(text)[_offset(text, above) :]
-    types = _column_types(rows[layout.start :], max(len(layout.profile), len(header or ())), overrides.decimal)
+    width = max(width, len(header or ()))
+    as_text = overrides.decimal == "," or overrides.types
+    types = [pa.string()] * width if as_text else _column_types(rows[layout.start :], width)
     grid = _read_grid(body, delimiter, types, first_line + above, has_quotes=b'"' in text, spaced=spaced)
-    habits = Habits(
-        point_is_decimal=(separator == "," and not re.search(rb'"[-+]?\d+[.,]\d', head))
-        or bool(items and re.search(rb"[,[]", top)),
-        comma_is_likely=b";" in top,
-    )
-    return build_frame(header, grid, overrides, habits, notes)
+    if separator == "," and not re.search(rb'"[-+]?\d+[.,]\d', head):
+        habits = replace(habits, point_is_decimal=True)
+    frame = build_frame(header, grid, overrides, habits, account)
+    top = layout.start if layout.header is None else layout.header
+    return _Table(frame, account, header, lines[top])
 
 
 def _with_separator(text: bytes, head: bytes, decimal: str | None, notes: list[str]) -> tuple[bytes, bytes, str]:
@@ -126,27 +204,39 @@ def _align(header: Row, data: list[Row], layout: Layout, separator: str, notes: 
     if spaced and len(header) == width + 1 and header[0].endswith(":"):  # a label for the line, such as Data:
         header = header[1:]
     filled = max((index for index, kind in enumerate(layout.profile, 1) if kind is not Kind.MISSING), default=0)
-    if filled <= len(header) <= width or (len(header) > width and not spaced):
-        return header
+    fits = filled <= len(header) <= width or (len(header) > width and not spaced)
     mismatch = f"The header has {counted(len(header), 'name')} for {counted(width, 'column')}"
     full = [row for row in data if len(row) == width]
     # Row numbers are whole and differ, even after a filter or a shuffle.
     labels = [int(row[0]) for row in full if row[0].isdecimal() and len(row[0]) < 10]
     numbered = len(set(labels)) == len(full) and (separator != "," or _are_row_numbers(labels, full))
     # R and pandas leave out the name of their row labels.
-    if len(header) == width - 1 and (numbered or (separator != "," and layout.profile[0] is not Kind.NUMBER)):
+    labelled = numbered or (separator != "," and layout.profile[0] is not Kind.NUMBER)
+    if not fits and len(header) == width - 1 and labelled:
         notes.append(f"{mismatch}, so the first column was taken for row labels.")
         return ["", *header]
+    if separator == ",":
+        _refuse_shifted(header, list(takewhile(lambda row: not is_blank(row), data)))
+    if fits:
+        return header
     if spaced:
         notes.append(f"{mismatch}, so the columns are numbered instead.")
         return None
-    if separator == "," and len(header) > 1 and all(re.fullmatch(r"\d[\d.]*", row[-1]) for row in full):
-        raise KdevizError(
-            f"{mismatch}, as happens when numbers hold commas. Put such numbers in quotes, "
-            "or turn header off to read every comma as a separator."
-        )
     notes.append(f"{mismatch}; the names were given to the first columns.")
     return header
+
+
+def _refuse_shifted(header: Row, rows: list[Row]) -> None:
+    """A comma inside a number moves the rest of its row along. Commas at the ends of all lines change nothing."""
+    names = max((position for position, name in enumerate(header, 1) if name), default=0)
+    longer = [",".join(row[names:]).rstrip(", ") for row in rows if len(row) > len(header)]
+    extra = [cells.split(",") for cells in longer if cells]
+    common = 2 * len(extra) > len(rows) or (len(extra) > 2 and 5 * len(extra) > len(rows))
+    if names > 1 and common and all(re.fullmatch(r"\d[\d.]*", cells[-1]) for cells in extra):
+        raise KdevizError(
+            f"The header has {names:,} names for {names + max(map(len, extra)):,} columns, as happens when numbers "
+            "hold commas. Put such numbers in quotes, or turn header off to read every comma as a separator."
+        )
 
 
 def _are_row_numbers(labels: list[int], rows: list[Row]) -> bool:
@@ -154,10 +244,10 @@ def _are_row_numbers(labels: list[int], rows: list[Row]) -> bool:
     return labels[:3] in ([0, 1, 2][: len(rows)], [1, 2, 3][: len(rows)]) or any("." in "".join(row) for row in rows)
 
 
-def _column_types(rows: list[Row], width: int, decimal: str | None) -> list[pa.DataType]:
+def _column_types(rows: list[Row], width: int) -> list[pa.DataType]:
     """Its final type for each column whose first cells leave nothing to decide, and text for the rest."""
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
-    if not columns or decimal == ",":
+    if not columns:
         return [pa.string()] * width
     filled = ([cell for cell in column if cell] for column in columns)
     return [_column_type(cells) for cells in filled]

@@ -151,6 +151,20 @@ def with_tails_attached(text: bytes) -> bytes:
     return _NEIGHBOURS.sub(joined, re.sub(f" +({PLUS_MINUS}) +".encode(), rb"\1", text))
 
 
+def with_stars_apart(text: bytes, head: bytes) -> bytes:
+    """Fortran fills a field with stars where a number does not fit. Give each such field one star, between spaces."""
+    shapes = Counter(tuple(word.end() for word in re.finditer(rb"\S+", line)) for line in head.splitlines())
+    ends = max(shapes, key=lambda shape: (shapes[shape], len(shape)) if shape else (0, 0))
+
+    def fields(stars: re.Match[bytes]) -> bytes:
+        return b" * " * max(sum(stars.start() < end <= stars.end() for end in ends), 1)
+
+    def mended(line: re.Match[bytes]) -> bytes:  # in a line that lacks no cell, stars mark significance
+        return re.sub(rb"\*{2,}", fields, line[0]) if len(line[0].split()) < len(ends) else line[0]
+
+    return re.sub(rb"(?m)^(?=.*\*\*).*\d.*$", mended, text)
+
+
 def _is_tail(number: str, tail: str) -> bool:
     whole = f"{number} {tail}"
     return bool(re.fullmatch(PLUS_MINUS, tail)) or (tail[-1:].isalpha() and is_duration(whole)) or has_unit(whole)

@@ -16,7 +16,8 @@ from kdeviz.reading.formats.extents import Extent, ods_extents, xlsx_extents
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.frames import require_numbers
 from kdeviz.reading.tables.header import HEAD_ROWS, find_layout
-from kdeviz.reading.tables.rows import Grid, build_frame, header_names
+from kdeviz.reading.tables.rows import Account, Grid, build_frame, header_names
+from kdeviz.reading.tables.skipped import skipped_lines
 from kdeviz.wording import listed, quoted
 
 LONG_GAP = 1000  # empty rows in a run; any more tell nothing, and would take seconds
@@ -35,7 +36,7 @@ def read_workbook(data: bytes, overrides: Overrides, notes: list[str]) -> pd.Dat
         if overrides.sheet is None:
             tried = [sheet.name for sheet in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)]
         else:
-            tried = [_find_sheet(names, overrides.sheet)]
+            tried = [find_sheet(names, overrides.sheet)]
         for member in extents.keys() - {sheet.name for sheet in book.sheets_metadata}:  # any sheet may be in it
             extents[member].check()
         name, frame, remarks = _first_table(book, {name: extents.get(name, Extent()) for name in tried}, overrides)
@@ -60,7 +61,7 @@ def _measure(data: bytes) -> dict[str, Extent]:
         return {}
 
 
-def _find_sheet(names: list[str], wanted: str | int) -> str:
+def find_sheet(names: list[str], wanted: str | int) -> str:
     """By name, then by name in any case, then by position from 1."""
     text = str(wanted)
     if text in names:
@@ -70,7 +71,7 @@ def _find_sheet(names: list[str], wanted: str | int) -> str:
             return name
     if text.isdecimal() and 1 <= int(text) <= len(names):
         return names[int(text) - 1]
-    raise KdevizError(f"The workbook has no sheet {quoted(wanted)}. Choose from: {listed(names)}.")
+    raise KdevizError(f"The file has no sheet {quoted(wanted)}. Choose from: {listed(names)}.")
 
 
 def _first_table(
@@ -105,17 +106,21 @@ def _read_sheet(book: CalamineWorkbook, name: str, overrides: Overrides, notes: 
     first_line = overrides.header or top
     if not top <= first_line < top + sheet.height:
         raise KdevizError(f"Row {first_line:,} is empty. Set header to the row of the names.")
-    values = sheet.to_python()[first_line - top :]
+    written, account = sheet.to_python(), Account(notes)
+    values = written[first_line - top :]
 
     rows = [[spell(value) for value in row] for row in values[:HEAD_ROWS]]
     layout = find_layout(rows, overrides.header)
-    header = header_names(rows, list(range(first_line, first_line + len(rows))), layout, notes)
+    header = header_names(rows, list(range(first_line, first_line + len(rows))), layout, account)
     kept = layout.start + _without_long_gaps(values[layout.start :])
     body = [values[index] for index in kept.tolist()]
     columns = [spell_column(column) for column in zip(*body, strict=True)]
     none = np.zeros(len(body), bool)
     grid = Grid(columns, first_line + kept, short=none, misshapen=none)
-    return build_frame(header, grid, overrides, Habits(), notes)
+    frame = build_frame(header, grid, overrides, Habits(), account)
+    reasons = {line: reason for line, reason in account.reasons.items() if line >= top}
+    frame.attrs["skipped"] = skipped_lines(reasons, lambda line: "\t".join(map(spell, written[line - top])))
+    return frame
 
 
 def _without_long_gaps(rows: Sequence[Sequence[object]]) -> np.ndarray:

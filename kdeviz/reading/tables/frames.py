@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from kdeviz.errors import KdevizError
-from kdeviz.quantities import Quantity
+from kdeviz.quantities import DURATION, Quantity
 from kdeviz.reading.cells.conventions import Habits
-from kdeviz.reading.cells.strings import TEXT, TIME
+from kdeviz.reading.cells.strings import TEXT, TIME, spell_column
 from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.names import unique_names
@@ -49,11 +49,16 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 
 def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
-    """Read the numbers and dates that a typed format stored as strings."""
+    """Read the numbers and dates that a typed format stored as strings, and give columns the types that are asked."""
+    frame.attrs.pop("skipped", None)  # Parquet keeps those of the file that its table was read from
     texts = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]
     table = {name: pa.table({name: frame[name]})[name].cast(pa.string()) for name in texts}
+    for name, kind in overrides.types_among(frame.columns).items():
+        if name not in table and kind != column_types(frame)[name]:
+            table[name] = spell_column(frame[name].astype(object).where(frame[name].notna(), None).tolist())
+            _record(frame, "units", {name: ""})
     typed = type_columns(table, overrides, Habits())
-    for name, column in to_frame({name: table[name] for name in typed.values}, typed, notes).items():
+    for name, column in to_frame({name: table[name] for name in typed.values | typed.labels}, typed, notes).items():
         frame[name] = column
     _record(frame, "units", typed.units)
     _record(frame, "timezones", typed.timezones)
@@ -63,6 +68,13 @@ def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str])
 def _record(frame: pd.DataFrame, attribute: str, by_column: dict[str, str]) -> None:
     saved = frame.attrs.get(attribute)  # Parquet keeps those of a table that was read here before
     frame.attrs[attribute] = (saved if isinstance(saved, dict) else {}) | by_column
+
+
+def column_types(frame: pd.DataFrame) -> dict[str, str]:
+    """Each column's type, as one of the words that `read` takes in `types`."""
+    units, words = frame.attrs.get("units") or {}, {"M": "date", "m": "duration"} | dict.fromkeys("iuf", "number")
+    types = {name: "time" if dtype == TIME else words.get(dtype.kind, "text") for name, dtype in frame.dtypes.items()}
+    return types | {name: "duration" for name in types if types[name] == "number" and units.get(name) == DURATION.kind}
 
 
 def numeric_columns(frame: pd.DataFrame) -> list[str]:

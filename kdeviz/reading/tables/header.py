@@ -107,7 +107,7 @@ def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind
     words = (fits == 0) & np.array([Kind.TEXT in row for row in kinds]) & ((misfits > 0) | ~full)
     distinct = np.array([len(set(row)) == len(row) for row in rows])
     first_seen = {tuple(row): index for index, row in reversed(list(enumerate(rows)))}
-    repeats = words & full & np.array([first_seen[tuple(row)] < index for index, row in enumerate(rows)])
+    repeats = words & np.array([first_seen[tuple(row)] < index for index, row in enumerate(rows)])
     edges = [0, *table_breaks(blank, words, words & (misfits > 1) & distinct, repeats), len(rows)]
     sizes = [clean[begin:end].sum() for begin, end in pairwise(edges)]
     enough = 1 if first_table else min(TABLE_ROWS, max(sizes) / 2)
@@ -185,12 +185,12 @@ def _possible_headers(above: list[Row], spaced: bool) -> list[int]:
     return [
         index
         for position, index in enumerate(written)
-        if not _is_sentence(above[index], spaced)
+        if not is_sentence(above[index], spaced)
         and not (is_comment(above[index]) and set(widths[position + 1 :]) - {widths[position]})
     ]
 
 
-def _is_sentence(row: Row, spaced: bool) -> bool:
+def is_sentence(row: Row, spaced: bool) -> bool:
     """Prose that was cut at its spaces, or a comment that was cut at its commas or not at all."""
     cells = [row[0].lstrip("#%/ "), *row[1:]]
     if is_comment(row) and len(cells) > 1 and not spaced:
@@ -202,7 +202,7 @@ def _is_sentence(row: Row, spaced: bool) -> bool:
 
 
 def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
-    """Whether a first row of numbers names the columns: years in order, or the 0, 1, 2 that pandas writes."""
+    """Whether a first row of numbers names the columns: years in order, pandas' 0, 1, 2, or a plate's 1 to 12."""
     if len(rows) < 2:
         return False
     cells = [[cell.strip() for cell, kind in zip(row, profile, strict=False) if kind in NUMBERS] for row in rows]
@@ -214,6 +214,8 @@ def _are_labels(rows: list[Row], profile: list[Kind]) -> bool:
     fractions_below = 2 * sum("." in cell for cell in below) > len(below)
     if first and first == [str(number) for number in range(len(first))] and (len(cells[0]) > 1 or not rows[0][0]):
         return len(first) < len(cells[0]) or fractions_below
+    if len(first) > 2 and first == [str(number + 1) for number in range(len(first))] and len(first) < len(rows[0]):
+        return fractions_below or (len(first) > 5 and not set(below) <= set(first))
     if not years or len(years) + len(words) < len(first):
         return False
     if words or len(years) == 1:  # a year among names, above other kinds of number

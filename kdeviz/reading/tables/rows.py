@@ -1,6 +1,6 @@
 """From the cells of a text file or a sheet to a typed table: names, and rows that are not data."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,8 @@ from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import YEAR, Layout, table_breaks
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garbled, is_rule
 from kdeviz.reading.tables.names import metatrader_names, unique_names
-from kdeviz.reading.tables.totals import summary_rows
+from kdeviz.reading.tables.skipped import ABOVE, ANOTHER_TABLE
+from kdeviz.reading.tables.totals import lack_dates, summary_rows
 from kdeviz.wording import counted, quoted
 
 
@@ -37,10 +38,33 @@ class Grid:
         return Grid(columns, self.lines[keep], self.short[keep], self.misshapen[keep])
 
 
-def header_names(rows: list[Row], lines: list[int], layout: Layout, notes: list[str]) -> Row | None:
+@dataclass
+class Account:
+    """What became of the lines around one table."""
+
+    notes: list[str]
+    reasons: dict[int, str] = field(default_factory=dict)  # why each line that is not data was skipped
+    titles: list[Row] = field(default_factory=list)  # the rows above the data, apart from the header
+    last_line: int = 0  # of the data
+    next_table: int | None = None  # the line at which the table was cut off
+
+    def skip(self, grid: Grid, rows: np.ndarray, reason: str) -> None:
+        """Record the rows of a mask. The reason has {s} where its plural has an s."""
+        if count := np.count_nonzero(rows):
+            self.reasons |= dict.fromkeys(grid.lines[rows].tolist(), reason.format(s=""))
+            self.notes.append(f"Skipped {count:,} {reason.format(s='s' * int(count > 1))} {_first(grid, rows)}.")
+
+
+def _first(grid: Grid, rows: np.ndarray) -> str:
+    return f"(first: line {grid.lines[rows.argmax()]:,}, {quoted(' '.join(grid.row(int(rows.argmax()))), 40)})"
+
+
+def header_names(rows: list[Row], lines: list[int], layout: Layout, account: Account) -> Row | None:
     """The header's cells, with a note on the other lines above the data."""
     skipped = [index for index in range(layout.start) if index != layout.header and not is_blank(rows[index])]
-    skipped = [index for index in skipped if not is_rule(rows[index])]
+    account.reasons |= dict.fromkeys([*range(1, lines[0]), *(lines[index] for index in skipped)], ABOVE)
+    account.titles = [rows[index] for index in skipped]
+    skipped, notes = [index for index in skipped if not is_rule(rows[index])], account.notes
     if layout.header is None:
         if skipped:
             notes.append(
@@ -60,7 +84,7 @@ def header_names(rows: list[Row], lines: list[int], layout: Layout, notes: list[
     return names
 
 
-def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Habits, notes: list[str]) -> pd.DataFrame:
+def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Habits, account: Account) -> pd.DataFrame:
     """Name and type the columns, and drop the rows that are not data, counting each."""
     if not len(grid.lines):
         raise KdevizError("Found no numbers: there are no rows below the first line. Choose a file with data.")
@@ -68,21 +92,30 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
     if renamed := metatrader_names(header, grid.row(0)):
         labels, habits = renamed, replace(habits, point_is_decimal=True)
     labels = [*labels, *[""] * len(grid.columns)][: len(grid.columns)]
+    # The rows that are not data have a say in the types, so those are decided anew whenever rows go: first the next
+    # table, and then the lines within this one. The types that are asked for come last, so that they cost no row.
     table, used = _named(labels, grid)
-    typed = type_columns(table, overrides, habits)
+    guessing = replace(overrides, types=())
+    typed = type_columns(table, guessing, habits)
     heading = [header[index] if header and index < len(header) else "" for index in used]
     named = replace(grid, columns=list(table.values()))
-    if typed.values and not (keep := _data_rows(named, list(table), typed, heading, notes)).all():
-        # The rows that are not data had a say in the types, so those are decided anew.
+    lines = _classify(named, list(table), typed, heading, account.titles)
+    keep = np.ones(len(grid.lines), bool)
+    if typed.values and (end := _end_of_table(named, lines, account)):
+        keep[end:], named = False, named.rows(np.arange(len(keep)) < end)
+        typed = type_columns(dict(zip(table, named.columns, strict=True)), guessing, habits)
+        lines = _classify(named, list(table), typed, heading, account.titles)
+    if typed.values:
+        keep[: len(named.lines)] = _data_rows(named, list(table), typed, lines, account)
+    if overrides.types or not keep.all():
         grid = grid.rows(keep)
         table, _ = _named(labels, grid)
         typed = type_columns(table, overrides, habits)
+    account.last_line = int(grid.lines.max(initial=0))
     if grid.short.any():
-        notes.append(
-            f"Filled up {counted(int(grid.short.sum()), 'short row')} with empty cells "
-            f"(first: line {grid.lines[grid.short.argmax()]:,})."
-        )
-    frame = to_frame(table, typed, notes, grid.lines)
+        filled = counted(int(grid.short.sum()), "short row")
+        account.notes.append(f"Filled up {filled} with empty cells (first: line {grid.lines[grid.short.argmax()]:,}).")
+    frame = to_frame(table, typed, account.notes, grid.lines)
     return _with_time_in_date(frame, typed) if renamed else frame
 
 
@@ -112,54 +145,72 @@ class _Lines(NamedTuple):
     words: np.ndarray
     comments: np.ndarray
     headings: np.ndarray  # words that could head another table
-    repeats: np.ndarray  # words that are the header again
+    repeats: np.ndarray  # words that are the header again, or a title that stood with it
 
 
-def _data_rows(grid: Grid, names: list[str], typed: Typed, heading: Row, notes: list[str]) -> np.ndarray:
-    """A mask without the empty rows, lines of text, totals, and whatever follows the end of the table."""
-    blank, words, comments, headings, repeats = _classify(grid, names, typed, heading)
-    inside = np.ones(len(blank), bool)
+def _end_of_table(grid: Grid, lines: _Lines, account: Account) -> int | None:
+    """The row at which another table begins."""
+    blank, words, comments, headings, repeats = lines
+    if not words.any():
+        return None
     data = ~(blank | words | comments)
-
-    breaks = table_breaks(blank, words, headings, repeats) if words.any() else np.arange(0)
-    breaks = breaks[breaks > data.argmax()]
-    if len(breaks) and data[breaks[0] :].any():
-        end = breaks[0]
-        inside[end:] = False
-        names_row = np.flatnonzero(words[: end + data[end:].argmax()])[-1]
-        notes.append(
-            f"Skipped {counted(int((~blank[end:]).sum()), 'line')} from line {grid.lines[end]:,} on, where another "
-            f"table begins. To read that table, set header to {grid.lines[names_row]}."
-        )
-
-    totals = summary_rows(dict(zip(names, grid.columns, strict=True)), typed, data & inside)
-    if data.all() and not totals.any() and not grid.misshapen.any():
-        return data
-    inside[len(inside) - (~blank & inside)[::-1].argmax() :] = False  # empty rows at the end are not worth a note
-    for mask, what in (
-        ((words | comments) & inside, "line{s} of text"),
-        (totals, "summary row{s}"),
-        (grid.misshapen & data & inside & ~totals, f"row{{s}} with more or fewer than {counted(len(names), 'cell')}"),
-    ):
-        if count := np.count_nonzero(mask):
-            first = " ".join(grid.row(int(mask.argmax())))
-            notes.append(
-                f"Skipped {count:,} {what.format(s='s' * int(count > 1))} "
-                f"(first: line {grid.lines[mask.argmax()]:,}, {quoted(first, 40)})."
-            )
-    if count := np.count_nonzero(blank & inside):
-        notes.append(f"Skipped {counted(int(count), 'empty row')}.")
-    return data & inside & ~totals & ~grid.misshapen
+    breaks = table_breaks(blank, words, headings, repeats)
+    # A longer table below may have settled the types, and then no row of this one looks like data.
+    breaks = breaks[(breaks > data.argmax()) | (blank[breaks - 1] & (breaks > 0))]
+    if not len(breaks) or not data[breaks[0] :].any():
+        return None
+    end = int(breaks[0])
+    account.next_table = int(grid.lines[end])
+    account.reasons |= dict.fromkeys(grid.lines[end:][~blank[end:]].tolist(), ANOTHER_TABLE)
+    names_row = np.flatnonzero(words[: end + data[end:].argmax()])[-1]
+    account.notes.append(
+        f"Skipped {counted(int((~blank[end:]).sum()), 'line')} from line {grid.lines[end]:,} on, where another table "
+        f"begins. To read that table, set header to {grid.lines[names_row]}."
+    )
+    return end
 
 
-def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> _Lines:
+def _data_rows(grid: Grid, names: list[str], typed: Typed, lines: _Lines, account: Account) -> np.ndarray:
+    """A mask without the empty rows, lines of text, channel numbers and totals."""
+    data = ~(lines.blank | lines.words | lines.comments)
+    account.skip(grid, lines.words | lines.comments, "line{s} of text")
+    if _begins_with_channels(typed, data):
+        data[0] = False
+        account.skip(grid, np.arange(len(data)) == 0, "row{s} of channel numbers")
+    totals, doubtful = summary_rows(dict(zip(names, grid.columns, strict=True)), typed, data)
+    account.skip(grid, totals, "summary row{s}")
+    data &= ~totals
+    account.skip(grid, grid.misshapen & data, f"row{{s}} with more or fewer than {counted(len(names), 'cell')}")
+    if count := np.count_nonzero(doubtful):
+        kept = counted(int(count), "row")
+        account.notes.append(f"Kept {kept} with a total's label and no date, but no sum {_first(grid, doubtful)}.")
+    # Empty rows at the end are not worth a note.
+    if lines.blank.any() and (count := np.count_nonzero(lines.blank[: len(data) - (~lines.blank)[::-1].argmax()])):
+        account.notes.append(f"Skipped {counted(int(count), 'empty row')}.")
+    return data & ~grid.misshapen
+
+
+def _begins_with_channels(typed: Typed, data: np.ndarray) -> bool:
+    """Whether the first row alone has no date, and holds whole numbers that count up or stand over fractions."""
+    columns = [values[:20] for values in typed.values.values() if values.dtype.kind in "iuf"]
+    first = np.array([values[0] for values in columns], float)
+    if len(data) < 4 or len(set(first)) < max(len(first), 2) or (first != np.round(first)).any():
+        return False
+    top = np.arange(len(data)) == 0
+    if any(mask[0] for mask in typed.unreadable.values()) or not lack_dates(typed, top & data, data & ~top).any():
+        return False
+    fractions = [np.mean(values[1:] > np.floor(values[1:])) > 0.5 for values in columns]
+    return bool((np.diff(first) == 1).all() or 2 * sum(fractions) > len(columns))
+
+
+def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row, titles: list[Row]) -> _Lines:
     """A row is judged by how many of its cells fit their column's type, and how many could not be read."""
     size = len(grid.lines)
     blank, words, comments, headings = np.zeros((4, size), bool)
     complete = not typed.unreadable and any(not pd.isna(values).any() for values in typed.values.values())
     # A header of years, when it is repeated, leaves no cell unread.
     repeats = np.zeros(size, bool) if complete and not any(map(YEAR.fullmatch, heading)) else _repeats(grid, heading)
-    if complete:
+    if complete or not typed.values:
         return _Lines(blank, repeats, comments, headings, repeats)
     fits, misfits = np.zeros((2, size), np.int16)
     for values in typed.values.values():
@@ -177,13 +228,18 @@ def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row) -> _Line
     # With a single column of values, a word in it is an unreadable cell unless it stands apart.
     apart = np.concatenate([[False], blank[:-1] | repeats[:-1]]) | grid.short | grid.misshapen
     words = suspects & ~blank & ~repeats & ((misfits > 0) | grid.short | grid.misshapen)
+    known = {"".join(cell.strip(SPACES) for cell in row[: len(names)]) for row in titles}
     cells = (trim(column.filter(words)).fill_null("").to_pylist() for column in grid.columns)
     for index, row in zip(np.flatnonzero(words), map(list, zip(*cells, strict=True)), strict=True):
         comments[index] = is_comment(row)
+        repeats[index] = "".join(row) in known
         headings[index] = misfits[index] > 1 and len(set(row)) == len(row)
         # A value in its place, in a whole row that does not begin with a word: the other cells are typing errors.
         words[index] = not (fits[index] and not apart[index] and (names[0] not in typed.values or is_garbled(row[0])))
     words &= ~comments & (apart | (misfits > 1) | (names[0] in typed.values))
+    if names[0] not in typed.values:
+        # Settings fill few cells. A far fuller row after a gap heads a table, even if its names are numbers.
+        words[1:] |= blank[:-1] & (fits[1:] > 2 * np.maximum.accumulate(fits)[:-1] + 1)
     return _Lines(blank, words | repeats, comments, headings & words, repeats)
 
 

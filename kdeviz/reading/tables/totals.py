@@ -1,9 +1,10 @@
-"""Rows that sum up other rows. A label such as Total may be a firm or a class, so it needs a second sign."""
+"""Rows that sum up other rows. A label such as Total may be a firm or a class, so a row goes only on proof."""
 
 import re
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -31,18 +32,26 @@ FOOTER_ROWS = 20
 ENDS = 2_000  # rows
 
 
-def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> np.ndarray:
-    """A mask of the totals among the rows of `data`, and of the statistics below them."""
-    labels = {name: cells for name, cells in table.items() if name not in typed.values or name in typed.unreadable}
-    totals = np.zeros(len(data), bool)
-    for cells in labels.values():
-        if is_text(cells) and _may_hold_totals(cells):
-            totals |= matches(cells, TOTAL) & data
-    footer = _footer(table, typed, data, totals)
-    if totals.any():
-        others = data & ~totals & ~footer
-        totals &= _adds_up(typed, totals, others) | _has_gaps(table, typed, totals, others)
-    return totals | footer
+def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the rows of `data` that are totals or statistics, and of those that only look like totals."""
+    labels = np.full(len(data), -1, np.int32)  # a number for each distinct label of a total
+    for name, cells in table.items():
+        if (name not in typed.values or name in typed.unreadable) and is_text(cells) and _may_hold_totals(cells):
+            rows = matches(cells, TOTAL) & data
+            labels[rows] = labels.max() + 1 + pd.factorize(cells.filter(rows).to_numpy())[0]
+    suspects = labels >= 0
+    summaries = _footer(table, typed, data, suspects)
+    if not suspects.any():
+        return summaries, suspects
+    gaps = suspects & _has_gaps(table, typed, data & ~suspects & ~summaries)
+    uses, proven = np.bincount(labels[suspects])[labels], np.zeros(len(data), bool)
+    for rows in (suspects, gaps):  # data such as Total nitrogen may stand among the totals, and count in their sums
+        proven |= _adds_up(typed, rows, data & ~rows & ~summaries)
+    # The rows of one label stand or fall together, so that a chance sum costs no row.
+    proven = suspects & (2 * np.bincount(labels[suspects], proven[suspects])[labels] > uses)
+    if 2 * proven.sum() > suspects.sum():  # then one with a label of its own is that of a single row, or of subtotals
+        proven |= gaps & (uses == 1)
+    return summaries | proven, lack_dates(typed, suspects & ~summaries & ~proven, data & ~suspects & ~summaries)
 
 
 def _may_hold_totals(cells: Cells) -> bool:
@@ -66,19 +75,22 @@ def _adds_up(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarr
             # Each of the numbers was rounded when it was written, and so was their sum.
             close = np.isclose(claimed, sums[stop] - sums[start], rtol=1e-3, atol=0)
             found[rows] |= close & (claimed != 0) & (counts[stop] - counts[start] > 1)
-    # A block of one row, or a total of subtotals, is vouched for by the others.
-    return suspects if 2 * found.sum() > len(rows) else found
+    return found
 
 
-def _has_gaps(table: dict[str, Cells], typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """The suspects that have no label or date in a column where nearly all other rows have one."""
-    found = np.zeros(len(suspects), bool)
+def lack_dates(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The suspects that have no date in a column where all other rows have one."""
+    undated = [np.isnat(values) for values in typed.values.values() if values.dtype.kind in "Mm"]
+    return suspects & np.any([lacking for lacking in undated if not (lacking & others).any()], axis=0)
+
+
+def _has_gaps(table: dict[str, Cells], typed: Typed, others: np.ndarray) -> np.ndarray:
+    """The rows that have no label or date in a column where nearly all of `others` have one."""
+    found = np.zeros(len(others), bool)
     for name, cells in table.items():
-        if name in typed.values and typed.values[name].dtype.kind != "M" and name not in typed.unreadable:
-            continue
-        lacking = blank_cells(cells) | typed.unreadable.get(name, False)
-        if 20 * (lacking & others).sum() < others.sum():
-            found |= lacking & suspects
+        if name not in typed.values or typed.values[name].dtype.kind == "M" or name in typed.unreadable:
+            lacking = blank_cells(cells) | typed.unreadable.get(name, False)
+            found |= lacking & (20 * (lacking & others).sum() < others.sum())
     return found
 
 
@@ -103,14 +115,14 @@ def _is_summary(table: dict[str, Cells], typed: Typed, index: int, data: np.ndar
     above = data & ~totals & (np.arange(len(data)) < index)
     if label.lower() in ALSO_NAMES and not among_values:
         whole_label = _gives_statistic(typed, label, index, above & ~matches(trim(table[name]), STATISTIC))
-    if whole_label or (among_values and re.match(r"[^\W\d]", label)):
-        return bool(flags(pc.equal(trim(table[name]), label)).sum() == 1)
-    if all(row.values()):
-        return False
-    this = np.arange(len(data)) == index
-    if not _has_gaps(table, typed, this, above).any():
-        return False
-    return any(re.match(STATISTIC, cell) for cell in row.values()) or bool(_adds_up(typed, this, above).any())
+    labels = [(name, label)] if whole_label or (among_values and re.match(r"[^\W\d]", label)) else []
+    if not labels:
+        if all(row.values()) or not _has_gaps(table, typed, above)[index]:
+            return False
+        labels = [(name, cell) for name, cell in row.items() if re.match(STATISTIC, cell) or re.search(TOTAL, cell)]
+    if labels:  # one that recurs is data
+        return all(flags(pc.equal(trim(table[name]), label)).sum() == 1 for name, label in labels)
+    return bool(_adds_up(typed, np.arange(len(data)) == index, above).any())
 
 
 def _gives_statistic(typed: Typed, label: str, index: int, above: np.ndarray) -> bool:
