@@ -25,9 +25,9 @@ CLOSING_NAMES = (
     *("終値", "收盘", "收盘价", "收盤價", "종가", "bid"),
 )
 QUOTE_NAMES = (*CLOSING_NAMES, "open", "high", "low", "ask")
-_LABELS = "id|no|nr|num|number|nummer|numéro|key|ref|reference|code|index|year|date"
+_LABELS = "id|no|nr|num|number|nummer|numéro|key|ref|reference|code|index|year|date|seq"
 _LABEL_NAMES = (
-    f"{_LABELS}|idx|row|rownames?|obs|rank|serial|sku|invoice|seq|timestamp|zip|postcode|plz|#",
+    f"{_LABELS}|idx|row|rownames?|obs|rank|serial|sku|invoice|timestamp|zip|postcode|plz|#",
     f"{YEAR_NAMES}|{MONTH_NAMES}|{WITHIN_YEAR_NAMES}|day",
     f".*[ _.-](?:{_LABELS}|#)",  # order_id
     "(?:id|nr|n[°º]|№|numéro|c[óo]digo|codice|номер|код)(?:[ _.].*)?",  # N° facture

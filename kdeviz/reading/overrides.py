@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.wording import quoted
 
 Types = Mapping[str, str] | Iterable[tuple[str, str]] | str
 
@@ -56,7 +57,7 @@ def parse_types(types: Types | None) -> dict[str, str]:
             types = [(name.strip(), kind.strip()) for name, kind in (item.rsplit("=", 1) for item in items)]
         pairs = {str(name): kind for name, kind in dict(types or ()).items()}
     except (TypeError, ValueError):
-        raise KdevizError(f"types must give each column a type, as in final=duration, not {types!r}.") from None
+        raise KdevizError(f"types must give each column a type, as in final=duration, not {quoted(types)}.") from None
     for kind in pairs.values():
         require_choice("type", kind, TYPES)
     return pairs

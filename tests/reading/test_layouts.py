@@ -115,6 +115,16 @@ def test_the_largest_table_is_read_and_the_other_offered(small, small_first, rep
         pd.testing.assert_frame_equal(read(text, sheet=sheet), load(small))
 
 
+def test_a_remark_after_a_gap_does_not_end_the_table():
+    assert load(f"x,n\n{COMMAS}\nsensor restarted\n{COMMAS}")["x"].tolist() == X * 2
+
+
+def test_each_of_many_tables_can_be_read():
+    text = "".join(f"Run {run}\nx,n\n{COMMAS * size}\n" for run, size in enumerate([1, 1, 9, 2, 1])).encode()
+    assert [len(read(text, sheet=sheet)) for sheet in (None, 1, 2, 3, 4, 5)] == [108, 12, 12, 108, 24, 12]
+    assert len(read(text).attrs["skipped"]) == 5 * 12 + 9
+
+
 def test_a_long_table_is_not_given_the_types_of_a_longer_one_below():
     text = "x,n\n" + COMMAS * 6 + "\nday,who\n" + "".join(f"{day},p\n" for day in DATES) * 20
     assert read(text.encode(), sheet=1).to_dict("list") == {"x": X * 6, "n": SHUFFLED * 6}

@@ -71,6 +71,7 @@ def written(seed):
             rows.insert(end, [*[""] * (len(header) - 2), label, total])
     if separator == "|" and pick.random() < 0.5:
         header, *rows = [row and ["", *row, ""] for row in [header, ["---"] * len(header), *rows]]
+        titles = [["", *title, ""] for title in titles]
     other_table = [["setting", "level"], *([f"gain {letter}", pick.randrange(99)] for letter in "abcd")]
     above, below = pick.choice([([], []), ([*other_table, []], []), ([], [[], *other_table])])
     file = io.StringIO()

@@ -69,8 +69,8 @@ def are_timed(examples: list[str]) -> bool:
 
 
 def with_colons(cells: Cells, examples: list[str]) -> Cells | None:
-    """A column of times such as 17.00.00 in the usual spelling. None for any other, and for dates such as 17.03.24."""
-    if not examples or not all(re.search(DOTTED, text) for text in examples):
+    """A column of times such as 17.00.00 in the usual spelling. None for any other, such as 17.03.24 or 1.10.20."""
+    if not all(re.search(DOTTED, text) for text in examples) or all(len(text) < 8 for text in examples):
         return None
     if 2 * sum(bool(re.match(r"(?!00)\d\d\.(?:0[1-9]|1[0-2])\.\d\d$", text)) for text in examples) > len(examples):
         return None

@@ -40,8 +40,8 @@ def looks_like_pairs(text: bytes) -> bool:
     if sum(is_number(word) is not None for words in rests for word in words) > sum(map(len, pairs)):
         return False
     header, row = lines[first - 1] if first else "", re.sub(r'"[^"]*"', "", lines[first])
-    alike = any(header.count(mark) == row.count(mark) > 0 for mark in ",;\t| ")
-    return not alike or bool(re.search(r"\b\d", header) or PAIR.match(row))
+    marks = ",;\t|" if re.search(r"\b\d", header) else ",;\t| "  # a sentence with numbers in it is no header
+    return bool(PAIR.match(row)) or not any(header.count(mark) == row.count(mark) > 0 for mark in marks)
 
 
 def read_pairs(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
@@ -59,7 +59,7 @@ def read_pairs(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
     limits.check_filling(len(keys), len(records), sum(map(len, records.values())), "Keep only the lines that you need.")
     reasons = {number: "line without key=value" for number in range(1, len(lines) + 1) if number not in records}
     notes.append("Read the lines as key=value, with a column for each key. For a table, set the separator.")
-    if skipped := skipped_lines(reasons, lambda number: lines[number - 1]):
+    if skipped := skipped_lines(reasons, range(0), range(0), lambda number: lines[number - 1]):
         count = counted(sum(bool(lines[number - 1].strip()) for number in reasons), "line")
         first = f"line {skipped[0].line:,}, {quoted(skipped[0].text, 40)}"
         notes.append(f"Skipped {count} without key=value (first: {first}).")

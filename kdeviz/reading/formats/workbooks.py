@@ -118,9 +118,14 @@ def _read_sheet(book: CalamineWorkbook, name: str, overrides: Overrides, notes: 
     none = np.zeros(len(body), bool)
     grid = Grid(columns, first_line + kept, short=none, misshapen=none)
     frame = build_frame(header, grid, overrides, Habits(), account)
-    reasons = {line: reason for line, reason in account.reasons.items() if line >= top}
-    frame.attrs["skipped"] = skipped_lines(reasons, lambda line: "\t".join(map(spell, written[line - top])))
+    lines = range(top, top + len(written))
+    own = range(first_line, account.next_table or lines.stop)
+    frame.attrs["skipped"] = skipped_lines(account.reasons, lines, own, lambda line: _joined(written[line - top]))
     return frame
+
+
+def _joined(row: Sequence[object]) -> str:
+    return "\t".join(map(spell, row))
 
 
 def _without_long_gaps(rows: Sequence[Sequence[object]]) -> np.ndarray:

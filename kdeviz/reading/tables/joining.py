@@ -47,7 +47,8 @@ def join_files(paths: Sequence[object], table_at: Callable[[int], pd.DataFrame])
                 zones.add(str(part.dt.tz))
                 part = part.dt.tz_convert(None)
             zones |= {attrs.get("timezones", {}).get(own_name)} - {None}
-            part = part.dt.total_seconds() if part.dtype.kind == "m" else part
+            if part.dtype.kind == "m":
+                part = part.dt.total_seconds() / _unit(units.setdefault(name, "duration")).size
             parts.append(pd.Series(part.array, pd.RangeIndex(ends[label] - len(part), ends[label])))
         columns[name] = pd.concat(parts)
         timezones |= {name: zones.pop() if len(zones) == 1 else UTC} if zones else {}

@@ -16,7 +16,7 @@ from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import YEAR, Layout, table_breaks
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garbled, is_rule
 from kdeviz.reading.tables.names import metatrader_names, unique_names
-from kdeviz.reading.tables.skipped import ABOVE, ANOTHER_TABLE
+from kdeviz.reading.tables.skipped import ABOVE
 from kdeviz.reading.tables.totals import lack_dates, summary_rows
 from kdeviz.wording import counted, quoted
 
@@ -62,7 +62,7 @@ def _first(grid: Grid, rows: np.ndarray) -> str:
 def header_names(rows: list[Row], lines: list[int], layout: Layout, account: Account) -> Row | None:
     """The header's cells, with a note on the other lines above the data."""
     skipped = [index for index in range(layout.start) if index != layout.header and not is_blank(rows[index])]
-    account.reasons |= dict.fromkeys([*range(1, lines[0]), *(lines[index] for index in skipped)], ABOVE)
+    account.reasons |= dict.fromkeys((lines[index] for index in skipped), ABOVE)
     account.titles = [rows[index] for index in skipped]
     skipped, notes = [index for index in skipped if not is_rule(rows[index])], account.notes
     if layout.header is None:
@@ -149,25 +149,26 @@ class _Lines(NamedTuple):
 
 
 def _end_of_table(grid: Grid, lines: _Lines, account: Account) -> int | None:
-    """The row at which another table begins."""
+    """The row at which another table begins. A remark between rows of one shape begins none."""
     blank, words, comments, headings, repeats = lines
     if not words.any():
         return None
     data = ~(blank | words | comments)
     breaks = table_breaks(blank, words, headings, repeats)
     # A longer table below may have settled the types, and then no row of this one looks like data.
-    breaks = breaks[(breaks > data.argmax()) | (blank[breaks - 1] & (breaks > 0))]
-    if not len(breaks) or not data[breaks[0] :].any():
-        return None
-    end = int(breaks[0])
-    account.next_table = int(grid.lines[end])
-    account.reasons |= dict.fromkeys(grid.lines[end:][~blank[end:]].tolist(), ANOTHER_TABLE)
-    names_row = np.flatnonzero(words[: end + data[end:].argmax()])[-1]
-    account.notes.append(
-        f"Skipped {counted(int((~blank[end:]).sum()), 'line')} from line {grid.lines[end]:,} on, where another table "
-        f"begins. To read that table, set header to {grid.lines[names_row]}."
-    )
-    return end
+    for end in breaks[(breaks > data.argmax()) | (blank[breaks - 1] & (breaks > 0))].tolist():
+        if not data[start := end + int(data[end:].argmax())]:
+            break
+        names_row = end + np.flatnonzero(words[end:start])[-1]
+        is_remark = sum(map(bool, grid.row(names_row))) == 1 < len(grid.columns)
+        if not is_remark or grid.short[start] or grid.misshapen[start]:
+            account.next_table = int(grid.lines[end])
+            account.notes.append(
+                f"Skipped all from line {grid.lines[end]:,} on, where another table begins. "
+                f"To read that table, set header to {grid.lines[names_row]}."
+            )
+            return end
+    return None
 
 
 def _data_rows(grid: Grid, names: list[str], typed: Typed, lines: _Lines, account: Account) -> np.ndarray:

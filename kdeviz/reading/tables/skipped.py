@@ -1,9 +1,10 @@
 """The lines of a file that are not in its table, each with the reason."""
 
 from collections.abc import Callable
+from itertools import chain, islice, repeat
 from typing import NamedTuple
 
-ABOVE, ANOTHER_TABLE = "line above the table", "line of another table"
+ABOVE, BELOW = "line above the table", "line of another table"
 MOST_LISTED = 100_000  # lines; the notes count them all
 
 
@@ -21,6 +22,9 @@ class SkippedLines(tuple[SkippedLine, ...]):
         return self
 
 
-def skipped_lines(reasons: dict[int, str], text_of: Callable[[int], str]) -> SkippedLines:
-    lines = (SkippedLine(line, reasons[line], text_of(line).rstrip()) for line in sorted(reasons)[:MOST_LISTED])
-    return SkippedLines(line for line in lines if line.text)
+def skipped_lines(reasons: dict[int, str], lines: range, own: range, text_of: Callable[[int], str]) -> SkippedLines:
+    """Of a file's `lines`, those that have a reason, and those outside the table's `own`."""
+    above, below = zip(range(lines.start, own.start), repeat(ABOVE)), zip(range(own.stop, lines.stop), repeat(BELOW))
+    listed = islice(chain(reasons.items(), above, below), MOST_LISTED)
+    found = (SkippedLine(line, reason, text_of(line).rstrip()) for line, reason in sorted(listed))
+    return SkippedLines(line for line in found if line.text)

@@ -85,12 +85,11 @@ def lack_dates(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.nda
 
 
 def _has_gaps(table: dict[str, Cells], typed: Typed, others: np.ndarray) -> np.ndarray:
-    """The rows that have no label or date in a column where nearly all of `others` have one."""
+    """The rows that have no value in a column where nearly all of `others` have one."""
     found = np.zeros(len(others), bool)
     for name, cells in table.items():
-        if name not in typed.values or typed.values[name].dtype.kind == "M" or name in typed.unreadable:
-            lacking = blank_cells(cells) | typed.unreadable.get(name, False)
-            found |= lacking & (20 * (lacking & others).sum() < others.sum())
+        lacking = blank_cells(cells) | typed.unreadable.get(name, False)
+        found |= lacking & (20 * (lacking & others).sum() < others.sum())
     return found
 
 
@@ -117,7 +116,9 @@ def _is_summary(table: dict[str, Cells], typed: Typed, index: int, data: np.ndar
         whole_label = _gives_statistic(typed, label, index, above & ~matches(trim(table[name]), STATISTIC))
     labels = [(name, label)] if whole_label or (among_values and re.match(r"[^\W\d]", label)) else []
     if not labels:
-        if all(row.values()) or not _has_gaps(table, typed, above)[index]:
+        numbers = {name for name, values in typed.values.items() if values.dtype.kind != "M"} - typed.unreadable.keys()
+        empty = {name: cells for name, cells in table.items() if not row[name] and name not in numbers}
+        if not _has_gaps(empty, typed, above)[index]:
             return False
         labels = [(name, cell) for name, cell in row.items() if re.match(STATISTIC, cell) or re.search(TOTAL, cell)]
     if labels:  # one that recurs is data
