@@ -16,8 +16,7 @@ from kdeviz.errors import KdevizError, require_choice
 from kdeviz.reading import limits
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.formats import arff
-from kdeviz.reading.formats.binary import read_npy, read_parquet, read_stata
-from kdeviz.reading.formats.columnar import read_feather, read_sas
+from kdeviz.reading.formats.binary import read_feather, read_npy, read_parquet, read_sas, read_stata
 from kdeviz.reading.formats.decoding import to_utf8
 from kdeviz.reading.formats.delimited import read_delimited
 from kdeviz.reading.formats.foreign import refuse_foreign

@@ -64,8 +64,8 @@ def is_duration(text: str) -> bool:
 def are_timed(examples: list[str]) -> bool:
     """Whether most cells are durations or times of day. 9:00-10:00 is neither, but the label of a span."""
     clear = [text for text in examples if is_duration(text) or (is_clock(text) and not _is_span(text))]
-    worded = [text for text in examples if text[:1].isdigit() and not is_duration(text) and _is_words(text.lower())]
-    return bool(clear) and 2 * (len(clear) + len(worded)) >= len(examples)
+    worded = (text[:1].isdigit() and bool(_is_words(text.lower())) and not is_duration(text) for text in examples)
+    return bool(clear) and 2 * (len(clear) + sum(worded)) >= len(examples)
 
 
 def with_colons(cells: Cells, examples: list[str]) -> Cells | None:

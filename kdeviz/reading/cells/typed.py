@@ -61,7 +61,8 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
             continue
         if is_text(cells) and (usual := clocks.with_colons(cells, examples[name])) is not None:
             table[name], examples[name] = usual, sample(usual)
-        plain = kind == "number" or _mostly(is_number, examples[name])
+        parsed = cells.type in (pa.float64(), pa.int64()) and bool(examples[name])  # by Arrow, as the file was split
+        plain = kind == "number" or parsed or _mostly(is_number, examples[name])
         if kind in ("time", "duration"):
             timed.append(name)
         elif not plain and (kind == "date" or _mostly(is_date, examples[name])):
@@ -71,7 +72,7 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
         elif column := _read_numbers(name, cells, examples[name], plain, overrides.decimal):
             numeric[name] = column
 
-    guessed = (name for name in numeric if name not in asked)
+    guessed = (name for name in numeric if name not in asked and is_text(table[name]))
     codes = [name for name in guessed if _zero_padded(table[name], examples[name]) or are_labels(examples[name])]
     # A file's only numbers are never set aside.
     if codes and len(codes) < len(numeric) + len(timed):

@@ -1,4 +1,4 @@
-"""Formats that store their own types: Parquet, Stata and NumPy."""
+"""Formats that store their own types: Parquet, Feather, Stata, SAS and NumPy."""
 
 import io
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.feather
 import pyarrow.parquet
 
 from kdeviz.errors import KdevizError
@@ -15,6 +16,8 @@ from kdeviz.reading.tables.frames import as_frame, with_text_typed
 from kdeviz.wording import listed
 
 QUICKLY_READ = 2**20  # bytes of a Parquet column of text, up to which it is read once more to be measured
+SAS_TRANSPORT = b"HEADER RECORD*******LIB"
+SMALLEST_IBM = 16.0**-65  # what pandas makes of a zero in a transport file
 
 
 def read_parquet(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
@@ -42,6 +45,45 @@ def _size_in_memory(data: bytes, file: pyarrow.parquet.ParquetFile, column: int)
         if pa.types.is_dictionary(texts.type):
             size += pc.sum(pc.binary_length(texts.dictionary).take(texts.indices)).as_py() or 0
     return size
+
+
+def read_feather(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
+    if data.startswith(b"FEA1"):  # the first version, which is never compressed
+        table = pyarrow.feather.read_table(pa.BufferReader(data))
+        limits.check_shape(table.num_columns)
+    else:
+        table = _read_batches(data)
+    return with_text_typed(as_frame(table.to_pandas()), overrides, notes)
+
+
+def _read_batches(data: bytes) -> pa.Table:
+    """The shape is checked before anything is unpacked, and the size after each batch."""
+    from pyarrow.dataset import IpcFileFormat
+
+    file, batches, size = pa.ipc.open_file(pa.BufferReader(data)), [], 0
+    rows = IpcFileFormat().make_fragment(pa.py_buffer(data)).count_rows()
+    limits.check_shape(len(file.schema), rows)
+    limits.check_expansion(8 * rows * len(file.schema), len(data))
+    for index in range(file.num_record_batches):
+        batches.append(file.get_batch(index))
+        batches[-1].validate(full=True)  # Arrow trusts the offsets in a file, and would read past a damaged one
+        limits.check_unpacked(size := size + batches[-1].nbytes)
+    return pa.Table.from_batches(batches, file.schema)
+
+
+def read_sas(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
+    transport = data.startswith(SAS_TRANSPORT)
+    encoding = overrides.encoding or ("latin-1" if transport else "infer")
+    kind = "xport" if transport else "sas7bdat"
+    with pd.read_sas(io.BytesIO(data), format=kind, encoding=encoding, iterator=True) as file:
+        rows = file.nobs if transport else file.row_count
+        limits.check_shape(len(file.columns), rows)
+        limits.check_unpacked(rows * (file.record_length if transport else file.row_length))
+        frame = file.read()
+    if transport:
+        numbers = frame.select_dtypes("number")
+        frame[numbers.columns] = numbers.mask(numbers == SMALLEST_IBM, 0.0)
+    return with_text_typed(as_frame(frame), overrides, notes)
 
 
 def read_stata(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:

@@ -3,9 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice, takewhile
 
@@ -34,35 +32,17 @@ from kdeviz.reading.formats.separators import (
     with_stars_apart,
     with_tails_attached,
 )
-from kdeviz.reading.formats.workbooks import find_sheet
+from kdeviz.reading.formats.several_tables import Table, choose_table, with_neighbours
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.frames import measurable_columns
 from kdeviz.reading.tables.header import HEAD_ROWS, Layout, find_layout
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank
 from kdeviz.reading.tables.rows import Account, Grid, build_frame, header_names
-from kdeviz.reading.tables.skipped import skipped_lines
-from kdeviz.wording import counted, listed, quoted
+from kdeviz.wording import counted
 
 HEAD_BYTES = 2**17  # from which the layout is judged, or more of a table whose lines are very long
 CLEAR_RUN = 60  # lines of one shape, after which the head is long enough
 BLOCK_BYTES = 2**24  # that Arrow splits at a time, and so the longest row
 DRAWN_BARS = [bar.encode() for bar in "│┆┃"]
-FEWEST_LINES = 3  # of a table beside another: its names and two rows
-MOST_TABLES = 50  # that are looked for in one file
-
-
-@dataclass(frozen=True)
-class _Table:
-    frame: pd.DataFrame
-    account: Account
-    has_names: bool
-    first_line: int  # of the stretch of text in which it was looked for
-    line: int  # of its header, or else of its first row
-    end: int | None = None  # of that stretch, unless it runs to the end of the file
-
-    @property
-    def size(self) -> int:
-        return int(self.frame[measurable_columns(self.frame)].count().sum())
 
 
 def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
@@ -80,51 +60,11 @@ def read_delimited(text: bytes, overrides: Overrides, notes: list[str]) -> pd.Da
 
     read_table = partial(_read_table, separator=separator, overrides=overrides, habits=habits)
     table = read_table(text, first_line)
-    # Splitting a long text takes time, and is needed only as far as lines were skipped.
-    reasons, next_table = table.account.reasons, table.account.next_table
-    lines = written.split(b"\n", -1 if next_table or len(reasons) >= FEWEST_LINES else max([table.line, *reasons]))
-    tables = [table] if items or overrides.header is not None else _with_neighbours(table, lines, read_table)
-    if len(tables) > 1:
-        named = {f"Table {number} (line {table.line})": table for number, table in enumerate(tables, 1)}
-        name = max(named, key=lambda name: named[name].size)
-        if overrides.sheet is None:
-            others = listed([other for other in named if other != name], 10)
-            notes.append(f"Read the largest table, {quoted(name)}. To read another, set sheet to one of {others}.")
-        else:
-            name = find_sheet(list(named), overrides.sheet)
-        notes += [f"Only the first {MOST_TABLES} tables were looked at."] * (len(tables) == MOST_TABLES)
-        table = named[name]
-        table.frame.attrs.update(sheets=list(named), sheet=name)
-    notes += table.account.notes
-    every = range(1, len(lines) + 1)
-    own = range(table.first_line, table.account.next_table or table.end or every.stop)
-    table.frame.attrs["skipped"] = skipped_lines(table.account.reasons, every, own, lambda n: lines[n - 1].decode())
-    return table.frame
+    tables = [table] if items or overrides.header is not None else with_neighbours(table, written, read_table)
+    return choose_table(tables, written, overrides.sheet, notes)
 
 
-def _with_neighbours(table: _Table, lines: list[bytes], read_table: Callable[[bytes, int], _Table]) -> list[_Table]:
-    """The table, and those in the lines that were skipped above and below it, in the order of the file."""
-    tables = [table]
-    stretches = [(1, table.line, table), (table.account.last_line + 1, len(lines) + 1, table)]  # each beside a table
-    while stretches and len(tables) < MOST_TABLES:
-        first, end, beside = stretches.pop(0)
-        cut_off = beside.account.next_table if first > beside.line else None
-        if not cut_off and sum(first <= line < end for line in beside.account.reasons) < FEWEST_LINES:
-            continue
-        first = cut_off or first
-        with suppress(KdevizError):  # these lines are no table, and stay among the skipped ones
-            # Tables tend to be alike in length. Looking that far first spares reading all the rest for each.
-            near = min(first + 2 * len(beside.frame) + CLEAR_RUN, end)
-            found = read_table(b"\n".join(lines[first - 1 : near - 1]), first)
-            if near < end and not found.account.next_table:
-                found = read_table(b"\n".join(lines[first - 1 : end - 1]), first)
-            if found.size and (cut_off or (found.has_names and len(found.frame) > 1)):
-                tables.append(replace(found, end=end))
-                stretches += [(first, found.line, found), (found.account.last_line + 1, end, found)]
-    return sorted(tables, key=lambda table: table.line)
-
-
-def _read_table(text: bytes, first_line: int, separator: str | None, overrides: Overrides, habits: Habits) -> _Table:
+def _read_table(text: bytes, first_line: int, separator: str | None, overrides: Overrides, habits: Habits) -> Table:
     """The first table of some length."""
     head, account = _head(text), Account([])
     if separator is None:
@@ -157,7 +97,7 @@ def _read_table(text: bytes, first_line: int, separator: str | None, overrides: 
         habits = replace(habits, point_is_decimal=True)
     frame = build_frame(header, grid, overrides, habits, account)
     top = layout.start if layout.header is None else layout.header
-    return _Table(frame, account, bool(header), first_line, lines[top])
+    return Table(frame, account, bool(header), first_line, lines[top])
 
 
 def _with_separator(text: bytes, head: bytes, decimal: str | None, notes: list[str]) -> tuple[bytes, bytes, str]:

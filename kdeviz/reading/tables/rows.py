@@ -17,7 +17,7 @@ from kdeviz.reading.tables.header import YEAR, Layout, table_breaks
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garbled, is_rule
 from kdeviz.reading.tables.names import metatrader_names, unique_names
 from kdeviz.reading.tables.skipped import ABOVE
-from kdeviz.reading.tables.totals import lack_dates, summary_rows
+from kdeviz.reading.tables.totals import summary_rows
 from kdeviz.wording import counted, quoted
 
 
@@ -111,7 +111,7 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
         grid = grid.rows(keep)
         table, _ = _named(labels, grid)
         typed = type_columns(table, overrides, habits)
-    account.last_line = int(grid.lines.max(initial=0))
+    account.last_line = int(grid.lines[-1]) if len(grid.lines) else 0
     if grid.short.any():
         filled = counted(int(grid.short.sum()), "short row")
         account.notes.append(f"Filled up {filled} with empty cells (first: line {grid.lines[grid.short.argmax()]:,}).")
@@ -175,7 +175,7 @@ def _data_rows(grid: Grid, names: list[str], typed: Typed, lines: _Lines, accoun
     """A mask without the empty rows, lines of text, channel numbers and totals."""
     data = ~(lines.blank | lines.words | lines.comments)
     account.skip(grid, lines.words | lines.comments, "line{s} of text")
-    if _begins_with_channels(typed, data):
+    if data[0] and _begins_with_channels(typed, data):
         data[0] = False
         account.skip(grid, np.arange(len(data)) == 0, "row{s} of channel numbers")
     totals, doubtful = summary_rows(dict(zip(names, grid.columns, strict=True)), typed, data)
@@ -197,8 +197,8 @@ def _begins_with_channels(typed: Typed, data: np.ndarray) -> bool:
     first = np.array([values[0] for values in columns], float)
     if len(data) < 4 or len(set(first)) < max(len(first), 2) or (first != np.round(first)).any():
         return False
-    top = np.arange(len(data)) == 0
-    if any(mask[0] for mask in typed.unreadable.values()) or not lack_dates(typed, top & data, data & ~top).any():
+    dates = (values for values in typed.values.values() if values.dtype.kind in "Mm" and np.isnat(values[0]))
+    if all(np.isnat(values[data][1:]).any() for values in dates) or any(mask[0] for mask in typed.unreadable.values()):
         return False
     fractions = [np.mean(values[1:] > np.floor(values[1:])) > 0.5 for values in columns]
     return bool((np.diff(first) == 1).all() or 2 * sum(fractions) > len(columns))

@@ -34,24 +34,23 @@ ENDS = 2_000  # rows
 
 def summary_rows(table: dict[str, Cells], typed: Typed, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the rows of `data` that are totals or statistics, and of those that only look like totals."""
-    labels = np.full(len(data), -1, np.int32)  # a number for each distinct label of a total
+    suspects, labels = np.zeros(len(data), bool), np.zeros(len(data), np.int32)  # a number for each distinct label
     for name, cells in table.items():
         if (name not in typed.values or name in typed.unreadable) and is_text(cells) and _may_hold_totals(cells):
-            rows = matches(cells, TOTAL) & data
+            suspects |= (rows := matches(cells, TOTAL) & data)
             labels[rows] = labels.max() + 1 + pd.factorize(cells.filter(rows).to_numpy())[0]
-    suspects = labels >= 0
     summaries = _footer(table, typed, data, suspects)
     if not suspects.any():
         return summaries, suspects
     gaps = suspects & _has_gaps(table, typed, data & ~suspects & ~summaries)
-    uses, proven = np.bincount(labels[suspects])[labels], np.zeros(len(data), bool)
+    uses, proven = np.bincount(labels)[labels], np.zeros(len(data), bool)
     for rows in (suspects, gaps):  # data such as Total nitrogen may stand among the totals, and count in their sums
         proven |= _adds_up(typed, rows, data & ~rows & ~summaries)
     # The rows of one label stand or fall together, so that a chance sum costs no row.
-    proven = suspects & (2 * np.bincount(labels[suspects], proven[suspects])[labels] > uses)
+    proven = suspects & (2 * np.bincount(labels, proven)[labels] > uses)
     if 2 * proven.sum() > suspects.sum():  # then one with a label of its own is that of a single row, or of subtotals
         proven |= gaps & (uses == 1)
-    return summaries | proven, lack_dates(typed, suspects & ~summaries & ~proven, data & ~suspects & ~summaries)
+    return summaries | proven, _lack_dates(typed, suspects & ~summaries & ~proven, data & ~suspects & ~summaries)
 
 
 def _may_hold_totals(cells: Cells) -> bool:
@@ -78,7 +77,7 @@ def _adds_up(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarr
     return found
 
 
-def lack_dates(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarray:
+def _lack_dates(typed: Typed, suspects: np.ndarray, others: np.ndarray) -> np.ndarray:
     """The suspects that have no date in a column where all other rows have one."""
     undated = [np.isnat(values) for values in typed.values.values() if values.dtype.kind in "Mm"]
     return suspects & np.any([lacking for lacking in undated if not (lacking & others).any()], axis=0)
@@ -111,7 +110,8 @@ def _is_summary(table: dict[str, Cells], typed: Typed, index: int, data: np.ndar
     # Words where the first column has its dates or numbers are a label whatever they say.
     among_values = first in typed.unreadable and typed.unreadable[first][index] and not is_garbled(label)
     whole_label = bool(re.match(STATISTIC, label) or re.fullmatch(rf"(?i)(?:{_SUMS})\W*|.*:", label))
-    above = data & ~totals & (np.arange(len(data)) < index)
+    above = data & ~totals
+    above[index:] = False
     if label.lower() in ALSO_NAMES and not among_values:
         whole_label = _gives_statistic(typed, label, index, above & ~matches(trim(table[name]), STATISTIC))
     labels = [(name, label)] if whole_label or (among_values and re.match(r"[^\W\d]", label)) else []
