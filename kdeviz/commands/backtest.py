@@ -53,6 +53,7 @@ _KERNELS = [model.kernel for model in MODELS.values() if model.method == "kernel
 @common.setting_option("adjust")
 @common.setting_option("gamma")
 @common.reading_options
+@common.types_option
 @common.json_option
 @common.output_option(".csv")
 def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> None:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Decorator = Callable[[Any], Any]
-READING = tuple(field.name for field in fields(Overrides))
+READING = tuple(field.name for field in fields(Overrides) if field.name != "types")  # of `reading_options`
 _STAND_IN = "kdeviz-stand-in"
 _SIGNS = {"−": "-", "–": "-", "—": "-", "…": "...", "×": "x", "·": "*", "≥": ">=", "≤": "<=", "≈": "~", "±": "+/-"}
 
@@ -61,9 +61,9 @@ reading_options = stacked(
     click.option("--dayfirst/--no-dayfirst", default=None, help="Whether 03/04/2024 is in April."),
     click.option("--encoding", help="Such as cp1251."),
     click.option("--header", metavar="LINE", callback=_header, help="The line of the column names, or off."),
-    click.option(
-        "--types", multiple=True, metavar="COLUMN=TYPE", callback=_types, help=f"Among {', '.join(TYPES)}. Repeatable."
-    ),
+)
+types_option = click.option(
+    "--types", multiple=True, metavar="COLUMN=TYPE", callback=_types, help=f"Among {', '.join(TYPES)}. Repeatable."
 )
 column_options = stacked(
     click.option("--column", help="In any case. By default Close or Price, or else the first column of measurements."),
@@ -132,7 +132,7 @@ def read_table(files: Sequence[str], options: dict[str, Any], output: Path | Non
     if output and output.exists() and any(Path(file).exists() and output.samefile(file) for file in files):
         raise KdevizError(f"Writing '{output}' would overwrite the data. Choose another name.")
     sources = [sys.stdin.buffer if file == "-" else file for file in files]
-    return read(sources if len(sources) > 1 else sources[0], **{name: options[name] for name in READING})
+    return read(sources if len(sources) > 1 else sources[0], **{name: options[name] for name in (*READING, "types")})
 
 
 def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:

@@ -73,6 +73,7 @@ _NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline"
 )
 @click.option("--title", help="Of a chart. By default it names the data.")
 @common.reading_options
+@common.types_option
 @click.option("--scheduler", metavar="ADDRESS", help="A running Dask cluster, for Parquet files.")
 @common.json_option
 @common.output_option(".csv", ".html", *PICTURES)

@@ -59,6 +59,10 @@ def test_an_unproven_total_goes_only_at_the_foot():
     assert frame["x"].tolist() == [*X[:6], 7, *X[6:]] and "Kept 1 row with a total's label" in notes(frame)
 
 
+def test_a_word_in_the_first_cell_of_the_first_row_costs_only_that_cell():
+    assert load("age,a,b\nabout 26,1.5,2.5\n" + "30,3.5,4.5\n" * 5)["a"].tolist() == [1.5] + [3.5] * 5
+
+
 def test_every_skipped_line_is_listed_with_its_reason():
     frame = load("Report\n\nwho,x\np,2\n# off\nq,6\nr,1,2,3\nwho,x\ns,4\nTotal,12\n")
     assert [line[:3] for line in frame.attrs["skipped"]] == [
@@ -139,6 +143,8 @@ def test_a_plate_wins_over_its_settings(corner, separator):
     settings = "".join(f"Setting {letter}{separator}{n}\n" for letter, n in zip("abcdefghijkl", SHUFFLED, strict=True))
     frame = load(settings + "\n" + plate.to_csv(sep=separator, index_label=corner))
     assert frame["12"].tolist() == plate[12].tolist()
+    spaced_out = load(plate.to_csv(sep=separator, index_label=corner).replace("\n", "\n\n", 1))
+    assert spaced_out["12"].tolist() == plate[12].tolist()
 
 
 @pytest.mark.parametrize("header", ["-load- -cpu-\nx n\n", "\nmemory\nx n\n", "x n\nkB ms\n", "a -- b -- c\nx n\n"])

@@ -120,7 +120,9 @@ def _first_data_row(rows: list[Row], kinds: list[list[Kind]], profile: list[Kind
             continue
         if not kinds[index] or labelled[index] or is_rule(rows[index]):
             break
-        mistyped = full[index] and fits[index] > 0 and is_garbled(rows[index][0])
+        under_names = index > 0 and full[index - 1] and not fits[index - 1] and fits[index] > misfits[index]
+        garbled = is_garbled(rows[index][0]) or (under_names and re.search(r"\d", rows[index][0]))
+        mistyped = full[index] and fits[index] > 0 and garbled
         if not mistyped and (not _may_begin_row(kinds[index][0], profile[0]) or misfits[index] > fits[index]):
             break
         if not full[index] and (profile[0] not in VALUES or index != start - 1 or not index):

@@ -240,7 +240,9 @@ def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row, titles: 
     words &= ~comments & (apart | (misfits > 1) | (names[0] in typed.values))
     if names[0] not in typed.values:
         # Settings fill few cells. A far fuller row after a gap heads a table, even if its names are numbers.
-        words[1:] |= blank[:-1] & (fits[1:] > 2 * np.maximum.accumulate(fits)[:-1] + 1)
+        most = np.maximum.accumulate(fits)[:-1]
+        fuller = np.flatnonzero((blank | comments)[:-1] & (most > 0) & (fits[1:] > 2 * most + 1)) + 1
+        words[fuller] = headings[fuller] = True
     return _Lines(blank, words | repeats, comments, headings & words, repeats)
 
 
