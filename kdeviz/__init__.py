@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from kdeviz.analysis.risk.forecasts import value_at_risk
     from kdeviz.analysis.simulation.study import simulate
     from kdeviz.charts.chart import Chart
+    from kdeviz.explaining import explain
     from kdeviz.reading.reader import read
     from kdeviz.ui.explorer import Explorer
 
@@ -27,6 +28,7 @@ __all__ = [
     "KdevizWarning",
     "Sample",
     "backtest",
+    "explain",
     "kde",
     "read",
     "simulate",
@@ -38,6 +40,7 @@ _HOMES = {
     "Chart": "charts.chart",
     "Explorer": "ui.explorer",
     "backtest": "analysis.risk.backtests",
+    "explain": "explaining",
     "read": "reading.reader",
     "simulate": "analysis.simulation.study",
     "value_at_risk": "analysis.risk.forecasts",

@@ -9,6 +9,7 @@ from kdeviz import __version__
 from kdeviz.commands.backtest import backtest
 from kdeviz.commands.common import note, print_error, suit_the_console
 from kdeviz.commands.estimate import estimate
+from kdeviz.commands.explain import explain
 from kdeviz.commands.serve import open_app, serve
 from kdeviz.commands.simulate import simulate
 from kdeviz.errors import KdevizError
@@ -18,6 +19,7 @@ Examples:
   kdeviz                                  open the app on an example
   kdeviz quotes.csv                       open it on a file
   kdeviz estimate quotes.csv --transform log-returns
+  kdeviz explain requests.csv --column latency --between 500,
   kdeviz backtest quotes.csv
   kdeviz serve --data-dir ./data
 """
@@ -34,7 +36,7 @@ class _OpensByDefault(click.Group):
 
 @click.group(
     cls=_OpensByDefault,
-    commands=[open_app, serve, estimate, backtest, simulate],
+    commands=[open_app, serve, estimate, explain, backtest, simulate],
     subcommand_metavar="[FILE] | COMMAND [ARGS]...",
     epilog=EXAMPLES,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},

@@ -1,0 +1,46 @@
+"""Tell the columns that only name or number the rows."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from kdeviz.data.groups import MOST_GROUPS
+from kdeviz.data.roles import FEWEST_TELLING, LABEL_NAME, ROW_LABELS_NAME
+from kdeviz.data.timeline import MONTH_NAMES, WITHIN_YEAR_NAMES, YEAR_NAMES
+from kdeviz.data.values import GLANCE, comparable
+from kdeviz.reading.cells.strings import TIME
+
+CALENDAR_NAME = re.compile(rf"(?:.*[ _.-])?(?:{YEAR_NAMES}|{MONTH_NAMES}|{WITHIN_YEAR_NAMES}|day|date|timestamp)", re.I)
+COMMON_LABEL = 0.05  # the share of the rows at which one label makes a column of free text worth comparing
+
+
+def is_named_as_code(name: str) -> bool:
+    """As `store_id` and `zip` are: their numbers are labels, and have no order."""
+    name = name.strip()
+    return bool(LABEL_NAME.fullmatch(name) or ROW_LABELS_NAME.fullmatch(name)) and not CALENDAR_NAME.fullmatch(name)
+
+
+def is_identifier(name: str, column: pd.Series) -> bool:
+    """Text that hardly repeats, whole numbers that count the rows, or a column named as an id that has many values.
+
+    A few repeated codes, such as eight values of `server_id`, are labels. A long column is judged by part of it.
+    """
+    if column.dtype.kind in "bMm" or column.dtype == TIME:
+        return False
+    counts = comparable(column.iloc[:: 1 + len(column) // GLANCE]).value_counts()
+    counts = counts[counts > 0]
+    if counts.empty:
+        return False
+    hardly_repeats = len(counts) > counts.sum() / 2 and counts.max() <= max(2, COMMON_LABEL * counts.sum())
+    many_codes = is_named_as_code(name) and (hardly_repeats or len(counts) > MOST_GROUPS)
+    if column.dtype.kind not in "iuf":
+        return bool(hardly_repeats or many_codes)
+    numbers = counts.index.to_numpy(float)
+    if (numbers != np.round(numbers)).any() or CALENDAR_NAME.fullmatch(name.strip()):
+        return False
+    if counts.max() > 1 or len(numbers) < FEWEST_TELLING:
+        return bool(many_codes and name != "X")  # R calls its row labels X, but so do people their data
+    span = float(column.max()) - float(column.min())
+    consecutive, begin_alike = span < len(column), numbers.min() >= 10_000 and span < numbers.min() / 100
+    return bool(many_codes or consecutive or begin_alike)

@@ -1,0 +1,174 @@
+"""The rows of the table behind a dataset, divided into parts: by cells of its values, a selected range, or groups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from kdeviz.analysis.associations.levels import Levels, Scope, parts_for
+from kdeviz.data.columns import take
+from kdeviz.data.datasets import Dataset
+from kdeviz.data.groups import Cut, Range, as_stored, quantile_cuts, range_codes, ranges_between
+from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.data.values import find_column, floats
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.caching import remembered
+from kdeviz.quantities import Quantity
+
+MOST_CELLS = 8
+TAIL = 0.03  # the share of each outermost cell. In an eighth of the rows, what sets a tail apart would be diluted
+FEWEST_IN_TAIL = 15
+
+Between = tuple[float | None, float | None]  # a quantity's floats. Both ends are inside, and None leaves a side open
+
+
+class OpenColumn(NamedTuple):
+    """The values that are drawn, after filters and transforms, each with the row that it came from."""
+
+    name: str
+    quantity: Quantity
+    values: np.ndarray
+    positions: np.ndarray
+    scope: Scope
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Rows of a table, in parts that other columns are compared across."""
+
+    scope: Scope
+    codes: np.ndarray  # for each row of the table, the position of its part; one in no part has the position after
+    labels: tuple[str, ...]
+    weights: np.ndarray | None = None  # for each row of the table
+    frequencies: bool = False  # whether the weights count repeats of their rows
+    ranges: tuple[Range, ...] = ()  # of the open column: one for each part, or else those that make up the first
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """The number of rows in each part."""
+        return np.array([np.count_nonzero(self.codes == part) for part in range(len(self.labels))])
+
+    def crosstab(self, levels: Levels) -> tuple[np.ndarray, np.ndarray | None]:
+        """The weight of each level (down) in each part (across), and for sampling weights the sums of their squares."""
+        shape = len(levels.labels), len(self.labels) + 1
+        cells = levels.codes.astype(np.min_scalar_type(shape[0] * shape[1])) * shape[1] + self.codes
+
+        def sums(weights: np.ndarray | None) -> np.ndarray:
+            return np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape)[:, :-1]
+
+        return sums(self.weights), None if self.weights is None or self.frequencies else sums(self.weights**2)
+
+
+def open_column(dataset: Dataset) -> OpenColumn:
+    """Of all the groups together, or of the first of several columns. It is remembered with the dataset."""
+    return remembered(dataset, "open column", None, lambda: _open_column(dataset), 1)
+
+
+def _open_column(dataset: Dataset) -> OpenColumn:
+    table, name, request = dataset.table, dataset.series[0].column, dataset.request
+    if table is None or name is None:
+        raise KdevizError("These data are one prepared sample, and have no other columns to compare. Give a table.")
+    # Row numbers, given as the weights, go through the same ordering and filtering as the values.
+    numbered, row = table.copy(deep=False), "#" + max(table.columns, key=len)
+    numbered[row] = np.arange(len(table), dtype=float)
+    column = take(numbered, name, replace(request, weights=row), dataset.plan)
+    values, positions = column.values, np.asarray(column.weights, np.intp)
+    if request.weights is not None:
+        weighted = ~np.isnan(floats(table, find_column(table, request.weights))[positions])
+        values, positions = values[weighted], positions[weighted]
+    scope = _kept_rows(dataset)
+    if request.last is not None or len(positions) < dataset.rows.kept / 2:  # the filter's levels would not suit them
+        scope = replace(scope, key=replace(request, column=name), rows=_spread(True, positions, len(table), False))
+    return OpenColumn(name, column.quantity, values, positions, scope)
+
+
+def _kept_rows(dataset: Dataset) -> Scope:
+    return Scope(dataset.table, dataset.request.where, dataset.plan.kept, dataset.request.timezone)
+
+
+def _spread(values: np.ndarray | bool, positions: np.ndarray, length: int, elsewhere: np.generic | bool) -> np.ndarray:
+    """An entry for each row of the table."""
+    spread = np.full(length, elsewhere)
+    spread[positions] = values
+    return spread
+
+
+def _partition(
+    dataset: Dataset, scope: Scope, codes: np.ndarray, labels: Sequence[str], ranges: Sequence[Range] = ()
+) -> Partition:
+    request, weights = dataset.request, None
+    if request.weights is not None:
+        weights = floats(scope.table, find_column(scope.table, request.weights))
+        usable = np.isfinite(weights) & (weights >= 0)
+        weights, codes = np.where(usable, weights, 0.0), np.where(usable, codes, np.uint8(len(labels)))
+    return Partition(scope, codes, tuple(labels), weights, request.weight_kind == "frequency", tuple(ranges))
+
+
+def by_cells(dataset: Dataset) -> Partition:
+    """The open column in cells of about equal weight, with its tails and point masses apart."""
+    column, request = open_column(dataset), dataset.request
+    table, count, weights = column.scope.table, float(len(column.values)), None
+    if request.weights is not None:
+        weights = floats(table, find_column(table, request.weights))[column.positions]
+        count = float(weights.sum()) if request.weight_kind == "frequency" else weights.sum() ** 2 / (weights @ weights)
+    tail = TAIL if count * TAIL >= FEWEST_IN_TAIL else 0.0
+    cuts = quantile_cuts(column.values, parts_for(count, MOST_CELLS), column.quantity, weights, tail)
+    ranges = ranges_between(cuts, column.quantity)
+    codes = _spread(range_codes(column.values, cuts), column.positions, len(table), np.uint8(len(ranges)))
+    return _partition(dataset, column.scope, codes, [*map(str, ranges)], ranges)
+
+
+def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Partition:
+    """The selected rows, then the others.
+
+    On a circle, which a time of day always is, a range whose start is above its end runs round through the seam.
+    """
+    column = open_column(dataset)
+    start, end = (None if at is None or np.isinf(at) else as_stored(at, column.values) for at in between)
+    spans: list[Between] = [(start, end)]
+    if start is not None and end is not None and start > end:
+        spans = [(start, None), (None, end)] if wraps or column.quantity.period else [(end, start)]
+    ranges = [
+        Range(None if lower is None else Cut(lower), None if upper is None else Cut(upper, True), column.quantity)
+        for lower, upper in spans
+    ]
+    outside = ~np.logical_or.reduce([span.holds(column.values) for span in ranges])
+    codes = _spread(outside, column.positions, len(column.scope.table), np.uint8(2))
+    return _partition(dataset, column.scope, codes, ("selected", "others"), ranges)
+
+
+def by_groups(dataset: Dataset) -> Partition | None:
+    """The groups that are drawn, in the order of the series, with their rows that lack the open column too.
+
+    None if the dataset is not split.
+    """
+    if (grouping := dataset.plan.grouping) is None:
+        return None
+    scope = _kept_rows(dataset) if dataset.request.last is None else open_column(dataset).scope
+    labels = [series.label for series in dataset.series]
+    places = np.full(len(grouping.values) + 1, len(labels), np.uint8)
+    for place, series in enumerate(dataset.series):
+        places[-1 if series.unlabelled else grouping.values.get_loc(series.group)] = place
+    codes = places[grouping.codes]
+    if scope.rows is not None:
+        codes[~scope.rows] = len(labels)
+    return _partition(dataset, scope, codes, labels)
+
+
+def selected_rows(dataset: Dataset, between: Between, wraps: bool = False, most: int | None = None) -> pd.DataFrame:
+    """The table's rows in a range of the open column, in the table's order and with its index: all, or the first few.
+
+    Under a transform, the values that were selected by stand in a last column.
+    """
+    column, transform = open_column(dataset), dataset.request.transform
+    table, rows = column.scope.table, np.flatnonzero(by_selection(dataset, between, wraps).codes == 0)[:most]
+    selected = table.iloc[rows].copy()
+    if transform != "none":
+        values = _spread(column.values, column.positions, len(table), np.float64(np.nan))[rows]
+        name = TRANSFORMS[transform].phrase.format(column.name)
+        while name in table:
+            name += "'"
+        selected[name] = column.quantity.from_floats(values)
+    return selected

@@ -1,0 +1,86 @@
+"""kdeviz explain."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kdeviz.commands import common
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.samples.observations import WEIGHT_KINDS
+from kdeviz.wording import quoted, rounded, some_of
+
+EXAMPLES = """\b
+Examples:
+  kdeviz explain example:penguins --column flipper_length_mm
+  kdeviz explain example:penguins --column flipper_length_mm --between 206,
+  kdeviz explain requests.csv --column latency --where service=search --between 500, --rows --output slow.csv
+  kdeviz explain quotes.csv --transform log-returns --between ,-0.02 --json
+"""
+SMALLEST_P = 1e-10  # that is printed; the χ² law is only an approximation so far out
+_OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", *common.OF_ROWS)
+
+
+def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
+    if text is not None and text.count(",") != 1:
+        raise KdevizError(f"--between must be LOWER,UPPER with an open side left empty, as in 60, not {quoted(text)}.")
+    return None if text is None else text.split(",")
+
+
+@click.command(epilog=EXAMPLES)
+@click.argument("file")
+@common.column_options
+@click.option(
+    "--between",
+    metavar="LOWER,UPPER",
+    callback=_ends,
+    help="Compare the rows in this range with the others. Leave an open side empty.",
+)
+@click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
+@common.row_options
+@click.option("--weights", metavar="COLUMN", help="How much each row counts.")
+@click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
+@common.reading_options
+@common.json_option
+@common.output_option(".csv")
+@click.option("--rows", is_flag=True, help="With --between and --output, write the selected rows, and not the list.")
+def explain(
+    file: str, between: list[str] | None, as_json: bool, output: Path | None, rows: bool, **options: Any
+) -> None:
+    """List the other columns that go with a column's shape, or with a range of it.
+
+    FILE may be - for standard input.
+    """
+    from kdeviz.analysis.associations.findings import explanation
+    from kdeviz.analysis.associations.rows import selected_rows
+    from kdeviz.data.datasets import Request, prepare
+    from kdeviz.explaining import as_csv, as_table, read_range
+
+    if rows and not (between and output):
+        raise KdevizError("--rows needs --between to select them, and --output to name their file.")
+    table = common.read_table(file, options, output)
+    dataset = prepare(table, Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None}))
+    selection = None if between is None else read_range(between, dataset.quantity)
+    found = explanation(dataset, selection)
+    if output:
+        written = selected_rows(dataset, selection) if rows and selection else as_table(found)
+        output.write_bytes(as_csv(written).encode())
+    notes = [*common.reading_notes(table, options["missing"]), *dataset.notes]
+    common.note(*notes)
+    if as_json:
+        about = {"column": dataset.series[0].column, "rows": found.rows, "summary": found.summary}
+        apart = {"restating": found.restating, "identifiers": found.identifiers}
+        common.print_json(about | {"findings": common.records(as_table(found))} | apart | {"notes": notes})
+        return
+    common.print_table([found.summary], [])
+    if found.findings:
+        click.echo()
+        lines = [(one.column, f"{one.strength:.3f}", _written_p(one.p), one.sentence) for one in found.findings]
+        common.print_table(("column", "strength", "p", "finding"), lines)
+    left_out = [found.aside] if found.aside else []
+    left_out += [f"Left out as identifiers: {some_of(found.identifiers, 6)}."] if found.identifiers else []
+    common.note(*left_out)
+
+
+def _written_p(p: float) -> str:
+    return f"<{SMALLEST_P:g}" if p < SMALLEST_P else rounded(p, 2)

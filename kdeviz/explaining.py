@@ -1,0 +1,99 @@
+"""`kdeviz.explain`, and the tables in which an explanation and its rows are handed on."""
+
+import math
+import os
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from kdeviz.analysis.associations.findings import Explanation, explanation
+from kdeviz.analysis.associations.rows import Between
+from kdeviz.data.conditions import read_value
+from kdeviz.data.datasets import prepare
+from kdeviz.data.request import Request
+from kdeviz.data.values import written_timezone
+from kdeviz.errors import KdevizError
+from kdeviz.quantities import Quantity
+from kdeviz.reading.cells.strings import TIME
+from kdeviz.reading.reader import read
+from kdeviz.reading.tables.frames import as_frame
+from kdeviz.wording import quoted
+
+
+def explain(
+    table: Any,
+    column: str | None = None,
+    between: tuple[Any, Any] | None = None,
+    *,
+    where: str | Sequence[str] = (),
+    transform: str = "none",
+    weights: str | None = None,
+    weight_kind: str = "sampling",
+    last: int | None = None,
+    missing: float | Sequence[float] = (),
+    timezone: str | None = None,
+) -> pd.DataFrame:
+    """The other columns that go with a column's shape, strongest first. To go with it is not to cause it.
+
+    `table` is a DataFrame, a dict of columns or a path. With `between=(lower, upper)`, the question is how the rows in
+    that range differ from the others; both ends are inside, and None leaves a side open. The other settings are those
+    of `Explorer`.
+
+    The result has a row for each column that passes the test, and so may be empty: its `strength` from 0 to 1, its `p`
+    adjusted for the number of columns, and a `finding` in words. Its `attrs` hold a `summary`, the columns left out as
+    `restating` this one or as `identifiers`, and `notes` on the rows.
+
+    >>> found = explain("example:penguins", "flipper_length_mm", between=(206, None))
+    >>> found.finding[0]
+    'Of the 130 rows from 206 up, 94% are Gentoo, against 0.5% of the others.'
+    """
+    frame = read(table) if isinstance(table, str | os.PathLike) else as_frame(table)
+    filters: dict[str, Any] = {"where": where, "missing": missing, "timezone": timezone}
+    dataset = prepare(frame, Request(column, transform, weights, weight_kind, last, **filters))
+    found = explanation(dataset, None if between is None else read_range(between, dataset.quantity))
+    result = as_table(found)
+    result.attrs = {"summary": found.summary, "notes": list(dataset.notes)}
+    result.attrs |= {"restating": list(found.restating), "identifiers": list(found.identifiers)}
+    return result
+
+
+def as_table(found: Explanation) -> pd.DataFrame:
+    rows = [(one.column, one.strength, one.p, one.sentence) for one in found.findings]
+    return pd.DataFrame(rows, columns=["column", "strength", "p", "finding"]).astype({"strength": float, "p": float})
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """Without the index. A name or a label that a spreadsheet would run as a formula is marked as text."""
+    from kdeviz.charts.exports import as_text
+
+    written = table.copy(deep=False)
+    for name, cells in table.items():
+        if zone := cells.dtype.kind == "M" and written_timezone(table, name):
+            written[name] = pd.to_datetime(cells, utc=True).dt.tz_convert(zone)
+        elif cells.dtype.kind not in "biufcMm" and cells.dtype != TIME:
+            written[name] = cells.astype(object).map(lambda cell: as_text(str(cell)), na_action="ignore")
+    return written.to_csv(index=False, header=[as_text(name) for name in table.columns], lineterminator="\n")
+
+
+def read_range(between: Any, quantity: Quantity) -> Between:
+    """Two ends as floats. Each may be None, a number, a value of the column's own kind, or text for one."""
+    if not isinstance(between, tuple | list) or len(between) != 2:
+        raise KdevizError(f"between must be a lower and an upper end, such as (60, None), not {quoted(between)}.")
+    lower, upper = (_read_end(end, quantity) for end in between)
+    if lower is None and upper is None:
+        raise KdevizError("between has neither a lower nor an upper end. Give at least one.")
+    if lower is not None and upper is not None and lower > upper and not quantity.period:
+        ends = f"{quantity.write(lower)} is above its upper end {quantity.write(upper)}"
+        raise KdevizError(f"between's lower end {ends}. Swap them.")
+    return lower, upper
+
+
+def _read_end(end: Any, quantity: Quantity) -> float | None:
+    if end is None or isinstance(end, str):
+        return read_value(end, quantity) if end and end.strip() else None
+    is_value = isinstance(end, Real) or Quantity.of(end).kind != "number"
+    if not is_value or math.isnan(value := float(quantity.to_floats(end))):
+        raise KdevizError(f"An end of between must be a {quantity.kind} or None, not {quoted(end)}.")
+    return value
