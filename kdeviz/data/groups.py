@@ -85,7 +85,7 @@ class Range:
 
     def __str__(self) -> str:
         lower, upper = self.lower, self.upper
-        start, end = (_in_full(cut.value, self.quantity) if cut else "" for cut in (lower, upper))
+        start, end = (in_full_digits(cut.value, self.quantity) if cut else "" for cut in (lower, upper))
         of_size = self.quantity.has_a_zero
         above, below, onward, short_of = (
             ("above", "below", "up", "under") if of_size else ("after", "before", "on", "before")
@@ -99,7 +99,7 @@ class Range:
         return " and ".join(words) or "of any value"
 
 
-def _in_full(value: float, quantity: Quantity) -> str:
+def in_full_digits(value: float, quantity: Quantity) -> str:
     """With every digit that decides which rows lie beyond it."""
     if quantity.kind != "number":
         return quantity.write(value)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 NAMES = (
     *("peers", "speed", "rules", "shapes", "peaks", "coverage", "risk", "study", "cluster"),
-    *("reading", "filters", "columns", "browser", "first_visit", "hosting"),
+    *("reading", "filters", "columns", "explain", "browser", "first_visit", "hosting"),
 )
 PACKAGES = ("numpy", "scipy", "pandas", "panel", "KDEpy", "arviz", "statsmodels")
 

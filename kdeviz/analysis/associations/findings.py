@@ -15,9 +15,11 @@ from kdeviz.analysis.associations.sentences import (
     written_ranges,
 )
 from kdeviz.data.datasets import Dataset
-from kdeviz.data.groups import QUANTILES
-from kdeviz.data.values import find_column
+from kdeviz.data.groups import FEW_NUMBERS, QUANTILES
+from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.data.values import find_column, glance
 from kdeviz.estimation.caching import remembered
+from kdeviz.reading.tables.frames import measurable_columns
 from kdeviz.wording import counted, some_of
 
 MOST_NAMED = 3  # columns in the summary
@@ -58,6 +60,17 @@ def explanation(dataset: Dataset, between: Between | None = None, wraps: bool = 
     return remembered(dataset, "explanations", key, lambda: _explained(dataset, between, wraps), MOST_SELECTIONS)
 
 
+def closest_measure(dataset: Dataset) -> str | None:
+    """The column of numbers, dates or times that goes most with the open one, to draw against it.
+
+    One that restates it, or has only a few values, is chosen only for want of any other.
+    """
+    found, table = explanation(dataset), open_column(dataset).scope.table
+    measures, seen = set(measurable_columns(table)), glance(table)
+    names = (name for name in found.order if name in measures)
+    return min(names, key=lambda name: (name in found.restating, seen[name].nunique() <= FEW_NUMBERS), default=None)
+
+
 def restatements(dataset: Dataset) -> Restatements:
     return remembered(dataset, "restatements", None, lambda: Restatements(open_column(dataset)), 1)
 
@@ -76,7 +89,8 @@ def _explained(dataset: Dataset, between: Between | None, wraps: bool) -> Explan
     identifiers = tuple(name for name in scope.table.columns if name not in own and scope.is_identifier(name))
     names = [finding.column for finding in findings[:MOST_NAMED]]
     if between is None:
-        rows, summary = len(column.values), _of_shape(column.name, names, bool(unrelated))
+        title = TRANSFORMS[dataset.request.transform].phrase.format(column.name)
+        rows, summary = len(column.values), _of_shape(title, names, bool(unrelated))
     else:
         rows, summary = int(partition.sizes[0]), _of_selection(partition, names, bool(unrelated))
     return Explanation(findings, restating, unrelated, identifiers, rows, summary)
@@ -85,7 +99,7 @@ def _explained(dataset: Dataset, between: Between | None, wraps: bool) -> Explan
 def _finding(partition: Partition, ranked: Ranked, selected: bool) -> Finding:
     levels, table = ranked.levels, ranked.table
     contrast = sharpest_contrast(table, levels, (0,) if selected else None)
-    spans = partition.ranges if selected else joined(partition.ranges, contrast.parts, table.any(axis=0))
+    spans = partition.ranges if selected else joined(partition.ranges, contrast.parts, table.sum(axis=0) > 0)
     text = sentence(partition, spans, levels, table, contrast)
     return Finding(ranked.column, ranked.strength, ranked.p, text, _period(ranked, contrast))
 
@@ -95,8 +109,8 @@ def _period(ranked: Ranked, contrast: Contrast) -> str | None:
     levels, sizes = ranked.levels, ranked.table.sum(axis=1)
     if levels.kind != "ranges":
         return levels.period
-    if all(span.is_one_value for span, size in zip(levels.ranges, sizes, strict=False) if size):
-        return None if levels.ranges[0].quantity.has_a_zero else "decile"
+    if levels.are_single_values(sizes):
+        return "decile" if levels.ranges[0].quantity.period else None  # times of day would be split by the hour
     share = sizes[list(contrast.levels)].sum() / sizes.sum()
     narrow = min(share, 1 - share) < 0.5 / QUANTILES["quartile"] and levels.missing not in contrast.levels
     return "decile" if narrow else "quartile"
@@ -116,7 +130,7 @@ def _of_selection(partition: Partition, names: list[str], any_unrelated: bool) -
         return f"{'Every' if selected else 'No'} row lies {where}, so there is nothing to compare."
     rows = f"the {counted(selected, 'row')} {where}"
     if names:
-        return f"Being among {rows} goes with {in_words(names, 'and')}."
+        return f"What most sets {rows} apart: {in_words(names, 'and')}."
     if any_unrelated:
         return f"No other column sets {rows} apart by more than chance or a trifle."
     return f"There is no other column in which to compare {rows}."

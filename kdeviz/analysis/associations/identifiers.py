@@ -42,5 +42,5 @@ def is_identifier(name: str, column: pd.Series) -> bool:
     if counts.max() > 1 or len(numbers) < FEWEST_TELLING:
         return bool(many_codes and name != "X")  # R calls its row labels X, but so do people their data
     span = float(column.max()) - float(column.min())
-    consecutive, begin_alike = span < len(column), numbers.min() >= 10_000 and span < numbers.min() / 100
+    consecutive, begin_alike = span == column.count() - 1, numbers.min() >= 10_000 and span < numbers.min() / 100
     return bool(many_codes or consecutive or begin_alike)

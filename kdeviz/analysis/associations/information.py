@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, entr, gammaln, xlogy
+from scipy.special import chdtrc, entr, gammaln, kl_div, xlogy
 
 SPARSE = 10  # below this expected count, a cell's part of G is summed over its exact distribution
 LARGEST_COUNT = 40  # of that sum. With a mean under SPARSE, a larger count has a probability under 1e-12
@@ -17,22 +17,65 @@ class Association(NamedTuple):
 def association(table: np.ndarray, squares: np.ndarray | None = None) -> Association:
     """The mutual information less what chance gives, as a share of the entropy of the table's columns.
 
-    `table` holds counts, or sums of sampling weights with the sums of their `squares`. p is that of the G-test, with
-    G scaled to have the mean of its χ² law, which keeps the test's level in a sparse table.
+    `table` holds counts, or sums of sampling weights with the sums of their `squares`. p joins two G-tests: that of
+    the whole table, and that of its most unusual row, which finds one odd hour among 24 far sooner.
     """
     occupied = np.ix_(table.any(axis=1), table.any(axis=0))
     table = table[occupied]
     if min(table.shape) < 2:
         return Association(0.0, 1.0)
-    shares = table / table.sum()
+    total = float(table.sum())
+    shares = table / total
     rows, columns = shares.sum(axis=1), shares.sum(axis=0)
-    n, freedom = float(table.sum()), float((len(rows) - 1) * (len(columns) - 1))
+    cells = kl_div(shares, np.outer(rows, columns))  # their sum is the mutual information
+    n, unevenness, trust = total, 1.0, np.ones(cells.shape)
     if squares is not None:
-        n, freedom = _effective_size(rows, columns, squares[occupied] / n**2)
-    information = max(float(xlogy(shares, shares / np.outer(rows, columns)).sum()), 0.0)
-    chance = expected_information(rows, columns, n)
-    strength = max(information - chance, 0.0) / float(entr(columns).sum())
-    return Association(strength, float(chdtrc(freedom, freedom * information / chance)) if chance > 0 else 1.0)
+        squares = squares[occupied] / total**2
+        n, unevenness = _effective_size(rows, columns, squares)
+        # One heavy row is one row: a cell counts in units of its own weights, where those are larger than usual.
+        trust = np.minimum(np.divide(shares, n * squares, out=trust, where=squares > 0), 1)
+    chance, deviances = expected_information(rows, columns, n), 2 * n * cells * trust
+    variance, third = _spread_of_g(rows, columns, n)
+    of_table = _tail(float(deviances.sum()), 2 * n * chance, variance * unevenness, third * unevenness**2)
+    if trust.min() < 0.99 and n * np.median(rows) < SPARSE:
+        of_table = 1.0  # with unequal weights and only a few rows to a level, the mean of G is not known well enough
+    of_row = len(rows) * float(chdtrc(len(columns) - 1, deviances.sum(axis=1).max()))
+    strength = max(float(cells.sum()) - chance, 0.0) / float(entr(columns).sum())
+    return Association(strength, min(2 * min(of_table, of_row), 1.0))
+
+
+def _tail(g: float, mean: float, variance: float, third: float) -> float:
+    """Of the shifted and scaled χ² law with these three cumulants, which is never less skewed than an unshifted one."""
+    if mean <= 0 or variance <= 0:
+        return 1.0
+    scale = max(third, 2 * variance**2 / mean) / (4 * variance)
+    freedom = variance / (2 * scale**2)
+    return float(chdtrc(freedom, max(freedom + (g - mean) / scale, 0.0)))
+
+
+def _spread_of_g(rows: np.ndarray, columns: np.ndarray, n: float) -> tuple[float, float]:
+    """The variance and third cumulant of G by chance: 2 and 8 for each degree of freedom, unless cells are sparse.
+
+    Each count is taken as Poisson. The part of its deviance that the fixed margins account for is removed by
+    regression, and the rest counts for the cell's share of the degrees of freedom.
+    """
+    rows, repeats = np.unique(rows, return_counts=True)
+    e, k = n * np.outer(rows, columns), np.arange(LARGEST_COUNT + 1)
+    sparse = e < SPARSE
+    mean = e[sparse][:, None]
+    probabilities = np.exp(k * np.log(mean) - mean - gammaln(k + 1))
+    deviance = 2 * (xlogy(k, k) - k * np.log(mean) - k + mean)
+    deviance -= (probabilities * deviance).sum(axis=1, keepdims=True)
+    slopes = np.zeros(e.shape)
+    slopes[sparse] = (probabilities * deviance * (k - mean)).sum(axis=1) / e[sparse]
+    by_row, by_column = slopes @ columns, (rows * repeats) @ slopes
+    fitted = np.add.outer(by_row, by_column) - by_column @ columns
+    residuals = deviance - fitted[sparse][:, None] * (k - mean)
+    second, third = 2 + fitted**2 * e, np.full(e.shape, 8.0)
+    squared = probabilities * residuals**2
+    second[sparse], third[sparse] = squared.sum(axis=1), (squared * residuals).sum(axis=1)
+    freedom = np.outer((1 - rows) * repeats, 1 - columns)
+    return float((freedom * second).sum()), float((freedom * third).sum())
 
 
 def expected_information(rows: np.ndarray, columns: np.ndarray, n: float) -> float:
@@ -55,15 +98,15 @@ def _sparse_terms(a: np.ndarray, b: np.ndarray, n: float) -> np.ndarray:
     """The mean of k log(k/e) for cells whose margins are a and b. Those of weighted rows are rounded."""
     n = max(round(n), 2)
     a, b = (np.clip(np.rint(margin), 1, n - 1)[:, None] for margin in (a, b))
-    k = np.arange(LARGEST_COUNT + 1)
-    # gammaln is infinite at 0, −1, …, which gives the impossible counts no probability.
-    logs = -(gammaln(k + 1) + gammaln(a - k + 1) + gammaln(b - k + 1) + gammaln(n - a - b + k + 1))
-    odds = np.exp(logs - logs.max(axis=1, keepdims=True))
+    k = np.maximum(a + b - n, 0) + np.arange(LARGEST_COUNT + 1)
+    steps = np.maximum(a - k + 1, 0) * np.maximum(b - k + 1, 0) / np.maximum(k * (n - a - b + k), 1)  # P(k) / P(k − 1)
+    steps[:, 0] = 1
+    odds = steps.cumprod(axis=1)
     return (odds * xlogy(k, k * n / (a * b))).sum(axis=1) / odds.sum(axis=1)
 
 
 def _effective_size(rows: np.ndarray, columns: np.ndarray, squares: np.ndarray) -> tuple[float, float]:
-    """The n and the degrees of freedom at which a χ² law has the mean and variance of a weighted table's statistic.
+    """The n at which a weighted table's G has the mean of a table of counts, and how many times its variance it has.
 
     This is Rao and Scott's second-order correction. Under independence, the covariance V of the standardized
     residuals is the Kronecker product of one matrix for each margin, so tr V and tr V² are products too.
@@ -73,7 +116,8 @@ def _effective_size(rows: np.ndarray, columns: np.ndarray, squares: np.ndarray) 
         own = own / squares.sum()
         trace *= float(own @ (1 / shares - 1))
         trace_of_square *= float(own**2 @ (1 / shares**2 - 2 / shares)) + 1
-    return (len(rows) - 1) * (len(columns) - 1) / (trace * float(squares.sum())), trace**2 / trace_of_square
+    freedom = (len(rows) - 1) * (len(columns) - 1)
+    return freedom / (trace * float(squares.sum())), freedom * trace_of_square / trace**2
 
 
 def holm(p: np.ndarray) -> np.ndarray:

@@ -29,6 +29,7 @@ MOST_LABELS = 5_000  # that are also compared one by one, beside the commonest a
 MOST_YEARS = 24  # longer spans are left to ranges of dates
 ROWS_PER_CELL = 5  # that a table of levels against levels should hold, on average
 CALENDAR = ("hour", "weekday", "month", "year")
+REST_LABEL = "(others)"
 MOST_SCOPES = 4  # filters of one table whose levels are kept
 
 
@@ -43,10 +44,15 @@ class Levels:
     ranges: tuple[Range, ...] = ()
     period: str | None = None
     rest: int | None = None  # the level that gathers the rarer labels
+    distinct: int = 0  # labels, with those in the rest
 
     @property
     def missing(self) -> int:
         return len(self.labels) - 1
+
+    def are_single_values(self, sizes: np.ndarray) -> bool:
+        """Whether these are ranges, of which each that has a size holds one value."""
+        return self.kind == "ranges" and all(self.ranges[level].is_one_value for level in np.flatnonzero(sizes[:-1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +124,8 @@ def _by_labels(scope: Scope, name: str) -> tuple[Levels, ...]:
         named = by_size if len(by_size) <= most else by_size[: most - 1]
         places = np.full(count + 1, len(named), np.min_scalar_type(len(named) + 1))
         places[named], places[count] = np.arange(len(named)), len(named) + 1
-        rest = f"{len(by_size) - len(named):,} others"
-        labels = (*map(label_of, grouping.values[named]), rest, MISSING_LABEL)
-        return Levels(name, "labels", places[grouping.codes], labels, rest=len(named))
+        labels = (*map(label_of, grouping.values[named]), REST_LABEL, MISSING_LABEL)
+        return Levels(name, "labels", places[grouping.codes], labels, rest=len(named), distinct=len(by_size))
 
     if MOST_LEVELS < len(by_size) <= min(MOST_LABELS, sizes.sum() / 2):
         return keeping(MOST_LEVELS), keeping(len(by_size))

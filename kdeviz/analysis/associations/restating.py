@@ -7,12 +7,14 @@ from scipy.stats import rankdata
 
 from kdeviz.analysis.associations.rows import OpenColumn
 from kdeviz.data.groups import quantiles_of
-from kdeviz.data.values import comparable, floats, quantity_of
+from kdeviz.data.roles import QUOTE_NAMES
+from kdeviz.data.values import comparable, floats, folded, quantity_of
 from kdeviz.estimation.caching import cached_property
 
 SAMPLE = 1_000  # rows that are looked at
 FEWEST_ROWS = 10
 SAME_ORDER = 0.995  # Spearman's correlation. Rounding to ten or more steps leaves a copy above it
+SAME_QUOTE = 0.95  # the same between columns that are named as a price's open, high, low and close
 SUM_TOLERANCE = 0.02  # of the open column's mean distance from its median, to allow for rounding
 SOUND_SUMS = 0.95  # the share of the rows that must add up
 MOST_TERMS = 60  # the nearest numeric columns in the table, among which the other terms of a total are sought
@@ -46,10 +48,11 @@ class Restatements:
         if not quantiles_of(rows, name):
             return any(_one_to_one(values, comparable(rows[name])) for values, _ in self._forms)
         other, its_quantity = floats(rows, name), quantity_of(rows, name)
+        least = SAME_QUOTE if {folded(name), folded(self._name)} <= set(QUOTE_NAMES) else SAME_ORDER
         for values, quantity in self._forms:
             of_sizes = quantity.has_a_zero and its_quantity.has_a_zero
             # What rises steadily with the date has a trend, which is worth telling.
-            if (of_sizes or quantity.kind == its_quantity.kind) and _same_order(values, other):
+            if (of_sizes or quantity.kind == its_quantity.kind) and _same_order(values, other, least):
                 return True
             if of_sizes and self._is_total(name, values):
                 return True
@@ -74,14 +77,14 @@ def _one_to_one(values: np.ndarray, labels: pd.Series) -> bool:
     return 2 <= len(distinct) <= len(pairs) / 2 and distinct["value"].is_unique and distinct["label"].is_unique
 
 
-def _same_order(x: np.ndarray, y: np.ndarray) -> bool:
+def _same_order(x: np.ndarray, y: np.ndarray, least: float) -> bool:
     """Among the rows, and among their distinct pairs, so that zeros which the two share do not decide it."""
     pairs = np.column_stack((x, y))[np.isfinite(y)]
     if len(pairs) < FEWEST_ROWS or not np.ptp(pairs, axis=0).all():
         return False
 
     def agree(pairs: np.ndarray) -> bool:
-        return bool(abs(np.corrcoef(rankdata(pairs, axis=0).T)[0, 1]) >= SAME_ORDER)
+        return bool(abs(np.corrcoef(rankdata(pairs, axis=0).T)[0, 1]) >= least)
 
     return agree(pairs) and agree(np.unique(pairs, axis=0))
 

@@ -10,7 +10,7 @@ import pandas as pd
 from kdeviz.analysis.associations.levels import Levels, Scope, parts_for
 from kdeviz.data.columns import take
 from kdeviz.data.datasets import Dataset
-from kdeviz.data.groups import Cut, Range, as_stored, quantile_cuts, range_codes, ranges_between
+from kdeviz.data.groups import Cut, Grouping, Range, as_stored, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
@@ -139,13 +139,8 @@ def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Par
     return _partition(dataset, column.scope, codes, ("selected", "others"), ranges)
 
 
-def by_groups(dataset: Dataset) -> Partition | None:
-    """The groups that are drawn, in the order of the series, with their rows that lack the open column too.
-
-    None if the dataset is not split.
-    """
-    if (grouping := dataset.plan.grouping) is None:
-        return None
+def by_groups(dataset: Dataset, grouping: Grouping) -> Partition:
+    """The groups that are drawn, in the order of the series, with their rows that lack the open column too."""
     scope = _kept_rows(dataset) if dataset.request.last is None else open_column(dataset).scope
     labels = [series.label for series in dataset.series]
     places = np.full(len(grouping.values) + 1, len(labels), np.uint8)

@@ -94,10 +94,13 @@ def sentence(
 ) -> str:
     """As in: Of the 130 rows from 206 up, 94% are Gentoo, against 0.5% of the others."""
     rows = f"{counted(int(partition.sizes[list(contrast.parts)].sum()), 'row')} {written_ranges(spans)}"
-    inside = percent(contrast.inside) + ("" if partition.weights is None else " by weight")
-    outside = percent(contrast.outside) if contrast.outside else "none"
-    predicate = _predicate(levels, contrast.levels, table[:-1].any(axis=1))
-    return f"Of the {rows}, {inside} {predicate}, against {outside} of the others."
+    inside = _share(contrast.inside) + ("" if partition.weights is None else " by weight")
+    predicate = _predicate(levels, contrast.levels, table[:-1].sum(axis=1) > 0)
+    return f"Of the {rows}, {inside} {predicate}, against {_share(contrast.outside)} of the others."
+
+
+def _share(share: float) -> str:
+    return percent(share, 2 if share >= 0.01 else 1) if share else "none"
 
 
 def written_ranges(spans: Sequence[Range]) -> str:

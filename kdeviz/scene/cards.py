@@ -1,0 +1,198 @@
+"""A card for every column of a table: alone, with the selected rows over the others, or with a split's groups."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from kdeviz.analysis.associations.findings import explanation
+from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
+from kdeviz.analysis.associations.ranking import Ranked, rank_columns
+from kdeviz.analysis.associations.rows import Between, Partition, by_groups, by_selection
+from kdeviz.analysis.choosing import choose_for
+from kdeviz.analysis.comparison import compare
+from kdeviz.analysis.framing import ceiling
+from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample
+from kdeviz.data.groups import in_full_digits, natural_order, quantiles_of
+from kdeviz.data.request import Request, plan_rows
+from kdeviz.data.values import floats, quantity_of
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.samples.sample import Sample
+from kdeviz.scene.atoms import atom_layers
+from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.placed import PlacedFit, place_all
+from kdeviz.scene.thumbnails import Picture, Stem, _across, _ends, _thinned, thumbnail
+
+MOST_BARS = 6  # labels that get one; the rarer ones share another, and missing cells have their own
+
+
+class Bar(NamedTuple):
+    label: str
+    shares: list[float]  # of each part's rows, by weight where there are weights
+
+
+@dataclass(frozen=True)
+class Card:
+    """It has pictures, bars or an excuse. A list has an entry for each of the deck's parts."""
+
+    count: int  # of the rows that have a value
+    missing: list[float]  # the share of those that have none
+    pictures: list[Picture] = field(default_factory=list)  # on one pair of axes; empty for a part with no values
+    bars: list[Bar] = field(default_factory=list)
+    excuse: str = ""
+    distinct: int = 0  # labels, for a column of them
+    strength: float | None = None  # of the difference between the parts, if it is beyond chance
+    finding: str = ""  # how the selected rows differ
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    """The order of the cards, and what they compare. Each card is worked out by `card`, on any thread."""
+
+    names: tuple[str, ...]
+    partition: Partition
+    where: tuple[str, ...] = ()
+    ranked: Mapping[str, Ranked] = field(default_factory=dict)
+    findings: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """'all'; or 'selected' and 'others'; or the groups, in the order of the chart's series."""
+        return self.partition.labels
+
+
+def plain_deck(table: pd.DataFrame, where: tuple[str, ...] = (), timezone: str | None = None) -> Deck:
+    """Every column in the table's order, of the rows that meet the conditions."""
+    kept = plan_rows(table, table.columns[0], Request(where=where, timezone=timezone)).kept
+    codes = np.zeros(len(table), np.uint8) if kept is None else (~kept).astype(np.uint8)
+    return Deck(tuple(table.columns), Partition(Scope(table, where, kept, timezone), codes, ("all",)), where)
+
+
+def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = False) -> Deck:
+    """The selected rows and the others, or failing that the groups, most different column first; or a plain deck."""
+    table, request, grouping = dataset.table, dataset.request, dataset.plan.grouping
+    if table is None:
+        return Deck((), Partition(Scope(pd.DataFrame()), np.zeros(0, np.uint8), ()))
+    if between is not None and (selection := by_selection(dataset, between, wraps)).sizes.all():
+        found, partition = explanation(dataset, between, wraps), selection
+        order, findings = found.order, {one.column: one.sentence for one in found.findings}
+        ranked = rank_columns(partition, without=set(table.columns) - set(order))
+    elif grouping and len(dataset.series) > 1:
+        partition = by_groups(dataset, grouping)
+        ranked = rank_columns(partition, without=[grouping.column])
+        order, findings = [one.column for one in ranked], {}
+    else:
+        return plain_deck(table, request.where, request.timezone)
+    names = tuple(dict.fromkeys([*order, *table.columns]))
+    return Deck(names, partition, request.where, {one.column: one for one in ranked}, findings)
+
+
+def card(deck: Deck, name: str) -> Card:
+    partition, ranked = deck.partition, deck.ranked.get(name)
+    scope, compared = partition.scope, len(deck.parts) > 1
+    is_measure = bool(quantiles_of(scope.table, name))
+    if is_measure and not compared and scope.table[name].dtype.kind != "M":
+        return _thumbnail_card(deck, name)
+    levels = _levels_to_show(scope, name, ranked)
+    table = partition.crosstab(levels)[0]
+    shares = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
+    pictures = []
+    has_bars = levels.kind != "ranges" or levels.are_single_values(table.sum(axis=1))
+    if is_measure and (not has_bars or scope.is_identifier(name)):
+        if not compared:
+            return _thumbnail_card(deck, name)
+        with suppress(KdevizError):  # where no part has a density, the ranges are drawn as bars
+            pictures = _pictures(partition, name)
+    return Card(
+        count=int(np.count_nonzero((partition.codes < len(deck.parts)) & (levels.codes != levels.missing))),
+        missing=shares[levels.missing].tolist(),
+        pictures=pictures,
+        bars=[] if pictures else _bars(levels, shares),
+        distinct=levels.distinct,
+        strength=ranked.strength if ranked and ranked.differs else None,
+        finding=deck.findings.get(name, ""),
+    )
+
+
+def _thumbnail_card(deck: Deck, name: str) -> Card:
+    found = thumbnail(deck.partition.scope.table, name, deck.where)
+    return Card(found.count, [found.missing], [] if found.excuse else [found.picture], excuse=found.excuse)
+
+
+def _levels_to_show(scope: Scope, name: str, ranked: Ranked | None) -> Levels:
+    """All the labels, or the period in which the parts differ, or else ranges."""
+    ways = scope.levels(name)
+    if ways[0].kind == "labels":
+        return ways[-1]
+    return ranked.levels if ranked and ranked.differs else ways[0]
+
+
+def _bars(levels: Levels, shares: np.ndarray) -> list[Bar]:
+    """Every period or value in its order, or the labels that are commonest in any part."""
+    present = [level for level in np.flatnonzero(shares[:-1].any(axis=1)).tolist() if level != levels.rest]
+    shown = present
+    if levels.kind == "labels":
+        shown = sorted(sorted(present, key=lambda level: -shares[level].max())[:MOST_BARS])
+        by_label = {levels.labels[level]: level for level in shown}
+        shown = [by_label[label] for label in natural_order(list(by_label)) or by_label]
+    bars = [Bar(_label(levels, level), shares[level].tolist()) for level in shown]
+    rest = np.delete(shares[:-1], shown, axis=0).sum(axis=0)
+    last = ((REST_LABEL, rest), (levels.labels[levels.missing], shares[levels.missing]))
+    return bars + [Bar(label, own.tolist()) for label, own in last if own.any()]
+
+
+def _label(levels: Levels, level: int) -> str:
+    if levels.ranges and (span := levels.ranges[level]).lower and span.is_one_value:
+        return in_full_digits(span.lower.value, span.quantity)
+    return levels.labels[level]
+
+
+def _pictures(partition: Partition, name: str) -> list[Picture]:
+    """Each part's automatic estimate, as a split would draw it. A part with one distinct value is a stem."""
+    table, weights = partition.scope.table, partition.weights
+    values, series, lone = floats(table, name), {}, {}
+    usable = np.isfinite(values) if weights is None else np.isfinite(values) & (weights > 0)
+    kind = "frequency" if partition.frequencies else "sampling"
+    for part, label in enumerate(partition.labels):
+        rows = np.flatnonzero(usable & (partition.codes == part))
+        own, its_weights = values[rows], None if weights is None else weights[rows]
+        if len(own) and own.min() == own.max():
+            lone[part] = float(own[0])
+        elif len(own):
+            sample = Sample(own, its_weights, kind)
+            series[part] = LabelledSample(label, sample, name, own, its_weights, small=sample.effective_n < SMALL_GROUP)
+    if not series:
+        raise KdevizError("No part has two distinct values.")
+    quantity = quantity_of(table, name, partition.scope.timezone)
+    dataset = Dataset(name, tuple(series.values()), request=Request(weight_kind=kind), quantity=quantity)
+    automatic = choose_for(dataset, {})
+    placed, _ = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
+    drawn, first = _on_one_scale(placed), placed[0]
+    lowest, highest = min(placed, key=lambda own: own.sample.smallest), max(placed, key=lambda own: own.sample.largest)
+    ends, pictures = (_ends(lowest)[0], _ends(highest)[1]), []
+    for part in range(len(partition.labels)):
+        x, y, stems = drawn.get(series.get(part), ([], [], []))
+        if part in lone:
+            stems = [Stem(_across(first.axis.place([lone[part]]).clip(*first.view), first.view)[0], 1.0, 1.0)]
+        pictures.append(Picture(x, y, stems, ends, automatic.log_x))
+    return pictures
+
+
+def _on_one_scale(placed: list[PlacedFit]) -> dict[LabelledSample | None, tuple[list[float], list[float], list[Stem]]]:
+    """Each series' positions, heights and stems, from 0 to 1."""
+    view = placed[0].view
+    top = max(ceiling(own.curve["x"], own.curve["y"], view) for own in placed)
+    atoms = {layer.number: layer.data for layer in atom_layers(placed, top)}
+    top = max([top, *(float(data["y"].max()) for data in atoms.values())]) or 1.0
+    drawn: dict[LabelledSample | None, tuple[list[float], list[float], list[Stem]]] = {}
+    for own in placed:
+        x, y = _thinned(own.curve["x"], own.curve["y"], view)
+        stems = []
+        if data := atoms.get(own.number):
+            every = map(Stem, _across(data["x"], view), (data["y"] / top).round(3).tolist(), data["share"].tolist())
+            stems = [stem for stem in every if 0 <= stem.x <= 1]
+        drawn[own.fit.series] = _across(x, view), np.minimum(y / top, 1).round(3).tolist(), stems
+    return drawn
