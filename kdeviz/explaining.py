@@ -74,7 +74,7 @@ def as_csv(table: pd.DataFrame) -> str:
             written[name] = pd.to_datetime(cells, utc=True).dt.tz_convert(zone)
         elif cells.dtype.kind not in "biufcMm" and cells.dtype != TIME:
             written[name] = cells.astype(object).map(lambda cell: as_text(str(cell)), na_action="ignore")
-    return written.to_csv(index=False, header=[as_text(name) for name in table.columns], lineterminator="\n")
+    return written.to_csv(index=False, header=[as_text(name) for name in table.columns], lineterminator="\r\n")
 
 
 def read_range(between: Any, quantity: Quantity) -> Between:

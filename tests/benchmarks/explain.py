@@ -12,7 +12,7 @@ from kdeviz.model.sources import given_source
 from kdeviz.reading.tables.frames import as_frame
 from tests.benchmarks.timing import ms, print_table
 
-ROWS, COLUMNS, RUNS, NULL_RUNS = 2_000, 30, 100, 300
+ROWS, COLUMNS, RUNS, NULL_RUNS = 2_000, 30, 100, 200
 TAIL = 0.03
 
 

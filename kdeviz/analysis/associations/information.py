@@ -32,13 +32,12 @@ def association(table: np.ndarray, squares: np.ndarray | None = None) -> Associa
     if squares is not None:
         squares = squares[occupied] / total**2
         n, unevenness = _effective_size(rows, columns, squares)
-        # One heavy row is one row: a cell counts in units of its own weights, where those are larger than usual.
-        trust = np.minimum(np.divide(shares, n * squares, out=trust, where=squares > 0), 1)
+        # One heavy row is one row: a cell counts for less where its weights, or its level's, are larger than usual.
+        np.divide(shares, n * squares, out=trust, where=squares > 0)
+        trust = np.minimum(trust, np.minimum(rows / (n * squares.sum(axis=1)), 1)[:, None])
     chance, deviances = expected_information(rows, columns, n), 2 * n * cells * trust
     variance, third = _spread_of_g(rows, columns, n)
     of_table = _tail(float(deviances.sum()), 2 * n * chance, variance * unevenness, third * unevenness**2)
-    if trust.min() < 0.99 and n * np.median(rows) < SPARSE:
-        of_table = 1.0  # with unequal weights and only a few rows to a level, the mean of G is not known well enough
     of_row = len(rows) * float(chdtrc(len(columns) - 1, deviances.sum(axis=1).max()))
     strength = max(float(cells.sum()) - chance, 0.0) / float(entr(columns).sum())
     return Association(strength, min(2 * min(of_table, of_row), 1.0))

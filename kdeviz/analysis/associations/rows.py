@@ -71,8 +71,9 @@ def _open_column(dataset: Dataset) -> OpenColumn:
     if table is None or name is None:
         raise KdevizError("These data are one prepared sample, and have no other columns to compare. Give a table.")
     # Row numbers, given as the weights, go through the same ordering and filtering as the values.
-    numbered, row = table.copy(deep=False), "#" + max(table.columns, key=len)
-    numbered[row] = np.arange(len(table), dtype=float)
+    row = "#" + max(table.columns, key=len)
+    numbered = pd.DataFrame({**dict(table.items()), row: np.arange(len(table), dtype=float)}, copy=False)
+    numbered.attrs = table.attrs
     column = take(numbered, name, replace(request, weights=row), dataset.plan)
     values, positions = column.values, np.asarray(column.weights, np.intp)
     if request.weights is not None:
