@@ -26,7 +26,8 @@ class Density(Estimate):
     """A kernel density estimate: `h`, `n`, the curve `x` and `y`, and `notes` on anything unusual.
 
     For dates, durations and times of day, the methods take and return such values. `h`, `x`, `atoms` and `settings`
-    stay floats: days since 1970 (in UTC, for dates with a zone), seconds, and hours since midnight. The density is per day, second or hour.
+    stay floats: days since 1970 (in UTC, for dates with a zone), seconds, and hours since midnight. The density is
+    per day, second or hour.
     """
 
     def pdf(self, at: Any) -> Any:

@@ -27,6 +27,7 @@ class Comparison(NamedTuple):
     fits: list[Fit]
     h: float  # the number that, as the bandwidth, would give these fits
     remarks: list[str]  # on series that are left out, and on the sharing of h
+    narrows_groups: bool = False
 
     @property
     def notes(self) -> list[str]:
@@ -92,7 +93,7 @@ def compare(
     elif shared:
         remarks += _flattened(fits)
     remarks += [f"With far fewer values than the others, {listed(widened, 3)} got a wider h."] if widened else []
-    return Comparison(dataset, fits, h, remarks)
+    return Comparison(dataset, fits, h, remarks, narrow_groups)
 
 
 def _flattened(fits: Sequence[Fit]) -> list[str]:

@@ -12,7 +12,7 @@ import click
 from click.core import ParameterSource
 
 from kdeviz.commands import common
-from kdeviz.data.groups import PERIODS
+from kdeviz.data.groups import SPLITS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import METHODS
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
@@ -49,12 +49,13 @@ _NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline"
 @click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
 @common.row_options
 @click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
-@click.option("--period", type=click.Choice(list(PERIODS)), help="For a group that holds dates.")
+@click.option("--period", type=click.Choice(list(SPLITS)), help="For a group that holds dates or numbers.")
 @click.option(
     "--baseline",
     metavar="LABEL",
     help="The group to compare with. By default the first; with --auto the largest, unless they have an order.",
 )
+@click.option("--narrow-groups/--no-narrow-groups", default=None, help="Narrow h for a group that it would flatten.")
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
 @click.option("--auto", is_flag=True, help="Choose, from the data, each setting that has no flag.")
@@ -105,14 +106,16 @@ def estimate(
         for name, needed in _NEEDS.items()
         if name in flagged and not options[needed]
     ]
+    narrow_groups = options["narrow_groups"]
     if options["auto"]:
         automatic = choose_for(dataset, settings)
         settings, log_x = settings | automatic.settings, automatic.log_x if log_x is None else log_x
+        narrow_groups = automatic.narrow_groups if narrow_groups is None else narrow_groups
         notes.append(automatic.note)
     if log_x and not dataset.quantity.has_a_zero:
         log_x = False
         notes.append(f"The axis stays linear: a {dataset.quantity.kind} has no natural zero, and so no logarithm.")
-    comparison = compare(dataset, settings, kind=Density)
+    comparison = compare(dataset, settings, kind=Density, narrow_groups=bool(narrow_groups))
     groups, baseline = [fit.series for fit in comparison.fits], options["baseline"] if options["group"] else None
     if baseline is None and options["auto"]:
         baseline = automatic_baseline(replace(dataset, series=tuple(groups)))
@@ -138,7 +141,7 @@ def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) 
     from kdeviz.data.roles import default_group
 
     if options["period"] and not options["group"]:
-        raise KdevizError("--period needs --group, with a column of dates to split by.")
+        raise KdevizError("--period needs --group, with a column of dates or numbers to split by.")
     given = {name: options[name] for name in _OF_REQUEST if options[name] is not None}
     given["group"] = options["group"] or None
     request = Request(**given, most_groups=MOST_GROUPS[options["layout"] or "ridgeline"])

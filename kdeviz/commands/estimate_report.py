@@ -125,6 +125,7 @@ class Report:
             return f"--{'no-' * (not value)}{name}" if isinstance(value, bool) else f"--{name} {to_text(value)}"
 
         settings = self._settings | ({"log_x": True} if self.look.log_x else {})
+        settings |= {"narrow_groups": True} if self.comparison.narrows_groups else {}
         if self.baseline is not self.comparison.fits[0].series:
             settings["baseline"] = shlex.quote(self.baseline.label)
         return " ".join(flag(name.replace("_", "-"), value) for name, value in settings.items())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from kdeviz.data.conditions import Check
 from kdeviz.data.datasets import Dataset, LabelledSample
-from kdeviz.data.groups import PERIODS, Grouping
+from kdeviz.data.groups import PERIODS, QUANTILES, Grouping
 from kdeviz.data.request import RowPlan
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import MISSING_LABEL, find_column, timezone_of
@@ -124,7 +124,15 @@ def _in_group(table: pd.DataFrame, grouping: Grouping, series: LabelledSample) -
     cells, dtype = _cells(table, grouping.column, grouping.timezone), table[grouping.column].dtype
     if series.unlabelled:
         written = isinstance(dtype, pd.StringDtype) and (table[grouping.column] == MISSING_LABEL).any()
+        if grouping.period in QUANTILES:
+            return f"~np.isfinite({_floats(table, grouping.column)})"
         return f"{cells}.isna()" + f" | {cells}.isin([{MISSING_LABEL!r}])" * bool(written)
+    if grouping.period in QUANTILES:
+        numbers, span = _enclosed(_floats(table, grouping.column)), series.group
+        tests = [f"np.isfinite({numbers})"]
+        tests += [f"({numbers} {'>' if span.lower.after else '>='} {span.lower.value!r})"] if span.lower else []
+        tests += [f"({numbers} {'<=' if span.upper.after else '<'} {span.upper.value!r})"] if span.upper else []
+        return " & ".join(tests)
     if grouping.period:
         field = "seconds // 3600" if dtype == TIME else PERIODS[grouping.period].field
         return f"{cells}.dt.{field} == {int(series.group)}"

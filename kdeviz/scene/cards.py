@@ -24,7 +24,7 @@ from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all
-from kdeviz.scene.thumbnails import Picture, Stem, _across, _ends, _thinned, thumbnail
+from kdeviz.scene.thumbnails import Picture, Stem, across_the_view, ends_in_view, thinned_in_view, thumbnail
 
 MOST_BARS = 6  # labels that get one; the rarer ones share another, and missing cells have their own
 
@@ -172,11 +172,11 @@ def _pictures(partition: Partition, name: str) -> list[Picture]:
     placed, _ = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
     drawn, first = _on_one_scale(placed), placed[0]
     lowest, highest = min(placed, key=lambda own: own.sample.smallest), max(placed, key=lambda own: own.sample.largest)
-    ends, pictures = (_ends(lowest)[0], _ends(highest)[1]), []
+    ends, pictures = (ends_in_view(lowest)[0], ends_in_view(highest)[1]), []
     for part in range(len(partition.labels)):
         x, y, stems = drawn.get(series.get(part), ([], [], []))
         if part in lone:
-            stems = [Stem(_across(first.axis.place([lone[part]]).clip(*first.view), first.view)[0], 1.0, 1.0)]
+            stems = [Stem(across_the_view(first.axis.place([lone[part]]).clip(*first.view), first.view)[0], 1.0, 1.0)]
         pictures.append(Picture(x, y, stems, ends, automatic.log_x))
     return pictures
 
@@ -189,10 +189,12 @@ def _on_one_scale(placed: list[PlacedFit]) -> dict[LabelledSample | None, tuple[
     top = max([top, *(float(data["y"].max()) for data in atoms.values())]) or 1.0
     drawn: dict[LabelledSample | None, tuple[list[float], list[float], list[Stem]]] = {}
     for own in placed:
-        x, y = _thinned(own.curve["x"], own.curve["y"], view)
+        x, y = thinned_in_view(own.curve["x"], own.curve["y"], view)
         stems = []
         if data := atoms.get(own.number):
-            every = map(Stem, _across(data["x"], view), (data["y"] / top).round(3).tolist(), data["share"].tolist())
+            every = map(
+                Stem, across_the_view(data["x"], view), (data["y"] / top).round(3).tolist(), data["share"].tolist()
+            )
             stems = [stem for stem in every if 0 <= stem.x <= 1]
-        drawn[own.fit.series] = _across(x, view), np.minimum(y / top, 1).round(3).tolist(), stems
+        drawn[own.fit.series] = across_the_view(x, view), np.minimum(y / top, 1).round(3).tolist(), stems
     return drawn

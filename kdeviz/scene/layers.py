@@ -10,6 +10,7 @@ from kdeviz.analysis.comparison import Comparison
 from kdeviz.analysis.framing import count_outside
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.data.datasets import Dataset
+from kdeviz.data.groups import PERIODS
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.bands import Band
 from kdeviz.scene import observations
@@ -89,7 +90,8 @@ def band_layer(placed: PlacedFit, band: Band, alone: bool) -> Layer:
 
 
 def _title(dataset: Dataset) -> str:
-    group, where = dataset.period or dataset.request.group, ", ".join(dataset.request.where)
+    group = dataset.period if dataset.period in PERIODS else dataset.request.group
+    where = ", ".join(dataset.request.where)
     return dataset.label + (f" by {group}" if group else "") + (f", where {where}" if where else "")
 
 

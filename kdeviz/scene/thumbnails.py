@@ -63,19 +63,23 @@ def thumbnail(table: pd.DataFrame, name: str, where: tuple[str, ...] = ()) -> Th
 def _picture(dataset: Dataset) -> Picture:
     automatic = choose_for(dataset, {})
     (placed,), view = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
-    x, y = _thinned(placed.curve["x"], placed.curve["y"], view)
+    x, y = thinned_in_view(placed.curve["x"], placed.curve["y"], view)
     top, spikes = ceiling(placed.curve["x"], placed.curve["y"], view), list[Stem]()
     for layer in atom_layers([placed], top):
         inside = (layer.data["x"] >= view.lower) & (layer.data["x"] <= view.upper)
         places, heights, shares = (layer.data[name][inside] for name in ("x", "y", "share"))
         top = float(heights.max(initial=top))
-        spikes = [*map(Stem, _across(places, view), (heights / top).round(3).tolist(), shares.tolist())]
+        spikes = [*map(Stem, across_the_view(places, view), (heights / top).round(3).tolist(), shares.tolist())]
     return Picture(
-        _across(x, view), np.minimum(y / (top or 1), 1).round(3).tolist(), spikes, _ends(placed), automatic.log_x
+        across_the_view(x, view),
+        np.minimum(y / (top or 1), 1).round(3).tolist(),
+        spikes,
+        ends_in_view(placed),
+        automatic.log_x,
     )
 
 
-def _thinned(x: Floats, y: Floats, view: Interval) -> tuple[Floats, Floats]:
+def thinned_in_view(x: Floats, y: Floats, view: Interval) -> tuple[Floats, Floats]:
     """Evenly spaced points in view. Each is raised to any top of the curve that is nearest to it, so none is lost."""
     if not len(x):
         return x, y
@@ -86,11 +90,11 @@ def _thinned(x: Floats, y: Floats, view: Interval) -> tuple[Floats, Floats]:
     return even, heights
 
 
-def _across(positions: Floats, view: Interval) -> list[float]:
+def across_the_view(positions: Floats, view: Interval) -> list[float]:
     return ((positions - view.lower) / (view.upper - view.lower)).round(4).tolist()
 
 
-def _ends(placed: PlacedFit) -> tuple[str, str]:
+def ends_in_view(placed: PlacedFit) -> tuple[str, str]:
     values, (lower, upper) = placed.sample.masses.values, placed.axis.value(placed.view)
     slack = 1e-9 * (upper - lower)
     first, stop = values.searchsorted(lower - slack), values.searchsorted(upper + slack, "right")

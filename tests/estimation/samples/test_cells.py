@@ -60,7 +60,7 @@ def test_each_entry_of_a_summary_is_the_mean_of_neighbours_within_its_resolution
 
 
 def test_a_whole_block_at_the_far_end_of_one_cell_does_not_overflow_its_tally():
-    lattice, value = cells.Lattice(0.0, 1.0, 3), 2 - 1 / cells.PARTS
+    lattice, value = cells.CellGrid(0.0, 1.0, 3), 2 - 1 / cells.PARTS
     tallies, _ = cells._tallied(np.broadcast_to(value, 1 << cells.BLOCK_BITS), lattice)
     centres, counts = cells._centres_and_counts((tallies, tallies), lattice)
     assert (centres.tolist(), counts.tolist()) == ([value], [2 << cells.BLOCK_BITS])
