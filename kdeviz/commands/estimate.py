@@ -12,7 +12,7 @@ import click
 from click.core import ParameterSource
 
 from kdeviz.commands import common
-from kdeviz.data.groups import PERIODS
+from kdeviz.data.groups import SPLITS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import METHODS
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
@@ -28,6 +28,7 @@ Examples:
   kdeviz estimate example:rain --auto --group date --period month --output rain.pdf
   kdeviz estimate quotes.csv --transform log-returns --last 1000 --output chart.html
   kdeviz estimate survey.dta --column wage --where 'age>=18' --weights pw --bounds 0, --band exact --output curve.csv
+  kdeviz estimate before.csv after.csv --column latency
   seq 100 | kdeviz estimate - --bounds data --json
   kdeviz estimate 'trades/*.parquet' --column size --transform log
 """
@@ -48,12 +49,13 @@ _NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline"
 @click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
 @common.row_options
 @click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
-@click.option("--period", type=click.Choice(list(PERIODS)), help="For a group that holds dates.")
+@click.option("--period", type=click.Choice(list(SPLITS)), help="For a group that holds dates or numbers.")
 @click.option(
     "--baseline",
     metavar="LABEL",
     help="The group to compare with. By default the first; with --auto the largest, unless they have an order.",
 )
+@click.option("--narrow-groups/--no-narrow-groups", default=None, help="Narrow h for a group that it would flatten.")
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
 @click.option("--auto", is_flag=True, help="Choose, from the data, each setting that has no flag.")
@@ -72,6 +74,7 @@ _NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline"
 )
 @click.option("--title", help="Of a chart. By default it names the data.")
 @common.reading_options
+@common.types_option
 @click.option("--scheduler", metavar="ADDRESS", help="A running Dask cluster, for Parquet files.")
 @common.json_option
 @common.output_option(".csv", ".html", *PICTURES)
@@ -81,7 +84,8 @@ def estimate(
 ) -> None:
     """Estimate the density of a column.
 
-    FILE may be - for standard input, or a folder or glob of Parquet files of any size.
+    FILE may be - for standard input, or a folder or glob of Parquet files of any size. Several files are compared,
+    unless --group names another column, or is '' to pool them. Parquet files are pooled, unless --group is given.
     """
     from kdeviz.analysis.choosing import choose_for
     from kdeviz.analysis.comparison import compare
@@ -94,6 +98,7 @@ def estimate(
 
         require_matplotlib()
     dataset, notes = _load(files, options, output)
+    options["group"] = dataset.request.group
     flagged = [name for name in options if context.get_parameter_source(name) is not ParameterSource.DEFAULT]
     settings, log_x = {name: options[name] for name in SETTING_NAMES if name in flagged}, options["log_x"]
     notes += [
@@ -101,14 +106,16 @@ def estimate(
         for name, needed in _NEEDS.items()
         if name in flagged and not options[needed]
     ]
+    narrow_groups = options["narrow_groups"]
     if options["auto"]:
         automatic = choose_for(dataset, settings)
         settings, log_x = settings | automatic.settings, automatic.log_x if log_x is None else log_x
+        narrow_groups = automatic.narrow_groups if narrow_groups is None else narrow_groups
         notes.append(automatic.note)
     if log_x and not dataset.quantity.has_a_zero:
         log_x = False
         notes.append(f"The axis stays linear: a {dataset.quantity.kind} has no natural zero, and so no logarithm.")
-    comparison = compare(dataset, settings, kind=Density)
+    comparison = compare(dataset, settings, kind=Density, narrow_groups=bool(narrow_groups))
     groups, baseline = [fit.series for fit in comparison.fits], options["baseline"] if options["group"] else None
     if baseline is None and options["auto"]:
         baseline = automatic_baseline(replace(dataset, series=tuple(groups)))
@@ -130,16 +137,20 @@ def estimate(
 def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) -> tuple["Dataset", list[str]]:
     """The samples, and the notes from reading them."""
     from kdeviz.data.datasets import Request, prepare
-    from kdeviz.data.partitioned import is_partitioned, prepare_partitioned
+    from kdeviz.data.partitioned import are_partitions, prepare_partitioned
+    from kdeviz.data.roles import default_group
 
     if options["period"] and not options["group"]:
-        raise KdevizError("--period needs --group, with a column of dates to split by.")
+        raise KdevizError("--period needs --group, with a column of dates or numbers to split by.")
     given = {name: options[name] for name in _OF_REQUEST if options[name] is not None}
+    given["group"] = options["group"] or None
     request = Request(**given, most_groups=MOST_GROUPS[options["layout"] or "ridgeline"])
-    if len(files) > 1 or options["scheduler"] or is_partitioned(files[0]):
+    if options["scheduler"] or are_partitions(files, request):
         with _scheduled(options["scheduler"]):
             return prepare_partitioned(list(files), request), []
-    table = common.read_table(files[0], options, output)
+    table = common.read_table(files, options, output)
+    if options["group"] is None:
+        request = replace(request, group=default_group(table))
     return prepare(table, request), common.reading_notes(table, request.missing)
 
 
