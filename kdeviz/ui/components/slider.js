@@ -102,7 +102,7 @@ export function render({model, el}) {
     input.setAttribute("aria-valuenow", input.value)
     const subtitle = (input.valueAsNumber !== model.drawn.step && ladder?.subtitles[input.value - lowest]) || model.drawn.subtitle
     input.setAttribute("aria-valuetext", subtitle)
-    label.textContent = model.label && `${model.label}: ${subtitle.split("h = ")[1] ?? "none"}`
+    label.textContent = model.label && `${model.label}: ${subtitle.split(", h = ")[1] ?? "none"}`
   }
   function send(held) {
     clearTimeout(timer)
