@@ -100,7 +100,7 @@ export function render({model, el}) {
   function mark() {
     input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
     input.setAttribute("aria-valuenow", input.value)
-    const subtitle = (input.valueAsNumber !== model.drawn.step && ladder?.subtitles[input.value - lowest]) || model.drawn.subtitle
+    const subtitle = (previewing && ladder?.subtitles[input.value - lowest]) || model.drawn.subtitle
     input.setAttribute("aria-valuetext", subtitle)
     label.textContent = model.label && `${model.label}: ${subtitle.split(", h = ")[1] ?? "none"}`
   }
