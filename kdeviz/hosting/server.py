@@ -30,7 +30,9 @@ UNUSED_MS = 15_000  # for which a page that has no browser is kept, with its dat
 def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> None:
     """Serve until interrupted."""
     login = login_options(hosting)
-    warnings.filterwarnings("ignore", "reference already known")  # Bokeh's, when the browser restyles a new figure
+    warnings.filterwarnings(
+        "ignore", "reference already known"
+    )  # Bokeh's, when the browser reports a new figure's size
     per_app_patterns[:] = [(path, PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
     pn.config.browser_info = False
     bokeh_settings.perform_document_validation = False  # a tenth of the time that a page takes

@@ -21,7 +21,11 @@ from kdeviz.ui.screen import Screen
 WEB = Path(__file__).with_name("web")
 _TEMPLATE = Environment().from_string(
     (WEB / "page.html").read_text(encoding="utf-8"),
-    globals={"page_scripts": page_scripts, "connection_script": (WEB / "connection.js").read_text(encoding="utf-8")},
+    globals={
+        "panel_version": pn.__version__,
+        "page_scripts": page_scripts,
+        "connection_script": (WEB / "connection.js").read_text(encoding="utf-8"),
+    },
 )
 
 
