@@ -1,0 +1,48 @@
+"""A scene of two columns as CSV. x and y are as the ticks give them."""
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from kdeviz.charts.exports import as_text
+from kdeviz.joint_scene.given import PERCENTILES
+from kdeviz.joint_scene.scene import JointScene
+
+PERCENTILE_NAMES = tuple(f"p{100 * level:.0f}" for level in PERCENTILES)
+
+
+def joint_csv(scene: JointScene) -> str:
+    """For "joint", each outline point by point, and then the point masses. For "given", the percentiles at each x."""
+    is_given = scene.pairing == "given"
+    names = ["x", *PERCENTILE_NAMES, "rows"] if is_given else ["part", "share", "outline", "x", "y"]
+    is_split, text = any(scene.series), io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["series"] * is_split + names)
+    for series, *cells in _percentiles(scene) if is_given else _outlines(scene):
+        writer.writerow([as_text(scene.series[series])] * is_split + cells)
+    return text.getvalue()
+
+
+def _percentiles(scene: JointScene) -> Iterator[tuple[Any, ...]]:
+    across, up = (side.axis for side in scene.sides)
+    for found in scene.percentiles:
+        known = np.isfinite(found.y).all(axis=0)
+        columns = across.cells(found.x[known]), *map(up.cells, found.y[:, known]), found.rows[known].round(1).tolist()
+        yield from ((found.series, *row) for row in zip(*columns, strict=True))
+
+
+def _outlines(scene: JointScene) -> Iterator[tuple[Any, ...]]:
+    across, up = (side.axis for side in scene.sides)
+    for region in scene.regions:
+        rings = [("hole" if depth else "region", ring) for rings in region.polygons for depth, ring in enumerate(rings)]
+        for number, (part, ring) in enumerate(rings, 1):
+            for x, y in zip(across.cells(ring[:, 0]), up.cells(ring[:, 1]), strict=True):
+                yield region.series, part, region.share, number, x, y
+    for ribbon in scene.ribbons:
+        place = (across.cell(ribbon.value), "") if ribbon.axis == 0 else ("", up.cell(ribbon.value))
+        yield ribbon.series, "line", ribbon.share, "", *place
+    for dot in scene.dots:
+        yield dot.series, "point", dot.share, "", *across.cells(np.array([dot.x])), *up.cells(np.array([dot.y]))

@@ -1,0 +1,92 @@
+"""kdeviz estimate --against: two columns at once."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from kdeviz.commands import common
+from kdeviz.errors import KdevizError
+from kdeviz.joint.settings import AUTO, OF_EACH_COLUMN, PAIRINGS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from kdeviz.data.request import Request
+    from kdeviz.joint_scene.scene import JointScene
+    from kdeviz.joint_scene.study import Study
+
+pairing_options = common.stacked(
+    click.option("--against", metavar="COLUMN", help="A second column, along x: estimate the two together."),
+    click.option(
+        "--pairing",
+        type=click.Choice(PAIRINGS),
+        help="Regions of both columns, or the column given the other. By default given against a date.",
+    ),
+)
+_FOR_ONE_COLUMN = ("kernel", "adaptive", "gamma", "positive", "points", "band", "baseline", "layout", "height")
+
+
+def estimate_against(
+    table: "pd.DataFrame", request: "Request", options: Mapping[str, Any], flagged: Collection[str], output: Path | None
+) -> tuple[dict[str, Any], list[str]]:
+    """Write the output, if any. Returns the result as plain values, and the notes."""
+    from kdeviz.joint_scene.scene import joint_scene
+    from kdeviz.joint_scene.study import study_of_table
+
+    settings = _settings(options, flagged)
+    study = study_of_table(table, request, options["against"], settings, options["auto"], (None, options["log_x"]))
+    scene = joint_scene(study, options["pairing"])
+    notes = [f"--{name} has no effect with --against." for name in _FOR_ONE_COLUMN if name in flagged]
+    notes += [*scene.notes, *(_write(scene, output, options["title"] or scene.title) if output else [])]
+    return _result(study, scene), notes
+
+
+def print_result(result: Mapping[str, Any]) -> None:
+    rows = [(name.replace("_", " "), result[name]) for name in ("against", "pairing", "n", "rank_correlation", "clusters")]
+    rows += [(f"n of {group['label']}", group["n"]) for group in result["groups"]]
+    cells = [(name, f"{value:.3f}" if isinstance(value, float) else str(value)) for name, value in rows if value is not None]
+    common.print_table(("column", result["column"]), [*cells, ("summary", result["summary"])])
+
+
+def _settings(options: Mapping[str, Any], flagged: Collection[str]) -> dict[str, Any]:
+    """The flags of a scale, bounds or atoms are about --column, which is y."""
+    if "bandwidth" in flagged and options["bandwidth"] != AUTO:
+        raise KdevizError("--bandwidth is for one column. With --against, smooth more or less by --adjust.")
+    settings = {name: options[name] for name in ("adjust", "debias") if name in flagged}
+    return settings | {name: (AUTO, options[name]) for name in OF_EACH_COLUMN if name in flagged}
+
+
+def _write(scene: "JointScene", path: Path, title: str) -> list[str]:
+    if path.suffix.lower() == ".csv":
+        from kdeviz.charts.joint.table import joint_csv
+
+        path.write_text(joint_csv(scene), encoding="utf-8")
+        return []
+    if path.suffix.lower() == ".html":
+        from kdeviz.charts.joint.chart import JointChart
+
+        chart = JointChart(scene)
+        chart.title = title
+        chart.save(path)
+        return []
+    from kdeviz.charts.joint.paper import save_joint_picture
+
+    return save_joint_picture(scene, path, title)
+
+
+def _result(study: "Study", scene: "JointScene") -> dict[str, Any]:
+    whole, *groups = (
+        {"n": series.estimate.n, "rank_correlation": series.association.spearman, "settings": series.estimate.settings}
+        for series in (study.whole, *study.groups)
+    )
+    return {
+        "column": study.sides[1].name,
+        "against": study.sides[0].name,
+        "pairing": scene.pairing,
+        **whole,
+        "clusters": scene.clusters,
+        "summary": scene.sentence,
+        "groups": [{"label": series.label, **group} for series, group in zip(study.groups, groups, strict=True)],
+    }

@@ -1,0 +1,85 @@
+"""Weighted points, and the two ways to make fewer of them: a random draw, and merging close ones into cells."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kdeviz.estimation.arrays import Floats
+from kdeviz.joint.sums import Kernel
+
+FARTHEST_CELL = 2.0**62  # from the centre: its number is still an int64
+COLUMN_STRIDE = 0x1E3779B97F4A7C15  # odd and large, so that cells' keys differ even where the product wraps round
+
+
+class Rows(NamedTuple):
+    points: Floats
+    weights: Floats | None = None  # None if each row has weight 1
+
+    @property
+    def size(self) -> int:
+        return self.points.shape[1]
+
+    @property
+    def masses(self) -> Floats:
+        return np.broadcast_to(1.0, self.size) if self.weights is None else self.weights
+
+    @property
+    def total(self) -> float:
+        return float(self.size if self.weights is None else self.weights.sum())
+
+    @property
+    def effective_n(self) -> float:
+        """Kish's: (Σw)²/Σw²."""
+        return self.total if self.weights is None else self.total**2 / float(self.weights @ self.weights)
+
+    def take(self, chosen: Any) -> "Rows":
+        return Rows(self.points[:, chosen], None if self.weights is None else self.weights[chosen])
+
+    def thinned(self, most: int) -> "Rows":
+        """At most so many rows, drawn at random, each with its weight."""
+        return self if self.size <= most else self.take(_stratified(self.size, most).astype(np.intp))
+
+    def resampled(self, size: int) -> "Rows":
+        """So many rows of weight 1, each drawn in proportion to its weight."""
+        ranks = _stratified(self.total, size)
+        chosen = ranks.astype(np.intp) if self.weights is None else np.cumsum(self.weights).searchsorted(ranks, "right")
+        return Rows(self.points[:, np.minimum(chosen, self.size - 1)])
+
+
+def _stratified(total: float, size: int) -> Floats:
+    """One seeded draw from each of `size` parts of the total. Whole ranks are never drawn twice."""
+    edges = np.linspace(0, total, size + 1)
+    edges = np.floor(edges) if total >= size else edges
+    return edges[:-1] + np.random.default_rng(0).random(size) * np.diff(edges)
+
+
+def joined(parts: Sequence[Rows]) -> Rows:
+    weighted = any(part.weights is not None for part in parts)
+    weights = np.concatenate([part.masses for part in parts]) if weighted else None
+    return Rows(np.concatenate([part.points for part in parts], axis=1), weights)
+
+
+class Cells(NamedTuple):
+    """Rows at the centroids of the rows that they stand for."""
+
+    rows: Rows
+    scatter: float = 0.0  # Σ w·d², where d is how far a row was moved, in kernel widths
+
+    @property
+    def lost_variance(self) -> float:
+        """Along one axis, as a share of the kernel's. A kernel that is wider by as much makes up for the merging."""
+        return self.scatter / (2 * self.rows.total)
+
+
+def merged(parts: Sequence[Cells], kernel: Kernel, side: float) -> Cells:
+    """The rows in each square of this side, in kernel widths, as one."""
+    rows = joined([part.rows for part in parts])
+    white = kernel.whiten(rows.points)
+    column, row = np.floor(np.clip(white / side, -FARTHEST_CELL, FARTHEST_CELL)).astype(np.int64)
+    keys, cell = np.unique(column * COLUMN_STRIDE + row, return_inverse=True)
+    totals = np.bincount(cell, rows.masses, len(keys))
+    centroids = np.array([np.bincount(cell, rows.masses * values, len(keys)) / totals for values in rows.points])
+    moves = np.minimum(np.abs(white - kernel.whiten(centroids).take(cell, axis=1)), side)
+    scatter = float((moves**2).sum(axis=0) @ rows.masses)
+    return Cells(Rows(centroids, totals), scatter + sum(part.scatter for part in parts))

@@ -1,0 +1,73 @@
+"""The library's door for two columns."""
+
+from typing import TYPE_CHECKING, Any, overload
+
+from kdeviz.estimation.samples.observations import Numbers
+from kdeviz.joint.estimate import JointEstimate
+from kdeviz.joint.fitting import fit
+from kdeviz.joint.pairs import Pairs
+from kdeviz.joint.settings import checked
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from kdeviz.charts.chart import Chart
+
+
+class JointDensity(JointEstimate):
+    """The density of two columns: `pdf`, `level`, `contours`, `given`, `sample` and `plot`, with `settings` and `notes`.
+
+    `pdf` and `given` take dates and times where a column holds them. Arrays of points, and `settings`, are floats:
+    days since 1970, seconds, and hours since midnight.
+    """
+
+    names = ("x", "y")  # of the axes
+
+    @overload
+    def plot(self, ax: None = None, *, pairing: str | None = None) -> "Chart": ...
+
+    @overload
+    def plot(self, ax: "Axes", *, pairing: str | None = None) -> "Axes": ...
+
+    def plot(self, ax: "Axes | None" = None, *, pairing: str | None = None) -> "Chart | Axes":
+        """The regions that hold 50, 80 and 95% ("joint"), or the density of y at each x ("given").
+
+        By default it is "given" where x holds dates or times of day. Given Matplotlib axes, it draws on them and
+        returns them; an axis that is already logarithmic stays so.
+        """
+        from kdeviz.joint_scene.scene import joint_scene
+        from kdeviz.joint_scene.study import study_of_estimate
+
+        if ax is None:
+            from kdeviz.charts.joint.chart import JointChart
+
+            return JointChart(joint_scene(study_of_estimate(self, self.names), pairing))
+        from kdeviz.charts.joint.paper import draw_joint, logarithmic_axes
+
+        draw_joint(joint_scene(study_of_estimate(self, self.names, logarithmic_axes(ax)), pairing), ax)
+        return ax
+
+
+def kde2d(
+    x: Numbers, y: Numbers, weights: Numbers = None, weight_kind: str = "sampling", auto: bool = False, **settings: Any
+) -> JointDensity:
+    """Estimate the joint density of two lists, arrays or Series, in memory or in Dask, with the Gaussian kernel.
+
+    With no settings it is SciPy's `gaussian_kde`. `auto=True` chooses each setting that is not given. `bandwidth` is
+    "scott", one h, a pair of them or the kernel's covariance matrix; `adjust` and `debias` are as for `kde`; `unround`
+    spreads rounded values over their steps. `scale`, `scale_constants`, `bounds`, `boundary` and `atoms` each take a
+    pair: one setting for x, and one for y.
+
+    >>> round(kde2d([-1, 1], [0, 0.5], bandwidth=1).pdf(0, 0.25), 3)
+    0.094
+    """
+    asked = checked(settings, auto)
+    density = JointDensity(fit(Pairs(x, y, weights, weight_kind), asked))
+    density.names = _name(x, "x"), _name(y, "y")
+    return density
+
+
+def _name(column: Numbers, default: str) -> str:
+    """That of a Series. A Dask array's name is only its key."""
+    name = getattr(column, "name", None)
+    return name if isinstance(name, str) and name and not hasattr(column, "numblocks") else default

@@ -1,0 +1,48 @@
+"""How strongly two columns go together, in one direction or in any way."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from kdeviz.estimation.arrays import Floats
+from kdeviz.joint.rows import Rows
+
+MOST_BINS, ROWS_PER_CELL = 8, 8  # of each column, and of their table
+CHANCE = 0.001  # of so much information between independent columns
+
+
+class Association(NamedTuple):
+    spearman: float | None  # None if a column is constant
+    correlation: float  # the same, or 0 where it could be chance
+    dependence: float  # the correlation of normal columns that share as much information, or 0 likewise
+
+    @property
+    def strength(self) -> float:
+        return max(abs(self.correlation), self.dependence)
+
+
+def association(rows: Rows) -> Association:
+    shares, n = rows.masses / rows.total, rows.effective_n
+    x, y = (_ranks(values, shares) for values in rows.points)
+    if not (np.ptp(x) and np.ptp(y)):
+        return Association(None, 0.0, 0.0)
+    correlation = float(shares @ ((x - 0.5) * (y - 0.5)) / math.sqrt(shares @ (x - 0.5) ** 2 * (shares @ (y - 0.5) ** 2)))
+    is_real = abs(correlation) * math.sqrt(max(n - 1, 0)) > -special.ndtri(0.005)
+
+    bins = int(np.clip(math.sqrt(n / ROWS_PER_CELL), 2, MOST_BINS))
+    table, _, _ = np.histogram2d(x, y, bins, [(0, 1), (0, 1)], weights=shares)
+    across, up = table.sum(axis=1), table.sum(axis=0)
+    information = float(special.rel_entr(table, np.outer(across, up)).sum())
+    freedom = (np.count_nonzero(across) - 1) * (np.count_nonzero(up) - 1)
+    is_dependent = freedom and special.chdtrc(freedom, 2 * n * information) < CHANCE  # the G-test
+    dependence = math.sqrt(1 - math.exp(freedom / n - 2 * information)) if is_dependent else 0.0
+    return Association(correlation, correlation if is_real else 0.0, dependence)
+
+
+def _ranks(values: Floats, shares: Floats) -> Floats:
+    """From 0 to 1. Ties get the middle of their ranks."""
+    _, which = np.unique(values, return_inverse=True)
+    tied = np.bincount(which, shares)
+    return (np.cumsum(tied) - tied / 2)[which]

@@ -1,0 +1,118 @@
+"""One picture of two columns, from a study, a pairing and a smoothing factor."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from kdeviz.errors import require_choice
+from kdeviz.estimation.arrays import Floats
+from kdeviz.joint.estimate import JointEstimate
+from kdeviz.joint.regions import Regions
+from kdeviz.joint.settings import PAIRINGS
+from kdeviz.joint_scene import given, layers, sentence
+from kdeviz.joint_scene.layers import Sides
+from kdeviz.joint_scene.study import Series, Study
+
+SHARES = (0.95, 0.8, 0.5)  # in the order of drawing
+MOST_NESTED = 4  # groups that each get all the regions. More get the middle one.
+MOST_POINTS = 2000  # of all groups together
+LEAST_CLUSTER, FEWEST_IN_CLUSTER = 0.02, 6  # as a share, and in rows
+
+
+@dataclass(frozen=True, eq=False)
+class JointScene:
+    pairing: str
+    sides: Sides
+    n: int
+    series: tuple[str, ...]  # the groups' labels, or one empty label
+    notes: tuple[str, ...]
+    margins: list[layers.MarginCurve]
+    sentence: str = ""
+    clusters: int | None = None
+    regions: list[layers.Region] = field(default_factory=list)
+    points: list[layers.Points] = field(default_factory=list)
+    ribbons: list[layers.Ribbon] = field(default_factory=list)
+    dots: list[layers.Dot] = field(default_factory=list)
+    labels: list[layers.Label] = field(default_factory=list)
+    heat: given.HeatMap | None = None
+    percentiles: list[given.Percentiles] = field(default_factory=list)
+    hover: dict[str, Floats] = field(default_factory=dict)  # by its wording, a share for each equal cell of the view
+
+    @property
+    def title(self) -> str:
+        return f"{self.sides[1].name} against {self.sides[0].name}"
+
+    @property
+    def subtitle(self) -> str:
+        """How to read the picture."""
+        *others, last = [f"{100 * share:.0f}" for share in sorted({region.share for region in self.regions})] or [""]
+        regions = f"regions hold {', '.join(others)} and {last}%" if others else f"regions hold {last}%" * bool(last)
+        key = regions if self.heat is None else "5th, 50th and 95th percentiles"
+        return f"n = {self.n:,}" + f"; {key}" * bool(key)
+
+    def shares_at(self, x: float, y: float) -> dict[str, float]:
+        """What hovering tells at a point in the data's units. Empty outside the view."""
+        places = [(float(side.axis.place(at)), side.view) for side, at in zip(self.sides, (x, y), strict=True)]
+        across, up = ((at - view.lower) / (view.upper - view.lower) for at, view in places)
+        if not (0 <= across < 1 and 0 <= up < 1):
+            return {}
+        found = {name: grid[int(up * len(grid)), int(across * grid.shape[1])] for name, grid in self.hover.items()}
+        return {name: float(share) for name, share in found.items() if not math.isnan(share)}
+
+
+def joint_scene(study: Study, pairing: str | None = None, smoothing: float = 1.0) -> JointScene:
+    """`smoothing` multiplies every kernel's width. It reads no rows, and leaves the axes as they are."""
+    pairing = study.default_pairing if pairing is None else pairing
+    require_choice("pairing", pairing, PAIRINGS)
+    whole, *groups = (_smoothed(series, smoothing) for series in (study.whole, *study.groups))
+    drawn = groups or [whole]
+    margins = [
+        curve
+        for axis, side in enumerate(study.sides)
+        for curve in layers.margin_curves([series.curves[axis] for series in drawn], axis, side)
+    ]
+    labels = tuple(series.label for series in drawn)
+    empty = JointScene(pairing, study.sides, whole.estimate.n, labels, study.notes, margins)
+    scene = _joint(empty, whole, drawn) if pairing == "joint" else _given(empty, whole, drawn)
+    return replace(scene, sentence=f"{sentence.how_they_go(study)} {scene.sentence}".strip())
+
+
+def _smoothed(series: Series, factor: float) -> Series:
+    if factor == 1:
+        return series
+    estimate, (x, y) = series.estimate.smoothed(factor), series.curves
+    return series._replace(estimate=estimate, curves=(x.refit(adjust=factor), y.refit(adjust=factor)))
+
+
+def _joint(scene: JointScene, whole: Series, drawn: list[Series]) -> JointScene:
+    sides, shares = scene.sides, SHARES if len(drawn) <= MOST_NESTED else SHARES[1:2]
+    together = _regions(whole.estimate, sides)
+    for number, series in enumerate(drawn):
+        scene.ribbons.extend(layers.ribbons(number, series.estimate, sides))
+        scene.dots.extend(layers.dots(number, series.estimate, sides))
+        if regions := together if series is whole else _regions(series.estimate, sides):
+            most = MOST_POINTS // len(drawn)
+            scene.regions.extend(layers.region(number, regions, share, sides) for share in shares)
+            scene.points.append(layers.points_outside(number, series.candidates, regions, shares[0], most, sides))
+            wording = "region holds" if series is whole else f"{series.label}: region holds"
+            scene.hover[wording] = layers.shares_above(regions, sides)
+    least = max(LEAST_CLUSTER, FEWEST_IN_CLUSTER / whole.estimate.fit.pairs.effective_n)
+    clusters = max(1, *(together.clusters(share, least) for share in SHARES)) if together else 0
+    words = sentence.clusters_shown(clusters, is_split=drawn[0] is not whole)
+    return replace(scene, labels=layers.line_labels(whole.estimate, sides), clusters=clusters, sentence=words)
+
+
+def _given(scene: JointScene, whole: Series, drawn: list[Series]) -> JointScene:
+    """The heat map is of all the rows, and each group has its percentiles."""
+    sides = scene.sides
+    laws, overall = given.slices(0, whole.estimate, sides)
+    heat = given.heat_map(laws, overall.opacity, sides[1])
+    percentiles = [
+        overall if series is whole else given.slices(number, series.estimate, sides)[1]
+        for number, series in enumerate(drawn)
+    ]
+    words = sentence.how_it_changes(overall, sides)
+    return replace(scene, heat=heat, percentiles=percentiles, hover={"share below": heat.below}, sentence=words)
+
+
+def _regions(estimate: JointEstimate, sides: Sides) -> Regions | None:
+    return estimate.surface and Regions(estimate.surface, estimate.fit.margins, (sides[0].axis, sides[1].axis))
