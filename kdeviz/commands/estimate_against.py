@@ -44,9 +44,13 @@ def estimate_against(
 
 
 def print_result(result: Mapping[str, Any]) -> None:
-    rows = [(name.replace("_", " "), result[name]) for name in ("against", "pairing", "n", "rank_correlation", "clusters")]
+    rows = [
+        (name.replace("_", " "), result[name]) for name in ("against", "pairing", "n", "rank_correlation", "clusters")
+    ]
     rows += [(f"n of {group['label']}", group["n"]) for group in result["groups"]]
-    cells = [(name, f"{value:.3f}" if isinstance(value, float) else str(value)) for name, value in rows if value is not None]
+    cells = [
+        (name, f"{value:.3f}" if isinstance(value, float) else str(value)) for name, value in rows if value is not None
+    ]
     common.print_table(("column", result["column"]), [*cells, ("summary", result["summary"])])
 
 

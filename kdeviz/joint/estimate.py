@@ -65,8 +65,6 @@ class JointEstimate:
             quantity, shares = self.fit.pairs.quantities[axis], self.atom_shares(axis)
             if listed := [f"{written(value, quantity)} in {percent(share)}" for value, share in shares.items()]:
                 notes.append(f"{name} is exactly {some_of(listed, MOST_NAMED)} of the rows.")
-        if notes and self.surface:
-            notes.append(f"Regions hold their shares of the other {percent(self.surface_share)}.")
         return notes
 
     def atom_shares(self, axis: int) -> dict[float, float]:

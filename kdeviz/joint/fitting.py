@@ -24,7 +24,7 @@ Margins = tuple[Margin, Margin]
 
 PLASTIC = 1.324717957244746  # multiples of its first two negative powers fill the unit square evenly
 FEWEST_SPREAD, MOST_SPREAD = 1 << 13, 1 << 18  # points that rounded rows are split into, if they are fewer
-FINE_CELL, COARSE_CELL = 1 / 8, 1 / 4  # in kernel widths. The bias correction makes a surface smooth enough for either.
+FINE_CELL, COARSE_CELL = 1 / 8, 1 / 3  # in kernel widths. The coarse one is for the wider kernel of the correction.
 ON_A_LINE = "The rows lie on a straight line, which has no area, so it is given a little width."
 
 

@@ -10,7 +10,7 @@ from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.estimation.arrays import Floats, Indices
 from kdeviz.estimation.boundaries import Support, limits_of, make_support
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.estimation.scales import LINEAR, Scale
+from kdeviz.estimation.scales import LINEAR, NATURAL_ENDS, Logit, Scale
 from kdeviz.estimation.separation import rescale, separate
 from kdeviz.estimation.settings import FrozenSettings
 from kdeviz.joint.settings import OF_EACH_COLUMN
@@ -100,6 +100,10 @@ def _chosen(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
         masses = np.array(sample.recording.point_masses)
         heaviest = np.sort(masses[np.argsort(-sample.shares(masses), kind="stable")[:MOST_LINES]])
         fixed = fixed | {"atoms": tuple(heaviest.tolist()) or None}
+        chosen = choose(sample, fixed).settings
+    is_fitted_logit = chosen.get("scale") == Logit.name and chosen.get("scale_constants") not in NATURAL_ENDS
+    if is_fitted_logit:  # it would squeeze the outlines into horns along ends that the data only seem to have
+        fixed = fixed | {"scale": LINEAR.name, "atoms": (fixed | chosen)["atoms"]}
         chosen = choose(sample, fixed).settings
     return {name: value for name, value in (fixed | chosen).items() if name in OF_EACH_COLUMN}
 

@@ -138,9 +138,13 @@ def _floats(column: Numbers, what: str) -> Floats:
 def _require_rows(tally: Tally) -> None:
     if not tally.n:
         lacking = f"all {tally.skipped:,} lack one of the two values" if tally.skipped else "the data are empty"
-        raise KdevizError(f"There are no rows to estimate from: {'all weights are zero' if tally.weightless else lacking}.")
+        raise KdevizError(
+            f"There are no rows to estimate from: {'all weights are zero' if tally.weightless else lacking}."
+        )
     if not np.isfinite([*tally.scatter.ravel(), tally.squares]).all() or not tally.squares:
-        raise KdevizError("The values or the weights are too large or small for floating point to square. Rescale them.")
+        raise KdevizError(
+            "The values or the weights are too large or small for floating point to square. Rescale them."
+        )
 
 
 def _tally(rows: Rows, weight_kind: str) -> Tally:
@@ -213,7 +217,9 @@ def _dask_partitions(columns: list[Numbers]) -> list[tuple[Any, ...]]:
     columns = [column.data if hasattr(column, "dims") else column for column in columns]  # xarray
     if all(hasattr(column, "chunks") and not math.isnan(column.size) for column in columns):
         if len(lengths := {len(column) for column in columns}) > 1:
-            raise KdevizError(f"The columns have {min(lengths):,} and {max(lengths):,} rows. Give them the same length.")
+            raise KdevizError(
+                f"The columns have {min(lengths):,} and {max(lengths):,} rows. Give them the same length."
+            )
         columns = [column.rechunk(columns[0].chunks) for column in columns]
     if len({column.npartitions for column in columns}) > 1:
         raise KdevizError("The columns are partitioned differently. Take all columns from one Dask DataFrame.")

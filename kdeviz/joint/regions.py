@@ -45,7 +45,9 @@ class Regions:
         outlines, offsets = tracer.filled(self.level(share), np.inf)
         polygons = []
         for outline, starts in zip(outlines, offsets, strict=True):
-            columns = [margin.inverse(values) for margin, values in zip(self._margins, np.transpose(outline), strict=True)]
+            columns = [
+                margin.inverse(values) for margin, values in zip(self._margins, np.transpose(outline), strict=True)
+            ]
             rings = np.split(np.column_stack(columns), np.asarray(starts)[1:-1])
             if np.ptp(rings[0], axis=0).all():  # not a sliver among the nodes that were moved onto a bound
                 polygons.append(rings)

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats
-from kdeviz.joint.sums import Kernel
+from kdeviz.joint.sums import FARTHEST_TILE, Kernel
 
-FARTHEST_CELL = 2.0**62  # from the centre: its number is still an int64
 COLUMN_STRIDE = 0x1E3779B97F4A7C15  # odd and large, so that cells' keys differ even where the product wraps round
 
 
@@ -76,7 +75,7 @@ def merged(parts: Sequence[Cells], kernel: Kernel, side: float) -> Cells:
     """The rows in each square of this side, in kernel widths, as one."""
     rows = joined([part.rows for part in parts])
     white = kernel.whiten(rows.points)
-    column, row = np.floor(np.clip(white / side, -FARTHEST_CELL, FARTHEST_CELL)).astype(np.int64)
+    column, row = np.floor(np.clip(white / side, -FARTHEST_TILE, FARTHEST_TILE)).astype(np.int64)
     keys, cell = np.unique(column * COLUMN_STRIDE + row, return_inverse=True)
     totals = np.bincount(cell, rows.masses, len(keys))
     centroids = np.array([np.bincount(cell, rows.masses * values, len(keys)) / totals for values in rows.points])

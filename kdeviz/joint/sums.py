@@ -6,6 +6,7 @@ then get a lattice each, and the rows between them are summed directly, so a far
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,10 +20,12 @@ REACH = 5.5  # kernel widths, where the kernel has fallen to 3e-7 of its peak
 STEP = 0.25  # of a lattice, in kernel widths: a lone row is then drawn within 6e-4 of its peak
 WINDOW = 160.0  # the most kernel widths that one lattice spans
 MOST_LATTICES = 16
-FEWEST_BINNED = 64  # rows in a window. Fewer are summed directly.
+FEWEST_BINNED = 200  # rows in a window. Fewer are summed directly.
 PROBES = 1024  # rows from which the most crowded window is found
 CHUNK = 1 << 15  # rows or points handled at once, which keeps the work in the processor's cache
 MOST_PAIRS = 1 << 19  # held at once by a direct sum
+TILES = 1024  # along each axis of the table that tells which points may be near a scattered row
+FARTHEST_TILE = 2.0**62  # its number is still an int64
 FARTHEST = 1e150  # kernel widths: the square of a distance is still a float
 
 
@@ -74,12 +77,13 @@ class KernelSum:
         white = kernel.whiten(points)
         weights = np.broadcast_to(1.0, white.shape[1]) if weights is None else weights
         while len(weights) and len(self._lattices) < MOST_LATTICES:
-            inside = _crowded_window(white)
+            inside, corners = _crowded_window(white)
             if np.count_nonzero(inside) < min(FEWEST_BINNED, len(weights)):
                 break
-            self._lattices.append(_smoothed_lattice(white, weights, inside, step))
-            white, weights = white[:, ~inside], weights[~inside]
-        self._scattered, self._scattered_weights = KDTree(white.T) if len(weights) else None, weights
+            self._lattices.append(_smoothed_lattice(white, weights, inside, corners, step))
+            others = np.flatnonzero(~inside)
+            white, weights = white[:, others], weights[others]
+        self._scattered = _Scattered(white, weights) if len(weights) else None
 
     def __call__(self, at: Floats) -> Floats:
         sums = np.zeros(at.shape[1])
@@ -87,9 +91,9 @@ class KernelSum:
             part = slice(start, start + CHUNK)
             white = self._kernel.whiten(at[:, part])
             for lattice in self._lattices:
-                sums[part] += lattice.read(white)
+                lattice.add_to(sums[part], white)
             if self._scattered is not None:
-                sums[part] += _direct_sum(self._scattered, self._scattered_weights, white)
+                self._scattered.add_to(sums[part], white)
         sums *= self._kernel.peak
         return sums
 
@@ -99,32 +103,42 @@ class _Lattice(NamedTuple):
     step: float
     heights: Floats
 
-    def read(self, white: Floats) -> Floats:
-        """By the quadratic B-spline, whose blur the heights allow for. 0 off the lattice."""
-        return ndimage.map_coordinates(self.heights, (white - self.corner) / self.step, order=2, prefilter=False)
+    def add_to(self, sums: Floats, white: Floats) -> None:
+        """Read by the quadratic B-spline, whose blur the heights allow for."""
+        on = _within(white, self.corner.ravel(), self.corner.ravel() + self.step * np.array(self.heights.shape))
+        if on.any():
+            positions = (white.compress(on, axis=1) - self.corner) / self.step
+            sums[on] += ndimage.map_coordinates(self.heights, positions, order=2, prefilter=False)
 
 
-def _crowded_window(white: Floats) -> NDArray[np.bool_]:
-    """Which rows lie in the window that seems to hold most."""
-    if np.ptp(white, axis=1).max() <= WINDOW:
-        return np.ones(white.shape[1], dtype=bool)
+def _within(white: Floats, lower: Floats, upper: Floats) -> NDArray[np.bool_]:
+    return (white[0] >= lower[0]) & (white[0] <= upper[0]) & (white[1] >= lower[1]) & (white[1] <= upper[1])
+
+
+def _crowded_window(white: Floats) -> tuple[NDArray[np.bool_], Floats]:
+    """Which rows lie in the window that seems to hold most, and its lower and upper corner."""
+    lowest, highest = white.min(axis=1), white.max(axis=1)
+    if (highest - lowest).max() <= WINDOW:
+        return np.ones(white.shape[1], dtype=bool), np.array([lowest, highest])
     probes = white[:, :: 1 + white.shape[1] // PROBES]
     tiles = np.round(probes / (WINDOW / 2))
     _, tile, sizes = np.unique(tiles[0] + 1j * tiles[1], return_inverse=True, return_counts=True)
-    x, y = np.median(probes[:, tile == sizes.argmax()], axis=1)
-    half = WINDOW / 2
-    return (white[0] >= x - half) & (white[0] <= x + half) & (white[1] >= y - half) & (white[1] <= y + half)
+    middle = np.median(probes[:, tile == sizes.argmax()], axis=1)
+    lower = np.maximum(np.minimum(middle - WINDOW / 2, highest - WINDOW), lowest)
+    corners = np.array([lower, np.minimum(lower + WINDOW, highest)])
+    return _within(white, *corners), corners
 
 
-def _smoothed_lattice(white: Floats, weights: Floats, inside: NDArray[np.bool_], step: float) -> _Lattice:
+def _smoothed_lattice(
+    white: Floats, weights: Floats, inside: NDArray[np.bool_], corners: Floats, step: float
+) -> _Lattice:
     """Each row is shared among nine nodes by the quadratic B-spline.
 
     Unlike linear binning, that adds the same variance, step²/4, wherever the row lies. So does reading the lattice,
     and the kernel is narrowed by both.
     """
-    corner = white.min(axis=1, where=inside, initial=np.inf, keepdims=True) - REACH
-    far_corner = white.max(axis=1, where=inside, initial=-np.inf, keepdims=True) + REACH
-    columns, rows = (np.ceil((far_corner - corner) / step).astype(int) + 1).ravel()
+    corner = corners[0][:, None] - REACH
+    columns, rows = np.ceil((corners[1] - corners[0] + 2 * REACH) / step).astype(int) + 1
     counts = np.zeros(columns * rows)
     for start in range(0, len(weights), CHUNK):
         part = slice(start, start + CHUNK)
@@ -143,12 +157,27 @@ def _smoothed_lattice(white: Floats, weights: Floats, inside: NDArray[np.bool_],
     return _Lattice(corner, step, heights)
 
 
-def _direct_sum(rows: KDTree, weights: Floats, white: Floats) -> Floats:
-    sums = np.zeros(white.shape[1])
-    neighbours = rows.query_ball_point(white.T, REACH, return_length=True)
-    near = np.flatnonzero(neighbours)
-    for batch in batches(neighbours[near], MOST_PAIRS):
-        points = near[batch]
-        pairs = KDTree(white.T[points]).sparse_distance_matrix(rows, REACH, output_type="ndarray")
-        sums[points] = np.bincount(pairs["i"], weights[pairs["j"]] * np.exp(-0.5 * pairs["v"] ** 2), len(points))
-    return sums
+class _Scattered:
+    """The rows that are on no lattice."""
+
+    def __init__(self, white: Floats, weights: Floats) -> None:
+        self._tree, self._weights = KDTree(white.T), weights
+        self._has_rows_near = np.zeros((TILES, TILES), dtype=bool)
+        column, row = self._tiles(white)
+        for i, j in product((-1, 0, 1), repeat=2):
+            self._has_rows_near[(column + i) % TILES, (row + j) % TILES] = True
+
+    def add_to(self, sums: Floats, white: Floats) -> None:
+        near = np.flatnonzero(self._has_rows_near[tuple(self._tiles(white))])
+        neighbours = self._tree.query_ball_point(white.T[near], REACH, return_length=True)
+        near, neighbours = near[neighbours > 0], neighbours[neighbours > 0]
+        for batch in batches(neighbours, MOST_PAIRS):
+            points = near[batch]
+            pairs = KDTree(white.T[points]).sparse_distance_matrix(self._tree, REACH, output_type="ndarray")
+            terms = self._weights[pairs["j"]] * np.exp(-0.5 * pairs["v"] ** 2)
+            sums[points] += np.bincount(pairs["i"], terms, len(points))
+
+    @staticmethod
+    def _tiles(white: Floats) -> NDArray[np.int64]:
+        """Squares as wide as a kernel's reach, numbered round and round."""
+        return np.floor(np.clip(white / REACH, -FARTHEST_TILE, FARTHEST_TILE)).astype(np.int64) & (TILES - 1)

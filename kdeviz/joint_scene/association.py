@@ -28,7 +28,9 @@ def association(rows: Rows) -> Association:
     x, y = (_ranks(values, shares) for values in rows.points)
     if not (np.ptp(x) and np.ptp(y)):
         return Association(None, 0.0, 0.0)
-    correlation = float(shares @ ((x - 0.5) * (y - 0.5)) / math.sqrt(shares @ (x - 0.5) ** 2 * (shares @ (y - 0.5) ** 2)))
+    correlation = float(
+        shares @ ((x - 0.5) * (y - 0.5)) / math.sqrt(shares @ (x - 0.5) ** 2 * (shares @ (y - 0.5) ** 2))
+    )
     is_real = abs(correlation) * math.sqrt(max(n - 1, 0)) > -special.ndtri(0.005)
 
     bins = int(np.clip(math.sqrt(n / ROWS_PER_CELL), 2, MOST_BINS))

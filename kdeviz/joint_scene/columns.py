@@ -9,6 +9,7 @@ import pandas as pd
 from kdeviz.data.columns import Column, take
 from kdeviz.data.request import Request, clock_notes, plan_rows
 from kdeviz.data.roles import LABEL_NAME, ROW_LABELS_NAME, default_column
+from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import GLANCE, find_column, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices
@@ -53,7 +54,10 @@ def pair_columns(table: pd.DataFrame, request: Request, against: str | None = No
         notes = [note for note in notes if note not in clock_notes(table, column.name, request, ())]
         notes += clock_notes(table, name, request, ())
     groups = {} if column.groups is None else _groups(column.groups, labels, request.most_groups, notes)
-    names, titles = (name, column.name), (quantity.label(name), column.label)
+    names, titles = (
+        (name, TRANSFORMS[request.transform].phrase.format(column.name)),
+        (quantity.label(name), column.label),
+    )
     return PairedColumns(names, titles, (quantity, column.quantity), rows, groups, tuple(dict.fromkeys(notes)))
 
 

@@ -100,7 +100,9 @@ def ribbons(series: int, estimate: JointEstimate, sides: Sides) -> list[Ribbon]:
             along, heights, side = along[first : last + 1], heights[first : last + 1], sides[line.axis]
             half = half_width(estimate, line.axis, side) * line.share * heights / top
             outline = [side.axis.place(line.value) + np.append(half, -half[::-1]), np.append(along, along[::-1])]
-            found.append(Ribbon(series, line.axis, line.value, line.share, np.column_stack(outline[:: 1 - 2 * line.axis])))
+            found.append(
+                Ribbon(series, line.axis, line.value, line.share, np.column_stack(outline[:: 1 - 2 * line.axis]))
+            )
     return found
 
 

@@ -11,6 +11,7 @@ from kdeviz.joint.settings import PAIRINGS
 from kdeviz.joint_scene import given, layers, sentence
 from kdeviz.joint_scene.layers import Sides
 from kdeviz.joint_scene.study import Series, Study
+from kdeviz.wording import percent
 
 SHARES = (0.95, 0.8, 0.5)  # in the order of drawing
 MOST_NESTED = 4  # groups that each get all the regions. More get the middle one.
@@ -98,7 +99,10 @@ def _joint(scene: JointScene, whole: Series, drawn: list[Series]) -> JointScene:
     least = max(LEAST_CLUSTER, FEWEST_IN_CLUSTER / whole.estimate.fit.pairs.effective_n)
     clusters = max(1, *(together.clusters(share, least) for share in SHARES)) if together else 0
     words = sentence.clusters_shown(clusters, is_split=drawn[0] is not whole)
-    return replace(scene, labels=layers.line_labels(whole.estimate, sides), clusters=clusters, sentence=words)
+    notes, labels = scene.notes, layers.line_labels(whole.estimate, sides)
+    if together and whole.estimate.lines:
+        notes += (f"The regions' shares are of the {percent(whole.estimate.surface_share)} of the rows on no line.",)
+    return replace(scene, labels=labels, clusters=clusters, sentence=words, notes=notes)
 
 
 def _given(scene: JointScene, whole: Series, drawn: list[Series]) -> JointScene:

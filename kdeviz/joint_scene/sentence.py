@@ -10,7 +10,10 @@ from kdeviz.wording import listed
 
 STRONG, WEAK, SLIGHT = 0.7, 0.3, 0.1  # of a correlation
 CURVED = 0.2  # by which the dependence exceeds the correlation where one direction is not the story
-NOTABLE_SHIFT, NOTABLE_WIDENING = 0.15, 1.4  # of the median, in ranges from the 5th to the 95th percentile; of that range
+NOTABLE_SHIFT, NOTABLE_WIDENING = (
+    0.15,
+    1.4,
+)  # of the median, in ranges from the 5th to the 95th percentile; of that range
 NUMBERS = ("No", "One", "Two", "Three", "Four", "Five", "Six")
 
 
@@ -19,24 +22,26 @@ def how_they_go(study: Study) -> str:
     (x, y), whole = (side.name for side in study.sides), study.whole.association
     for name, curve in zip((x, y), study.whole.curves, strict=True):
         if curve.data.smallest == curve.data.largest:
-            return f"{name} has one value only, so nothing goes with it."
-    sentence = _together(x, y, whole)
+            return f"There is only one value of {name}, so nothing goes with it."
+    sentence = _together(x, y, whole, is_time=not study.sides[0].axis.quantity.has_a_zero)
     contrary = [one.label for one in study.groups if one.association.correlation * whole.correlation < 0]
     if contrary and abs(whole.correlation) >= SLIGHT:
         where = "each group" if len(contrary) == len(study.groups) else listed(contrary)
-        sentence += f" Within {where} it {'falls' if whole.correlation > 0 else 'rises'}."
+        sentence += (
+            f" Within {where} they go {'opposite ways' if whole.correlation > 0 else 'the same way'}, unlike overall."
+        )
     return sentence
 
 
-def _together(x: str, y: str, found: Association) -> str:
+def _together(x: str, y: str, found: Association, is_time: bool) -> str:
     size = abs(found.correlation)
     if found.dependence > size + CURVED:
-        return f"{y} changes with {x}, but not steadily in one direction."
+        return f"There is a pattern in {y} along {x}, but no steady rise or fall."
     if size < SLIGHT:
-        return f"{y} shows no clear rise or fall with {x}."
-    verb = "rises" if found.correlation > 0 else "falls"
-    how = f"{verb} closely" if size >= STRONG else verb if size >= WEAK else f"{verb} a little"
-    return f"{y} {how} with {x} (rank correlation {found.correlation:.2f}).".replace("correlation -", "correlation −")
+        return f"There is no clear rise or fall in {y} along {x}."
+    how = "goes closely" if size >= STRONG else "goes" if size >= WEAK else "goes loosely"
+    direction, sign = ("higher", "") if found.correlation > 0 else ("lower", "−")
+    return f"{'Later' if is_time else 'Higher'} {x} {how} with {direction} {y} (rank correlation {sign}{size:.2f})."
 
 
 def clusters_shown(count: int, is_split: bool) -> str:
@@ -62,8 +67,8 @@ def how_it_changes(percentiles: Percentiles, sides: Sides) -> str:
     parts = []
     if np.ptp(median) > NOTABLE_SHIFT * np.median(widths):
         ends = (f"{written(1, median[i])} near {written(0, x[i])}" for i in (median.argmin(), median.argmax()))
-        parts.append("Its median runs from {} to {}.".format(*ends))
+        parts.append("The median runs from {} to {}.".format(*ends))
     if widths.max() > NOTABLE_WIDENING * widths.min():
         widest, narrowest = (written(0, x[i]) for i in (widths.argmax(), widths.argmin()))
-        parts.append(f"It is most spread out near {widest}, and least near {narrowest}.")
+        parts.append(f"The spread is widest near {widest}, and narrowest near {narrowest}.")
     return " ".join(parts)

@@ -107,7 +107,9 @@ def _estimate(
 
 
 def _sample(pairs: Pairs, axis: int) -> Sample:
-    return pairs.column(axis) if pairs.rows is None else pairs.sample_of(axis, pairs.rows.points[axis], pairs.rows.weights)
+    return (
+        pairs.column(axis) if pairs.rows is None else pairs.sample_of(axis, pairs.rows.points[axis], pairs.rows.weights)
+    )
 
 
 def _curves(estimate: JointEstimate) -> tuple[Estimate, Estimate]:

@@ -65,7 +65,9 @@ class JointFigure:
         plot.patches("xs", "ys", source=sources["ribbons"], color="colour", fill_alpha=look.RIBBON_FILL)
         plot.scatter("x", "y", source=sources["points"], size="size", color="colour", alpha=look.POINT_OPACITY)
         self._curves = plot.patches("xs", "ys", source=sources["margins"], color="colour", fill_alpha=look.CURVE_FILL)
-        plot.segment("x0", "y0", "x1", "y1", source=sources["strokes"], color="colour", alpha="alpha", line_width="width")
+        plot.segment(
+            "x0", "y0", "x1", "y1", source=sources["strokes"], color="colour", alpha="alpha", line_width="width"
+        )
         text = {"text_color": GREY, "text_font_size": "11px", "text_baseline": "middle", "text_align": "right"}
         plot.text("x", "y", "text", source=sources["labels"], x_offset=-4, y_offset=8, **text)
         self._hover = HoverTool(renderers=[unseen], point_policy="follow_mouse")
@@ -76,7 +78,9 @@ class JointFigure:
 
     def _frame(self, scene: JointScene) -> None:
         plot = self.plot
-        parts = zip(scene.sides, (plot.x_range, plot.y_range), (plot.xaxis, plot.yaxis), (plot.xgrid, plot.ygrid), strict=True)
+        parts = zip(
+            scene.sides, (plot.x_range, plot.y_range), (plot.xaxis, plot.yaxis), (plot.xgrid, plot.ygrid), strict=True
+        )
         for side, span, (axis,), (grid,) in parts:
             lower, upper = side.view
             start, end = lower - GAP * (upper - lower), upper + (look.MARGIN_ROOM + 2 * GAP) * (upper - lower)
@@ -119,7 +123,12 @@ def _columns(scene: JointScene) -> dict[str, Columns]:
 
 def _over_the_view(scene: JointScene, count: int) -> Columns:
     (left, right), (bottom, top) = (side.view for side in scene.sides)
-    return {"x": [left] * count, "y": [bottom] * count, "width": [right - left] * count, "height": [top - bottom] * count}
+    return {
+        "x": [left] * count,
+        "y": [bottom] * count,
+        "width": [right - left] * count,
+        "height": [top - bottom] * count,
+    }
 
 
 def _patches(outlines: list[np.ndarray], series: list[int]) -> Columns:

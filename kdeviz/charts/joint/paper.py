@@ -1,12 +1,13 @@
 """A scene of two columns on Matplotlib's axes. They are in the data's units, so more can be drawn on them."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kdeviz.charts.joint import look
-from kdeviz.charts.paper import LONGEST_LABEL, literal, save_figure
+from kdeviz.charts.paper import DOTS_PER_INCH, LONGEST_LABEL, WIDE_FONTS, literal
 from kdeviz.charts.style import GREY, colour
 from kdeviz.estimation.arrays import Floats
 from kdeviz.joint_scene.scene import JointScene
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
 
 SIZE = (7.0, 5.6)  # in inches
 POINTS_PER_PIXEL = 0.75
+# Text stays text, in fonts that journals accept, and the same scene gives the same bytes.
+STYLE: dict[Any, Any] = {"text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "kdeviz", "pdf.fonttype": 42}
+UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def logarithmic_axes(ax: "Axes") -> LogAxes:
@@ -36,12 +40,20 @@ def draw_joint(scene: JointScene, ax: "Axes") -> None:
 
 def save_joint_picture(scene: JointScene, path: Path, title: str) -> list[str]:
     """Write a .png, .svg or .pdf file. Returns notes on what could not be drawn."""
+    from matplotlib import font_manager, rc_context
+    from matplotlib.figure import Figure
 
-    def draw(ax: "Axes") -> None:
-        draw_joint(scene, ax)
-        ax.child_axes[0].set_title(literal(scene.subtitle), fontsize="medium", color="0.35")
-
-    return save_figure(draw, title, SIZE, path)
+    fonts = ["sans-serif", *(font.name for font in font_manager.fontManager.ttflist if font.name in WIDE_FONTS)]
+    kind = path.suffix.lower()[1:]
+    with rc_context(STYLE | {"font.family": fonts}), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = Figure(SIZE, layout="constrained")
+        draw_joint(scene, ax := figure.add_subplot())
+        ax.set_title(literal(scene.subtitle), y=1.02 + look.MARGIN_ROOM, fontsize="medium", color="0.35")
+        figure.suptitle(literal(title), fontweight="bold", wrap=True)
+        figure.savefig(path, format=kind, dpi=DOTS_PER_INCH, metadata=UNDATED.get(kind))
+    lacks_letters = kind != "svg" and any("missing from" in str(warning.message) for warning in caught)
+    return ["Some letters of the labels are in no installed font. An .svg file keeps them."] * lacks_letters
 
 
 def _frame(scene: JointScene, ax: "Axes") -> None:
@@ -68,7 +80,9 @@ def _draw_areas(scene: JointScene, ax: "Axes") -> None:
         pixels = look.heat_pixels(scene)
         x, y = (side.axis.value(side.cells(n)[0]) for side, n in zip(scene.sides, pixels.shape[1::-1], strict=True))
         ax.pcolormesh(x, y, pixels / 255, rasterized=True)
-    areas = [(each.series, [r for rings in each.polygons for r in rings], look.region_fill(scene)) for each in scene.regions]
+    areas = [
+        (each.series, [r for rings in each.polygons for r in rings], look.region_fill(scene)) for each in scene.regions
+    ]
     areas += [(each.series, [np.vstack([each.outline, each.outline[:1]])], look.RIBBON_FILL) for each in scene.ribbons]
     for series, rings, fill in areas:
         outline = Outline.make_compound_path(*(Outline(_values(scene, ring), closed=True) for ring in rings))
