@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class JointDensity(JointEstimate):
-    """The density of two columns: `pdf`, `level`, `contours`, `given`, `sample` and `plot`, with `settings` and `notes`.
+    """The density of two columns: `pdf`, `level`, `contours`, `given`, `sample`, `plot`, `settings` and `notes`.
 
     `pdf` and `given` take dates and times where a column holds them. Arrays of points, and `settings`, are floats:
     days since 1970, seconds, and hours since midnight.

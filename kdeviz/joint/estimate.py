@@ -28,10 +28,10 @@ class JointEstimate:
         self._adjust = adjust = fit.asked.adjust * smoothing
         self.lines = fit.lines if smoothing == 1 else tuple(_smoothed(line, smoothing) for line in fit.lines)
         self.surface = None
-        if fit.cells and fit.kernel:
-            kernel = fit.kernel.widened(np.sqrt(adjust**2 + fit.cells.lost_variance))
+        if (cells := fit.cells if smoothing == 1 else fit.live_cells) and fit.kernel:
+            kernel = fit.kernel.widened(np.sqrt(adjust**2 + cells.lost_variance))
             supports = fit.margins[0].support, fit.margins[1].support
-            self.surface = Surface(fit.cells.rows, kernel, supports, fit.asked.debias)
+            self.surface = Surface(cells.rows, kernel, supports, fit.asked.debias)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(n={self.n})"

@@ -9,6 +9,7 @@ import numpy as np
 from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR
@@ -16,7 +17,7 @@ from kdeviz.estimation.settings import FrozenSettings
 from kdeviz.joint import bandwidth
 from kdeviz.joint.margins import Margin, make_margin
 from kdeviz.joint.pairs import Pairs, moments
-from kdeviz.joint.rows import Cells, Rows, joined, merged
+from kdeviz.joint.rows import Cells, Rows, joined, merged, sums_by
 from kdeviz.joint.settings import Asked
 from kdeviz.joint.sums import Kernel
 
@@ -24,7 +25,8 @@ Margins = tuple[Margin, Margin]
 
 PLASTIC = 1.324717957244746  # multiples of its first two negative powers fill the unit square evenly
 FEWEST_SPREAD, MOST_SPREAD = 1 << 13, 1 << 18  # points that rounded rows are split into, if they are fewer
-FINE_CELL, COARSE_CELL = 1 / 8, 1 / 3  # in kernel widths. The coarse one is for the wider kernel of the correction.
+FINE_CELL, COARSE_CELL = 1 / 8, 1 / 5  # in kernel widths. The coarse one is for the wider kernel of the correction.
+LIVE_CELL, FEWEST_MERGED = 0.4, 10_000  # for a change of smoothing: the cell, and the rows that are worth merging
 ON_A_LINE = "The rows lie on a straight line, which has no area, so it is given a little width."
 
 
@@ -49,6 +51,13 @@ class Fit:
     cells: Cells | None  # those rows, in the scales
     kernel: Kernel | None  # before `adjust`
     notes: tuple[str, ...]
+
+    @cached_property
+    def live_cells(self) -> Cells | None:
+        """Fewer, and a few times less exact."""
+        if self.cells is None or self.kernel is None or self.cells.rows.size < FEWEST_MERGED:
+            return self.cells
+        return merged([self.cells], self.kernel, self.asked.adjust * LIVE_CELL)
 
 
 class _Sorted(NamedTuple):
@@ -130,7 +139,7 @@ def _kernel(pairs: Pairs, margins: Margins, asked: Asked) -> tuple[Kernel | None
     else:
         if all(margin.is_copied for margin in margins):  # a copy would predict its original perfectly
             points, which = np.unique(recorded.points, axis=1, return_inverse=True)
-            rows = _in_scales(Rows(points, np.bincount(which.ravel(), recorded.masses)), margins)
+            rows = _in_scales(Rows(points, sums_by(which.ravel(), recorded.masses)), margins)
             n *= rows.effective_n / recorded.effective_n
         supports = margins[0].support, margins[1].support
         matrix = bandwidth.cross_validated(rows, n, supports, asked.debias, spreads)
@@ -148,7 +157,7 @@ def _off_the_lines(rows: Rows, margins: Margins) -> Rows:
 
 
 def _in_scales(rows: Rows, margins: Margins, points_per_weight: float = 0.0) -> Rows:
-    """Rounded values are spread evenly over what was rounded to them. Split into several points, a row adds no noise."""
+    """Rounded values are spread evenly over their steps. Split into several points, a row adds no noise."""
     if points_per_weight and any(margin.rounding for margin in margins):
         copies = np.ceil(rows.masses * points_per_weight).astype(np.intp)
         rows = Rows(np.repeat(rows.points, copies, axis=1), np.repeat(rows.masses / copies, copies))

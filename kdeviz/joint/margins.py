@@ -15,6 +15,7 @@ from kdeviz.estimation.separation import rescale, separate
 from kdeviz.estimation.settings import FrozenSettings
 from kdeviz.joint.settings import OF_EACH_COLUMN
 
+UNBOUNDED = Support()
 MOST_LINES = 12  # point masses that are chosen for a column. More would be a hatching, so such a column is smoothed.
 
 
@@ -38,8 +39,8 @@ class Margin:
     settings: dict[str, Any]  # a value for each name in OF_EACH_COLUMN
     atoms: Floats  # ascending
     scale: Scale = LINEAR
-    support: Support = Support()  # in the scale
-    limits: Support = Support()  # in the data's units
+    support: Support = UNBOUNDED  # in the scale
+    limits: Support = UNBOUNDED  # in the data's units
     rounding: Rounding | None = None
     is_copied: bool = False  # whether values repeat because rows were copied
     notes: tuple[str, ...] = ()

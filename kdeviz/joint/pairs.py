@@ -10,7 +10,7 @@ import numpy as np
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples import checks
-from kdeviz.estimation.samples.labels import labels_of, pairing
+from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS, Numbers, as_column, is_dask, listed, usable_rows
 from kdeviz.estimation.samples.sample import MaybeConstant, Sample
 from kdeviz.joint.rows import Rows, joined
@@ -193,37 +193,34 @@ def _merge_tallies(tallies: Sequence[Tally]) -> Tally:
     return Tally(sketch, n, weight, squares, mean, scatter, outermost, skipped, weightless)
 
 
-def _partition_rows(weight_kind: str, x: Numbers, y: Numbers, weights: Numbers = None) -> tuple[Rows, int, int]:
-    labels = [found for column in (x, y, weights) if (found := labels_of(column)) is not None]
-    if not all(labels[0].equals(other) for other in labels[1:]):
-        raise KdevizError("The columns' partitions hold different rows. Take all columns from one Dask DataFrame.")
-    return complete_rows(x, y, weights, weight_kind)
-
-
-def _tally_partition(weight_kind: str, *columns: Numbers) -> Tally:
-    rows, skipped, weightless = _partition_rows(weight_kind, *columns)
+def _tally_partition(weight_kind: str, x: Numbers, y: Numbers, weights: Numbers = None) -> Tally:
+    rows, skipped, weightless = complete_rows(x, y, weights, weight_kind)
     return _tally(rows, weight_kind)._replace(skipped=skipped, weightless=weightless)
 
 
-def _apply(function: Callable[[Rows], Result], weight_kind: str, *columns: Numbers) -> Result:
-    return function(_partition_rows(weight_kind, *columns)[0])
+def _apply(
+    function: Callable[[Rows], Result], weight_kind: str, x: Numbers, y: Numbers, weights: Numbers = None
+) -> Result:
+    return function(complete_rows(x, y, weights, weight_kind)[0])
 
 
 def _dask_partitions(columns: list[Numbers]) -> list[tuple[Any, ...]]:
     if not all(is_dask(column) and getattr(column, "ndim", 0) == 1 for column in columns):
         raise KdevizError("With Dask, x, y and the weights must each be a one-dimensional Dask array or Series.")
     if any(column.dtype.kind in "mM" for column in columns):
-        raise KdevizError("Dask columns must hold numbers. Turn dates and durations into days or seconds first.")
+        raise KdevizError("Dask columns must hold numbers. Turn dates into days first.")
     columns = [column.data if hasattr(column, "dims") else column for column in columns]  # xarray
+    if not any(hasattr(column, "chunks") for column in columns):
+        # As one table, paired by label. Dask would otherwise read the source once for each column.
+        table = columns[0].to_frame("x").assign(**dict(zip(("y", "weights"), columns[1:], strict=False)))
+        return [tuple(part[name] for name in table.columns) for part in table.to_delayed()]
     if all(hasattr(column, "chunks") and not math.isnan(column.size) for column in columns):
         if len(lengths := {len(column) for column in columns}) > 1:
-            raise KdevizError(
-                f"The columns have {min(lengths):,} and {max(lengths):,} rows. Give them the same length."
-            )
+            raise KdevizError(f"The columns have {min(lengths):,} and {max(lengths):,} rows. Give them one length.")
         columns = [column.rechunk(columns[0].chunks) for column in columns]
     if len({column.npartitions for column in columns}) > 1:
-        raise KdevizError("The columns are partitioned differently. Take all columns from one Dask DataFrame.")
-    return list(zip(*(column.to_delayed() for column in columns), strict=True))
+        raise KdevizError("The columns are partitioned differently. Take them from one Dask array or DataFrame.")
+    return list(zip(*(column.to_delayed(optimize_graph=False) for column in columns), strict=True))
 
 
 def _reduce_with_dask(

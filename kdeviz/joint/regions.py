@@ -1,5 +1,7 @@
 """The smallest regions that hold given shares of a surface (Hyndman 1996), on the data's own axes or on others."""
 
+from typing import Any
+
 import numpy as np
 from scipy import ndimage
 
@@ -41,7 +43,8 @@ class Regions:
     def polygons(self, share: float) -> list[Polygon]:
         from contourpy import contour_generator
 
-        tracer = contour_generator(*self._surface.mesh.points, self._heights, fill_type="OuterOffset")
+        x, y = self._surface.mesh.points
+        tracer: Any = contour_generator(x, y, self._heights, fill_type="OuterOffset")
         outlines, offsets = tracer.filled(self.level(share), np.inf)
         polygons = []
         for outline, starts in zip(outlines, offsets, strict=True):

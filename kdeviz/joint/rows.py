@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Indices
 from kdeviz.joint.sums import FARTHEST_TILE, Kernel
 
 COLUMN_STRIDE = 0x1E3779B97F4A7C15  # odd and large, so that cells' keys differ even where the product wraps round
@@ -53,6 +53,10 @@ def _stratified(total: float, size: int) -> Floats:
     return edges[:-1] + np.random.default_rng(0).random(size) * np.diff(edges)
 
 
+def sums_by(numbers: Indices, values: Floats) -> Floats:
+    return np.bincount(numbers, values).astype(float, copy=False)
+
+
 def joined(parts: Sequence[Rows]) -> Rows:
     weighted = any(part.weights is not None for part in parts)
     weights = np.concatenate([part.masses for part in parts]) if weighted else None
@@ -63,12 +67,16 @@ class Cells(NamedTuple):
     """Rows at the centroids of the rows that they stand for."""
 
     rows: Rows
-    scatter: float = 0.0  # Σ w·d², where d is how far a row was moved, in kernel widths
+    scatter: Floats | None = None  # for each, Σ w·d², where d is how far a row was moved, in kernel widths
 
     @property
     def lost_variance(self) -> float:
-        """Along one axis, as a share of the kernel's. A kernel that is wider by as much makes up for the merging."""
-        return self.scatter / (2 * self.rows.total)
+        """Along one axis, as a share of the kernel's. A kernel that is wider by as much makes up for the merging.
+
+        Heavy cells count most, since that is where the estimate is high and an error would show.
+        """
+        masses = self.rows.masses
+        return 0.0 if self.scatter is None else float(masses @ self.scatter / (2 * masses @ masses))
 
 
 def merged(parts: Sequence[Cells], kernel: Kernel, side: float) -> Cells:
@@ -76,9 +84,9 @@ def merged(parts: Sequence[Cells], kernel: Kernel, side: float) -> Cells:
     rows = joined([part.rows for part in parts])
     white = kernel.whiten(rows.points)
     column, row = np.floor(np.clip(white / side, -FARTHEST_TILE, FARTHEST_TILE)).astype(np.int64)
-    keys, cell = np.unique(column * COLUMN_STRIDE + row, return_inverse=True)
-    totals = np.bincount(cell, rows.masses, len(keys))
-    centroids = np.array([np.bincount(cell, rows.masses * values, len(keys)) / totals for values in rows.points])
+    _, cell = np.unique(column * COLUMN_STRIDE + row, return_inverse=True)
+    totals = sums_by(cell, rows.masses)
+    centroids = np.array([sums_by(cell, rows.masses * values) / totals for values in rows.points])
     moves = np.minimum(np.abs(white - kernel.whiten(centroids).take(cell, axis=1)), side)
-    scatter = float((moves**2).sum(axis=0) @ rows.masses)
-    return Cells(Rows(centroids, totals), scatter + sum(part.scatter for part in parts))
+    earlier = np.concatenate([np.zeros(part.rows.size) if part.scatter is None else part.scatter for part in parts])
+    return Cells(Rows(centroids, totals), sums_by(cell, earlier + rows.masses * (moves**2).sum(axis=0)))

@@ -20,7 +20,7 @@ REACH = 5.5  # kernel widths, where the kernel has fallen to 3e-7 of its peak
 STEP = 0.25  # of a lattice, in kernel widths: a lone row is then drawn within 6e-4 of its peak
 WINDOW = 160.0  # the most kernel widths that one lattice spans
 MOST_LATTICES = 16
-FEWEST_BINNED = 200  # rows in a window. Fewer are summed directly.
+FEWEST_BINNED, LEAST_BINNED = 1000, 0.1  # a window needs so many rows, or this share of all, to get a lattice
 PROBES = 1024  # rows from which the most crowded window is found
 CHUNK = 1 << 15  # rows or points handled at once, which keeps the work in the processor's cache
 MOST_PAIRS = 1 << 19  # held at once by a direct sum
@@ -38,7 +38,7 @@ class Kernel:
 
     @classmethod
     def of(cls, matrix: Floats, centre: Floats) -> Self:
-        return cls(np.linalg.cholesky(matrix), centre)
+        return cls(np.linalg.cholesky(matrix).astype(float), centre)
 
     @property
     def matrix(self) -> Floats:
@@ -78,7 +78,7 @@ class KernelSum:
         weights = np.broadcast_to(1.0, white.shape[1]) if weights is None else weights
         while len(weights) and len(self._lattices) < MOST_LATTICES:
             inside, corners = _crowded_window(white)
-            if np.count_nonzero(inside) < min(FEWEST_BINNED, len(weights)):
+            if np.count_nonzero(inside) < min(FEWEST_BINNED, LEAST_BINNED * points.shape[1]):
                 break
             self._lattices.append(_smoothed_lattice(white, weights, inside, corners, step))
             others = np.flatnonzero(~inside)

@@ -69,7 +69,7 @@ def default_against(table: pd.DataFrame, request: Request) -> str | None:
 def _open_column(table: pd.DataFrame, request: Request) -> tuple[Column, Indices, dict[int, str]]:
     """Its values, the table's row for each, and the labels of its groups in their order.
 
-    `take` keeps each value's weight beside it through any sort, filter or transform, so the rows' numbers go in as that.
+    `take` keeps each value's weight beside it through any sort, filter or transform, so row numbers go in as that.
     """
     name = default_column(table) if request.column is None else find_column(table, request.column)
     plan, numbered, number = plan_rows(table, name, request), table.copy(deep=False), "#".join(["", *table.columns])
@@ -91,7 +91,7 @@ def _values(table: pd.DataFrame, name: str, positions: Indices, request: Request
 
 
 def _closest(table: pd.DataFrame, request: Request, column: Column, positions: Indices) -> str | None:
-    """Measurements come before columns of a few codes, and those before identifiers. A long table is judged by a draw."""
+    """Measurements come before columns of a few codes, and those before identifiers. Only some rows are read."""
     used = {column.name, *(find_column(table, name) for name in (request.weights, request.group) if name is not None)}
     some = np.random.default_rng(0).choice(len(positions), min(GLANCE, len(positions)), replace=False)
     merits = {}

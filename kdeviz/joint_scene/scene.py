@@ -119,4 +119,6 @@ def _given(scene: JointScene, whole: Series, drawn: list[Series]) -> JointScene:
 
 
 def _regions(estimate: JointEstimate, sides: Sides) -> Regions | None:
-    return estimate.surface and Regions(estimate.surface, estimate.fit.margins, (sides[0].axis, sides[1].axis))
+    if estimate.surface is None:
+        return None
+    return Regions(estimate.surface, estimate.fit.margins, (sides[0].axis, sides[1].axis))

@@ -185,7 +185,7 @@ def test_units_and_offsets_change_nothing():
 
 @pytest.mark.parametrize("auto", [False, True])
 def test_dask_data_are_read_twice_and_give_the_direct_sum(auto):
-    data, at, reads = draws(60_000), draws(20, seed=1), []
+    data, at, reads = draws(60_000, seed=int(auto)), draws(20, seed=1), []
 
     def read(part):
         reads.append(len(part))

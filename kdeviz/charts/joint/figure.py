@@ -167,6 +167,6 @@ def _strokes(scene: JointScene) -> Columns:
         ends = [_on_the_margin(scene, curve.axis, at, height) for height in (0 * heights, heights)]
         strokes.append((np.stack(ends, axis=1), np.ones(len(at)), colour(curve.series), 3.0))
     segments, opacities, hues, widths = zip(*strokes, strict=True)
-    counts, ends = list(map(len, segments)), np.concatenate(segments).reshape(-1, 4).T.copy()
+    counts, corners = list(map(len, segments)), np.concatenate(segments).reshape(-1, 4).T.copy()
     styles = {"alpha": np.concatenate(opacities), "colour": np.repeat(hues, counts).tolist()}
-    return dict(zip(("x0", "y0", "x1", "y1"), ends, strict=True)) | styles | {"width": np.repeat(widths, counts)}
+    return dict(zip(("x0", "y0", "x1", "y1"), corners, strict=True)) | styles | {"width": np.repeat(widths, counts)}
