@@ -53,6 +53,7 @@ _KERNELS = [model.kernel for model in MODELS.values() if model.method == "kernel
 @common.setting_option("adjust")
 @common.setting_option("gamma")
 @common.reading_options
+@common.types_option
 @common.json_option
 @common.output_option(".csv")
 def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> None:
@@ -63,7 +64,7 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
     """
     from kdeviz.analysis.risk.suitability import row_noun
 
-    frame = common.read_table(file, options, output)
+    frame = common.read_table([file], options, output)
     column = _returns(frame, options)
     days, volatility = options["days"], options["volatility"]
     settings = {name: options[name] for name in ("bandwidth", "adjust", "gamma")}
