@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from kdeviz.analysis.simulation.study import simulate
     from kdeviz.charts.chart import Chart
     from kdeviz.explaining import explain
+    from kdeviz.joint_api import kde2d
     from kdeviz.reading.reader import read
     from kdeviz.ui.explorer import Explorer
 
@@ -30,6 +31,7 @@ __all__ = [
     "backtest",
     "explain",
     "kde",
+    "kde2d",
     "read",
     "simulate",
     "value_at_risk",
@@ -41,6 +43,7 @@ _HOMES = {
     "Explorer": "ui.explorer",
     "backtest": "analysis.risk.backtests",
     "explain": "explaining",
+    "kde2d": "joint_api",
     "read": "reading.reader",
     "simulate": "analysis.simulation.study",
     "value_at_risk": "analysis.risk.forecasts",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from kdeviz.commands import common
+from kdeviz.commands import common, estimate_against
 from kdeviz.data.groups import SPLITS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import METHODS
@@ -40,12 +40,13 @@ _FLAGS: dict[str, dict[str, Any]] = {  # where a setting's flag needs more than 
 _OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", "group", "period", *common.OF_ROWS)
 _OF_BAND = ("level", "undersmooth", "seed", "replicates")
 # Flags that only qualify another.
-_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline": "group"}
+_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline": "group", "pairing": "against"}
 
 
 @click.command(epilog=EXAMPLES)
 @click.argument("files", metavar="FILE", nargs=-1, required=True)
 @common.column_options
+@estimate_against.pairing_options
 @click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
 @common.row_options
 @click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
@@ -106,6 +107,9 @@ def estimate(
         for name, needed in _NEEDS.items()
         if name in flagged and not options[needed]
     ]
+    if options["against"] is not None:
+        estimate_against.run(dataset, notes, options, flagged, output, as_json)
+        return
     narrow_groups = options["narrow_groups"]
     if options["auto"]:
         automatic = choose_for(dataset, settings)

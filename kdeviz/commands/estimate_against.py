@@ -11,9 +11,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.joint.settings import AUTO, OF_EACH_COLUMN, PAIRINGS
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from kdeviz.data.request import Request
+    from kdeviz.data.datasets import Dataset
     from kdeviz.joint_scene.scene import JointScene
     from kdeviz.joint_scene.study import Study
 
@@ -25,25 +23,48 @@ pairing_options = common.stacked(
         help="Regions of both columns, or the column given the other. By default given against a date.",
     ),
 )
-_FOR_ONE_COLUMN = ("kernel", "adaptive", "gamma", "positive", "points", "band", "baseline", "layout", "height")
+_FOR_ONE_COLUMN = (
+    "kernel",
+    "adaptive",
+    "gamma",
+    "positive",
+    "points",
+    "band",
+    "baseline",
+    "layout",
+    "height",
+    "narrow_groups",
+)
 
 
-def estimate_against(
-    table: "pd.DataFrame", request: "Request", options: Mapping[str, Any], flagged: Collection[str], output: Path | None
-) -> tuple[dict[str, Any], list[str]]:
-    """Write the output, if any. Returns the result as plain values, and the notes."""
+def run(
+    dataset: "Dataset",
+    notes: list[str],
+    options: Mapping[str, Any],
+    flagged: Collection[str],
+    output: Path | None,
+    as_json: bool,
+) -> None:
+    """`notes` are those so far, and `flagged` names the options that were given."""
     from kdeviz.joint_scene.scene import joint_scene
     from kdeviz.joint_scene.study import study_of_table
 
-    settings = _settings(options, flagged)
-    study = study_of_table(table, request, options["against"], settings, options["auto"], (None, options["log_x"]))
+    if dataset.table is None:
+        raise KdevizError("--against needs a table in memory. For partitions, give two Dask columns to kdeviz.kde2d.")
+    settings, log_axes = _settings(options, flagged), (None, options["log_x"])
+    study = study_of_table(dataset.table, dataset.request, options["against"], settings, options["auto"], log_axes)
     scene = joint_scene(study, options["pairing"])
-    notes = [f"--{name} has no effect with --against." for name in _FOR_ONE_COLUMN if name in flagged]
-    notes += [*scene.notes, *(_write(scene, output, options["title"] or scene.title) if output else [])]
-    return _result(study, scene), notes
+    unused = [name.replace("_", "-") for name in _FOR_ONE_COLUMN if name in flagged]
+    notes = [*notes, *(f"--{name} has no effect with --against." for name in unused), *scene.notes]
+    notes += _write(scene, output, options["title"] or scene.title) if output else []
+    common.note(*notes)
+    if as_json:
+        common.print_json(_result(study, scene) | {"notes": notes})
+    else:
+        _print_result(_result(study, scene))
 
 
-def print_result(result: Mapping[str, Any]) -> None:
+def _print_result(result: Mapping[str, Any]) -> None:
     rows = [
         (name.replace("_", " "), result[name]) for name in ("against", "pairing", "n", "rank_correlation", "clusters")
     ]

@@ -114,7 +114,7 @@ def _given(scene: JointScene, whole: Series, drawn: list[Series]) -> JointScene:
         overall if series is whole else given.slices(number, series.estimate, sides)[1]
         for number, series in enumerate(drawn)
     ]
-    words = sentence.how_it_changes(overall, sides)
+    words = sentence.how_it_changes(overall, sides) if drawn[0] is whole else ""  # the lines are the groups' own
     return replace(scene, heat=heat, percentiles=percentiles, hover={"share below": heat.below}, sentence=words)
 
 

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 NAMES = (
-    *("peers", "speed", "rules", "shapes", "real_columns", "peaks", "coverage", "risk", "study", "cluster"),
+    *("peers", "speed", "rules", "shapes", "real_columns", "peaks", "coverage", "risk", "study", "cluster", "joint"),
     *("reading", "filters", "columns", "explain", "browser", "first_visit", "hosting"),
 )
 PACKAGES = ("numpy", "scipy", "pandas", "panel", "KDEpy", "arviz", "statsmodels")

@@ -10,7 +10,7 @@ from KDEpy import FFTKDE
 from scipy.interpolate import RegularGridInterpolator
 from scipy.stats import gaussian_kde, gmean
 
-from kdeviz.joint_api import kde2d
+from kdeviz import kde2d
 from kdeviz.joint_scene.scene import joint_scene
 from kdeviz.joint_scene.study import study_of_estimate
 from tests.benchmarks.joint_laws import LAWS, OTHER_LAWS

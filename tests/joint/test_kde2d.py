@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from kdeviz import KdevizError
-from kdeviz.joint_api import kde2d
+from kdeviz import KdevizError, kde2d
 from tests.benchmarks.joint_laws import LAWS, OTHER_LAWS, normal
 
 

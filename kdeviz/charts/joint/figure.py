@@ -43,7 +43,7 @@ class JointFigure:
         """The visitor's zoom is kept, unless the axes are others than before."""
         for name, data in _columns(scene).items():
             self._sources[name].data = data
-        self.title.text, self.subtitle.text = plain(scene.title), plain(scene.subtitle)
+        self.subtitle.text = scene.subtitle
         if scene.sides != self._sides:
             self._frame(scene)
         if scene.series != self._series:
@@ -77,7 +77,7 @@ class JointFigure:
         plot.add_layout(self.legend, "below")
 
     def _frame(self, scene: JointScene) -> None:
-        plot = self.plot
+        plot, self.title.text = self.plot, plain(scene.title)
         parts = zip(
             scene.sides, (plot.x_range, plot.y_range), (plot.xaxis, plot.yaxis), (plot.xgrid, plot.ygrid), strict=True
         )

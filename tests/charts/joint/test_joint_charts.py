@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import kdeviz
+from kdeviz import kde2d
 from kdeviz.charts.joint.figure import JointFigure
 from kdeviz.charts.joint.table import joint_csv
 from kdeviz.cli import main
 from kdeviz.data.request import Request
-from kdeviz.joint_api import kde2d
 from kdeviz.joint_scene.scene import joint_scene
 from kdeviz.joint_scene.study import study_of_table
 
