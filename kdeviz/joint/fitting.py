@@ -17,7 +17,7 @@ from kdeviz.estimation.settings import FrozenSettings
 from kdeviz.joint import bandwidth
 from kdeviz.joint.margins import Margin, make_margin
 from kdeviz.joint.pairs import Pairs, moments
-from kdeviz.joint.rows import Cells, Rows, joined, merged, sums_by
+from kdeviz.joint.rows import Cells, Rows, joined, merged
 from kdeviz.joint.settings import Asked
 from kdeviz.joint.sums import Kernel
 
@@ -138,8 +138,7 @@ def _kernel(pairs: Pairs, margins: Margins, asked: Asked) -> tuple[Kernel | None
         matrix = bandwidth.with_width(bandwidth.scott(scatter, weight, n), spreads)
     else:
         if all(margin.is_copied for margin in margins):  # a copy would predict its original perfectly
-            points, which = np.unique(recorded.points, axis=1, return_inverse=True)
-            rows = _in_scales(Rows(points, sums_by(which.ravel(), recorded.masses)), margins)
+            rows = _in_scales(recorded.distinct(), margins)
             n *= rows.effective_n / recorded.effective_n
         supports = margins[0].support, margins[1].support
         matrix = bandwidth.cross_validated(rows, n, supports, asked.debias, spreads)

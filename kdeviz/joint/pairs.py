@@ -22,6 +22,7 @@ Result = TypeVar("Result")
 SKETCHED = 1 << 15  # rows from which settings are chosen
 PARTITION = 1 << 17  # rows of an array that are worked on at once
 OUTERMOST = 16  # distinct values that are kept from each end of a column: more than it can have point masses
+MOST_HELD = 3  # partitions' results in memory, before they are merged
 FAN_IN = 8  # partitions' results that one Dask task merges
 
 
@@ -103,8 +104,11 @@ class Pairs:
             return function(self.sketch)
         if self.rows is None:
             return _reduce_with_dask(self._partitions, partial(_apply, function, self.weight_kind), merge)
-        starts = range(0, self.rows.size, PARTITION)
-        return merge([function(self.rows.take(slice(start, start + PARTITION))) for start in starts])
+        results: list[Result] = []
+        for start in range(0, self.rows.size, PARTITION):
+            results.append(function(self.rows.take(slice(start, start + PARTITION))))
+            results = [merge(results)] if len(results) == MOST_HELD else results
+        return merge(results) if len(results) > 1 else results[0]
 
 
 def complete_rows(x: Numbers, y: Numbers, weights: Numbers, weight_kind: str) -> tuple[Rows, int, int]:

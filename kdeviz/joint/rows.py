@@ -35,6 +35,11 @@ class Rows(NamedTuple):
     def take(self, chosen: Any) -> "Rows":
         return Rows(self.points[:, chosen], None if self.weights is None else self.weights[chosen])
 
+    def distinct(self) -> "Rows":
+        """Copies of a row as one, with their weights summed."""
+        points, which = np.unique(self.points, axis=1, return_inverse=True)
+        return Rows(points, sums_by(which.ravel(), self.masses))
+
     def thinned(self, most: int) -> "Rows":
         """At most so many rows, drawn at random, each with its weight."""
         return self if self.size <= most else self.take(_stratified(self.size, most).astype(np.intp))

@@ -28,6 +28,7 @@ class HeatMap(NamedTuple):
 class Percentiles(NamedTuple):
     series: int
     x: Floats
+    given_x: Floats  # where each was taken: at x or, across the strip of a point mass, at that
     y: Floats  # a row for each of PERCENTILES, with NaN far from all rows
     rows: Floats  # about how many lie near each x
 
@@ -51,7 +52,7 @@ def slices(series: int, estimate: JointEstimate, sides: Sides) -> tuple[list[Con
         rows[x == atom] = n * share
     unknown = np.full(len(PERCENTILES), np.nan)
     quantiles = np.array([law.quantile_as_float(np.array(PERCENTILES)) if law else unknown for law in laws])
-    return laws, Percentiles(series, positions, up.axis.place(quantiles.T), rows)
+    return laws, Percentiles(series, positions, across.axis.place(x), up.axis.place(quantiles.T), rows)
 
 
 def heat_map(laws: list[Conditional | None], opacity: Floats, up: Side) -> HeatMap:

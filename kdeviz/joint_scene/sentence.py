@@ -23,6 +23,8 @@ def how_they_go(study: Study) -> str:
     for name, curve in zip((x, y), study.whole.curves, strict=True):
         if curve.data.smallest == curve.data.largest:
             return f"There is only one value of {name}, so nothing goes with it."
+    if any(margin.support.method == "wrap" for margin in study.whole.estimate.fit.margins):  # a circle has no "higher"
+        return f"There is {'a' if whole.strength >= SLIGHT else 'no clear'} pattern in {y} along {x}."
     sentence = _together(x, y, whole, is_time=not study.sides[0].axis.quantity.has_a_zero)
     contrary = [one.label for one in study.groups if one.association.correlation * whole.correlation < 0]
     if contrary and abs(whole.correlation) >= SLIGHT:
@@ -57,7 +59,7 @@ def how_it_changes(percentiles: Percentiles, sides: Sides) -> str:
     known = (percentiles.opacity >= 1) & np.isfinite(percentiles.y).all(axis=0)
     if known.sum() < 2:
         return ""
-    x, (low, median, high) = percentiles.x[known], percentiles.y[:, known]
+    x, (low, median, high) = percentiles.given_x[known], percentiles.y[:, known]
     widths = high - low
 
     def written(side: int, position: float) -> str:

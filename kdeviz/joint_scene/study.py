@@ -148,7 +148,8 @@ def _series(label: str, estimate: JointEstimate, curves: tuple[Estimate, Estimat
         rarest = np.argpartition(heights, RAREST)[:RAREST]
         drawn = np.random.default_rng(0).choice(len(heights), min(MOST_CANDIDATES, len(heights)), replace=False)
         points = points[:, np.append(rarest, drawn[~np.isin(drawn, rarest)])]
-    return Series(label, estimate, curves, points, association(pairs.sketch))
+    independent = pairs.sketch.distinct() if all(margin.is_copied for margin in margins) else pairs.sketch
+    return Series(label, estimate, curves, points, association(independent))
 
 
 def _notes(estimate: JointEstimate, sides: tuple[Side, Side]) -> list[str]:

@@ -146,3 +146,14 @@ def test_degenerate_data_get_a_picture_and_a_note(x, y, note, auto):
 def test_independent_columns_are_not_said_to_go_together():
     scene = joint_scene(study(*np.random.default_rng(4).random((2, 500))))
     assert scene.sentence == "There is no clear rise or fall in y along x. One cluster shows."
+
+
+def test_copied_rows_prove_no_pattern_and_make_no_spikes():
+    scene = joint_scene(study(*np.repeat(NOISE, 10, axis=1)))
+    assert scene.sentence == "There is no clear rise or fall in y along x. One cluster shows."
+    assert len(scene.regions[-1].polygons) == 1
+
+
+def test_the_sentence_names_a_point_mass_by_its_value():
+    x = np.arange(300) % 2
+    assert joint_scene(study(x, 5 * x + NOISE[0]), "given").sentence.endswith(" near 1.")

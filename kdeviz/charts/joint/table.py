@@ -29,8 +29,9 @@ def joint_csv(scene: JointScene) -> str:
 def _percentiles(scene: JointScene) -> Iterator[tuple[Any, ...]]:
     across, up = (side.axis for side in scene.sides)
     for found in scene.percentiles:
-        known = np.isfinite(found.y).all(axis=0)
-        columns = across.cells(found.x[known]), *map(up.cells, found.y[:, known]), found.rows[known].round(1).tolist()
+        known = np.isfinite(found.y).all(axis=0) & (np.diff(found.given_x, prepend=np.nan) != 0)
+        x, rows = across.cells(found.given_x[known]), found.rows[known].round(1).tolist()
+        columns = x, *map(up.cells, found.y[:, known]), rows
         yield from ((found.series, *row) for row in zip(*columns, strict=True))
 
 
