@@ -1,5 +1,6 @@
 """The library's front door: settings that fit a sample, and a result that can also become a table or a chart."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, overload
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from kdeviz.charts.chart import Chart
 
 
-class Density(Estimate):
+class Density:
     """A kernel density estimate: `h`, `n`, the curve `x` and `y`, and `notes` on anything unusual.
 
     For dates, durations and times of day, the methods take and return such values. `h`, `x`, `atoms` and `settings`
@@ -30,25 +31,50 @@ class Density(Estimate):
     per day, second or hour.
     """
 
+    def __init__(self, estimate: Estimate, notes: Sequence[str] = ()) -> None:
+        """The estimate works in floats. `notes` come after its own."""
+        self._estimate, self._notes = estimate, list(notes)
+
+    def __getattr__(self, name: str) -> Any:
+        """What needs no conversion, such as `h`, `x` and `settings`, is the estimate's own."""
+        if name.startswith("_"):
+            raise AttributeError(f"'Density' object has no attribute {name!r}")
+        return getattr(self._estimate, name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), "atoms", "h", "n", "settings", "x", "y"]
+
+    def __repr__(self) -> str:
+        return f"Density(n={self.n}, h={self.h:.6g})"
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on anything unusual about the data or the fit, and on what was chosen."""
+        return self._estimate.notes + self._notes
+
+    def sample(self, size: Any, seed: Any = None) -> Any:
+        """Random draws from the curve and the atoms."""
+        return self._as_values(self._estimate.sample(size, seed))
+
     def pdf(self, at: Any) -> Any:
         """The density at any points, in any order and shape. Its area and the atoms' shares sum to 1."""
-        return super().pdf(self._as_floats(at))
+        return self._estimate.pdf(self._as_floats(at))
 
     def logpdf(self, at: Any) -> Any:
         """The logarithm of `pdf`: −∞ outside the bounds, and with no part for the atoms."""
-        return super().logpdf(self._as_floats(at))
+        return self._estimate.logpdf(self._as_floats(at))
 
     def cdf(self, at: Any) -> Any:
         """The share at or below each point, of the curve's area and the atoms together."""
-        return super().cdf(self._as_floats(at))
+        return self._estimate.cdf(self._as_floats(at))
 
     def quantile(self, p: Any) -> Any:
         """The inverse of `cdf`: the least x at which it reaches p."""
-        return self._as_values(super().quantile(p))
+        return self._as_values(self._estimate.quantile(p))
 
     def hdi(self, p: float = 0.95) -> list[tuple[Any, Any]]:
         """The shortest set that holds the share p, as ascending (lower, upper): several if there are several modes."""
-        return [(self._as_values(lower), self._as_values(upper)) for lower, upper in super().hdi(p)]
+        return [(self._as_values(lower), self._as_values(upper)) for lower, upper in self._estimate.hdi(p)]
 
     def band(
         self,
@@ -60,29 +86,28 @@ class Density(Estimate):
         *,
         replicates: int = 500,
     ) -> Band:
-        return super().band(level, method, undersmooth, self._as_floats(at), seed, replicates=replicates)
+        return self._estimate.band(level, method, undersmooth, self._as_floats(at), seed, replicates=replicates)
 
     band.__doc__ = Estimate.band.__doc__
 
     def between(self, lower: Any, upper: Any) -> tuple[Floats, Floats]:
         """The curve inside a window, on points chosen for that window."""
-        return super().between(float(self._as_floats(lower)), float(self._as_floats(upper)))
+        return self._estimate.between(float(self._as_floats(lower)), float(self._as_floats(upper)))
 
     def refit(self, **changes: Any) -> Self:
         """The same sample under the same settings, but for these."""
-        return super().refit(**_settings_in_floats(changes, self.data.quantity))
+        return type(self)(self._estimate.refit(**_settings_in_floats(changes, self.data.quantity)))
 
     @property
     def peaks(self) -> Any:
         """The peaks that the data bear out, ascending, as the app lists them for the axis that `plot` chooses."""
-        estimate = self._in_floats()
-        return [self._as_values(peak) for peak in find_peaks(estimate, first_ruler(estimate)).real]
+        return [self._as_values(peak) for peak in find_peaks(self._estimate, first_ruler(self._estimate)).real]
 
     def describe(self) -> str:
         """The shape in a few sentences, as the app says it: the point masses, the peaks and the middle half."""
         from kdeviz.scene.single import placed_estimate
 
-        return placed_estimate(self._in_floats()).sentence
+        return placed_estimate(self._estimate).sentence
 
     def to_frame(self, band: Band | None = None) -> "pd.DataFrame":
         """The curve as columns x and density; with a band, at the band's points and with lower, upper and se."""
@@ -112,31 +137,21 @@ class Density(Estimate):
         if ax is not None:
             from kdeviz.charts.artist import plot_estimate
 
-            return plot_estimate(self._in_floats(), band, ax, label, color)
+            return plot_estimate(self._estimate, band, ax, label, color)
         from kdeviz.charts.chart import density_chart
 
-        return density_chart(self._in_floats(), band)
+        return density_chart(self._estimate, band, label, color)
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
         from kdeviz.charts.thumbnail import thumbnail
 
-        return thumbnail(self._in_floats())
+        return thumbnail(self._estimate)
 
     def _as_floats(self, at: Any) -> Any:
         return at if Quantity.of(at) == NUMBER else self.data.quantity.to_floats(at)
 
     def _as_values(self, floats: Any) -> Any:
         return floats if self.data.quantity == NUMBER else self.data.quantity.from_floats(floats)
-
-    def _in_floats(self) -> Estimate:
-        """The same estimate with methods that return floats, as the charts need."""
-        plain = Estimate.__new__(Estimate)
-        plain.__dict__ = self.__dict__
-        return plain
-
-    def _noting(self, notes: list[str]) -> Self:
-        self._notes += notes
-        return self
 
 
 class Estimator(Settings):
@@ -168,7 +183,7 @@ class Estimator(Settings):
         """Estimate the density of a Sample, or of anything that makes one."""
         sample = as_sample(sample)
         settings, notes = self._completed(sample)
-        return Density(sample, settings)._noting(notes)
+        return Density(Estimate(sample, settings), notes)
 
     def _given(self) -> dict[str, Any]:
         """What the caller set, on this object or as a subclass's default."""
@@ -199,7 +214,7 @@ def kde(x: Numbers, weights: Numbers = None, weight_kind: str = "sampling", **se
     sample = as_sample(x, weights, weight_kind)
     estimator = Estimator(**_settings_in_floats(settings, sample.quantity))
     completed, notes = estimator._completed(sample)
-    return Density(sample, completed)._noting(notes)
+    return Density(Estimate(sample, completed), notes)
 
 
 def _settings_in_floats(settings: dict[str, Any], quantity: Quantity) -> dict[str, Any]:

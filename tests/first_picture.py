@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from kdeviz.analysis.choosing import choose_for
+from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.scene.layers import scene_of

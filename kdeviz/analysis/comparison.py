@@ -1,7 +1,7 @@
 """One estimate for each series of a dataset, with a shared bandwidth or their own."""
 
 import statistics
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -49,7 +49,6 @@ def compare(
     dataset: Dataset,
     settings: Mapping[str, Any],
     shared: bool = True,
-    kind: Callable[..., Estimate] = Estimate,
     narrow_groups: bool = False,
 ) -> Comparison:
     """Under a rule, the shared h is the geometric mean of each series' own.
@@ -62,7 +61,7 @@ def compare(
     fits, errors, remarks = [], [], []
     for series in dataset.series:
         try:
-            fits.append(Fit(series, kind(series.sample, _suited(common, series, dataset), warn=False)))
+            fits.append(Fit(series, Estimate(series.sample, _suited(common, series, dataset), warn=False)))
         except KdevizError as error:
             errors.append(error)
             remarks.append(f"{quoted(series.label)} is not drawn. {error}")
@@ -104,7 +103,7 @@ def _flattened(fits: Sequence[Fit]) -> list[str]:
         return []
     return [
         f"The shared h flattens {listed(tight, 3)}: the curve has {'up to ' * (len(tight) > 1)}"
-        f"{max(ratios.values()):.2g} times the sd of the values. Lower h, or narrow it for tight groups."
+        f"{max(ratios.values()):.2g} times the sd of the values. Lower h, or have it narrowed for tight groups."
     ]
 
 

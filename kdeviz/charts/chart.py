@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 import webbrowser
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -128,12 +129,16 @@ def _blank() -> _Canvas:
     return _Canvas(plot, subtitle, legend)
 
 
-def density_chart(estimate: Estimate, band: Band | None) -> Chart:
+def density_chart(estimate: Estimate, band: Band | None, label: str | None = None, color: Any = None) -> Chart:
     if not isinstance(band, Band | None):
         raise KdevizError(
             f"band must be what band() returns, not {type(band).__name__}. Give Matplotlib axes by name, as ax=."
         )
     scene = estimate_scene(estimate, band)
+    if label is not None:
+        scene = replace(scene, layers=[scene.layers[0]._replace(label=str(label)), *scene.layers[1:]])
+    if color is not None:  # "C1" is the second of the palette, as in Matplotlib
+        scene = replace(scene, colours=(int(color[1:]) if re.fullmatch(r"C\d+", str(color)) else _css_colour(color),))
     chart = Chart(TITLE, scene.subtitle, scene.x_label, scene.y_label)
     chart._scene = scene
     return chart

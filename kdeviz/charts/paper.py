@@ -105,7 +105,7 @@ class Painter:
 
         ax, scene, data = self.ax, self.scene, layer.data
         ridged, several = bool(scene.row_height), len(scene.curves) > 1
-        own = self.only_colour or colour(0 if ridged else layer.number)
+        own = self.only_colour or colour(scene.colour_of(layer.series))
         x, ground = along(scene, data["x"]), scene.baselines[layer.series]
         y = ground + data.get("y", np.zeros(len(x)))
         match layer.kind:

@@ -66,7 +66,7 @@ def history_figure(report: RiskReport, percent: bool) -> hv.Overlay:
         layers.append(styled(hv.Curve((dates, unit * test.forecasts), label=method), color=mark.colour, line_width=1.5))
         layers.append(styled(hits, color=mark.colour, marker=mark.marker, size=mark.size, fill_alpha=0.15))
     title = "Returns, each model's forecast, and its violations"
-    x_label = "date" if dates.dtype.kind == "M" else "day"
+    x_label = "date" if dates.dtype.kind == "M" else report.row_noun
     return framed(
         hv.Overlay(layers), title, x_label, "return" + ", %" * percent, legend_position="bottom", height=HEIGHT
     )

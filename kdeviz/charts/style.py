@@ -32,8 +32,9 @@ _PAGE = """<!DOCTYPE html>
 """
 
 
-def colour(number: int) -> str:
-    return COLOURS[number % len(COLOURS)]
+def colour(choice: int | str) -> str:
+    """For a number, that place in the palette."""
+    return choice if isinstance(choice, str) else COLOURS[choice % len(COLOURS)]
 
 
 def plain(text: str) -> Any:

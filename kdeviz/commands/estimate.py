@@ -88,10 +88,9 @@ def estimate(
     FILE may be - for standard input, or a folder or glob of Parquet files of any size. Several files are compared,
     unless --group names another column, or is '' to pool them. Parquet files are pooled, unless --group is given.
     """
-    from kdeviz.analysis.choosing import choose_for
+    from kdeviz.analysis.automatic.for_datasets import choose_for
     from kdeviz.analysis.comparison import compare
     from kdeviz.analysis.differences import automatic_baseline, find_baseline
-    from kdeviz.api import Density
     from kdeviz.commands.estimate_report import Report
 
     if output and output.suffix.lower() in PICTURES:
@@ -119,7 +118,7 @@ def estimate(
     if log_x and not dataset.quantity.has_a_zero:
         log_x = False
         notes.append(f"The axis stays linear: a {dataset.quantity.kind} has no natural zero, and so no logarithm.")
-    comparison = compare(dataset, settings, kind=Density, narrow_groups=bool(narrow_groups))
+    comparison = compare(dataset, settings, narrow_groups=bool(narrow_groups))
     groups, baseline = [fit.series for fit in comparison.fits], options["baseline"] if options["group"] else None
     if baseline is None and options["auto"]:
         baseline = automatic_baseline(replace(dataset, series=tuple(groups)))

@@ -3,7 +3,7 @@
 import shlex
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import click
 import pandas as pd
@@ -202,7 +202,7 @@ class Report:
 
         parts = []
         for number, (series, estimate) in enumerate(self.comparison.fits):
-            curve = cast(Density, estimate).to_frame(self.bands[number] if self.bands else None)
+            curve = Density(estimate).to_frame(self.bands[number] if self.bands else None)
             frames = [curve.assign(x=estimate.x)]  # as floats, like the atoms, until both are written below
             if estimate.atoms:
                 frames.append(pd.DataFrame({"x": list(estimate.atoms), "share": list(estimate.atoms.values())}))

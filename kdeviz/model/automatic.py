@@ -15,7 +15,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from kdeviz.analysis.choosing import Automatic, choose_for
+from kdeviz.analysis.automatic.for_datasets import Automatic, choose_for
+from kdeviz.analysis.differences import automatic_baseline
 from kdeviz.data.datasets import Dataset
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.settings import SETTING_NAMES
@@ -24,7 +25,7 @@ from kdeviz.model.state import DEFAULTS, SELECTION, Asked, Snapshot
 from kdeviz.scene.options import layout_for
 
 SHAPE = frozenset(("atoms", "scale", "scale_constants", "bounds", "boundary", "debias", "log_x"))
-CHOOSABLE = SHAPE | {"bandwidth"}
+CHOOSABLE = SHAPE | {"bandwidth", "narrow_groups", "baseline"}
 PLAIN = {name: DEFAULTS[name] for name in CHOOSABLE}
 _BEAR_ON_H = frozenset(SETTING_NAMES) - {"bandwidth", "adjust", "points", "positive"}
 
@@ -69,7 +70,7 @@ class Choices:
         if isinstance(values["bandwidth"], str):
             self.rule = values["bandwidth"]
         by_hand = {name for name in changed if name not in self.ours or self.ours[name] != values[name]}
-        if by_hand & self.ours.keys():
+        if by_hand & self.ours.keys() - {"baseline"}:
             self.note = ""
         self.ours = {name: value for name, value in self.ours.items() if name not in by_hand}
         self.wanted -= by_hand
@@ -83,7 +84,7 @@ class Choices:
 
     def settle(self, prepared: Prepared) -> None:
         if self.wanted & CHOOSABLE:
-            self.note = prepared.note if self.wanted >= CHOOSABLE else ""
+            self.note = prepared.note if self.wanted >= SHAPE | {"bandwidth"} else ""
         self.keep(prepared.settings, prepared.settings)
         self.wanted = set()
 
@@ -128,6 +129,11 @@ def _chosen(dataset: Dataset, values: Snapshot, wanted: frozenset[str]) -> tuple
     """
     aside = "scale" in wanted and (values["scale"] != "linear" or values["debias"])
     found = automatic(dataset, values, wanted | {"bandwidth"} if aside else wanted)
-    chosen = PLAIN | found.settings | {"log_x": found.log_x}
+    for_the_chart = {
+        "log_x": found.log_x,
+        "narrow_groups": found.narrow_groups,
+        "baseline": automatic_baseline(dataset),
+    }
+    chosen = PLAIN | found.settings | for_the_chart
     outdated = aside and chosen["scale"] != values["scale"] and not isinstance(values["bandwidth"], str)
     return {name: chosen[name] for name in (wanted | {"bandwidth"} if outdated else wanted)}, found.note

@@ -3,13 +3,12 @@
 import math
 import time
 from dataclasses import dataclass
-from typing import cast
 
 from kdeviz.analysis.comparison import Comparison, compare
 from kdeviz.analysis.laws import LAWS, fitted_law
-from kdeviz.api import Density
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.roles import looks_like_prices
+from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.model.sources import Source
 from kdeviz.model.state import OF_H, Snapshot
@@ -60,8 +59,8 @@ class Drawing:
         return self.placed[0].look
 
     @property
-    def density(self) -> Density:
-        return cast(Density, self.comparison.fits[0].estimate)
+    def density(self) -> Estimate:
+        return self.comparison.fits[0].estimate
 
     @property
     def peaks(self) -> list[float]:
@@ -91,7 +90,7 @@ class Drawing:
 
 
 def fit(dataset: Dataset, values: Snapshot) -> Comparison:
-    return compare(dataset, values.estimator, values["shared"], Density)
+    return compare(dataset, values.estimator, values["shared"], values["narrow_groups"])
 
 
 def draw(source: Source, dataset: Dataset, values: Snapshot) -> Drawing:

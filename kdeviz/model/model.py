@@ -83,7 +83,8 @@ class Model(Status):
     def choose_group(self, group: str | None, period: str | None = None) -> None:
         """Split by a column, in the layout that suits the number of groups."""
         self.choices.wanted.add("layout")
-        self._apply({"group": group, "period": period, "compare": (), "units": "data", "hidden": ()})
+        values = {"group": group, "period": period, "compare": (), "units": "data", "hidden": (), "baseline": None}
+        self.reshape({"baseline"} if self.choices.automatic else (), **values)
 
     def choose_automatically(self) -> None:
         self.choices.automatic = True

@@ -11,7 +11,7 @@ from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
 from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.data.datasets import MOST_SERIES
-from kdeviz.data.groups import PERIODS
+from kdeviz.data.groups import SPLITS
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation import bands
@@ -128,9 +128,10 @@ class Selection(param.Parameterized):
         doc="Draw these columns too.",
     )
     group = _name("Draw one curve for each label in this column, or for each period of its dates.")
-    period = _among(None, (None, *PERIODS), "What the dates are grouped by.")
+    period = _among(None, (None, *SPLITS), "The period or the quantiles by which a column is grouped.")
     where = Several((), lambda value: isinstance(value, str), "conditions such as depth>=10")
     missing = Several((), _is_number, "numbers", of_data=always, doc="Codes that stand for no value, such as -999.")
+    timezone = _name("The clock by which dated rows are shown, filtered and split, such as Europe/Paris.")
 
 
 class Display(param.Parameterized):
@@ -154,6 +155,14 @@ class Display(param.Parameterized):
     references = _some_of((), LAWS, "Known laws fitted to the data, drawn for comparison.")
     fit = OneOf(objects=list(FIT_METHODS), doc="Match the mean and variance, or maximise the likelihood.")
     shared = flag(True, "One h for all curves makes their shapes comparable.")
+    narrow_groups = flag(False, "Narrow h for a group whose curve would be much wider than its values.", of_data=bool)
+    baseline = Checked(
+        None,
+        lambda value: value is None or isinstance(value, str),
+        "the label of a group",
+        always,
+        doc="The group that the others are compared with.",
+    )
     band = OneOf(objects=["none", *bands.METHODS], doc="How far the curve could move with another sample.")
     level = _share(0.95, "The band's confidence.")
     undersmooth = flag(False, "Build the band on a narrower h, which has less bias.")
@@ -181,6 +190,7 @@ class Risk(param.Parameterized):
     p = _among(0.01, PROBABILITIES, "The share of days on which the loss should stay within the forecast.")
     window = _among(WINDOWS[0], WINDOWS, "How many past days each forecast uses.")
     volatility = OneOf(objects=list(VOLATILITIES), doc="EWMA scales past returns to the volatility of the coming day.")
+    risk_anyway = flag(False, "Test a column that looks like neither prices nor returns.", of_data=bool)
 
 
 class Simulation(param.Parameterized):

@@ -12,7 +12,7 @@ from kdeviz.analysis.associations.findings import explanation
 from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Partition, by_groups, by_selection
-from kdeviz.analysis.choosing import choose_for
+from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.analysis.framing import ceiling
 from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample

@@ -50,6 +50,9 @@ class Scene:
     outside: int  # observations beyond `home`
     hidden: tuple[str, ...]
     row_height: float = 0.0  # in a ridgeline, from one curve's baseline to the next
+    colours: tuple[
+        int | str, ...
+    ] = ()  # of each series: a place in the palette, or a CSS colour. By default its number
 
     @property
     def subtitle(self) -> str:
@@ -58,6 +61,9 @@ class Scene:
     @property
     def curves(self) -> list[Layer]:
         return self.of_kind("curve")
+
+    def colour_of(self, series: int) -> int | str:
+        return self.colours[series] if self.colours else 0 if self.row_height else series
 
     def of_kind(self, *kinds: Kind) -> list[Layer]:
         return [layer for layer in self.layers if layer.kind in kinds]

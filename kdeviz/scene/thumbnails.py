@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from kdeviz.analysis.choosing import choose_for
+from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.analysis.framing import ceiling
 from kdeviz.data.datasets import Dataset, prepare
@@ -46,9 +46,9 @@ class Thumbnail:
     excuse: str = ""  # why there is no picture
 
 
-def thumbnail(table: pd.DataFrame, name: str, where: tuple[str, ...] = ()) -> Thumbnail:
+def thumbnail(table: pd.DataFrame, name: str, where: tuple[str, ...] = (), timezone: str | None = None) -> Thumbnail:
     """Of the rows that meet the conditions."""
-    request = Request(column=name, where=where)
+    request = Request(column=name, where=where, timezone=timezone)
     present, kept = np.isfinite(floats(table, name)), plan_rows(table, name, request).kept
     present = present if kept is None else present[kept]
     count = int(np.count_nonzero(present))

@@ -56,7 +56,7 @@ class Explorer(pn.viewable.Viewer):
     @property
     def density(self) -> Density:
         """The estimate for the settings as they are now, or the last good one. Of several curves, the first."""
-        return self._model.current(bands=False).density
+        return Density(self._model.current(bands=False).density)
 
     @cached_property
     def widgets(self) -> Mapping[str, Any]:

@@ -102,7 +102,7 @@ def test_each_chip_undoes_its_choice_and_plain_undoes_all(model, column):
 
 def test_a_link_and_the_snippet_hold_the_choices_as_plain_settings(model, visitor, monkeypatch, tmp_path):
     query, code, chosen = model.query(), snippet(model.finished), model.finished.density
-    monkeypatch.setattr("kdeviz.analysis.choosing.choose", None)  # a later chooser must not matter
+    monkeypatch.setattr("kdeviz.analysis.automatic.for_datasets.choose", None)  # a later chooser must not matter
     again = visitor(query)
     assert "auto" not in query and np.array_equal(again.finished.density.y, chosen.y)
     assert labels(again) == labels(model)

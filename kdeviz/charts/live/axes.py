@@ -15,8 +15,11 @@ const x = !logarithmic ? value : knee ? knee * Math.sinh(value * Math.LN10) : 10
 if (kind === "number") { return String(Number(x.toPrecision(5))) }
 const seconds = Math.abs(x * seconds_in_unit)
 if (kind === "duration" && seconds < 60) { return `${Number((x * seconds_in_unit).toPrecision(4))}s` }
-const moment = new Date(1000 * (kind === "duration" ? seconds : x * seconds_in_unit)).toISOString()
-if (kind === "date") { return moment.slice(0, -8).replace("T", " ") }
+const instant = new Date(1000 * (kind === "duration" ? seconds : x * seconds_in_unit))
+// Sweden writes dates as ISO 8601 does, and a browser spells UTC+02:00 as +02:00.
+const timeZone = timezone.replace(/^UTC(?=.)/, "")
+if (kind === "date") { return instant.toLocaleString("sv-SE", {timeZone}).slice(0, -3) }
+const moment = instant.toISOString()
 const days = kind === "duration" && seconds >= 86400 ? `${Math.floor(seconds / 86400)}d ` : ""
 return (kind === "duration" && x < 0 ? "-" : "") + days + moment.slice(-13, -5)
 """
@@ -28,6 +31,7 @@ def hover_terms(axis: Axis) -> dict[str, Any]:
         "logarithmic": isinstance(axis, LogAxis),
         "knee": axis.knee if isinstance(axis, LogAxis) else 0,
         "kind": axis.quantity.kind,
+        "timezone": axis.quantity.timezone or "UTC",
         "seconds_in_unit": SECONDS_IN.get(axis.quantity.unit, 1),
     }
 

@@ -9,6 +9,7 @@ import numpy as np
 from kdeviz.charts.live.axes import HOVER_X, axes, hover_terms, shortened, words
 from kdeviz.charts.live.glyphs import FLOOR, Setting, glyphs
 from kdeviz.charts.live.sketch import Model, Named, Sketch
+from kdeviz.charts.style import colour
 from kdeviz.scene.scene import Kind, Layer, Scene
 
 STRIP_RANGE = {"start": -0.2, "end": 17.0}  # puts the strip's heights, from 0 to 1, in the margin under the curves
@@ -47,6 +48,8 @@ def main_chart(scene: Scene, last_tool: Model) -> Sketch:
     title = {"align": "center", "text_font_size": "16px", "name": "title"}
     subtitle = {"align": "center", "text_font_style": "normal", "name": "subtitle"}
     sketch = axes(scene) | drawn.sketch | _TOOLS
+    on_a_curve = [("x", "@x{text}"), (scene.y_label, "@y{%.4g}")]
+    pointed_at = on_a_curve if drawn.hovered[0].kind == "curve" else [("x", "@value"), ("share", "@share{0.0[0]%}")]
     sketch |= {
         "title": Model("Title", text=words(scene.title), **title),
         "subtitle": Model("Title", text=scene.subtitle, **subtitle),
@@ -55,8 +58,8 @@ def main_chart(scene: Scene, last_tool: Model) -> Sketch:
         "x text": Model("CustomJSHover", code=HOVER_X, args=hover_terms(scene.axis)),
         "hover": Model(
             "HoverTool",
-            renderers=[drawn.topmost(curve) for curve in scene.curves],
-            tooltips=[("curve", "$name"), ("x", "@x{text}"), (scene.y_label, "@y{%.4g}")],
+            renderers=[drawn.topmost(layer) for layer in drawn.hovered],
+            tooltips=[("curve", "$name"), *pointed_at],
             formatters={"@x": Named("x text"), "@y": "printf"},
             mode="mouse" if scene.row_height else "vline",
             visible=False,
@@ -100,8 +103,10 @@ class _Layers:
         self._listed = [layer for layer in scene.layers if layer.label and (lists_curves or layer.kind != "curve")]
         for layer in self._listed:
             self._add_swatch(layer)
-        for curve in scene.curves:  # for the hover text
-            self.sketch[self.topmost(curve).name] = self.sketch[self.topmost(curve).name].but(name=curve.label)
+        self.hovered = scene.curves if scene.h else scene.of_kind("atoms") or scene.curves
+        for layer in self.hovered:
+            name = self.topmost(layer).name
+            self.sketch[name] = self.sketch[name].but(name=scene.curves[layer.number].label)
 
     def topmost(self, layer: Layer) -> Named:
         return Named(self.renderers[layer.key][-1])
@@ -131,9 +136,10 @@ class _Layers:
             "y_range_name": "strip" if layer.kind == "strip" else "default",
             "visible": self._labels.get(self._owner(layer), "") not in self._scene.hidden,
         }
-        shapes = glyphs(layer.kind, layer.number, self._setting, Named(f"baseline {layer.series}"))
+        own = colour(self._scene.colour_of(layer.series))
+        shapes = glyphs(layer.kind, layer.number, self._setting, Named(f"baseline {layer.series}"), own)
         # A renderer cannot change its glyph, so another look has other names.
-        look = "".join(str(int(flag)) for flag in self._setting)
+        look = "".join(str(int(flag)) for flag in self._setting) + own
         renderers = {
             f"{source} {look} {level}": Model("GlyphRenderer", glyph=shape, **options)
             for level, shape in enumerate(shapes)

@@ -23,9 +23,11 @@ class Setting(NamedTuple):
     only_shares: bool
 
 
-def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named) -> list[Model]:
-    """From the lowest to the topmost. All read one source, whose heights `baseline` lifts to the layer's row."""
-    own = colour(0 if setting.ridged else number)
+def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named, own: str) -> list[Model]:
+    """From the lowest to the topmost. All read one source, whose heights `baseline` lifts to the layer's row.
+
+    `own` is the colour of the layer's series.
+    """
     dash = DASHES[0 if setting.ridged else number // len(COLOURS) % len(DASHES)]
     x, y, ground = {"field": "x"}, {"field": "y", "transform": baseline}, {"value": FLOOR, "transform": baseline}
     text = {"field": "text"}

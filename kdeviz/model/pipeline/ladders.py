@@ -3,7 +3,7 @@
 from kdeviz.model.drawing import Drawing, fit
 from kdeviz.scene.ladder import DragLadder, drag_ladder, step_of
 
-_SHAPES_A_CURVE = ("shared", "units", "view", "log_x", "log_y", "layout", "height", "zoom", "whole")
+_SHAPES_A_CURVE = ("shared", "narrow_groups", "units", "view", "log_x", "log_y", "layout", "height", "zoom", "whole")
 
 
 def ladder_key(drawing: Drawing) -> tuple[object, str]:

@@ -50,7 +50,7 @@ def _baseline(drawing: Drawing) -> LabelledSample:
     """A filter or another split may have removed the one that was asked for. The words name the one that is used."""
     groups = [fit.series for fit in drawing.comparison.fits]
     try:
-        return find_baseline(groups, drawing.values.get("baseline"))
+        return find_baseline(groups, drawing.values["baseline"])
     except KdevizError:
         return find_baseline(groups, None)
 

@@ -8,6 +8,7 @@ from kdeviz.model.model import Model
 from kdeviz.model.sources import FILE, UPLOAD
 from kdeviz.model.state import PARAMETERS
 from kdeviz.reading.examples import EXAMPLES
+from kdeviz.timezones import find_timezone
 from kdeviz.ui import text
 from kdeviz.ui.components.upload import Upload
 from kdeviz.ui.form import Form, labelled
@@ -102,10 +103,31 @@ def row_controls(form: Form) -> list[Viewable]:
     def compare(names: list[str]) -> None:
         model.change(compare=names, group=None, period=None, units="data", hidden=())
 
+    def put_timezone(typed: str) -> None:
+        model.change(timezone=find_timezone(typed.strip()) if typed.strip() else None)
+
     def put_missing(typed: str) -> None:
         model.change(missing=PARAMETERS["missing"].from_texts(typed.replace(",", " ").split()))
 
+    def groups() -> list[str]:
+        return [fit.series.label for fit in model.drawing.comparison.fits] if model.drawing and state["group"] else []
+
+    def clock() -> str | None:
+        return model.drawing.dataset.timezone if model.drawing else None
+
+    def has_dates() -> bool:
+        table = model.source.table
+        return table is not None and any(dtype.kind == "M" for dtype in table.dtypes)
+
     return [
+        form.select(
+            "Baseline",
+            "baseline",
+            groups,
+            value=lambda: state["baseline"] or next(iter(groups()), None),
+            visible=groups,
+        ),
+        form.entry("Timezone", "timezone", lambda: clock() or "as written", put=put_timezone, visible=has_dates),
         form.entry("Last N values", "last", "all", visible=lambda: has_rows(model)),
         form.entry("Missing-value codes", "missing", "such as -999", put=put_missing, visible=lambda: has_rows(model)),
         form.select("Weights", "weights", lambda: labelled(numbers(), none=True), visible=numbers),

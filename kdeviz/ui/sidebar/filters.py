@@ -82,7 +82,8 @@ class FilterControl:
         self._worker.cancel()
         self._form.refresh()
         if column is not None:
-            self._worker.submit(lambda: filter_menu(table, column), self._listed)
+            timezone = self._state["timezone"]
+            self._worker.submit(lambda: filter_menu(table, column, timezone), self._listed)
 
     def _listed(self, found: FilterMenu) -> None:
         self._menu = found

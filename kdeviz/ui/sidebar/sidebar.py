@@ -23,9 +23,10 @@ SECTION_CONTROLS: dict[str, Callable[[Form], list[Viewable]]] = {
 }
 # The settings that each tab follows. The Density tab follows all.
 _USED = {
-    "columns": {"data", "sheet", "where"},
-    "bandwidth": {"data", "sheet", *SELECTION, *SETTING_NAMES, "shared", "units", "log_x"} - {"points"},
-    "risk": {"data", "sheet", "column", "transform", "missing", "where", "group", "kernel"},
+    "columns": {"data", "sheet", "where", "timezone"},
+    "bandwidth": {"data", "sheet", *SELECTION, *SETTING_NAMES, "shared", "narrow_groups", "units", "log_x"}
+    - {"points"},
+    "risk": {"data", "sheet", "column", "transform", "missing", "where", "timezone", "group", "kernel"},
     "simulation": set(),
 }
 

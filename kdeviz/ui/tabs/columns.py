@@ -1,8 +1,9 @@
 """The Columns tab: a small picture of each numeric column. Those in sight are worked out first."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -30,6 +31,7 @@ class ColumnsTab:
         self.layout = stack(self._caption, self._cards, classes="form")
         self._table: pd.DataFrame | None = None
         self._where: tuple[str, ...] = ()
+        self._timezone: str | None = None
         self._made: dict[int, Card] = {}
         self._queue: list[int] = []
         model.param.watch(lambda _: soon(self._update), "source")
@@ -40,8 +42,10 @@ class ColumnsTab:
         source, state = self._model.source, self._model.state
         if source is None or state["tab"] != "columns":
             return
-        where = tuple(state["where"])
-        if source.table is not self._table or where != self._where or not self._cards.deck["number"]:
+        where, timezone = tuple(state["where"]), state["timezone"]
+        is_current = source.table is self._table and (where, timezone) == (self._where, self._timezone)
+        if not (is_current and self._cards.deck["number"]):
+            self._timezone = timezone
             self._worker.cancel()
             self._table, self._where, self._made, self._queue = source.table, where, {}, []
             names = [] if source.table is None else source.columns
@@ -68,9 +72,10 @@ class ColumnsTab:
 
     def _work(self) -> None:
         self._queue = [number for number in self._queue if number not in self._made]
-        table, names, where, queue = self._table, self._cards.deck["names"], self._where, self._queue
+        table, names, queue = self._table, self._cards.deck["names"], self._queue
         if queue and table is not None and self._model.state["tab"] == "columns" and not self._worker.pending:
-            self._worker.submit(lambda: _batch(table, names, where, queue), self._done)
+            picture = partial(thumbnail, table, where=self._where, timezone=self._timezone)
+            self._worker.submit(lambda: _batch(picture, names, queue), self._done)
 
     def _done(self, cards: dict[int, Card]) -> None:
         self._made |= cards
@@ -90,10 +95,10 @@ def _caption(count: int, where: Sequence[str]) -> str:
     return f"{counted(count, 'column')} with automatic settings{rows}. Click one to open it."
 
 
-def _batch(table: pd.DataFrame, names: Sequence[str], where: tuple[str, ...], queue: Sequence[int]) -> dict[int, Card]:
+def _batch(picture: Callable[[str], Thumbnail], names: Sequence[str], queue: Sequence[int]) -> dict[int, Card]:
     deadline, cards = time.monotonic() + BATCH_SECONDS, {}
     for number in queue:
-        cards[number] = _card(thumbnail(table, names[number], where))
+        cards[number] = _card(picture(names[number]))
         if time.monotonic() > deadline:
             break
     return cards

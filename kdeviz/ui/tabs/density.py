@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from panel.viewable import Viewable
 
-from kdeviz.analysis.choosing import looks_different
+from kdeviz.analysis.automatic.for_datasets import looks_different
 from kdeviz.model.automatic import automatic, is_shaped
 from kdeviz.model.chips import chips
 from kdeviz.model.drawing import Drawing

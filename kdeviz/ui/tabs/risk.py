@@ -6,6 +6,7 @@ from panel.viewable import Viewable
 
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, Backtest
 from kdeviz.analysis.risk.report import RiskReport, RiskStudy
+from kdeviz.analysis.risk.suitability import doubt_about
 from kdeviz.analysis.risk.table import level_of, violation_grid
 from kdeviz.data.columns import select
 from kdeviz.errors import KdevizError
@@ -17,7 +18,7 @@ from kdeviz.ui.form import Form
 from kdeviz.ui.layout import plot, row, side_by_side, stack
 from kdeviz.ui.tabs.density import offer_row, returns_offer
 from kdeviz.ui.tabs.lazy import Lazy
-from kdeviz.wording import rounded
+from kdeviz.wording import counted, rounded
 
 FRACTIONS = ("returns", "log-returns")  # the transforms whose results are known to be fractions of a price
 RESULTS = ("violations", "Kupiec p", "independence p", "coverage p", "quantile loss", "Basel", "verdict")
@@ -38,6 +39,11 @@ class Verdicts:
         self._worker = model.worker(SLOW, self._write)
         self._shown: Shown | None = None
 
+    @property
+    def row_noun(self) -> str:
+        """What the windows are counted in: days, or rows."""
+        return self._shown.report.row_noun if self._shown else "day"
+
     def show(self, shown: Shown) -> None:
         self._shown, normal = shown, shown.report.tests["normal"]
         self._write("Working…")
@@ -52,11 +58,14 @@ def risk_tab(model: Model) -> Viewable:
     state, form = model.state, Form(model)
     verdicts = Verdicts(model)
 
-    def present(shown: Shown | None) -> list[Viewable]:
+    def present(shown: Shown | str | None) -> list[Viewable]:
+        if isinstance(shown, str):
+            return [offer_row(shown, "Test it anyway", lambda: model.change(risk_anyway=True))]
         if shown is None:
             _, label, act = returns_offer(model)
             return [offer_row("These values look like prices, and value at risk is about returns.", label, act)]
         verdicts.show(shown)
+        form.refresh()
         return [side_by_side(*map(plot, shown.figures)), verdicts.pane, text.pane(_all_cells(shown.report))]
 
     lazy = Lazy(
@@ -65,20 +74,21 @@ def risk_tab(model: Model) -> Viewable:
         lambda drawing: (
             drawing.comparison.dataset,
             drawing.values["kernel"],
-            *(state[name] for name in ("p", "window", "volatility")),
+            *(state[name] for name in ("p", "window", "volatility", "risk_anyway")),
         ),
         _compute,
         present,
     )
     controls = (
         form.select("Confidence level", "p", {level_of(p): p for p in PROBABILITIES}),
-        form.select("Window", "window", {f"{days:,} days": days for days in WINDOWS}),
+        form.select("Window", "window", lambda: {counted(size, verdicts.row_noun): size for size in WINDOWS}),
         form.select("Volatility", "volatility", {"Constant": "none", "EWMA": "ewma"}),
     )
     return stack(row(*controls, classes="short"), lazy.layout, classes="form")
 
 
-def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | None:
+def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | str | None:
+    """None for prices, and a sentence for a column that should not be tested unasked."""
     from kdeviz.charts.risk import history_figure, tail_figure
 
     dataset = drawing.comparison.dataset
@@ -91,9 +101,10 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | None:
     if drawing.of_prices:
         return None
     request, series = dataset.request, dataset.series[0]
-    column = select(
-        dataset.table, series.column, transform=request.transform, where=request.where, missing=request.missing
-    )
+    rows: dict[str, Any] = {name: getattr(request, name) for name in ("transform", "where", "missing", "timezone")}
+    column = select(dataset.table, series.column, **rows)
+    if not values["risk_anyway"] and (doubt := doubt_about(dataset.table, column, request.transform)):
+        return doubt
     kernel, volatility, percent = drawing.values["kernel"], values["volatility"], request.transform in FRACTIONS
     study = series.derived.setdefault(
         (RiskStudy, kernel, volatility), RiskStudy(column.values, column.dates, kernel, volatility)
@@ -112,7 +123,13 @@ def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> str
         if isinstance(test, str):
             return [*[None] * (len(RESULTS) - 1), test]
         p_values = [f"{p:.3f}" for p in (test.p_value, test.independence_p_value, test.coverage_p_value)]
-        return [test.violations, *p_values, written(test.quantile_loss), test.traffic_light or "—", test.verdict]
+        return [
+            test.violations,
+            *p_values,
+            written(test.quantile_loss),
+            report.traffic_light(test) or "—",
+            test.verdict,
+        ]
 
     rows = [
         [method, written(risk), written(risk.expected_shortfall), *results(report.tests.get(method, density))]
@@ -121,7 +138,8 @@ def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> str
     normal = report.tests["normal"]
     fewest, most = normal.region
     caption = (
-        f"Over the last {len(normal.returns):,} days, Kupiec's test accepts {fewest} to {most} violations. "
+        f"Over the last {counted(len(normal.returns), report.row_noun)}, "
+        f"Kupiec's test accepts {fewest} to {most} violations. "
         "Coverage tests their count and their independence at once. A lower quantile loss is better."
     )
     header = ["model", "today's VaR", "expected shortfall", *RESULTS]

@@ -48,7 +48,11 @@ def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, serve
     visitor.click("Use log returns")
     until(lambda: agrees(0.05, 504, "ewma"), 60)
     visitor.choose("Source", "Old Faithful eruptions")
+    visitor.sees("'eruptions' does not look like prices or returns")
+    visitor.click("Test it anyway")
     visitor.sees("too short to test a window of 504 rows")
+    assert {row["Basel"] for row in verdicts(visitor).values()} <= {"—", ""}
+    until(lambda: "504 rows" in visitor.offered("Window"))
 
 
 def test_risk_tab_follows_the_filter_and_refuses_dates():

@@ -1,5 +1,5 @@
 import kdeviz
-from kdeviz.analysis.choosing import choose_for
+from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.data.datasets import Request, prepare
 
 
