@@ -29,12 +29,17 @@ def rounded(value: float, digits: int = 3) -> str:
     >>> rounded(1470.2), rounded(10_699_000_000), rounded(1_700_000_002.5, 11), rounded(2.5e20)
     ('1470', '10.7 billion', '1700000002.5', '2.5e+20')
     """
-    text = f"{value:.{digits}g}"
-    size = abs(number := float(text))
+    size = abs(number := float(text := in_digits(value, digits)))
     if 1e6 <= size < 1e15 and number == float(f"{number:.5g}"):
         power = 3 * (math.floor(math.log10(size)) // 3)
         return f"{number / 10**power:.5g} {LARGE_NUMBERS[power]}"
-    return f"{number:.0f}" if "e+" in text and size < 1e15 else text
+    return text
+
+
+def in_digits(value: float, digits: int) -> str:
+    """As `rounded`, but with no words, for text that is read back as a number: '1470', not '1.47e+03'."""
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e15 else text
 
 
 def in_round_numbers(count: float) -> str:

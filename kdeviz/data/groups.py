@@ -23,7 +23,7 @@ from kdeviz.errors import require_choice
 from kdeviz.quantities import Quantity
 from kdeviz.reading.cells.dates import WEEKDAY_NAMES, month_number
 from kdeviz.reading.cells.strings import TIME
-from kdeviz.wording import rounded
+from kdeviz.wording import in_digits
 
 MOST_GROUPS = 60  # that can be drawn
 FEW_NUMBERS = 12  # so few distinct numbers can serve as labels
@@ -103,7 +103,7 @@ def in_full_digits(value: float, quantity: Quantity) -> str:
     """With every digit that decides which rows lie beyond it."""
     if quantity.kind != "number":
         return quantity.write(value)
-    text = rounded(value + 0.0, 12)
+    text = in_digits(value + 0.0, 12)
     if float(text) != value and _is_single_precision(np.array(value)):
         text = str(np.float32(value))
     return f"{text} {quantity.unit}".rstrip()

@@ -288,3 +288,8 @@ def test_dates_in_parts_or_in_digits_put_the_rows_in_order(columns, order):
     dataset = prepare(as_frame(raw), Request(transform="differences"))
     assert dataset.series[0].values.tolist() == list(np.arange(11) + 0.5)
     assert_recipe_reproduces(dataset, raw)
+
+
+def test_quartiles_of_large_numbers_are_labelled_in_digits():
+    table = pd.DataFrame({"x": np.arange(400.0), "size": 1e5 * np.arange(400)})
+    assert prepare(table, Request("x", group="size", period="quartile")).series[0].label == "below 10000000"

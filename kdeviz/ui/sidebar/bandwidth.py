@@ -14,7 +14,7 @@ from kdeviz.ui.components.slider import NO_LADDER, BandwidthSlider, pack
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, row
 from kdeviz.ui.loops import soon
-from kdeviz.wording import rounded
+from kdeviz.wording import in_digits
 
 
 def bandwidth_controls(form: Form) -> list[Viewable]:
@@ -23,7 +23,7 @@ def bandwidth_controls(form: Form) -> list[Viewable]:
 
     def shown() -> str:
         drawing = model.drawing
-        return rounded(drawing.comparison.h / drawing.h_unit, 4) if drawing and drawing.comparison.smoothed else ""
+        return in_digits(drawing.comparison.h / drawing.h_unit, 4) if drawing and drawing.comparison.smoothed else ""
 
     def put(words: str) -> None:
         if not words.strip():
