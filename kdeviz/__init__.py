@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kdeviz.charts.chart import Chart
     from kdeviz.explaining import explain
     from kdeviz.joint_api import kde2d
+    from kdeviz.plotting import plot
     from kdeviz.reading.reader import read
     from kdeviz.ui.explorer import Explorer
 
@@ -32,6 +33,7 @@ __all__ = [
     "explain",
     "kde",
     "kde2d",
+    "plot",
     "read",
     "simulate",
     "value_at_risk",
@@ -44,6 +46,7 @@ _HOMES = {
     "backtest": "analysis.risk.backtests",
     "explain": "explaining",
     "kde2d": "joint_api",
+    "plot": "plotting",
     "read": "reading.reader",
     "simulate": "analysis.simulation.study",
     "value_at_risk": "analysis.risk.forecasts",

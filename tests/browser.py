@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -170,7 +171,7 @@ class Visitor:
                 stretch = np.log(10) * np.hypot(x, axis["knee"])
             else:
                 np.testing.assert_allclose(x, d.x, rtol=1e-9, atol=1e-9 * np.ptp(d.extent))
-            assert self.subtitle().startswith(f"Data length = {d.n},") == bool(len(x)) == bool(len(d.x))
+            assert self.count() == d.n and ("h =" in self.subtitle()) == bool(len(x)) == bool(len(d.x))
             inside = slice(1, -1)  # an end may be a rounding error past a bound
             expected = (d.pdf(x) * stretch)[inside]
             np.testing.assert_allclose(y[inside], expected, atol=2e-4 * expected.max(initial=0))
@@ -192,6 +193,15 @@ class Visitor:
 
     def subtitle(self):
         return self.read("subtitle", "m.text")
+
+    def count(self):
+        """Of the values, as the subtitle gives it."""
+        return int(re.search(r"\d[\d,]*", self.subtitle())[0].replace(",", ""))
+
+    def zoom(self, turn):
+        self.page.keyboard.down("Control")
+        self.page.mouse.wheel(0, turn)
+        self.page.keyboard.up("Control")
 
     def legend(self):
         return self.read(
@@ -242,7 +252,7 @@ class Visitor:
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def upload(self, name, content):
-        self.page.locator("input[type=file]").set_input_files(
+        self.page.locator("input[type=file]").last.set_input_files(
             {"name": name, "mimeType": "text/plain", "buffer": content}
         )
 

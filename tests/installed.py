@@ -13,6 +13,6 @@ with tempfile.TemporaryDirectory() as elsewhere, running(command, cwd=elsewhere)
     for example in EXAMPLES.values():
         visitor.choose("Source", example.title)
         visitor.sees(example.credit)
-        until(lambda e=example: visitor.subtitle().startswith(f"Data length = {e.last or e.load()[e.column].count()},"))
+        until(lambda e=example: visitor.count() == (e.last or e.load()[e.column].count()))
     assert visitor.problems == [], visitor.problems
 print(f"The installed command serves all {len(EXAMPLES)} examples.")

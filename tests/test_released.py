@@ -318,7 +318,7 @@ LINKS = [
     ("v=1&data=usdjpy", "Data length = 1000, h = 0.141", [-7.40198, 4.56893, 0.628986, 1.0]),
     (
         "v=1&data=faithful&column=waiting&kernel=epan2&band=exact&histogram=true",
-        "Data length = 272, h = 5.53",
+        "272 values, h = 5.53",
         [37.4679, 101.532, 0.0417215, 0.999992],
     ),
     (
@@ -326,28 +326,28 @@ LINKS = [
         "Data length = 10000, h = 0.0457",
         [-8.08122, 7.03595, 1.0, 7.03595],
     ),
-    ("v=1&data=file:survey.csv&column=wage", "Data length = 301, h = 0.151", [-0.559559, 22.061, 0.677705, 1.0]),
+    ("v=1&data=file:survey.csv&column=wage", "301 values, h = 0.151", [-0.559559, 22.061, 0.677705, 1.0]),
     (
         "v=1&data=file:survey.csv&column=wage&compare=hours&weights=w&bounds=-9.0,&references=normal",
-        "Data length = 602, h = 0.205",
+        "602 values, h = 0.205",
         [-9.0, 22.2783, 0.64653, 1.0],
     ),
     (
         "v=1&data=rain&column=precipitation&atoms=0.0&scale=log&scale_constants=0.0&debias=true&bandwidth=0.6"
         "&log_x=true&chosen=atoms,bandwidth,debias,log_x,scale,scale_constants",
-        "Data length = 1461, h = 0.6 on the log scale",
+        "1,461 values, h = 0.6 on the log scale",
         [0.116782, 4.09075, 0.280293, 0.42642],
     ),
     (
         "v=1&data=penguins&column=flipper_length_mm&group=species&where=body_mass_g>=3500&bandwidth=3.0"
         "&layout=ridgeline&height=count",
-        "Data length = 271, h = 3",
+        "271 values, h = 3",
         [166, 222, 11.1619, 194],
     ),
     (
         "v=1&data=rain&column=temp_max&group=date&period=month&layout=ridgeline&bandwidth=1.5&between=10.0,20.0"
         "&shade=hdi",
-        "Data length = 1461, h = 1.5",
+        "1,461 values, h = 1.5",
         [-7.1, 23.2, 0.115687, 0.999999],
     ),
 ]

@@ -1,7 +1,7 @@
 """Whether groups differ from their baseline: the shift in median with its interval, a test, and what changed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import NamedTuple
@@ -14,8 +14,9 @@ from kdeviz.data.values import folded, label_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.wording import listed, quoted
+from kdeviz.wording import listed, quoted, some_of
 
+MOST_NAMED = 3  # groups in a sentence
 LEVEL = 0.95
 FEWEST = 6  # with fewer values, even a sample's extremes hold its median less often than LEVEL
 MOST_DIRECT = 2000  # values in both samples. Above it SciPy would sort again what is sorted, and p is asymptotic
@@ -129,6 +130,26 @@ def describe_difference(difference: Difference, baseline: str, other: str, write
     if difference.is_significant:
         return f"The groups differ ({test}): {what}. {medians}"
     return f"On the whole the groups are alike ({test}), but {what}. {medians}"
+
+
+def describe_groups(medians: Mapping[str, float], found: Mapping[str, Difference], baseline: str, write: Write) -> str:
+    """For more than two groups: the highest and the lowest, and which of those in `found` differ from the baseline."""
+    ends = []
+    for extreme in (max, min):
+        value = extreme(medians.values())
+        ends.append(f"{some_of([label for label in medians if medians[label] == value], MOST_NAMED)} ({write(value)})")
+    ranking = f"The median is highest for {ends[0]} and lowest for {ends[1]}."
+    if ends[0] == ends[1]:
+        ranking = f"All groups have the median {write(next(iter(medians.values())))}."
+    if any(one.p_value is None for one in found.values()):
+        return ranking
+    differing = [label for label, one in found.items() if one.is_significant]
+    if not differing:
+        return f"{ranking} Chance could explain how each differs from {baseline}."
+    if len(differing) == len(found):
+        return f"{ranking} Every other group differs from {baseline} by more than chance."
+    verb = "differs" if len(differing) == 1 else "differ"
+    return f"{ranking} Of the others, {some_of(differing, 2 * MOST_NAMED)} {verb} from {baseline} by more than chance."
 
 
 def caption(found: Sequence[Difference], baseline: str) -> str:

@@ -55,6 +55,7 @@ class Chart:
 
     def __init__(self, title: str = "", subtitle: str = "", x_label: str = "", y_label: str = "", legend: bool = True):
         self.title, self.subtitle, self.x_label, self.y_label, self.legend = title, subtitle, x_label, y_label, legend
+        self.estimates: dict[str, Any] = {}  # of a chart from `kdeviz.plot`: each curve's, by its label
         self._layers: list[_Layer] = []
         self._scene: Scene | None = None  # of an estimate, which the layers are drawn over
 
@@ -90,7 +91,7 @@ class Chart:
     def _add(self, glyph: str, x: Floats, y: Floats, name: str, color: str | None, width: float) -> Self:
         if not is_positive(width):
             raise KdevizError(f"width must be a positive number, not {width!r}.")
-        number = len(self._layers) + (self._scene is not None)
+        number = len(self._layers) + (len(self._scene.curves) if self._scene else 0)
         style = {"color": colour(number) if color is None else _css_colour(color)}
         style["size" if glyph == "scatter" else "line_width"] = width
         self._layers.append(_Layer(glyph, str(name or ""), {"x": x, "y": y}, style))
@@ -139,7 +140,11 @@ def density_chart(estimate: Estimate, band: Band | None, label: str | None = Non
         scene = replace(scene, layers=[scene.layers[0]._replace(label=str(label)), *scene.layers[1:]])
     if color is not None:  # "C1" is the second of the palette, as in Matplotlib
         scene = replace(scene, colours=(int(color[1:]) if re.fullmatch(r"C\d+", str(color)) else _css_colour(color),))
-    chart = Chart(TITLE, scene.subtitle, scene.x_label, scene.y_label)
+    return scene_chart(replace(scene, title=TITLE))
+
+
+def scene_chart(scene: Scene) -> Chart:
+    chart = Chart(scene.title, scene.subtitle, scene.x_label, scene.y_label)
     chart._scene = scene
     return chart
 

@@ -15,7 +15,7 @@ from kdeviz.charts.live.sketch import Model, built
 from kdeviz.charts.style import offline_page
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.settings import changed_settings
-from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
+from kdeviz.scene.scene import LAWS, ON_THE_CURVE, Layer, Scene
 
 # Runs in the page when the slider moves. The marks fit only the middle curve, so they are emptied elsewhere.
 _CLIMB = """
@@ -56,11 +56,16 @@ def settings_text(settings: Mapping[str, Any]) -> str:
 
 
 def curves_csv(scene: Scene, settings: str = "") -> str:
-    """The plotted curves, one below the other, each followed by its point masses. x is as the ticks give it.
+    """The plotted curves, each followed by its point masses, and then any laws. x is as the ticks give it.
 
     A column is there only where the scene needs it. `settings` goes into the first row.
     """
     rows = [row for curve in scene.curves for row in _rows(scene, curve)]
+    if laws := scene.of_kind(*LAWS):
+        rows = [{"series": as_text(scene.curves[0].label)} | row for row in rows]
+    for law in laws:
+        points = zip(scene.axis.cells(law.data["x"]), law.data["y"].tolist(), strict=True)
+        rows += [{"series": law.label, "x": x, scene.y_label: y} for x, y in points if y == y]
     if settings and rows:
         rows[0]["settings"] = settings
     known = ("series", "x", scene.y_label, "lower", "upper", "selection", "interval", "share", "settings")

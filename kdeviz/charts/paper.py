@@ -112,7 +112,8 @@ class Painter:
             case "curve":
                 if not scene.of_kind("ecdf"):
                     ax.fill_between(x, ground, y, color=own, alpha=0.3 if ridged else 0.05 if several else 0.1, lw=0)
-                dash = DASHES[0 if ridged else layer.number // len(COLOURS) % len(DASHES)]
+                choice = scene.colour_of(layer.number)
+                dash = DASHES[0 if ridged or isinstance(choice, str) else choice // len(COLOURS) % len(DASHES)]
                 return ax.plot(x, y, color=own, lw=1.1 if ridged else 1.7, ls=dash)[0]
             case "atoms" if scene.h and ridged:  # over the stem, its label would run into the next row
                 self._write(x, np.full(len(x), ground), data["text"], np.full(len(x), "left"), own, (4, 0))
@@ -130,7 +131,7 @@ class Painter:
                 self._write(x, y, data["text"], data["align"], own)
                 return ax.scatter(x, y, s=14 if ridged else 36, color=own, edgecolor="white", zorder=3)
             case "median":
-                return ax.vlines(x, ground, y, color=colour(1), lw=1.5)
+                return ax.vlines(x, ground, y, color=own, lw=2.2)
             case "band" | "interval" | "selection":
                 lower, upper = (ground + data["lower"], ground + data["upper"]) if "lower" in data else (ground, y)
                 order = np.argsort(x, kind="stable")  # a caller's band may be at points in any order

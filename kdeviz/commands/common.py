@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Decorator = Callable[[Any], Any]
-READING = tuple(field.name for field in fields(Overrides) if field.name != "types")  # of `reading_options`
+READING = tuple(field.name for field in fields(Overrides))  # of `reading_options` and `types_option`
 _STAND_IN = "kdeviz-stand-in"
 _SIGNS = {"−": "-", "–": "-", "—": "-", "…": "...", "×": "x", "·": "*", "≥": ">=", "≤": "<=", "≈": "~", "±": "+/-"}
 
@@ -132,7 +132,7 @@ def read_table(files: Sequence[str], options: dict[str, Any], output: Path | Non
     if output and output.exists() and any(Path(file).exists() and output.samefile(file) for file in files):
         raise KdevizError(f"Writing '{output}' would overwrite the data. Choose another name.")
     sources = [sys.stdin.buffer if file == "-" else file for file in files]
-    return read(sources if len(sources) > 1 else sources[0], **{name: options[name] for name in (*READING, "types")})
+    return read(sources if len(sources) > 1 else sources[0], **{name: options[name] for name in READING})
 
 
 def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:

@@ -4,6 +4,7 @@ import os
 import socket
 import sys
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
@@ -38,18 +39,24 @@ origin_option = _from_environment(
 
 
 @click.command("open")
-@click.argument("file", required=False)
+@click.argument("files", metavar="[FILE]...", nargs=-1)
 @common.column_options
 @common.row_options
 @common.reading_options
+@common.types_option
 @data_dir_option
 @click.option("--port", type=click.IntRange(0, 65535), help=f"By default {PORT}, or any free one if that is taken.")
 @click.option("--browser/--no-browser", default=True, help="Open the page.")
 @origin_option
 def open_app(
-    file: str | None, data_dir: str | None, port: int | None, browser: bool, allow_origin: list[str], **options: Any
+    files: tuple[str, ...],
+    data_dir: str | None,
+    port: int | None,
+    browser: bool,
+    allow_origin: list[str],
+    **options: Any,
 ) -> None:
-    """Open the app on 127.0.0.1. This is what kdeviz does with no command."""
+    """Open the app on 127.0.0.1. This is what kdeviz does with no command. Several files are compared."""
     check_environment()
     origins = _origins(allow_origin)
 
@@ -60,10 +67,9 @@ def open_app(
 
     settings = {name: value for name, value in options.items() if value not in (None, ())}
     given = None
-    if file is not None:
-        given = given_source(
-            sys.stdin.buffer.read() if file == "-" else file, {name: options[name] for name in common.READING}
-        )
+    if files:
+        data = sys.stdin.buffer.read() if files == ("-",) else files[0] if len(files) == 1 else [*map(Path, files)]
+        given = given_source(data, {name: options[name] for name in common.READING})
         require_usable(given, settings)
     port = port or _free_port(PORT if port is None else 0)
     run(partial(make_page, data_dir, given, settings), Hosting(LOOPBACK, port, origins), browser)

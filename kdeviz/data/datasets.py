@@ -35,6 +35,7 @@ class LabelledSample:
     group: Any = None  # the value that its rows have in the group column, or pandas' number for their period
     unlabelled: bool = False  # the group of the rows that have no label
     small: bool = False  # a group with too few values for its curve to mean much
+    colour: int | None = None  # a group's place in the palette, whatever the column and the filter
     derived: dict[Any, Any] = field(default_factory=dict)  # results that depend on the sample alone
 
 
@@ -204,7 +205,13 @@ def _add_groups(found: _Gathering, column: Column, codes: np.ndarray, grouping: 
     for code, rows in zip(by_size[:most].tolist(), members, strict=False):
         if series := found.add(grouping.label(code), column, rows):
             small = series.sample.effective_n < SMALL_GROUP
-            drawn[code] = replace(series, group=grouping.value(code), unlabelled=code == len(sizes) - 1, small=small)
+            drawn[code] = replace(
+                series,
+                group=grouping.value(code),
+                unlabelled=code == len(sizes) - 1,
+                small=small,
+                colour=int(grouping.ranks[code]),
+            )
     natural = grouping.natural_order(list(drawn))
     order = natural or sorted(
         drawn, key=lambda code: (drawn[code].unlabelled, float(drawn[code].sample.quantile(0.5)), drawn[code].label)

@@ -20,6 +20,7 @@ from kdeviz.data.values import (
     timezone_of,
 )
 from kdeviz.errors import require_choice
+from kdeviz.estimation.caching import cached_property
 from kdeviz.quantities import Quantity
 from kdeviz.reading.cells.dates import WEEKDAY_NAMES, month_number
 from kdeviz.reading.cells.strings import TIME
@@ -117,6 +118,12 @@ class Grouping:
     values: pd.Index  # labels, ranges, or the numbers that pandas gives to periods
     in_order: bool  # whether the values stand in an order of their own, as numbers and ordered categories do
     timezone: str | None = None  # the clock by which dates were split
+
+    @cached_property
+    def ranks(self) -> np.ndarray:
+        """Each group's place among all of the table's: in their own order if they have one, and else by size."""
+        sizes = np.bincount(self.codes, minlength=len(self.values) + 1)
+        return np.arange(len(sizes)) if self.in_order else np.argsort(np.argsort(-sizes, kind="stable"))
 
     def value(self, code: int) -> Any:
         return self.values[code] if code < len(self.values) else None

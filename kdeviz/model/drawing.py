@@ -25,6 +25,13 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     caption: str = ""
+    details: tuple[str, ...] = ()  # the columns that fold away
+
+    def part(self, folded: bool) -> tuple[list[str], list[list[str]]]:
+        """The header and the rows of the columns that fold away, or of the others. Both keep the labels."""
+        kept = [place for place, name in enumerate(self.header) if not name or (name in self.details) == folded]
+        header, *rows = ([row[place] for place in kept] for row in (self.header, *self.rows))
+        return header, rows
 
 
 @dataclass(frozen=True)
@@ -119,6 +126,7 @@ def _look(source: Source, dataset: Dataset, values: Snapshot) -> ChartOptions:
     request = dataset.request
     as_made = request.transform == "none" and not (request.weights or request.last or request.where)
     return ChartOptions(
+        as_the_article=source.chart_title is not None,
         title=values["title"] or source.chart_title,
         standardized=values["units"] == "standardized" and not values["log_x"],
         cumulative=values["view"] == "cdf",

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
@@ -28,6 +28,10 @@ def write_link(data: str, values: dict[str, Any], presets: dict[str, Any]) -> st
             items = (value or [None]) if isinstance(PARAMETERS[name], Several) else [value]
             pairs += [(name, to_text(item)) for item in items]
     return urlencode(pairs, safe=",:/")
+
+
+def read_query(query: str) -> Link:
+    return read_link(parse_qs(query.removeprefix("?"), keep_blank_values=True))
 
 
 def read_link(query: Mapping[str, list[str]]) -> Link:

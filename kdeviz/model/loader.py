@@ -1,16 +1,14 @@
 """Opens data for one explorer: by a key from the menu, from a link, or from a file's content."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
 from kdeviz.model.links import Link
 from kdeviz.model.opening import usable
-from kdeviz.model.sources import FILE, FIRST, GIVEN, UPLOAD, Source, open_source
+from kdeviz.model.sources import FILE, FIRST, GIVEN, UPLOAD, Content, Source, open_source
 from kdeviz.model.state import DRAWN, READING, Asked, general
-from kdeviz.wording import quoted
 
 
 class Opened(NamedTuple):
@@ -18,6 +16,7 @@ class Opened(NamedTuple):
     settings: Asked  # those that suit it
     problems: list[str]
     awaited: Asked | None = None  # the settings of a link to an upload, whose file has to be given again
+    missing: str = ""  # the key of that upload
 
 
 @dataclass
@@ -28,48 +27,46 @@ class Loader:
     given: Source | None = None  # by the caller or the command line
     upload: Source | None = None  # the latest
     awaited: Asked | None = None  # as in the last `Opened`
+    missing: str = ""  # likewise
 
     def kept(self, key: str) -> Source | None:
         return next((source for source in (self.given, self.upload) if source and source.key == key), None)
 
     def keep(self, opened: Opened) -> None:
         """Data that the menu could not open again."""
-        self.awaited = opened.awaited
+        self.awaited, self.missing = opened.awaited, opened.missing
         if opened.source.key == GIVEN:
             self.given = opened.source
         elif opened.source.key.startswith(UPLOAD):
             self.upload = opened.source
 
-    def open(self, key: str, content: bytes | Path | None = None, settings: Asked | None = None) -> Opened:
+    def open(self, key: str, content: Content = None, settings: Asked | None = None) -> Opened:
         """Without settings, new content shows its table, and takes those of a link that was waiting for it."""
         if settings is None and content is not None:
-            settings = {"preview": True} | ({} if self.awaited is None else {"auto": False, **self.awaited})
+            settings = {"preview": True} if self.awaited is None else {"auto": False, **self.awaited}
         kept = self.kept(key) if content is None else None
         settings = settings or (kept.reading if kept else {})
         source = kept or open_source(key, content, self.folder, {name: settings.get(name) for name in READING})
         suitable, problems = usable(source, settings)
-        return Opened(source, {"auto": source.opens_automatically, **suitable}, problems)
+        is_dropped = content is not None and not settings.keys() & {"column", "tab"} and key.startswith(UPLOAD)
+        first_tab = {"tab": "columns"} if is_dropped and source.has_no_obvious_column else {}
+        return Opened(source, {"auto": source.opens_automatically, **first_tab, **suitable}, problems)
 
     def open_link(self, link: Link) -> Opened:
         """What a link names or, with the reason, the first example."""
-        key, awaited = self.given.key if self.given and link.data in (None, GIVEN) else link.data or FIRST, None
-        if key.startswith(UPLOAD):
-            awaited = link.settings
-            reason = (
-                f"This link shows an uploaded file, {quoted(key.removeprefix(UPLOAD))}, which is needed again: "
-                "open it, and the link's settings will apply."
-            )
-        else:
-            try:
-                return self._open_named(key, link)
-            except KdevizError as error:
-                reason = str(error)
-        instead = self.open(FIRST, None, general(link.settings))
-        return instead._replace(problems=[reason, *instead.problems], awaited=awaited)
+        key = self.given.key if self.given and link.data in (None, GIVEN) else link.data or FIRST
+        if key.startswith(UPLOAD) and self.kept(key) is None:  # the first example stands in, unseen
+            return self.open(FIRST, None, general(link.settings))._replace(awaited=link.settings, missing=key)
+        try:
+            return self._open_named(key, link)
+        except KdevizError as error:
+            instead = self.open(FIRST, None, general(link.settings))
+            return instead._replace(problems=[str(error), *instead.problems])
 
     def _open_named(self, key: str, link: Link) -> Opened:
-        read_again = self.given and link.data == GIVEN and READING & link.settings.keys()
-        opened = self.open(key, self.given.content if self.given and read_again else None, link.settings)
+        kept = self.kept(key) if link.data else None
+        differs = kept and any(kept.reading.get(name) != link.settings.get(name) for name in READING)
+        opened = self.open(key, kept.content if kept and differs else None, link.settings)
         # A written link names its column, and holds all that was chosen. Any other address opens the data afresh.
         afresh = link.data is None or (opened.source.shows_off and "column" not in link.settings)
         return (

@@ -5,7 +5,6 @@ The `Loader` opens data, `Choices` knows whose each setting is, and the `Schedul
 
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
@@ -23,8 +22,18 @@ from kdeviz.model.options import Reading, Selection, require_within_limits
 from kdeviz.model.phases import Event, Phase
 from kdeviz.model.pipeline.finishing import finish, is_slow
 from kdeviz.model.pipeline.scheduler import Scheduler, Status
-from kdeviz.model.sources import FIRST, Source
-from kdeviz.model.state import DEFAULTS, DRAWN, READING, Asked, State, general, suits_one_column, suits_one_table
+from kdeviz.model.sources import FIRST, Content, Source
+from kdeviz.model.state import (
+    DEFAULTS,
+    DRAWN,
+    READING,
+    SELECTION,
+    Asked,
+    State,
+    general,
+    suits_one_column,
+    suits_one_table,
+)
 from kdeviz.model.workers import OPENING, Worker
 
 
@@ -55,11 +64,23 @@ class Model(Status):
         self.note(Event.START if opens_quickly(link) else Event.OPEN)
         self._reading.submit(lambda: self.loader.open_link(link), self._read, now=opens_quickly(link))
 
-    def open(self, key: str, content: bytes | Path | None = None, settings: Asked | None = None) -> None:
+    def open(self, key: str, content: Content = None, settings: Asked | None = None) -> None:
         """Change to other data. If they cannot be read, everything stays as it is."""
         self._scheduler.stop_preparing()
         self.note(Event.OPEN)
         self._reading.submit(lambda: self.loader.open(key, content, settings), self._read)
+
+    def restore(self, link: Link) -> None:
+        """Go back or forward to the view of a link. Unlike `open`, it keeps nothing of the present view."""
+
+        def restored(opened: Opened) -> None:
+            self.notices = opened.problems
+            self._use(opened, afresh=True)
+            self.choices.automatic |= opened.source.opens_automatically
+
+        self._scheduler.stop_preparing()
+        self.note(Event.OPEN)
+        self._reading.submit(lambda: self.loader.open_link(link), restored)
 
     def change(self, **values: Any) -> None:
         """Apply what a visitor asked for, within the limits."""
@@ -147,6 +168,12 @@ class Model(Status):
         slow = self.phase in (Phase.DRAWING, Phase.FINISHING) and is_slow(self.state["adaptive"], self.state["band"])
         return slow or self.phase in (Phase.READING, Phase.PREPARING)
 
+    @property
+    def is_stale(self) -> bool:
+        """Whether the last drawing shows other rows than those asked for, which could not be drawn."""
+        drawing = self.drawing
+        return bool(self.error and drawing and self.state.snapshot().differences(drawing.values) & SELECTION)
+
     def query(self) -> str:
         return write_link(self.source.key, self.state.values() | self.choices.for_a_link(), self.source.presets)
 
@@ -180,10 +207,10 @@ class Model(Status):
         self._refresh(now=True)  # for any change that waited; first, because a new drawing clears the error
         self.fail(message)
 
-    def _use(self, opened: Opened) -> None:
+    def _use(self, opened: Opened, afresh: bool = False) -> None:
         source, settings = opened.source, opened.settings
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_table(name, value)}
-        values = old | opening_values(source, settings) | {"auto": False, "chosen": ""}
+        values = (DEFAULTS if afresh else old) | opening_values(source, settings) | {"auto": False, "chosen": ""}
         self.choices.start(settings, self.state.values() | values)
         self.loader.keep(opened)
         self._scheduler.reset()

@@ -101,6 +101,7 @@ class Reading(param.Parameterized):
     decimal = _among(None, (None, ".", ","), "Whether 1,234 is a little over one or over a thousand.")
     dayfirst = _among(None, (None, True, False), "Whether 03/04/2024 is in April.")
     encoding = _name("The code page, such as cp1251.")
+    types = _name("The types of columns that were guessed wrongly, such as final=duration,code=text.")
     header = Checked(
         None,
         lambda value: value is None or value is False or (is_count(value, 1) and value is not True),
@@ -182,6 +183,7 @@ class Layout(param.Parameterized):
     ask = flag(False)
     chosen = Checked("", lambda value: isinstance(value, str), "names of settings, with commas between")
     laws = flag(False)
+    moments = flag(False)
     preview = flag(False)
     qq = _among(None, (None, *LAWS), doc="Points on the diagonal mean that the law fits.")
 

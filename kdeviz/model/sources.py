@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from kdeviz.charts.style import TITLE
 from kdeviz.data.datasets import Dataset, LabelledSample, Request, prepare
 from kdeviz.data.folder import DataFolder
-from kdeviz.data.roles import default_column, group_columns
+from kdeviz.data.roles import default_column, default_group, group_columns, no_column_stands_out
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Function
 from kdeviz.estimation.samples.observations import is_dask
@@ -20,11 +20,14 @@ from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.isolated import read_isolated
 from kdeviz.reading.reader import read
 from kdeviz.reading.tables.frames import as_frame, measurable_columns
+from kdeviz.reading.tables.joining import join_files
 from kdeviz.wording import quoted
 
 FIRST = next(iter(EXAMPLES))
 EXAMPLE_SETTINGS = ("column", "transform", "last", "group", "bounds", "units", "references")
 FILE, UPLOAD, GIVEN = "file:", "upload:", "given"
+AND = " + "  # between the names of several files, in a key
+Content = tuple[bytes | Path, ...] | None  # of each file
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +36,8 @@ class Source:
     title: str
     table: pd.DataFrame | None  # None for a prepared sample, which has no rows
     presets: dict[str, Any]
-    code: str  # Python that gives the table
-    content: bytes | Path | None = None  # kept, so that it can be read again with other overrides
+    code: str  # Python for the first argument of `kdeviz.plot`
+    content: Content = None  # kept, so that it can be read again with other overrides
     reading: dict[str, Any] = field(default_factory=dict)  # the overrides it was read with
     credit: str = ""
     truth: Function | None = None
@@ -48,14 +51,19 @@ class Source:
     def is_file(self) -> bool:
         return self.content is not None or self.key.startswith(FILE)
 
-    def attribute(self, name: str) -> list[str]:
-        """What the reader recorded: its notes or the sheets."""
+    def attribute(self, name: str) -> Any:
+        """What the reader recorded: its notes, the sheets, the types or the skipped lines."""
         return self.table.attrs.get(name, []) if self.is_file and self.table is not None else []
 
     @property
     def opens_automatically(self) -> bool:
         """For a visitor. The article's examples show the article's method instead."""
         return self.is_file or self.shows_off
+
+    @property
+    def has_no_obvious_column(self) -> bool:
+        """Whether the table is best met on the Columns tab. Several files are there to be compared."""
+        return self.table is not None and not self.presets.get("group") and no_column_stands_out(self.table)
 
     @property
     def sheet(self) -> str | None:
@@ -65,22 +73,32 @@ class Source:
         return self.summary or prepare(self.table, request)
 
 
-def open_source(key: str, content: bytes | Path | None, folder: DataFolder | None, reading: dict[str, Any]) -> Source:
+def open_source(key: str, content: Content, folder: DataFolder | None, reading: dict[str, Any]) -> Source:
     """Only `content` and the folder are ever read: a key alone names no path."""
     if key in EXAMPLES:
         return _example(key)
-    name = content.name if isinstance(content, Path) else key.partition(":")[2] or "data.txt"
-    if isinstance(content, bytes) and key.startswith(UPLOAD):
-        table = read_isolated(content, **reading)
-    elif content is not None:
-        table = read(content, **reading)
+    names = names_in(key, content, folder)
+    if content is not None:
+        reader: Any = read_isolated if key.startswith(UPLOAD) else read
+        tables = [partial(reader, part, **reading) for part in content]
     elif key.startswith(FILE) and folder is not None:
-        table = folder.read(name, **reading)
+        tables = [partial(folder.read, name, **reading) for name in names]
     else:
         raise KdevizError(f"There are no data named {quoted(key)} here. Choose from the menu.")
-    path = str(content) if isinstance(content, Path) else name
-    arguments = [repr(path), *(f"{option}={value!r}" for option, value in reading.items() if value is not None)]
-    return _of_table(key, name, table, f"kdeviz.read({', '.join(arguments)})", content=content, reading=reading)
+    table = tables[0]() if len(tables) == 1 else join_files(names, lambda position: tables[position]())
+    code = repr(names[0] if len(names) == 1 else names)
+    title = AND.join(Path(name).name if key == GIVEN else name for name in names)
+    return _of_table(key, title, table, code, content=content, reading=reading)
+
+
+def names_in(key: str, content: Content, folder: DataFolder | None) -> list[str]:
+    """Of the files that a key stands for. One whose own name holds the word that joins them is still one file."""
+    name = key.partition(":")[2] or "data.txt"
+    if content is None:
+        return [name] if folder is None or AND not in name or name in folder.names() else name.split(AND)
+    if isinstance(content[0], Path):
+        return [str(path) for path in content]
+    return name.split(AND, len(content) - 1)
 
 
 def given_source(data: Any, reading: dict[str, Any]) -> Source:
@@ -88,21 +106,21 @@ def given_source(data: Any, reading: dict[str, Any]) -> Source:
     if isinstance(data, str) and data.startswith(EXAMPLE):
         read(data)
         return _example(data.removeprefix(EXAMPLE))
-    if isinstance(data, str | os.PathLike | bytes):
-        return open_source(GIVEN, data if isinstance(data, bytes) else Path(data), None, reading)
+    if isinstance(data, bytes):
+        return open_source(GIVEN, (data,), None, reading)
+    paths = data if isinstance(data, list | tuple) else [data]
+    if paths and all(isinstance(path, os.PathLike) or _names_a_file(path, len(paths)) for path in paths):
+        return open_source(GIVEN, tuple(map(Path, paths)), None, reading)
     if isinstance(data, Sample) or is_dask(data):
         name = str(data.name) if hasattr(data, "divisions") and getattr(data, "name", None) else "x"
-        return Source(
-            GIVEN, "Your data", None, {}, "data", summary=Dataset(name, (LabelledSample(name, as_sample(data)),))
-        )
-    table = as_frame(data)
-    if isinstance(data, pd.DataFrame | pd.Series) or not hasattr(data, "to_pandas"):
-        code = "pd.DataFrame(data)"
-    else:
-        code = "pd.DataFrame(data.to_pandas())"
-    if isinstance(getattr(data, "index", None), pd.DatetimeIndex | pd.PeriodIndex):
-        code += ".reset_index()"
-    return _of_table(GIVEN, "Your data", table, f"{code}.set_axis({list(table.columns)!r}, axis=1)")
+        summary = Dataset(name, (LabelledSample(name, as_sample(data)),))
+        return Source(GIVEN, "Your data", None, {}, "data", summary=summary)
+    return _of_table(GIVEN, "Your data", as_frame(data), "data")
+
+
+def _names_a_file(item: Any, among: int) -> bool:
+    """A list of texts may be numbers, or labels."""
+    return isinstance(item, str) and (among == 1 or os.path.isfile(item))
 
 
 @cache
@@ -114,7 +132,7 @@ def _example(key: str) -> Source:
         key,
         example.title,
         example.load(),
-        f"kdeviz.read({EXAMPLE + key!r})",
+        repr(EXAMPLE + key),
         presets,
         credit=example.credit,
         truth=example.true_pdf,
@@ -124,7 +142,7 @@ def _example(key: str) -> Source:
 
 
 def _of_table(key: str, title: str, table: pd.DataFrame, code: str, presets: Any = None, **rest: Any) -> Source:
-    presets = presets or {"column": default_column(table)}
+    presets = presets or {"column": default_column(table), "group": default_group(table)}
     return Source(
         key, title, table, presets, code, columns=measurable_columns(table), groups=group_columns(table), **rest
     )

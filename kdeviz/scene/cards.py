@@ -13,7 +13,6 @@ from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Partition, by_groups, by_selection
 from kdeviz.analysis.automatic.for_datasets import choose_for
-from kdeviz.analysis.comparison import compare
 from kdeviz.analysis.framing import ceiling
 from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample
 from kdeviz.data.groups import in_full_digits, natural_order, quantiles_of
@@ -22,9 +21,16 @@ from kdeviz.data.values import floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.atoms import atom_layers
-from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import PlacedFit, place_all
-from kdeviz.scene.thumbnails import Picture, Stem, across_the_view, ends_in_view, thinned_in_view, thumbnail
+from kdeviz.scene.placed import PlacedFit
+from kdeviz.scene.thumbnails import (
+    Picture,
+    Stem,
+    across_the_view,
+    ends_in_view,
+    placed_on_a_card,
+    thinned_in_view,
+    thumbnail,
+)
 
 MOST_BARS = 6  # labels that get one; the rarer ones share another, and missing cells have their own
 
@@ -169,7 +175,7 @@ def _pictures(partition: Partition, name: str) -> list[Picture]:
     quantity = quantity_of(table, name, partition.scope.timezone)
     dataset = Dataset(name, tuple(series.values()), request=Request(weight_kind=kind), quantity=quantity)
     automatic = choose_for(dataset, {})
-    placed, _ = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
+    placed = placed_on_a_card(dataset, automatic)
     drawn, first = _on_one_scale(placed), placed[0]
     lowest, highest = min(placed, key=lambda own: own.sample.smallest), max(placed, key=lambda own: own.sample.largest)
     ends, pictures = (ends_in_view(lowest)[0], ends_in_view(highest)[1]), []

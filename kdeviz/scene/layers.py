@@ -17,12 +17,13 @@ from kdeviz.scene import observations
 from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.axis import Axis, LogAxis, Ticks, in_full
 from kdeviz.scene.marks import LETTERS_ACROSS, pole_layers
-from kdeviz.scene.options import ChartOptions
+from kdeviz.scene.options import MOST_GROUPS, ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all, widened
 from kdeviz.scene.scene import Kind, Layer, Scene
 from kdeviz.wording import rounded
 
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"
+CURVE, ARTICLES_CURVE = "Curve", "Estimation"  # in the legend
 _SINGULAR = {"days": "day", "hours": "hour", "s": "second"}
 RIDGE_RISE, TALLEST_RIDGE = 1.4, 3.5  # in rows: of the median curve, and of any
 
@@ -36,6 +37,8 @@ def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval) -> Scene
     first, several = placed[0], len(dataset.series) > 1
     look, ridged = first.look, several and first.look.layout == "ridgeline"
     rows = {own.fit.series.label for own in placed if ridged}  # no legend lists them, so none can be hidden
+    # A link may hide the one curve under either of its names.
+    hidden = [*look.hidden, *([CURVE] if ARTICLES_CURVE in look.hidden and not several else [])]
     scene = Scene(
         layers=[Layer("curve", own.number, _curve_label(own, several), own.curve) for own in placed],
         title=_title(dataset) if look.title is None else look.title,
@@ -49,7 +52,9 @@ def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval) -> Scene
         x_range=first.view,
         x_ticks=_ticks(placed),
         outside=sum(count_outside(own.sample, *own.axis.value(widened(home, 1e-9))) for own in placed),
-        hidden=tuple(label for label in look.hidden if label not in rows),
+        hidden=tuple(label for label in hidden if label not in rows),
+        as_the_article=look.as_the_article,
+        colours=_colours(placed),
     )
     layers = [*scene.layers, *atom_layers(placed, _stem_room(scene, ridged), ridged)]
     for own in placed:
@@ -96,7 +101,15 @@ def _title(dataset: Dataset) -> str:
 
 
 def _curve_label(placed: PlacedFit, several: bool) -> str:
-    return placed.fit.series.label if several else "Estimation" if placed.estimate.inner else "Shares"
+    curve = ARTICLES_CURVE if placed.look.as_the_article else CURVE
+    return placed.fit.series.label if several else curve if placed.estimate.inner else "Shares"
+
+
+def _colours(placed: list[PlacedFit]) -> tuple[int, ...]:
+    """A group has its label's colour. In a ridgeline of more rows than an overlay can hold, colours tell nothing."""
+    if len(placed) > MOST_GROUPS["overlay"]:
+        return ()
+    return tuple(own.number if own.fit.series.colour is None else own.fit.series.colour for own in placed)
 
 
 def _y_label(placed: list[PlacedFit]) -> str:

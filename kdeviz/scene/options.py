@@ -12,6 +12,7 @@ MOST_OVERLAID = 5  # with more groups than this, a ridgeline is easier to read
 
 @dataclass(frozen=True)
 class ChartOptions:
+    as_the_article: bool = False  # in its words for the count and the curve
     title: str | None = None  # None names the data
     standardized: bool = False
     cumulative: bool = False

@@ -10,6 +10,7 @@ from kdeviz.analysis.framing import ceiling
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
 from kdeviz.scene.axis import Axis, Ticks
+from kdeviz.wording import counted
 
 Observed = Literal["atoms", "median", "strip", "histogram", "ecdf"]
 Kind = Literal["curve", Observed, "reference", "truth", "band", "peaks", "pole", "selection", "interval"]
@@ -50,13 +51,15 @@ class Scene:
     outside: int  # observations beyond `home`
     hidden: tuple[str, ...]
     row_height: float = 0.0  # in a ridgeline, from one curve's baseline to the next
+    as_the_article: bool = False
     colours: tuple[
         int | str, ...
     ] = ()  # of each series: a place in the palette, or a CSS colour. By default its number
 
     @property
     def subtitle(self) -> str:
-        return f"Data length = {self.n}" + (f", h = {self.h}" if self.h else "")
+        count = f"Data length = {self.n}" if self.as_the_article else counted(self.n, "value")
+        return count + (f", h = {self.h}" if self.h else "")
 
     @property
     def curves(self) -> list[Layer]:

@@ -23,7 +23,8 @@ def _alone(estimate: Estimate, log_x: bool | None) -> tuple[Comparison, ChartOpt
     """Left to itself, the axis is logarithmic where that suits the estimate."""
     series = LabelledSample("x", estimate.data)
     dataset = Dataset("x", (series,), quantity=estimate.data.quantity)
-    look = ChartOptions(log_x=suits_log_axis(estimate.data, estimate.frozen) if log_x is None else log_x)
+    log_x = suits_log_axis(estimate.data, estimate.frozen) if log_x is None else log_x
+    look = ChartOptions(as_the_article=True, log_x=log_x)
     return Comparison(dataset, [Fit(series, estimate)], estimate.h, []), look
 
 

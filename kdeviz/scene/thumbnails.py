@@ -1,12 +1,12 @@
 """A column at a glance: its automatic picture on a few points, with its count and missing share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from kdeviz.analysis.automatic.for_datasets import choose_for
+from kdeviz.analysis.automatic.for_datasets import Automatic, choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.analysis.framing import ceiling
 from kdeviz.data.datasets import Dataset, prepare
@@ -16,8 +16,9 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import PlacedFit, place_all
+from kdeviz.scene.placed import PlacedFit, place_all, widened
 
+EDGE_ROOM = 0.02  # of the view, so that a stem at its edge is drawn whole
 POINTS = 120  # across a picture about 200 pixels wide
 
 
@@ -62,7 +63,8 @@ def thumbnail(table: pd.DataFrame, name: str, where: tuple[str, ...] = (), timez
 
 def _picture(dataset: Dataset) -> Picture:
     automatic = choose_for(dataset, {})
-    (placed,), view = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
+    (placed,) = placed_on_a_card(dataset, automatic)
+    view = placed.view
     x, y = thinned_in_view(placed.curve["x"], placed.curve["y"], view)
     top, spikes = ceiling(placed.curve["x"], placed.curve["y"], view), list[Stem]()
     for layer in atom_layers([placed], top):
@@ -77,6 +79,15 @@ def _picture(dataset: Dataset) -> Picture:
         ends_in_view(placed),
         automatic.log_x,
     )
+
+
+def placed_on_a_card(dataset: Dataset, automatic: Automatic) -> list[PlacedFit]:
+    """A card's only labels are its outermost values, at its edges. So its view ends at those, and not past them."""
+    placed, view = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
+    ends = np.array([own.axis.place(_outermost(own)) for own in placed])
+    start, end = widened(Interval(float(ends.min()), float(ends.max())), EDGE_ROOM)
+    cropped = Interval(max(view.lower, start), min(view.upper, end)) if start < end else view
+    return [replace(own, view=cropped) for own in placed]
 
 
 def thinned_in_view(x: Floats, y: Floats, view: Interval) -> tuple[Floats, Floats]:
@@ -94,11 +105,16 @@ def across_the_view(positions: Floats, view: Interval) -> list[float]:
     return ((positions - view.lower) / (view.upper - view.lower)).round(4).tolist()
 
 
-def ends_in_view(placed: PlacedFit) -> tuple[str, str]:
+def _outermost(placed: PlacedFit) -> Interval:
+    """The smallest and the largest value in view."""
     values, (lower, upper) = placed.sample.masses.values, placed.axis.value(placed.view)
     slack = 1e-9 * (upper - lower)
     first, stop = values.searchsorted(lower - slack), values.searchsorted(upper + slack, "right")
-    start, end = float(values[first]), float(values[stop - 1])
+    return Interval(float(values[first]), float(values[stop - 1]))
+
+
+def ends_in_view(placed: PlacedFit) -> tuple[str, str]:
+    start, end = _outermost(placed)
     if placed.axis.quantity.kind == "date":  # there is no room for a time beside a date
         return placed.axis.quantity.write(start, (end - start) / 4), placed.axis.quantity.write(end, (end - start) / 4)
     return placed.write(start), placed.write(end)

@@ -18,6 +18,7 @@ from kdeviz.ui.loops import cell_waits, in_notebook, soon
 from kdeviz.ui.notebook import scripts
 from kdeviz.ui.notebook.outbox import Outbox
 from kdeviz.ui.screen import Screen
+from kdeviz.ui.sidebar.chart import histogram_control
 from kdeviz.ui.sidebar.data import data_controls, reading_controls
 from kdeviz.ui.sidebar.estimate import estimate_controls
 from kdeviz.ui.sidebar.sidebar import SECTION_CONTROLS
@@ -26,7 +27,14 @@ from kdeviz.ui.tabs.density import findings_html
 from kdeviz.ui.tabs.details import question_controls
 
 CHART_HEIGHT = 420  # pixels, in a layout of one's own
-_CONTROLS = (data_controls, estimate_controls, *SECTION_CONTROLS.values(), question_controls, reading_controls)
+_CONTROLS = (
+    data_controls,
+    estimate_controls,
+    *SECTION_CONTROLS.values(),
+    histogram_control,
+    question_controls,
+    reading_controls,
+)
 
 
 class Explorer(pn.viewable.Viewer):
@@ -85,7 +93,7 @@ class Explorer(pn.viewable.Viewer):
         model, pane = self._model, text.pane(classes="summary")
 
         def show() -> None:
-            pane.value = text.problems(model.error, model.notices) + "".join(findings_html(model))
+            pane.value = text.problems(model.error, model.notices) + "".join(findings_html(model, fold=False))
 
         show()
         model.param.watch(lambda *_: soon(show), ["finished", "error", "notices"])

@@ -21,6 +21,8 @@ from kdeviz.ui.layout import row, stack, styled
 from kdeviz.ui.loops import soon
 
 NOTHING = "—"
+# Any fainter, and the words would be too hard to read.
+DIMMED, UNDIMMED = {"opacity": "0.66", "font-style": "italic"}, {"opacity": "1", "font-style": "normal"}
 
 Options = dict[str, Any] | Iterable[Any]
 Put = Callable[[Any], None]
@@ -122,7 +124,7 @@ class Form:
         """Take anything for a control of this setting: it is listed, kept current, and dimmed while it is ignored."""
         self.widgets[key or name] = control
         if ignored := self._ignored:
-            live["styles"] = lambda: {"opacity": "0.4" if ignored(name) else "1"}
+            live["styles"] = lambda: DIMMED if ignored(name) else UNDIMMED
         return self.keep(control, **live)
 
     def on(self, widget: Any, put: Put) -> None:

@@ -28,9 +28,11 @@ def row(*objects: Viewable, classes: str = "", **params: Any) -> pn.Row:
     return _filled(pn.Row(**styled(styles.LAYOUT, classes=f"row {classes}"), **params), objects)
 
 
-def side_by_side(*objects: Viewable, basis: int = 420) -> pn.Row:
+def side_by_side(*objects: Viewable, basis: int = 420, classes: str = "") -> pn.Row:
     """In a row where each has so many pixels, and one below the other where there is no room."""
-    return _filled(pn.Row(**styled(styles.LAYOUT, classes="beside"), styles={"--basis": f"{basis}px"}), objects)
+    return _filled(
+        pn.Row(**styled(styles.LAYOUT, classes=f"beside {classes}"), styles={"--basis": f"{basis}px"}), objects
+    )
 
 
 def _filled(layout: Any, objects: Sequence[Viewable]) -> Any:

@@ -24,7 +24,7 @@ _TEMPLATE = Environment().from_string(
     globals={
         "panel_version": pn.__version__,
         "page_scripts": page_scripts,
-        "connection_script": (WEB / "connection.js").read_text(encoding="utf-8"),
+        "own_scripts": [(WEB / name).read_text(encoding="utf-8") for name in ("connection.js", "uploads.js")],
     },
 )
 

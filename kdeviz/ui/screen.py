@@ -12,8 +12,10 @@ from kdeviz.model.options import TABS
 from kdeviz.ui import styles, text
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.export import export_menu, link_button
+from kdeviz.ui.history import History
 from kdeviz.ui.layout import button, row, stack, styled
 from kdeviz.ui.loops import soon
+from kdeviz.ui.missing import missing_file
 from kdeviz.ui.sidebar.sidebar import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
 from kdeviz.ui.tabs.chart import ChartView
@@ -29,6 +31,7 @@ OTHER_TABS: dict[str, Callable[[Model], Viewable]] = {
     "risk": risk_tab,
     "simulation": lambda model: SimulationTab(model).layout,
 }
+MISSING = "missing file"  # among the pages
 _MENU_ICON = "M4 6h16M4 12h16M4 18h16"
 _THEME_ICON = "M12 4a8 8 0 1 0 0 16a8 8 0 1 0 0-16v16M12 8h6M12 12h8M12 16h6"
 
@@ -38,7 +41,7 @@ class Screen:
 
     def __init__(self, model: Model, whole_page: bool) -> None:
         self._model, chart = model, ChartView(model, **styled(classes="chart"))
-        self._bridge = Bridge(chart_tag=model.id, **styled(stretch=False))
+        self._bridge = Bridge(chart_tag=model.id, owns_page=whole_page, **styled(stretch=False))
         self._pages = {"density": DensityTab(model, chart).layout}
         self._tabs = pn.widgets.RadioButtonGroup(
             options={name.capitalize(): name for name in TABS}, **styled(styles.BUTTON, classes="tabs", stretch=False)
@@ -46,7 +49,9 @@ class Screen:
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
         self._title = text.pane()
         self._main = stack(self._messages, self._tabs, self._busy, self._pages["density"], classes="main tight")
-        controls = sidebar(model, whole_page)
+        self._controls = controls = sidebar(model, whole_page)
+        self._history = History(model, self._bridge)
+        self._missing = False  # whether the place to drop a link's file stands in for all else
         if whole_page:
             areas = [self._header(controls), controls, self._main]
         else:
@@ -80,17 +85,22 @@ class Screen:
     def _show_layout(self) -> None:
         active = self._tabs.value = self._model.state["tab"]
         self._bridge.dark = self._model.state["theme"] == "dark"
+        active = MISSING if self._missing else active
         for name, page in self._pages.items():
             page.visible = name == active
         if active not in self._pages:
-            self._pages[active] = OTHER_TABS[active](self._model)
+            self._pages[active] = (OTHER_TABS | {MISSING: missing_file})[active](self._model)
             self._main.append(self._pages[active])
 
     def _show_status(self) -> None:
         model = self._model
         self._messages.value = text.problems(model.error, model.notices)
         self._busy.value = text.paragraphs(["Working…"] * model.busy, "busy")
-        self._title.value = text.page_title(model.source.title if model.source else "")
+        self._title.value = text.page_title(model.source.title if model.source and not model.loader.missing else "")
+        if self._missing != bool(model.loader.missing):
+            self._missing = not self._missing
+            self._tabs.visible = self._controls.visible = not self._missing
+            self._show_layout()
 
 
 def _icon(label: str, path: str, act: Callable[[], Any]) -> pn.widgets.Button:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import panel as pn
 
 from kdeviz.ui import styles
+from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import styled
 from kdeviz.wording import rounded
 
@@ -34,7 +35,7 @@ def paragraphs(sentences: Iterable[str], kind: str = "") -> str:
 
 
 def problems(error: str, notices: Iterable[str]) -> str:
-    return paragraphs([error], "error") + paragraphs(notices, "notice")
+    return paragraphs([with_labels(error)], "error") + paragraphs(notices, "notice")
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], caption: str = "") -> str:

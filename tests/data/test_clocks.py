@@ -13,7 +13,6 @@ from kdeviz.data.conditions import filter_menu, read_value
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.data.partitioned import prepare_partitioned
 from kdeviz.reading.tables.frames import as_frame
-from tests.data.test_datasets import assert_recipe_reproduces
 
 ZONE = "America/Los_Angeles"
 EVENINGS = (pd.bdate_range("2024-01-01", periods=260) + pd.Timedelta(hours=20)).tz_localize(ZONE)
@@ -32,7 +31,6 @@ TABLES = {
 
 def split(table, **request):
     dataset = prepare(table, Request("x", group="when", **request))
-    assert_recipe_reproduces(dataset, table)
     return dataset, {series.label: series.values.tolist() for series in dataset.series}
 
 
@@ -49,7 +47,6 @@ def test_periods_filters_and_axes_go_by_one_clock_in_every_format(kind, timezone
     assert (select(table, "x", timezone=timezone).dates == shown).all()
 
     drawn = prepare(table, Request("when", timezone=timezone))
-    assert_recipe_reproduces(drawn, table)
     last = drawn.series[0].sample.largest
     assert last == pytest.approx(EVENINGS[-1].timestamp() / 86_400, abs=1e-9)
     assert (drawn.label, drawn.quantity.write(last)) == (f"when ({zone})", f"{shown[-1]:%Y-%m-%d %H:%M}")
@@ -134,7 +131,6 @@ def test_a_range_of_times_may_run_through_midnight(where, hours):
     table = as_frame({"at": [*map(datetime.time, range(24)), None], "x": np.arange(25.0)})
     dataset = prepare(table, Request("x", where=where))
     assert dataset.series[0].values.tolist() == hours
-    assert_recipe_reproduces(dataset, table)
 
 
 def test_nanoseconds_survive_filters_and_differences():
@@ -151,5 +147,3 @@ def test_nanoseconds_survive_filters_and_differences():
     ):
         dataset = prepare(table, Request("took", where=where))
         assert 1e9 * dataset.series[0].values == pytest.approx(waits[kept])
-        assert_recipe_reproduces(dataset, table)
-    assert_recipe_reproduces(between, table)

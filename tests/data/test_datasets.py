@@ -1,7 +1,6 @@
-"""Filters, groups and periods against plain pandas, and the recipe against the dataset."""
+"""Filters, groups and periods against plain pandas."""
 
 import datetime
-import itertools
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ from hypothesis import strategies as st
 from kdeviz import KdevizError
 from kdeviz.data.conditions import Condition, filter_menu, read_value
 from kdeviz.data.datasets import Request, prepare
-from kdeviz.data.recipe import recipe
 from kdeviz.quantities import DATE, DURATION, NUMBER, TIME_OF_DAY, Quantity
 from kdeviz.reading.tables.frames import as_frame
 
@@ -83,7 +81,6 @@ def test_a_filter_keeps_the_rows_that_pandas_keeps(where, kept):
     dataset = prepare(TABLE, Request("x<y", where=where))
     assert dataset.series[0].values.tolist() == RAW["x<y"][kept].tolist()
     assert dataset.rows == (kept.sum(), N)
-    assert_recipe_reproduces(dataset, RAW)
 
 
 @settings(max_examples=150, deadline=None, derandomize=True)
@@ -146,7 +143,6 @@ def test_a_filter_that_picks_one_of_several_series_takes_returns_within_it():
     table = as_frame(table.assign(close=[1.0, 100, 2, 110, 4, 130, 7, 170]))
     dataset = prepare(table, Request("close", "differences", where=("symbol=B",)))
     assert (dataset.series[0].values.tolist(), dataset.notes) == ([10, 20, 40], ())
-    assert_recipe_reproduces(dataset, table)
 
 
 @pytest.mark.parametrize(
@@ -238,36 +234,12 @@ def test_dates_durations_and_times_can_be_the_column(column, transform, quantity
     raw = RAW.drop(index=3)
     dataset = prepare(as_frame(raw), Request(column, transform))
     assert (dataset.quantity, dataset.series[0].values[0]) == (quantity, pytest.approx(first or 53 * 3600))
-    assert_recipe_reproduces(dataset, raw)
 
 
 def test_a_date_is_not_drawn_on_an_axis_of_numbers():
     dataset = prepare(TABLE, Request("depth", compare=("when", "x<y")))
     assert [series.label for series in dataset.series] == ["depth", "x<y"]
     assert dataset.notes == ("'when' is not drawn. A date cannot share an axis with a number.",)
-
-
-def assert_recipe_reproduces(dataset, table):
-    for series in dataset.series[:2] + dataset.series[-1:]:
-        names = {"np": np, "pd": pd, "table": table}
-        exec("\n".join(recipe(dataset, series)), names)
-        np.testing.assert_allclose(names["values"], series.values, rtol=1e-14)
-        if series.weights is not None:
-            np.testing.assert_array_equal(names["weights"], series.weights)
-
-
-SPLITS = [{}, *({"group": name} for name in ("service", "size", "ok", "score", "band", "at", "local"))]
-STEPS = [{}, {"transform": "log", "last": 40}, {"transform": "returns"}, {"transform": "differences", "last": 9}]
-
-
-@pytest.mark.parametrize(("split", "steps"), list(itertools.product(SPLITS, STEPS)))
-def test_the_recipe_gives_each_series(split, steps):
-    shuffled = RAW.sample(frac=1, random_state=0).set_axis([0] * N)
-    shuffled.iloc[4, 0] = pd.NaT
-    for raw, more in ((RAW[::-1], {}), (shuffled, {"weights": "W", "where": ("depth>3", "service!=login")})):
-        assert_recipe_reproduces(
-            prepare(as_frame(raw), Request("price", missing=(-200,), **split, **steps, **more)), raw
-        )
 
 
 WHEN = pd.date_range("1999-12-30 21:00", periods=12, freq="7h")
@@ -287,7 +259,6 @@ def test_dates_in_parts_or_in_digits_put_the_rows_in_order(columns, order):
     raw = pd.DataFrame({**columns, "x": np.arange(12.0) ** 2 / 2}).iloc[order]
     dataset = prepare(as_frame(raw), Request(transform="differences"))
     assert dataset.series[0].values.tolist() == list(np.arange(11) + 0.5)
-    assert_recipe_reproduces(dataset, raw)
 
 
 def test_quartiles_of_large_numbers_are_labelled_in_digits():

@@ -108,8 +108,8 @@ def test_a_link_and_the_snippet_hold_the_choices_as_plain_settings(model, visito
     assert labels(again) == labels(model)
     monkeypatch.chdir(tmp_path)
     exec(code, names := {})
-    curve = model.finished.scene.curves[0].data
-    assert np.interp(model.finished.scene.axis.place(names["x"]), *curve.values()) == pytest.approx(names["y"])
+    (estimate,) = names["estimates"].values()
+    assert np.array_equal(estimate.y, chosen.y) and names["chart"]._scene.axis == model.finished.scene.axis
 
 
 def test_what_was_chosen_follows_a_filter_and_a_kernel_but_not_what_the_visitor_set(model):

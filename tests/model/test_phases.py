@@ -123,14 +123,14 @@ def test_any_other_change_ends_a_drag(model):
 
 
 def test_a_change_waits_for_the_file_and_then_applies_to_it(model):
-    model.open("upload:a.csv", b"x\n1\n2\n4\n")
+    model.open("upload:a.csv", (b"x\n1\n2\n4\n",))
     model.change(kernel="epan2")
     assert phases(model)[:2] == [Phase.READING, Phase.PREPARING]
     assert (model.phase, model.finished.density.n, model.finished.values["kernel"]) == (Phase.IDLE, 3, "epan2")
 
 
 def test_a_file_that_cannot_be_read_leaves_the_data_and_the_waiting_change(model):
-    model.open("upload:a.csv", b"")
+    model.open("upload:a.csv", (b"",))
     model.change(kernel="epan2")
     assert phases(model)[-1] is Phase.IDLE
     assert "empty" in model.error and (model.finished.density.n, model.finished.values["kernel"]) == (4, "epan2")

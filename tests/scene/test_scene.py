@@ -35,7 +35,7 @@ def test_a_log_axis_shows_the_density_of_the_logarithm_with_ticks_in_the_datas_u
     assert curve["y"] == pytest.approx(direct(curve["x"]), abs=1e-4)
     assert law["y"] == pytest.approx(stats.norm.pdf(law["x"], logs.mean(), logs.std()), abs=1e-6)
     assert {0.0: "1", 3.0: "1,000", -2.0: "0.01"}.items() <= scene.x_ticks.items()
-    assert scene.subtitle == "Data length = 3000, h = 0.5 on the log scale"
+    assert scene.subtitle == "3,000 values, h = 0.5 on the log scale"
 
 
 @pytest.mark.parametrize("x", [SIZES, RAIN, SIGNED, -SIZES], ids=["positive", "zeros", "signed", "negative"])
@@ -69,7 +69,7 @@ def test_a_handful_of_values_is_drawn_as_shares():
     dice = RNG.integers(1, 7, 900)
     scene = drawing(dice, auto=True).scene
     assert layer(scene, "atoms")["y"] == pytest.approx(np.bincount(dice)[1:] / 900)
-    assert (scene.y_label, scene.subtitle, list(scene.x_ticks.values())) == ("share", "Data length = 900", [*"123456"])
+    assert (scene.y_label, scene.subtitle, list(scene.x_ticks.values())) == ("share", "900 values", [*"123456"])
     assert layer(drawing(dice, auto=True, height="count").scene, "atoms")["y"] == pytest.approx(np.bincount(dice)[1:])
 
 

@@ -103,5 +103,5 @@ def test_two_explorers_on_a_page_keep_apart_follow_python_and_can_be_shown_again
     first.get_by_role("button", name="Density", exact=True).click()
     visitor.control("Kernel").first.locator("select").select_option("biweight")
     h = 0.5 * 35**0.2 * (4 * np.pi) ** 0.1
-    until(lambda: f"Data length = 272, h = {h:.3g}" in page.evaluate(SUBTITLES))
+    until(lambda: f"272 values, h = {h:.3g}" in page.evaluate(SUBTITLES))
     assert first.locator(".bk-Figure").first.bounding_box()["width"] > 900

@@ -185,7 +185,7 @@ def test_visitors_share_a_team_files_sample_and_see_it_change(tmp_path):
 def test_an_upload_is_freed_when_its_visitor_leaves():
     explorer = kdeviz.Explorer(laws=True, preview=True)
     explorer.__panel__()
-    explorer._model.open("upload:a.csv", b"x\n1\n2\n4\n")
+    explorer._model.open("upload:a.csv", (b"x\n1\n2\n4\n",))
     table = weakref.ref(explorer._model.source.table)
     del explorer
     gc.collect()
@@ -197,14 +197,14 @@ def test_the_server_enforces_the_upload_limit_whatever_the_browser_claims(monkey
     received, refused = [], []
     upload = Upload(lambda *file: received.append(file), refused.append)
     upload.limit = 10**9
-    upload._handle_msg({"id": 1, "name": "a", "size": 10, "offset": 0, "data": bytes(2000)})
+    upload._handle_msg({"id": 1, "files": [{"name": "a", "size": 10}], "offset": 0, "data": bytes(2000)})
     assert received == [] and "larger than the limit" in refused[0]
 
 
 def test_a_piece_of_an_upload_that_is_a_number_is_not_taken_for_a_length():
     received, refused = [], []
     upload = Upload(lambda *file: received.append(file), refused.append)
-    upload._handle_msg({"id": 1, "name": "a", "size": 10, "offset": 0, "data": 10})
+    upload._handle_msg({"id": 1, "files": [{"name": "a", "size": 10}], "offset": 0, "data": 10})
     assert received == [] and "did not arrive whole" in refused[0]
 
 
@@ -236,5 +236,6 @@ def test_snippet_reproduces_the_plotted_curves(tmp_path, settings, order):
         exec(snippet(drawing), names := {"data": data})
         curves = [layer for layer in drawing.scene.layers if layer.kind == "curve"]
         for curve in curves:
-            x, y = names["curves"][curve.label] if len(curves) > 1 else (names["x"], names["y"])
-            assert (x, y) == (pytest.approx(curve.data["x"]), pytest.approx(curve.data["y"]))
+            again = names["chart"]._scene.curves[curve.number]
+            assert (again.label, again.data["x"]) == (curve.label, pytest.approx(curve.data["x"]))
+            assert again.data["y"] == pytest.approx(curve.data["y"])

@@ -21,7 +21,7 @@ def test_exported_files_hold_the_curve_and_its_band(visit, server, tmp_path):
     png = visitor.export("Picture as PNG")
     assert png.startswith(b"\x89PNG") and len(png) > 20_000
     svg = ElementTree.fromstring(visitor.export("Picture as SVG"))
-    assert {"eruptions", "Estimation", "95% band"} <= set(svg.itertext())
+    assert {"eruptions", "Curve", "95% band"} <= set(svg.itertext())
     assert max(path.get("d").count("L") for path in svg.findall(".//{*}path") if path.get("d")) > 500
 
     (tmp_path / "page.html").write_bytes(visitor.export("Page with a slider (HTML)"))
@@ -42,7 +42,8 @@ def test_copied_python_gives_the_plotted_values(visit, server):
     until(lambda: visitor.subtitle() != before)
     visitor.pick_export("Copy as Python")
     exec(visitor.copied(), names := {})
-    visitor.shows(names["x"], names["y"])
+    curve = names["chart"]._scene.curves[0].data
+    visitor.shows(curve["x"], curve["y"])
 
 
 def test_a_copied_link_restores_the_view_for_a_colleague(visit, server):
@@ -56,20 +57,22 @@ def test_a_copied_link_restores_the_view_for_a_colleague(visit, server):
     visitor.type("h", "0.9")
     until(lambda: visitor.subtitle().endswith("0.9"))
     visitor.page.mouse.move(800, 350)
-    visitor.page.mouse.wheel(0, -300)
+    visitor.zoom(-300)
     visitor.sees("Zoomed in.")
     visitor.click("Copy link")
-    link = visitor.copied()
-    assert link == visitor.page.url
+    visitor.sees("Link copied.")
+    link = visitor.page.evaluate("navigator.clipboard.readText()")
+    until(lambda: link == visitor.address())
     colleague = visit(link)
     colleague.shows(*visitor.data().values())
     assert colleague.x_range() == pytest.approx(visitor.x_range())
-    assert colleague.legend() == visitor.legend() == ["Estimation", "Histogram", "Data", "Logistic"]
+    assert colleague.legend() == visitor.legend() == ["Curve", "Histogram", "Data", "Logistic"]
 
 
 def test_a_link_to_an_upload_asks_for_the_file_and_then_applies(visit, server):
-    visitor = visit(server + "?v=1&data=upload:mine.csv&column=2024&bandwidth=0.5&kernel=cosine")
+    visitor = visit(server + "?v=1&data=upload:mine.csv&column=2024&bandwidth=0.5&kernel=cosine", chart=False)
     visitor.sees("'mine.csv', which is needed again")
+    until(lambda: not visitor.page.locator(".bk-Figure").filter(visible=True).count())
     visitor.upload("mine.csv", b"name,other,2024\na,5,1.5\nb,7,2.25\nc,1,4.5\n")
     d = kdeviz.kde([1.5, 2.25, 4.5], kernel="cosine", bandwidth=0.5)
     visitor.shows(d.x, d.y)

@@ -21,7 +21,7 @@ EVENINGS = pd.DataFrame(
 
 
 def test_the_largest_group_is_the_baseline_until_another_is_chosen(visit, server):
-    visitor = visit(server + "?sections=rows")
+    visitor = visit(server + "?sections=rows&moments=true")
     visitor.upload("groups.csv", GROUPS.to_csv(index=False).encode())
     visitor.sees("groups.csv")
     visitor.choose("Split by", "g")

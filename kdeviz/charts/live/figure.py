@@ -9,7 +9,6 @@ import numpy as np
 from kdeviz.charts.live.axes import HOVER_X, axes, hover_terms, shortened, words
 from kdeviz.charts.live.glyphs import FLOOR, Setting, glyphs
 from kdeviz.charts.live.sketch import Model, Named, Sketch
-from kdeviz.charts.style import colour
 from kdeviz.scene.scene import Kind, Layer, Scene
 
 STRIP_RANGE = {"start": -0.2, "end": 17.0}  # puts the strip's heights, from 0 to 1, in the margin under the curves
@@ -34,7 +33,7 @@ _LOW_LEGEND = Model(
 )
 _TOOLS = {
     "pan": Model("PanTool", dimensions="width"),
-    "wheel": Model("WheelZoomTool", dimensions="width"),
+    "wheel": Model("WheelZoomTool", dimensions="width", modifiers={"ctrl": True}),
     "box zoom": Model("BoxZoomTool", dimensions="width"),
     "zoom in": Model("ZoomInTool", dimensions="width"),
     "zoom out": Model("ZoomOutTool", dimensions="width"),
@@ -61,7 +60,7 @@ def main_chart(scene: Scene, last_tool: Model) -> Sketch:
             renderers=[drawn.topmost(layer) for layer in drawn.hovered],
             tooltips=[("curve", "$name"), *pointed_at],
             formatters={"@x": Named("x text"), "@y": "printf"},
-            mode="mouse" if scene.row_height else "vline",
+            mode="mouse" if len(scene.curves) > 1 else "vline",
             visible=False,
         ),
         "last tool": last_tool,
@@ -136,10 +135,10 @@ class _Layers:
             "y_range_name": "strip" if layer.kind == "strip" else "default",
             "visible": self._labels.get(self._owner(layer), "") not in self._scene.hidden,
         }
-        own = colour(self._scene.colour_of(layer.series))
-        shapes = glyphs(layer.kind, layer.number, self._setting, Named(f"baseline {layer.series}"), own)
+        choice = self._scene.colour_of(layer.series)
+        shapes = glyphs(layer.kind, layer.number, self._setting, Named(f"baseline {layer.series}"), choice)
         # A renderer cannot change its glyph, so another look has other names.
-        look = "".join(str(int(flag)) for flag in self._setting) + own
+        look = "".join(str(int(flag)) for flag in self._setting) + f" {choice}"
         renderers = {
             f"{source} {look} {level}": Model("GlyphRenderer", glyph=shape, **options)
             for level, shape in enumerate(shapes)

@@ -23,12 +23,13 @@ class Setting(NamedTuple):
     only_shares: bool
 
 
-def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named, own: str) -> list[Model]:
+def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named, choice: int | str) -> list[Model]:
     """From the lowest to the topmost. All read one source, whose heights `baseline` lifts to the layer's row.
 
-    `own` is the colour of the layer's series.
+    `choice` is the colour of the layer's series. Past the end of the palette, colours repeat with other dashes.
     """
-    dash = DASHES[0 if setting.ridged else number // len(COLOURS) % len(DASHES)]
+    own = colour(choice)
+    dash = DASHES[0 if setting.ridged or isinstance(choice, str) else choice // len(COLOURS) % len(DASHES)]
     x, y, ground = {"field": "x"}, {"field": "y", "transform": baseline}, {"value": FLOOR, "transform": baseline}
     text = {"field": "text"}
 
@@ -61,7 +62,7 @@ def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named, own: str)
             dot = Model("Scatter", x=x, y=y, size=6 if setting.ridged else 9, fill_color=own, line_color="white")
             return [dot, Model("Text", x=x, y=y, text=text, y_offset=-7, text_color=own, **_LABEL)]
         case "median":
-            return [stem(line_color=colour(1), line_width=2)]
+            return [stem(line_color=own, line_width=3)]
         case "band":
             lower, upper = ({"field": name, "transform": baseline} for name in ("lower", "upper"))
             return [Model("VArea", x=x, y1=lower, y2=upper, fill_color=own, fill_alpha=0.2)]

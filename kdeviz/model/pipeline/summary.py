@@ -1,6 +1,13 @@
 """The table under the chart: a row for each curve, in the units of the axis."""
 
-from kdeviz.analysis.differences import Difference, caption, describe_difference, differences, find_baseline
+from kdeviz.analysis.differences import (
+    Difference,
+    caption,
+    describe_difference,
+    describe_groups,
+    differences,
+    find_baseline,
+)
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.data.datasets import LabelledSample
 from kdeviz.errors import KdevizError
@@ -10,6 +17,8 @@ from kdeviz.wording import rounded, some_of
 
 PERCENTILES = {"5th": 0.05, "95th": 0.95, "99th percentile": 0.99}
 MOST_PEAKS = 6
+SHAPE_MOMENTS = ("skewness", "excess kurtosis")
+DETAILS_OF_GROUPS = ("mean", *SHAPE_MOMENTS, *PERCENTILES)
 
 
 def summary_table(drawing: Drawing, peaks: list[list[float]], asked: dict[str, list[str]]) -> Table:
@@ -22,13 +31,17 @@ def summary_table(drawing: Drawing, peaks: list[list[float]], asked: dict[str, l
     for name in drawing.look.references:
         if law := fitted_law(placed[0].fit.series, name, drawing.look.fit, placed[0].estimate.atoms):
             columns[f"KS from {law.law.label}"] = [f"{law.ks:.3f}", *[""] * (len(placed) - 1)]
-    return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], _caption(drawing))
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(list(columns), rows, _caption(drawing), SHAPE_MOMENTS if len(placed) == 1 else DETAILS_OF_GROUPS)
 
 
 def difference_sentence(drawing: Drawing) -> str:
-    """Of two curves. More are compared in the table."""
-    if len(found := _against_the_baseline(drawing)) != 1:
+    if not (found := _against_the_baseline(drawing)):
         return ""
+    if len(found) > 1:
+        medians = {own.fit.series.label: own.percentile(0.5) for own in drawing.placed}
+        by_label = {series.label: difference for series, difference in found.items()}
+        return describe_groups(medians, by_label, _baseline(drawing).label, drawing.write)
     ((other, difference),) = found.items()
     writers = drawing.scene.axis.write_length, drawing.write
     return describe_difference(difference, _baseline(drawing).label, other.label, *writers)

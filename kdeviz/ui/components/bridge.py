@@ -8,10 +8,14 @@ from kdeviz.ui.components import script
 
 
 class Bridge(JSComponent):
-    """Unseen. It saves files, copies text, pictures the chart, keeps the address bar, and applies the theme."""
+    """Unseen. It saves files, copies text, pictures the chart, keeps the history, and applies the theme.
+
+    `on_msg` hears which view to `restore`.
+    """
 
     chart_tag = param.String(doc="Marks the figure to picture.")
-    query = param.String(doc="For the address bar, which is left alone while this is empty.")
+    owns_page = param.Boolean(False, doc="Whether the address bar and the browser's history are the explorer's.")
+    view = param.Dict({"query": "", "steps": 0}, doc="The view as a link's query, and how many steps have led to it.")
     dark = param.Boolean(False)
 
     _esm = script("bridge")

@@ -83,6 +83,7 @@ export function render({model, view, el}) {
   model.on(["still", "moving"], () => { due ??= Promise.resolve().then(() => { due = null; update() }) })
   update()
 
+  if (matchMedia("(pointer: coarse)").matches) { model.send_msg({touch: true}) }
   const width = new ResizeObserver(() => {
     if (el.offsetWidth && narrow !== el.offsetWidth < NARROW) { model.send_msg({narrow: narrow = !narrow}) }
   })

@@ -1,44 +1,57 @@
-// Sends a file or pasted text in pieces. The next piece waits for the server's answer to the last.
+// Sends files or pasted text in pieces. The next piece waits for the server's answer to the last.
 export function render({model, el}) {
   el.innerHTML = `
     <div class="choices">
-      <label class="drop"><input type="file" aria-label="Open a file"><span>Drop or choose a file</span></label>
+      <label class="drop"><input type="file" multiple aria-label="Open files"><span>Drop or choose files</span></label>
       <button class="paste" aria-expanded="false">Paste</button>
     </div>
     <progress max="1" hidden aria-label="Upload"></progress>
     <form hidden>
       <textarea rows="5" aria-label="Pasted numbers" placeholder="Numbers, or cells from a spreadsheet"></textarea>
       <button>Use these</button>
-    </form>`
+    </form>
+    <p class="kept" hidden>Kept in this browser for a day. <button class="forget">Forget</button></p>`
   const [input, progress, form, paste] = ["input", "progress", "form", ".paste"].map((tag) => el.querySelector(tag))
-  let file = null
+  const kept = el.querySelector(".kept")
+  let files = []
   let transfer = 0
 
+  // Several files go as one stream, which the server cuts apart by their sizes.
   async function sendFrom(offset) {
-    const [sending, id] = [file, transfer]
-    const tooLarge = sending.size > model.limit
+    const [whole, id] = [new Blob(files), transfer]
+    const parts = files.map(({name, size}) => ({name, size}))
+    const tooLarge = whole.size > model.limit
     // A folder, or a file that has gone, cannot be read. The server then reports it as cut short.
-    const data = await sending.slice(offset, tooLarge ? 0 : offset + model.piece).arrayBuffer().catch(() => new ArrayBuffer(0))
+    const data = await whole.slice(offset, tooLarge ? 0 : offset + model.piece).arrayBuffer().catch(() => new ArrayBuffer(0))
     progress.hidden = false
-    progress.value = offset / (sending.size || 1)
-    model.send_msg({id, name: sending.name, size: sending.size, offset, data})
+    progress.value = offset / (whole.size || 1)
+    model.send_msg({id, files: parts, offset, data})
   }
   function send(chosen) {
-    if (chosen) {
-      window.kdevizUploads?.remember(chosen)
-      file = chosen
+    if (chosen?.length) {
+      files = [...chosen]
       transfer += 1
       sendFrom(0)
     }
   }
-  model.on("msg:custom", ({id, offset}) => {
+  model.on("msg:custom", ({id, offset, key}) => {
     if (id !== transfer || !el.isConnected) { return }
     if (offset != null) { return sendFrom(offset) }
+    if (key) { store?.keep(key, files).then(showKept) }
     progress.hidden = true
     input.value = ""
   })
 
-  input.onchange = () => send(input.files[0])
+  const store = window.kdevizUploads  // only on a page of our own; see web/uploads.js
+  const showKept = async () => { kept.hidden = !(model.shown && await store?.find(model.shown)) }
+  const sendWanted = async () => model.wanted && send(await store?.find(model.wanted))
+  kept.querySelector("button").onclick = () => store.forget().then(showKept)
+  model.on("shown", showKept)
+  model.on("wanted", sendWanted)
+  showKept()
+  sendWanted()
+
+  input.onchange = () => send(input.files)
   paste.onclick = () => {
     form.hidden = !form.hidden
     paste.setAttribute("aria-expanded", !form.hidden)
@@ -46,7 +59,7 @@ export function render({model, el}) {
   }
   form.onsubmit = (event) => {
     event.preventDefault()
-    send(new File([form.elements[0].value], "pasted.txt"))
+    send([new File([form.elements[0].value], "pasted.txt")])
     paste.click()
   }
   const target = model.anywhere ? document : el
@@ -54,8 +67,8 @@ export function render({model, el}) {
   target.ondrop = (event) => {
     if (event.dataTransfer.files.length) {
       event.preventDefault()
-      send(event.dataTransfer.files[0])
+      event.stopPropagation()
+      send(event.dataTransfer.files)
     }
   }
-  window.kdevizUploads?.fromBefore().then(send)  // the file of a page that lost its connection; see connection.js
 }

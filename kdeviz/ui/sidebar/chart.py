@@ -27,10 +27,13 @@ def chart_controls(form: Form) -> list[Viewable]:
         form.select("Units", "units", disabled=lambda: state["log_x"]),
         form.check("Log x-axis", "log_x", put=lambda on: model.change(log_x=on, zoom=None), disabled=has_no_zero),
         form.check("Log y-axis", "log_y", disabled=lambda: several() and state["layout"] == "ridgeline"),
-        form.check("Histogram", "histogram", disabled=cumulative),
         form.entry("Points", "points", "automatic"),
         form.select("Fit references by", "fit", {"moments": "moments", "maximum likelihood": "likelihood"}),
     ]
+
+
+def histogram_control(form: Form) -> list[Viewable]:
+    return [form.check("Histogram", "histogram", disabled=lambda: form.state["view"] == "cdf")]
 
 
 def confidence_controls(form: Form) -> list[Viewable]:

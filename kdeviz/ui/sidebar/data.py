@@ -5,7 +5,7 @@ from panel.viewable import Viewable
 from kdeviz.data.groups import PERIODS, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
-from kdeviz.model.sources import FILE, UPLOAD
+from kdeviz.model.sources import AND, FILE, UPLOAD, names_in
 from kdeviz.model.state import PARAMETERS
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.timezones import find_timezone
@@ -34,13 +34,29 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
     def sheets() -> list[str]:
         return model.source.attribute("sheets")
 
-    upload = Upload(
-        lambda name, content: model.open(UPLOAD + name, content), model.fail, anywhere=whole_page, **form.look()
-    )
+    def shown_upload() -> str:
+        return model.source.key if model.source.key.startswith(UPLOAD) else ""
+
+    def open_files() -> list[str]:
+        return names_in(model.source.key, None, model.loader.folder) if model.source.key.startswith(FILE) else []
+
+    def put_others(names: list[str]) -> None:
+        model.open(FILE + AND.join([open_files()[0], *names]))
+
+    upload = Upload(model.open, model.fail, anywhere=whole_page, **form.look())
     return [
         text.heading("Data"),
         form.select("Source", "data", sources, put=model.open, value=lambda: model.source.key),
-        form.add(upload, "data", "upload"),
+        form.add(upload, "data", "upload", shown=shown_upload),
+        form.several(
+            "Compare with files",
+            "data",
+            lambda: [name for name in files if name not in open_files()[:1]],
+            put=put_others,
+            value=lambda: open_files()[1:],
+            visible=lambda: open_files() and len(files) > 1,
+            key="files",
+        ),
         form.select("Sheet", "sheet", sheets, value=lambda: model.source.sheet, visible=lambda: len(sheets()) > 1),
         row(_column(form), _split(form), classes="pair"),
         form.select(
@@ -145,6 +161,7 @@ def reading_controls(form: Form) -> list[Viewable]:
         form.select("Separator", "separator", separators, **when_file),
         form.entry("Header", "header", "detect", **when_file),
         form.entry("Encoding", "encoding", "detect", **when_file),
+        form.entry("Types", "types", "detect", **when_file),
     ]
 
 

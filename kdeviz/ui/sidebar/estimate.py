@@ -16,7 +16,7 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import MOST
 from kdeviz.model.state import PARAMETERS
 from kdeviz.ui import text
-from kdeviz.ui.form import Form
+from kdeviz.ui.form import Form, labelled
 from kdeviz.ui.sidebar.bandwidth import bandwidth_controls
 
 UNBOUNDED, BY_HAND, CHOSEN = "no bounds", "set by hand", "chosen for you"
@@ -25,9 +25,10 @@ UNBOUNDED, BY_HAND, CHOSEN = "no bounds", "set by hand", "chosen for you"
 def estimate_controls(form: Form) -> list[Viewable]:
     model, state = form.model, form.state
 
-    def boundaries() -> list[str]:
+    def boundaries() -> dict[str, str]:
         periodic = isinstance(state["bounds"], tuple) and None not in state["bounds"] and state["scale"] == "linear"
-        return [UNBOUNDED, *boundaries_for(state["kernel"]), *["wrap"] * periodic]
+        methods = [UNBOUNDED, *boundaries_for(state["kernel"]), *["wrap"] * periodic]
+        return {"cut off" if method == "none" else method: method for method in methods}
 
     return [
         text.heading("Estimate"),
@@ -69,7 +70,7 @@ def smoothing_controls(form: Form) -> list[Viewable]:
         form.select(
             "Bandwidth rule",
             "bandwidth",
-            lambda: ["auto", *rules_for(state["kernel"])],
+            lambda: {"the kernel's usual": "auto"} | labelled(rules_for(state["kernel"])),
             put=lambda name: None if name in (BY_HAND, CHOSEN) else model.change(bandwidth=name),
             value=rule,
             key="rule",

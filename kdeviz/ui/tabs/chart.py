@@ -24,11 +24,15 @@ class ChartView:
         self._scene: Scene | None = None
         self._values = model.state.snapshot()  # of that scene
         self._sketch: sketch.Sketch = {}
-        self._narrow = False
+        self._narrow = self._by_touch = False
         self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
         self._show()
         model.param.watch(lambda _: soon(self._show), "drawing")
+        model.param.watch(lambda *_: soon(self._hide_if_stale), ["drawing", "error"])
         self.figure.on_msg(lambda event: self._heard(event.data))
+
+    def _hide_if_stale(self) -> None:
+        self.figure.styles = self.figure.styles | {"visibility": "hidden" if self._model.is_stale else "visible"}
 
     def _show(self) -> None:
         if (drawing := self._model.drawing) is None:
@@ -54,13 +58,16 @@ class ChartView:
 
     def _send(self, new: sketch.Sketch) -> None:
         self._sketch = new
+        if self._by_touch:  # a swipe scrolls the page, unless the visitor picks a tool
+            new = new | {"toolbar": new["toolbar"].but(active_drag=None)}
         self.figure.show(with_legend_below(new) if self._narrow else new)
 
     def _heard(self, message: dict[str, Any]) -> None:
         self._narrow = bool(message.get("narrow", self._narrow))
+        self._by_touch |= "touch" in message
         if (scene := self._scene) is None:
             return
-        if "narrow" in message:
+        if message.keys() & {"narrow", "touch"}:
             self._send(self._sketch)
         elif ends := _range(message.get("zoomed")):
             self._zoomed(scene, ends)

@@ -7,18 +7,24 @@ from typing import NamedTuple
 from panel.viewable import Viewable
 
 from kdeviz.analysis.automatic.for_datasets import looks_different
-from kdeviz.model.automatic import automatic, is_shaped
+from kdeviz.model.automatic import SHAPE, automatic, is_shaped
 from kdeviz.model.chips import chips
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
+from kdeviz.model.sources import FIRST
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.chips import Chips, Item
-from kdeviz.ui.layout import stack
+from kdeviz.ui.form import Form
+from kdeviz.ui.labels import with_labels
+from kdeviz.ui.layout import row, stack
 from kdeviz.ui.loops import soon
+from kdeviz.ui.sidebar.chart import histogram_control
 from kdeviz.ui.tabs.chart import ChartView
-from kdeviz.ui.tabs.details import details
+from kdeviz.ui.tabs.details import UNFOLDED_NOTES, asking, details, method_html
 from kdeviz.wording import counted
+
+INVITED = ("rain", "penguins", "counties")  # the examples that the first screen names
 
 
 class Offer(NamedTuple):
@@ -37,13 +43,13 @@ def returns_offer(model: Model) -> Offer:
     return Offer("These values look like prices.", "Use log returns", lambda: model.choose_transform("log-returns"))
 
 
-def findings_html(model: Model) -> tuple[str, str]:
-    """The sentences about the last finished drawing, and its table with the notes."""
-    if (drawing := model.finished) is None or (findings := drawing.findings) is None:
+def findings_html(model: Model, fold: bool = True) -> tuple[str, str]:
+    """The sentences about the last finished drawing, and its table with the notes, less what folds away."""
+    if (drawing := model.finished) is None or (findings := drawing.findings) is None or model.is_stale:
         return "", ""
-    table = text.table(findings.summary.header, findings.summary.rows, findings.summary.caption)
-    notes = text.paragraphs([*drawing.notes, model.choices.note, drawing.source.credit], "quiet")
-    return text.paragraphs([findings.shape, *findings.answers], "reading"), table + notes
+    notes = text.paragraphs(map(with_labels, drawing.notes[:UNFOLDED_NOTES]), "quiet")
+    summary = text.table(*findings.summary.part(folded=False)) + notes
+    return text.paragraphs([findings.shape, *findings.answers], "reading"), summary + method_html(model) * (not fold)
 
 
 class DensityTab:
@@ -51,27 +57,33 @@ class DensityTab:
         self._model = model
         self._chosen, self._reading = Chips(), text.pane(classes="shape")
         self._offers, self._offered = stack(classes="close", visible=False), list[str]()
-        self._summary = text.pane(classes="summary")
+        self._summary, self._invitation = text.pane(classes="summary"), Chips()
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
-        words = self._chosen.layout, self._reading, self._offers, self._summary
-        self._below = stack(*words, classes="close", visible=False)
-        self.layout = stack(chart.figure, self._below, classes="close")
+        self._below = stack(classes="close", visible=False)
+        self.layout = stack(chart.figure, self._reading, self._below, classes="close")
         self._show()
         model.param.watch(lambda *_: soon(self._show), ["finished", "error"])
 
     def _show(self) -> None:
         """What lies below the chart is built once there is something to say, so that the first chart comes sooner."""
-        if drawing := self._model.finished:
-            self._show_findings(drawing)
-        if (drawing or self._model.error) and not self._below.visible:
-            self._below.append(details(self._model))
+        model = self._model
+        if (model.finished or model.error) and not self._below.visible:
+            choices = row(
+                *histogram_control(Form(model)), self._chosen.layout, self._invitation.layout, classes="wrapping spread"
+            )
+            self._below.objects = [choices, self._offers, asking(model), self._summary, details(model)]
             self._below.visible = True
+        if drawing := model.finished:
+            self._show_findings(drawing)
 
     def _show_findings(self, drawing: Drawing) -> None:
+        model = self._model
         self._show_choices(drawing)
-        self._reading.value, self._summary.value = findings_html(self._model)
-        offers = _offers(self._model, drawing)
+        self._reading.value, self._summary.value = findings_html(model)
+        examples = [Item(key.title(), partial(model.open, key)) for key in INVITED if drawing.source.key == FIRST]
+        self._invitation.offer("Drop in a file of your own, or try" * bool(examples), examples)
+        offers = [] if model.is_stale else _offers(model, drawing)
         if self._offered != (sentences := [offer.sentence for offer in offers]):
             self._offered = sentences
             self._offers.param.update(objects=[offer_row(*offer) for offer in offers], visible=bool(offers))
@@ -80,10 +92,15 @@ class DensityTab:
         """The chips of an automatic picture, or else the offer of one, where it would look different."""
         model, values = self._model, drawing.values.but(bandwidth="auto", adjust=1.0)
         made = chips(model.choices, drawing)
-        if made or "bandwidth" in model.choices.ours or is_shaped(values):
+        if model.is_stale:
+            self._judged = None
+            self._chosen.offer("", [])
+        elif made or "bandwidth" in model.choices.ours or is_shaped(values):
             self._judge.cancel()
             self._judged = None
             items = [Item(chip.label, partial(model.undo, chip), chip=True) for chip in made]
+            if not model.choices.ours.keys() >= SHAPE:
+                items.append(Item("Choose all again", model.choose_automatically, "Bring back what was removed"))
             plain = Item("Plain", model.go_plain, "The textbook estimate")
             self._chosen.offer("Chosen for you:" if made else "", [*items, plain])
         elif self._judged != (subject := (drawing.dataset, values.estimator)):

@@ -1,5 +1,6 @@
-"""The sections that fold away under the chart: questions to the curve, the table as it was read, and the laws."""
+"""The sections that fold away under the chart: questions to the curve, the method, the data, and the laws."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,20 +12,47 @@ from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.ui import text
 from kdeviz.ui.form import Form, folds
+from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import plot, row, side_by_side
-from kdeviz.ui.sidebar.data import reading_controls
+from kdeviz.ui.tabs.data_table import data_table
 from kdeviz.ui.tabs.lazy import Lazy
-from kdeviz.wording import counted, rounded
+from kdeviz.wording import rounded
 
-PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 30
+UNFOLDED_NOTES = 3  # the first, which are about the data, stand under the table
+
+
+def asking(model: Model) -> Viewable:
+    return _folded(model, {"Ask the curve": ("ask", _questions)})
 
 
 def details(model: Model) -> Viewable:
     sections = {
-        "Ask the curve": ("ask", _questions),
-        "Data table": ("preview", _preview),
+        "Moments, method and notes": ("moments", _method),
+        "Data table": ("preview", data_table),
         "Which law fits?": ("laws", _laws),
     }
+    return _folded(model, sections)
+
+
+def method_html(model: Model) -> str:
+    """The moments, how groups were compared, what was chosen and why, the other notes, and the data's source."""
+    if (drawing := model.finished) is None or drawing.findings is None or model.is_stale:
+        return ""
+    summary = drawing.findings.summary
+    notes = [
+        summary.caption,
+        *map(with_labels, drawing.notes[UNFOLDED_NOTES:]),
+        model.choices.note,
+        drawing.source.credit,
+    ]
+    return text.table(*summary.part(folded=True)) + text.paragraphs(notes, "quiet")
+
+
+def _method(model: Model) -> list[Viewable]:
+    return [Form(model).keep(text.pane(classes="method"), value=lambda: method_html(model))]
+
+
+def _folded(model: Model, sections: Mapping[str, tuple[str, Callable[[Model], list[Viewable]]]]) -> Viewable:
     flags = {title: flag for title, (flag, _) in sections.items()}  # the settings that hold them open
     return folds(
         model,
@@ -64,21 +92,6 @@ def question_controls(form: Form) -> list[Viewable]:
 def _questions(model: Model) -> list[Viewable]:
     hint = text.pane(text.paragraphs(["Drag across the chart, or type the ends of a range."], "quiet"))
     return [hint, side_by_side(*question_controls(Form(model)), basis=150)]
-
-
-def _preview(model: Model) -> list[Viewable]:
-    def rows() -> str:
-        table = model.source.table
-        if table is None:
-            return text.paragraphs(["A prepared sample or a Dask summary has no rows to show."], "quiet")
-        head = table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
-        cells = head.astype(str).where(head.notna(), "").map(lambda cell: cell[:80]).to_numpy().tolist()
-        size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
-        return text.table(list(head.columns), cells, f"{model.source.title}: {size}, beginning like this.")
-
-    form = Form(model)
-    preview = form.keep(text.pane(classes="preview"), value=rows)
-    return [preview, side_by_side(*reading_controls(form), basis=150)]
 
 
 def _laws(model: Model) -> list[Viewable]:

@@ -33,13 +33,17 @@ class Lazy:
         self.layout = stack(self._status, self._body)
         self._worker = model.worker(SLOW, self._failed)
         self._shown: Hashable = None
-        model.param.watch(lambda _: soon(self._update), "finished")
+        model.param.watch(lambda *_: soon(self._update), ["finished", "error"])
         model.state.listen(lambda _: soon(self._update))
         self._update()
 
     def _update(self) -> None:
         drawing, values = self._model.finished, self._model.state.values()
-        if (
+        if self._model.is_stale:
+            self._worker.cancel()
+            self._shown = None
+            self._failed("")
+        elif (
             drawing
             and drawing is self._model.drawing
             and self._visible()

@@ -4,52 +4,17 @@
   const [ASK, TELL, GIVE_UP] = [2, 6, 20]
   const MOST_RELOADS = 3  // in a row, of pages that lose their connection at once
   const STEADY = 10  // seconds that a connection must last to end such a row
-  const KEPT = 3600e3  // milliseconds for which an upload waits for its page, as through a login
   const pause = (seconds) => new Promise((resume) => setTimeout(resume, 1000 * seconds))
   const memory = (() => { try { return sessionStorage } catch { return {} } })()  // some frames have none
 
   // While there is something to tell, the chart can be read and nothing can be used.
   const notice = Object.assign(document.createElement("div"), {id: "connection"})
   notice.innerHTML = `<div><p role="alert"></p><button>Reload</button></div>`
-  notice.querySelector("button").onclick = reload
+  notice.querySelector("button").onclick = () => location.reload()
   function tell(words) {
     notice.remove()
     for (const part of document.body.children) { part.inert = words != null }
     if (words != null) { document.body.appendChild(notice).querySelector("p").textContent = words }
-  }
-
-  // The server forgets an upload with its connection, so the browser carries the file over the reload.
-  const uploads = new Map()
-  const done = (request) => new Promise((resolve, reject) => Object.assign(request, {
-    onsuccess: () => resolve(request.result), oncomplete: resolve, onerror: reject, onabort: reject,
-  }))
-  async function shelf() {
-    const opening = indexedDB.open("kdeviz")
-    opening.onupgradeneeded = () => opening.result.createObjectStore("uploads")
-    return (await done(opening)).transaction("uploads", "readwrite").objectStore("uploads")
-  }
-  async function putAway(file) {
-    const files = await shelf()
-    files.put(file, Number(memory.kdevizUpload = Date.now()))
-    await done(files.transaction)
-  }
-  async function takeBack() {
-    const [files, key] = [await shelf(), Number(memory.kdevizUpload ?? 0)]
-    const file = done(files.get(key))
-    files.delete(key)
-    files.delete(IDBKeyRange.upperBound(Date.now() - KEPT))
-    while (await file && !window.Bokeh?.documents?.[0]?.is_idle) { await pause(0.1) }
-    return file
-  }
-  const viewed = () => new URLSearchParams(location.search).get("data")
-  window.kdevizUploads = {
-    remember: (file) => uploads.set(`upload:${file.name}`, file),
-    fromBefore: () => takeBack().then((file) => viewed() === `upload:${file?.name}` ? file : null, () => null),
-  }
-
-  async function reload() {
-    if (uploads.has(viewed())) { await putAway(uploads.get(viewed())).catch(() => {}) }  // or the new page asks for it
-    location.reload()
   }
 
   // A script of the page's own, since a proxy answers for a server that is gone. A login in front may refuse it.
@@ -70,7 +35,7 @@
     // At times of their own, so that a restarted server does not meet all its visitors at once.
     do { await pause(0.5 + 2 * Math.random()) } while (document.hidden || !await serverAnswers())
     memory.kdevizReloads = reloads + 1
-    reload()
+    location.reload()
   }
 
   // A cable that is pulled closes nothing, so silence counts too. It is counted in turns: a sleeping page takes none.

@@ -62,14 +62,23 @@ def test_groups_get_the_answers_in_their_table_and_in_the_snippet():
     drawing = finished(data, group="g", between=(60.0, None), shade="central", height="count", title="it's")
     assert [row(drawing, i)["by count"] for i in (0, 1)] == [f"{100 * (X + d >= 60).mean():.3g}%" for d in (0, 20)]
     exec(snippet(drawing), names := {"data": data})
-    assert names["curves"]["b"][1] == pytest.approx(drawing.scene.curves[1].data["y"]) and names["title"] == "it's"
-    assert f"{100 * names['share']:.3g}%" == row(drawing, 1)["from 60 up, by the estimate"]
-    assert names["interval"] == pytest.approx(np.percentile(X + 20, [5, 95]), abs=1)
+    chart, d = names["chart"], names["estimates"]["b"]
+    assert (
+        chart._scene.curves[1].data["y"] == pytest.approx(drawing.scene.curves[1].data["y"]) and chart.title == "it's"
+    )
+    assert f"{100 * (1 - d.cdf(60)):.3g}%" == row(drawing, 1)["from 60 up, by the estimate"]
+    assert chart._scene.of_kind("interval")[1].data["x"][[0, -1]] == pytest.approx(
+        np.percentile(X + 20, [5, 95]), abs=1
+    )
 
 
 def test_two_groups_are_compared_in_a_sentence_and_more_in_the_table():
     data = pd.DataFrame({"x": np.concatenate((X, X + 2, X + 7)), "g": np.repeat(["a", "b", "c"], 2000)})
     assert "The median of b is 2 above that of a" in finished(data, group="g", where=["g=a|b"]).findings.shape
+    assert finished(data, group="g").findings.shape == (
+        f"The median is highest for c ({np.median(X) + 7:.3g}) and lowest for a ({np.median(X):.3g}). "
+        "Every other group differs from a by more than chance."
+    )
     cells = row(finished(data, group="g"), 2)
     assert cells["shift in median"].startswith("+7 (") and cells["p"].endswith("0.001")
     weighted = finished(data.assign(w=1 + np.arange(6000) % 2), group="g", weights="w")
@@ -85,7 +94,10 @@ def test_times_around_midnight_are_summed_up_around_midnight():
     assert f"({(np.abs(hours) <= 2).sum():,} of 2,000)" in drawing.findings.answers[0]
     assert drawing.findings.answers[1].startswith("The central 90%: 20:")
     exec(snippet(drawing), names := {"data": data})
-    assert names["share"] == pytest.approx(0.68, abs=0.03) and names["interval"] == pytest.approx([20.7, 3.3], abs=0.2)
+    d = names["estimates"]["at"]
+    assert 1 - d.cdf(22) + d.cdf(2) == pytest.approx(0.68, abs=0.03)
+    shaded = names["chart"]._scene.of_kind("interval")[0].data["x"]
+    assert [shaded[shaded > 12].min(), shaded[shaded < 12].max()] == pytest.approx([20.7, 3.3], abs=0.2)
 
 
 def test_the_csv_puts_each_standardized_groups_point_mass_on_its_own_axis():

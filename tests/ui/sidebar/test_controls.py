@@ -91,7 +91,7 @@ def test_controls_in_the_sections_redraw_the_librarys_curve(visit, server):
         expect(visitor, ERUPTIONS, **(settings := settings | change))
     assert "linear" not in visitor.offered("Boundary")
     assert "approximate" not in visitor.offered("Band")
-    assert visitor.offered("Bandwidth rule") == ["auto", "cv", "fourier", "fourier-damped", "theoretical"]
+    assert visitor.offered("Bandwidth rule") == ["the kernel's usual", "cv", "fourier", "fourier-damped", "theoretical"]
     assert visitor.control("Adaptive iterations").count() == 0
     visitor.tick("Positive part")
     visitor.choose("Units", "standardized")
@@ -167,7 +167,7 @@ def test_zoom_is_evaluated_afresh_and_survives_a_change(visit, server, team):
 
     visitor.page.mouse.move(800, 350)
     while np.ptp(visitor.x_range()) > 0.05:
-        visitor.page.mouse.wheel(0, -400)
+        visitor.zoom(-400)
         visitor.page.wait_for_timeout(30)
     visitor.sees("Zoomed in.")
     window = visitor.x_range()

@@ -43,7 +43,7 @@ def test_two_hundred_columns_fill_in_and_are_reached_by_keyboard_and_by_name(vis
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 198)).round(3)).add_prefix("c")
     visitor = visit(server)
     visitor.upload("wide.csv", table.assign(**{"same": 3, odd: range(40)}).to_csv(index=False).encode())
-    until(lambda: visitor.subtitle().startswith("Data length = 40,"))
+    until(lambda: visitor.subtitle().startswith("40 values,"))
     visitor.open_tab("Columns")
     card(visitor, "c0").focus()
     assert visitor.page.locator(".card").count() == 200 and visitor.page.locator(".card[tabindex='0']").count() == 1

@@ -119,7 +119,7 @@ def test_the_sidebar_dims_what_the_open_tab_ignores(visit, server):
     visitor = visit(server)
     opacity = "(part) => getComputedStyle(part.getRootNode().host).opacity"
     visitor.open_tab("Risk")
-    until(lambda: [visitor.control(label).evaluate(opacity) for label in ("Kernel", "Boundary")] == ["1", "0.4"])
+    until(lambda: [visitor.control(label).evaluate(opacity) for label in ("Kernel", "Boundary")] == ["1", "0.66"])
 
 
 def test_an_axis_forgets_its_old_labels(visit, server):
@@ -135,11 +135,11 @@ def test_an_axis_forgets_its_old_labels(visit, server):
 
 @pytest.mark.parametrize(
     ("query", "entry"),
-    [("data=faithful&more=true", "Estimation"), ("data=penguins&layout=ridgeline&references=normal", "Normal")],
+    [("data=faithful&more=true", "Curve"), ("data=penguins&layout=ridgeline&references=normal", "Normal")],
 )
 def test_what_the_legend_hid_comes_back_with_another_column(visit, server, query, entry):
     visitor = visit(f"{server}?{query}")
-    if entry == "Estimation":
+    if entry == "Curve":
         visitor.type("Lower bound", "2")  # an error, so no drawing follows the click
         visitor.sees("below the lower bound")
     visitor.page.locator(".bk-Legend").get_by_text(entry, exact=True).click()

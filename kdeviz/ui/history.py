@@ -1,0 +1,40 @@
+"""Back, Forward and Ctrl+Z. The browser keeps the list of views, each as the query of its link."""
+
+from kdeviz.model.links import read_query
+from kdeviz.model.model import Model
+from kdeviz.model.options import Layout
+from kdeviz.model.phases import Phase
+from kdeviz.model.state import names_of
+from kdeviz.ui.components.bridge import Bridge
+from kdeviz.ui.loops import soon
+
+NO_STEP = frozenset(names_of(Layout)) - {"tab"}  # opening a section or changing the theme is nothing to undo
+
+
+class History:
+    """A view is told to the browser once all work on it has ended, so a whole drag of the slider is one step."""
+
+    def __init__(self, model: Model, bridge: Bridge) -> None:
+        self._model, self._bridge = model, bridge
+        self._last: list[str] | None = None  # the last view's parameters; None if the next one is no new step
+        bridge.on_msg(lambda event: self._restore(str(event.data.get("restore", ""))))
+        model.param.watch(lambda *_: soon(self._follow), ["phase", "finished"])
+        model.state.listen(lambda _: soon(self._follow))
+        self._follow()
+
+    def _follow(self) -> None:
+        model = self._model
+        if model.source is None or model.phase is not Phase.IDLE:
+            return
+        if model.loader.missing:  # the address stays that of the link, and the file's arrival is no new step
+            self._last = None
+            return
+        query = model.query()
+        parameters = [pair for pair in query.split("&") if pair.partition("=")[0] not in NO_STEP]
+        is_step = self._last is not None and parameters != self._last
+        self._last, self._bridge.view = parameters, {"query": query, "steps": self._bridge.view["steps"] + is_step}
+
+    def _restore(self, query: str) -> None:
+        self._last = None
+        self._bridge.view = self._bridge.view | {"query": ""}
+        self._model.restore(read_query(query))

@@ -1,0 +1,59 @@
+"""`kdeviz.plot`, and the Python that the app writes with it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import kdeviz
+from kdeviz.charts.exports import curves_csv
+from kdeviz.model.snippet import snippet
+
+RAIN, PENGUINS = kdeviz.read("example:rain"), kdeviz.read("example:penguins")
+
+
+def test_a_ridgeline_in_one_call_gives_each_months_estimate():
+    ax = Figure().add_subplot()
+    settings = {"group": "date", "period": "month", "where": "precipitation=0", "bandwidth": 1.5}
+    assert kdeviz.plot(RAIN, "temp_max", ax=ax, **settings) is ax
+    assert [label.get_text() for label in ax.get_yticklabels()][:2] == ["Jan", "Feb"] and "temp_max" in ax.get_title()
+    july = RAIN.temp_max[(RAIN.date.dt.month == 7) & (RAIN.precipitation == 0)]
+    found = kdeviz.plot(RAIN, "temp_max", **settings).estimates["Jul"]
+    assert found.pdf([20, 30]) == pytest.approx(kdeviz.kde(july, bandwidth=1.5).pdf([20, 30]))
+
+
+def test_the_python_for_a_view_is_a_few_lines_and_draws_it_with_its_laws():
+    drawing = kdeviz.Explorer(
+        "example:rain", "wind", group="date", period="year", references=["normal"]
+    )._model.finished
+    exec(code := snippet(drawing), names := {})
+    assert len(code.splitlines()) < 15
+    assert [layer.label for layer in names["chart"]._scene.layers] == [layer.label for layer in drawing.scene.layers]
+    assert "Normal," in curves_csv(drawing.scene)
+
+
+@pytest.mark.parametrize(("settings", "cause"), [({"colum": "x"}, "colum"), ({"where": "wind>99"}, "wind>99")])
+def test_what_cannot_be_drawn_is_an_error_with_its_cause(settings, cause):
+    with pytest.raises(kdeviz.KdevizError, match=cause):
+        kdeviz.plot(RAIN, "wind", **settings)
+
+
+def test_a_label_keeps_its_colour_across_columns_filters_and_layouts():
+    def colours(column, **settings):
+        scene = kdeviz.plot(PENGUINS, column, group="species", **settings)._scene
+        return {curve.label: scene.colour_of(curve.number) for curve in scene.curves}
+
+    usual = colours("body_mass_g")
+    assert len(set(usual.values())) == 3 and colours("bill_depth_mm", layout="ridgeline") == usual
+    assert colours("bill_length_mm", where="island=Dream").items() < usual.items()
+
+
+def test_several_files_open_split_by_file(tmp_path):
+    for name, mean in (("before", 0), ("after", 3)):
+        pd.DataFrame({"ms": np.random.default_rng(0).normal(mean, 1, 50)}).to_csv(tmp_path / f"{name}.csv", index=False)
+    estimates = kdeviz.plot([tmp_path / "before.csv", str(tmp_path / "after.csv")]).estimates
+    assert [round(d.quantile(0.5)) for d in estimates.values()] == [0, 3]
+
+
+def test_an_old_link_still_hides_the_curve_that_it_hid():
+    assert "Curve" in kdeviz.plot(RAIN, "wind", hidden=["Estimation"])._scene.hidden
