@@ -55,7 +55,7 @@ def test_two_hundred_columns_fill_in_and_are_reached_by_keyboard_and_by_name(vis
     for key, name in [("ArrowRight", "c1"), ("ArrowDown", f"c{1 + row}"), ("End", odd), ("ArrowLeft", "same")]:
         visitor.page.keyboard.press(key)
         assert focused(visitor) == name
-    assert card(visitor, "same").locator("line").count() == 1  # one share, and no curve
+    assert card(visitor, "same").locator("line").get_attribute("x1") == "0.5"  # one share, and no curve
     card(visitor, odd).locator("svg").wait_for()
 
     visitor.page.get_by_role("searchbox", name="Find a column").fill("C15")
