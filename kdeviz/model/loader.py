@@ -27,10 +27,14 @@ class Loader:
     folder: DataFolder | None = None
     given: Source | None = None  # by the caller or the command line
     upload: Source | None = None  # the latest
-    awaited: Asked | None = None  # as in the last `Opened`
+    awaited: Asked | None = None  # as in `Opened`
 
     def kept(self, key: str) -> Source | None:
         return next((source for source in (self.given, self.upload) if source and source.key == key), None)
+
+    def expect(self, link: Link) -> None:
+        """The file of a link to an upload may come before the link is open."""
+        self.awaited = link.settings if (link.data or "").startswith(UPLOAD) else None
 
     def keep(self, opened: Opened) -> None:
         """Data that the menu could not open again."""

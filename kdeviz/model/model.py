@@ -51,6 +51,7 @@ class Model(Status):
     def start_from(self, link: Link, given: Source | None = None) -> None:
         """As `start`, if that is quick. Otherwise the page comes first, and nobody else waits for its chart."""
         self.loader.given, self.notices = given, link.problems
+        self.loader.expect(link)
         self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
         self.note(Event.START if opens_quickly(link) else Event.OPEN)
         self._reading.submit(lambda: self.loader.open_link(link), self._read, now=opens_quickly(link))

@@ -81,6 +81,14 @@ def test_a_link_with_settings_is_not_drawn_while_its_page_is_built(model, settin
     assert settings.items() <= linked.finished.values.items()
 
 
+def test_an_upload_that_overtakes_its_link_gets_the_links_settings(model):
+    linked = Model()
+    linked.start_from(Link("upload:a.csv", {"kernel": "epan2"}, []))
+    linked.open("upload:a.csv", b"x\n1\n2\n4\n")
+    phases(linked)
+    assert (linked.finished.density.n, linked.finished.values["kernel"]) == (3, "epan2")
+
+
 def test_each_change_starts_at_the_first_step_that_it_outdates(model):
     model.change(kernel="epan2")
     assert phases(model) == [Phase.DRAWING, Phase.FINISHING, Phase.IDLE]
