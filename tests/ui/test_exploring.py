@@ -10,7 +10,11 @@ from axe_playwright_python.sync_playwright import Axe
 from kdeviz.ui.labels import with_labels
 from tests.browser import until
 
-FOCUSED = "() => { let at = document.activeElement; while (at.shadowRoot?.activeElement) { at = at.shadowRoot.activeElement }; return at.tagName }"
+FOCUSED = """() => {
+    let at = document.activeElement
+    while (at.shadowRoot?.activeElement) { at = at.shadowRoot.activeElement }
+    return at.tagName
+}"""
 
 
 def is_on_the_first_screen(visitor, words, bottom):
