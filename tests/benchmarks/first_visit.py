@@ -71,7 +71,7 @@ def visit(browser, server, link):
     return Visit(on_link, first_chart(browser, server.url), link.received - before, building_time(server))
 
 
-def run(rounds=5):
+def run(rounds=7):
     cases = {"kdeviz serve": (SERVE, ROOT), "panel serve, compressed": (PANEL + COMPRESSED, ROOT)}
     cases["panel serve"] = PANEL, ROOT
     if baseline := os.environ.get("KDEVIZ_BASELINE"):

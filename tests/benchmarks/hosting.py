@@ -135,7 +135,7 @@ def reading():
     print_table(["File", "In the child, ms", "kdeviz.read"], rows)
 
 
-def run(seconds=30):
+def run(seconds=15):
     with million_rows() as process:
         results = {
             "One, beside a 45 MB upload": asyncio.run(beside(process.url, "", upload, 8)),
