@@ -1,5 +1,7 @@
 """Back, Forward and Ctrl+Z. The browser keeps the list of views, each as the query of its link."""
 
+from urllib.parse import parse_qsl
+
 from kdeviz.model.links import read_query
 from kdeviz.model.model import Model
 from kdeviz.model.options import Layout
@@ -9,6 +11,11 @@ from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.loops import soon
 
 NO_STEP = frozenset(names_of(Layout)) - {"tab"}  # opening a section or changing the theme is nothing to undo
+Parameters = list[tuple[str, str]]
+
+
+def _parameters(query: str) -> Parameters:
+    return [pair for pair in parse_qsl(query.removeprefix("?"), keep_blank_values=True) if pair[0] not in NO_STEP]
 
 
 class History:
@@ -16,7 +23,7 @@ class History:
 
     def __init__(self, model: Model, bridge: Bridge) -> None:
         self._model, self._bridge = model, bridge
-        self._last: list[str] | None = None  # the last view's parameters; None if the next one is no new step
+        self._last: Parameters | None = None  # of the last view; None if the next one is no new step
         bridge.on_msg(lambda event: self._restore(str(event.data.get("restore", ""))))
         model.param.watch(lambda *_: soon(self._follow), ["phase", "finished"])
         model.state.listen(lambda _: soon(self._follow))
@@ -30,11 +37,11 @@ class History:
             self._last = None
             return
         query = model.query()
-        parameters = [pair for pair in query.split("&") if pair.partition("=")[0] not in NO_STEP]
+        parameters = _parameters(query)
         is_step = self._last is not None and parameters != self._last
         self._last, self._bridge.view = parameters, {"query": query, "steps": self._bridge.view["steps"] + is_step}
 
     def _restore(self, query: str) -> None:
-        self._last = None
+        self._last = _parameters(query)
         self._bridge.view = self._bridge.view | {"query": ""}
         self._model.restore(read_query(query))

@@ -85,7 +85,8 @@ def test_a_removed_chip_comes_back_and_a_card_keeps_the_focus(visit, server):
 @pytest.mark.parametrize("query", ["data=rain&more=true&ask=true", "data=penguins&tab=columns&theme=dark"])
 def test_axe_finds_nothing_serious(visit, server, query):
     visitor = visit(f"{server}?{query}", chart=False).wait_until_ready()
-    visitor.sees("none missing" if "columns" in query else "Drag across")
+    visitor.sees("0.58% missing" if "columns" in query else "Drag across")
+    until(lambda: not visitor.page.locator("input[type=checkbox]:not([aria-label])").count())
     found = Axe().run(visitor.page).response["violations"]
     serious = [one for one in found if one["impact"] in ("serious", "critical") or "heading-one" in one["id"]]
     assert [(one["id"], [node["html"][:150] for node in one["nodes"][:4]]) for one in serious] == []

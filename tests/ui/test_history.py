@@ -87,7 +87,7 @@ def test_a_reload_keeps_the_upload_until_it_is_forgotten(visit, server):
     visitor.sees("mine.csv: 3 rows")
     visitor.wait_for_chart().shows(d.x, d.y)
     visitor.click("Forget")
-    visitor.page.get_by_text("Kept in this browser").wait_for(state="hidden")
+    until(lambda: not visitor.page.get_by_text("Kept in this browser").filter(visible=True).count())
     visitor.page.reload()
     visitor.sees("which is needed again")
     assert visitor.page.get_by_role("button", name="Export").is_disabled()

@@ -102,9 +102,16 @@ function keepFocus(event) {
   }, 50)
 }
 
+// Bokeh ties no label to a checkbox, so a screen reader would give it no name.
+function nameCheckboxes() {
+  for (const {el, model} of Bokeh.index.query((view) => view.model.type === "Checkbox")) {
+    el.shadowRoot.querySelector("input")?.setAttribute("aria-label", model.label)
+  }
+}
+
 // The figures of the open tab, one below the other.
 async function pictureOfFigures(frame) {
-  const views = [...Bokeh.index.query((view) => view.el.matches(".plot") && isShown(view.el) && [...ancestors(view.el)].includes(frame))]
+  const views = [...Bokeh.index.query((view) => view.el?.matches?.(".plot") && isShown(view.el) && [...ancestors(view.el)].includes(frame))]
   const parts = views.map((view) => view.export("png").canvas)
   const canvas = document.createElement("canvas")
   Object.assign(canvas, {width: Math.max(...parts.map(({width}) => width)), height: parts.reduce((sum, {height}) => sum + height, 0)})
@@ -195,6 +202,7 @@ export function render({model, el}) {
 
   function suit() {
     applyTheme(frame(), model.dark)
+    nameCheckboxes()
     const keyed = model.owns_page ? document.body : frame()
     if (keyed) { keyed.onkeydown = (event) => { undoKeys(event, trail); keepFocus(event) } }
     if (keyed && !model.owns_page) { keyed.tabIndex = -1 }  // so that a click anywhere on it gives it the keys
