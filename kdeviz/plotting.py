@@ -1,5 +1,6 @@
 """`kdeviz.plot`: any view of the app in one call, with no screen."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from kdeviz.api import Density
@@ -8,9 +9,10 @@ from kdeviz.errors import KdevizError
 from kdeviz.model.automatic import CHOOSABLE, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.opening import opening_values
+from kdeviz.model.pairing import TAB, paired_scene
 from kdeviz.model.pipeline.finishing import finish
-from kdeviz.model.sources import given_source
-from kdeviz.model.state import READING, State
+from kdeviz.model.sources import Source, given_source
+from kdeviz.model.state import READING, Snapshot, State
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +22,7 @@ def plot(table: Any, column: Any = None, *, ax: "Axes | None" = None, **settings
     """The chart that `Explorer(table, column, **settings)` shows: a `Chart` or, given Matplotlib axes, those.
 
     Unless `layout` is given, many groups are drawn as a ridgeline. The chart's `estimates` are its curves, by label.
+    With `against`, it is the chart of the Two columns tab, which is automatic unless `auto=False`.
 
     >>> chart = plot("example:penguins", "body_mass_g", group="species", auto=True)
     >>> {label: d.n for label, d in chart.estimates.items()}
@@ -27,7 +30,12 @@ def plot(table: Any, column: Any = None, *, ax: "Axes | None" = None, **settings
     """
     if ax is not None and not hasattr(ax, "fill_between"):
         raise KdevizError(f"ax must be one Matplotlib Axes, such as plt.gca(), not a {type(ax).__name__}.")
-    drawing = _drawing(table, settings if column is None else {"column": str(column), **settings})
+    settings = settings if column is None else {"column": str(column), **settings}
+    source, state = given_source(table, {name: settings.get(name) for name in READING}), State()
+    state.update(**opening_values(source, settings))  # which checks each name and value
+    if state["against"] is not None or state["tab"] == TAB:
+        return _two_columns(source, state.snapshot(), settings.get("auto", True), ax)
+    drawing = _drawing(source, state.snapshot(), settings)
     if ax is None:
         chart = scene_chart(drawing.scene)
         chart.estimates = {series.label: Density(estimate) for series, estimate in drawing.comparison.fits}
@@ -39,10 +47,20 @@ def plot(table: Any, column: Any = None, *, ax: "Axes | None" = None, **settings
     return ax
 
 
-def _drawing(table: Any, settings: dict[str, Any]) -> Drawing:
-    source, state = given_source(table, {name: settings.get(name) for name in READING}), State()
-    state.update(**opening_values(source, settings))  # which checks each name and value
-    wanted = set(CHOOSABLE if state["auto"] else ()) | ({"layout"} if state["group"] else set())
-    values = state.snapshot()
-    prepared = prepare_and_choose(source, values, frozenset(wanted - settings.keys()))
+def _drawing(source: Source, values: Snapshot, given: Collection[str]) -> Drawing:
+    wanted = set(CHOOSABLE if values["auto"] else ()) | ({"layout"} if values["group"] else set())
+    prepared = prepare_and_choose(source, values, frozenset(wanted.difference(given)))
     return finish(draw(source, prepared.dataset, values.but(**prepared.settings)))
+
+
+def _two_columns(source: Source, values: Snapshot, auto: bool, ax: "Axes | None") -> "Chart | Axes":
+    if ax is None:
+        from kdeviz.charts.joint.chart import JointChart
+
+        chart = JointChart(paired_scene(source, values, auto))
+        chart.title = values["title"] or chart.title
+        return chart
+    from kdeviz.charts.joint.paper import draw_joint, logarithmic_axes
+
+    draw_joint(paired_scene(source, values, auto, logarithmic_axes(ax)), ax)
+    return ax

@@ -37,6 +37,10 @@ class JointScene:
     heat: given.HeatMap | None = None
     percentiles: list[given.Percentiles] = field(default_factory=list)
     hover: dict[str, Floats] = field(default_factory=dict)  # by its wording, a share for each equal cell of the view
+    colours: tuple[int, ...] = ()  # of each series, as a place in the palette. By default its number
+
+    def colour_of(self, series: int) -> int:
+        return self.colours[series] if self.colours else series
 
     @property
     def title(self) -> str:

@@ -75,6 +75,11 @@ class Drawing:
         return self.findings.peaks[0] if self.findings and self.findings.peaks else []
 
     @property
+    def wraps(self) -> bool:
+        """Whether the axis is a circle, round which a range may run."""
+        return self.density.support.method == "wrap"
+
+    @property
     def h_unit(self) -> float:
         """What h is divided by for display. On another smoothing scale it is not in the axis's units at all."""
         return self.scene.axis.unit if self.density.scale == LINEAR else 1.0

@@ -11,6 +11,7 @@ from uuid import uuid4
 import param
 
 from kdeviz.data.folder import DataFolder
+from kdeviz.data.groups import periods_of
 from kdeviz.errors import KdevizError
 from kdeviz.model.automatic import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.chips import Chip
@@ -38,6 +39,8 @@ from kdeviz.model.workers import OPENING, Worker
 
 
 class Model(Status):
+    behind: Any = param.Parameter(doc="The last `Behind`, if a view has asked for it.")
+
     def __init__(self, folder: DataFolder | None = None) -> None:
         super().__init__()
         self.id = uuid4().hex  # tells its charts from another explorer's on the same page
@@ -47,9 +50,11 @@ class Model(Status):
         self._reading = self.worker(OPENING, self._not_read)
         self.state.listen(self._changed)
 
-    def worker(self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None) -> Worker:
+    def worker(
+        self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None, keeps_up: bool = False
+    ) -> Worker:
         """A worker for background jobs, which are cancelled when the visitor leaves. By default a failure is shown."""
-        self._workers.append(Worker(pool, failed or self.stop))
+        self._workers.append(Worker(pool, failed or self.stop, keeps_up))
         return self._workers[-1]
 
     def start(self, source: Source, settings: Asked) -> None:
@@ -103,7 +108,10 @@ class Model(Status):
         self._change_values(transform=name, missing=self.state["missing"])
 
     def choose_group(self, group: str | None, period: str | None = None) -> None:
-        """Split by a column, in the layout that suits the number of groups."""
+        """Split by a column, in the layout that suits the number of groups. Many numbers split into quartiles."""
+        source = self.source
+        if period is None and group in source.columns and group not in source.groups:
+            period = None if periods_of(source.table, group) else "quartile"
         self.choices.wanted.add("layout")
         values = {"group": group, "period": period, "compare": (), "units": "data", "hidden": (), "baseline": None}
         self.reshape({"baseline"} if self.choices.automatic else (), **values)
@@ -185,7 +193,7 @@ class Model(Status):
         self._scheduler.reset()
         self.loader = Loader()
         with param.discard_events(self):
-            self.param.update(source=None, drawing=None, finished=None)
+            self.param.update(source=None, drawing=None, finished=None, behind=None)
 
     def _change_values(self, **choice: Any) -> None:
         """Look at other values of the same table. Settings in the old ones' units go."""

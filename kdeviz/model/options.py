@@ -19,14 +19,16 @@ from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.parameters import Checked, OneOf, always, flag, is_count, is_positive
 from kdeviz.estimation.rules.table import RULES
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
+from kdeviz.joint.settings import PAIRINGS
 from kdeviz.scene.options import HEIGHTS, LAYOUTS
 
-TABS = ("density", "columns", "bandwidth", "risk", "simulation")
+TABS = ("density", "columns", "two-columns", "bandwidth", "risk", "simulation")
 SECTIONS = ("chart", "smoothing", "confidence", "rows")
 LONGEST_TITLE = 200
 SIZES = (25, 50, 100, 250, 500, 1000, 2500, 10_000)
 MOST = {"points": 20_000, "adaptive": 5}  # of the estimator's settings, which Python may set higher
 MOST_REPLICATES = 2000
+MOST_SMOOTHING = 4  # times the automatic width of a kernel in two columns; the least is its inverse
 MOST_FITS = 20_000  # in one simulation
 
 
@@ -185,7 +187,31 @@ class Layout(param.Parameterized):
     laws = flag(False)
     moments = flag(False)
     preview = flag(False)
+    selected_rows = flag(False)
     qq = _among(None, (None, *LAWS), doc="Points on the diagonal mean that the law fits.")
+
+
+class TwoColumns(param.Parameterized):
+    against = Checked(
+        None,
+        lambda value: value is None or isinstance(value, str),
+        "a name",
+        always,
+        doc="The column along x. At first it is the one that goes most with the open one.",
+    )
+    pairing = Checked(
+        None,
+        lambda value: value is None or value in PAIRINGS,
+        f"one of {', '.join(PAIRINGS)}",
+        always,
+        doc="Where the rows lie, or how the open column changes along the other.",
+    )
+    smoothing = Checked(
+        1.0,
+        lambda value: is_positive(value) and 1 / MOST_SMOOTHING <= value <= MOST_SMOOTHING,
+        f"from {1 / MOST_SMOOTHING} to {MOST_SMOOTHING}",
+        always,
+    )
 
 
 class Risk(param.Parameterized):

@@ -5,16 +5,27 @@ from typing import Any
 import numpy as np
 
 from kdeviz.model.drawing import Drawing
-from kdeviz.model.state import DEFAULTS, DRAWN, PARAMETERS, READING
+from kdeviz.model.options import TwoColumns
+from kdeviz.model.sources import Source
+from kdeviz.model.state import DEFAULTS, DRAWN, PARAMETERS, READING, SELECTION, Snapshot, names_of
 
 LINE = 100  # letters, past which each argument gets a line of its own
 
 
 def snippet(drawing: Drawing) -> str:
     """What was chosen automatically is written out, so that a later release draws the same."""
-    source, values = drawing.source, drawing.values
+    estimates = "estimates = chart.estimates  # by label, each with pdf, cdf, quantile, x and y"
+    return _script(drawing.source, drawing.values, DRAWN, [estimates])
+
+
+def paired_snippet(source: Source, values: Snapshot) -> str:
+    """For the picture of two columns, whose scales and kernel are chosen anew."""
+    return _script(source, values, SELECTION | set(names_of(TwoColumns)), [])
+
+
+def _script(source: Source, values: Snapshot, names: frozenset[str], remarks: list[str]) -> str:
     usual = DEFAULTS | source.presets | {"column": None} | ({"layout": None} if values["group"] else {})
-    changed = [name for name in PARAMETERS if name in DRAWN | READING and values[name] != usual[name]]
+    changed = [name for name in PARAMETERS if name in names | READING and values[name] != usual[name]]
     arguments = [source.code, *(f"{name}={_literal(values[name])}" for name in changed)]
     call = f"chart = kdeviz.plot({', '.join(arguments)})"
     if len(call) > LINE:
@@ -24,7 +35,7 @@ def snippet(drawing: Drawing) -> str:
         "",
         *["# data: what you gave the Explorer"] * (source.code == "data"),
         call,
-        "estimates = chart.estimates  # by label, each with pdf, cdf, quantile, x and y",
+        *remarks,
         "chart  # outside a notebook, chart.show(); for Matplotlib, give ax= to plot",
     ]
     return "\n".join([*lines, ""])

@@ -10,7 +10,7 @@ from kdeviz.api import Estimator
 from kdeviz.data.datasets import Request
 from kdeviz.errors import require_choice
 from kdeviz.estimation.settings import SETTING_NAMES
-from kdeviz.model.options import Display, Layout, Reading, Risk, Selection, Simulation
+from kdeviz.model.options import Display, Layout, Reading, Risk, Selection, Simulation, TwoColumns
 from kdeviz.scene.options import MOST_GROUPS
 
 Asked = Mapping[str, Any]  # some settings by name, not yet tried on any data
@@ -20,7 +20,7 @@ def names_of(group: type[param.Parameterized]) -> list[str]:
     return [name for name in group.param if name != "name"]
 
 
-GROUPS = (Reading, Selection, Estimator, Display, Layout, Risk, Simulation)
+GROUPS = (Reading, Selection, Estimator, Display, Layout, TwoColumns, Risk, Simulation)
 PARAMETERS = {name: group.param[name] for group in GROUPS for name in names_of(group)}
 DEFAULTS = {name: parameter.default for name, parameter in PARAMETERS.items()}
 READING, SELECTION = frozenset(names_of(Reading)), frozenset(names_of(Selection))

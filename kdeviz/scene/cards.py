@@ -124,7 +124,7 @@ def card(deck: Deck, name: str) -> Card:
 
 
 def _thumbnail_card(deck: Deck, name: str) -> Card:
-    found = thumbnail(deck.partition.scope.table, name, deck.where)
+    found = thumbnail(deck.partition.scope.table, name, deck.where, deck.partition.scope.timezone)
     return Card(found.count, [found.missing], [] if found.excuse else [found.picture], excuse=found.excuse)
 
 

@@ -50,6 +50,8 @@ class Explorer(pn.viewable.Viewer):
             settings["column"] = str(column)
         if hasattr(data, "divisions") and hasattr(data, "columns") and column is not None:
             data = data[settings.pop("column")]
+        if settings.get("against") is not None:
+            settings.setdefault("tab", "two-columns")
         reading = {name: settings.get(name) for name in names_of(Reading)}
         self._model = Model()
         source = open_source(FIRST, None, None, {}) if data is None else given_source(data, reading)

@@ -4,15 +4,21 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
-from typing import Any
 
 import panel as pn
 
+from kdeviz.analysis.associations.rows import selected_rows
 from kdeviz.charts.exports import curves_csv, settings_text, slider_page
+from kdeviz.charts.joint.figure import JointFigure
+from kdeviz.charts.joint.table import joint_csv
+from kdeviz.charts.style import offline_page
+from kdeviz.explaining import as_csv
+from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.automatic import is_shaped
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
-from kdeviz.model.snippet import snippet
+from kdeviz.model.pairing import TAB, paired_scene
+from kdeviz.model.snippet import paired_snippet, snippet
 from kdeviz.model.sources import UPLOAD
 from kdeviz.model.workers import SLOW
 from kdeviz.reading.examples import EXAMPLES
@@ -21,49 +27,67 @@ from kdeviz.ui import styles
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, styled
+from kdeviz.ui.tabs.two_columns import figure_tag
 
 Request = dict[str, str]  # for the bridge
-# By their labels. Each takes the model, and the file's name without its extension.
-OF_THE_CHART: dict[str, Callable[[Model, str], Request]] = {
+Export = Callable[[Model, str], Request]  # takes the file's name without its extension
+OF_THE_CHART: dict[str, Export] = {
     "Curve as CSV": lambda model, name: _file(f"{name}.csv", "text/csv", _csv(model.current())),
-    "Picture as PNG": lambda _, name: {"action": "picture", "name": f"{name}.png", "format": "png"},
-    "Picture as SVG": lambda _, name: {"action": "picture", "name": f"{name}.svg", "format": "svg"},
+    "Picture as PNG": lambda _, name: _picture(name, "png"),
+    "Picture as SVG": lambda _, name: _picture(name, "svg"),
     "Page with a slider (HTML)": lambda model, name: _file(f"{name}.html", "text/html", _page(model.current())),
     "Copy as Python": lambda model, _: {"action": "copy", "text": snippet(model.current())},
 }
-OF_ANOTHER_TAB: dict[str, Callable[[Model, str], Request]] = {
+SELECTED_ROWS = "Selected rows as CSV"
+OF_A_SELECTION: dict[str, Export] = {
+    SELECTED_ROWS: lambda model, name: _file(f"{name}-rows.csv", "text/csv", _rows(model.current(bands=False)))
+}
+OF_TWO_COLUMNS: dict[str, Export] = {
+    "Lines as CSV": lambda model, name: _file(f"{name}.csv", "text/csv", joint_csv(_paired(model))),
+    "Picture as PNG": lambda model, name: _picture(name, "png") | {"tag": figure_tag(model)},
+    "Picture as SVG": lambda model, name: _picture(name, "svg") | {"tag": figure_tag(model)},
+    "Page (HTML)": lambda model, name: _file(f"{name}.html", "text/html", _paired_page(_paired(model))),
+    "Copy as Python": lambda model, _: {"action": "copy", "text": _paired_snippet(model)},
+}
+OF_ANOTHER_TAB: dict[str, Export] = {
     "Figures as PNG": lambda _, name: {"action": "figures", "name": f"{name}.png"},
     "Tables as CSV": lambda _, name: {"action": "tables", "name": f"{name}.csv"},
 }
 NOT_INCLUDED = "The uploaded file is not included: send it along."
 
 
-def export_menu(model: Model, bridge: Bridge) -> pn.widgets.MenuButton:
-    """It offers what the open tab shows, and nothing while that is not a true answer."""
+class Exports:
+    """The menu offers what the open tab shows, and nothing while that is not a true answer."""
 
-    def items() -> dict[str, Callable[[Model, str], Request]]:
-        tab = model.state["tab"]
+    def __init__(self, model: Model, bridge: Bridge) -> None:
+        self._model, self._bridge, self._worker = model, bridge, model.worker(SLOW, self._failed)
+        look = styled(styles.BUTTON, classes="plain", stretch=False)
+        self.menu = pn.widgets.MenuButton(label="Export", items=list(OF_THE_CHART), **look)
+        self.menu.on_click(lambda event: self.run(event.new))
+        Form(model).keep(
+            self.menu, items=lambda: list(self._offered() or OF_THE_CHART), disabled=lambda: not self._offered()
+        )
+
+    def run(self, label: str) -> None:
+        if self._model.source is not None and (make := self._offered().get(label)):
+            self.menu.label = "Exporting…"
+            self._worker.submit(partial(make, self._model, file_name(self._model)), self._send)
+
+    def _offered(self) -> dict[str, Export]:
+        model, tab = self._model, self._model.state["tab"]
         if tab == "columns" or model.loader.missing or (model.is_stale and tab != "simulation"):
             return {}
-        return OF_THE_CHART if tab == "density" else OF_ANOTHER_TAB
+        if tab != "density":
+            return OF_TWO_COLUMNS if tab == TAB else OF_ANOTHER_TAB
+        return OF_THE_CHART | (OF_A_SELECTION if model.state["between"] and model.source.table is not None else {})
 
-    def failed(message: str) -> None:
-        menu.label = "Export"
-        model.fail(message)
+    def _failed(self, message: str) -> None:
+        self.menu.label = "Export"
+        self._model.fail(message)
 
-    def send(request: Request) -> None:
-        menu.label = "Export"
-        bridge.ask(**request)
-
-    def chosen(event: Any) -> None:
-        if (make := items().get(event.new)) and model.source is not None:
-            menu.label = "Exporting…"
-            worker.submit(partial(make, model, file_name(model)), send)
-
-    look = styled(styles.BUTTON, classes="plain", stretch=False)
-    menu = pn.widgets.MenuButton(label="Export", items=list(OF_THE_CHART), on_click=chosen, **look)
-    worker = model.worker(SLOW, failed)
-    return Form(model).keep(menu, items=lambda: list(items() or OF_THE_CHART), disabled=lambda: not items())
+    def _send(self, request: Request) -> None:
+        self.menu.label = "Export"
+        self._bridge.ask(**request)
 
 
 def file_name(model: Model) -> str:
@@ -88,6 +112,27 @@ def link_button(model: Model, bridge: Bridge) -> pn.widgets.Button:
 
 def _file(name: str, kind: str, content: str) -> Request:
     return {"action": "save", "name": name, "type": kind, "text": content}
+
+
+def _picture(name: str, kind: str) -> Request:
+    return {"action": "picture", "name": f"{name}.{kind}", "format": kind}
+
+
+def _rows(drawing: Drawing) -> str:
+    return as_csv(selected_rows(drawing.dataset, drawing.values["between"], drawing.wraps))
+
+
+def _paired(model: Model) -> JointScene:
+    return paired_scene(model.source, model.state.snapshot())
+
+
+def _paired_page(scene: JointScene) -> str:
+    return offline_page(JointFigure(scene).plot, scene.title)
+
+
+def _paired_snippet(model: Model) -> str:
+    scene = _paired(model)
+    return paired_snippet(model.source, model.state.snapshot().but(against=scene.sides[0].name, pairing=scene.pairing))
 
 
 def _page(drawing: Drawing) -> str:

@@ -53,7 +53,7 @@ class Form:
         self._updates: list[Callable[[], None]] = []
         self._showing = False  # while a widget changes by our doing, and not the visitor's
         self.state.listen(lambda names: None if model.phase.holds_axes or names == {"zoom"} else self.refresh())
-        model.param.watch(lambda *_: self.refresh(), ["source", "error", "finished"])
+        model.param.watch(lambda *_: self.refresh(), ["source", "error", "finished", "behind"])
 
     def select(self, label: str, name: str, options: Options | Callable[[], Options] | None = None, **rest: Any) -> Any:
         """In the widget, "" stands for None, which Panel would take for no choice at all."""

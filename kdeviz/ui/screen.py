@@ -1,6 +1,7 @@
 """The whole screen for one model, as a page of our own or as an explorer inside someone else's."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
@@ -11,7 +12,7 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import TABS
 from kdeviz.ui import styles, text
 from kdeviz.ui.components.bridge import Bridge
-from kdeviz.ui.export import export_menu, link_button
+from kdeviz.ui.export import SELECTED_ROWS, Exports, link_button
 from kdeviz.ui.history import History
 from kdeviz.ui.layout import button, row, stack, styled
 from kdeviz.ui.loops import soon
@@ -23,10 +24,12 @@ from kdeviz.ui.tabs.columns import ColumnsTab
 from kdeviz.ui.tabs.density import DensityTab
 from kdeviz.ui.tabs.risk import risk_tab
 from kdeviz.ui.tabs.simulation import SimulationTab
+from kdeviz.ui.tabs.two_columns import TwoColumnsTab
 
 # Each is built when it is first opened. The Density tab is always there, since the slider and Export need its chart.
 OTHER_TABS: dict[str, Callable[[Model], Viewable]] = {
     "columns": lambda model: ColumnsTab(model).layout,
+    "two-columns": lambda model: TwoColumnsTab(model).layout,
     "bandwidth": bandwidth_tab,
     "risk": risk_tab,
     "simulation": lambda model: SimulationTab(model).layout,
@@ -42,9 +45,11 @@ class Screen:
     def __init__(self, model: Model, whole_page: bool) -> None:
         self._model, chart = model, ChartView(model, **styled(classes="chart"))
         self._bridge = Bridge(chart_tag=model.id, owns_page=whole_page, **styled(stretch=False))
-        self._pages = {"density": DensityTab(model, chart).layout}
+        self._exports = Exports(model, self._bridge)
+        self._pages = {"density": DensityTab(model, chart, partial(self._exports.run, SELECTED_ROWS)).layout}
         self._tabs = pn.widgets.RadioButtonGroup(
-            options={name.capitalize(): name for name in TABS}, **styled(styles.BUTTON, classes="tabs", stretch=False)
+            options={name.replace("-", " ").capitalize(): name for name in TABS},
+            **styled(styles.BUTTON, classes="tabs", stretch=False),
         )
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
         self._title = text.pane()
@@ -55,7 +60,7 @@ class Screen:
         if whole_page:
             areas = [self._header(controls), controls, self._main]
         else:
-            controls.insert(0, row(export_menu(model, self._bridge), self._bridge))
+            controls.insert(0, row(self._exports.menu, self._bridge))
             areas = [controls, self._main]
         classes = ("page" if whole_page else "explorer") + " dark" * (model.state["theme"] == "dark")
         self.frame = pn.Column(*areas, **styled(styles.LAYOUT, styles.FRAME, styles.FIGURES, classes=classes))
@@ -75,7 +80,7 @@ class Screen:
         return row(
             _icon("Show or hide the controls", _MENU_ICON, lambda: controls.param.update(visible=not controls.visible)),
             self._title,
-            export_menu(model, self._bridge),
+            self._exports.menu,
             link_button(model, self._bridge),
             _icon("Toggle theme", _THEME_ICON, toggle_theme),
             self._bridge,

@@ -3,12 +3,15 @@
 import html
 from collections.abc import Iterable, Sequence
 
+import pandas as pd
 import panel as pn
 
 from kdeviz.ui import styles
 from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import styled
 from kdeviz.wording import rounded
+
+LONGEST_CELL = 80  # letters
 
 
 def pane(markup: str = "", classes: str = "", stretch: bool = True) -> pn.widgets.StaticText:
@@ -44,6 +47,12 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], caption: s
 
     body = row("th", header) + "".join(row("td", cells) for cells in rows)
     return f'{paragraphs([caption], "quiet")}<div class="table" tabindex="0"><table>{body}</table></div>'
+
+
+def rows_of(frame: pd.DataFrame, caption: str) -> str:
+    """With the cells as they were read, and not rounded."""
+    cells = frame.astype(str).where(frame.notna(), "").map(lambda cell: cell[:LONGEST_CELL])
+    return table(list(frame.columns), cells.to_numpy().tolist(), caption)
 
 
 def _cell(value: object) -> str:

@@ -13,6 +13,7 @@ from bokeh.models import (
     Legend,
     LegendItem,
     Range1d,
+    WheelZoomTool,
 )
 
 from kdeviz.charts.joint import look
@@ -31,7 +32,10 @@ class JointFigure:
 
     def __init__(self, scene: JointScene) -> None:
         ranges = {"x_range": Range1d(), "y_range": Range1d()}
-        self.plot, self.subtitle = titled_figure("", "", tools="pan,box_zoom,wheel_zoom,reset,save", **ranges)
+        self.plot, self.subtitle = titled_figure("", "", tools="pan,box_zoom,reset,save", **ranges)
+        wheel = WheelZoomTool(modifiers="ctrl")  # so that the wheel alone, like a swipe, scrolls the page
+        self.plot.add_tools(wheel)
+        self.plot.toolbar.update(active_scroll=wheel, active_drag=None)
         self.title = self.plot.above[-1]
         self._sides: tuple[Side, Side] | None = None
         self._series: tuple[str, ...] | None = None
@@ -110,11 +114,11 @@ def _columns(scene: JointScene) -> dict[str, Columns]:
         "regions": {
             "xs": [[[ring[:, 0] for ring in polygon] for polygon in region.polygons] for region in scene.regions],
             "ys": [[[ring[:, 1] for ring in polygon] for polygon in region.polygons] for region in scene.regions],
-            "colour": [colour(region.series) for region in scene.regions],
+            "colour": [colour(scene.colour_of(region.series)) for region in scene.regions],
             "fill": [look.region_fill(scene)] * len(scene.regions),
         },
-        "ribbons": _patches([each.outline for each in scene.ribbons], [each.series for each in scene.ribbons]),
-        "margins": _patches(outlines, [curve.series for curve in scene.margins]),
+        "ribbons": _patches(scene, [each.outline for each in scene.ribbons], [each.series for each in scene.ribbons]),
+        "margins": _patches(scene, outlines, [curve.series for curve in scene.margins]),
         "points": _points(scene),
         "strokes": _strokes(scene),
         "labels": {name: [getattr(label, name) for label in scene.labels] for name in ("x", "y", "text")},
@@ -131,9 +135,9 @@ def _over_the_view(scene: JointScene, count: int) -> Columns:
     }
 
 
-def _patches(outlines: list[np.ndarray], series: list[int]) -> Columns:
+def _patches(scene: JointScene, outlines: list[np.ndarray], series: list[int]) -> Columns:
     xs, ys = ([outline[:, axis].copy() for outline in outlines] for axis in (0, 1))
-    return {"xs": xs, "ys": ys, "colour": list(map(colour, series))}
+    return {"xs": xs, "ys": ys, "colour": [colour(scene.colour_of(number)) for number in series]}
 
 
 def _on_the_margin(scene: JointScene, axis: int, positions: Any, heights: Any) -> np.ndarray:
@@ -154,8 +158,8 @@ def _points(scene: JointScene) -> Columns:
         "x": np.concatenate([*(points.x for points in scene.points), [dot.x for dot in scene.dots]]),
         "y": np.concatenate([*(points.y for points in scene.points), [dot.y for dot in scene.dots]]),
         "size": np.concatenate([*(np.full(len(points.x), 3.0) for points in scene.points), look.dot_sizes(scene)]),
-        "colour": [colour(points.series) for points in scene.points for _ in points.x]
-        + [colour(dot.series) for dot in scene.dots],
+        "colour": [colour(scene.colour_of(points.series)) for points in scene.points for _ in points.x]
+        + [colour(scene.colour_of(dot.series)) for dot in scene.dots],
     }
 
 
@@ -165,7 +169,7 @@ def _strokes(scene: JointScene) -> Columns:
     for curve in scene.margins:
         at, heights = list(curve.stems), np.array(look.stem_heights(scene, curve))
         ends = [_on_the_margin(scene, curve.axis, at, height) for height in (0 * heights, heights)]
-        strokes.append((np.stack(ends, axis=1), np.ones(len(at)), colour(curve.series), 3.0))
+        strokes.append((np.stack(ends, axis=1), np.ones(len(at)), colour(scene.colour_of(curve.series)), 3.0))
     segments, opacities, hues, widths = zip(*strokes, strict=True)
     counts, corners = list(map(len, segments)), np.concatenate(segments).reshape(-1, 4).T.copy()
     styles = {"alpha": np.concatenate(opacities), "colour": np.repeat(hues, counts).tolist()}

@@ -52,7 +52,7 @@ def percentile_strokes(scene: JointScene) -> list[tuple[np.ndarray, np.ndarray, 
     for found in scene.percentiles:
         for level, y in zip(PERCENTILES, found.y, strict=True):
             if level == 0.5 or len(scene.series) <= MOST_NESTED:
-                hue = colour(1 if len(scene.series) == 1 else found.series)
+                hue = colour(1 if len(scene.series) == 1 else scene.colour_of(found.series))
                 strokes.append((*_segments(found, y), hue, 2.2 if level == 0.5 else 1.1))
     return strokes
 

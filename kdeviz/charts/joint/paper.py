@@ -86,7 +86,8 @@ def _draw_areas(scene: JointScene, ax: "Axes") -> None:
     areas += [(each.series, [np.vstack([each.outline, each.outline[:1]])], look.RIBBON_FILL) for each in scene.ribbons]
     for series, rings, fill in areas:
         outline = Outline.make_compound_path(*(Outline(_values(scene, ring), closed=True) for ring in rings))
-        ax.add_artist(PathPatch(outline, facecolor=(colour(series), fill), edgecolor=colour(series), linewidth=0.7))
+        hue = colour(scene.colour_of(series))
+        ax.add_artist(PathPatch(outline, facecolor=(hue, fill), edgecolor=hue, linewidth=0.7))
 
 
 def _draw_marks(scene: JointScene, ax: "Axes") -> None:
@@ -96,11 +97,11 @@ def _draw_marks(scene: JointScene, ax: "Axes") -> None:
     style: dict[str, Any] = {"alpha": look.POINT_OPACITY, "linewidths": 0}
     for points in scene.points:
         x, y = _values(scene, np.column_stack([points.x, points.y])).T
-        ax.scatter(x, y, s=7, color=colour(points.series), **style)
+        ax.scatter(x, y, s=7, color=colour(scene.colour_of(points.series)), **style)
     if scene.dots:
         x, y = _values(scene, [(dot.x, dot.y) for dot in scene.dots]).T
         areas = (POINTS_PER_PIXEL * np.array(look.dot_sizes(scene))) ** 2
-        ax.scatter(x, y, s=areas, color=[colour(dot.series) for dot in scene.dots], **style)
+        ax.scatter(x, y, s=areas, color=[colour(scene.colour_of(dot.series)) for dot in scene.dots], **style)
     for segments, opacity, hue, width in look.percentile_strokes(scene):
         colours = [(hue, alpha) for alpha in opacity.tolist()]
         lines = LineCollection(list(_values(scene, segments)), colors=colours, linewidths=POINTS_PER_PIXEL * width)
@@ -110,7 +111,7 @@ def _draw_marks(scene: JointScene, ax: "Axes") -> None:
         text: dict[str, Any] = {"ha": "right", "va": "top", "color": GREY, "fontsize": "small"}
         ax.annotate(label.text, (x, y), (-3, -3), textcoords="offset points", annotation_clip=False, **text)
     if any(scene.series):
-        patches = [Patch(color=colour(number), alpha=0.6) for number in range(len(scene.series))]
+        patches = [Patch(color=colour(scene.colour_of(number)), alpha=0.6) for number in range(len(scene.series))]
         # The labels are set afterwards, because Matplotlib would leave out one that starts with an underscore.
         legend = ax.legend(patches, ["·"] * len(patches), fontsize="small", frameon=False)
         for entry, name in zip(legend.get_texts(), scene.series, strict=True):
@@ -124,6 +125,6 @@ def _draw_margins(scene: JointScene, ax: "Axes") -> None:
     right.set_axis_off()
     for curve in scene.margins:
         fill, stems = (top.fill_between, top.vlines) if curve.axis == 0 else (right.fill_betweenx, right.hlines)
-        value, hue = scene.sides[curve.axis].axis.value, colour(curve.series)
+        value, hue = scene.sides[curve.axis].axis.value, colour(scene.colour_of(curve.series))
         fill(value(curve.positions), curve.heights, facecolor=(hue, look.CURVE_FILL), edgecolor=hue, linewidth=0.8)
         stems(value(list(curve.stems)), 0, look.stem_heights(scene, curve), color=hue, linewidth=2)

@@ -176,10 +176,10 @@ export function render({model, el}) {
     status.textContent = `${copied ? "Copied to the clipboard." : "Press Ctrl+C or ⌘C to copy."} ${remark}`
   }
   const saveIfAny = (name, blob) => blob ? save(name, blob) : tell("There is nothing of that kind on this tab yet.")
-  const chart = () => Bokeh.documents.flatMap((page) => page.roots()).find(({tags}) => tags.includes(model.chart_tag))
+  const chart = (tag = model.chart_tag) => Bokeh.documents.flatMap((page) => [...page.all_models]).find(({tags}) => tags.includes(tag))
   const actions = {
     save: ({name, text, type}) => save(name, new Blob([text], {type})),
-    picture: async ({name, format}) => save(name, await picture(chart(), format, stage)),
+    picture: async ({name, format, tag}) => save(name, await picture(chart(tag), format, stage)),
     figures: async ({name}) => saveIfAny(name, await pictureOfFigures(frame())),
     tables: ({name}) => saveIfAny(name, csvOfTables(frame())),
     copy: ({text}) => showAndCopy(text),

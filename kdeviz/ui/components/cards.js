@@ -1,5 +1,6 @@
 // A grid of cards, one for each column. Names and labels are set as text, never as HTML.
 const FEWEST_SEARCHED = 13
+const MOST_ROWS = 8
 
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
 const html = (tag, className, textContent = "") => make(tag, {className, textContent})
@@ -10,31 +11,64 @@ function svg(tag, attributes) {
   return element
 }
 
-function picture({x, y, stems}) {
+// The first part is drawn last, over the others.
+function curves(pictures, parts) {
   const frame = svg("svg", {viewBox: "0 0 1 1", preserveAspectRatio: "none", "aria-hidden": true})
-  if (x.length) {
-    const points = x.map((at, i) => `${at},${1 - y[i]}`).join(" ")
-    frame.append(svg("polygon", {points: `${x[0]},1 ${points} ${x.at(-1)},1`}), svg("polyline", {points}))
-  }
-  frame.append(...stems.map((stem) => svg("line", {x1: stem.x, x2: stem.x, y1: 1, y2: 1 - stem.y})))
-  frame.classList.toggle("shares", !x.length)
+  pictures.forEach(({x, y, stems}, part) => {
+    const group = svg("g", {color: parts[part].colour})
+    if (x.length) {
+      const points = x.map((at, i) => `${at},${1 - y[i]}`).join(" ")
+      group.append(svg("polygon", {points: `${x[0]},1 ${points} ${x.at(-1)},1`}), svg("polyline", {points}))
+    }
+    group.append(...stems.map(([at, height]) => svg("line", {x1: at, x2: at, y1: 1, y2: 1 - height})))
+    frame.prepend(group)
+  })
+  frame.classList.toggle("shares", pictures.length === 1 && !pictures[0].x.length)
   return frame
 }
 
-function fill(button, card) {
+// A few bars lie in rows beside their labels. Many, such as hours, stand side by side.
+function bars(all, parts) {
+  const longest = Math.max(...all.flatMap(({shares}) => shares)) || 1
+  const list = html("span", all.length > MOST_ROWS ? "bars standing" : "bars lying")
+  for (const {label, shares, texts} of all) {
+    const [bar, track] = [html("span", "bar"), html("span", "track")]
+    bar.title = `${label}: ${texts.map((text, part) => parts.length > 1 ? `${text} of ${parts[part].label}` : text).join(", ")}`
+    shares.forEach((share, part) => {
+      track.appendChild(html("span", "")).style.cssText = `--share: ${100 * share / longest}%; background: ${parts[part].colour}`
+    })
+    bar.append(html("span", "label", label), track, html("span", "share", parts.length > 2 ? "" : texts[0]))
+    list.append(bar)
+  }
+  return list
+}
+
+function fill(button, card, parts) {
   const [name, plot, ends, facts] = button.children
-  plot.replaceChildren(card.excuse ? html("span", "excuse", card.excuse) : picture(card))
-  ends.replaceChildren(...[card.ends[0], card.log_x ? "log axis" : "", card.ends[1]].map((text) => html("span", "", text)))
+  const labels = card.bars.map(({label}) => label)
+  const drawn = () => labels.length ? bars(card.bars, parts) : curves(card.pictures, parts)
+  plot.replaceChildren(card.excuse ? html("span", "excuse", card.excuse) : drawn())
+  const edges = labels.length > MOST_ROWS ? [labels[0], "", labels.at(-1)] : card.ends
+  ends.replaceChildren(...edges.map((text) => html("span", "", text)))
+  button.classList.toggle("rows", labels.length > 0 && !edges.length)
   facts.replaceChildren(html("span", "", card.count), html("span", card.incomplete ? "incomplete" : "", card.missing))
-  const range = card.excuse || `from ${card.ends[0]} to ${card.ends[1]}`
-  button.setAttribute("aria-label", `${name.textContent}: ${card.count}, ${card.missing}, ${range}`)
+  const content = card.excuse || (edges.length ? `from ${edges[0]} to ${edges[2]}` : labels.join(", "))
+  button.title = card.finding || name.textContent
+  button.setAttribute("aria-label", `${name.textContent}: ${card.count}, ${card.missing}, ${content} ${card.finding}`.trim())
   button.removeAttribute("aria-busy")
+}
+
+function key({label, colour}) {
+  const entry = html("span", "", label)
+  entry.style.setProperty("--colour", colour)
+  return entry
 }
 
 export function render({model, el}) {
   const search = make("input", {type: "search", placeholder: "Find a column", ariaLabel: "Find a column"})
   const grid = make("div", {className: "grid", role: "group", ariaLabel: "Columns"})
   const nothing = make("p", {hidden: true, textContent: "No column has such a name."})
+  const legend = html("div", "legend")
   let buttons
   const send = (message) => model.send_msg({deck: model.deck.number, ...message})
   const shown = () => buttons.filter((button) => !button.hidden)
@@ -72,6 +106,8 @@ export function render({model, el}) {
       return button
     })
     grid.replaceChildren(...buttons)
+    legend.replaceChildren(...model.deck.parts.map(key))
+    legend.hidden = model.deck.parts.length < 2
     search.hidden = buttons.length < FEWEST_SEARCHED
     narrow()
   }
@@ -93,11 +129,11 @@ export function render({model, el}) {
 
   model.on("msg:custom", (text) => {
     const {deck, cards} = JSON.parse(text)
-    if (deck === model.deck.number) { for (const [number, card] of cards) { fill(buttons[number], card) } }
+    if (deck === model.deck.number) { for (const [number, card] of cards) { fill(buttons[number], card, model.deck.parts) } }
   })
   model.on("remove", () => inSight.disconnect())
   model.on("deck", lay)
   model.on("current", mark)
   lay()
-  el.append(search, grid, nothing)
+  el.append(search, legend, grid, nothing)
 }

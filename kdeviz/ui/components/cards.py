@@ -1,29 +1,50 @@
 """The grid of the Columns tab."""
 
 import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import param
 from panel.custom import JSComponent
 
+from kdeviz.scene.cards import Card
 from kdeviz.ui import styles
 from kdeviz.ui.components import script
-
-Card = dict[str, Any]  # as `fill` in cards.js reads it
+from kdeviz.wording import counted, percent
 
 
 class Cards(JSComponent):
     """A button with a picture for each name. `on_msg` hears which are `wanted` in sight, and which one to `open`."""
 
-    deck = param.Dict({"number": 0, "names": []}, doc="A message about a deck with another number is stale.")
+    deck = param.Dict({"number": 0, "names": [], "parts": []}, doc="A message about another number's deck is stale.")
     current = param.String(doc="The name that is marked.")
 
     _esm = script("cards")
     _stylesheets = [styles.sheet("cards")]
 
-    def lay(self, names: list[str]) -> None:
-        self.deck = {"number": self.deck["number"] + 1, "names": names}
+    def lay(self, names: Sequence[str], colours: Mapping[str, str]) -> None:
+        """`colours` are by the labels of the parts that each card compares."""
+        parts = [{"label": label, "colour": colour} for label, colour in colours.items()]
+        self.deck = {"number": self.deck["number"] + 1, "names": list(names), "parts": parts}
 
-    def fill(self, cards: dict[int, Card]) -> None:
+    def fill(self, cards: Mapping[int, Card]) -> None:
         """As JSON, which Bokeh would take far longer to write."""
-        self._send_msg(json.dumps({"deck": self.deck["number"], "cards": list(cards.items())}))
+        written = [(number, _written(card)) for number, card in cards.items()]
+        self._send_msg(json.dumps({"deck": self.deck["number"], "cards": written}))
+
+
+def _written(card: Card) -> dict[str, Any]:
+    """As `fill` in cards.js reads it."""
+    least, most = percent(min(card.missing)), percent(max(card.missing))
+    missing = "none" if not any(card.missing) else most if least == most else f"{least} to {most}"
+    first = card.pictures[0] if card.pictures else None
+    return {
+        "count": counted(card.count, "value"),
+        "missing": f"{missing} missing",
+        "incomplete": any(card.missing),
+        "pictures": [{"x": one.x, "y": one.y, "stems": [stem[:2] for stem in one.stems]} for one in card.pictures],
+        "ends": [first.ends[0], "log axis" * first.log_x, first.ends[1]] if first else [],
+        "bars": [{"label": bar.label, "shares": bar.shares, "texts": [*map(percent, bar.shares)]} for bar in card.bars],
+        "excuse": card.excuse,
+        "finding": card.finding,
+    }

@@ -1,5 +1,6 @@
 // The main chart. Its Bokeh models are made here from the sketch in charts/live/, in a document of their own.
 const ZOOM_PAUSE = 40  // ms between two reports of a zoom
+const REACH = 14  // pixels, within which a click is on a peak or a stem
 const NARROW = 480  // pixels, under which a legend would cover the curves
 
 class Models {
@@ -49,12 +50,14 @@ export function render({model, view, el}) {
       model.send_msg({zoomed: [figure.x_range.start, figure.x_range.end]})
     }, ZOOM_PAUSE)
   }
+  const reach = () => REACH * (figure.x_range.end - figure.x_range.start) / figure.inner_width
   const reportHidden = () => model.send_msg({hidden: swatches().filter(({visible}) => !visible).map(({tags}) => tags[1])})
 
   function introduce() {
     figure.tags = [model.chart_tag]
     figure.x_range.change.connect(() => updating || reportZoom())
     figure.on_event("selectiongeometry", ({final, geometry}) => final && model.send_msg({selected: [geometry.x0, geometry.x1]}))
+    figure.on_event("tap", ({x}) => model.send_msg({tapped: [x - reach(), x + reach()]}))
     page = new view.model.document.constructor({roots: [figure]})
     Bokeh.embed.add_document_standalone(page, el)
   }

@@ -12,7 +12,7 @@ _STILL = ("strip", "histogram", "ecdf", "reference", "truth")
 
 
 class LiveFigure(JSComponent):
-    """`on_msg` hears what is `zoomed`, `selected` and `hidden`, and whether it is too `narrow` for a legend inside."""
+    """`on_msg` hears what is `zoomed`, `selected`, `tapped` and `hidden`, and if it is too `narrow` for a legend."""
 
     still = param.String("{}")
     moving = param.String("{}")

@@ -2,7 +2,7 @@
 
 from panel.viewable import Viewable
 
-from kdeviz.data.groups import PERIODS, periods_of
+from kdeviz.data.groups import PERIODS, QUANTILES, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
 from kdeviz.model.sources import AND, FILE, UPLOAD, names_in
@@ -59,14 +59,8 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
         ),
         form.select("Sheet", "sheet", sheets, value=lambda: model.source.sheet, visible=lambda: len(sheets()) > 1),
         row(_column(form), _split(form), classes="pair"),
-        form.select(
-            "Period",
-            "period",
-            lambda: periods_of(model.source.table, form.state["group"]) if _period(model) else list(PERIODS),
-            put=lambda period: model.choose_group(form.state["group"], period),
-            value=lambda: _period(model) or next(iter(PERIODS)),
-            visible=lambda: _period(model),
-        ),
+        _period(form),
+        _ranges(form),
         form.select(
             "Transform",
             "transform",
@@ -87,22 +81,67 @@ def _column(form: Form) -> Viewable:
 
 def _split(form: Form) -> Viewable:
     model = form.model
+
+    def columns() -> list[str]:
+        """Those that go most with the open one first, once that is known."""
+        source, behind = model.source, model.behind
+        found = behind.shape if behind and behind.question.dataset.table is source.table else None
+        named = [finding.column for finding in found.findings] if found else []
+        numbers = set(source.columns) - {form.state["column"], *(found.identifiers if found else ())}
+        offered = {*source.groups, *named, *numbers}
+        every = dict.fromkeys([*(found.order if found else ()), *source.groups, *source.columns])
+        return [name for name in every if name in offered]
+
     return form.select(
         "Split by",
         "group",
-        lambda: labelled(model.source.groups, none=True),
+        lambda: labelled(columns(), none=True),
         put=model.choose_group,
-        visible=lambda: model.source.groups or form.state["group"],
+        visible=lambda: columns() or form.state["group"],
     )
 
 
-def _period(model: Model) -> str | None:
-    """The one asked for, or else the one that suited the dates."""
-    table, group, drawing = model.source.table, model.state["group"], model.drawing
-    if table is None or group not in table or not (periods := periods_of(table, group)):
-        return None
-    asked = model.state["period"] or (drawing.dataset.period if drawing else None)
-    return asked if asked in periods else None
+def _period(form: Form) -> Viewable:
+    """Of a column of dates or times."""
+    model, state = form.model, form.state
+
+    def periods() -> list[str]:
+        table, group = model.source.table, state["group"]
+        own = periods_of(table, group) if table is not None and group in table else ()
+        return [*own, *QUANTILES] if own else []
+
+    def period() -> str | None:
+        """The one asked for, or else the one that suited the dates."""
+        asked = state["period"] or (model.drawing.dataset.period if model.drawing else None)
+        return asked if asked in periods() else None
+
+    return form.select(
+        "Period",
+        "period",
+        lambda: periods() or list(PERIODS),
+        put=lambda chosen: model.choose_group(state["group"], chosen),
+        value=lambda: period() or next(iter(PERIODS)),
+        visible=period,
+    )
+
+
+def _ranges(form: Form) -> Viewable:
+    """Of a column of numbers."""
+    model, state = form.model, form.state
+
+    def applies() -> bool:
+        table, group = model.source.table, state["group"]
+        return state["period"] in QUANTILES and table is not None and group in table and not periods_of(table, group)
+
+    return form.select(
+        "Ranges",
+        "period",
+        list(QUANTILES),
+        put=lambda chosen: model.choose_group(state["group"], chosen),
+        value=lambda: state["period"] if applies() else next(iter(QUANTILES)),
+        visible=applies,
+        key="ranges",
+    )
 
 
 def row_controls(form: Form) -> list[Viewable]:

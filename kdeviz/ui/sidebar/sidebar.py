@@ -23,7 +23,8 @@ SECTION_CONTROLS: dict[str, Callable[[Form], list[Viewable]]] = {
 }
 # The settings that each tab follows. The Density tab follows all.
 _USED = {
-    "columns": {"data", "sheet", "where", "timezone"},
+    "columns": {"data", "sheet", "where", "timezone", "group", "period", "weights", "weight_kind"},
+    "two-columns": {"data", "sheet", *SELECTION} - {"compare"},
     "bandwidth": {"data", "sheet", *SELECTION, *SETTING_NAMES, "shared", "narrow_groups", "units", "log_x"}
     - {"points"},
     "risk": {"data", "sheet", "column", "transform", "missing", "where", "timezone", "group", "kernel"},

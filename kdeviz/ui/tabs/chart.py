@@ -8,6 +8,7 @@ import numpy as np
 
 from kdeviz.charts.live import sketch
 from kdeviz.charts.live.figure import main_chart, with_hidden, with_legend_below
+from kdeviz.model.behind import clicked_range
 from kdeviz.model.model import Model
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
 from kdeviz.ui import styles
@@ -73,6 +74,9 @@ class ChartView:
             self._zoomed(scene, ends)
         elif ends := _range(message.get("selected")):
             self._model.change(between=scene.picked(*ends))
+        elif (ends := _range(message.get("tapped"))) and (drawing := self._model.finished):
+            if between := clicked_range(drawing, *ends):
+                self._model.change(between=between)
         elif isinstance(labels := message.get("hidden"), list):
             hidden = tuple(map(str, labels))
             self._send(with_hidden(self._sketch, hidden))  # or a later sketch that shows them would seem no change

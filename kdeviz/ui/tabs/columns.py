@@ -1,21 +1,21 @@
-"""The Columns tab: a small picture of each numeric column. Those in sight are worked out first."""
+"""The Columns tab: a card for every column, alone or with rows compared. Those in sight are worked out first."""
 
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
+from kdeviz.charts.style import GREY, colour
+from kdeviz.model.behind import Question, question_of
 from kdeviz.model.model import Model
+from kdeviz.model.state import SELECTION
 from kdeviz.model.workers import SLOW
-from kdeviz.scene.thumbnails import Thumbnail, thumbnail
+from kdeviz.scene.cards import Card, Deck, card, deck_for, plain_deck
 from kdeviz.ui import text
-from kdeviz.ui.components.cards import Card, Cards
+from kdeviz.ui.components.cards import Cards
 from kdeviz.ui.layout import stack, styled
 from kdeviz.ui.loops import soon
-from kdeviz.wording import counted, percent
+from kdeviz.wording import counted
 
 BATCH_SECONDS = 0.15  # of work between two messages to the browser
 MOST_UNSEEN = 200  # the first so many columns are worked out before anyone scrolls to them
@@ -25,44 +25,55 @@ class ColumnsTab:
     """The browser asks for the cards that it lacks, so a view that is opened later gets them all the same."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._worker = model, model.worker(SLOW, self._failed)
+        self._model = model
+        self._ordering, self._worker = model.worker(SLOW, self._failed), model.worker(SLOW, self._failed)
         self._caption, self._cards = text.pane(), Cards(**styled())
         self._cards.on_msg(lambda event: self._asked(event.data))
         self.layout = stack(self._caption, self._cards, classes="form")
-        self._table: pd.DataFrame | None = None
-        self._where: tuple[str, ...] = ()
-        self._timezone: str | None = None
+        self._subject: Hashable = None
+        self._deck: Deck | None = None
         self._made: dict[int, Card] = {}
         self._queue: list[int] = []
-        model.param.watch(lambda _: soon(self._update), "source")
+        model.param.watch(lambda *_: soon(self._update), ["source", "drawing", "error"])
         model.state.listen(lambda _: soon(self._update))
         self._update()
 
     def _update(self) -> None:
-        source, state = self._model.source, self._model.state
-        if source is None or state["tab"] != "columns":
+        model, source, values = self._model, self._model.source, self._model.state.snapshot()
+        if source is None or values["tab"] != "columns":
             return
-        where, timezone = tuple(state["where"]), state["timezone"]
-        is_current = source.table is self._table and (where, timezone) == (self._where, self._timezone)
-        if not (is_current and self._cards.deck["number"]):
-            self._timezone = timezone
-            self._worker.cancel()
-            self._table, self._where, self._made, self._queue = source.table, where, {}, []
-            names = [] if source.table is None else source.columns
-            self._cards.lay(names)
-            self._caption.value = text.paragraphs([_caption(len(names), where)], "quiet")
-        self._cards.current = state["column"] or ""
-        self._work()
+        self._cards.current, drawing, question = values["column"] or "", model.drawing, None
+        if values["group"] or values["between"]:
+            if (
+                drawing
+                and drawing.source is source
+                and not values.differences(drawing.values) & {*SELECTION, "between"}
+            ):
+                question = question_of(drawing)
+            elif not model.error:  # the rows to compare are on their way
+                return
+        if self._subject == (subject := question or (source, values["where"], values["timezone"])):
+            self._work()
+            return
+        self._subject, self._deck = subject, None
+        self._worker.cancel()
+        if source.table is None:
+            self._failed("These data are one prepared sample, and have no table of columns.")
+        else:
+            plain = partial(plain_deck, source.table, values["where"], values["timezone"])
+            self._ordering.submit(partial(deck_for, *question) if question else plain, partial(self._lay, question))
+
+    def _lay(self, question: Question | None, deck: Deck) -> None:
+        self._deck, self._made, self._queue = deck, {}, []
+        self._cards.lay(deck.names, dict(zip(deck.parts, _colours(deck, question), strict=True)))
+        self._caption.value = text.paragraphs([_caption(deck)], "quiet")
 
     def _asked(self, message: dict[str, Any]) -> None:
-        if message.get("deck") != self._cards.deck["number"]:
+        if self._deck is None or message.get("deck") != self._cards.deck["number"]:
             return
-        numbers = range(len(self._cards.deck["names"]))
+        numbers = range(len(self._deck.names))
         if message.get("open") in numbers:
-            name = self._cards.deck["names"][int(message["open"])]
-            if name != self._model.state["column"]:  # or its settings would be lost for nothing
-                self._model.choose_column(name)
-            self._model.change(tab="density")
+            self._open(self._deck.names[int(message["open"])])
             return
         wanted = [int(number) for number in message.get("wanted", ()) if number in numbers]
         if ready := {number: self._made[number] for number in wanted if number in self._made}:
@@ -70,12 +81,18 @@ class ColumnsTab:
         self._queue = list(dict.fromkeys([*wanted, *self._queue, *numbers[:MOST_UNSEEN]]))
         self._work()
 
+    def _open(self, name: str) -> None:
+        model = self._model
+        if name not in model.source.columns:
+            model.choose_group(name)
+        elif name != model.state["column"]:  # or its settings would be lost for nothing
+            model.choose_column(name)
+        model.change(tab="density")
+
     def _work(self) -> None:
         self._queue = [number for number in self._queue if number not in self._made]
-        table, names, queue = self._table, self._cards.deck["names"], self._queue
-        if queue and table is not None and self._model.state["tab"] == "columns" and not self._worker.pending:
-            picture = partial(thumbnail, table, where=self._where, timezone=self._timezone)
-            self._worker.submit(lambda: _batch(picture, names, queue), self._done)
+        if self._queue and self._deck and self._model.state["tab"] == "columns" and not self._worker.pending:
+            self._worker.submit(partial(_batch, self._deck, self._queue), self._done)
 
     def _done(self, cards: dict[int, Card]) -> None:
         self._made |= cards
@@ -83,29 +100,37 @@ class ColumnsTab:
         self._work()
 
     def _failed(self, message: str) -> None:
-        self._queue = []
-        self._cards.lay([])
+        self._ordering.cancel()
+        self._deck = None
+        self._cards.lay([], {})
         self._caption.value = text.paragraphs([message], "notice")
 
 
-def _caption(count: int, where: Sequence[str]) -> str:
-    if not count:
-        return "These data are one prepared sample, and have no table of columns."
-    rows = f", where {', '.join(where)}" if where else ""
-    return f"{counted(count, 'column')} with automatic settings{rows}. Click one to open it."
+def _is_of_a_selection(deck: Deck) -> bool:
+    return bool(deck.partition.ranges)
 
 
-def _batch(picture: Callable[[str], Thumbnail], names: Sequence[str], queue: Sequence[int]) -> dict[int, Card]:
+def _colours(deck: Deck, question: Question | None) -> list[str]:
+    """Groups have those of the chart."""
+    if _is_of_a_selection(deck):
+        return [colour(1), GREY]
+    if question is None or len(deck.parts) == 1:
+        return [colour(0)]
+    every = enumerate(question.dataset.series)
+    return [colour(number if series.colour is None else series.colour) for number, series in every]
+
+
+def _caption(deck: Deck) -> str:
+    columns = counted(len(deck.names), "column") + (f", where {', '.join(deck.where)}" if deck.where else "")
+    compared = "the selected rows over the others" if _is_of_a_selection(deck) else "each group"
+    order = f", with {compared}; the most different first" * (len(deck.parts) > 1)
+    return f"{columns}{order}. A click opens a column of numbers, and splits by one of labels."
+
+
+def _batch(deck: Deck, queue: Sequence[int]) -> dict[int, Card]:
     deadline, cards = time.monotonic() + BATCH_SECONDS, {}
     for number in queue:
-        cards[number] = _card(picture(names[number]))
+        cards[number] = card(deck, deck.names[number])
         if time.monotonic() > deadline:
             break
     return cards
-
-
-def _card(found: Thumbnail) -> Card:
-    missing = f"{percent(found.missing)} missing" if found.missing else "none missing"
-    stems = [{"x": stem.x, "y": stem.y} for stem in found.picture.stems]
-    facts = {"count": counted(found.count, "value"), "missing": missing, "incomplete": found.missing > 0}
-    return asdict(found.picture) | {"stems": stems, "excuse": found.excuse} | facts

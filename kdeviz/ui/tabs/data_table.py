@@ -27,10 +27,10 @@ def _first_rows(model: Model) -> str:
     table = model.source.table
     if table is None:
         return text.paragraphs(["A prepared sample or a Dask summary has no rows to show."], "quiet")
-    head = table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
-    cells = head.astype(str).where(head.notna(), "").map(lambda cell: cell[:80]).to_numpy().tolist()
     size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
-    return text.table(list(head.columns), cells, f"{model.source.title}: {size}, beginning like this.")
+    return text.rows_of(
+        table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS], f"{model.source.title}: {size}, beginning like this."
+    )
 
 
 def _type_menus(form: Form) -> Viewable:

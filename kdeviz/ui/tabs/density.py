@@ -20,6 +20,7 @@ from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import row, stack
 from kdeviz.ui.loops import soon
 from kdeviz.ui.sidebar.chart import histogram_control
+from kdeviz.ui.tabs.behind import BehindView
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.details import UNFOLDED_NOTES, asking, details, method_html
 from kdeviz.wording import counted
@@ -53,8 +54,8 @@ def findings_html(model: Model, fold: bool = True) -> tuple[str, str]:
 
 
 class DensityTab:
-    def __init__(self, model: Model, chart: ChartView) -> None:
-        self._model = model
+    def __init__(self, model: Model, chart: ChartView, export_rows: Callable[[], None]) -> None:
+        self._model, self._export_rows = model, export_rows
         self._chosen, self._reading = Chips(), text.pane(classes="shape")
         self._offers, self._offered = stack(classes="close", visible=False), list[str]()
         self._summary, self._invitation = text.pane(classes="summary"), Chips()
@@ -72,7 +73,8 @@ class DensityTab:
             choices = row(
                 *histogram_control(Form(model)), self._chosen.layout, self._invitation.layout, classes="wrapping spread"
             )
-            self._below.objects = [choices, self._offers, asking(model), self._summary, details(model)]
+            behind = BehindView(model, self._export_rows).layout
+            self._below.objects = [behind, choices, self._offers, asking(model), self._summary, details(model)]
             self._below.visible = True
         if drawing := model.finished:
             self._show_findings(drawing)

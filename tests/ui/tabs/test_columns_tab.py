@@ -17,7 +17,7 @@ def focused(visitor):
 
 def test_each_column_has_its_picture_and_counts_under_the_filter_and_a_click_opens_it(visit, server):
     table = kdeviz.read("example:penguins")
-    visitor = visit(server + "?data=penguins&tab=columns&where=species%3DGentoo", chart=False).wait_until_ready()
+    visitor = visit(server + "?data=penguins&group=&tab=columns&where=species%3DGentoo", chart=False).wait_until_ready()
     kept = table[table.species == "Gentoo"].select_dtypes("number")
     for name, values in kept.items():
         facts = card(visitor, name).locator(".facts span")
@@ -26,7 +26,11 @@ def test_each_column_has_its_picture_and_counts_under_the_filter_and_a_click_ope
         points = card(visitor, name).locator("polyline").get_attribute("points").replace(",", " ").split()
         expected = thumbnail(table, name, ("species=Gentoo",)).picture
         assert 1 - np.array(points[1::2], dtype=float) == pytest.approx(expected.y)
-    assert visitor.page.locator(".card").count() == len(kept.columns)
+    assert visitor.page.locator(".card").count() == len(table.columns)
+    assert (
+        card(visitor, "sex").locator(".bar").first.get_attribute("title")
+        == f"female: {(table.sex[kept.index] == 'female').mean():.0%}"
+    )
     assert visitor.page.locator(".card[aria-current=true] .name").inner_text() == "flipper_length_mm"
 
     card(visitor, "body_mass_g").click()
@@ -43,8 +47,6 @@ def test_two_hundred_columns_fill_in_and_are_reached_by_keyboard_and_by_name(vis
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 198)).round(3)).add_prefix("c")
     visitor = visit(server)
     visitor.upload("wide.csv", table.assign(**{"same": 3, odd: range(40)}).to_csv(index=False).encode())
-    until(lambda: visitor.subtitle().startswith("40 values,"))
-    visitor.open_tab("Columns")
     card(visitor, "c0").focus()
     assert visitor.page.locator(".card").count() == 200 and visitor.page.locator(".card[tabindex='0']").count() == 1
 

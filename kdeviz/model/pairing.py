@@ -1,0 +1,30 @@
+"""From data and a snapshot of the settings to the picture of two columns. Safe to run on any thread."""
+
+from dataclasses import replace
+
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.caching import remembered
+from kdeviz.joint_scene.scene import JointScene, joint_scene
+from kdeviz.joint_scene.study import LogAxes, Study, study_of_table
+from kdeviz.model.sources import Source
+from kdeviz.model.state import Snapshot
+
+TAB = "two-columns"
+MOST_STUDIES = 2  # that are kept with a dataset
+
+
+def paired_scene(source: Source, values: Snapshot, auto: bool = True, log_axes: LogAxes = (None, None)) -> JointScene:
+    """Only the first for a pair of columns reads their rows. Groups have the colours that they have in one column."""
+    dataset = source.dataset(values.request)
+    if (table := dataset.table) is None:
+        raise KdevizError("These data are one prepared sample, and have no second column. Give a table.")
+
+    def study() -> Study:
+        return study_of_table(table, values.request, values["against"], auto=auto, log_axes=log_axes)
+
+    found = remembered(dataset, "studies", (values["against"], auto, log_axes), study, MOST_STUDIES)
+    scene = joint_scene(found, values["pairing"], values["smoothing"])
+    places = {series.label: series.colour for series in dataset.series}
+    colours = [places.get(label) for label in scene.series]
+    known = tuple(colour for colour in colours if colour is not None)
+    return replace(scene, colours=known) if len(known) == len(colours) else scene

@@ -1,0 +1,114 @@
+"""The Two columns tab: where the rows lie in the open column and another, or how the one changes along the other."""
+
+import math
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from kdeviz.charts.joint.figure import JointFigure
+from kdeviz.joint_scene.scene import JointScene
+from kdeviz.model.model import Model
+from kdeviz.model.options import MOST_SMOOTHING
+from kdeviz.model.pairing import TAB, paired_scene
+from kdeviz.model.phases import Phase
+from kdeviz.model.workers import SLOW
+from kdeviz.ui import styles, text
+from kdeviz.ui.form import Form
+from kdeviz.ui.labels import with_labels
+from kdeviz.ui.layout import plot, side_by_side, stack, styled
+from kdeviz.ui.loops import soon
+
+HEIGHT = 500  # pixels
+STEP = 0.125  # of the slider, in powers of two
+PAIRINGS = {"where the rows lie": "joint", "one given the other": "given"}
+
+
+def figure_tag(model: Model) -> str:
+    """By which an export finds the figure in the browser."""
+    return f"{model.id} {TAB}"
+
+
+class TwoColumnsTab:
+    """The figure is made once and changed in place. A drag of the slider becomes a setting when it is let go."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._form = model, Form(model)
+        self._worker = model.worker(SLOW, self._failed, keeps_up=True)
+        self._asked: Hashable = None
+        self._scene: JointScene | None = None
+        self._figure: JointFigure | None = None
+        self._status, self._words, self._picture = text.pane(), text.pane(classes="paired"), stack()
+        self.layout = stack(self._controls(), self._picture, self._status, self._words, classes="form")
+        model.param.watch(lambda *_: soon(self._update), ["source", "phase"])
+        model.state.listen(lambda _: soon(self._update))
+        self._update()
+
+    def _controls(self) -> pn.Row:
+        model, form, state = self._model, self._form, self._model.state
+
+        def others() -> list[str]:
+            return [name for name in model.source.columns if name != state["column"] or state["transform"] != "none"]
+
+        def against() -> str | None:
+            return state["against"] or (self._scene.sides[0].name if self._scene else None)
+
+        def pairing() -> str:
+            return state["pairing"] or (self._scene.pairing if self._scene else "joint")
+
+        end, look = math.log2(MOST_SMOOTHING), styled(styles.FIELD, classes="field slider")
+        self._slider = pn.widgets.FloatSlider(start=-end, end=end, step=STEP, show_value=False, tooltips=False, **look)
+        self._slider.param.watch(lambda _: soon(self._update), "value")
+        self._slider.param.watch(lambda event: model.change(smoothing=_factor(event.new)), "value_throttled")
+        model.state.listen(lambda names: soon(self._place_slider) if "smoothing" in names else None)
+        self._place_slider()
+        return side_by_side(
+            form.select(
+                "Against", "against", others, put=lambda name: model.change(against=name, pairing=None), value=against
+            ),
+            form.select("Show", "pairing", PAIRINGS, value=pairing),
+            self._slider,
+            basis=160,
+        )
+
+    def _place_slider(self) -> None:
+        self._placed = self._slider.value = math.log2(self._model.state["smoothing"])
+
+    def _update(self) -> None:
+        model, source, values = self._model, self._model.source, self._model.state.snapshot()
+        if source is None or values["tab"] != TAB or model.phase in (Phase.READING, Phase.PREPARING):
+            return
+        if self._slider.value != self._placed:
+            values = values.but(smoothing=_factor(self._slider.value))
+        self._slider.label = f"Smoothing × {values['smoothing']:.2g}"
+        rows = (source, values.request, values["against"])
+        if (asked := (rows, values["pairing"], values["smoothing"])) != self._asked:
+            if not (isinstance(self._asked, tuple) and self._asked[0] == rows):
+                self._worker.cancel()
+                self._status.value = text.paragraphs(["Working…"], "busy")
+            self._asked = asked
+            self._worker.submit(partial(paired_scene, source, values), self._show)
+
+    def _show(self, scene: JointScene) -> None:
+        before, self._scene = self._scene, scene
+        if self._figure is None:
+            self._figure = JointFigure(scene)
+            self._figure.plot.update(sizing_mode="stretch_width", height=HEIGHT, tags=[figure_tag(self._model)])
+            self._picture.objects = [plot(self._figure.plot)]
+        else:
+            self._figure.show(scene)
+        self._picture.visible, self._status.value = True, ""
+        notes = text.paragraphs(map(with_labels, scene.notes), "quiet")
+        self._words.value = text.paragraphs([scene.sentence], "reading") + notes
+        if before is None or (before.sides, before.pairing) != (scene.sides, scene.pairing):
+            self._form.refresh()
+
+    def _failed(self, message: str) -> None:
+        self._scene, self._picture.visible, self._words.value = None, False, ""
+        self._status.value = text.paragraphs([with_labels(message)], "notice")
+        self._form.refresh()
+
+
+def _factor(position: Any) -> float:
+    return float(f"{2.0**position:.3g}")

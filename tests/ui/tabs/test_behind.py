@@ -1,0 +1,85 @@
+"""What lies behind a shape, in Chromium."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+
+import kdeviz
+from tests.browser import until
+
+PENGUINS = kdeviz.read("example:penguins").dropna(subset="flipper_length_mm")
+
+
+def click_at(visitor, x):
+    place = (
+        f"(v => [v.el.getBoundingClientRect().left + v.frame.x_scale.compute({x}), v.el.getBoundingClientRect().top])"
+    )
+    left, top = visitor.read("density-chart", f"{place}(Bokeh.index.find_one(m))")
+    visitor.page.mouse.click(left, top + 250)
+
+
+def test_the_named_columns_are_those_of_the_library_and_a_click_splits_by_one(visit, server):
+    visitor, found = visit(server + "?data=penguins&group="), kdeviz.explain("example:penguins", "flipper_length_mm")
+    visitor.sees("What lies behind it?")
+    assert visitor.page.locator(".behind button:visible").all_inner_texts() == list(found.column[:3])
+    until(lambda: visitor.offered("Split by")[1 : len(found) + 1] == list(found.column))
+    visitor.click("species")
+    until(lambda: {"Adelie", "Chinstrap", "Gentoo"} <= {label.split()[0] for label in visitor.legend()})
+    visitor.choose("Split by", "body_mass_g")
+    until(lambda: "group=body_mass_g&period=quartile" in visitor.address())
+    visitor.choose("Ranges", "decile")
+    until(lambda: "period=decile" in visitor.address())
+
+
+def test_a_clicked_peak_is_told_from_the_rest_as_pandas_counts_and_its_rows_are_shown_and_exported(visit, server):
+    visitor = visit(server + "?data=penguins&group=")
+    visitor.sees("Two real peaks")
+    click_at(visitor, visitor.data("peaks")["x"].max())
+    line = visitor.page.locator(".differences p").filter(has_text="species")
+    pattern = r"Of the (\d+) rows from ([\d.]+) up, ([\d.]+)% are Gentoo, against ([\d.]+)% of the others"
+    count, start, inside, outside = map(float, re.search(pattern, line.inner_text()).groups())
+    selected, is_gentoo = PENGUINS.flipper_length_mm >= start, PENGUINS.species == "Gentoo"
+    assert 200 < start < 210 and count == selected.sum()
+    assert inside == pytest.approx(100 * is_gentoo[selected].mean(), abs=0.5)
+    assert outside == pytest.approx(100 * is_gentoo[~selected].mean(), abs=0.05)
+
+    with visitor.page.expect_download() as download:
+        visitor.click("Export them")
+    exported = pd.read_csv(io.BytesIO(download.value.path().read_bytes()))
+    assert exported.flipper_length_mm.tolist() == PENGUINS.flipper_length_mm[selected].tolist()
+    visitor.click("Show the rows")
+    until(lambda: "selected_rows=true" in visitor.address())
+    colleague = visit(visitor.address())
+    colleague.sees(f"The first 100 of {count:.0f} rows.")
+    assert colleague.page.locator(".selected-rows tr").count() == 101
+
+    colleague.click("Compare them in every column")
+    colleague.sees("the selected rows over the others")
+    cards = colleague.page.locator(".card")
+    strongest = kdeviz.explain(PENGUINS, "flipper_length_mm", between=(start, None)).column
+    assert cards.locator(".name").all_inner_texts()[: len(strongest)] == list(strongest)
+    gentoo = cards.filter(has_text="species").locator(".bar").filter(has_text="Gentoo")
+    assert gentoo.get_attribute("title") == f"Gentoo: {inside:g}% of selected, {outside:g}% of others"
+
+
+def test_a_clicked_stem_selects_its_rows(visit, server):
+    rain = kdeviz.read("example:rain")
+    visitor = visit(server + "?data=rain&auto=true")
+    visitor.sees("What lies behind it?")
+    click_at(visitor, visitor.data("atoms")["x"][0])
+    visitor.sees(f"Of the {(rain.precipitation == 0).sum()} rows")
+    until(lambda: re.search(r"between=0(\.0)?(,|%2C)0", visitor.address()) is not None)
+
+
+def test_under_a_split_every_card_shows_the_groups_and_one_of_labels_splits(visit, server):
+    visitor = visit(server + "?data=penguins&group=species&tab=columns", chart=False).wait_until_ready()
+    visitor.sees("with each group")
+    assert visitor.page.locator(".legend span").all_inner_texts() == ["Adelie", "Chinstrap", "Gentoo"]
+    cards = visitor.page.locator(".card")
+    until(lambda: cards.filter(has_text="body_mass_g").locator("polyline").count() == 3)
+    names = cards.locator(".name").all_inner_texts()
+    assert sorted(names) == sorted(PENGUINS.columns) and names.index("island") < names.index("sex")
+    cards.filter(has_text="island").click()
+    until(lambda: "group=island" in visitor.address() and "tab=" not in visitor.address())

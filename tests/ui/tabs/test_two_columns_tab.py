@@ -1,0 +1,76 @@
+"""The Two columns tab, in Chromium."""
+
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import kdeviz
+from tests.browser import until
+
+FAITHFUL = kdeviz.read("example:faithful")
+
+
+def drawn_outlines(visitor):
+    """The x of every point of the regions."""
+    return np.array(visitor.read("joint regions", "m.data.xs.flat(2).flatMap((ring) => [...ring])"))
+
+
+def outlines(chart):
+    return np.concatenate(
+        [ring[:, 0] for one in chart._joint_scene.regions for rings in one.polygons for ring in rings]
+    )
+
+
+def shows(visitor, chart):
+    until(lambda: np.testing.assert_allclose(drawn_outlines(visitor), outlines(chart), rtol=1e-6))
+
+
+def test_it_starts_on_the_closest_column_follows_the_slider_and_is_handed_on(visit, server):
+    visitor = visit(server + "?data=faithful")
+    visitor.open_tab("Two columns")
+    visitor.sees("clusters")
+    assert visitor.control("Against").locator("select").input_value() == "waiting"
+    shows(visitor, kdeviz.plot(FAITHFUL, "eruptions", against="waiting"))
+    widest = visitor.read("joint regions", "m.data.xs[0].flat(1).flatMap((ring) => [...ring])")
+    assert np.mean(FAITHFUL.waiting.between(min(widest), max(widest))) > 0.95
+
+    for _ in range(8):
+        visitor.page.locator(".noUi-handle").press("ArrowRight")
+    until(lambda: "smoothing=2" in visitor.address())
+    smoother = kdeviz.plot(FAITHFUL, "eruptions", against="waiting", smoothing=2)
+    shows(visitor, smoother)
+    colleague = visit(visitor.address(), chart=False).wait_until_ready()
+    colleague.sees("Smoothing × 2")
+    colleague.sees("cluster")
+    shows(colleague, smoother)
+
+    table = pd.read_csv(io.BytesIO(visitor.export("Lines as CSV")))
+    assert table.x.to_numpy() == pytest.approx(outlines(smoother), rel=1e-5)
+    assert visitor.export("Picture as PNG").startswith(b"\x89PNG")
+    assert "eruptions against waiting" in set(ElementTree.fromstring(visitor.export("Picture as SVG")).itertext())
+    assert b"eruptions against waiting" in visitor.export("Page (HTML)")
+    visitor.pick_export("Copy as Python")
+    exec(visitor.copied(), names := {})
+    shows(visitor, names["chart"])
+
+
+def test_a_split_a_filter_and_a_date_change_the_picture(visit, server):
+    query = "?data=penguins&tab=two-columns&against=bill_length_mm&group=species&where=sex%3Dmale"
+    visitor = visit(server + query, chart=False).wait_until_ready()
+    visitor.sees("rank correlation")
+    settings = {"against": "bill_length_mm", "group": "species", "where": "sex=male"}
+    shows(visitor, kdeviz.plot("example:penguins", "flipper_length_mm", **settings))
+    assert len(set(visitor.read("joint regions", "m.data.colour"))) == 3
+    visitor.choose("Source", "Rain in Seattle")
+    until(lambda: "date" in visitor.offered("Against"))
+    visitor.choose("Against", "date")
+    until(lambda: visitor.control("Show").locator("option:checked").inner_text() == "one given the other")
+    assert visitor.read("joint heat", "m.data.image.length") == 1
+
+
+def test_a_table_of_one_column_says_that_it_has_no_second(visit, server):
+    visitor = visit(server + "?tab=two-columns", chart=False).wait_until_ready()
+    visitor.sees("no second column")
