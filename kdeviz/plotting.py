@@ -9,7 +9,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.model.automatic import CHOOSABLE, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.opening import opening_values
-from kdeviz.model.pairing import TAB, paired_scene
+from kdeviz.model.other_columns.pairing import TAB, paired_scene
 from kdeviz.model.pipeline.finishing import finish
 from kdeviz.model.sources import Source, given_source
 from kdeviz.model.state import READING, Snapshot, State

@@ -41,6 +41,7 @@ def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
 @common.reading_options
+@common.types_option
 @common.json_option
 @common.output_option(".csv")
 @click.option("--rows", is_flag=True, help="With --between and --output, write the selected rows, and not the list.")
@@ -58,7 +59,7 @@ def explain(
 
     if rows and not (between and output):
         raise KdevizError("--rows needs --between to select them, and --output to name their file.")
-    table = common.read_table(file, options, output)
+    table = common.read_table([file], options, output)
     dataset = prepare(table, Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None}))
     selection = None if between is None else read_range(between, dataset.quantity)
     found = explanation(dataset, selection)

@@ -17,7 +17,7 @@ from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.automatic import is_shaped
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
-from kdeviz.model.pairing import TAB, paired_scene
+from kdeviz.model.other_columns.pairing import TAB, paired_scene
 from kdeviz.model.snippet import paired_snippet, snippet
 from kdeviz.model.sources import UPLOAD
 from kdeviz.model.workers import SLOW

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 import kdeviz
-from kdeviz.analysis.framing import view_range
-from kdeviz.scene.thumbnails import thumbnail
+from kdeviz.scene.thumbnails import EDGE_ROOM, thumbnail
 
 
 def test_a_thumbnail_is_the_automatic_estimate_of_the_rows_that_are_kept():
@@ -13,7 +12,8 @@ def test_a_thumbnail_is_the_automatic_estimate_of_the_rows_that_are_kept():
     assert (found.count, found.missing) == (values.count(), pytest.approx(values.isna().mean()))
     assert found.picture.ends == (f"{values.min():g}", f"{values.max():g}")
     d = kdeviz.kde(values, auto=True)
-    lower, upper = view_range(d)
+    room = EDGE_ROOM * np.ptp(values.dropna())
+    lower, upper = values.min() - room, values.max() + room
     expected = d.pdf(lower + (upper - lower) * np.array(found.picture.x))
     assert found.picture.y[1:-1] == pytest.approx(expected[1:-1] / d.y.max(), abs=5e-3)
 

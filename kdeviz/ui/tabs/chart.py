@@ -8,8 +8,8 @@ import numpy as np
 
 from kdeviz.charts.live import sketch
 from kdeviz.charts.live.figure import main_chart, with_hidden, with_legend_below
-from kdeviz.model.behind import clicked_range
 from kdeviz.model.model import Model
+from kdeviz.model.other_columns.behind import clicked_range
 from kdeviz.scene.scene import ON_THE_CURVE, Layer, Scene
 from kdeviz.ui import styles
 from kdeviz.ui.components.figure import LiveFigure
@@ -25,7 +25,7 @@ class ChartView:
         self._scene: Scene | None = None
         self._values = model.state.snapshot()  # of that scene
         self._sketch: sketch.Sketch = {}
-        self._narrow = self._by_touch = False
+        self._narrow, self._by_touch = False, False
         self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
         self._show()
         model.param.watch(lambda _: soon(self._show), "drawing")

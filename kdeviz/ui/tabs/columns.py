@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from kdeviz.charts.style import GREY, colour
-from kdeviz.model.behind import Question, question_of
 from kdeviz.model.model import Model
+from kdeviz.model.other_columns.behind import Question, question_of
 from kdeviz.model.state import SELECTION
 from kdeviz.model.workers import SLOW
 from kdeviz.scene.cards import Card, Deck, card, deck_for, plain_deck

@@ -11,7 +11,7 @@ from kdeviz.charts.joint.figure import JointFigure
 from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.model import Model
 from kdeviz.model.options import MOST_SMOOTHING
-from kdeviz.model.pairing import TAB, paired_scene
+from kdeviz.model.other_columns.pairing import TAB, paired_scene
 from kdeviz.model.phases import Phase
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import styles, text
