@@ -10,6 +10,7 @@ from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
+from kdeviz.ui.components.sweeper import Sweeper
 from kdeviz.ui.layout import stack
 from kdeviz.ui.loops import soon
 
@@ -30,7 +31,7 @@ class Lazy:
         self._model, self._visible, self._inputs = model, visible, inputs
         self._compute, self._present = compute, present
         self._status, self._body = text.pane(classes="status"), stack()
-        self.layout = stack(self._status, self._body)
+        self.layout = stack(self._status, self._body, Sweeper())
         self._worker = model.worker(SLOW, self._failed)
         self._shown: Hashable = None
         model.param.watch(lambda *_: soon(self._update), ["finished", "error"])

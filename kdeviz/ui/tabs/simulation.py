@@ -14,6 +14,7 @@ from kdeviz.model.model import Model
 from kdeviz.model.options import MOST_FITS, SIZES, Simulation
 from kdeviz.model.workers import LONG
 from kdeviz.ui import text
+from kdeviz.ui.components.sweeper import Sweeper
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, plot, row, side_by_side, stack
 
@@ -47,7 +48,7 @@ class SimulationTab:
         )
         automatic = form.check("Compare with the automatic settings", "sim_auto")
         buttons = row(self._run, self._cancel, automatic, self._progress, classes="wrapping")
-        self.layout = stack(numbers, lists, buttons, self._status, self._results, classes="form")
+        self.layout = stack(numbers, lists, buttons, self._status, self._results, Sweeper(), classes="form")
 
     def _start(self) -> None:
         chosen = {name.removeprefix("sim_"): value for name, value in self._state.values(Simulation).items()}
