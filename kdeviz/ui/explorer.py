@@ -16,6 +16,7 @@ from kdeviz.ui import text
 from kdeviz.ui.form import Form
 from kdeviz.ui.loops import cell_waits, in_notebook, soon
 from kdeviz.ui.notebook import scripts
+from kdeviz.ui.notebook.marimo import offline_view
 from kdeviz.ui.notebook.outbox import Outbox
 from kdeviz.ui.screen import Screen
 from kdeviz.ui.sidebar.chart import histogram_control
@@ -99,6 +100,10 @@ class Explorer(pn.viewable.Viewer):
         model.param.watch(lambda *_: soon(show), ["finished", "error", "notices"])
         pane.margin = (5, 10)
         return pane
+
+    def _display_(self) -> Any:
+        """What marimo shows. It asks for this before it tries its support for Panel."""
+        return offline_view(self._model)
 
     def __panel__(self) -> Any:
         _prepare_notebook()
