@@ -57,3 +57,14 @@ def test_several_files_open_split_by_file(tmp_path):
 
 def test_an_old_link_still_hides_the_curve_that_it_hid():
     assert "Curve" in kdeviz.plot(RAIN, "wind", hidden=["Estimation"])._scene.hidden
+
+
+def test_against_draws_two_columns_with_each_group_in_the_colour_that_it_has_alone():
+    settings = {"group": "species", "where": "sex=male"}
+    alone = kdeviz.plot(PENGUINS, "bill_depth_mm", **settings)
+    scene = kdeviz.plot(PENGUINS, "bill_depth_mm", against="bill_length_mm", **settings)._joint_scene
+    assert scene.n == (PENGUINS.sex == "male").sum()
+    assert dict(zip(scene.series, scene.colours)) == dict(zip(alone.estimates, alone._scene.colours))
+    ax = Figure().add_subplot()
+    assert kdeviz.plot(RAIN, "temp_max", against="temp_min", ax=ax) is ax
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("temp_min", "temp_max")

@@ -11,7 +11,7 @@ RNG = np.random.default_rng(0)
 
 def picture(d):
     """The curve's pixels, and where each text stands."""
-    svg = thumbnail(d._in_floats())["image/svg+xml"]
+    svg = thumbnail(d._estimate)["image/svg+xml"]
     assert len(svg) < 20_000 and "nan" not in svg
     root = ElementTree.fromstring(svg)
     points = [pair.split(",") for line in root.findall("{*}polyline") for pair in line.get("points").split()]

@@ -13,6 +13,7 @@ from kdeviz.ui.notebook.outbox import Outbox
 from tests.browser import ROOT
 
 PRIVATE = {"_http", "_loaded", "_get_model", "_comm", "_document_changed"}
+INHERITED = {"_layers"}  # from a class of our own
 PUBLISHED = {
     "_replace",
     "_esm",
@@ -29,7 +30,7 @@ def test_there_are_no_others():
             used |= set(re.findall(r"\b_[a-z]\w*", path.read_text(encoding="utf-8")))
         elif path.suffix == ".py":
             code = path.read_text(encoding="utf-8")
-            own = set(re.findall(r"(?:def |^\s+)(_[a-z]\w*)", code, re.MULTILINE))
+            own = INHERITED | set(re.findall(r"(?:def |^\s+)(_[a-z]\w*)", code, re.MULTILINE))
             own |= {
                 name
                 for line in re.findall(r"^\s+(self\..*?) = ", code, re.MULTILINE)

@@ -201,8 +201,8 @@ def test_an_error_is_a_sentence_beside_the_last_good_chart(visit, server):
     visitor = visit(server + "?data=faithful&more=true")
     for label, entered, sentence in [
         ("Lower bound", "2", "51 values lie below the lower bound 2"),
-        ("h", "wide", "bandwidth must be a positive number"),
-        ("Points", "1000000", "points can be at most 20,000"),
+        ("h", "wide", "h must be a positive number"),
+        ("Points", "1000000", "Points can be at most 20,000"),
     ]:
         visitor.type(label, entered)
         visitor.sees(sentence)
@@ -270,12 +270,12 @@ def test_menus_and_tabs_work_by_keyboard_and_quick_choices_add_up(visit, server)
     for name in ("Norm", "Stud"):
         keyboard.type(name)
         keyboard.press("Enter")
-    until(lambda: visitor.legend() == ["Estimation", "Data", "Normal", "Student t"])
+    until(lambda: visitor.legend() == ["Curve", "Data", "Normal", "Student t"])
     keyboard.press("Backspace")
-    until(lambda: visitor.legend() == ["Estimation", "Data", "Normal"])
+    until(lambda: visitor.legend() == ["Curve", "Data", "Normal"])
     visitor.page.get_by_role("button", name="Density").press("Tab")
     keyboard.press("Enter")
-    visitor.sees("Click one to open it.")
+    visitor.sees("A click opens a column")
 
 
 def test_what_is_half_typed_outlasts_a_change_from_the_server(visit, server):

@@ -53,17 +53,20 @@ def test_a_held_arrow_key_changes_the_address_seldom_and_a_refusal_does_no_harm(
     visitor = visit("about:blank", chart=False)
     visitor.page.add_init_script("""
         window.calls = []
-        const replace = history.replaceState.bind(history)
-        history.replaceState = (...details) => {
-          if (calls.push(performance.now()) === 3) { throw new DOMException("As Safari does", "SecurityError") }
-          replace(...details)
+        for (const name of ["pushState", "replaceState"]) {
+          const write = history[name].bind(history)
+          history[name] = (...details) => {
+            if (calls.push(performance.now()) === 3) { throw new DOMException("As Safari does", "SecurityError") }
+            write(...details)
+          }
         }""")
     visitor.go(server + "?data=faithful").slider.focus()
     visitor.page.keyboard.press("Home")
-    for _ in range(60):
-        visitor.page.keyboard.press("ArrowRight", delay=30)
-    d = at(int(visitor.slider.get_attribute("min")) + 60)
-    visitor.shows(d.x, d.y)
-    until(lambda: f"bandwidth={d.h!r}"[:-4] in visitor.address())
+    for steps in (20, 40, 60):
+        for _ in range(20):
+            visitor.page.keyboard.press("ArrowRight", delay=30)
+        d = at(int(visitor.slider.get_attribute("min")) + steps)
+        visitor.shows(d.x, d.y)
+        until(lambda d=d: f"bandwidth={d.h!r}"[:-4] in visitor.address())
     calls = visitor.page.evaluate("calls")
     assert len(calls) > 3 and np.diff(calls).min() > 30_000 / 100
