@@ -64,7 +64,8 @@ def test_against_draws_two_columns_with_each_group_in_the_colour_that_it_has_alo
     alone = kdeviz.plot(PENGUINS, "bill_depth_mm", **settings)
     scene = kdeviz.plot(PENGUINS, "bill_depth_mm", against="bill_length_mm", **settings)._joint_scene
     assert scene.n == (PENGUINS.sex == "male").sum()
-    assert dict(zip(scene.series, scene.colours)) == dict(zip(alone.estimates, alone._scene.colours))
+    colours = dict(zip(alone.estimates, alone._scene.colours, strict=True))
+    assert list(scene.colours) == [colours[label] for label in scene.series]
     ax = Figure().add_subplot()
     assert kdeviz.plot(RAIN, "temp_max", against="temp_min", ax=ax) is ax
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("temp_min", "temp_max")

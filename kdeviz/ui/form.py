@@ -154,8 +154,10 @@ class Form:
         values |= {name: bool(values[name]) for name in ("visible", "disabled") if name in values}
         if changes := {name: value for name, value in values.items() if not _same(getattr(viewable, name), value)}:
             before, self._showing = self._showing, True
+            reordered = [name for name, value in changes.items() if getattr(viewable, name) == value]
             try:
                 viewable.param.update(**changes)
+                viewable.param.trigger(*reordered)  # a menu in another order, which Param takes for no change
             finally:
                 self._showing = before
 

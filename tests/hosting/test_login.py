@@ -5,7 +5,7 @@ import re
 import pytest
 
 import kdeviz
-from tests.browser import free_port, running
+from tests.browser import free_port, running, until
 from tests.hosting.clients import PASSWORD, Client, fill_in, nginx, oauth_provider, token_in, websocket_reply
 
 LINK = "?data=faithful&column=waiting"
@@ -70,9 +70,12 @@ def test_a_login_stays_under_the_prefix(visit, by_password):
     visitor.home = by_password.home  # any request beside it is now a problem
     shows_the_link(fill_in(visitor, "Ann’s", "ann"))
     assert visitor.page.url.startswith(by_password.home + "?")
+    visitor.upload("mine.csv", b"salary\n10\n20\n45\n")
+    visitor.sees("Kept in this browser")
     visitor.page.goto(by_password.home + "logout")
     visitor.page.goto(by_password.home)
     visitor.sees("Your name")
+    until(lambda: visitor.page.evaluate("indexedDB.databases()") == [])
 
 
 @pytest.fixture(scope="module")

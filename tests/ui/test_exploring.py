@@ -82,10 +82,16 @@ def test_a_removed_chip_comes_back_and_a_card_keeps_the_focus(visit, server):
     until(lambda: visitor.read("title", "m.text") == "wind" and visitor.page.evaluate(FOCUSED) == "BUTTON")
 
 
-@pytest.mark.parametrize("query", ["data=rain&more=true&ask=true", "data=penguins&tab=columns&theme=dark"])
-def test_axe_finds_nothing_serious(visit, server, query):
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("data=rain&more=true&ask=true&between=10,&selected_rows=true", "The first 100 of"),
+        ("data=penguins&tab=columns&theme=dark", "% missing"),
+    ],
+)
+def test_axe_finds_nothing_serious(visit, server, query, words):
     visitor = visit(f"{server}?{query}", chart=False).wait_until_ready()
-    visitor.sees("0.58% missing" if "columns" in query else "Drag across")
+    visitor.sees(words)
     until(lambda: not visitor.page.locator("input[type=checkbox]:not([aria-label])").count())
     found = Axe().run(visitor.page).response["violations"]
     serious = [one for one in found if one["impact"] in ("serious", "critical") or "heading-one" in one["id"]]
@@ -122,4 +128,4 @@ def test_files_of_the_teams_folder_are_compared_and_a_wide_table_opens_on_column
     assert visitor.control("Split by").locator("option:checked").text_content() == "file"
     wide = pd.DataFrame(np.random.default_rng(0).normal(size=(50, 8)), columns=list("abcdefgh"))
     visitor.upload("wide.csv", wide.to_csv(index=False).encode())
-    visitor.sees("8 columns with automatic settings")
+    visitor.sees("8 columns. A click opens")

@@ -66,7 +66,7 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     d = kdeviz.kde(ERUPTIONS, bandwidth="isj")
     visitor.shows(d.x, d.y)
     until(lambda: np.testing.assert_allclose(visitor.data("band")["upper"], d.band().upper, rtol=1e-6))
-    visitor.sees("excess kurtosis")
+    visitor.sees("What lies behind it?")
     page.get_by_text("Working…").wait_for(state="detached")
     assert notebook.save() < 2 * MEGABYTE
     assert "Working…" not in notebook.path.read_text(encoding="utf-8").replace("\\\\u2026", "…")
@@ -81,6 +81,10 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
 
     visitor.open_tab("Columns")
     page.locator(".card", has_text="waiting").locator("polyline").wait_for()
+    visitor.open_tab("Two columns")
+    visitor.sees("Two clusters")
+    page.keyboard.press("Control+z")
+    until(lambda: page.locator(".tabs .bk-active").inner_text() == "Columns")
     visitor.open_tab("Bandwidth")
     visitor.sees("Use a rule")
     returns = np.random.default_rng(0).normal(0, 0.01, 700).round(6)

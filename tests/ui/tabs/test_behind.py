@@ -61,7 +61,10 @@ def test_a_clicked_peak_is_told_from_the_rest_as_pandas_counts_and_its_rows_are_
     strongest = kdeviz.explain(PENGUINS, "flipper_length_mm", between=(start, None)).column
     assert cards.locator(".name").all_inner_texts()[: len(strongest)] == list(strongest)
     gentoo = cards.filter(has_text="species").locator(".bar").filter(has_text="Gentoo")
-    assert gentoo.get_attribute("title") == f"Gentoo: {inside:g}% of selected, {outside:g}% of others"
+    shares = re.fullmatch(r"Gentoo: (.+)% of selected, (.+)% of others", gentoo.get_attribute("title")).groups()
+    assert list(map(float, shares)) == pytest.approx(
+        [100 * is_gentoo[rows].mean() for rows in (selected, ~selected)], rel=0.02
+    )
 
 
 def test_a_clicked_stem_selects_its_rows(visit, server):

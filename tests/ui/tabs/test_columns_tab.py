@@ -28,7 +28,7 @@ def test_each_column_has_its_picture_and_counts_under_the_filter_and_a_click_ope
         assert 1 - np.array(points[1::2], dtype=float) == pytest.approx(expected.y)
     assert visitor.page.locator(".card").count() == len(table.columns)
     assert (
-        card(visitor, "sex").locator(".bar").first.get_attribute("title")
+        card(visitor, "sex").locator(".bar", has_text="female").get_attribute("title")
         == f"female: {(table.sex[kept.index] == 'female').mean():.0%}"
     )
     assert visitor.page.locator(".card[aria-current=true] .name").inner_text() == "flipper_length_mm"
