@@ -53,4 +53,4 @@ def test_liveness_answers_anyone_and_builds_no_page(opened):
 
 def test_the_page_opens_on_the_rows_that_the_command_asked_for(visit, opened):
     visitor = visit(opened.url)
-    until(lambda: "= 200," in visitor.subtitle())
+    until(lambda: visitor.count() == 200)

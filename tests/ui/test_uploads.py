@@ -9,6 +9,12 @@ from tests import direct
 from tests.browser import until
 
 X = direct.make_sample("log-normal", 200).round(4)
+# Where on the page the top of each curve is, by its name.
+TOPS = """Object.fromEntries(m.toolbar.tools.find((tool) => tool.formatters).renderers.map(({name, data_source}) => {
+    const [view, {x, y}] = [Bokeh.index.find_one(m), data_source.data]
+    const [{left, top}, i] = [view.el.getBoundingClientRect(), y.indexOf(Math.max(...y))]
+    return [name, [left + view.frame.x_scale.compute(x[i]), top + view.frame.y_scale.compute(y[i])]]
+}))"""
 NAMES = ["<img src=x onerror=alert(1)>", "$$x$$", "=1+1"]
 
 
@@ -108,8 +114,10 @@ def test_hostile_names_appear_literally_everywhere(visit, server, tmp_path):
     visitor.choose("Split by", "<i>g")
     until(lambda: sorted(visitor.page.locator(".bk-Legend .bk-label").all_inner_texts()) == sorted(NAMES))
     until(lambda: set(NAMES) < set(visitor.page.locator(".summary td").all_inner_texts()))
-    visitor.page.mouse.move(700, 400, steps=3)
-    until(lambda: set(NAMES) < set(visitor.page.locator(".bk-tooltip-row-value").all_inner_texts()))
+    for name, (left, top) in visitor.read("density-chart", TOPS).items():
+        visitor.page.mouse.move(left, top, steps=3)
+        until(lambda name=name: name in visitor.page.locator(".bk-tooltip-row-value").all_inner_texts())
+    assert set(visitor.read("density-chart", TOPS)) == set(NAMES)
     assert set(pd.read_csv(io.BytesIO(visitor.export("Curve as CSV"))).series) == {*NAMES[:2], "'=1+1"}
     (tmp_path / "page.html").write_bytes(visitor.export("Page with a slider (HTML)"))
     visitor.open_tab("Bandwidth")

@@ -37,6 +37,7 @@ class TwoColumnsTab:
         self._model, self._form = model, Form(model)
         self._worker = model.worker(SLOW, self._failed, keeps_up=True)
         self._asked: Hashable = None
+        self._resting = 1.0  # the factor at which the slider was last left
         self._scene: JointScene | None = None
         self._figure: JointFigure | None = None
         self._status, self._words, self._picture = text.pane(), text.pane(classes="paired"), stack()
@@ -60,9 +61,7 @@ class TwoColumnsTab:
         end, look = math.log2(MOST_SMOOTHING), styled(styles.FIELD, classes="field slider")
         self._slider = pn.widgets.FloatSlider(start=-end, end=end, step=STEP, show_value=False, tooltips=False, **look)
         self._slider.param.watch(lambda _: soon(self._update), "value")
-        self._slider.param.watch(lambda event: model.change(smoothing=_factor(event.new)), "value_throttled")
-        model.state.listen(lambda names: soon(self._place_slider) if "smoothing" in names else None)
-        self._place_slider()
+        self._slider.param.watch(lambda event: self._let_go(_factor(event.new)), "value_throttled")
         return side_by_side(
             form.select(
                 "Against", "against", others, put=lambda name: model.change(against=name, pairing=None), value=against
@@ -72,15 +71,22 @@ class TwoColumnsTab:
             basis=160,
         )
 
-    def _place_slider(self) -> None:
-        self._placed = self._slider.value = math.log2(self._model.state["smoothing"])
+    def _let_go(self, factor: float) -> None:
+        self._resting = factor
+        self._model.change(smoothing=factor)
+
+    def _smoothing(self) -> float:
+        """The setting, or during a drag the slider's. Only a setting that came from elsewhere moves the slider."""
+        setting = self._model.state["smoothing"]
+        if setting != self._resting:
+            self._resting, self._slider.value = setting, math.log2(setting)
+        return setting if abs(self._slider.value - math.log2(setting)) < STEP / 2 else _factor(self._slider.value)
 
     def _update(self) -> None:
         model, source, values = self._model, self._model.source, self._model.state.snapshot()
         if source is None or values["tab"] != TAB or model.phase in (Phase.READING, Phase.PREPARING):
             return
-        if self._slider.value != self._placed:
-            values = values.but(smoothing=_factor(self._slider.value))
+        values = values.but(smoothing=self._smoothing())
         self._slider.label = f"Smoothing × {values['smoothing']:.2g}"
         rows = (source, values.request, values["against"])
         if (asked := (rows, values["pairing"], values["smoothing"])) != self._asked:

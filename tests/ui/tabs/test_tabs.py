@@ -69,7 +69,8 @@ def test_laws_are_ranked_beside_a_quantile_plot(visit, server, returns):
     assert ranked["Laplace"] == pytest.approx(4 + 2 * stats.laplace.nnlf(stats.laplace.fit(returns), returns), abs=0.06)
     visitor.choose("Q-Q plot against", "Student t")
     until(lambda: "against the Student t law" in visitor.page.evaluate(TITLES))
-    assert rows(visitor, "summary")[0][4:6] == [f"{stats.skew(returns):.2f}", f"{stats.kurtosis(returns):.2f}"]
+    visitor.click("Moments, method and notes")
+    assert rows(visitor, "method")[0][-2:] == [f"{stats.skew(returns):.2f}", f"{stats.kurtosis(returns):.2f}"]
 
 
 def test_simulation_can_be_cancelled_is_capped_and_matches_the_library(visit, server):

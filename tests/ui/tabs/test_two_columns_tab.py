@@ -72,5 +72,5 @@ def test_a_split_a_filter_and_a_date_change_the_picture(visit, server):
 
 
 def test_a_table_of_one_column_says_that_it_has_no_second(visit, server):
-    visitor = visit(server + "?tab=two-columns", chart=False).wait_until_ready()
+    visitor = visit(server + "?data=normal&tab=two-columns", chart=False).wait_until_ready()
     visitor.sees("no second column")
