@@ -104,7 +104,12 @@ class JointFigure:
 
 
 def _columns(scene: JointScene) -> dict[str, Columns]:
-    """The data of each source."""
+    """The data of each source. An empty array goes as a list: in a notebook, its update would never arrive."""
+    sources = _arrays(scene).items()
+    return {source: {name: values if len(values) else [] for name, values in data.items()} for source, data in sources}
+
+
+def _arrays(scene: JointScene) -> dict[str, Columns]:
     heat = [] if scene.heat is None else [look.heat_pixels(scene).view(np.uint32)[..., 0]]
     grids = {f"share{number}": [grid.astype(np.float32)] for number, grid in enumerate(scene.hover.values())}
     outlines = [_margin_outline(scene, number) for number in range(len(scene.margins))]

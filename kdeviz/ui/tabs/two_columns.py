@@ -59,7 +59,9 @@ class TwoColumnsTab:
             return state["pairing"] or (self._scene.pairing if self._scene else "joint")
 
         end, look = math.log2(MOST_SMOOTHING), styled(styles.FIELD, classes="field slider")
-        self._slider = pn.widgets.FloatSlider(start=-end, end=end, step=STEP, show_value=False, tooltips=False, **look)
+        self._slider = pn.widgets.FloatSlider(
+            value=0, start=-end, end=end, step=STEP, show_value=False, tooltips=False, **look
+        )
         self._slider.param.watch(lambda _: soon(self._update), "value")
         self._slider.param.watch(lambda event: self._let_go(_factor(event.new)), "value_throttled")
         return side_by_side(
