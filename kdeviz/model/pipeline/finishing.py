@@ -76,6 +76,7 @@ def _ask_range(drawing: Drawing) -> Answer | None:
     ]
     lower, upper = (None if np.isinf(end) else drawing.write(end) for end in between)
     where = f"from {lower} to {upper}" if lower and upper else f"from {lower} up" if lower else f"up to {upper}"
+    where = f"exactly {lower}" if between[0] == between[1] else where
     weighted = "by weight" if first.sample.weight_kind != "frequency" else "by count"
     sentence = (
         f"{where[0].upper()}{where[1:]}: {percent(shares[0].estimated, 3)} by the estimate, and "
