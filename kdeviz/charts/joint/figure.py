@@ -36,7 +36,7 @@ class JointFigure:
         wheel = WheelZoomTool(modifiers="ctrl")  # so that the wheel alone, like a swipe, scrolls the page
         self.plot.add_tools(wheel)
         self.plot.toolbar.update(active_scroll=wheel, active_drag=None)
-        self.title = self.plot.above[-1]
+        self.title, self.subtitle.name = self.plot.above[-1], "joint subtitle"
         self._sides: tuple[Side, Side] | None = None
         self._series: tuple[str, ...] | None = None
         self._sources = {name: ColumnDataSource(data, name=f"joint {name}") for name, data in _columns(scene).items()}
