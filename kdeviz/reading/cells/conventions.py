@@ -59,9 +59,10 @@ def _decimal_mark(column: Numerals, votes: Counter[str], habits: Habits) -> tupl
 
 
 def _suit_as_thousands(column: Numerals, doubtful: np.ndarray) -> bool:
-    """Whether cells such as 1,180 stand among whole numbers that are nearer to 1180 than to 1.18, by their ratio."""
+    """Whether cells such as 1,180 stand among whole numbers that are nearest, of all powers of 1000, to 1180."""
     others = abs(column.values[~doubtful & np.isfinite(column.values)])
-    return len(others) > 2 and bool(np.median(others) > np.sqrt(1000) * np.median(abs(column.values[doubtful])))
+    as_fraction = np.median(abs(column.values[doubtful]))
+    return len(others) > 2 and bool(1000**0.5 * as_fraction < np.quantile(others, 0.5) < 1000**1.5 * as_fraction)
 
 
 def settle_dates(

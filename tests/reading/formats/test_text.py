@@ -6,7 +6,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from kdeviz import KdevizError
@@ -72,6 +72,7 @@ def test_shared_files_give_the_expected_figures(shared_data):
 
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=2, max_size=30))
+@example([1e16, 1e16, 1e16, 1.125])
 def test_floats_survive_to_the_last_bit(values):
     assert table("x\n" + "\n".join(map(repr, values))) == {"x": values}
 
