@@ -15,11 +15,10 @@ from kdeviz.analysis.associations.sentences import (
     written_ranges,
 )
 from kdeviz.data.datasets import Dataset
-from kdeviz.data.groups import FEW_NUMBERS, QUANTILES
+from kdeviz.data.groups import QUANTILES
 from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.data.values import find_column, glance
+from kdeviz.data.values import find_column
 from kdeviz.estimation.caching import remembered
-from kdeviz.reading.tables.frames import measurable_columns
 from kdeviz.wording import counted, some_of
 
 MOST_NAMED = 3  # columns in the summary
@@ -58,17 +57,6 @@ def explanation(dataset: Dataset, between: Between | None = None, wraps: bool = 
     """Of the whole shape, or of how the rows in a range differ from the others. `wraps` is as in `by_selection`."""
     key = between and (*between, wraps)
     return remembered(dataset, "explanations", key, lambda: _explained(dataset, between, wraps), MOST_SELECTIONS)
-
-
-def closest_measure(dataset: Dataset) -> str | None:
-    """The column of numbers, dates or times that goes most with the open one, to draw against it.
-
-    One that restates it, or has only a few values, is chosen only for want of any other.
-    """
-    found, table = explanation(dataset), open_column(dataset).scope.table
-    measures, seen = set(measurable_columns(table)), glance(table)
-    names = (name for name in found.order if name in measures)
-    return min(names, key=lambda name: (name in found.restating, seen[name].nunique() <= FEW_NUMBERS), default=None)
 
 
 def restatements(dataset: Dataset) -> Restatements:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import kdeviz
-from kdeviz.analysis.associations.findings import closest_measure, explanation
+from kdeviz.analysis.associations.findings import explanation
 from kdeviz.analysis.associations.peak_ranges import peak_range
 from kdeviz.analysis.associations.rows import open_column, selected_rows
 from kdeviz.analysis.bumps.peaks import find_peaks
@@ -77,13 +77,6 @@ def test_levels_are_shared_between_columns_and_do_not_keep_the_table_alive():
     del table, first, second
     gc.collect()
     assert alive() is None
-
-
-def test_the_closest_measure_is_neither_a_label_a_copy_nor_a_few_codes():
-    table = PENGUINS.assign(cm=PENGUINS.flipper_length_mm / 10, gentoo=(PENGUINS.species == "Gentoo") * 1)
-    assert closest_measure(prepare(table, Request("flipper_length_mm"))) == "body_mass_g"
-    assert closest_measure(prepare(table[["cm", "flipper_length_mm"]], Request("cm"))) == "flipper_length_mm"
-    assert closest_measure(prepare(table[["cm", "sex"]], Request("cm"))) is None
 
 
 def test_a_peak_reaches_to_the_valleys_beside_it():
