@@ -59,6 +59,7 @@ def test_a_seeded_walk_with_back_and_forward_always_shows_its_link(visit, server
         assert (visitor.read("title", "m.text"), visitor.subtitle()) == (scene.title, scene.subtitle)
         np.testing.assert_allclose(visitor.data()["y"], scene.curves[0].data["y"])
 
+    settles_at(visitor, "v=1")  # the first view is written out in full, which is no step
     place = last = 0
     for _ in range(100):
         before, luck = visitor.address(), rng.random()
