@@ -50,7 +50,9 @@ def rendered(build: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(build)
     def figure(*arguments: Any) -> Any:
         with _LOCK:
-            plot = hv.Store.renderers["bokeh"].get_plot(build(*arguments), doc=Document())
+            # In any other mode HoloViews passes over `doc`, and changes whichever visitor's page is current.
+            renderer = hv.Store.renderers["bokeh"].instance(mode="server")
+            plot = renderer.get_plot(build(*arguments), doc=Document())
             state = plot.state
             state.output_backend = "canvas"  # the page does not load Bokeh's WebGL scripts
             plot.cleanup()
