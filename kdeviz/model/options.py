@@ -53,8 +53,8 @@ class Several(Checked):
         return values
 
 
-def _name(doc: str = "") -> Checked:
-    return Checked(None, lambda value: value is None or isinstance(value, str), "a name", doc=doc)
+def _name(doc: str = "", expected: str = "a name", **params: Any) -> Checked:
+    return Checked(None, lambda value: value is None or isinstance(value, str), expected, doc=doc, **params)
 
 
 def _count(default: int | None, least: int, most: int, doc: str = "") -> Checked:
@@ -159,13 +159,7 @@ class Display(param.Parameterized):
     fit = OneOf(objects=list(FIT_METHODS), doc="Match the mean and variance, or maximise the likelihood.")
     shared = flag(True, "One h for all curves makes their shapes comparable.")
     narrow_groups = flag(False, "Narrow h for a group whose curve would be much wider than its values.", of_data=bool)
-    baseline = Checked(
-        None,
-        lambda value: value is None or isinstance(value, str),
-        "the label of a group",
-        always,
-        doc="The group that the others are compared with.",
-    )
+    baseline = _name("The group that the others are compared with.", "the label of a group", of_data=always)
     band = OneOf(objects=["none", *bands.METHODS], doc="How far the curve could move with another sample.")
     level = _share(0.95, "The band's confidence.")
     undersmooth = flag(False, "Build the band on a narrower h, which has less bias.")
@@ -192,13 +186,7 @@ class Layout(param.Parameterized):
 
 
 class TwoColumns(param.Parameterized):
-    against = Checked(
-        None,
-        lambda value: value is None or isinstance(value, str),
-        "a name",
-        always,
-        doc="The column along x. At first it is the one that goes most with the open one.",
-    )
+    against = _name("The column along x. At first it is the one that goes most with the open one.", of_data=always)
     pairing = Checked(
         None,
         lambda value: value is None or value in PAIRINGS,
