@@ -169,7 +169,8 @@ class Estimator(Settings):
     def __init__(self, *, auto: bool = False, **settings: Any) -> None:
         super().__init__(**settings)
         self._set_by_caller = frozenset(settings) & frozenset(SETTING_NAMES)
-        self.param.update(auto=auto)
+        if auto is not False:  # to set it makes Param copy every parameter, which takes as long as a small fit
+            self.param.update(auto=auto)
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)

@@ -180,15 +180,18 @@ def _shift_interval(first: Sample, other: Sample) -> Interval | None:
 
 
 def _median_limits(sample: Sample) -> list[float]:
-    """The quantiles at ½ ± z standard errors of a share (Woodruff 1952), with the median between them."""
+    """The quantiles at ½ ± z standard errors of a share (Woodruff 1952), with the median between them.
+
+    A summary knows each only to within a cell.
+    """
     reach = NormalDist().inv_cdf((1 + LEVEL) / 2) / (2 * math.sqrt(sample.effective_n))
-    return sample.quantile([0.5 - reach, 0.5, 0.5 + reach]).tolist()
+    return (sample.quantile([0.5 - reach, 0.5, 0.5 + reach]) + np.array([-1, 0, 1]) * sample.resolution).tolist()
 
 
 def _why_no_test(samples: Sequence[Sample]) -> str:
     if any(sample.weight_kind != "frequency" for sample in samples):
         return "Weights rule out a two-sample test, unless they are frequency weights."
-    if any(sample.rows.resolution for sample in samples):
+    if any(sample.resolution for sample in samples):
         return "A two-sample test needs the values themselves, and these are a summary."
     return ""
 

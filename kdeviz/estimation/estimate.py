@@ -63,8 +63,8 @@ class Estimate:
         scaled = rescale(rest, frozen.scale, frozen.scale_constants, limits_of(frozen.bounds))
         inner = KernelEstimate(scaled.sample, scaled.image_of(bounded), frozen)
         self._notes += [*scaled.notes, *inner.choice.notes]
-        if inner.rule and rest.recording.point_masses:
-            self._notes.append(_point_mass_note(rest.recording.point_masses, self.data, frozen.bandwidth))
+        if inner.rule and (point_masses := rest.overview().recording.point_masses):
+            self._notes.append(_point_mass_note(point_masses, self.data, frozen.bandwidth))
         return BackTransformed(inner, scaled.scale, scaled.within(bounded))
 
     def __repr__(self) -> str:
@@ -90,7 +90,7 @@ class Estimate:
     def notes(self) -> list[str]:
         """Sentences on anything unusual about the data or the fit."""
         notes = list(self._notes)
-        if self.inner and self.rest and self.inner.shows_steps:  # asked only now, since it takes a sort
+        if self.inner and self.rest and self.inner.shows_steps:  # asked only now, since it can take a sort
             step = self.data.quantity.write_difference(self.rest.recording.step)
             notes.append(f"The data are discrete, in steps of about {step}: ripples of that width come from the steps.")
         return notes + (self.inner.notes if self.inner else [])
@@ -178,7 +178,7 @@ def _share(part: Sample | None, whole: Sample) -> float:
 def _point_mass_note(values: tuple[float, ...], sample: Sample, rule: float | str) -> str:
     named = ", ".join(written(value, sample.quantity) for value in values[:MOST_NAMED])
     named += ", …" if len(values) > MOST_NAMED else ""
-    one, share = len(values) == 1, percent(sample.shares(values).sum())
+    one, share = len(values) == 1, percent(sample.overview().shares(values).sum())
     found = f"{share} of the data are exactly {named}: " + ("a point mass" if one else "point masses")
     effect = "left out in choosing h" if rule == "auto" else f"which the {rule} rule may answer with too small an h"
     return f"{found}, {effect}. List {'it' if one else 'them'} in atoms, to be counted and not smoothed."

@@ -1,5 +1,6 @@
 """The smooth part of an estimate, in the scale where it is smoothed: its bandwidth, its curve and its area."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,7 @@ from kdeviz.estimation.smoothers.logarithms import log_estimate
 from kdeviz.wording import percent
 
 RESOLVED = 8  # cells of a summary that h must span, or the cells show in the curve
+WELL_RESOLVED = 32  # cells that a rule's h must span, for the rule to be trusted on a summary
 UNNOTICED = 1 / 100  # of h. Merging values this close moves a smooth curve by at most 1/80,000 of its peak.
 FINE_STEPS = 10  # with fewer to the sample's scale, data are worth calling discrete at any h
 SMOOTH_STEPS = 0.6  # an h of this many steps leaves a corrected estimate a ripple of a few thousandths
@@ -61,10 +63,14 @@ class KernelEstimate:
             return None, Choice(float(settings.bandwidth))
         widened = settings.debias and settings.bandwidth == "auto"
         rule = "sheather-jones" if widened else resolve_rule(settings.bandwidth, settings.kernel)
-        # A rule takes a point mass for a very sharp peak, and makes h small enough to resolve it.
-        spread = separate(self.data, self.data.recording.point_masses).rest if settings.bandwidth == "auto" else None
-        choice = choose_bandwidth(spread or self.data, rule, Problem(self.kernel, self.support, settings.gamma))
+        choice = self._by_rule(self.data.overview(), rule)  # and again, if its h is too narrow for a summary
+        choice = self._by_rule(self.data.overview(choice.h / self.kernel.equivalent / WELL_RESOLVED), rule)
         return rule, choice._replace(h=WIDENING * choice.h) if widened else choice
+
+    def _by_rule(self, sample: Sample, rule: str) -> Choice:
+        # A rule takes a point mass for a very sharp peak, and makes h small enough to resolve it.
+        spread = separate(sample, sample.recording.point_masses).rest if self.frozen.bandwidth == "auto" else None
+        return choose_bandwidth(spread or sample, rule, Problem(self.kernel, self.support, self.frozen.gamma))
 
     @cached_property
     def smoother(self) -> Smoother:
@@ -142,19 +148,20 @@ class KernelEstimate:
     @property
     def shows_steps(self) -> bool:
         """Whether the data are discrete enough, at this h, to put ripples in the curve."""
-        sample, gaussian_h = self.data, self.h / self.kernel.equivalent
+        gaussian_h = self.h / self.kernel.equivalent
+        sample = self.data.overview(UNNOTICED * gaussian_h)
         unseen = gaussian_h / SMOOTH_STEPS if self.frozen.debias else min(sample.scale / FINE_STEPS, gaussian_h)
         return sample.recording.is_discrete and sample.recording.step > max(unseen, 2 * sample.rows.resolution)
 
     @property
     def notes(self) -> list[str]:
-        notes, resolution = [], self.data.rows.resolution
+        notes, resolution = [], self.data.resolution
         if self.h / self.kernel.equivalent < RESOLVED * resolution:
             notes.append(
                 f"h is too small for the resolution of this summary of the data ({resolution:.3g}): "
                 "detail at that scale is not real."
             )
-        below, through = self.data.ecdf(np.array([-1, 1]) * (float(self.h) / EPSILON))
+        below, through = self.data.within(math.inf).ecdf(np.array([-1, 1]) * (float(self.h) / EPSILON))
         if (vanished := 1 - (through - below)) > MAY_VANISH:
             notes.append(
                 f"{percent(vanished)} of the values lie so far out that floats are more than h apart, so the curve and "
@@ -162,7 +169,7 @@ class KernelEstimate:
             )
         if isinstance(self.kernel, FejerType) and not self.kernel.has_lobes:
             notes.append(HEAVY_TAILS)
-        if isinstance(self.smoother, AdaptiveSmoother) and self.smoother.patched:
+        if isinstance(self.drawn, AdaptiveSmoother) and self.drawn.patched:
             notes.append("Where the linear boundary kernel made the pilot negative, the renormalized pilot was used.")
         if self.frozen.points is None and not self.grid.resolved:
             notes.append(

@@ -129,9 +129,9 @@ def complete_rows(x: Numbers, y: Numbers, weights: Numbers, weight_kind: str) ->
     if weights is None:
         return Rows(points if complete.all() else points[:, complete]), int((~complete).sum()), 0
     weights = as_column(weights, "weights")[pairing(weights, x, "weights")]
-    _, masses, skipped, weightless = usable_rows(np.where(complete, 0.0, np.nan), weights, weight_kind)
+    usable = usable_rows(np.where(complete, 0.0, np.nan), weights, weight_kind)
     kept = complete & (weights > 0)
-    return Rows(points if kept.all() else points[:, kept], masses), skipped, weightless
+    return Rows(points if kept.all() else points[:, kept], usable.weights), usable.skipped, usable.weightless
 
 
 def _floats(column: Numbers, what: str) -> Floats:

@@ -119,7 +119,7 @@ def _chart_notes(comparison: Comparison, look: ChartOptions) -> list[str]:
     series, estimate = comparison.fits[0]
     missing = [name for name in look.references if not fitted_law(series, name, look.fit, estimate.atoms)]
     notes = [f"No {LAWS[name].label} law can hold these values, so none is drawn." for name in missing]
-    resolution = max(fit.estimate.data.rows.resolution for fit in comparison.fits)
+    resolution = max(fit.estimate.data.resolution for fit in comparison.fits)
     if look.zoom and look.zoom[1] - look.zoom[0] < 100 * resolution:
         notes.append(
             f"This zoom nears the resolution of the summary of the data ({resolution:.3g}): finer detail is lost."

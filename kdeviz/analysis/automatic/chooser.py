@@ -30,6 +30,8 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
     """
     asked = FrozenSettings.of(Settings(**given))
     sample = with_ends_joined(sample, given)
+    if not sample.overview().rows.may_hide_copies:
+        sample = sample.overview()
     if "atoms" in given:
         return reviewed(sample, propose(sample, asked.atoms_in_force, given), given).chosen
 

@@ -1,180 +1,194 @@
 """Observations with no sort: the bulk of a large array is counted into narrow cells, and only the strays are sorted.
 
-Values that are seldom tied give a summary, with each cell at its centre of mass and the tails exact. Rounded values
-get a cell each, so counting them gives just what sorting would.
+Values that are seldom tied give a summary, with each cell at its centre of mass, and the tails and any point masses
+exact. Rounded values get a cell each, so counting them gives just what sorting would. An array in memory and each
+partition of larger data are counted alike.
 """
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
-from functools import reduce
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kdeviz.estimation.arrays import Floats, Indices, sort_in_place
-from kdeviz.estimation.samples.observations import Observations, Rows, counted_rows, run_starts
+from kdeviz.estimation.arrays import Floats, Indices
+from kdeviz.estimation.samples.counting import PARTS, CellGrid, Counted, Owners, count_in_cells
+from kdeviz.estimation.samples.observations import Observations, Rows, counted_rows, run_starts, tallied
+from kdeviz.estimation.samples.recording.point_masses import FAR_MORE, LEAST_SHARE
 
 QUANTILES = 64
 CELLS_PER_QUANTILE = 256
-FEWEST_VALUES = 1 << 19  # with fewer, a summary is not much shorter than the values
-VALUES_PER_CELL = 8  # at the least, or reading more cells would cost more than sorting the tails
+USUAL_SIZE = 1 << 19  # of a sample that has so many cells to a quantile
+FEWEST_VALUES = 1 << 16  # with fewer, a summary is not much shorter than the values
+VALUES_PER_CELL = 4  # at the least, or reading more cells would cost more than sorting the tails
 MOST_CELLS = 1 << 19  # of which the busy ones fit the processor's cache
-CHUNK = 1 << 16  # values counted at once
 DRAWN = 4096  # values from which the cells are placed
 MOST_OUTSIDE = 1 / 8  # of the values; the tails are sorted, so more would save little
 FEWEST_FLOATS = 256  # across a cell, so that rounding its centre moves it very little
+CLEAR_OF_ZERO = 32  # cells. Positive values nearer to 0 stay exact, since a logarithmic scale would magnify the cells.
 
 MOST_TIED = 0.03  # of those drawn, for a summary. Data with few enough distinct values to hide ties give twice that.
+COMMON, MOST_COMMON = 3, 16  # a value that is drawn so often may be a point mass; so many such are no rounding
+MOST_REPEATED = 0.05  # of the distinct strays. If more come twice, the rows may be copies of one another.
+
 MOST_DISTINCT = 1 << 16  # tied values that are worth a cell each
 MOST_CROWDED = 1 / 64  # of the gaps between tied values, which may be narrower than a cell
 SPARE_CELLS = 1024  # on each side, for tied values beyond those drawn
 
-# Adding to scattered cells is the slowest step, so one integer tallies a cell: its upper bits count the values, and
-# the lower ones sum their places within it. A block of values is short enough that neither part overflows.
-PLACE_BITS, BLOCK_BITS = 16, 23
-SUM_BITS = PLACE_BITS + BLOCK_BITS
-PARTS = 1 << PLACE_BITS  # of a cell, in which places are measured
-WHOLE = np.float64(2**52)  # from here to twice this, the floats are the whole numbers, and their bits count up by one
 
-Integers = NDArray[np.int64]
+class Spacing(NamedTuple):
+    """Where cells are to lie. Partitions that share one can be merged cell by cell."""
 
-
-class CellGrid(NamedTuple):
-    """Cells of one width, side by side."""
-
-    lower: float
+    edge: float  # of one of the cells
     width: float
-    size: int
+    exact: Floats  # values that are merged with no other
+    least_merged: float = 0.0  # nor are any that are smaller in size than this
 
-    def locate(self, values: Floats, parts: int = 1) -> tuple[Integers, Indices]:
-        """How many parts of a cell each value lies above `lower`, to the nearest, and which values lie outside.
 
-        Those are put at the start of one more cell, which is to be dropped.
-        """
-        shifted = values - self.lower
-        shifted *= parts / self.width
-        shifted += WHOLE  # rounds, in less time than a cast
-        places = shifted.view(np.int64)
-        places -= WHOLE.view(np.int64)
-        (outside,) = (places.view(np.uint64) >= self.size * parts).nonzero()  # unsigned, a negative place is huge
-        places[outside] = self.size * parts
-        return places, outside
+class _Draw(NamedTuple):
+    """Some of the values, taken at random."""
+
+    values: Floats  # ascending
+    distinct: Floats
+    repeats: Indices  # of each distinct value
 
 
 def cell_width(quantiles: Floats) -> float:
     """From the usual gap between evenly spaced quantiles, which no outlier or far cluster widens."""
-    gaps = np.sort(np.diff(np.unique(quantiles)))
+    gaps = np.diff(quantiles)
+    gaps = np.sort(gaps[gaps > 0])
     return float(gaps[(len(gaps) - 1) // 2]) / CELLS_PER_QUANTILE if len(gaps) else 1.0
 
 
-def in_cells(rows: Rows) -> Observations | None:
+def in_cells(
+    rows: Rows, weight_kind: str, spacing: Spacing | None = None, for_curves: bool = False
+) -> Observations | None:
     """A summary, or the exact counts of tied values, which have no `resolution`.
 
-    None unless the rows are many, unweighted, mostly in one place, and either seldom tied or nearly always.
+    None unless the rows are many, mostly in one place, and either nearly always tied or tied in a few values at most.
+    A summary that is only `for_curves` saves time by leaving out the counts and squares of unequal weights.
     """
-    values = rows.values
-    if rows.weights is not None or len(values) < FEWEST_VALUES:
+    if len(rows.values) < FEWEST_VALUES:
         return None
-    drawn = np.sort(values[np.random.default_rng(0).integers(len(values), size=DRAWN)])
-    are_tied = len(run_starts(drawn)) < (1 - MOST_TIED) * DRAWN
+    draw = _draw(rows.values)
     with np.errstate(over="ignore", invalid="ignore"):  # a range too wide for floating point is refused later
-        counted = _ties(values, drawn) if are_tied else _summary(values, drawn)
-    return replace(counted, skipped=rows.skipped) if counted else None
+        found = _ties(rows, weight_kind, draw) or _summary(rows, weight_kind, draw, spacing, for_curves)
+    return replace(found, skipped=rows.skipped, weightless=rows.weightless) if found else None
 
 
-def _grid(drawn: Floats, width: float, n: int, spare: int) -> CellGrid | None:
+@cache
+def _random_shares() -> Floats:
+    return np.sort(np.random.default_rng(0).random(DRAWN))
+
+
+def _draw(values: Floats) -> _Draw:
+    """No row is taken twice, which would pass for a tie."""
+    rows = (_random_shares() * len(values)).astype(np.intp)
+    drawn = np.sort(values[rows[run_starts(rows)]])
+    starts = run_starts(drawn)
+    return _Draw(drawn, drawn[starts], np.diff(starts, append=len(drawn)))
+
+
+def _are_seldom_tied(repeats: Indices) -> bool:
+    return bool(len(repeats) > (1 - MOST_TIED) * repeats.sum())
+
+
+def _grid(drawn: Floats, edge: float, width: float, n: int, spare: int, floor: float = -math.inf) -> CellGrid | None:
     """Over the values drawn, as far from their median as is worth it, and `spare` cells more on each side.
 
     None if that misses too many, or if floating point cannot tell the cells apart.
     """
-    median, reach = drawn[DRAWN // 2], min(n // VALUES_PER_CELL, MOST_CELLS) // 2 * width
-    lower, upper = max(drawn[0], median - reach) - spare * width, min(drawn[-1], median + reach) + spare * width
-    is_sound = width > FEWEST_FLOATS * np.spacing(abs(median) + reach) and np.isfinite(PARTS / width + (upper - lower))
-    if not is_sound or np.mean((drawn < lower) | (drawn > upper)) > MOST_OUTSIDE:
+    median, reach = drawn[len(drawn) // 2], min(n // VALUES_PER_CELL, MOST_CELLS) // 2 * width
+    lower = max(drawn[0], min(median, drawn[-1] - reach) - reach, floor)  # what one side leaves goes to the other
+    upper = min(drawn[-1], lower + 2 * reach)
+    lower, upper = edge + (np.ceil((lower - edge) / width) - spare) * width, upper + spare * width
+    is_sound = width > FEWEST_FLOATS * np.spacing(abs(median) + 2 * reach) and np.isfinite(
+        PARTS / width + (upper - lower)
+    )
+    if not is_sound or drawn.searchsorted(upper) - drawn.searchsorted(lower) < (1 - MOST_OUTSIDE) * len(drawn):
         return None
     return CellGrid(lower, width, int((upper - lower) / width))
 
 
-def _pieces(values: Floats, size: int) -> Iterator[Floats]:
-    return (values[start : start + size] for start in range(0, len(values), size))
-
-
-def _summary(values: Floats, drawn: Floats) -> Observations | None:
-    """The centre of mass and the count of each cell that holds values, between the values outside the cells."""
-    narrowing = (FEWEST_VALUES / len(values)) ** 0.2  # as a rule's h narrows, so that it spans as many cells at any n
-    width = narrowing * cell_width(drawn[:: DRAWN // QUANTILES])
-    grid = _grid(drawn, width, len(values), spare=-1)  # short of the values drawn, so the extremes stay exact
-    if grid is None:
+def _summary(
+    rows: Rows, weight_kind: str, draw: _Draw, spacing: Spacing | None, for_curves: bool
+) -> Observations | None:
+    """The centre of mass and the totals of each cell that holds values, and the strays."""
+    is_common, n = draw.repeats >= COMMON, len(rows.values)
+    if np.count_nonzero(is_common) > MOST_COMMON or not _are_seldom_tied(draw.repeats[~is_common]):
         return None
-    blocks, outside = zip(*(_tallied(block, grid) for block in _pieces(values, 1 << BLOCK_BITS)), strict=True)
-    centres, counts = _centres_and_counts(blocks, grid)
-    tails = np.concatenate(outside)
-    sort_in_place(tails)
-    below, above = np.split(tails, [tails.searchsorted(grid.lower)])
-    np.minimum(centres, above[0], out=centres)  # rounding must not put a centre past its neighbour
-    counts = np.concatenate((np.ones(len(below)), counts, np.ones(len(above))))
-    return Observations(np.concatenate((below, centres, above)), counts, counts, counts, resolution=width)
-
-
-def _tallied(block: Floats, grid: CellGrid) -> tuple[Integers, Floats]:
-    """The tally of each cell, and the values outside the cells."""
-    tallies, tails = np.zeros(grid.size + 1, np.int64), []
-    for chunk in _pieces(block, CHUNK):
-        places, outside = grid.locate(chunk, PARTS)
-        tails.append(chunk[outside])
-        cells = places >> PLACE_BITS
-        places &= PARTS - 1
-        places |= 1 << SUM_BITS  # a count of one
-        np.add.at(tallies, cells, places)
-    return tallies[:-1], np.concatenate(tails)
-
-
-def _centres_and_counts(blocks: tuple[Integers, ...], grid: CellGrid) -> tuple[Floats, Floats]:
-    """Of the cells that hold values, from the tallies of each block."""
-    held = np.flatnonzero(reduce(np.bitwise_or, blocks) != 0)
-    counts, sums = np.zeros(len(held)), np.zeros(len(held))
-    for block in blocks:
-        tallies = block[held]
-        counts += tallies >> SUM_BITS
-        sums += tallies & ((1 << SUM_BITS) - 1)
-    return grid.lower + (held + sums / (counts * PARTS)) * grid.width, counts
-
-
-def _ties(values: Floats, drawn: Floats) -> Observations | None:
-    """Each distinct value with its count, in the form that a sort would give."""
-    starts = run_starts(drawn)
-    distinct, repeats = drawn[starts], np.diff(starts, append=DRAWN)
-    if len(distinct) < 2 or _distinct_in_all(repeats) > MOST_DISTINCT:
+    others = draw.distinct[~is_common]
+    if spacing is None:
+        narrowing = (USUAL_SIZE / n) ** 0.2  # as a rule's h narrows, so that it spans as many cells at any n
+        width = narrowing * cell_width(others[:: 1 + len(others) // QUANTILES])
+        spacing = Spacing(others[len(others) // 2], width, draw.distinct[is_common])
+    # The cells stop short of the values drawn, so the extremes stay exact.
+    floor = CLEAR_OF_ZERO * spacing.width if others[0] >= 0 else -math.inf
+    if (grid := _grid(others, spacing.edge, spacing.width, n, spare=-1, floor=floor)) is None:
         return None
-    grid = _grid(drawn, _step(distinct, repeats), len(values), SPARE_CELLS)
-    if grid is None:
+    counted = count_in_cells(rows, grid, _owners(grid, spacing), for_curves or weight_kind == "frequency")
+    if for_curves and rows.weights is not None and weight_kind != "frequency":
+        cells, strays = (Observations(own.values, own.weights) for own in (counted.cells, counted.strays.ascending()))
+        return replace(_interleaved(cells, strays), resolution=spacing.width)
+    strays = tallied(counted.strays, weight_kind)
+    return replace(
+        _interleaved(counted.cells, strays),
+        resolution=spacing.width,
+        may_hide_point_masses=_may_hide_point_masses(counted, strays),
+        may_hide_copies=_may_hide_copies(strays),
+    )
+
+
+def _owners(grid: CellGrid, spacing: Spacing) -> Owners | None:
+    if not (len(spacing.exact) or spacing.least_merged):
         return None
-    owners, counts, strays = _owned(values, grid, claimants=distinct[np.argsort(repeats)])
-    sort_in_place(strays)
-    between = strays.searchsorted(owners)
-    return counted_rows(np.insert(strays, between, owners), np.insert(np.ones(len(strays)), between, counts))
+    owners = Owners(grid, spacing.exact)
+    if spacing.least_merged:
+        first, last = ((side * spacing.least_merged - grid.lower) / grid.width for side in (-1, 1))
+        owners.close(slice(*np.clip([first, last + 1], 0, grid.size).astype(int)))
+    return owners
 
 
-def _owned(values: Floats, grid: CellGrid, claimants: Floats) -> tuple[Floats, Indices, Floats]:
-    """The one value that each cell counts, how often it comes, and all other values: exact, whatever the grid.
+def _may_hide_point_masses(counted: Counted, strays: Observations) -> bool:
+    """Whether a cell is heavy enough to hold one, or has so many rows that one beside it would not stand out."""
 
-    A cell is owned by the last of the claimants that lies in it, or else by a value from the first chunk that does.
-    """
-    owners, counts, others = np.full(grid.size + 1, np.nan), np.zeros(grid.size + 1, np.intp), []
-    owners[grid.locate(claimants)[0]] = claimants
-    owners[-1] = np.inf  # equal to no value, so that all those outside are strays
-    for chunk in _pieces(values, CHUNK):
-        cells, _ = grid.locate(chunk)
-        unmatched = np.flatnonzero(owners.take(cells) != chunk)
-        newcomers = unmatched[np.isnan(owners[cells[unmatched]])]
-        owners[cells[newcomers]] = chunk[newcomers]
-        strays = unmatched[owners[cells[unmatched]] != chunk[unmatched]]
-        others.append(chunk[strays])
-        cells[strays] = grid.size
-        np.add.at(counts, cells, 1)
-    held = np.flatnonzero(counts[:-1] > 0)
-    return owners[held], counts[held], np.concatenate(others)
+    def largest_share(totals: str) -> float:
+        of_cells, of_strays = getattr(counted.cells, totals), getattr(strays, totals)
+        return of_cells.max(where=~counted.is_owned, initial=0) / (of_cells.sum() + of_strays.sum())
+
+    return bool(largest_share("weights") >= LEAST_SHARE or largest_share("counts") >= LEAST_SHARE / FAR_MORE)
+
+
+def _may_hide_copies(strays: Observations) -> bool:
+    """The strays are exact, so they show whether values come more than once."""
+    assert strays.counts is not None
+    return bool(np.count_nonzero(strays.counts > 1) > 1 + MOST_REPEATED * len(strays.counts))
+
+
+def _ties(rows: Rows, weight_kind: str, draw: _Draw) -> Observations | None:
+    """Each distinct value with its totals. Without weights, that is the form that a sort would give."""
+    if _are_seldom_tied(draw.repeats) or len(draw.distinct) < 2 or _distinct_in_all(draw.repeats) > MOST_DISTINCT:
+        return None
+    step = _step(draw.distinct, draw.repeats)
+    if (grid := _grid(draw.values, draw.distinct[0] - step / 2, step, len(rows.values), SPARE_CELLS)) is None:
+        return None
+    owners = Owners(grid, draw.distinct[np.argsort(draw.repeats)], all_cells=True)
+    counted = count_in_cells(rows, grid, owners, weights_only=weight_kind == "frequency")
+    entries = _interleaved(counted.cells, tallied(counted.strays, weight_kind))
+    return counted_rows(entries.values, entries.counts) if entries.are_counted else entries
+
+
+def _interleaved(cells: Observations, strays: Observations) -> Observations:
+    """In ascending order. Most strays lie beyond all the cells, and so need no search."""
+    first, stop = strays.values.searchsorted(cells.values[[0, -1]]) if len(cells.values) else (0, 0)
+    places = cells.values.searchsorted(strays.values[first:stop])
+
+    def joined(of_cells: Floats, of_strays: Floats) -> Floats:
+        inner = np.insert(of_cells, places, of_strays[first:stop]) if len(places) else of_cells
+        return np.concatenate((of_strays[:first], inner, of_strays[stop:]))
+
+    return Observations.combined(joined, cells, strays)
 
 
 def _distinct_in_all(repeats: Indices) -> float:

@@ -38,14 +38,8 @@ def largest_moved(rows: Observations, to: float) -> Observations:
 
 
 def _joined(rows: Observations, parts: list[slice]) -> Observations:
-    def joined(column: Floats) -> Floats:
-        return np.concatenate([column[part] for part in parts])
-
-    if rows.weights is rows.counts:
-        weights = counts = squares = None if rows.counts is None else joined(rows.counts)
-    else:
-        weights, counts, squares = (None if c is None else joined(c) for c in (rows.weights, rows.counts, rows.squares))
-    return Observations(joined(rows.values), weights, counts, squares, resolution=rows.resolution)
+    joined = Observations.combined(lambda column: np.concatenate([column[part] for part in parts]), rows)
+    return replace(joined, resolution=rows.resolution)
 
 
 def mapped(rows: Observations, function: Function) -> Observations:

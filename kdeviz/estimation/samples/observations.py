@@ -1,6 +1,6 @@
 """From whatever the caller holds to sorted, finite observations."""
 
-from collections.abc import Iterator, Set, ValuesView
+from collections.abc import Callable, Iterator, Set, ValuesView
 from dataclasses import dataclass, replace
 from threading import Lock
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -21,6 +21,7 @@ WEIGHT_KINDS = ("sampling", "frequency", "analytic")
 ROWS_PER_TIE = 4  # from this many rows for each distinct value, ties are stored once, with a count
 TIES_ARE_COMMON = 0.95  # up to this many distinct values for each row
 EXACT_INTEGERS = 2**53  # floating point holds every whole number up to this
+SAFE_WEIGHT = 1e30
 BULK = (0.01, 0.99)  # the shares of the weight between which a summary's resolution holds
 
 
@@ -35,6 +36,21 @@ class Observations:
     skipped: int = 0  # rows that were missing or not finite
     weightless: int = 0  # rows of weight 0
     resolution: float = 0.0  # in a summary, the width over which the central values were merged
+    may_hide_point_masses: bool = False  # in a summary, which only the values themselves could then show
+    may_hide_copies: bool = False  # likewise
+
+    @classmethod
+    def combined(cls, combine: Callable[..., Floats], *parts: "Observations") -> "Observations":
+        """Each array is `combine` of that array of each part. Totals that were one array still are."""
+
+        def field(name: str) -> Floats | None:
+            arrays = [getattr(part, name) for part in parts]
+            return None if arrays[0] is None else combine(*arrays)
+
+        values, weights = combine(*(part.values for part in parts)), field("weights")
+        if parts[0].weights is parts[0].counts:
+            return cls(values, weights, weights, weights)
+        return cls(values, weights, field("counts"), field("squares"))
 
     @property
     def are_counted(self) -> bool:
@@ -53,30 +69,44 @@ class Rows(NamedTuple):
     weights: Floats | None
     skipped: int
     weightless: int = 0
+    heaviest: float = 1.0  # of the weights
 
     def ascending(self) -> "Rows":
         if self.weights is None:
             sort_in_place(self.values)
             return self
-        order = np.argsort(self.values)
-        return self._replace(values=self.values[order], weights=self.weights[order])
+        return self.take(np.argsort(self.values))
+
+    def take(self, rows: Indices) -> "Rows":
+        return self._replace(values=self.values[rows], weights=None if self.weights is None else self.weights[rows])
+
+    def in_unit(self, unit: float) -> "Rows":
+        """With the weights divided by it, in place."""
+        if self.weights is not None and unit != 1:
+            np.divide(self.weights, unit, out=self.weights)
+        return self._replace(heaviest=self.heaviest / unit)
 
 
 class SortedOnDemand:
-    """Unweighted rows, which are sorted in place by the first thread that needs their order."""
+    """Rows that are sorted by the first thread that needs their order."""
 
-    def __init__(self, rows: Rows | Observations) -> None:
-        self._rows, self._sorting = rows, Lock()
+    def __init__(self, rows: Rows | Observations, weight_kind: str) -> None:
+        self._rows, self._weight_kind, self._sorting = rows, weight_kind, Lock()
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Observations]]:
+    def __reduce__(self) -> tuple[type[Self], tuple[Observations, str]]:
         """Sorted, since another thread could otherwise move the values while they are written."""
-        return type(self), (self.observations(),)
+        return type(self), (self.observations(), self._weight_kind)
 
     def observations(self) -> Observations:
         with self._sorting:
             if isinstance(self._rows, Rows):
-                self._rows = observe(self._rows, "frequency")
+                self._rows = observe(self._rows, self._weight_kind)
             return self._rows
+
+
+def weight_unit(heaviest: float, weight_kind: str) -> float:
+    """What weights are divided by, so that the sums of their squares stay finite. Most need nothing."""
+    return heaviest if heaviest and weight_kind != "frequency" and not 1 / SAFE_WEIGHT < heaviest < SAFE_WEIGHT else 1.0
 
 
 def is_dask(data: object) -> bool:
@@ -117,11 +147,31 @@ def as_column(data: Numbers, what: str = "data") -> Floats:
 
 def observe(rows: Rows, weight_kind: str) -> Observations:
     """Sort, in place. Frequency weights and repeated rows come out identical, so all that follows is too."""
-    values, masses, skipped, weightless = rows.ascending()
+    values, masses, skipped, weightless, heaviest = rows.ascending()
     if masses is None or weight_kind == "frequency" or not len(values):
         return replace(counted_rows(values, masses), skipped=skipped, weightless=weightless)
-    masses /= masses.max()
+    masses /= heaviest
     return Observations(values, masses, None, masses**2, skipped, weightless)
+
+
+def tallied(rows: Rows, weight_kind: str) -> Observations:
+    """Sorted in place as by `observe`, but with each distinct value once, and all its totals spelled out."""
+    values, weights, skipped, weightless, _ = rows.ascending()
+    ones = np.ones(len(values))
+    weights = ones if weights is None else weights
+    counts, squares = (weights, weights) if weights is ones or weight_kind == "frequency" else (ones, weights**2)
+    return with_ties_merged(Observations(values, weights, counts, squares, skipped, weightless))
+
+
+def with_ties_merged(rows: Observations) -> Observations:
+    """For entries that have their totals: those with equal values as one."""
+    if (new := _is_new(rows.values)).all():
+        return rows
+    starts = np.flatnonzero(new)
+    merged = Observations.combined(lambda totals: np.add.reduceat(totals, starts), rows)
+    return replace(
+        rows, values=rows.values[starts] + 0.0, weights=merged.weights, counts=merged.counts, squares=merged.squares
+    )
 
 
 def with_hidden_ties(rows: Observations) -> Observations:
@@ -134,7 +184,7 @@ def with_hidden_ties(rows: Observations) -> Observations:
     if values is rows.values:
         return rows
     if not rows.are_counted:
-        return replace(rows, values=values)
+        return replace(rows, values=values) if rows.counts is None else with_ties_merged(replace(rows, values=values))
     return replace(counted_rows(values, rows.counts), skipped=rows.skipped, weightless=rows.weightless)
 
 
@@ -156,6 +206,15 @@ def require_a_weight_each(values: int, weights: int) -> None:
 
 def _weighted_rows(values: Floats, weights: Floats, weight_kind: str) -> Rows:
     require_a_weight_each(len(values), len(weights))
+    rows = Rows(values, weights, 0, heaviest=float(weights.max(initial=0)))
+    if not (len(values) and weights.min() > 0 and rows.heaviest < np.inf and np.isfinite(values).all()):
+        rows = _rows_that_count(values, weights)
+    if weight_kind == "frequency" and rows.weights is not None:
+        _require_counts(rows.weights)
+    return rows
+
+
+def _rows_that_count(values: Floats, weights: Floats) -> Rows:
     present = np.isfinite(values) & ~np.isnan(weights)
     values, weights = values[present], weights[present]
     if (negative := weights[weights < 0]).size:
@@ -165,26 +224,29 @@ def _weighted_rows(values: Floats, weights: Floats, weight_kind: str) -> Rows:
         )
     if np.isinf(weights).any():
         raise KdevizError(f"Weights must be finite: found {counted(int(np.isinf(weights).sum()), 'infinite weight')}.")
-    if weight_kind == "frequency" and (broken := weights[weights % 1 != 0]).size:
+    kept = weights > 0
+    return Rows(values[kept], weights[kept], int((~present).sum()), int((~kept).sum()), weights.max(initial=0))
+
+
+def _require_counts(weights: Floats) -> None:
+    if (broken := weights[np.floor(weights) != weights]).size:
         raise KdevizError(
             f"Frequency weights count rows, so they must be whole numbers, not {broken[0]:g}. "
             "Use analytic or sampling weights instead."
         )
-    if weight_kind == "frequency" and weights.max(initial=0) > EXACT_INTEGERS:
+    if weights.max(initial=0) > EXACT_INTEGERS:
         raise KdevizError(
             f"Frequency weights count rows, and {weights.max():g} is more than can be counted. "
             "Use analytic or sampling weights instead."
         )
-    kept = weights > 0
-    return Rows(values[kept], weights[kept], int((~present).sum()), int((~kept).sum()))
 
 
-def run_starts(values: Floats) -> Indices:
+def run_starts(values: NDArray[Any]) -> Indices:
     """Where each run of equal values begins."""
     return np.flatnonzero(_is_new(values))
 
 
-def _is_new(values: Floats) -> NDArray[np.bool_]:
+def _is_new(values: NDArray[Any]) -> NDArray[np.bool_]:
     new = np.ones(len(values), dtype=bool)
     np.not_equal(values[1:], values[:-1], out=new[1:])
     return new

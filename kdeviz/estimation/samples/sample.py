@@ -1,7 +1,7 @@
 """A sample, prepared once so that any number of fits are cheap."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +16,14 @@ from kdeviz.estimation.samples.observations import (
     WEIGHT_KINDS,
     Numbers,
     Observations,
+    Rows,
     SortedOnDemand,
     as_column,
     is_dask,
     listed,
     observe,
     usable_rows,
+    weight_unit,
     with_hidden_ties,
 )
 from kdeviz.estimation.samples.recording.dependence import in_order
@@ -56,6 +58,7 @@ class Sample:
     _require_enough = staticmethod(checks.require_spread)
     _held: Observations | SortedOnDemand
     _summary: "Sample | None" = None  # of a large array, made with no sort
+    _uncounted: Rows | None = None  # its rows, if the summary has only their weights
     _sequence: Floats = np.zeros(0)  # some of the rows, in the order in which they came
 
     def __init__(self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
@@ -69,13 +72,20 @@ class Sample:
             self.quantity = Quantity.of(x)
             unsorted = usable_rows(x, weights, weight_kind, self.quantity)
             self._sequence = in_order(unsorted.values)
-            rows = in_cells(unsorted) or observe(unsorted, weight_kind)
+            unsorted = unsorted.in_unit(weight_unit(unsorted.heaviest, weight_kind))
+            rows = in_cells(unsorted, weight_kind, for_curves=True) or observe(unsorted, weight_kind)
             if rows.resolution:
-                self._hold(rows, weight_kind)  # a summary's n, extremes and notes are exact
-                self._held, self._summary = SortedOnDemand(unsorted), self._derived(rows)
+                self._hold_unsorted(unsorted, rows, weight_kind)
                 return
         checks.require_told_apart(rows, x)
         self._hold(with_hidden_ties(rows), weight_kind)
+
+    @classmethod
+    def of(cls, rows: Observations, weight_kind: str) -> Self:
+        """From observations that are ready, such as the summary of some partitions."""
+        sample = cls.__new__(cls)
+        sample._hold(with_hidden_ties(rows), weight_kind)
+        return sample
 
     def _hold(self, rows: Observations, weight_kind: str) -> None:
         self._require_enough(rows)
@@ -85,6 +95,12 @@ class Sample:
         self.weight_kind = "frequency" if rows.weights is rows.counts else weight_kind
         self.notes = checks.notes_on(rows, self.n)
         self.smallest, self.largest = float(rows.values[0]), float(rows.values[-1])
+
+    def _hold_unsorted(self, unsorted: Rows, summary: Observations, weight_kind: str) -> None:
+        self._hold(summary, weight_kind)  # whose extremes and notes are exact
+        self._held, self._summary = SortedOnDemand(unsorted, weight_kind), self._derived(summary)
+        if summary.counts is None:
+            self.n, self._uncounted = len(unsorted.values), unsorted
 
     @property
     def rows(self) -> Observations:
@@ -96,11 +112,28 @@ class Sample:
         return Masses(self.rows.values, self.rows.weights)
 
     def within(self, distance: float) -> "Sample":
-        """The cheapest form of this sample in which no value has moved farther: its summary, or else itself.
+        """For a curve: the cheapest form of this sample in which no value has moved farther, its summary or itself.
 
         Whether it has been sorted plays no part, so no result depends on what was asked before.
         """
         return self._summary if self._summary and self._summary.rows.resolution <= distance else self
+
+    def overview(self, distance: float = math.inf) -> "Sample":
+        """The same for rules and the chooser. They get the values themselves if a summary could hide a point mass."""
+        if self.within(distance) is self or self._counted_summary.rows.may_hide_point_masses:
+            return self
+        self._counted_summary.quantity = self.quantity  # which a dataset sets only after the sample is made
+        return self._counted_summary
+
+    @cached_property
+    def _counted_summary(self) -> "Sample":
+        rows = self._uncounted and in_cells(self._uncounted, self.weight_kind)
+        return self._derived(rows) if rows else self.within(math.inf)
+
+    @property
+    def resolution(self) -> float:
+        """The width over which values were merged for good, as those of Dask data are. 0 if the values are at hand."""
+        return self._held.resolution if isinstance(self._held, Observations) else 0.0
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, from {self.smallest:g} to {self.largest:g})"

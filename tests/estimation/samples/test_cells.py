@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import kdeviz
-from kdeviz.estimation.samples import cells, observations, sample
+from kdeviz.estimation.samples import cells, counting, observations, sample
 from tests import direct
 
-N = cells.FEWEST_VALUES + 1000
+N = cells.USUAL_SIZE + 1000
 
 
 @pytest.fixture
@@ -42,11 +42,11 @@ def test_the_narrowest_h_that_uses_the_cells_keeps_the_promise_on_a_spike_as_nar
     assert d.pdf(at) == pytest.approx(direct.pdf(x, at, h), abs=1e-4 * d.y.max())
 
 
-@pytest.mark.parametrize("block_bits", [cells.BLOCK_BITS, 17])
+@pytest.mark.parametrize("block_bits", [counting.BLOCK_BITS, 17])
 @pytest.mark.parametrize("order", [np.asarray, np.sort])
 @pytest.mark.parametrize("kind", ["normal", "cauchy", "log-normal", "offset"])
 def test_each_entry_of_a_summary_is_the_mean_of_neighbours_within_its_resolution(kind, order, block_bits, monkeypatch):
-    monkeypatch.setattr(cells, "BLOCK_BITS", block_bits)
+    monkeypatch.setattr(counting, "BLOCK_BITS", block_bits)
     x = order(direct.make_sample(kind, N))
     summary, x = kdeviz.Sample(x).within(np.inf).rows, np.sort(x)
     counts = summary.counts.astype(int)
@@ -60,10 +60,10 @@ def test_each_entry_of_a_summary_is_the_mean_of_neighbours_within_its_resolution
 
 
 def test_a_whole_block_at_the_far_end_of_one_cell_does_not_overflow_its_tally():
-    lattice, value = cells.CellGrid(0.0, 1.0, 3), 2 - 1 / cells.PARTS
-    tallies, _ = cells._tallied(np.broadcast_to(value, 1 << cells.BLOCK_BITS), lattice)
-    centres, counts = cells._centres_and_counts((tallies, tallies), lattice)
-    assert (centres.tolist(), counts.tolist()) == ([value], [2 << cells.BLOCK_BITS])
+    value, rows = 2 - 1 / counting.PARTS, 2 << counting.BLOCK_BITS
+    given = observations.Rows(np.broadcast_to(value, rows), None, 0)
+    found = counting.count_in_cells(given, counting.CellGrid(0.0, 1.0, 3), None, weights_only=False).cells
+    assert (found.values.tolist(), found.counts.tolist()) == ([value], [rows])
 
 
 def test_the_default_h_of_ten_million_skewed_values_spans_enough_cells_to_be_drawn_from_them():
@@ -200,3 +200,87 @@ def test_a_range_too_wide_for_floating_point_is_refused_at_any_size():
     for x in (np.linspace(-1, 1, N) * 1.7e308, np.append(normal, ends), *tied):
         with pytest.raises(kdeviz.KdevizError, match="Rescale"):
             kdeviz.Sample(x)
+
+
+SIZES = [100_000, N]
+
+
+def weights_for(x, kind):
+    """Unequal, and heavier on one side, as importance weights are."""
+    weights = np.random.default_rng(1).lognormal(0, 1, len(x)) * (1.5 + np.tanh(x - np.median(x)))
+    return {None: None, "frequency": np.ceil(weights), "sampling": weights, "analytic": 1e200 * weights}[kind]
+
+
+@pytest.fixture
+def by_sorting(monkeypatch):
+    """Makes a sample as a small one is made."""
+
+    def make(*arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(cells, "FEWEST_VALUES", np.inf)
+            return kdeviz.Sample(*arguments)
+
+    return make
+
+
+@pytest.mark.usefixtures("no_sort")
+@pytest.mark.parametrize("n", SIZES)
+@pytest.mark.parametrize("weight_kind", [None, "frequency", "sampling", "analytic"])
+@pytest.mark.parametrize("kind", ["normal", "cauchy", "log-normal", "rounded"])
+def test_weights_at_any_large_size_need_no_sort_and_give_the_direct_sum(kind, weight_kind, n):
+    x = direct.make_sample("normal", n).round(2) if kind == "rounded" else direct.make_sample(kind, n)
+    weights, at = weights_for(x, weight_kind), np.append(np.quantile(x, [0.001, 0.2, 0.5, 0.9]), x.max())
+    d = kdeviz.kde(x, weights, weight_kind or "sampling", bandwidth=0.1)
+    shares = np.ones(n) if weights is None else weights / weights.max()
+    expected = np.exp(-0.5 * ((at[:, None] - x) / 0.1) ** 2) @ shares / (shares.sum() * 0.1 * np.sqrt(2 * np.pi))
+    assert d.pdf(at) == pytest.approx(expected, abs=1e-4 * d.y.max())
+    assert (d.n, d.notes) == (weights.sum() if weight_kind == "frequency" else n, [])
+
+
+@pytest.mark.parametrize("rule", ["auto", "silverman", "isj", "direct-plugin", "cv"])
+@pytest.mark.parametrize(("kind", "weight_kind"), [("normal", None), ("log-normal", "sampling"), ("cauchy", None)])
+def test_a_rule_reads_the_cells_and_gives_the_h_of_the_sorted_values(kind, weight_kind, rule, by_sorting, request):
+    x = direct.make_sample(kind, 200_000)
+    weights = weights_for(x, weight_kind)
+    expected = kdeviz.kde(by_sorting(x, weights), bandwidth=rule).h
+    request.getfixturevalue("no_sort")
+    assert kdeviz.kde(x, weights, bandwidth=rule).h == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("weight_kind", [None, "sampling"])
+def test_point_masses_stay_exact_among_the_cells(weight_kind, by_sorting, request):
+    x = direct.make_sample("normal", 200_000)
+    x[::3], x[1::150], x[2::99] = 0, 0.25, 999
+    weights = weights_for(x, weight_kind)
+    expected = kdeviz.kde(by_sorting(x, weights))
+    request.getfixturevalue("no_sort")
+    d = kdeviz.kde(x, weights)
+    assert d.data.overview().recording.point_masses == (0, 0.25, 999)
+    assert (d.h, d.notes) == (pytest.approx(expected.h, rel=1e-3), expected.notes)
+
+
+def test_copies_and_a_spike_inside_a_cell_are_left_to_the_values_themselves():
+    x = direct.make_sample("normal", 400_000)
+    copied, spiked = kdeviz.Sample(np.tile(x[:100_000], 4)), kdeviz.Sample(np.where(x > 2, 1 + 1e-9 * x, x))
+    assert spiked.within(np.inf) is not spiked and spiked.overview() is spiked
+    assert copied.overview() is not copied and "repeat" in kdeviz.kde(copied, auto=True).notes[-1]
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        pytest.param(lambda rng, n: rng.normal(size=n), id="normal"),
+        pytest.param(lambda rng, n: rng.lognormal(size=n), id="log-normal"),
+        pytest.param(lambda rng, n: rng.exponential(size=n), id="exponential"),
+        pytest.param(lambda rng, n: rng.random(n), id="uniform"),
+        pytest.param(lambda rng, n: rng.normal(3 * (rng.random(n) < 0.3)), id="two peaks"),
+        pytest.param(lambda rng, n: rng.gamma(3, size=n) * (rng.random(n) < 0.6), id="many zeros"),
+    ],
+)
+def test_the_chooser_reads_the_cells_and_draws_the_picture_of_the_sorted_values(draw, by_sorting):
+    x = draw(np.random.default_rng(0), 150_000)
+    d, expected = kdeviz.kde(x, auto=True), kdeviz.kde(by_sorting(x), auto=True)
+    at = np.quantile(x, np.linspace(0.01, 0.99, 99))
+    assert d.data.overview() is not d.data
+    assert (d.atoms, len(d.peaks)) == (expected.atoms, len(expected.peaks))
+    assert d.pdf(at) == pytest.approx(expected.pdf(at), abs=0.02 * expected.pdf(at).max())

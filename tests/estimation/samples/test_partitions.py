@@ -10,7 +10,7 @@ import xarray as xr
 
 import kdeviz
 from kdeviz.estimation.rules.table import RULES
-from kdeviz.estimation.samples import partitions
+from kdeviz.estimation.samples import merging
 from tests import direct
 
 
@@ -49,7 +49,7 @@ def test_series_with_sorted_rows_gaps_and_an_empty_partition():
 
 
 def test_too_many_cells_coarsen_the_tails_first(monkeypatch):
-    monkeypatch.setattr(partitions, "MOST_CELLS", 20_000)
+    monkeypatch.setattr(merging, "MOST_CELLS", 20_000)
     x = direct.make_sample("cauchy", 400_000)
     summarised = kdeviz.Sample(da.from_array(x, 20_000))
     assert len(summarised.masses) <= 20_000
