@@ -6,22 +6,22 @@ The names in `__all__` are the public API. Every module under this package is pr
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from kdeviz.api import Estimator, kde
 from kdeviz.errors import KdevizError, KdevizWarning
-from kdeviz.estimation.samples.sample import Sample
 
 if TYPE_CHECKING:
     from kdeviz.analysis.risk.backtests import backtest
     from kdeviz.analysis.risk.forecasts import value_at_risk
     from kdeviz.analysis.simulation.study import simulate
+    from kdeviz.api import Estimator, kde
     from kdeviz.charts.chart import Chart
+    from kdeviz.estimation.samples.sample import Sample
     from kdeviz.explaining import explain
     from kdeviz.joint_api import kde2d
     from kdeviz.plotting import plot
     from kdeviz.reading.reader import read
     from kdeviz.ui.explorer import Explorer
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Chart",
     "Estimator",
@@ -39,12 +39,15 @@ __all__ = [
     "value_at_risk",
 ]
 
-# Imported on first use, so that a plain estimate loads neither pandas nor any plotting package.
+# Imported on first use, so that a plain estimate loads neither pandas nor a plotting package, and --help not NumPy.
 _HOMES = {
     "Chart": "charts.chart",
+    "Estimator": "api",
     "Explorer": "ui.explorer",
+    "Sample": "estimation.samples.sample",
     "backtest": "analysis.risk.backtests",
     "explain": "explaining",
+    "kde": "api",
     "kde2d": "joint_api",
     "plot": "plotting",
     "read": "reading.reader",
@@ -56,7 +59,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'kdeviz' has no attribute {name!r}")
-    return getattr(import_module(f"kdeviz.{_HOMES[name]}"), name)
+    return globals().setdefault(name, getattr(import_module(f"kdeviz.{_HOMES[name]}"), name))
 
 
 def __dir__() -> list[str]:

@@ -2,18 +2,23 @@
 
 import sys
 import warnings
+from importlib import import_module
 
 import click
 
 from kdeviz import __version__
-from kdeviz.commands.backtest import backtest
-from kdeviz.commands.common import note, print_error, suit_the_console
-from kdeviz.commands.estimate import estimate
-from kdeviz.commands.explain import explain
-from kdeviz.commands.serve import open_app, serve
-from kdeviz.commands.simulate import simulate
+from kdeviz.commands.console import note, print_error, suit_the_console
 from kdeviz.errors import KdevizError
 
+# Each command's module and function, and its line in --help. A command is imported only when it runs.
+COMMANDS = {
+    "backtest": ("backtest", "backtest", "Backtest value-at-risk models on a history of prices or returns."),
+    "estimate": ("estimate", "estimate", "Estimate the density of a column."),
+    "explain": ("explain", "explain", "List the other columns that go with a column's shape, or with a range of it."),
+    "open": ("serve", "open_app", "Open the app on 127.0.0.1."),
+    "serve": ("serve", "serve", "Host the app for a team."),
+    "simulate": ("simulate", "simulate", "Compare estimators by their mean integrated squared error."),
+}
 EXAMPLES = """\b
 Examples:
   kdeviz                                  open the app on an example
@@ -25,18 +30,29 @@ Examples:
 """
 
 
-class _OpensByDefault(click.Group):
-    """Arguments that do not begin with a command are those of `open`."""
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module, function, _ = COMMANDS[cmd_name]
+        return getattr(import_module(f"kdeviz.commands.{module}"), function)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (*_, summary) in COMMANDS.items()])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args or args[0] not in (*self.commands, "--help", "-h", "--version"):
+        """Arguments that do not begin with a command are those of `open`."""
+        if not args or args[0] not in (*COMMANDS, "--help", "-h", "--version"):
             args = ["open", *args]
         return super().parse_args(ctx, args)
 
 
 @click.group(
-    cls=_OpensByDefault,
-    commands=[open_app, serve, estimate, explain, backtest, simulate],
+    cls=_Commands,
     subcommand_metavar="[FILE] | COMMAND [ARGS]...",
     epilog=EXAMPLES,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},

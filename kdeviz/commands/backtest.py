@@ -11,7 +11,7 @@ from kdeviz.analysis.risk.backtests import DAYS, PROBABILITIES, WINDOWS
 from kdeviz.analysis.risk.forecasts import METHODS
 from kdeviz.analysis.risk.table import MODELS, RiskModel, backtest_table, coverage_grid, violation_grid
 from kdeviz.analysis.risk.windows import VOLATILITIES
-from kdeviz.commands import common
+from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
 from kdeviz.wording import counted, quoted
@@ -77,15 +77,17 @@ def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> N
         notes.append("The rows are not one day apart, so --window and --days count rows, and there is no Basel light.")
     if output:
         table.to_csv(output, index=False)
-    common.note(*notes)
+    console.note(*notes)
     if as_json:
-        rows = common.records(table)
-        common.print_json({"column": column.name, "days": days, "volatility": volatility, "notes": notes, "rows": rows})
+        rows = console.records(table)
+        console.print_json(
+            {"column": column.name, "days": days, "volatility": volatility, "notes": notes, "rows": rows}
+        )
         return
     click.echo(f"Violations over the last {counted(days, noun)}; * marks those that Kupiec's test rejects at 5%.\n")
-    common.print_table(*violation_grid(table))
+    console.print_table(*violation_grid(table))
     click.echo("\nConditional coverage, which tests their count and their independence at once: p-values.\n")
-    common.print_table(*coverage_grid(table))
+    console.print_table(*coverage_grid(table))
 
 
 def _returns(frame: "pd.DataFrame", options: dict[str, Any]) -> "Column":

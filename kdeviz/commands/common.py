@@ -1,11 +1,6 @@
-"""Options and output that the commands share."""
+"""The options that the commands share, and the reading of their files."""
 
-import codecs
-import io
-import json
-import math
 import sys
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -24,8 +19,6 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Any], Any]
 READING = tuple(field.name for field in fields(Overrides))  # of `reading_options` and `types_option`
-_STAND_IN = "kdeviz-stand-in"
-_SIGNS = {"−": "-", "–": "-", "—": "-", "…": "...", "×": "x", "·": "*", "≥": ">=", "≤": "<=", "≈": "~", "±": "+/-"}
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -139,55 +132,3 @@ def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:
     """The reader's notes, less those that suggest a --missing which was given."""
     given = [f"--missing {code:.12g} " for code in missing]
     return [sentence for sentence in table.attrs["notes"] if not any(flag in sentence for flag in given)]
-
-
-def note(*sentences: str) -> None:
-    for sentence in sentences:
-        click.echo(f"Note: {_printable(sentence)}", err=True)
-
-
-def print_error(message: str) -> None:
-    click.echo(f"Error: {_printable(' '.join(message.split()))}", err=True)
-
-
-def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # stand-ins take room, so they go in first
-    lines = [[_printable(cell).encode(encoding, _STAND_IN).decode(encoding) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        click.echo("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
-
-
-def print_json(result: Any) -> None:
-    click.echo(json.dumps(result, allow_nan=False))
-
-
-def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
-    """A table's rows for JSON, which has no NaN."""
-    rows = table.to_dict("records")
-    return [{k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()} for row in rows]
-
-
-def _printable(text: str) -> str:
-    """Names come from files, and must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
-def suit_the_console() -> None:
-    """Where the output's encoding lacks a letter, write something in its place."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=_STAND_IN)
-
-
-def _stand_in(error: UnicodeError) -> tuple[str, int]:
-    """Fejér as Fejer and − as -. Any other letter as its escape, so that two names still differ."""
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-    letter = error.object[error.start]
-    bare = "".join(part for part in unicodedata.normalize("NFD", letter) if not unicodedata.combining(part))
-    plain = _SIGNS.get(letter, bare)
-    return plain if plain and plain.isascii() else ascii(letter)[1:-1], error.start + 1
-
-
-codecs.register_error(_STAND_IN, _stand_in)

@@ -1,9 +1,5 @@
 """kdeviz estimate."""
 
-import importlib.util
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from kdeviz.commands import common, estimate_against
+from kdeviz.commands import common, console, estimate_against
 from kdeviz.data.groups import SPLITS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import METHODS
@@ -20,7 +16,7 @@ from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.scene.options import HEIGHTS, LAYOUTS, MOST_GROUPS, MOST_OVERLAID, ChartOptions, layout_for
 
 if TYPE_CHECKING:
-    from kdeviz.data.datasets import Dataset
+    from kdeviz.data.datasets import Dataset, Request
 
 EXAMPLES = """\b
 Examples:
@@ -30,7 +26,7 @@ Examples:
   kdeviz estimate survey.dta --column wage --where 'age>=18' --weights pw --bounds 0, --band exact --output curve.csv
   kdeviz estimate before.csv after.csv --column latency
   seq 100 | kdeviz estimate - --bounds data --json
-  kdeviz estimate 'trades/*.parquet' --column size --transform log
+  kdeviz estimate trades/ --column size --group venue --auto
 """
 PICTURES = (".png", ".svg", ".pdf")
 _FLAGS: dict[str, dict[str, Any]] = {  # where a setting's flag needs more than the setting can say
@@ -76,7 +72,9 @@ _NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline"
 @click.option("--title", help="Of a chart. By default it names the data.")
 @common.reading_options
 @common.types_option
-@click.option("--scheduler", metavar="ADDRESS", help="A running Dask cluster, for Parquet files.")
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="A running Dask cluster, for Parquet files. Or set KDEVIZ_SCHEDULER."
+)
 @common.json_option
 @common.output_option(".csv", ".html", *PICTURES)
 @click.pass_context
@@ -87,6 +85,7 @@ def estimate(
 
     FILE may be - for standard input, or a folder or glob of Parquet files of any size. Several files are compared,
     unless --group names another column, or is '' to pool them. Parquet files are pooled, unless --group is given.
+    A folder or a glob is always one table, which --group splits by one of its columns.
     """
     from kdeviz.analysis.automatic.for_datasets import choose_for
     from kdeviz.analysis.comparison import compare
@@ -130,9 +129,9 @@ def estimate(
     report = Report(comparison, look, bands, options["auto"], find_baseline(groups, baseline))
     notes += dict.fromkeys([*comparison.notes, *(note for band in bands for note in band.notes)])
     notes += report.write(output) if output else []
-    common.note(*notes)
+    console.note(*notes)
     if as_json:
-        common.print_json(report.as_json(notes))
+        console.print_json(report.as_json(notes))
     else:
         report.print_summary()
 
@@ -140,7 +139,7 @@ def estimate(
 def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) -> tuple["Dataset", list[str]]:
     """The samples, and the notes from reading them."""
     from kdeviz.data.datasets import Request, prepare
-    from kdeviz.data.partitioned import are_partitions, prepare_partitioned
+    from kdeviz.data.partitioned.files import are_partitions
     from kdeviz.data.roles import default_group
 
     if options["period"] and not options["group"]:
@@ -149,38 +148,26 @@ def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) 
     given["group"] = options["group"] or None
     request = Request(**given, most_groups=MOST_GROUPS[options["layout"] or "ridgeline"])
     if options["scheduler"] or are_partitions(files, request):
-        with _scheduled(options["scheduler"]):
-            return prepare_partitioned(list(files), request), []
+        return _load_partitions(files, request, options["scheduler"]), []
     table = common.read_table(files, options, output)
     if options["group"] is None:
         request = replace(request, group=default_group(table))
     return prepare(table, request), common.reading_notes(table, request.missing)
 
 
-@contextmanager
-def _scheduled(address: str | None) -> Iterator[None]:
-    """Dask on local threads or on a cluster, with a progress bar on standard error."""
-    if importlib.util.find_spec("dask") is None:
-        raise KdevizError('Several Parquet files need Dask. Install the extra: pip install ".[dask]"')
-    import dask
-    from dask.diagnostics import ProgressBar
+def _load_partitions(files: tuple[str, ...], request: "Request", address: str | None) -> "Dataset":
+    """With a progress bar on standard error."""
+    from kdeviz.data.partitioned.datasets import prepare_partitioned
+    from kdeviz.data.partitioned.files import parquet_files
+    from kdeviz.data.partitioned.progress import Watcher, watched_by
+    from kdeviz.data.partitioned.schedulers import Cluster, require_dask
+    from kdeviz.data.partitioned.table import open_table
 
-    if address is None:
-        with ProgressBar(minimum=0.5, out=sys.stderr):
-            yield
-        return
-    import distributed
-
-    def watched(graph: Any, keys: Any, **options: Any) -> Any:
-        futures = client.get(graph, keys, sync=False, **options)
-        with redirect_stdout(sys.stderr):
-            distributed.progress(futures, notebook=False, scheduler=address)
-            print()
-        return client.gather(futures)
-
+    require_dask()
+    cluster = Cluster(address, f"at {address}") if address else None
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise KdevizError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
-    with client, dask.config.set(scheduler=watched):
-        yield
+        with console.progress_bar() as show, watched_by(Watcher(lambda progress: show(*progress))):
+            return prepare_partitioned(open_table(parquet_files(files), scheduler=cluster), request)
+    finally:
+        if cluster:
+            cluster.close()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kdeviz.commands import common
+from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
 from kdeviz.joint.settings import AUTO, OF_EACH_COLUMN, PAIRINGS
 
@@ -49,17 +49,21 @@ def run(
     from kdeviz.joint_scene.scene import joint_scene
     from kdeviz.joint_scene.study import study_of_table
 
-    if dataset.table is None:
-        raise KdevizError("--against needs a table in memory. For partitions, give two Dask columns to kdeviz.kde2d.")
+    dataset, drawn = dataset.with_rows()
     settings, log_axes = _settings(options, flagged), (None, options["log_x"])
     study = study_of_table(dataset.table, dataset.request, options["against"], settings, options["auto"], log_axes)
     scene = joint_scene(study, options["pairing"])
     unused = [name.replace("_", "-") for name in _FOR_ONE_COLUMN if name in flagged]
-    notes = [*notes, *(f"--{name} has no effect with --against." for name in unused), *scene.notes]
+    notes = [
+        *notes,
+        *[drawn] * bool(drawn),
+        *(f"--{name} has no effect with --against." for name in unused),
+        *scene.notes,
+    ]
     notes += _write(scene, output, options["title"] or scene.title) if output else []
-    common.note(*notes)
+    console.note(*notes)
     if as_json:
-        common.print_json(_result(study, scene) | {"notes": notes})
+        console.print_json(_result(study, scene) | {"notes": notes})
     else:
         _print_result(_result(study, scene))
 
@@ -72,7 +76,7 @@ def _print_result(result: Mapping[str, Any]) -> None:
     cells = [
         (name, f"{value:.3f}" if isinstance(value, float) else str(value)) for name, value in rows if value is not None
     ]
-    common.print_table(("column", result["column"]), [*cells, ("summary", result["summary"])])
+    console.print_table(("column", result["column"]), [*cells, ("summary", result["summary"])])
 
 
 def _settings(options: Mapping[str, Any], flagged: Collection[str]) -> dict[str, Any]:

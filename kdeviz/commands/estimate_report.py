@@ -11,7 +11,7 @@ import pandas as pd
 from kdeviz.analysis.comparison import Comparison
 from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
 from kdeviz.api import Density
-from kdeviz.commands import common
+from kdeviz.commands import console
 from kdeviz.data.datasets import LabelledSample
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.caching import cached_property
@@ -102,7 +102,7 @@ class Report:
     def _print_one(self) -> None:
         (placed,) = self._placed
         lines = self._cells(placed) | self._settings_line() | {"shape": placed.sentence}
-        common.print_table(["column", self.comparison.dataset.label], list(lines.items()))
+        console.print_table(["column", self.comparison.dataset.label], list(lines.items()))
 
     def _print_groups(self) -> None:
         rows = [self._cells(own) | self._shift_cells(own) for own in self._placed]
@@ -111,11 +111,11 @@ class Report:
             [own.fit.series.label, *(row.get(name, "") for name in names)]
             for own, row in zip(self._placed, rows, strict=True)
         ]
-        common.print_table([self.comparison.dataset.label, *names], body)
+        console.print_table([self.comparison.dataset.label, *names], body)
         if below := self._settings_line() | ({"shifts": self._verdict()} if self._differences else {}):
             click.echo()
             first, *others = below.items()
-            common.print_table(first, others)
+            console.print_table(first, others)
 
     def _settings_line(self) -> dict[str, str]:
         return {"settings": self._flags()} if self.automatic else {}

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from kdeviz.commands import common
+from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.wording import quoted, rounded, some_of
@@ -67,20 +67,20 @@ def explain(
         written = selected_rows(dataset, selection) if rows and selection else as_table(found)
         output.write_bytes(as_csv(written).encode())
     notes = [*common.reading_notes(table, options["missing"]), *dataset.notes]
-    common.note(*notes)
+    console.note(*notes)
     if as_json:
         about = {"column": dataset.series[0].column, "rows": found.rows, "summary": found.summary}
         apart = {"restating": found.restating, "identifiers": found.identifiers}
-        common.print_json(about | {"findings": common.records(as_table(found))} | apart | {"notes": notes})
+        console.print_json(about | {"findings": console.records(as_table(found))} | apart | {"notes": notes})
         return
-    common.print_table([found.summary], [])
+    console.print_table([found.summary], [])
     if found.findings:
         click.echo()
         lines = [(one.column, f"{one.strength:.3f}", _written_p(one.p), one.sentence) for one in found.findings]
-        common.print_table(("column", "strength", "p", "finding"), lines)
+        console.print_table(("column", "strength", "p", "finding"), lines)
     left_out = [found.aside] if found.aside else []
     left_out += [f"Left out as identifiers: {some_of(found.identifiers, 6)}."] if found.identifiers else []
-    common.note(*left_out)
+    console.note(*left_out)
 
 
 def _written_p(p: float) -> str:

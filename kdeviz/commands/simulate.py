@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from kdeviz.analysis.simulation.targets import TARGETS
-from kdeviz.commands import common
+from kdeviz.commands import common, console
 
 EXAMPLES = """\b
 Examples:
@@ -46,6 +46,6 @@ def simulate(as_json: bool, output: Path | None, **options: Any) -> None:
     if output:
         table.to_csv(output, index=False)
     if as_json:
-        common.print_json({"rows": common.records(table)})
+        console.print_json({"rows": console.records(table)})
     else:
         click.echo(table.dropna(axis=1, how="all").to_string(index=False, na_rep="", float_format="{:.4g}".format))

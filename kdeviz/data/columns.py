@@ -74,10 +74,10 @@ class _Rows:
 def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Column:
     """The values of one column, for all groups together."""
     rule, notes = TRANSFORMS[request.transform], list(plan.notes)
-    values, quantity = _measure(frame, name, rule, request.timezone)
+    values, quantity = measure(frame, name, rule, request.timezone)
     rows = _Rows(
         values,
-        weights=None if request.weights is None else _weights(frame, request.weights),
+        weights=None if request.weights is None else weights_of(frame, request.weights),
         dates=plan.timeline.dates if plan.timeline else None,
         groups=plan.grouping.codes if plan.grouping else None,
         kept=plan.kept,
@@ -106,7 +106,7 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Col
     return Column(name, label, quantity, values, rows.weights, dates, rows.groups, tuple(notes))
 
 
-def _measure(frame: pd.DataFrame, name: str, rule: Transform, timezone: str | None) -> tuple[np.ndarray, Quantity]:
+def measure(frame: pd.DataFrame, name: str, rule: Transform, timezone: str | None) -> tuple[np.ndarray, Quantity]:
     """The floats to transform, and the quantity that will come of them."""
     quantity = quantity_of(frame, name, timezone)
     if quantity.has_a_zero:
@@ -119,7 +119,7 @@ def _measure(frame: pd.DataFrame, name: str, rule: Transform, timezone: str | No
     return (DURATION.to_floats(elapsed(frame[name])), DURATION) if rule.ordered else (floats(frame, name), quantity)
 
 
-def _weights(frame: pd.DataFrame, column: str) -> np.ndarray:
+def weights_of(frame: pd.DataFrame, column: str) -> np.ndarray:
     name = find_column(frame, column)
     if not (quantity := quantity_of(frame, name)).has_a_zero:
         raise KdevizError(f"{quoted(name)} is not a column of numbers: a {quantity.kind} cannot be a weight.")

@@ -129,7 +129,7 @@ def _check(frame: pd.DataFrame, condition: Condition, timezone: str | None) -> C
     name, sign = condition.column, condition.sign
     column, quantity = comparable(frame[name]), quantity_of(frame, name, timezone)
     check = Check(name, missing=sign not in COMPARISONS and MISSING_LABEL in condition.values, negated=sign == "!=")
-    if not _has_range(column):
+    if not has_range(column):
         return _label_check(check, column, condition)
     texts = [text for text in condition.values if text != MISSING_LABEL or sign in COMPARISONS]
     if quantity.kind == "date":
@@ -142,7 +142,7 @@ def _check(frame: pd.DataFrame, condition: Condition, timezone: str | None) -> C
     return replace(check, values=values, picks_labels=True)
 
 
-def _has_range(column: pd.Series) -> bool:
+def has_range(column: pd.Series) -> bool:
     return column.dtype.kind in "iufMm" or column.dtype == TIME
 
 
@@ -232,19 +232,23 @@ def filter_menu(frame: pd.DataFrame, column: str, timezone: str | None = None) -
     name = find_column(frame, column)
     quantity = quantity_of(frame, name, timezone)
     cells, ends = comparable(frame[name], quantity.timezone), None
-    if _has_range(cells):
+    if has_range(cells):
         finite = cells[np.isfinite(floats(frame, name))]
         write = (lambda cell: f"{label_of(cell / SECOND)}s") if cells.dtype.kind == "m" else label_of
         ends = (write(finite.min()), write(finite.max())) if len(finite) else None
         few = cells.dtype.kind in "iuf" and finite.iloc[:GLANCE].nunique() <= FEW_NUMBERS
         if not (few and finite.nunique() <= FEW_NUMBERS):
             return FilterMenu(quantity, {}, ends=ends)
-    counts = cells.value_counts()
-    counts = counts[counts > 0]
+    counts, is_text = cells.value_counts(), isinstance(cells.dtype, pd.StringDtype)
+    return with_labels(FilterMenu(quantity, {}, ends=ends), counts[counts > 0], int(cells.isna().sum()), is_text)
+
+
+def with_labels(menu: FilterMenu, counts: pd.Series, empty: int, is_text: bool) -> FilterMenu:
+    """`counts` holds the rows of each value, the commonest first, and `empty` those that have none."""
     shown = counts.iloc[:MOST_LABELS].sort_index()
     labels = {label_of(value): int(count) for value, count in shown.items()}
-    if isinstance(cells.dtype, pd.StringDtype):
+    if is_text:
         labels = {label: labels[label] for label in natural_order(list(labels)) or sorted(labels, key=str.casefold)}
-    if empty := int(cells.isna().sum()):
+    if empty:
         labels[MISSING_LABEL] = labels.pop(MISSING_LABEL, 0) + empty
-    return FilterMenu(quantity, labels, len(counts) - len(shown), ends)
+    return replace(menu, labels=labels, unlisted=len(counts) - len(shown))

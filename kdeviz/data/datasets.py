@@ -1,6 +1,8 @@
 """From a table and a request to the prepared samples that are drawn together."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -8,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.columns import Column, take
-from kdeviz.data.groups import Grouping
+from kdeviz.data.groups import Grouping, rows_of_groups
 from kdeviz.data.request import Request, RowPlan, plan_rows
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
@@ -105,6 +107,10 @@ class Dataset:
         codes = (missing_code(values, without=self.request.missing) for values in numeric)
         return next((code for code in codes if code is not None), None)
 
+    def with_rows(self) -> tuple["Dataset", str]:
+        """For what needs other columns too: itself or, of data beyond memory, a draw and a sentence that says so."""
+        return self, ""
+
 
 # A dataset keeps its table alive, so the table's id cannot be reused while the entry exists.
 _IN_USE: WeakValueDictionary[tuple[int, Request], Dataset] = WeakValueDictionary()
@@ -116,58 +122,111 @@ def prepare(table: pd.DataFrame, request: Request) -> Dataset:
 
 
 @dataclass
-class _Gathering:
-    """The series of a dataset in the making, and why others are left out."""
+class Gathering:
+    """The columns and series of a dataset in the making, and why others are left out."""
 
-    weight_kind: str
+    request: Request
+    columns: list[Column] = field(default_factory=list)
     series: list[LabelledSample] = field(default_factory=list)
     failures: dict[str, KdevizError] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     in_natural_order: bool = False
 
-    def add(self, label: str, column: Column, rows: slice | np.ndarray = slice(None)) -> LabelledSample | None:
-        values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
+    def take(self, name: str, make: Callable[[], Column]) -> None:
         try:
-            sample = MaybeConstant(values, weights, self.weight_kind)
+            _require_one_axis(column := make(), self.columns)
+        except KdevizError as error:
+            self.failures[name] = error
+            return
+        self.columns.append(column)
+        self.notes += column.notes
+
+    def add(self, label: str, make: Callable[[], LabelledSample]) -> LabelledSample | None:
+        try:
+            self.series.append(make())
         except KdevizError as error:
             self.failures[label] = error
             return None
-        self.series.append(LabelledSample(label, sample, column.name, values, weights))
         return self.series[-1]
 
-    def excuses(self) -> list[str]:
+    def largest_groups(self, grouping: Grouping, sizes: np.ndarray, noun: str) -> list[int]:
+        """The codes of as many as can be drawn. `noun` says what their sizes count."""
+        most, by_size = self.request.most_groups, np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+        if len(rest := by_size[most:]):
+            self.notes.append(
+                f"{quoted(grouping.column)} has {len(by_size):,} groups, and the largest {most:,} are drawn. "
+                f"Left out: {counted(len(rest), 'group')} with {counted(int(sizes[rest].sum()), noun)}."
+            )
+        return by_size[:most].tolist()
+
+    def add_groups(self, grouping: Grouping, codes: Iterable[int], make: Callable[[int, str], LabelledSample]) -> None:
+        """Each is made from its code and label. They stand in the order of their labels, or failing that by median."""
+        drawn: dict[int, LabelledSample] = {}
+        for code in codes:
+            if series := self.add(label := grouping.label(code), partial(make, code, label)):
+                drawn[code] = replace(
+                    series,
+                    group=grouping.value(code),
+                    unlabelled=code == len(grouping.values),
+                    small=series.sample.effective_n < SMALL_GROUP,
+                    colour=int(grouping.ranks[code]),
+                )
+        natural = grouping.natural_order(list(drawn))
+        order = natural or sorted(
+            drawn, key=lambda code: (drawn[code].unlabelled, float(drawn[code].sample.quantile(0.5)), drawn[code].label)
+        )
+        self.series, self.in_natural_order = [drawn[code] for code in order], bool(natural)
+
+    def failure(self, name: str) -> KdevizError:
+        return next(iter(self.failures.values()), KdevizError(f"No value of {quoted(name)} is left to draw."))
+
+    def dataset(self, table: pd.DataFrame | None, plan: RowPlan) -> Dataset:
+        if not self.series:
+            raise self.failure(self.columns[0].name if self.columns else "")
+        quantity, label = _axis(self.columns, TRANSFORMS[self.request.transform].phrase)
+        notes = tuple(dict.fromkeys(self.notes + self._excuses()))
+        return Dataset(label, tuple(self.series), notes, table, self.request, quantity, plan, self.in_natural_order)
+
+    def _excuses(self) -> list[str]:
         if len(self.failures) <= MOST_EXCUSES:
             return [f"{quoted(label)} is not drawn. {error}" for label, error in self.failures.items()]
         first = next(iter(self.failures.values()))
         return [f"{listed(list(self.failures), MOST_EXCUSES)} are not drawn. For the first: {first}"]
 
 
-def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
+def columns_asked(table: pd.DataFrame, request: Request) -> list[str]:
+    """As the table spells them. A split has only the first."""
     first = default_column(table) if request.column is None else find_column(table, request.column)
     others = [find_column(table, name) for name in request.compare]
     names = [first] if request.group is not None else list(dict.fromkeys([first, *others]))
     if len(names) > MOST_SERIES:
         raise KdevizError(f"At most {MOST_SERIES} columns can be compared, not {len(names)}.")
-    plan, found, columns = plan_rows(table, first, request), _Gathering(request.weight_kind), list[Column]()
-    for name in names:
-        try:
-            column = take(table, name, request, plan)
-            _require_one_axis(column, columns)
-        except KdevizError as error:
-            found.failures[name] = error
-            continue
-        columns.append(column)
-        found.notes += column.notes
-        if plan.grouping is None or column.groups is None:
-            found.add(name, column)
-        else:
-            _add_groups(found, column, column.groups, plan.grouping, request.most_groups)
-    if not found.series:
-        raise next(iter(found.failures.values()), KdevizError(f"No value of {quoted(first)} is left to draw."))
+    return names
 
-    quantity, label = _axis(columns, TRANSFORMS[request.transform].phrase)
-    notes = tuple(dict.fromkeys(found.notes + found.excuses()))
-    return Dataset(label, tuple(found.series), notes, table, request, quantity, plan, found.in_natural_order)
+
+def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
+    names, found = columns_asked(table, request), Gathering(request)
+    plan = plan_rows(table, names[0], request)
+    for name in names:
+        found.take(name, partial(take, table, name, request, plan))
+    for column in found.columns:
+        if plan.grouping is None or column.groups is None:
+            found.add(column.name, partial(_series, column.name, column, slice(None), request))
+        else:
+            _add_groups(found, column, column.groups, plan.grouping)
+    return found.dataset(table, plan)
+
+
+def _add_groups(found: Gathering, column: Column, codes: np.ndarray, grouping: Grouping) -> None:
+    sizes = np.bincount(codes, minlength=len(grouping.values) + 1)
+    largest = found.largest_groups(grouping, sizes, "value")
+    rows = dict(zip(largest, rows_of_groups(codes, largest, len(sizes)), strict=True))
+    found.add_groups(grouping, largest, lambda code, label: _series(label, column, rows[code], found.request))
+
+
+def _series(label: str, column: Column, rows: slice | np.ndarray, request: Request) -> LabelledSample:
+    values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
+    return LabelledSample(label, MaybeConstant(values, weights, request.weight_kind), column.name, values, weights)
 
 
 def _axis(columns: list[Column], phrase: str) -> tuple[Quantity, str]:
@@ -186,34 +245,3 @@ def _require_one_axis(column: Column, others: list[Column]) -> None:
     kinds = {other.quantity.kind for other in [column, *others[:1]]}
     if len(kinds) > 1 and kinds != {"number", "duration"}:
         raise KdevizError(f"A {column.quantity.kind} cannot share an axis with a {others[0].quantity.kind}.")
-
-
-def _add_groups(found: _Gathering, column: Column, codes: np.ndarray, grouping: Grouping, most: int) -> None:
-    """The largest groups, in the order of their labels if those have one, and otherwise by median."""
-    sizes = np.bincount(codes, minlength=len(grouping.values) + 1)
-    by_size = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-    if len(rest := by_size[most:]):
-        found.notes.append(
-            f"{quoted(grouping.column)} has {len(by_size):,} groups, and the largest {most:,} are drawn. "
-            f"Left out: {counted(len(rest), 'group')} with {counted(int(sizes[rest].sum()), 'value')}."
-        )
-    # A stable sort of single bytes takes one pass, however many groups there are.
-    places = np.full(len(sizes), most, np.uint8)
-    places[by_size[:most]] = np.arange(len(by_size[:most]))
-    members = np.split(np.argsort(places[codes], kind="stable"), np.cumsum(sizes[by_size[:most]]))
-    drawn: dict[int, LabelledSample] = {}
-    for code, rows in zip(by_size[:most].tolist(), members, strict=False):
-        if series := found.add(grouping.label(code), column, rows):
-            small = series.sample.effective_n < SMALL_GROUP
-            drawn[code] = replace(
-                series,
-                group=grouping.value(code),
-                unlabelled=code == len(sizes) - 1,
-                small=small,
-                colour=int(grouping.ranks[code]),
-            )
-    natural = grouping.natural_order(list(drawn))
-    order = natural or sorted(
-        drawn, key=lambda code: (drawn[code].unlabelled, float(drawn[code].sample.quantile(0.5)), drawn[code].label)
-    )
-    found.series, found.in_natural_order = [drawn[code] for code in order], bool(natural)

@@ -1,18 +1,24 @@
-"""A folder of files that a team shares, each parsed once for all visitors."""
+"""A folder of files that a team shares, each parsed once for all visitors.
+
+A folder of Parquet files inside it is one table too. Its name ends in a slash.
+"""
 
 import os
+import re
 import stat
 import threading
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import asdict, dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
 
+from kdeviz.data.partitioned import files as parquet
+from kdeviz.data.partitioned.table import PartitionedTable, open_table
 from kdeviz.errors import KdevizError
 from kdeviz.reading import isolated, limits
 from kdeviz.reading.overrides import Overrides
@@ -27,6 +33,9 @@ SUFFIXES = (
 )
 HIDDEN = (".", "~$")  # the second is Excel's lock file
 MAX_CACHED = 256
+PARTITION = re.compile(r".+=.*|\d+")  # a folder that holds a part of its parent's table: year=2024, or 2024
+PART = re.compile(r"(?:.*/)?(?:part[-._]\d[^/]*|[^/]+=[^/]*/.*)")  # a file that is of no use without the others
+MOST_LISTED_PARTS = 100  # of any other name in one folder, such as a file for each month
 
 
 @dataclass
@@ -48,8 +57,8 @@ class DataFolder:
         self._lock = threading.Lock()
 
     def names(self) -> list[str]:
-        """The files' paths within the folder, sorted."""
-        return sorted(islice(self._walk(), limits.MAX_FOLDER_FILES), key=lambda name: (name.casefold(), name))
+        """The paths within the folder of its files and its folders of Parquet files, sorted."""
+        return sorted(islice(self._menu(), limits.MAX_FOLDER_FILES), key=lambda name: (name.casefold(), name))
 
     def read(self, name: str, **overrides: Any) -> pd.DataFrame:
         """The table in a listed file: the same object until the file changes or the cache lets it go."""
@@ -72,16 +81,31 @@ class DataFolder:
         """Several listed files as one new table, with a column `file`."""
         return join_files(names, lambda position: self.read(names[position], **overrides))
 
-    def _walk(self) -> Iterator[str]:
-        """Shallow files first, in a fixed order. Links to folders are not followed."""
-        for folder, subfolders, files in islice(os.walk(self._root), limits.MAX_FOLDER_FILES):
+    def read_partitioned(self, name: str) -> PartitionedTable:
+        """The table in a listed folder of Parquet files: the same object until one of them changes."""
+        if name not in self.names():
+            raise KdevizError(f"There is no folder {quoted(name)} in the data folder. Choose one from the list.")
+        inside = (self._root / file for files in self._walk(self._root / name) for file in files if _is_parquet(file))
+        return open_table(parquet.finished_files(list(inside), len((self._root / name).parts), name), self._root)
+
+    def _menu(self) -> Iterator[str]:
+        tables = set[str]()
+        for files in islice(self._walk(self._root), limits.MAX_FOLDER_FILES):
+            table = _table_of(files)
+            if table and table not in tables:
+                tables.add(table)
+                yield table
+            if not table or len(files) <= MOST_LISTED_PARTS:
+                yield from (file for file in files if not (table and PART.fullmatch(file)))
+
+    def _walk(self, top: Path) -> Iterator[list[str]]:
+        """The data files of each folder. Shallow ones come first, and links to folders are not followed."""
+        for folder, subfolders, files in os.walk(top):
             subfolders[:] = sorted(name for name in subfolders if not name.startswith(HIDDEN))
             within = Path(folder).relative_to(self._root)
-            for name in sorted(files):
-                if name.startswith(HIDDEN) or not name.lower().endswith(SUFFIXES):
-                    continue
-                if (within / name).as_posix().isprintable() and self._real_path(Path(folder, name)):
-                    yield (within / name).as_posix()
+            named = (name for name in sorted(files) if not name.startswith(HIDDEN) and name.lower().endswith(SUFFIXES))
+            paths = ((within / name).as_posix() for name in named)
+            yield [path for path in paths if path.isprintable() and self._real_path(self._root / path)]
 
     def _real_path(self, path: Path) -> Path | None:
         """Where a path leads, if that is a readable, visible, regular file inside the folder."""
@@ -93,7 +117,8 @@ class DataFolder:
 
     def _open(self, name: str) -> IO[bytes]:
         refusal = KdevizError(f"There is no file {quoted(name)} in the data folder. Choose one from the list.")
-        if name not in islice(self._walk(), limits.MAX_FOLDER_FILES):
+        files = chain.from_iterable(islice(self._walk(self._root), limits.MAX_FOLDER_FILES))
+        if name not in islice(files, limits.MAX_FOLDER_FILES) and (name not in self.names() or name.endswith("/")):
             raise refusal
         try:
             file = open(self._root / name, "rb", opener=_without_waiting)  # noqa: SIM115
@@ -130,6 +155,22 @@ class DataFolder:
                 total = sum(entry.size for entry in self._cache.values())
                 if total > self._capacity or len(self._cache) > MAX_CACHED:
                     del self._cache[key]
+
+
+def _is_parquet(name: str) -> bool:
+    return name.lower().endswith(parquet.SUFFIXES)
+
+
+def _table_of(files: list[str]) -> str | None:
+    """The folder whose table the files of one folder belong to, if all are Parquet and that is not the top one."""
+    if not files or not all(_is_parquet(file) or parquet.is_unfinished(Path(file).name) for file in files):
+        return None
+    folders = files[0].split("/")[:-1]
+    if any(map(parquet.is_unfinished, folders[1:])) or not any(map(_is_parquet, files)):
+        return None
+    while len(folders) > 1 and PARTITION.fullmatch(folders[-1]):
+        folders.pop()
+    return "/".join(folders) + "/" if folders else None
 
 
 def _without_waiting(path: str, flags: int) -> int:

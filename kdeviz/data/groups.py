@@ -110,6 +110,15 @@ def in_full_digits(value: float, quantity: Quantity) -> str:
     return f"{text} {quantity.unit}".rstrip()
 
 
+class Split(NamedTuple):
+    """How rows are told apart, with nothing left to choose, so that every part of a table is split alike."""
+
+    column: str
+    period: str | None = None
+    timezone: str | None = None
+    cuts: tuple[Cut, ...] = ()  # between quantile ranges
+
+
 @dataclass(frozen=True, eq=False)
 class Grouping:
     column: str
@@ -118,11 +127,12 @@ class Grouping:
     values: pd.Index  # labels, ranges, or the numbers that pandas gives to periods
     in_order: bool  # whether the values stand in an order of their own, as numbers and ordered categories do
     timezone: str | None = None  # the clock by which dates were split
+    counts: np.ndarray | None = None  # of each group's rows, for a table that is too large to have codes
 
     @cached_property
     def ranks(self) -> np.ndarray:
         """Each group's place among all of the table's: in their own order if they have one, and else by size."""
-        sizes = np.bincount(self.codes, minlength=len(self.values) + 1)
+        sizes = np.bincount(self.codes, minlength=len(self.values) + 1) if self.counts is None else self.counts
         return np.arange(len(sizes)) if self.in_order else np.argsort(np.argsort(-sizes, kind="stable"))
 
     def value(self, code: int) -> Any:
@@ -159,16 +169,31 @@ def quantiles_of(frame: pd.DataFrame, column: str) -> tuple[str, ...]:
 def group_rows(
     frame: pd.DataFrame, by: str, period: str | None = None, kept: np.ndarray | None = None, timezone: str | None = None
 ) -> Grouping:
+    return split_rows(frame, choose_split(frame, by, period, kept, timezone))
+
+
+def choose_split(
+    frame: pd.DataFrame, by: str, period: str | None, kept: np.ndarray | None, timezone: str | None
+) -> Split:
     """A period that does not apply to the column is passed over. The default, and quantiles, suit the `kept` rows."""
-    name = find_column(frame, by)
-    timezone = timezone_of(frame, name, timezone)
+    name, rows = find_column(frame, by), slice(None) if kept is None else kept
+    timezone, periods = timezone_of(frame, name, timezone), periods_of(frame, name)
     if period is not None:
         require_choice("period", period, SPLITS)
     if period in quantiles_of(frame, name):
-        return _by_quantiles(frame, name, period, kept, timezone)
-    column, periods = comparable(frame[name], timezone), periods_of(frame, name)
+        cuts = quantile_cuts(floats(frame, name)[rows], QUANTILES[period], quantity_of(frame, name, timezone))
+        return Split(name, period, timezone, tuple(cuts))
     if period not in periods:
-        period = _default_period(column if kept is None else column[kept]) if periods else None
+        period = _default_period(comparable(frame[name][rows], timezone)) if periods else None
+    return Split(name, period, timezone)
+
+
+def split_rows(frame: pd.DataFrame, split: Split) -> Grouping:
+    name, period, timezone, cuts = split
+    if period in QUANTILES:
+        ranges = pd.Index(ranges_between(cuts, quantity_of(frame, name, timezone)), dtype=object)
+        return Grouping(name, period, range_codes(floats(frame, name), cuts).astype(np.intp), ranges, True, timezone)
+    column, periods = comparable(frame[name], timezone), periods_of(frame, name)
     if period and column.dtype == TIME:
         column = pd.Series(np.floor(floats(frame, name)))
     elif period:
@@ -176,7 +201,10 @@ def group_rows(
     in_order = bool(period or periods or column.dtype.kind in "biufm" or getattr(column.dtype, "ordered", False))
     if isinstance(column.dtype, pd.CategoricalDtype):
         in_order |= column.dtype.categories.dtype.kind in "iufMm"
-    if isinstance(column.dtype, pd.StringDtype) and (called_missing := column == MISSING_LABEL).any():
+    if (
+        isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype)
+        and (called_missing := column == MISSING_LABEL).any()
+    ):
         column = column.mask(called_missing)
     codes, values = pd.factorize(column, sort=in_order)
     codes[codes < 0] = len(values)
@@ -190,13 +218,14 @@ def _default_period(column: pd.Series) -> str | None:
     return next((period for period, fewest in PERIOD_FOR_DAYS.items() if days >= fewest), None)
 
 
-def _by_quantiles(
-    frame: pd.DataFrame, name: str, period: str, kept: np.ndarray | None, timezone: str | None
-) -> Grouping:
-    values, quantity, parts = floats(frame, name), quantity_of(frame, name, timezone), QUANTILES[period]
-    cuts = quantile_cuts(values if kept is None else values[kept], parts, quantity)
-    ranges = pd.Index(ranges_between(cuts, quantity), dtype=object)
-    return Grouping(name, period, range_codes(values, cuts).astype(np.intp), ranges, True, timezone)
+def rows_of_groups(codes: np.ndarray, wanted: Sequence[int], count: int) -> list[np.ndarray]:
+    """The positions of the rows of each wanted group, of so many in all."""
+    # A stable sort of single bytes takes one pass, however many groups there are.
+    places = np.full(count, len(wanted), np.uint8)
+    places[list(wanted)] = np.arange(len(wanted))
+    of_rows = places[codes]
+    ends = np.cumsum(np.bincount(of_rows, minlength=len(wanted)))[: len(wanted)]
+    return np.split(np.argsort(of_rows, kind="stable"), ends)[:-1]
 
 
 def quantile_cuts(

@@ -1,5 +1,6 @@
 """Which values of a table are wanted, and what that means for its rows: which are kept, and in what order."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
@@ -79,8 +80,7 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
     notes = tuple(check.remark for check in checks if check.remark) + clock_notes(frame, name, request, checks)
     kept = np.logical_and.reduce([check.passes(frame) for check in checks]) if checks else None
     if kept is not None and not kept.any():
-        cause = f"None of the {counted(len(frame), 'row')} meets {listed(request.where, 6)}."
-        raise KdevizError(" ".join([cause, *notes, "Loosen the filter."]))
+        raise no_row_meets(len(frame), request.where, notes)
     grouping = None
     if request.group is not None:
         grouping = group_rows(frame, request.group, request.period, kept, request.timezone)
@@ -101,6 +101,11 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
         apart += _series_picked(frame, checks, timeline, apart)
     plan = replace(plan, apart=apart, timeline=timeline, notes=notes)
     return _oldest_first(plan, timeline, request.order_matters) if timeline else plan
+
+
+def no_row_meets(rows: int, where: Sequence[str], notes: Sequence[str]) -> KdevizError:
+    cause = f"None of the {counted(rows, 'row')} meets {listed(where, 6)}."
+    return KdevizError(" ".join([cause, *notes, "Loosen the filter."]))
 
 
 def clock_notes(frame: pd.DataFrame, name: str, request: Request, checks: tuple[Check, ...]) -> tuple[str, ...]:

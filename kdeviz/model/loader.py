@@ -6,9 +6,9 @@ from typing import NamedTuple
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
 from kdeviz.model.links import Link
-from kdeviz.model.opening import usable
+from kdeviz.model.opening import opening_values, usable
 from kdeviz.model.sources import FILE, FIRST, GIVEN, UPLOAD, Content, Source, open_source
-from kdeviz.model.state import DRAWN, READING, Asked, general
+from kdeviz.model.state import DRAWN, READING, Asked, Snapshot, general
 
 
 class Opened(NamedTuple):
@@ -52,6 +52,8 @@ class Loader:
         settings = settings or (kept.reading if kept else {})
         source = kept or open_source(key, content, self.folder, {name: settings.get(name) for name in READING})
         suitable, problems = usable(source, settings)
+        if source.partitions:  # now, so that the old view stays whole if the passes fail or are cancelled
+            source.dataset(Snapshot(opening_values(source, suitable)).request)
         is_dropped = content is not None and not settings.keys() & {"column", "tab"} and key.startswith(UPLOAD)
         first_tab = {"tab": "columns"} if is_dropped and source.has_no_obvious_column else {}
         return Opened(source, {"auto": source.opens_automatically, **first_tab, **suitable}, problems)

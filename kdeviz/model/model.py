@@ -16,7 +16,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.model.automatic import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.chips import Chip
 from kdeviz.model.drawing import Drawing, draw
-from kdeviz.model.links import Link, write_link
+from kdeviz.model.links import Link, read_query, write_link
 from kdeviz.model.loader import Loader, Opened, opens_quickly
 from kdeviz.model.opening import opening_values
 from kdeviz.model.options import Reading, Selection, require_within_limits
@@ -35,7 +35,7 @@ from kdeviz.model.state import (
     suits_one_column,
     suits_one_table,
 )
-from kdeviz.model.workers import OPENING, Worker
+from kdeviz.model.workers import OPENING, SLOW, Worker
 
 
 class Model(Status):
@@ -48,13 +48,20 @@ class Model(Status):
         self._scheduler = Scheduler(self, self._prepared)
         self._workers: list[Worker] = []
         self._reading = self.worker(OPENING, self._not_read)
+        self._shown: str | None = None  # the link of the last finished view of a large table
         self.state.listen(self._changed)
+        self.param.watch(self._remember_the_view, "finished")
 
     def worker(
         self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None, keeps_up: bool = False
     ) -> Worker:
         """A worker for background jobs, which are cancelled when the visitor leaves. By default a failure is shown."""
-        self._workers.append(Worker(pool, failed or self.stop, keeps_up))
+
+        def present_pool() -> ThreadPoolExecutor:
+            """To wait for a pass on one of the few slow threads would hold up other visitors."""
+            return OPENING if pool is SLOW and self.source and self.source.partitions else pool
+
+        self._workers.append(Worker(present_pool, failed or self.stop, keeps_up, self.progressed))
         return self._workers[-1]
 
     def start(self, source: Source, settings: Asked) -> None:
@@ -67,8 +74,9 @@ class Model(Status):
         self.loader.given, self.notices = given, link.problems
         self.loader.expect(link)
         self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
-        self.note(Event.START if opens_quickly(link) else Event.OPEN)
-        self._reading.submit(lambda: self.loader.open_link(link), self._read, now=opens_quickly(link))
+        is_quick = opens_quickly(link) and not (given and given.partitions)
+        self.note(Event.START if is_quick else Event.OPEN)
+        self._reading.submit(lambda: self.loader.open_link(link), self._read, now=is_quick)
 
     def open(self, key: str, content: Content = None, settings: Asked | None = None) -> None:
         """Change to other data. If they cannot be read, everything stays as it is."""
@@ -87,6 +95,13 @@ class Model(Status):
         self._scheduler.stop_preparing()
         self.note(Event.OPEN)
         self._reading.submit(lambda: self.loader.open_link(link), restored)
+
+    def cancel_passes(self) -> None:
+        """Stop waiting for a large table. If the chart was waiting, the view before it comes back."""
+        for worker in self.passes:
+            worker.interrupt()
+        if self.phase is Phase.PREPARING and self._shown:
+            self.restore(read_query(self._shown))
 
     def change(self, **values: Any) -> None:
         """Apply what a visitor asked for, within the limits."""
@@ -195,6 +210,9 @@ class Model(Status):
         with param.discard_events(self):
             self.param.update(source=None, drawing=None, finished=None, behind=None)
 
+    def _remember_the_view(self, *_: Any) -> None:
+        self._shown = self.query() if self.source and self.source.partitions else None
+
     def _change_values(self, **choice: Any) -> None:
         """Look at other values of the same table. Settings in the old ones' units go."""
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_column(name, value)}
@@ -213,7 +231,8 @@ class Model(Status):
             self.open(FIRST)
             return
         self.note(Event.READ)
-        self._refresh(now=True)  # for any change that waited; first, because a new drawing clears the error
+        # For any change that waited. It comes first, because a new drawing clears the error, unless it takes a pass.
+        self._refresh(now=not self.source.partitions)
         self.fail(message)
 
     def _use(self, opened: Opened, afresh: bool = False) -> None:

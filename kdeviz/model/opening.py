@@ -3,6 +3,7 @@
 from typing import Any
 
 from kdeviz.data.columns import find_column
+from kdeviz.data.partitioned.progress import Interrupted
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.model.drawing import fit
@@ -54,6 +55,8 @@ def _failure(source: Source, settings: Asked) -> KdevizError | None:
     try:
         values = Snapshot(opening_values(source, settings))
         fit(source.dataset(values.request), values.but(adaptive=min(values["adaptive"], 1)))
+    except Interrupted:  # no fault of the settings
+        raise
     except KdevizError as error:
         return error
     return None

@@ -9,8 +9,13 @@ from typing import Any
 import pandas as pd
 
 from kdeviz.charts.style import TITLE
+from kdeviz.data.conditions import FilterMenu, filter_menu
 from kdeviz.data.datasets import Dataset, LabelledSample, Request, prepare
 from kdeviz.data.folder import DataFolder
+from kdeviz.data.partitioned.datasets import prepare_partitioned
+from kdeviz.data.partitioned.files import parquet_files
+from kdeviz.data.partitioned.surveys import filter_menu_of
+from kdeviz.data.partitioned.table import PartitionedTable, open_table
 from kdeviz.data.roles import default_column, default_group, group_columns, no_column_stands_out
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Function
@@ -34,7 +39,7 @@ Content = tuple[bytes | Path, ...] | None  # of each file
 class Source:
     key: str  # names it in a link
     title: str
-    table: pd.DataFrame | None  # None for a prepared sample, which has no rows
+    table: pd.DataFrame | None  # None for a prepared sample, which has no rows; only a preview of `partitions`
     presets: dict[str, Any]
     code: str  # Python for the first argument of `kdeviz.plot`
     content: Content = None  # kept, so that it can be read again with other overrides
@@ -42,6 +47,7 @@ class Source:
     credit: str = ""
     truth: Function | None = None
     summary: Dataset | None = None
+    partitions: PartitionedTable | None = None  # a folder of Parquet files, which is never in memory
     chart_title: str | None = None  # in place of one that names the data
     shows_off: bool = False  # an example of what the automatic settings do
     columns: list[str] = field(default_factory=list)
@@ -69,7 +75,14 @@ class Source:
     def sheet(self) -> str | None:
         return self.table.attrs.get("sheet") if self.is_file and self.table is not None else None
 
+    def filter_menu(self, column: str, timezone: str | None) -> FilterMenu:
+        if self.partitions:
+            return filter_menu_of(self.partitions, column, timezone)
+        return filter_menu(self.table, column, timezone)
+
     def dataset(self, request: Request) -> Dataset:
+        if self.partitions:
+            return prepare_partitioned(self.partitions, request)
         return self.summary or prepare(self.table, request)
 
 
@@ -78,6 +91,9 @@ def open_source(key: str, content: Content, folder: DataFolder | None, reading: 
     if key in EXAMPLES:
         return _example(key)
     names = names_in(key, content, folder)
+    if len(names) == 1 and (partitions := _partitions(key, names[0], content, folder)):
+        title = f"{Path(names[0]).resolve().name}/" if key == GIVEN else names[0]
+        return _of_table(key, title, partitions.preview, repr(names[0]), content=content, partitions=partitions)
     if content is not None:
         reader: Any = read_isolated if key.startswith(UPLOAD) else read
         tables = [partial(reader, part, **reading) for part in content]
@@ -89,6 +105,13 @@ def open_source(key: str, content: Content, folder: DataFolder | None, reading: 
     code = repr(names[0] if len(names) == 1 else names)
     title = AND.join(Path(name).name if key == GIVEN else name for name in names)
     return _of_table(key, title, table, code, content=content, reading=reading)
+
+
+def _partitions(key: str, name: str, content: Content, folder: DataFolder | None) -> PartitionedTable | None:
+    """The table, if the name is that of a folder."""
+    if content is not None:
+        return open_table(parquet_files([name])) if isinstance(content[0], Path) and content[0].is_dir() else None
+    return folder.read_partitioned(name) if folder and key.startswith(FILE) and name.endswith("/") else None
 
 
 def names_in(key: str, content: Content, folder: DataFolder | None) -> list[str]:

@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
+from kdeviz.data.partitioned.progress import Progress, Watcher, watched_by
 from kdeviz.errors import KdevizError
 
 # Apart, so that nobody's slider waits for a bootstrap, a file or a simulation.
@@ -67,14 +68,22 @@ class Worker:
     """Runs one job at a time. A job that is still waiting is replaced by the next, so nothing queues up.
 
     A result that a later request has outdated is dropped, unless `keeps_up`: then it is shown on the way, in order.
-    With no loop to come back to, a job runs at once.
+    With no loop to come back to, a job runs at once. A job that waits for a pass over a large table has its
+    `progress` shown, and stops waiting when it is outdated.
     """
 
     # Given `keeps_up`, the loop of whoever is asking. The model knows of none: ui/loops.py puts its own function here.
     find_loop: Callable[[bool], Loop | None] = staticmethod(lambda keeps_up: None)
 
-    def __init__(self, pool: ThreadPoolExecutor, failed: Callable[[str], None], keeps_up: bool = False) -> None:
-        self._pool, self._failed, self._keeps_up = pool, failed, keeps_up
+    def __init__(
+        self,
+        pool: ThreadPoolExecutor | Callable[[], ThreadPoolExecutor],
+        failed: Callable[[str], None],
+        keeps_up: bool = False,
+        progressed: Callable[["Worker", Progress | None], None] = lambda *_: None,
+    ) -> None:
+        self._pool, self._failed, self._keeps_up, self._progressed = pool, failed, keeps_up, progressed
+        self._watcher = Watcher()
         self._ticket = self._cancelled = 0
         self._running = False
         self._waiting: _Order | None = None
@@ -98,7 +107,12 @@ class Worker:
         self._supersede()
         self._cancelled = self._ticket
 
+    def interrupt(self) -> None:
+        """A job that is waiting for a pass fails, with a word that says why."""
+        self._watcher.cancel()
+
     def _supersede(self) -> None:
+        self.interrupt()
         self._ticket += 1
         self._waiting, self.pending = None, False
 
@@ -109,11 +123,14 @@ class Worker:
             self._waiting = order
             return
         self._running = True
-        future = self._pool.submit(order.job)
+        self._watcher = Watcher(lambda progress: order.loop.come_back(partial(self._progressed, self, progress)))
+        pool = self._pool() if callable(self._pool) else self._pool
+        future = pool.submit(watched_by(self._watcher)(order.job))
         future.add_done_callback(lambda _: order.loop.come_back(partial(self._finish, order, future)))
 
     def _finish(self, order: _Order, future: Future[Any]) -> None:
         self._running = False
+        self._progressed(self, None)
         waiting, self._waiting = self._waiting, None
         if waiting:
             self._start(waiting)

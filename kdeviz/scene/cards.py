@@ -49,8 +49,6 @@ class Card:
     pictures: list[Picture] = field(default_factory=list)  # on one pair of axes; empty for a part with no values
     bars: list[Bar] = field(default_factory=list)
     excuse: str = ""
-    distinct: int = 0  # labels, for a column of them
-    strength: float | None = None  # of the difference between the parts, if it is beyond chance
     finding: str = ""  # how the selected rows differ
 
 
@@ -68,6 +66,13 @@ class Deck:
     def parts(self) -> tuple[str, ...]:
         """'all'; or 'selected' and 'others'; or the groups, in the order of the chart's series."""
         return self.partition.labels
+
+    @property
+    def is_of_a_selection(self) -> bool:
+        return bool(self.partition.ranges)
+
+    def card(self, name: str) -> Card:
+        return card(self, name)
 
 
 def plain_deck(table: pd.DataFrame, where: tuple[str, ...] = (), timezone: str | None = None) -> Deck:
@@ -117,8 +122,6 @@ def card(deck: Deck, name: str) -> Card:
         missing=shares[levels.missing].tolist(),
         pictures=pictures,
         bars=[] if pictures else _bars(levels, shares),
-        distinct=levels.distinct,
-        strength=ranked.strength if ranked and ranked.differs else None,
         finding=deck.findings.get(name, ""),
     )
 

@@ -55,13 +55,17 @@ def thumbnail(table: pd.DataFrame, name: str, where: tuple[str, ...] = (), timez
     count = int(np.count_nonzero(present))
     missing = 1 - count / max(len(present), 1)
     try:
-        return Thumbnail(count, missing, _picture(prepare(table, request)))
+        return Thumbnail(count, missing, picture_of(prepare(table, request)))
     except KdevizError as error:
-        cause = str(error).partition(". ")[0].removesuffix(".")  # the advice that follows needs more room
-        return Thumbnail(count, missing, excuse=cause if count > 1 else "Too few values")
+        return Thumbnail(count, missing, excuse=excuse_for(error, count))
 
 
-def _picture(dataset: Dataset) -> Picture:
+def excuse_for(error: KdevizError, count: int) -> str:
+    """The advice that follows an error's cause needs more room than a card has."""
+    return str(error).partition(". ")[0].removesuffix(".") if count > 1 else "Too few values"
+
+
+def picture_of(dataset: Dataset) -> Picture:
     automatic = choose_for(dataset, {})
     (placed,) = placed_on_a_card(dataset, automatic)
     view = placed.view

@@ -9,9 +9,8 @@ import panel as pn
 
 from kdeviz.analysis.associations.rows import selected_rows
 from kdeviz.charts.exports import curves_csv, settings_text, slider_page
-from kdeviz.charts.joint.figure import JointFigure
+from kdeviz.charts.joint.chart import joint_page
 from kdeviz.charts.joint.table import joint_csv
-from kdeviz.charts.style import offline_page
 from kdeviz.explaining import as_csv
 from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.automatic import is_shaped
@@ -46,7 +45,7 @@ OF_TWO_COLUMNS: dict[str, Export] = {
     "Lines as CSV": lambda model, name: _file(f"{name}.csv", "text/csv", joint_csv(_paired(model))),
     "Picture as PNG": lambda model, name: _picture(name, "png") | {"tag": figure_tag(model)},
     "Picture as SVG": lambda model, name: _picture(name, "svg") | {"tag": figure_tag(model)},
-    "Page (HTML)": lambda model, name: _file(f"{name}.html", "text/html", _paired_page(_paired(model))),
+    "Page (HTML)": lambda model, name: _file(f"{name}.html", "text/html", _paired_page(model)),
     "Copy as Python": lambda model, _: {"action": "copy", "text": _paired_snippet(model)},
 }
 OF_ANOTHER_TAB: dict[str, Export] = {
@@ -79,7 +78,8 @@ class Exports:
             return {}
         if tab != "density":
             return OF_TWO_COLUMNS if tab == TAB else OF_ANOTHER_TAB
-        return OF_THE_CHART | (OF_A_SELECTION if model.state["between"] and model.source.table is not None else {})
+        has_rows = model.source.table is not None and not model.source.partitions
+        return OF_THE_CHART | (OF_A_SELECTION if model.state["between"] and has_rows else {})
 
     def _failed(self, message: str) -> None:
         self.menu.label = "Export"
@@ -126,8 +126,8 @@ def _paired(model: Model) -> JointScene:
     return paired_scene(model.source, model.state.snapshot())
 
 
-def _paired_page(scene: JointScene) -> str:
-    return offline_page(JointFigure(scene).plot, scene.title)
+def _paired_page(model: Model) -> str:
+    return joint_page(_paired(model), model.state["title"])
 
 
 def _paired_snippet(model: Model) -> str:

@@ -16,12 +16,13 @@ from kdeviz.ui.export import SELECTED_ROWS, Exports, link_button
 from kdeviz.ui.history import History
 from kdeviz.ui.layout import button, row, stack, styled
 from kdeviz.ui.loops import soon
-from kdeviz.ui.missing import missing_file
+from kdeviz.ui.progress import ProgressLine
 from kdeviz.ui.sidebar.sidebar import sidebar
 from kdeviz.ui.tabs.bandwidth import bandwidth_tab
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.columns import ColumnsTab
 from kdeviz.ui.tabs.density import DensityTab
+from kdeviz.ui.tabs.missing import missing_file
 from kdeviz.ui.tabs.risk import risk_tab
 from kdeviz.ui.tabs.simulation import SimulationTab
 from kdeviz.ui.tabs.two_columns import TwoColumnsTab
@@ -53,7 +54,8 @@ class Screen:
         )
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
         self._title = text.pane()
-        self._main = stack(self._messages, self._tabs, self._busy, self._pages["density"], classes="main tight")
+        above = self._messages, self._tabs, self._busy, ProgressLine(model).layout
+        self._main = stack(*above, self._pages["density"], classes="main tight")
         self._controls = controls = sidebar(model, whole_page)
         self._history = History(model, self._bridge)
         self._missing = False  # whether the place to drop a link's file stands in for all else
@@ -69,7 +71,7 @@ class Screen:
         self._show_status()
         self._tabs.param.watch(lambda event: model.change(tab=event.new), "value")
         model.state.listen(lambda names: soon(self._show_layout) if names & {"tab", "theme"} else None)
-        model.param.watch(lambda *_: soon(self._show_status), ["source", "error", "notices", "phase"])
+        model.param.watch(lambda *_: soon(self._show_status), ["source", "error", "notices", "phase", "passes"])
 
     def _header(self, controls: Viewable) -> pn.Row:
         model = self._model
@@ -100,7 +102,7 @@ class Screen:
     def _show_status(self) -> None:
         model = self._model
         self._messages.value = text.problems(model.error, model.notices)
-        self._busy.value = text.paragraphs(["Working…"] * model.busy, "busy")
+        self._busy.value = text.paragraphs(["Working…"] * (model.busy and not model.passes), "busy")
         self._title.value = text.page_title(model.source.title if model.source and not model.loader.missing else "")
         if self._missing != bool(model.loader.missing):
             self._missing = not self._missing

@@ -1,11 +1,12 @@
 """What the commands share: flags that take lists, and output on a console with a narrow encoding."""
 
 import io
+import subprocess
 import sys
 
 import pytest
 
-from kdeviz.cli import cli, main
+from kdeviz.cli import COMMANDS, cli, main
 
 
 @pytest.fixture(params=["cp1252", "cp932"])
@@ -27,8 +28,21 @@ def console(request, monkeypatch):
 
 
 def test_help_is_readable(console):
-    assert all("Usage:" in (text := console(name, "--help")) and "\\u" not in text for name in cli.commands)
+    assert all("Usage:" in (text := console(name, "--help")) and "\\u" not in text for name in COMMANDS)
     assert "Fejer-type" in console("estimate", "--help").replace("é", "e")
+
+
+def test_the_list_of_commands_says_what_each_one_says_of_itself(console):
+    listing = " ".join(console("--help").split())
+    for name in COMMANDS:
+        assert f"{name} {cli.get_command(None, name).get_short_help_str(200)}" in listing
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_and_version_load_no_numerical_package(flag):
+    code = f"import sys; from kdeviz.cli import main; main([{flag!r}]); print(*sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "kdeviz.cli" in printed and not {"numpy", "param", "pandas", "panel", "scipy"} & set(printed)
 
 
 def test_a_name_in_other_letters_is_shown_or_escaped(console, tmp_path):

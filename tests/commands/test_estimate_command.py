@@ -162,7 +162,7 @@ def test_labels_stay_text_in_pictures_and_spreadsheets(run):
         ("example:rain --where wind>99", "None of the 1,461 rows meets"),
         ("example:rain --group nowhere", "no column 'nowhere'"),
         ("example:rain --boundary wrap", "wrap"),
-        (". --group x", "Several Parquet files give one curve"),
+        (". --group x", "no Parquet files"),
     ],
 )
 def test_an_error_names_its_cause(run, line, message):

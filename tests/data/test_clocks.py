@@ -11,7 +11,9 @@ import kdeviz
 from kdeviz.data.columns import select
 from kdeviz.data.conditions import filter_menu, read_value
 from kdeviz.data.datasets import Request, prepare
-from kdeviz.data.partitioned import prepare_partitioned
+from kdeviz.data.partitioned.datasets import prepare_partitioned
+from kdeviz.data.partitioned.files import parquet_files
+from kdeviz.data.partitioned.table import open_table
 from kdeviz.reading.tables.frames import as_frame
 
 ZONE = "America/Los_Angeles"
@@ -105,7 +107,9 @@ def test_a_folder_of_parquet_files_goes_by_the_same_clock(tmp_path):
     RAW[:100].to_parquet(tmp_path / "a.parquet")
     RAW[100:].to_parquet(tmp_path / "b.parquet")
     for timezone in (None, "Asia/Tokyo"):
-        dataset = prepare_partitioned([str(tmp_path)], Request("x", where=("when<=2024-07-01",), timezone=timezone))
+        dataset = prepare_partitioned(
+            open_table(parquet_files([str(tmp_path)])), Request("x", where=("when<=2024-07-01",), timezone=timezone)
+        )
         assert dataset.series[0].sample.n == EVENINGS.searchsorted(pd.Timestamp("2024-07-02", tz=timezone or ZONE))
         assert (timezone or ZONE) in dataset.notes[0]
 

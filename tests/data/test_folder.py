@@ -2,6 +2,7 @@ import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
 from kdeviz import KdevizError
@@ -102,3 +103,25 @@ def test_first_readers_share_one_parse_and_hold_up_no_other_file(root, monkeypat
         release.set()
         assert len({id(future.result()) for future in waiting}) == 1
     assert parsed == [b"a", b"x"]
+
+
+def test_a_folder_of_parquet_files_is_one_entry_and_its_parts_keep_opening(tmp_path):
+    root, table = tmp_path / "data", pd.DataFrame({"x": [1.0, 2.0]})
+    parts = ["sales/year=2023/a", "sales/year=2024/a", "sales/_temporary/a", "lake/logs/2024/01/part-0", "months/jan"]
+    for name in (*parts, "mixed/a", "../outside/secret"):
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        table.to_parquet(root / f"{name}.parquet")
+    (root / "mixed/b.csv").write_text("x\n1\n")
+    (root / "sales/year=2024/link.parquet").symlink_to(tmp_path / "outside/secret.parquet")
+    (root / "sales/year=2025").symlink_to(tmp_path / "outside")
+    (root / "linked").symlink_to(tmp_path / "outside")
+    folder = DataFolder(root)
+    assert [name for name in folder.names() if "_temporary" not in name] == [
+        *("lake/logs/", "mixed/a.parquet", "mixed/b.csv", "months/", "months/jan.parquet", "sales/")
+    ]
+    sales = folder.read_partitioned("sales/")
+    assert (sales.rows, sales.preview.year.unique().tolist()) == (4, [2023, 2024])
+    assert len(folder.read("sales/year=2023/a.parquet")) == 2
+    for name in ("../outside/", "linked/", "mixed/", "/", "sales/../../outside/"):
+        with pytest.raises(KdevizError, match="There is no folder"):
+            folder.read_partitioned(name)

@@ -18,14 +18,14 @@ def test_a_plain_deck_has_curves_for_numbers_and_bars_for_labels():
     assert card(deck, "body_mass_g").pictures == [thumbnail(PENGUINS, "body_mass_g", deck.where).picture]
     sex, expected = card(deck, "sex"), rows.sex.fillna("(missing)").value_counts(normalize=True)
     assert {bar.label: bar.shares[0] for bar in sex.bars} == pytest.approx(expected.to_dict())
-    assert (sex.count, sex.missing, sex.distinct) == (rows.sex.count(), [expected["(missing)"]], 2)
+    assert (sex.count, sex.missing) == (rows.sex.count(), [expected["(missing)"]])
 
 
 def test_rare_labels_share_a_bar():
     counties = kdeviz.read("example:counties")
     found, shares = card(plain_deck(counties), "county"), counties.county.value_counts(normalize=True)
     assert [bar.shares[0] for bar in found.bars] == pytest.approx([*shares[:6], shares[6:].sum()])
-    assert (found.bars[-1].label, found.distinct) == ("(others)", len(shares))
+    assert found.bars[-1].label == "(others)"
 
 
 def test_a_selection_is_drawn_over_the_others_with_the_most_different_first():
@@ -34,7 +34,9 @@ def test_a_selection_is_drawn_over_the_others_with_the_most_different_first():
     species = card(deck, "species")
     expected = pd.crosstab(rows.species, rows.flipper_length_mm < 206, normalize="columns")
     assert {bar.label: bar.shares for bar in species.bars} == {label: list(own) for label, own in expected.iterrows()}
-    assert "94% are Gentoo" in species.finding and species.strength > 0.5 and card(deck, "sex").strength is None
+    assert (
+        "94% are Gentoo" in species.finding and deck.ranked["species"].strength > 0.5 and not deck.ranked["sex"].differs
+    )
     selected, others = card(deck, "body_mass_g").pictures
     assert selected.x[np.argmax(selected.y)] > others.x[np.argmax(others.y)] + 0.15
     assert np.trapezoid(selected.y, selected.x) == pytest.approx(np.trapezoid(others.y, others.x), rel=0.03)
@@ -60,7 +62,7 @@ def test_two_files_give_a_drift_report():
     assert deck.parts == tuple(series.label for series in dataset.series)
     assert deck.names[:2] == ("lost", "moved") and deck.names[-1] == "file"
     cards = {name: card(deck, name) for name in deck.names}
-    assert [name for name, own in cards.items() if own.strength] == ["lost", "moved"]
+    assert [name for name, own in deck.ranked.items() if own.differs] == ["lost", "moved"]
     assert dict(zip(deck.parts, cards["lost"].missing, strict=True)) == {"before": 0, "after": 1}
     assert [bool(picture.x) for picture in cards["lost"].pictures] == [part == "before" for part in deck.parts]
     assert [bar.label for bar in cards["dice"].bars] == list("123456")

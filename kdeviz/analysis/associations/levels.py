@@ -44,7 +44,6 @@ class Levels:
     ranges: tuple[Range, ...] = ()
     period: str | None = None
     rest: int | None = None  # the level that gathers the rarer labels
-    distinct: int = 0  # labels, with those in the rest
 
     @property
     def missing(self) -> int:
@@ -125,7 +124,7 @@ def _by_labels(scope: Scope, name: str) -> tuple[Levels, ...]:
         places = np.full(count + 1, len(named), np.min_scalar_type(len(named) + 1))
         places[named], places[count] = np.arange(len(named)), len(named) + 1
         labels = (*map(label_of, grouping.values[named]), REST_LABEL, MISSING_LABEL)
-        return Levels(name, "labels", places[grouping.codes], labels, rest=len(named), distinct=len(by_size))
+        return Levels(name, "labels", places[grouping.codes], labels, rest=len(named))
 
     if MOST_LEVELS < len(by_size) <= min(MOST_LABELS, sizes.sum() / 2):
         return keeping(MOST_LEVELS), keeping(len(by_size))

@@ -25,3 +25,10 @@ class JointChart(Chart):
                 figure.legend.items.append(LegendItem(label={"value": layer.name}, renderers=[renderer]))
         figure.legend.visible = bool(self.legend)
         return offline_page(plot, str(self.title))
+
+
+def joint_page(scene: JointScene, title: str | None) -> str:
+    """A page that needs no server."""
+    chart = JointChart(scene)
+    chart.title = title or chart.title
+    return chart._page()

@@ -7,9 +7,11 @@ from kdeviz.analysis.associations.peak_ranges import peak_range
 from kdeviz.analysis.associations.rows import Between
 from kdeviz.data.datasets import Dataset
 from kdeviz.model.drawing import Drawing
+from kdeviz.model.sources import Source
 
 
 class Question(NamedTuple):
+    source: Source
     dataset: Dataset
     between: Between | None
     wraps: bool
@@ -19,17 +21,21 @@ class Behind(NamedTuple):
     question: Question
     shape: Explanation
     selection: Explanation | None
+    rows: Dataset  # that the answers are about: the question's, or a draw from a large table
+    remark: str  # which says so
 
 
 def question_of(drawing: Drawing) -> Question | None:
     """None for data that have no other columns."""
-    if drawing.dataset.table is None or drawing.dataset.table.shape[1] < 2:
+    if drawing.source.table is None or drawing.source.table.shape[1] < 2:
         return None
-    return Question(drawing.dataset, drawing.values["between"], drawing.wraps)
+    return Question(drawing.source, drawing.dataset, drawing.values["between"], drawing.wraps)
 
 
 def answer(question: Question) -> Behind:
-    return Behind(question, explanation(question.dataset), explanation(*question) if question.between else None)
+    rows, remark = question.dataset.with_rows()
+    selection = explanation(rows, question.between, question.wraps) if question.between else None
+    return Behind(question, explanation(rows), selection, rows, remark)
 
 
 def clicked_range(drawing: Drawing, left: float, right: float) -> Between | None:

@@ -15,16 +15,18 @@ MOST_STUDIES = 2  # that are kept with a dataset
 
 def paired_scene(source: Source, values: Snapshot, auto: bool = True, log_axes: LogAxes = (None, None)) -> JointScene:
     """Only the first for a pair of columns reads their rows. Groups have the colours that they have in one column."""
-    dataset = source.dataset(values.request)
+    of_all_rows = source.dataset(values.request)
+    dataset, remark = of_all_rows.with_rows()
     if (table := dataset.table) is None:
         raise KdevizError("These data are one prepared sample, and have no second column. Give a table.")
 
     def study() -> Study:
-        return study_of_table(table, values.request, values["against"], auto=auto, log_axes=log_axes)
+        return study_of_table(table, dataset.request, values["against"], auto=auto, log_axes=log_axes)
 
-    found = remembered(dataset, "studies", (values["against"], auto, log_axes), study, MOST_STUDIES)
+    found = remembered(of_all_rows, "studies", (values["against"], auto, log_axes), study, MOST_STUDIES)
     scene = joint_scene(found, values["pairing"], values["smoothing"])
-    places = {series.label: series.colour for series in dataset.series}
+    scene = replace(scene, notes=(remark, *scene.notes)) if remark else scene
+    places = {series.label: series.colour for series in of_all_rows.series}
     colours = [places.get(label) for label in scene.series]
     known = tuple(colour for colour in colours if colour is not None)
     return replace(scene, colours=known) if len(known) == len(colours) else scene

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from kdeviz.data.partitioned.progress import Progress
 from kdeviz.model.automatic import Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.phases import Event, Phase
@@ -28,6 +29,13 @@ class Status(param.Parameterized):
     phase: Phase = param.Parameter(Phase.IDLE)
     error: str = param.String(doc="Why the last change could not be drawn.")
     notices: list[str] = param.List(doc="What went wrong with a link.")
+    passes: dict[Worker, Progress] = param.Dict({}, doc="The workers that wait for a pass over a large table.")
+
+    def progressed(self, worker: Worker, progress: Progress | None) -> None:
+        if progress:
+            self.passes = self.passes | {worker: progress}
+        elif worker in self.passes:
+            self.passes = {other: own for other, own in self.passes.items() if other is not worker}
 
     def note(self, event: Event) -> None:
         self.phase = self.phase.after(event)
@@ -41,7 +49,8 @@ class Scheduler:
         """`prepared` takes the settings that were chosen for new samples, and then asks for a `refresh`."""
         self._status, self._take_settings = status, prepared
         self._cache: DrawingCache | None = None  # with the samples that the settings last asked for
-        self._preparing, self._finishing = Worker(OPENING, status.stop), Worker(SLOW, status.stop)
+        self._preparing = Worker(OPENING, status.stop, progressed=status.progressed)
+        self._finishing = Worker(SLOW, status.stop)
         self._drawing = Worker(QUICK, status.stop, keeps_up=True)
 
     def refresh(self, values: Snapshot, to_choose: frozenset[str], now: bool = False) -> None:

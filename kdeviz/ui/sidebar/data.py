@@ -15,6 +15,8 @@ from kdeviz.ui.form import Form, labelled
 from kdeviz.ui.layout import row
 from kdeviz.ui.sidebar.filters import FilterControl
 
+WHY_FEWER_TRANSFORMS = "No returns or differences: a folder keeps no order of rows."
+
 
 def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
     model = form.model
@@ -34,11 +36,15 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
     def sheets() -> list[str]:
         return model.source.attribute("sheets")
 
+    def transforms() -> dict[str, str]:
+        return {one.label: name for name, one in TRANSFORMS.items() if not (one.ordered and model.source.partitions)}
+
     def shown_upload() -> str:
         return model.source.key if model.source.key.startswith(UPLOAD) else ""
 
     def open_files() -> list[str]:
-        return names_in(model.source.key, None, model.loader.folder) if model.source.key.startswith(FILE) else []
+        is_listed = model.source.key.startswith(FILE) and not model.source.partitions
+        return names_in(model.source.key, None, model.loader.folder) if is_listed else []
 
     def put_others(names: list[str]) -> None:
         model.open(FILE + AND.join([open_files()[0], *names]))
@@ -51,7 +57,7 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
         form.several(
             "Compare with files",
             "data",
-            lambda: [name for name in files if name not in open_files()[:1]],
+            lambda: [name for name in files if name not in open_files()[:1] and not name.endswith("/")],
             put=put_others,
             value=lambda: open_files()[1:],
             visible=lambda: open_files() and len(files) > 1,
@@ -64,10 +70,11 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
         form.select(
             "Transform",
             "transform",
-            {transform.label: name for name, transform in TRANSFORMS.items()},
+            transforms,
             put=model.choose_transform,
             visible=lambda: has_rows(model),
         ),
+        form.keep(text.pane(text.paragraphs([WHY_FEWER_TRANSFORMS], "quiet")), visible=lambda: model.source.partitions),
         form.add(FilterControl(form).layout, "where", visible=lambda: has_rows(model)),
     ]
 
@@ -85,7 +92,7 @@ def _split(form: Form) -> Viewable:
     def columns() -> list[str]:
         """Those that go most with the open one first, once that is known."""
         source, behind = model.source, model.behind
-        found = behind.shape if behind and behind.question.dataset.table is source.table else None
+        found = behind.shape if behind and behind.question.source.table is source.table else None
         named = [finding.column for finding in found.findings] if found else []
         numbers = set(source.columns) - {form.state["column"], *(found.identifiers if found else ())}
         offered = {*source.groups, *named, *numbers}
@@ -183,7 +190,13 @@ def row_controls(form: Form) -> list[Viewable]:
             visible=groups,
         ),
         form.entry("Timezone", "timezone", lambda: clock() or "as written", put=put_timezone, visible=has_dates),
-        form.entry("Last N values", "last", "all", visible=lambda: has_rows(model)),
+        form.entry(
+            "Last N values",
+            "last",
+            lambda: "a folder keeps no order of rows" if model.source.partitions else "all",
+            visible=lambda: has_rows(model),
+            disabled=lambda: model.source.partitions,
+        ),
         form.entry("Missing-value codes", "missing", "such as -999", put=put_missing, visible=lambda: has_rows(model)),
         form.select("Weights", "weights", lambda: labelled(numbers(), none=True), visible=numbers),
         form.select("Weight kind", "weight_kind", visible=lambda: state["weights"]),
@@ -193,7 +206,7 @@ def row_controls(form: Form) -> list[Viewable]:
 
 def reading_controls(form: Form) -> list[Viewable]:
     separators = {"detect": None, "comma": ",", "semicolon": ";", "tab": "tab", "space": "space", "bar": "|"}
-    when_file = {"visible": lambda: form.model.source.is_file}
+    when_file = {"visible": lambda: form.model.source.is_file and not form.model.source.partitions}
     return [
         form.select("Decimal", "decimal", {"detect": None, "point (1.5)": ".", "comma (1,5)": ","}, **when_file),
         form.select("Dayfirst", "dayfirst", {"detect": None, "on (25/03)": True, "off (03/25)": False}, **when_file),

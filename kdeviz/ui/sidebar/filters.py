@@ -5,7 +5,7 @@ from typing import Any
 
 from panel.viewable import Viewable
 
-from kdeviz.data.conditions import Condition, FilterMenu, filter_menu
+from kdeviz.data.conditions import Condition, FilterMenu
 from kdeviz.errors import KdevizError
 from kdeviz.model.sources import Source
 from kdeviz.model.workers import SLOW
@@ -17,7 +17,7 @@ from kdeviz.ui.layout import row, stack
 class FilterControl:
     def __init__(self, form: Form) -> None:
         self._form, self._model, self._state = form, form.model, form.state
-        self._worker = self._model.worker(SLOW)  # listing a column's labels reads all of it
+        self._worker = self._model.worker(SLOW, self._model.fail)  # listing a column's labels reads all of it
         self._source: Source | None = None
         self._column: str | None = None
         self._menu: FilterMenu | None = None
@@ -78,12 +78,12 @@ class FilterControl:
         ]
 
     def _pick(self, column: str | None) -> None:
-        self._column, self._menu, table = column, None, self._model.source.table
+        self._column, self._menu, source = column, None, self._model.source
         self._worker.cancel()
         self._form.refresh()
         if column is not None:
             timezone = self._state["timezone"]
-            self._worker.submit(lambda: filter_menu(table, column, timezone), self._listed)
+            self._worker.submit(lambda: source.filter_menu(column, timezone), self._listed)
 
     def _listed(self, found: FilterMenu) -> None:
         self._menu = found

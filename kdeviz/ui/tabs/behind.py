@@ -9,6 +9,7 @@ from kdeviz.analysis.associations.findings import MOST_NAMED, Explanation, Findi
 from kdeviz.analysis.associations.rows import selected_rows
 from kdeviz.model.model import Model
 from kdeviz.model.other_columns.behind import Behind, Question, answer, question_of
+from kdeviz.model.sources import Source
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.chips import Chips, Item
@@ -19,6 +20,7 @@ from kdeviz.wording import counted
 PAUSE = 0.05  # seconds after the curve, so that a busy server puts this off
 ROWS_SHOWN, COLUMNS_SHOWN = 100, 30
 SHOW, HIDE, EXPORT = "Show the rows", "Hide the rows", "Export them"
+LOOK = "Look through the other columns"
 
 
 class BehindView:
@@ -29,6 +31,7 @@ class BehindView:
         self._asking, self._listing = model.worker(SLOW, self._failed), model.worker(SLOW, self._failed)
         self._asked: Question | None = None
         self._listed: Question | None = None
+        self._looked_into: Source | None = None  # a large table, all of whose columns the visitor has had read
         self._causes, self._acts = Chips(), Chips()
         self._differences = text.pane(classes="differences")
         self._rows = text.pane(classes="selected-rows")
@@ -46,32 +49,45 @@ class BehindView:
         self._asked = question
         self._asking.cancel()
         self._show()
-        if question:
-            self._asking.submit(partial(answer, question), self._answered, PAUSE)
-        else:
+        if question is None:
             model.behind = None
+        elif model.source.partitions and model.source is not self._looked_into:
+            self._offer_a_look("What lies behind it?")
+        else:
+            self._asking.submit(partial(answer, question), self._answered, PAUSE)
+
+    def _offer_a_look(self, words: str) -> None:
+        def look() -> None:
+            self._looked_into, self._asked = self._model.source, None
+            self._ask()
+
+        self._causes.offer(words, [Item(LOOK, look, "One pass over all the columns, to draw rows at random")])
 
     def _answered(self, behind: Behind) -> None:
         self._model.behind = behind
         self._show()
 
     def _failed(self, message: str) -> None:
-        self._causes.offer(message, [])
+        self._looked_into = None
+        if self._model.source.partitions:
+            self._offer_a_look(message)
+        else:
+            self._causes.offer(message, [])
 
     def _show(self) -> None:
         behind, asked = self._model.behind, self._asked
         if behind and asked and behind.question.dataset is asked.dataset:
-            self._show_causes(behind.shape)
+            self._show_causes(behind.shape, behind.remark)
         else:
             self._causes.offer("", [])
         self._selection.visible = bool(behind and behind.selection and behind.question == asked)
         if self._selection.visible:
-            self._show_selection(behind.selection, behind.question)
+            self._show_selection(behind.selection, behind.question._replace(dataset=behind.rows))
 
-    def _show_causes(self, found: Explanation) -> None:
+    def _show_causes(self, found: Explanation, remark: str) -> None:
         items = [Item(one.column, partial(self._split, one), "Split by it") for one in found.findings[:MOST_NAMED]]
         words = "What lies behind it? It goes with" if items else found.summary * bool(found.unrelated)
-        self._causes.offer(words, items, found.aside)
+        self._causes.offer(words, items, f"{found.aside} {remark}".strip())
 
     def _show_selection(self, found: Explanation, question: Question) -> None:
         model, is_open = self._model, self._model.state["selected_rows"]
@@ -79,7 +95,7 @@ class BehindView:
         self._differences.value = text.paragraphs(sentences or [found.summary])
         acts = [
             Item(HIDE if is_open else SHOW, lambda: model.change(selected_rows=not is_open)),
-            Item(EXPORT, self._export_rows),
+            *[Item(EXPORT, self._export_rows)] * (not model.source.partitions),
             Item("Compare them in every column", lambda: model.change(tab="columns")),
         ]
         self._acts.offer("", acts if found.rows else [])

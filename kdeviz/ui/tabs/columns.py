@@ -3,14 +3,17 @@
 import time
 from collections.abc import Hashable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from kdeviz.charts.style import GREY, colour
+from kdeviz.data.datasets import Dataset
 from kdeviz.model.model import Model
 from kdeviz.model.other_columns.behind import Question, question_of
-from kdeviz.model.state import SELECTION
+from kdeviz.model.sources import Source
+from kdeviz.model.state import SELECTION, Snapshot
 from kdeviz.model.workers import SLOW
-from kdeviz.scene.cards import Card, Deck, card, deck_for, plain_deck
+from kdeviz.scene.cards import Card, Deck, deck_for, plain_deck
+from kdeviz.scene.partitioned_cards import PartitionedDeck
 from kdeviz.ui import text
 from kdeviz.ui.components.cards import Cards
 from kdeviz.ui.layout import stack, styled
@@ -19,6 +22,12 @@ from kdeviz.wording import counted
 
 BATCH_SECONDS = 0.15  # of work between two messages to the browser
 MOST_UNSEEN = 200  # the first so many columns are worked out before anyone scrolls to them
+
+
+class Laid(NamedTuple):
+    deck: Deck | PartitionedDeck
+    colours: list[str]  # of its parts
+    remark: str = ""
 
 
 class ColumnsTab:
@@ -31,7 +40,7 @@ class ColumnsTab:
         self._cards.on_msg(lambda event: self._asked(event.data))
         self.layout = stack(self._caption, self._cards, classes="form")
         self._subject: Hashable = None
-        self._deck: Deck | None = None
+        self._deck: Deck | PartitionedDeck | None = None
         self._made: dict[int, Card] = {}
         self._queue: list[int] = []
         model.param.watch(lambda *_: soon(self._update), ["source", "drawing", "error"])
@@ -41,6 +50,10 @@ class ColumnsTab:
     def _update(self) -> None:
         model, source, values = self._model, self._model.source, self._model.state.snapshot()
         if source is None or values["tab"] != "columns":
+            if self._ordering in model.passes or self._worker in model.passes:  # nobody waits for those now
+                self._subject = None
+                self._ordering.cancel()
+                self._worker.cancel()
             return
         self._cards.current, drawing, question = values["column"] or "", model.drawing, None
         if values["group"] or values["between"]:
@@ -60,13 +73,14 @@ class ColumnsTab:
         if source.table is None:
             self._failed("These data are one prepared sample, and have no table of columns.")
         else:
-            plain = partial(plain_deck, source.table, values["where"], values["timezone"])
-            self._ordering.submit(partial(deck_for, *question) if question else plain, partial(self._lay, question))
+            self._ordering.submit(
+                partial(_compared, question) if question else partial(_plain, source, values), self._lay
+            )
 
-    def _lay(self, question: Question | None, deck: Deck) -> None:
-        self._deck, self._made, self._queue = deck, {}, []
-        self._cards.lay(deck.names, dict(zip(deck.parts, _colours(deck, question), strict=True)))
-        self._caption.value = text.paragraphs([_caption(deck)], "quiet")
+    def _lay(self, laid: Laid) -> None:
+        self._deck, self._made, self._queue = laid.deck, {}, []
+        self._cards.lay(laid.deck.names, dict(zip(laid.deck.parts, laid.colours, strict=True)))
+        self._caption.value = text.paragraphs([f"{_caption(laid.deck)} {laid.remark}".strip()], "quiet")
 
     def _asked(self, message: dict[str, Any]) -> None:
         if self._deck is None or message.get("deck") != self._cards.deck["number"]:
@@ -78,7 +92,8 @@ class ColumnsTab:
         wanted = [int(number) for number in message.get("wanted", ()) if number in numbers]
         if ready := {number: self._made[number] for number in wanted if number in self._made}:
             self._cards.fill(ready)
-        self._queue = list(dict.fromkeys([*wanted, *self._queue, *numbers[:MOST_UNSEEN]]))
+        unseen = () if isinstance(self._deck, PartitionedDeck) else numbers[:MOST_UNSEEN]  # each would take passes
+        self._queue = list(dict.fromkeys([*wanted, *self._queue, *unseen]))
         self._work()
 
     def _open(self, name: str) -> None:
@@ -106,31 +121,37 @@ class ColumnsTab:
         self._caption.value = text.paragraphs([message], "notice")
 
 
-def _is_of_a_selection(deck: Deck) -> bool:
-    return bool(deck.partition.ranges)
+def _plain(source: Source, values: Snapshot) -> Laid:
+    rows = values["where"], values["timezone"]
+    return Laid(
+        PartitionedDeck(source.partitions, *rows) if source.partitions else plain_deck(source.table, *rows), [colour(0)]
+    )
 
 
-def _colours(deck: Deck, question: Question | None) -> list[str]:
-    """Groups have those of the chart."""
-    if _is_of_a_selection(deck):
-        return [colour(1), GREY]
-    if question is None or len(deck.parts) == 1:
-        return [colour(0)]
-    every = enumerate(question.dataset.series)
-    return [colour(number if series.colour is None else series.colour) for number, series in every]
+def _compared(question: Question) -> Laid:
+    rows, remark = question.dataset.with_rows()
+    deck = deck_for(rows, question.between, question.wraps)
+    if deck.is_of_a_selection:
+        return Laid(deck, [colour(1), GREY], remark)
+    places = _colours(rows) | _colours(question.dataset)  # as on the chart
+    return Laid(deck, [colour(places[part] if len(deck.parts) > 1 else 0) for part in deck.parts], remark)
 
 
-def _caption(deck: Deck) -> str:
+def _colours(dataset: Dataset) -> dict[str, int]:
+    return {one.label: number if one.colour is None else one.colour for number, one in enumerate(dataset.series)}
+
+
+def _caption(deck: Deck | PartitionedDeck) -> str:
     columns = counted(len(deck.names), "column") + (f", where {', '.join(deck.where)}" if deck.where else "")
-    compared = "the selected rows over the others" if _is_of_a_selection(deck) else "each group"
+    compared = "the selected rows over the others" if deck.is_of_a_selection else "each group"
     order = f", with {compared}; the most different first" * (len(deck.parts) > 1)
     return f"{columns}{order}. A click opens a column of numbers, and splits by one of labels."
 
 
-def _batch(deck: Deck, queue: Sequence[int]) -> dict[int, Card]:
+def _batch(deck: Deck | PartitionedDeck, queue: Sequence[int]) -> dict[int, Card]:
     deadline, cards = time.monotonic() + BATCH_SECONDS, {}
     for number in queue:
-        cards[number] = card(deck, deck.names[number])
+        cards[number] = deck.card(deck.names[number])
         if time.monotonic() > deadline:
             break
     return cards

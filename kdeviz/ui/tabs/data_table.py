@@ -27,7 +27,9 @@ def _first_rows(model: Model) -> str:
     table = model.source.table
     if table is None:
         return text.paragraphs(["A prepared sample or a Dask summary has no rows to show."], "quiet")
-    size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
+    partitions = model.source.partitions
+    size = f"{counted(partitions.rows if partitions else len(table), 'row')} and {counted(table.shape[1], 'column')}"
+    size += f" in {counted(partitions.files, 'file')}" if partitions else ""
     return text.rows_of(
         table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS], f"{model.source.title}: {size}, beginning like this."
     )

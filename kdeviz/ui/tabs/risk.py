@@ -9,6 +9,7 @@ from kdeviz.analysis.risk.report import RiskReport, RiskStudy
 from kdeviz.analysis.risk.suitability import doubt_about
 from kdeviz.analysis.risk.table import level_of, violation_grid
 from kdeviz.data.columns import select
+from kdeviz.data.partitioned.datasets import NO_ORDER
 from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
@@ -92,6 +93,8 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | str | None:
     from kdeviz.charts.risk import history_figure, tail_figure
 
     dataset = drawing.comparison.dataset
+    if drawing.source.partitions:
+        raise KdevizError(f"A backtest needs {NO_ORDER}. Open one file.")
     if dataset.table is None:
         raise KdevizError("A backtest needs the rows in time order, which a prepared sample or a Dask summary lacks.")
     if dataset.request.group is not None:

@@ -12,7 +12,9 @@ import pytest
 from kdeviz import KdevizError
 from kdeviz.cli import main
 from kdeviz.data.datasets import Request
-from kdeviz.data.partitioned import prepare_partitioned
+from kdeviz.data.partitioned.datasets import prepare_partitioned
+from kdeviz.data.partitioned.files import parquet_files
+from kdeviz.data.partitioned.table import open_table
 
 CENTS = np.random.default_rng(0).integers(100, 10_000, 1000)
 TABLE = pd.DataFrame(
@@ -36,7 +38,7 @@ def _job(tmp_path, monkeypatch):
 
 
 def sample(*paths, **request):
-    return prepare_partitioned(list(paths or ["_job"]), Request(**request)).series[0].sample
+    return prepare_partitioned(open_table(parquet_files(paths or ["_job"])), Request(**request)).series[0].sample
 
 
 @pytest.mark.parametrize(
@@ -82,8 +84,8 @@ def test_conditions_and_missing_codes_apply_to_every_file():
         ({"column": "site", "transform": "log"}, "'site' is not a column of numbers .* Choose from: 'price'"),
         ({"column": "site"}, "'site' is not a column of numbers"),
         ({"weights": "site"}, "'site' is not a column of numbers"),
-        ({"group": "site"}, "one curve"),
-        ({"where": "site=east"}, "no values .* rows that meet 'site=east'"),
+        ({"transform": "returns"}, "Returns need the rows in order"),
+        ({"where": "site=east"}, "None of the 1,000 rows meets 'site=east'. 'site' has no 'east'"),
     ],
 )
 def test_what_cannot_be_done_is_refused_with_its_cause(request_, cause):

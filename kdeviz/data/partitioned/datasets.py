@@ -1,0 +1,170 @@
+"""From a partitioned table and a request to the samples that are drawn together, as data/datasets.py does in memory."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+import pandas as pd
+
+from kdeviz.data.columns import Column, measure, weights_of
+from kdeviz.data.conditions import has_range, make_checks
+from kdeviz.data.datasets import Dataset, Gathering, LabelledSample, RowCount, columns_asked, prepare
+from kdeviz.data.groups import Grouping, Split, choose_split, periods_of, ranges_between, split_rows
+from kdeviz.data.partitioned.summaries import Selection, Summaries, summarise
+from kdeviz.data.partitioned.surveys import MOST_COUNTED, Filter, census, drawn_rows, drawn_values, label_counts
+from kdeviz.data.partitioned.table import PartitionedTable
+from kdeviz.data.request import Request, RowPlan, clock_notes, no_row_meets
+from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.data.values import find_column, quantity_of, timezone_of
+from kdeviz.errors import KdevizError
+from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.samples.observations import Observations
+from kdeviz.estimation.samples.sample import MaybeConstant, Sample
+from kdeviz.reading.cells.missing_codes import GLANCE, missing_code
+from kdeviz.wording import counted
+
+NO_ORDER = "the rows in order, which a folder of Parquet files does not keep"
+BYTES_PER_CELL = 48  # of a summary, with its share of the pooled one
+
+
+@dataclass(frozen=True, eq=False)
+class PartitionedDataset(Dataset):
+    """Its samples are summaries, and it has no `table`."""
+
+    partitions: PartitionedTable = field(kw_only=True)
+    summaries: Summaries = field(kw_only=True)
+
+    @cached_property
+    def rows(self) -> RowCount:
+        return RowCount(self.summaries.kept_rows, self.partitions.rows)
+
+    @cached_property
+    def pooled(self) -> Sample:
+        if len(self.series) == 1:
+            return self.series[0].sample
+        return self._marked(MaybeConstant.of(self.summaries.pooled, self.request.weight_kind))
+
+    @cached_property
+    def suspected_code(self) -> float | None:
+        if self.request.transform != "none" or self.quantity.kind != "number":
+            return None
+        sample = self.pooled
+        tails = sample.masses.values.take([1, len(sample.masses) - 2], mode="clip")  # beside the extremes
+        return missing_code(np.union1d(tails, sample.order_statistics(GLANCE)), without=self.request.missing)
+
+    def with_rows(self) -> tuple[Dataset, str]:
+        drawn, kept = drawn_rows(self.partitions, _filter_of(self.request)), self.rows.kept
+        remark = f"This is from {len(drawn):,} of the {kept:,} rows, drawn at random." if len(drawn) < kept else ""
+        return prepare(drawn, replace(self.request, period=self.period)), remark
+
+
+# A dataset keeps its table alive, so the table's id cannot be reused while the entry exists.
+_IN_USE: WeakValueDictionary[tuple[int, Request], Dataset] = WeakValueDictionary()
+
+
+def prepare_partitioned(table: PartitionedTable, request: Request) -> Dataset:
+    """It may wait for passes, which the current watcher hears of."""
+    return _IN_USE.get((id(table), request)) or _IN_USE.setdefault((id(table), request), _prepare(table, request))
+
+
+def _prepare(table: PartitionedTable, request: Request) -> Dataset:
+    """Whatever is wrong with the request itself shows on the preview, before any pass."""
+    if request.order_matters:
+        transform = TRANSFORMS[request.transform]
+        raise KdevizError(
+            f"{transform.label if transform.ordered else 'The last values'} need {NO_ORDER}. "
+            "Compute that column beforehand, or open one file."
+        )
+    preview, found = table.preview, Gathering(request)
+    names, checks = columns_asked(preview, request), make_checks(preview, request.where, request.timezone)
+    for name in names:
+        found.take(name, partial(_described, preview, name, request))
+    if not found.columns:
+        raise found.failure(names[0])
+    weights = None if request.weights is None else find_column(preview, request.weights)
+    taken, rows = tuple(column.name for column in found.columns), _filter_of(request)
+    selection = Selection(taken, rows, request.transform, request.missing, weights, request.weight_kind)
+    found.notes += [*table.notes, *clock_notes(preview, names[0], request, checks)]
+    remarks = _unknown_labels(table, request, {check.column for check in checks if check.remark})
+
+    grouping, codes = None, list[int]()
+    if request.group is not None:
+        split = _choose_split(table, request)
+        grouping, sizes = _grouping(table, split, rows, found)
+        codes = found.largest_groups(grouping, sizes, "row")
+        selection = replace(selection, split=split, groups=tuple(map(grouping.value, codes)))
+    summaries = table.shared(selection, partial(summarise, table, selection), _size) if codes or not grouping else None
+    if summaries is None or not summaries.kept_rows:
+        raise no_row_meets(table.rows, request.where, remarks)
+    found.notes += remarks
+
+    if grouping:
+        present = {code: own for code, own in zip(codes, summaries.series, strict=True) if len(own.values)}
+        found.add_groups(grouping, present, lambda code, label: _series(label, taken[0], present[code], request))
+    else:
+        for name, own in zip(taken, summaries.series, strict=True):
+            found.add(name, partial(_series, name, name, own, request))
+    plain = found.dataset(None, RowPlan(checks, grouping=grouping))
+    return PartitionedDataset(**vars(plain), partitions=table, summaries=summaries)
+
+
+def _filter_of(request: Request) -> Filter:
+    return Filter(request.where, request.timezone)
+
+
+def _size(summaries: Summaries) -> float:
+    return BYTES_PER_CELL * sum(len(own.values) for own in summaries.series)
+
+
+def _series(label: str, column: str, summary: Observations, request: Request) -> LabelledSample:
+    return LabelledSample(label, MaybeConstant.of(summary, request.weight_kind), column)
+
+
+def _described(preview: pd.DataFrame, name: str, request: Request) -> Column:
+    """A column with no values."""
+    transform = TRANSFORMS[request.transform]
+    values, quantity = measure(preview, name, transform, request.timezone)
+    if request.weights is not None:
+        weights_of(preview, request.weights)
+    return Column(name, quantity.label(transform.phrase.format(name)), quantity, values[:0])
+
+
+def _unknown_labels(table: PartitionedTable, request: Request, doubtful: set[str]) -> list[str]:
+    """Remarks on the labels that the conditions name and the table lacks. The preview lacks some in these columns."""
+    remarks = []
+    for name in sorted(doubtful):
+        counts, *_ = label_counts(table, name, Filter(timezone=request.timezone))
+        if 0 < len(counts) < MOST_COUNTED - 1:
+            labels = table.preview.iloc[[0] * len(counts)].assign(**{name: counts.index})
+            checks = make_checks(labels, request.where, request.timezone)
+            remarks += [check.remark for check in checks if check.remark and check.column == name]
+    return remarks
+
+
+def _choose_split(table: PartitionedTable, request: Request) -> Split:
+    """The default period and the cuts of quantile ranges depend on the values, and are chosen on a draw of them."""
+    preview, name = table.preview, find_column(table.preview, str(request.group))
+    split, periods = choose_split(preview, name, request.period, None, request.timezone), periods_of(preview, name)
+    if not has_range(preview[name]) or request.period in periods or not (split.period or periods):
+        return split
+    drawn = drawn_values(table, name, _filter_of(request))
+    chosen = choose_split(drawn, name, request.period, None, request.timezone) if len(drawn) else split
+    return chosen._replace(timezone=timezone_of(preview, name, request.timezone))
+
+
+def _grouping(table: PartitionedTable, split: Split, rows: Filter, found: Gathering) -> tuple[Grouping, np.ndarray]:
+    """The groups of the whole table, with no row's code, and how many rows of each meet the conditions."""
+    counts, of_preview = census(table, split, rows), split_rows(table.preview, split)
+    values: list[Any] = [value for value in counts.every if value is not None]
+    if split.cuts:
+        values = list(ranges_between(split.cuts, quantity_of(table.preview, split.column, split.timezone)))
+    elif isinstance(of_preview.values, pd.CategoricalIndex):
+        values = [value for value in dict.fromkeys([*of_preview.values.categories, *values]) if value in counts.every]
+    elif of_preview.in_order:
+        values.sort()
+    if len(counts.every) >= MOST_COUNTED:
+        found.notes.append(f"Only the commonest {counted(MOST_COUNTED, 'label')} were counted, and those roughly.")
+    every, kept = (np.array([own[value] for value in (*values, None)]) for own in (counts.every, counts.kept))
+    return replace(of_preview, codes=np.zeros(0, np.intp), values=pd.Index(values, dtype=object), counts=every), kept

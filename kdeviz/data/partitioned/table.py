@@ -1,0 +1,180 @@
+"""Many Parquet files as one table: its columns, a preview of its rows, and passes over all of them."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+from urllib.parse import unquote
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from kdeviz.data.partitioned.files import Files
+from kdeviz.data.partitioned.pieces import MOST_ROWS, Piece, RowGroups, plain_type, reading, with_text_coded
+from kdeviz.data.partitioned.progress import Progress, current_watcher
+from kdeviz.data.partitioned.schedulers import Scheduler, default_scheduler
+from kdeviz.data.partitioned.sharing import shared
+from kdeviz.data.values import GLANCE, timezone_of, written_timezone
+from kdeviz.errors import KdevizError
+from kdeviz.timezones import UTC
+from kdeviz.wording import counted, listed, quoted
+
+FEWEST_PIECES = 16  # if there are as many row groups, so that every thread has work and the progress moves
+PREVIEWED_PLACES = 25  # spread over the table, since its first rows may all have the same date or label
+SAVED_INDEX = ("__index_level_", "__null_dask_index__")
+NO_LABEL = "__HIVE_DEFAULT_PARTITION__"
+
+Result = TypeVar("Result")
+
+
+class _File(NamedTuple):
+    groups: RowGroups  # all of them
+    sizes: list[int]  # their rows
+    types: dict[str, pa.DataType]
+
+
+def open_table(files: Files, root: Path | None = None, scheduler: Scheduler | None = None) -> "PartitionedTable":
+    """The same object until a file changes. Only the part of a path below `root` is shown, or read for labels."""
+    scheduler, stamps = scheduler or default_scheduler(), []
+    for path in files.paths:
+        with reading(path.name):
+            about = path.stat()
+        stamps.append((about.st_ino, about.st_size, about.st_mtime_ns))
+    key: Any = (files, tuple(stamps), root, scheduler)
+    return shared(key, lambda: PartitionedTable(files, root, scheduler), lambda table: bytes_of(table.preview))
+
+
+def bytes_of(frame: pd.DataFrame) -> float:
+    return float(frame.memory_usage(deep=True).sum())
+
+
+class PartitionedTable:
+    """To open it reads only the files' footers and the preview, from which the columns' roles are guessed."""
+
+    def __init__(self, files: Files, root: Path | None, scheduler: Scheduler) -> None:
+        self._scheduler = scheduler
+        found = list(_read_footers(files.paths, root))
+        self.schema, notes = _common_schema(found)
+        self.notes = (*files.notes, *notes)
+        self.files, self.rows = len(found), sum(sum(file.sizes) for file in found)
+        if not (self.rows and self.schema):
+            raise KdevizError(f"The {counted(len(found), 'Parquet file')} hold no rows. Choose other data.")
+        groups = [(file.groups, number, size) for file in found for number, size in enumerate(file.sizes) if size]
+        self._pieces = list(_pieces(groups, min(self.rows // FEWEST_PIECES, MOST_ROWS)))
+        places = groups[:: 1 + (len(groups) - 1) // PREVIEWED_PLACES]
+        heads = (Piece((whole._replace(numbers=(number,)),), 0) for whole, number, _ in places)
+        self.preview = pd.concat(
+            [next(head.frames(self.schema, GLANCE // len(places))) for head in heads], ignore_index=True
+        )
+
+    def scan(
+        self,
+        columns: Iterable[str],
+        work: Callable[[pd.DataFrame], Result],
+        merge: Callable[[list[Result]], Result],
+        label: str,
+        timezone: str | None = None,
+        as_text: bool = False,
+    ) -> Result:
+        """One pass over these columns: `work` on every batch of rows, and its results merged. Both are pickled.
+
+        Unless `as_text`, columns of text come as categories.
+        """
+        schema = pa.schema(map(self.schema.field, dict.fromkeys(columns)))
+        schema = schema if as_text else with_text_coded(schema)
+        # Times that name no zone are in UTC once a clock is asked for, even in a batch that holds only midnights.
+        timed = [name for name in schema.names if timezone_of(self.preview, name, timezone)]
+        zones = {name: written_timezone(self.preview, name) or UTC for name in timed}
+        tasks = [partial(_fold, piece, schema, zones, work, merge) for piece in self._pieces]
+        return self._scheduler.run(tasks, merge, label)
+
+    def shared(self, key: Hashable, compute: Callable[[], Result], size: Callable[[Result], float]) -> Result:
+        """Passes over this table, made once for all who ask with this key."""
+        return shared((self, key), compute, size)
+
+
+def _fold(
+    piece: Piece,
+    schema: pa.Schema,
+    zones: dict[str, str],
+    work: Callable[[pd.DataFrame], Result],
+    merge: Callable[[list[Result]], Result],
+) -> Result:
+    results: list[Result] = []
+    for frame in piece.frames(schema):
+        frame.attrs = {"timezones": zones} if zones else {}
+        results = [merge([*results, work(frame)]) if results else work(frame)]
+    return results[0]
+
+
+def _read_footers(paths: Sequence[Path], root: Path | None) -> Iterator[_File]:
+    watcher, shown_from = current_watcher(), root or Path(os.path.commonpath([path.parent for path in paths]))
+    for number, path in enumerate(paths):
+        watcher.hear(Progress(f"Opening {counted(len(paths), 'file')}", round(number / len(paths), 2)))
+        name = path.relative_to(shown_from).as_posix()
+        with reading(name), open(path, "rb") as opened:
+            file = pq.ParquetFile(opened)
+            sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
+            types = {field.name: field.type for field in file.schema_arrow if not field.name.startswith(SAVED_INDEX)}
+        labels = _labels((path.relative_to(root) if root else path).parent)
+        yield _File(RowGroups(str(path), name, tuple(range(len(sizes))), labels), sizes, types)
+
+
+def _labels(folder: Path) -> dict[str, str | None]:
+    """Hive, Spark and pandas keep a column in the names of folders: year=2024/site=north."""
+    pairs = (part.partition("=") for part in folder.parts)
+    return {unquote(key): None if text == NO_LABEL else unquote(text) for key, sign, text in pairs if key and sign}
+
+
+def _common_schema(files: list[_File]) -> tuple[pa.Schema, list[str]]:
+    """Every column that any file has, in a type that holds all its values. The notes name those that are not whole."""
+    stored: dict[str, dict[pa.DataType | None, str]] = {}  # for each column, a file in which it has each type
+    labels: dict[str, set[str | None]] = {}
+    having = Counter[str]()
+    for file in files:
+        having.update(file.types.keys() | file.groups.labels.keys())
+        for name, kind in file.types.items():
+            stored.setdefault(name, {}).setdefault(plain_type(kind), file.groups.name)
+        for name, text in file.groups.labels.items():
+            labels.setdefault(name, set()).add(text)
+    nested = [name for name, kinds in stored.items() if None in kinds]
+    types = {name: _widest(name, kinds) for name, kinds in stored.items() if name not in nested}
+    types |= {name: _type_of_labels(texts) for name, texts in labels.items() if name not in stored}
+    notes = [f"Left out {listed(nested, 5)}, whose cells are lists, records or bytes."] if nested else []
+    if partly := [name for name in types if having[name] < len(files)]:
+        notes.append(f"Some of the files lack {listed(partly, 5)}, so those cells count as missing.")
+    return pa.schema(types), notes
+
+
+def _widest(name: str, kinds: dict[pa.DataType | None, str]) -> pa.DataType:
+    try:
+        widest = pa.unify_schemas([pa.schema({name: kind}) for kind in kinds], promote_options="permissive")
+    except pa.ArrowException:
+        found = " and ".join(f"{kind} in {quoted(file, 100)}" for kind, file in kinds.items()).replace("large_", "")
+        raise KdevizError(f"The files are not one table: the column {quoted(name)} is {found}.") from None
+    return pa.float64() if pa.types.is_null(widest.field(0).type) else widest.field(0).type
+
+
+def _type_of_labels(texts: set[str | None]) -> pa.DataType:
+    for kind in (pa.int64(), pa.timestamp("ms")):
+        with suppress(pa.ArrowInvalid):
+            return pa.array(texts, pa.string()).cast(kind).type
+    return pa.large_string()
+
+
+def _pieces(groups: list[tuple[RowGroups, int, int]], rows: int) -> Iterator[Piece]:
+    """Row groups, each given as its file, its number and its size, gathered until they hold so many rows."""
+    held: list[tuple[RowGroups, int]] = []
+    first_row = next_row = 0
+    for place, (file, number, size) in enumerate(groups, 1):
+        held.append((file, number))
+        next_row += size
+        if next_row - first_row >= rows or place == len(groups):
+            by_file = groupby(held, key=lambda one: one[0])
+            yield Piece(tuple(file._replace(numbers=tuple(n for _, n in own)) for file, own in by_file), first_row)
+            held, first_row = [], next_row

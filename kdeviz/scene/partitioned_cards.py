@@ -1,0 +1,61 @@
+"""The cards of a table that is not in memory. Each takes passes over its own column, and so counts every row."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from kdeviz.analysis.associations.levels import REST_LABEL
+from kdeviz.data.conditions import has_range
+from kdeviz.data.groups import natural_order
+from kdeviz.data.partitioned.datasets import prepare_partitioned
+from kdeviz.data.partitioned.progress import Interrupted
+from kdeviz.data.partitioned.surveys import Filter, label_counts
+from kdeviz.data.partitioned.table import PartitionedTable
+from kdeviz.data.request import Request, no_row_meets
+from kdeviz.data.values import MISSING_LABEL, label_of
+from kdeviz.errors import KdevizError
+from kdeviz.scene.cards import MOST_BARS, Bar, Card
+from kdeviz.scene.thumbnails import excuse_for, picture_of
+
+
+@dataclass(frozen=True, eq=False)
+class PartitionedDeck:
+    """Every column in the table's order, of the rows that meet the conditions."""
+
+    table: PartitionedTable
+    where: tuple[str, ...]
+    timezone: str | None
+    parts = ("all",)
+    is_of_a_selection = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.table.preview.columns)
+
+    def card(self, name: str) -> Card:
+        return self._picture(name) if has_range(self.table.preview[name]) else self._bars(name)
+
+    def _picture(self, name: str) -> Card:
+        try:
+            dataset = prepare_partitioned(self.table, Request(name, where=self.where, timezone=self.timezone))
+            count = dataset.series[0].sample.n
+            return Card(count, [1 - count / dataset.rows.kept], [picture_of(dataset)])
+        except Interrupted:
+            raise
+        except KdevizError as error:
+            _, empty, rows = self._counts(name)
+            return Card(rows - empty, [empty / rows], excuse=excuse_for(error, rows - empty))
+
+    def _bars(self, name: str) -> Card:
+        counts, empty, rows = self._counts(name)
+        shown = {label_of(value): count for value, count in counts.iloc[:MOST_BARS].items()}
+        shown = {label: shown[label] for label in natural_order(list(shown)) or shown}
+        others = [(REST_LABEL, rows - empty - sum(shown.values())), (MISSING_LABEL, empty)]
+        bars = [Bar(label, [count / rows]) for label, count in (*shown.items(), *others) if count]
+        return Card(rows - empty, [empty / rows], bars=bars)
+
+    def _counts(self, name: str) -> tuple[pd.Series, int, int]:
+        counts, empty, rows = label_counts(self.table, name, Filter(self.where, self.timezone))
+        if not rows:
+            raise no_row_meets(self.table.rows, self.where, ())
+        return counts, empty, rows
