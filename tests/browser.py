@@ -23,11 +23,15 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--disable-gpu",
+    # The first four draw the browser's own toolbar, which takes as long as our page. The list replaces Playwright's.
+    "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxAimPopup,WebUIOmniboxPopup,"
+    "HttpsUpgrades,MediaRouter,OptimizationHints,PaintHolding,SpareRendererForSitePerProcess,Translate",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 # The first of that name, since several explorers have the same names.
 MODEL = """name => Bokeh.documents.flatMap((page) => page.roots()).flatMap((root) => [...root.references()])
     .find((m) => m.name == name)"""
+PATIENTLY = {"timeout": 60_000, "polling": 100}  # and not on every frame, which slows the page that is awaited
 
 
 def find_chromium():
@@ -92,7 +96,7 @@ def until(check, seconds=20):
         except AssertionError:
             if time.monotonic() > deadline:
                 raise
-            time.sleep(0.05)
+            time.sleep(0.1)
 
 
 def plotted(layout):
@@ -125,13 +129,13 @@ class Visitor:
         return self.wait_for_chart() if chart else self
 
     def wait_for_chart(self):
-        self.page.wait_for_function(f"window.Bokeh?.documents && ({MODEL})('estimate')", timeout=60_000)
+        self.page.wait_for_function(f"window.Bokeh?.documents && ({MODEL})('estimate')", **PATIENTLY)
         return self.wait_until_ready()
 
     def wait_until_ready(self):
         self.page.wait_for_function(
             "window.Bokeh?.documents?.length && Bokeh.documents.every((page) => page.is_idle || !page.roots().length)",
-            timeout=60_000,
+            **PATIENTLY,
         )
         return self
 
@@ -140,8 +144,13 @@ class Visitor:
         return self.page.evaluate(f"name => {{ const m = ({MODEL})(name); return m && {expression} }}", name)
 
     def data(self, name="estimate"):
-        columns = self.read(name, "Object.fromEntries(Object.entries(m.data).map(([key, v]) => [key, Array.from(v)]))")
-        assert columns is not None, f"no source named {name}"
+        """As one text, which Playwright carries far faster than thousands of numbers."""
+        lists = "Object.fromEntries(Object.entries(m.data).map(([key, v]) => [key, Array.from(v)]))"
+        text = self.read(
+            name, f"JSON.stringify({lists}, (_, v) => typeof v == 'number' && !isFinite(v) ? {{v: `${{v}}`}} : v)"
+        )
+        assert text is not None, f"no source named {name}"
+        columns = json.loads(text, object_hook=lambda found: float(found["v"]) if found.keys() == {"v"} else found)
         return {
             key: np.array(values, dtype=str if any(isinstance(one, str) for one in values) else float)
             for key, values in columns.items()

@@ -28,11 +28,13 @@ class Comparison(NamedTuple):
     h: float  # the number that, as the bandwidth, would give these fits
     remarks: list[str]  # on series that are left out, and on the sharing of h
     narrows_groups: bool = False
+    may_flatten: bool = False  # whether all have the shared h, however tight they are
 
     @property
     def notes(self) -> list[str]:
         own = [_of(self.dataset, series, note) for series, fit in self.fits for note in fit.notes]
-        return list(dict.fromkeys([*self.dataset.notes, *self.remarks, *own]))
+        flattened = _flattened(self.fits) if self.may_flatten else []  # only now, since it takes every whole curve
+        return list(dict.fromkeys([*self.dataset.notes, *self.remarks, *flattened, *own]))
 
     @property
     def smoothed(self) -> list[Fit]:
@@ -89,10 +91,8 @@ def compare(
         tight = [new.series.label for old, new in zip(before, fits, strict=True) if new.estimate is not old.estimate]
         widened = [label for label in widened if label not in tight]
         remarks += [f"{listed(tight, 3)} got a narrower h, as this one would draw too wide a curve."] if tight else []
-    elif shared:
-        remarks += _flattened(fits)
     remarks += [f"With far fewer values than the others, {listed(widened, 3)} got a wider h."] if widened else []
-    return Comparison(dataset, fits, h, remarks, narrow_groups)
+    return Comparison(dataset, fits, h, remarks, narrow_groups, may_flatten=shared and not narrow_groups)
 
 
 def _flattened(fits: Sequence[Fit]) -> list[str]:

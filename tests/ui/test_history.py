@@ -1,6 +1,7 @@
 """Back, Forward and Ctrl+Z, and an upload that outlives its page."""
 
 import random
+from functools import cache
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -52,10 +53,14 @@ def test_a_seeded_walk_with_back_and_forward_always_shows_its_link(visit, server
         "Height": ["density", "count"],
     }
 
-    def shows_its_link():
+    @cache
+    def scene_of(address):
         model = Model()
-        model.start_from(read_query(urlsplit(visitor.address()).query))
-        scene = model.finished.scene
+        model.start_from(read_query(urlsplit(address).query))
+        return model.finished.scene
+
+    def shows_its_link():
+        scene = scene_of(visitor.address())
         assert (visitor.read("title", "m.text"), visitor.subtitle()) == (scene.title, scene.subtitle)
         np.testing.assert_allclose(visitor.data()["y"], scene.curves[0].data["y"])
 
