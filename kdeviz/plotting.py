@@ -9,7 +9,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.model.automatic import CHOOSABLE, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.opening import opening_values
-from kdeviz.model.other_columns.pairing import TAB, paired_scene
+from kdeviz.model.other_columns.pairing import paired_scene
 from kdeviz.model.pipeline.finishing import finish
 from kdeviz.model.sources import Source, given_source
 from kdeviz.model.state import READING, Snapshot, State
@@ -33,7 +33,7 @@ def plot(table: Any, column: Any = None, *, ax: "Axes | None" = None, **settings
     settings = settings if column is None else {"column": str(column), **settings}
     source, state = given_source(table, {name: settings.get(name) for name in READING}), State()
     state.update(**opening_values(source, settings))  # which checks each name and value
-    if state["against"] is not None or state["tab"] == TAB:
+    if state["against"] is not None or state["tab"] == "two-columns":
         return _two_columns(source, state.snapshot(), settings.get("auto", True), ax)
     drawing = _drawing(source, state.snapshot(), settings)
     if ax is None:

@@ -28,6 +28,7 @@ class Column:
     dates: np.ndarray | None = None  # as their clock shows them
     groups: np.ndarray | None = None  # the codes of the plan's grouping
     notes: tuple[str, ...] = ()
+    positions: np.ndarray | None = None  # the table's row for each value, if they were asked for
 
 
 def select(
@@ -62,6 +63,7 @@ class _Rows:
     groups: np.ndarray | None = None
     kept: np.ndarray | None = None
     series: np.ndarray | None = None
+    positions: np.ndarray | None = None
     before: np.ndarray | None = None  # the value before each in its series
     dates_before: np.ndarray | None = None
 
@@ -71,7 +73,7 @@ class _Rows:
         return replace(self, **{name: array[rows] for name, array in vars(self).items() if array is not None})
 
 
-def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Column:
+def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan, with_positions: bool = False) -> Column:
     """The values of one column, for all groups together."""
     rule, notes = TRANSFORMS[request.transform], list(plan.notes)
     values, quantity = measure(frame, name, rule, request.timezone)
@@ -82,6 +84,7 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Col
         groups=plan.grouping.codes if plan.grouping else None,
         kept=plan.kept,
         series=series_codes(plan.apart) if plan.apart and rule.ordered else None,
+        positions=np.arange(len(frame)) if with_positions else None,
     )
     rows = _without_gaps(rows if plan.order is None else rows[plan.order], name, request.missing, notes)
     if len(rows.values) <= rule.ordered:
@@ -103,7 +106,7 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan) -> Col
     values = rule.apply(rows.values, rows.values if rows.before is None else rows.before)
     label = quantity.label(rule.phrase.format(name))
     dates = None if rows.dates is None else on_clock(rows.dates, clock)
-    return Column(name, label, quantity, values, rows.weights, dates, rows.groups, tuple(notes))
+    return Column(name, label, quantity, values, rows.weights, dates, rows.groups, tuple(notes), rows.positions)
 
 
 def measure(frame: pd.DataFrame, name: str, rule: Transform, timezone: str | None) -> tuple[np.ndarray, Quantity]:

@@ -67,9 +67,6 @@ class RowPlan:
     grouping: Grouping | None = None
     apart: tuple[Grouping, ...] = ()  # columns that tell series apart: no return leads from one label to another
     timeline: Timeline | None = None
-    drops_undated: bool = False
-    reverses: bool = False
-    sorts: bool = False  # after any reversal, which alone puts right the rows that share a date
     order: np.ndarray | None = None  # the rows' positions, oldest first; None for all as they stand
     notes: tuple[str, ...] = ()
 
@@ -162,7 +159,6 @@ def _oldest_first(plan: RowPlan, timeline: Timeline, order_matters: bool) -> Row
     if order_matters and timeline.dates is not None and (undated := np.isnat(moments)).any():
         notes.append(f"Skipped {counted(int(undated.sum()), 'row')} with no date in {names}.")
         order, moments = np.flatnonzero(~undated), moments[~undated]
-    plan = replace(plan, drops_undated=order is not None)
     forward, backward = moments[1:] > moments[:-1], moments[1:] < moments[:-1]
     # Numbers that were taken for dates may turn the table round, but may shuffle it only if no two are the same.
     may_sort = timeline.certain or (timeline.dates is not None and backward.any() and not _repeats(moments, plan.apart))
@@ -175,8 +171,8 @@ def _oldest_first(plan: RowPlan, timeline: Timeline, order_matters: bool) -> Row
     sorts = may_sort and (forward if reverses else backward).any()
     if reverses or sorts:
         order = np.arange(len(moments)) if order is None else order
-        order = order[::-1] if reverses else order
+        order = order[::-1] if reverses else order  # first, since only this puts right the rows that share a date
         order = order[np.argsort(timeline.moments[order], kind="stable")] if sorts else order
         if order_matters:
             notes.append(f"The rows were put in order of {names}, oldest first.")
-    return replace(plan, reverses=bool(reverses), sorts=bool(sorts), order=order, notes=tuple(notes))
+    return replace(plan, order=order, notes=tuple(notes))

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.sample import NORMAL_IQR
 from kdeviz.joint.pairs import moments
-from kdeviz.joint.rows import Rows
+from kdeviz.joint.rows import PairedRows
 from kdeviz.joint.sums import Kernel
 from kdeviz.joint.surface import Supports, Surface
 
@@ -40,7 +40,7 @@ def with_width(covariance: Floats, spreads: Floats) -> Floats:
     return covariance + np.diag(np.where(variances > 0, LINE_WIDTH**2 * variances, spreads**2))
 
 
-def cross_validated(rows: Rows, effective_n: float, supports: Supports, debias: bool, spreads: Floats) -> Floats:
+def cross_validated(rows: PairedRows, effective_n: float, supports: Supports, debias: bool, spreads: Floats) -> Floats:
     """By leave-one-out likelihood, for all of `effective_n` rows, of which these are some.
 
     The plain estimate decides the three numbers of the matrix. The bias correction bears a wider kernel, and its own
@@ -79,7 +79,7 @@ def cross_validated(rows: Rows, effective_n: float, supports: Supports, debias: 
     return kernel.widened(min(rows.effective_n / effective_n, 1) ** (1 / 8 if debias else 1 / 6)).matrix
 
 
-def _bulk_covariance(rows: Rows, centre: Floats) -> Floats:
+def _bulk_covariance(rows: PairedRows, centre: Floats) -> Floats:
     lower, upper = np.quantile(rows.points, [0.25, 0.75], axis=1)
     fences = np.where(upper > lower, FENCE * (upper - lower) / NORMAL_IQR, np.inf)
     bulk = rows.take((np.abs(rows.points - centre[:, None]) <= fences[:, None]).all(axis=0))

@@ -17,7 +17,7 @@ from kdeviz.estimation.settings import FrozenSettings
 from kdeviz.joint import bandwidth
 from kdeviz.joint.margins import Margin, make_margin
 from kdeviz.joint.pairs import Pairs, moments
-from kdeviz.joint.rows import Cells, Rows, joined, merged
+from kdeviz.joint.rows import Cells, PairedRows, joined, merged
 from kdeviz.joint.settings import Asked
 from kdeviz.joint.sums import Kernel
 
@@ -60,13 +60,13 @@ class Fit:
         return merged([self.cells], self.kernel, self.asked.adjust * LIVE_CELL)
 
 
-class _Sorted(NamedTuple):
+class _Reduced(NamedTuple):
     cells: Cells
     weights: Floats  # by the atom of x and the atom of y, where the last of each stands for none
 
 
 @dataclass(frozen=True)
-class _Sorter:
+class _SecondPass:
     """The second pass: it weighs the lines, and carries the other rows into the scales."""
 
     margins: Margins
@@ -74,19 +74,19 @@ class _Sorter:
     kernel: Kernel | None
     cell: float  # 0 to keep every row
 
-    def __call__(self, rows: Rows) -> _Sorted:
+    def __call__(self, rows: PairedRows) -> _Reduced:
         x, y = self.margins
         shape = len(x.atoms) + 1, len(y.atoms) + 1
         kinds = x.atom_numbers(rows.points[0]) * shape[1] + y.atom_numbers(rows.points[1])
         weights = np.bincount(kinds, rows.masses, shape[0] * shape[1]).reshape(shape).astype(float)
         placed = _in_scales(_off_the_lines(rows, self.margins), self.margins, self.points_per_weight)
-        return self.merge([_Sorted(Cells(placed), weights)])
+        return self.merge([_Reduced(Cells(placed), weights)])
 
-    def merge(self, parts: Sequence[_Sorted]) -> _Sorted:
+    def merge(self, parts: Sequence[_Reduced]) -> _Reduced:
         cells, weights = [part.cells for part in parts], np.sum([part.weights for part in parts], axis=0)
         if self.cell and self.kernel and any(each.rows.size for each in cells):
-            return _Sorted(merged(cells, self.kernel, self.cell), weights)
-        return _Sorted(Cells(joined([each.rows for each in cells])), weights)
+            return _Reduced(merged(cells, self.kernel, self.cell), weights)
+        return _Reduced(Cells(joined([each.rows for each in cells])), weights)
 
 
 def fit(pairs: Pairs, asked: Asked, names: tuple[str, str] = ("x", "y")) -> Fit:
@@ -99,8 +99,8 @@ def fit(pairs: Pairs, asked: Asked, names: tuple[str, str] = ("x", "y")) -> Fit:
     else:
         cell = 0.0 if pairs.is_all_sketched else asked.adjust * (COARSE_CELL if asked.debias else FINE_CELL)
         spread = float(np.clip(pairs.n, FEWEST_SPREAD, MOST_SPREAD))
-        sorter = _Sorter(margins, spread / pairs.tally.weight, kernel, cell)
-        cells, weights = pairs.reduce(sorter, sorter.merge)
+        second_pass = _SecondPass(margins, spread / pairs.tally.weight, kernel, cell)
+        cells, weights = pairs.reduce(second_pass, second_pass.merge)
     shares = weights / weights.sum()
     lines = _lines(pairs, margins, shares)
     notes = (*pairs.notes, *margins[0].notes, *margins[1].notes, *notes)
@@ -150,22 +150,22 @@ def _spread(margin: Margin, values: Floats) -> float:
     return bandwidth.LINE_WIDTH * float(np.ptp(margin.forward(values[~np.isin(values, margin.atoms)]))) or 1.0
 
 
-def _off_the_lines(rows: Rows, margins: Margins) -> Rows:
+def _off_the_lines(rows: PairedRows, margins: Margins) -> PairedRows:
     on_a_line = np.isin(rows.points[0], margins[0].atoms) | np.isin(rows.points[1], margins[1].atoms)
     return rows.take(~on_a_line) if on_a_line.any() else rows
 
 
-def _in_scales(rows: Rows, margins: Margins, points_per_weight: float = 0.0) -> Rows:
+def _in_scales(rows: PairedRows, margins: Margins, points_per_weight: float = 0.0) -> PairedRows:
     """Rounded values are spread evenly over their steps. Split into several points, a row adds no noise."""
     if points_per_weight and any(margin.rounding for margin in margins):
         copies = np.ceil(rows.masses * points_per_weight).astype(np.intp)
-        rows = Rows(np.repeat(rows.points, copies, axis=1), np.repeat(rows.masses / copies, copies))
+        rows = PairedRows(np.repeat(rows.points, copies, axis=1), np.repeat(rows.masses / copies, copies))
     columns = []
     for power, (margin, values) in enumerate(zip(margins, rows.points, strict=True), 1):
         if margin.rounding:
             values = margin.rounding.undone(values, np.modf(0.5 + np.arange(rows.size) / PLASTIC**power)[0])
         columns.append(margin.forward(values))
-    return Rows(np.array(columns), rows.weights)
+    return PairedRows(np.array(columns), rows.weights)
 
 
 def _lines(pairs: Pairs, margins: Margins, shares: Floats) -> tuple[Line, ...]:

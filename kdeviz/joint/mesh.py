@@ -10,7 +10,7 @@ import numpy as np
 
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.boundaries import Support
-from kdeviz.joint.rows import Rows
+from kdeviz.joint.rows import PairedRows
 from kdeviz.joint.sums import Kernel
 
 REACH = 4  # whole kernel widths that the mesh extends past the rows
@@ -37,7 +37,7 @@ class Nodes(NamedTuple):
 class Mesh:
     """`x` has a node for each column of the mesh, and `y` a row of nodes for each of those."""
 
-    def __init__(self, rows: Rows, kernel: Kernel, supports: tuple[Support, Support], fewest: int) -> None:
+    def __init__(self, rows: PairedRows, kernel: Kernel, supports: tuple[Support, Support], fewest: int) -> None:
         rows = rows if rows.size <= MOST_ROWS else rows.resampled(MOST_ROWS)
         along, self._across = (_nodes(white, rows.masses, fewest) for white in kernel.whiten(rows.points))
         self._kernel, self._y_support = kernel, supports[1]

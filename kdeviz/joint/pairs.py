@@ -13,7 +13,7 @@ from kdeviz.estimation.samples import checks
 from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS, Numbers, as_column, is_dask, listed, usable_rows
 from kdeviz.estimation.samples.sample import MaybeConstant, Sample
-from kdeviz.joint.rows import Rows, joined
+from kdeviz.joint.rows import PairedRows, joined
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import counted
 
@@ -23,13 +23,12 @@ SKETCHED = 1 << 15  # rows from which settings are chosen
 PARTITION = 1 << 17  # rows of an array that are worked on at once
 OUTERMOST = 16  # distinct values that are kept from each end of a column: more than it can have point masses
 MOST_HELD = 3  # partitions' results in memory, before they are merged
-FAN_IN = 8  # partitions' results that one Dask task merges
 
 
-class Tally(NamedTuple):
+class PairTotals(NamedTuple):
     """Exact totals of all the rows, and a sketch of them."""
 
-    sketch: Rows  # all the rows if they are few. Frequency weights are written out as repeated rows.
+    sketch: PairedRows  # all the rows if they are few. Frequency weights are written out as repeated rows.
     n: int  # with frequency weights, their sum
     weight: float
     squares: float  # of the weights
@@ -46,7 +45,7 @@ class Pairs:
     def __init__(self, x: Numbers, y: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
         require_choice("weight kind", weight_kind, WEIGHT_KINDS)
         self.weight_kind = weight_kind = "frequency" if weights is None else weight_kind
-        self.rows: Rows | None = None  # of data in memory
+        self.rows: PairedRows | None = None  # of data in memory
         if any(map(is_dask, (x, y, weights))):
             self.quantities = (NUMBER, NUMBER)
             self._partitions = _dask_partitions([x, y] if weights is None else [x, y, weights])
@@ -98,7 +97,7 @@ class Pairs:
         sample.quantity = self.quantities[axis]
         return sample
 
-    def reduce(self, function: Callable[[Rows], Result], merge: Callable[[Sequence[Result]], Result]) -> Result:
+    def reduce(self, function: Callable[[PairedRows], Result], merge: Callable[[Sequence[Result]], Result]) -> Result:
         """One more pass: the function of each partition, merged."""
         if self.is_all_sketched:
             return function(self.sketch)
@@ -111,7 +110,7 @@ class Pairs:
         return merge(results) if len(results) > 1 else results[0]
 
 
-def complete_rows(x: Numbers, y: Numbers, weights: Numbers, weight_kind: str) -> tuple[Rows, int, int]:
+def complete_rows(x: Numbers, y: Numbers, weights: Numbers, weight_kind: str) -> tuple[PairedRows, int, int]:
     """The usable rows, and how many others lack a value or have weight 0. Labelled columns are paired by label."""
     first = _floats(x, "x values")
     points = np.empty((2, len(first)))
@@ -127,11 +126,11 @@ def complete_rows(x: Numbers, y: Numbers, weights: Numbers, weight_kind: str) ->
     del second
     complete = np.isfinite(points).all(axis=0)
     if weights is None:
-        return Rows(points if complete.all() else points[:, complete]), int((~complete).sum()), 0
+        return PairedRows(points if complete.all() else points[:, complete]), int((~complete).sum()), 0
     weights = as_column(weights, "weights")[pairing(weights, x, "weights")]
     usable = usable_rows(np.where(complete, 0.0, np.nan), weights, weight_kind)
     kept = complete & (weights > 0)
-    return Rows(points if kept.all() else points[:, kept], usable.weights), usable.skipped, usable.weightless
+    return PairedRows(points if kept.all() else points[:, kept], usable.weights), usable.skipped, usable.weightless
 
 
 def _floats(column: Numbers, what: str) -> Floats:
@@ -139,7 +138,7 @@ def _floats(column: Numbers, what: str) -> Floats:
     return as_column(column if quantity is NUMBER else quantity.to_floats(column), what)
 
 
-def _require_rows(tally: Tally) -> None:
+def _require_rows(tally: PairTotals) -> None:
     if not tally.n:
         lacking = f"all {tally.skipped:,} lack one of the two values" if tally.skipped else "the data are empty"
         raise KdevizError(
@@ -151,19 +150,19 @@ def _require_rows(tally: Tally) -> None:
         )
 
 
-def _tally(rows: Rows, weight_kind: str) -> Tally:
+def _tally(rows: PairedRows, weight_kind: str) -> PairTotals:
     if not rows.size:
-        return Tally(rows, 0, 0.0, 0.0, np.zeros(2), np.zeros((2, 2)), (np.zeros(0), np.zeros(0)))
+        return PairTotals(rows, 0, 0.0, 0.0, np.zeros(2), np.zeros((2, 2)), (np.zeros(0), np.zeros(0)))
     n = int(rows.total) if weight_kind == "frequency" else rows.size
     sketch = rows.resampled(min(n, SKETCHED)) if weight_kind == "frequency" else rows.thinned(SKETCHED)
     with np.errstate(over="ignore", invalid="ignore"):
         mean, scatter = moments(rows)
         squares = rows.total if rows.weights is None else float(rows.weights @ rows.weights)
     outermost = tuple(map(_outermost, rows.points, sketch.points))
-    return Tally(sketch, n, rows.total, squares, mean, scatter, outermost)
+    return PairTotals(sketch, n, rows.total, squares, mean, scatter, outermost)
 
 
-def moments(rows: Rows) -> tuple[Floats, Floats]:
+def moments(rows: PairedRows) -> tuple[Floats, Floats]:
     """The mean, and Σ w (p − mean)(p − mean)ᵀ."""
     mean = rows.points.mean(axis=1) if rows.weights is None else rows.points @ rows.weights / rows.total
     scatter = np.zeros((2, 2))
@@ -183,7 +182,7 @@ def _outermost(values: Floats, some: Floats) -> Floats:
     return np.union1d(distinct[:OUTERMOST], distinct[-OUTERMOST:])
 
 
-def _merge_tallies(tallies: Sequence[Tally]) -> Tally:
+def _merge_tallies(tallies: Sequence[PairTotals]) -> PairTotals:
     """The scatter is pooled as by Chan, Golub and LeVeque, and each sketch gives rows in proportion to its n."""
     skipped, weightless = sum(each.skipped for each in tallies), sum(each.weightless for each in tallies)
     if not (filled := [each for each in tallies if each.n]):
@@ -194,16 +193,16 @@ def _merge_tallies(tallies: Sequence[Tally]) -> Tally:
     sketch = joined([each.sketch.thinned(math.ceil(SKETCHED * each.n / n)) for each in filled])
     ends = [np.concatenate(column) for column in zip(*(each.outermost for each in filled), strict=True)]
     squares, outermost = sum(each.squares for each in filled), tuple(map(_outermost, ends, ends))
-    return Tally(sketch, n, weight, squares, mean, scatter, outermost, skipped, weightless)
+    return PairTotals(sketch, n, weight, squares, mean, scatter, outermost, skipped, weightless)
 
 
-def _tally_partition(weight_kind: str, x: Numbers, y: Numbers, weights: Numbers = None) -> Tally:
+def _tally_partition(weight_kind: str, x: Numbers, y: Numbers, weights: Numbers = None) -> PairTotals:
     rows, skipped, weightless = complete_rows(x, y, weights, weight_kind)
     return _tally(rows, weight_kind)._replace(skipped=skipped, weightless=weightless)
 
 
 def _apply(
-    function: Callable[[Rows], Result], weight_kind: str, x: Numbers, y: Numbers, weights: Numbers = None
+    function: Callable[[PairedRows], Result], weight_kind: str, x: Numbers, y: Numbers, weights: Numbers = None
 ) -> Result:
     return function(complete_rows(x, y, weights, weight_kind)[0])
 
@@ -232,7 +231,6 @@ def _reduce_with_dask(
 ) -> Result:
     import dask
 
-    results = [dask.delayed(function)(*columns) for columns in partitions]
-    while len(results) > 1:
-        results = [dask.delayed(merge)(results[i : i + FAN_IN]) for i in range(0, len(results), FAN_IN)]
-    return results[0].compute()
+    from kdeviz.estimation.samples.partitions import merged_in_a_tree
+
+    return merged_in_a_tree([dask.delayed(function)(*columns) for columns in partitions], merge).compute()

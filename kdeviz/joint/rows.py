@@ -11,7 +11,7 @@ from kdeviz.joint.sums import FARTHEST_TILE, Kernel
 COLUMN_STRIDE = 0x1E3779B97F4A7C15  # odd and large, so that cells' keys differ even where the product wraps round
 
 
-class Rows(NamedTuple):
+class PairedRows(NamedTuple):
     points: Floats
     weights: Floats | None = None  # None if each row has weight 1
 
@@ -32,23 +32,23 @@ class Rows(NamedTuple):
         """Kish's: (Σw)²/Σw²."""
         return self.total if self.weights is None else self.total**2 / float(self.weights @ self.weights)
 
-    def take(self, chosen: Any) -> "Rows":
-        return Rows(self.points[:, chosen], None if self.weights is None else self.weights[chosen])
+    def take(self, chosen: Any) -> "PairedRows":
+        return PairedRows(self.points[:, chosen], None if self.weights is None else self.weights[chosen])
 
-    def distinct(self) -> "Rows":
+    def distinct(self) -> "PairedRows":
         """Copies of a row as one, with their weights summed."""
         points, which = np.unique(self.points, axis=1, return_inverse=True)
-        return Rows(points, sums_by(which.ravel(), self.masses))
+        return PairedRows(points, sums_by(which.ravel(), self.masses))
 
-    def thinned(self, most: int) -> "Rows":
+    def thinned(self, most: int) -> "PairedRows":
         """At most so many rows, drawn at random, each with its weight."""
         return self if self.size <= most else self.take(_stratified(self.size, most).astype(np.intp))
 
-    def resampled(self, size: int) -> "Rows":
+    def resampled(self, size: int) -> "PairedRows":
         """So many rows of weight 1, each drawn in proportion to its weight."""
         ranks = _stratified(self.total, size)
         chosen = ranks.astype(np.intp) if self.weights is None else np.cumsum(self.weights).searchsorted(ranks, "right")
-        return Rows(self.points[:, np.minimum(chosen, self.size - 1)])
+        return PairedRows(self.points[:, np.minimum(chosen, self.size - 1)])
 
 
 def _stratified(total: float, size: int) -> Floats:
@@ -62,16 +62,16 @@ def sums_by(numbers: Indices, values: Floats) -> Floats:
     return np.bincount(numbers, values).astype(float, copy=False)
 
 
-def joined(parts: Sequence[Rows]) -> Rows:
+def joined(parts: Sequence[PairedRows]) -> PairedRows:
     weighted = any(part.weights is not None for part in parts)
     weights = np.concatenate([part.masses for part in parts]) if weighted else None
-    return Rows(np.concatenate([part.points for part in parts], axis=1), weights)
+    return PairedRows(np.concatenate([part.points for part in parts], axis=1), weights)
 
 
 class Cells(NamedTuple):
     """Rows at the centroids of the rows that they stand for."""
 
-    rows: Rows
+    rows: PairedRows
     scatter: Floats | None = None  # for each, Σ w·d², where d is how far a row was moved, in kernel widths
 
     @property
@@ -94,4 +94,4 @@ def merged(parts: Sequence[Cells], kernel: Kernel, side: float) -> Cells:
     centroids = np.array([sums_by(cell, rows.masses * values) / totals for values in rows.points])
     moves = np.minimum(np.abs(white - kernel.whiten(centroids).take(cell, axis=1)), side)
     earlier = np.concatenate([np.zeros(part.rows.size) if part.scatter is None else part.scatter for part in parts])
-    return Cells(Rows(centroids, totals), sums_by(cell, earlier + rows.masses * (moves**2).sum(axis=0)))
+    return Cells(PairedRows(centroids, totals), sums_by(cell, earlier + rows.masses * (moves**2).sum(axis=0)))

@@ -10,7 +10,7 @@ from kdeviz.estimation.arrays import Floats, gauss_legendre
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.caching import cached_property
 from kdeviz.joint.mesh import FEWEST_NODES, Mesh
-from kdeviz.joint.rows import Rows
+from kdeviz.joint.rows import PairedRows
 from kdeviz.joint.sums import REACH, STEP, Kernel, KernelSum
 
 Supports = tuple[Support, Support]
@@ -28,13 +28,13 @@ class Surface:
     and Nielsen 1995). A `rough` one is ten times less exact, and faster.
     """
 
-    def __init__(self, rows: Rows, kernel: Kernel, supports: Supports, debias: bool, rough: bool = False) -> None:
+    def __init__(self, rows: PairedRows, kernel: Kernel, supports: Supports, debias: bool, rough: bool = False) -> None:
         self.rows, self.kernel, self.supports, self._rough = rows, kernel, supports, rough
         self._total, step = rows.total, ROUGH_STEP if rough else STEP
         self._pilot = KernelSum(*_with_images(rows, kernel, supports), kernel, step)
         self._factor = None
         if debias:
-            reweighted = Rows(rows.points, rows.masses * self._coverage_at_rows / self._pilot_at_rows)
+            reweighted = PairedRows(rows.points, rows.masses * self._coverage_at_rows / self._pilot_at_rows)
             self._factor = KernelSum(*_with_images(reweighted, kernel, supports), kernel, step)
 
     def __call__(self, at: Floats) -> Floats:
@@ -136,7 +136,7 @@ def _beyond_both(a: Floats, b: Floats, correlation: float) -> Floats:
     return ndtr(-a) * ndtr(-b) + math.asin(correlation) * (weights @ integrand) / (2 * math.pi)
 
 
-def _with_images(rows: Rows, kernel: Kernel, supports: Supports) -> Rows:
+def _with_images(rows: PairedRows, kernel: Kernel, supports: Supports) -> PairedRows:
     """Along an axis that wraps, the rows near one end count past the other too."""
     for axis, support in enumerate(supports):
         if support.method == "wrap":

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from kdeviz.estimation.arrays import Floats
-from kdeviz.joint.rows import Rows
+from kdeviz.joint.rows import PairedRows
 
 MOST_BINS, ROWS_PER_CELL = 8, 8  # of each column, and of their table
 CHANCE = 0.001  # of so much information between independent columns
@@ -23,7 +23,7 @@ class Association(NamedTuple):
         return max(abs(self.correlation), self.dependence)
 
 
-def association(rows: Rows) -> Association:
+def association(rows: PairedRows) -> Association:
     shares, n = rows.masses / rows.total, rows.effective_n
     x, y = (_ranks(values, shares) for values in rows.points)
     if not (np.ptp(x) and np.ptp(y)):

@@ -1,6 +1,5 @@
 """Two columns of a table, row by row, and the column that goes most with another."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from kdeviz.data.values import GLANCE, find_column, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices
 from kdeviz.joint.margins import MOST_LINES
-from kdeviz.joint.rows import Rows
+from kdeviz.joint.rows import PairedRows
 from kdeviz.joint_scene.association import association
 from kdeviz.quantities import Quantity
 from kdeviz.reading.cells.missing_codes import is_code
@@ -29,7 +28,7 @@ class PairedColumns(NamedTuple):
     names: tuple[str, str]
     labels: tuple[str, str]  # of the axes
     quantities: tuple[Quantity, Quantity]
-    rows: Rows  # with NaN for what is missing
+    rows: PairedRows  # with NaN for what is missing
     groups: dict[str, Indices]  # the rows of each; empty if there is no split
     notes: tuple[str, ...]
 
@@ -42,13 +41,7 @@ def pair_columns(table: pd.DataFrame, request: Request, against: str | None = No
         raise KdevizError(f"There is no second column of numbers or dates to draw {quoted(column.name)} against.")
     if name == column.name and request.transform == "none":
         raise KdevizError(f"{quoted(name)} cannot be drawn against itself. Choose another column.")
-    weights = None
-    if request.weights is not None:
-        weighing = find_column(table, request.weights)
-        if not (kind := quantity_of(table, weighing)).has_a_zero:
-            raise KdevizError(f"{quoted(weighing)} holds a {kind.kind} in each row, which cannot be a weight.")
-        weights = floats(table, weighing)[positions]
-    rows = Rows(np.array([_values(table, name, positions, request), column.values]), weights)
+    rows = PairedRows(np.array([_values(table, name, positions, request), column.values]), column.weights)
     quantity, notes = quantity_of(table, name, request.timezone), list(column.notes)
     if quantity.timezone:  # the clock does change something, whatever was said of the open column alone
         notes = [note for note in notes if note not in clock_notes(table, column.name, request, ())]
@@ -61,26 +54,16 @@ def pair_columns(table: pd.DataFrame, request: Request, against: str | None = No
     return PairedColumns(names, titles, (quantity, column.quantity), rows, groups, tuple(dict.fromkeys(notes)))
 
 
-def default_against(table: pd.DataFrame, request: Request) -> str | None:
-    """The column that goes most with the request's, or None if the table has no other."""
-    return _closest(table, request, *_open_column(table, request)[:2])
-
-
 def _open_column(table: pd.DataFrame, request: Request) -> tuple[Column, Indices, dict[int, str]]:
-    """Its values, the table's row for each, and the labels of its groups in their order.
-
-    `take` keeps each value's weight beside it through any sort, filter or transform, so row numbers go in as that.
-    """
+    """Its values, the table's row for each, and the labels of its groups in their order."""
     name = default_column(table) if request.column is None else find_column(table, request.column)
-    plan, numbered, number = plan_rows(table, name, request), table.copy(deep=False), "#".join(["", *table.columns])
-    numbered[number] = np.arange(len(table), dtype=float)
-    column = take(numbered, name, replace(request, weights=number), plan)
-    assert column.weights is not None
+    plan = plan_rows(table, name, request)
+    column = take(table, name, request, plan, with_positions=True)
     labels = {}
     if plan.grouping and column.groups is not None:
         codes = np.flatnonzero(np.bincount(column.groups)).tolist()
         labels = {code: plan.grouping.label(code) for code in plan.grouping.natural_order(codes) or codes}
-    return column, column.weights.astype(np.intp), labels
+    return column, np.asarray(column.positions), labels
 
 
 def _values(table: pd.DataFrame, name: str, positions: Indices, request: Request) -> Floats:
@@ -96,7 +79,7 @@ def _closest(table: pd.DataFrame, request: Request, column: Column, positions: I
     some = np.random.default_rng(0).choice(len(positions), min(GLANCE, len(positions)), replace=False)
     merits = {}
     for name in measurable_columns(table):
-        rows = Rows(np.array([_values(table, name, positions[some], request), column.values[some]]))
+        rows = PairedRows(np.array([_values(table, name, positions[some], request), column.values[some]]))
         rows = rows.take(np.isfinite(rows.points).all(axis=0))
         if name != column.name and rows.size >= FEWEST_SHARED:
             x = rows.points[0]

@@ -17,7 +17,7 @@ from kdeviz.joint.estimate import JointEstimate
 from kdeviz.joint.fitting import curve_of, fit
 from kdeviz.joint.pairs import Pairs
 from kdeviz.joint.regions import Regions
-from kdeviz.joint.rows import Rows
+from kdeviz.joint.rows import PairedRows
 from kdeviz.joint.settings import OF_EACH_COLUMN, checked
 from kdeviz.joint_scene.association import Association, association
 from kdeviz.joint_scene.columns import PairedColumns, pair_columns
@@ -26,7 +26,7 @@ from kdeviz.wording import counted, quoted
 
 LogAxes = tuple[bool | None, bool | None]  # None leaves an axis to the data
 
-RAREST = 500  # rows that are always among the points, if they lie outside the regions
+RAREST = 500  # rows, of all groups together, that are always among the points if they lie outside the regions
 MOST_CANDIDATES = 20_000  # further rows, drawn at random, from which the points are taken
 
 
@@ -86,7 +86,7 @@ def study_of_table(
     for label, rows in columns.groups.items():
         try:
             estimate = _estimate(columns, columns.rows.take(rows), request, shared, auto)
-            groups.append(_series(label, estimate, _curves(estimate), sides))
+            groups.append(_series(label, estimate, _curves(estimate), sides, RAREST // len(columns.groups)))
         except KdevizError as error:
             notes.append(f"{quoted(label)} is not drawn. {error}")
     return Study(sides, _series("", whole, curves, sides), tuple(groups), (*notes, *_notes(whole, sides)))
@@ -99,7 +99,7 @@ def study_of_estimate(estimate: JointEstimate, names: tuple[str, str], log_axes:
 
 
 def _estimate(
-    columns: PairedColumns, rows: Rows, request: Request, settings: Mapping[str, Any], auto: bool
+    columns: PairedColumns, rows: PairedRows, request: Request, settings: Mapping[str, Any], auto: bool
 ) -> JointEstimate:
     pairs = Pairs(rows.points[0], rows.points[1], rows.weights, request.weight_kind)
     pairs.quantities = columns.quantities
@@ -136,16 +136,22 @@ def _side(name: str, label: str, curve: Estimate, logarithmic: bool | None) -> S
     return Side(name, label, axis, Interval(*axis.place(view).tolist()))
 
 
-def _series(label: str, estimate: JointEstimate, curves: tuple[Estimate, Estimate], sides: tuple[Side, Side]) -> Series:
+def _series(
+    label: str,
+    estimate: JointEstimate,
+    curves: tuple[Estimate, Estimate],
+    sides: tuple[Side, Side],
+    most_rare: int = RAREST,
+) -> Series:
     pairs, margins = estimate.fit.pairs, estimate.fit.margins
     points = (pairs.sketch if pairs.rows is None else pairs.rows).points
     is_drawn = np.ones(points.shape[1], dtype=bool)
     for values, margin, side in zip(points, margins, sides, strict=True):
         is_drawn &= ~np.isin(values, margin.atoms) & side.shows(side.axis.place(values))
     points = points.compress(is_drawn, axis=1)
-    if estimate.surface and points.shape[1] > RAREST:
+    if estimate.surface and points.shape[1] > most_rare:
         heights = Regions(estimate.surface, margins, (sides[0].axis, sides[1].axis)).height(*points)
-        rarest = np.argpartition(heights, RAREST)[:RAREST]
+        rarest = np.argpartition(heights, most_rare)[:most_rare]
         drawn = np.random.default_rng(0).choice(len(heights), min(MOST_CANDIDATES, len(heights)), replace=False)
         points = points[:, np.append(rarest, drawn[~np.isin(drawn, rarest)])]
     independent = pairs.sketch.distinct() if all(margin.is_copied for margin in margins) else pairs.sketch

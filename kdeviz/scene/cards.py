@@ -11,11 +11,12 @@ import pandas as pd
 from kdeviz.analysis.associations.findings import explanation
 from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
-from kdeviz.analysis.associations.rows import Between, Partition, by_groups, by_selection
+from kdeviz.analysis.associations.rows import Between, Division, by_groups, by_selection
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.framing import ceiling
 from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample
-from kdeviz.data.groups import in_full_digits, natural_order, quantiles_of
+from kdeviz.data.groups import natural_order, quantiles_of
+from kdeviz.data.ranges import in_full_digits
 from kdeviz.data.request import Request, plan_rows
 from kdeviz.data.values import floats, quantity_of
 from kdeviz.errors import KdevizError
@@ -57,7 +58,7 @@ class Deck:
     """The order of the cards, and what they compare. Each card is worked out by `card`, on any thread."""
 
     names: tuple[str, ...]
-    partition: Partition
+    division: Division
     where: tuple[str, ...] = ()
     ranked: Mapping[str, Ranked] = field(default_factory=dict)
     findings: Mapping[str, str] = field(default_factory=dict)
@@ -65,11 +66,11 @@ class Deck:
     @property
     def parts(self) -> tuple[str, ...]:
         """'all'; or 'selected' and 'others'; or the groups, in the order of the chart's series."""
-        return self.partition.labels
+        return self.division.labels
 
     @property
     def is_of_a_selection(self) -> bool:
-        return bool(self.partition.ranges)
+        return bool(self.division.ranges)
 
     def card(self, name: str) -> Card:
         return card(self, name)
@@ -79,36 +80,36 @@ def plain_deck(table: pd.DataFrame, where: tuple[str, ...] = (), timezone: str |
     """Every column in the table's order, of the rows that meet the conditions."""
     kept = plan_rows(table, table.columns[0], Request(where=where, timezone=timezone)).kept
     codes = np.zeros(len(table), np.uint8) if kept is None else (~kept).astype(np.uint8)
-    return Deck(tuple(table.columns), Partition(Scope(table, where, kept, timezone), codes, ("all",)), where)
+    return Deck(tuple(table.columns), Division(Scope(table, where, kept, timezone), codes, ("all",)), where)
 
 
 def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = False) -> Deck:
     """The selected rows and the others, or failing that the groups, most different column first; or a plain deck."""
     table, request, grouping = dataset.table, dataset.request, dataset.plan.grouping
     if table is None:
-        return Deck((), Partition(Scope(pd.DataFrame()), np.zeros(0, np.uint8), ()))
+        return Deck((), Division(Scope(pd.DataFrame()), np.zeros(0, np.uint8), ()))
     if between is not None and (selection := by_selection(dataset, between, wraps)).sizes.all():
-        found, partition = explanation(dataset, between, wraps), selection
+        found, division = explanation(dataset, between, wraps), selection
         order, findings = found.order, {one.column: one.sentence for one in found.findings}
-        ranked = rank_columns(partition, without=set(table.columns) - set(order))
+        ranked = rank_columns(division, without=set(table.columns) - set(order))
     elif grouping and len(dataset.series) > 1:
-        partition = by_groups(dataset, grouping)
-        ranked = rank_columns(partition, without=[grouping.column])
+        division = by_groups(dataset, grouping)
+        ranked = rank_columns(division, without=[grouping.column])
         order, findings = [one.column for one in ranked], {}
     else:
         return plain_deck(table, request.where, request.timezone)
     names = tuple(dict.fromkeys([*order, *table.columns]))
-    return Deck(names, partition, request.where, {one.column: one for one in ranked}, findings)
+    return Deck(names, division, request.where, {one.column: one for one in ranked}, findings)
 
 
 def card(deck: Deck, name: str) -> Card:
-    partition, ranked = deck.partition, deck.ranked.get(name)
-    scope, compared = partition.scope, len(deck.parts) > 1
+    division, ranked = deck.division, deck.ranked.get(name)
+    scope, compared = division.scope, len(deck.parts) > 1
     is_measure = bool(quantiles_of(scope.table, name))
     if is_measure and not compared and scope.table[name].dtype.kind != "M":
         return _thumbnail_card(deck, name)
     levels = _levels_to_show(scope, name, ranked)
-    table = partition.crosstab(levels)[0]
+    table = division.crosstab(levels)[0]
     shares = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
     pictures = []
     has_bars = levels.kind != "ranges" or levels.are_single_values(table.sum(axis=1))
@@ -116,9 +117,9 @@ def card(deck: Deck, name: str) -> Card:
         if not compared:
             return _thumbnail_card(deck, name)
         with suppress(KdevizError):  # where no part has a density, the ranges are drawn as bars
-            pictures = _pictures(partition, name)
+            pictures = _pictures(division, name)
     return Card(
-        count=int(np.count_nonzero((partition.codes < len(deck.parts)) & (levels.codes != levels.missing))),
+        count=int(np.count_nonzero((division.codes < len(deck.parts)) & (levels.codes != levels.missing))),
         missing=shares[levels.missing].tolist(),
         pictures=pictures,
         bars=[] if pictures else _bars(levels, shares),
@@ -127,7 +128,7 @@ def card(deck: Deck, name: str) -> Card:
 
 
 def _thumbnail_card(deck: Deck, name: str) -> Card:
-    found = thumbnail(deck.partition.scope.table, name, deck.where, deck.partition.scope.timezone)
+    found = thumbnail(deck.division.scope.table, name, deck.where, deck.division.scope.timezone)
     return Card(found.count, [found.missing], [] if found.excuse else [found.picture], excuse=found.excuse)
 
 
@@ -159,14 +160,14 @@ def _label(levels: Levels, level: int) -> str:
     return levels.labels[level]
 
 
-def _pictures(partition: Partition, name: str) -> list[Picture]:
+def _pictures(division: Division, name: str) -> list[Picture]:
     """Each part's automatic estimate, as a split would draw it. A part with one distinct value is a stem."""
-    table, weights = partition.scope.table, partition.weights
+    table, weights = division.scope.table, division.weights
     values, series, lone = floats(table, name), {}, {}
     usable = np.isfinite(values) if weights is None else np.isfinite(values) & (weights > 0)
-    kind = "frequency" if partition.frequencies else "sampling"
-    for part, label in enumerate(partition.labels):
-        rows = np.flatnonzero(usable & (partition.codes == part))
+    kind = "frequency" if division.frequencies else "sampling"
+    for part, label in enumerate(division.labels):
+        rows = np.flatnonzero(usable & (division.codes == part))
         own, its_weights = values[rows], None if weights is None else weights[rows]
         if len(own) and own.min() == own.max():
             lone[part] = float(own[0])
@@ -175,14 +176,14 @@ def _pictures(partition: Partition, name: str) -> list[Picture]:
             series[part] = LabelledSample(label, sample, name, own, its_weights, small=sample.effective_n < SMALL_GROUP)
     if not series:
         raise KdevizError("No part has two distinct values.")
-    quantity = quantity_of(table, name, partition.scope.timezone)
+    quantity = quantity_of(table, name, division.scope.timezone)
     dataset = Dataset(name, tuple(series.values()), request=Request(weight_kind=kind), quantity=quantity)
     automatic = choose_for(dataset, {})
     placed = placed_on_a_card(dataset, automatic)
     drawn, first = _on_one_scale(placed), placed[0]
     lowest, highest = min(placed, key=lambda own: own.sample.smallest), max(placed, key=lambda own: own.sample.largest)
     ends, pictures = (ends_in_view(lowest)[0], ends_in_view(highest)[1]), []
-    for part in range(len(partition.labels)):
+    for part in range(len(division.labels)):
         x, y, stems = drawn.get(series.get(part), ([], [], []))
         if part in lone:
             stems = [Stem(across_the_view(first.axis.place([lone[part]]).clip(*first.view), first.view)[0], 1.0, 1.0)]

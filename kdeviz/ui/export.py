@@ -16,7 +16,7 @@ from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.automatic import is_shaped
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
-from kdeviz.model.other_columns.pairing import TAB, paired_scene
+from kdeviz.model.other_columns.pairing import paired_scene
 from kdeviz.model.snippet import paired_snippet, snippet
 from kdeviz.model.sources import UPLOAD
 from kdeviz.model.workers import SLOW
@@ -77,7 +77,7 @@ class Exports:
         if tab == "columns" or model.loader.missing or (model.is_stale and tab != "simulation"):
             return {}
         if tab != "density":
-            return OF_TWO_COLUMNS if tab == TAB else OF_ANOTHER_TAB
+            return OF_TWO_COLUMNS if tab == "two-columns" else OF_ANOTHER_TAB
         has_rows = model.source.table is not None and not model.source.partitions
         return OF_THE_CHART | (OF_A_SELECTION if model.state["between"] and has_rows else {})
 

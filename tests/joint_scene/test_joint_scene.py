@@ -10,8 +10,9 @@ from matplotlib.path import Path
 from scipy import stats
 
 import kdeviz
+from kdeviz import KdevizError
 from kdeviz.data.request import Request
-from kdeviz.joint_scene.columns import default_against, pair_columns
+from kdeviz.joint_scene.columns import pair_columns
 from kdeviz.joint_scene.scene import MOST_POINTS, joint_scene
 from kdeviz.joint_scene.study import study_of_table
 
@@ -116,8 +117,9 @@ def test_returns_filters_and_weights_stay_with_their_rows():
 def test_the_default_is_the_column_that_goes_most_with_the_open_one():
     x, noise = NOISE
     table = pd.DataFrame({"y": x**2, "id": stats.rankdata(x**2), "loose": x**2 + 5 * noise, "curved": x})
-    assert default_against(table, Request("y")) == "curved"
-    assert default_against(table[["y"]], Request("y")) is None
+    assert pair_columns(table, Request("y")).names[0] == "curved"
+    with pytest.raises(KdevizError, match="no second column"):
+        pair_columns(table[["y"]], Request("y"))
     with pytest.raises(kdeviz.KdevizError, match="against itself"):
         pair_columns(table, Request("y"), "Y")
 

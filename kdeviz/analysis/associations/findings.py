@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.restating import Restatements
-from kdeviz.analysis.associations.rows import Between, Partition, by_cells, by_selection, open_column
+from kdeviz.analysis.associations.rows import Between, Division, by_cells, by_selection, open_column
 from kdeviz.analysis.associations.sentences import (
     Contrast,
     in_words,
@@ -65,13 +65,13 @@ def restatements(dataset: Dataset) -> Restatements:
 
 def _explained(dataset: Dataset, between: Between | None, wraps: bool) -> Explanation:
     column, weights = open_column(dataset), dataset.request.weights
-    partition = by_cells(dataset) if between is None else by_selection(dataset, between, wraps)
-    scope = partition.scope
+    division = by_cells(dataset) if between is None else by_selection(dataset, between, wraps)
+    scope = division.scope
     own = (column.name, weights and find_column(scope.table, weights))
-    ranked, restates = rank_columns(partition, without=own), restatements(dataset)
+    ranked, restates = rank_columns(division, without=own), restatements(dataset)
     restating = tuple(one.column for one in ranked if one.differs and one.column in restates)
     findings = tuple(
-        _finding(partition, one, between is not None) for one in ranked if one.differs and one.column not in restating
+        _finding(division, one, between is not None) for one in ranked if one.differs and one.column not in restating
     )
     unrelated = tuple(one.column for one in ranked if not one.differs)
     identifiers = tuple(name for name in scope.table.columns if name not in own and scope.is_identifier(name))
@@ -80,15 +80,15 @@ def _explained(dataset: Dataset, between: Between | None, wraps: bool) -> Explan
         title = TRANSFORMS[dataset.request.transform].phrase.format(column.name)
         rows, summary = len(column.values), _of_shape(title, names, bool(unrelated))
     else:
-        rows, summary = int(partition.sizes[0]), _of_selection(partition, names, bool(unrelated))
+        rows, summary = int(division.sizes[0]), _of_selection(division, names, bool(unrelated))
     return Explanation(findings, restating, unrelated, identifiers, rows, summary)
 
 
-def _finding(partition: Partition, ranked: Ranked, selected: bool) -> Finding:
+def _finding(division: Division, ranked: Ranked, selected: bool) -> Finding:
     levels, table = ranked.levels, ranked.table
     contrast = sharpest_contrast(table, levels, (0,) if selected else None)
-    spans = partition.ranges if selected else joined(partition.ranges, contrast.parts, table.sum(axis=0) > 0)
-    text = sentence(partition, spans, levels, table, contrast)
+    spans = division.ranges if selected else joined(division.ranges, contrast.parts, table.sum(axis=0) > 0)
+    text = sentence(division, spans, levels, table, contrast)
     return Finding(ranked.column, ranked.strength, ranked.p, text, _period(ranked, contrast))
 
 
@@ -112,8 +112,8 @@ def _of_shape(name: str, names: list[str], any_unrelated: bool) -> str:
     return f"There is no other column to compare {name} with."
 
 
-def _of_selection(partition: Partition, names: list[str], any_unrelated: bool) -> str:
-    (selected, others), where = partition.sizes.tolist(), written_ranges(partition.ranges)
+def _of_selection(division: Division, names: list[str], any_unrelated: bool) -> str:
+    (selected, others), where = division.sizes.tolist(), written_ranges(division.ranges)
     if not selected or not others:
         return f"{'Every' if selected else 'No'} row lies {where}, so there is nothing to compare."
     rows = f"the {counted(selected, 'row')} {where}"

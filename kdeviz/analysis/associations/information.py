@@ -117,10 +117,3 @@ def _effective_size(rows: np.ndarray, columns: np.ndarray, squares: np.ndarray) 
         trace_of_square *= float(own**2 @ (1 / shares**2 - 2 / shares)) + 1
     freedom = (len(rows) - 1) * (len(columns) - 1)
     return freedom / (trace * float(squares.sum())), freedom * trace_of_square / trace**2
-
-
-def holm(p: np.ndarray) -> np.ndarray:
-    """Holm's adjustment for the number of tests."""
-    order, adjusted = np.argsort(p), np.empty(len(p))
-    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)), 1)
-    return adjusted

@@ -10,16 +10,8 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.analysis.associations.identifiers import is_identifier, is_named_as_code
-from kdeviz.data.groups import (
-    PERIODS,
-    Range,
-    group_rows,
-    periods_of,
-    quantile_cuts,
-    quantiles_of,
-    range_codes,
-    ranges_between,
-)
+from kdeviz.data.groups import PERIODS, group_rows, periods_of, quantiles_of
+from kdeviz.data.ranges import Range, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.values import MISSING_LABEL, comparable, floats, label_of, quantity_of, timezone_of
 from kdeviz.estimation.caching import remembered
 from kdeviz.reading.cells.strings import TIME

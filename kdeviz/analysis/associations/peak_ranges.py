@@ -6,7 +6,7 @@ import numpy as np
 
 from kdeviz.analysis.associations.rows import Between
 from kdeviz.analysis.rulers import LINEAR_RULER, Ruler
-from kdeviz.data.groups import round_value
+from kdeviz.data.ranges import round_value
 from kdeviz.estimation.estimate import Estimate
 
 STEPS = 200  # at which the curve is read between two peaks

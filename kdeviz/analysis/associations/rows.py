@@ -10,7 +10,8 @@ import pandas as pd
 from kdeviz.analysis.associations.levels import Levels, Scope, parts_for
 from kdeviz.data.columns import take
 from kdeviz.data.datasets import Dataset
-from kdeviz.data.groups import Cut, Grouping, Range, as_stored, quantile_cuts, range_codes, ranges_between
+from kdeviz.data.groups import Grouping
+from kdeviz.data.ranges import Cut, Range, as_stored, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
@@ -35,7 +36,7 @@ class OpenColumn(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Partition:
+class Division:
     """Rows of a table, in parts that other columns are compared across."""
 
     scope: Scope
@@ -70,15 +71,8 @@ def _open_column(dataset: Dataset) -> OpenColumn:
     table, name, request = dataset.table, dataset.series[0].column, dataset.request
     if table is None or name is None:
         raise KdevizError("These data are one prepared sample, and have no other columns to compare. Give a table.")
-    # Row numbers, given as the weights, go through the same ordering and filtering as the values.
-    row = "#" + max(table.columns, key=len)
-    numbered = pd.DataFrame({**dict(table.items()), row: np.arange(len(table), dtype=float)}, copy=False)
-    numbered.attrs = table.attrs
-    column = take(numbered, name, replace(request, weights=row), dataset.plan)
-    values, positions = column.values, np.asarray(column.weights, np.intp)
-    if request.weights is not None:
-        weighted = ~np.isnan(floats(table, find_column(table, request.weights))[positions])
-        values, positions = values[weighted], positions[weighted]
+    column = take(table, name, request, dataset.plan, with_positions=True)
+    values, positions = column.values, np.asarray(column.positions)
     scope = _kept_rows(dataset)
     if request.last is not None or len(positions) < dataset.rows.kept / 2:  # the filter's levels would not suit them
         scope = replace(scope, key=replace(request, column=name), rows=_spread(True, positions, len(table), False))
@@ -96,18 +90,18 @@ def _spread(values: np.ndarray | bool, positions: np.ndarray, length: int, elsew
     return spread
 
 
-def _partition(
+def _division(
     dataset: Dataset, scope: Scope, codes: np.ndarray, labels: Sequence[str], ranges: Sequence[Range] = ()
-) -> Partition:
+) -> Division:
     request, weights = dataset.request, None
     if request.weights is not None:
         weights = floats(scope.table, find_column(scope.table, request.weights))
         usable = np.isfinite(weights) & (weights >= 0)
         weights, codes = np.where(usable, weights, 0.0), np.where(usable, codes, np.uint8(len(labels)))
-    return Partition(scope, codes, tuple(labels), weights, request.weight_kind == "frequency", tuple(ranges))
+    return Division(scope, codes, tuple(labels), weights, request.weight_kind == "frequency", tuple(ranges))
 
 
-def by_cells(dataset: Dataset) -> Partition:
+def by_cells(dataset: Dataset) -> Division:
     """The open column in cells of about equal weight, with its tails and point masses apart."""
     column, request = open_column(dataset), dataset.request
     table, count, weights = column.scope.table, float(len(column.values)), None
@@ -118,10 +112,10 @@ def by_cells(dataset: Dataset) -> Partition:
     cuts = quantile_cuts(column.values, parts_for(count, MOST_CELLS), column.quantity, weights, tail)
     ranges = ranges_between(cuts, column.quantity)
     codes = _spread(range_codes(column.values, cuts), column.positions, len(table), np.uint8(len(ranges)))
-    return _partition(dataset, column.scope, codes, [*map(str, ranges)], ranges)
+    return _division(dataset, column.scope, codes, [*map(str, ranges)], ranges)
 
 
-def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Partition:
+def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Division:
     """The selected rows, then the others.
 
     On a circle, which a time of day always is, a range whose start is above its end runs round through the seam.
@@ -137,10 +131,10 @@ def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Par
     ]
     outside = ~np.logical_or.reduce([span.holds(column.values) for span in ranges])
     codes = _spread(outside, column.positions, len(column.scope.table), np.uint8(2))
-    return _partition(dataset, column.scope, codes, ("selected", "others"), ranges)
+    return _division(dataset, column.scope, codes, ("selected", "others"), ranges)
 
 
-def by_groups(dataset: Dataset, grouping: Grouping) -> Partition:
+def by_groups(dataset: Dataset, grouping: Grouping) -> Division:
     """The groups that are drawn, in the order of the series, with their rows that lack the open column too."""
     scope = _kept_rows(dataset) if dataset.request.last is None else open_column(dataset).scope
     labels = [series.label for series in dataset.series]
@@ -150,7 +144,7 @@ def by_groups(dataset: Dataset, grouping: Grouping) -> Partition:
     codes = places[grouping.codes]
     if scope.rows is not None:
         codes[~scope.rows] = len(labels)
-    return _partition(dataset, scope, codes, labels)
+    return _division(dataset, scope, codes, labels)
 
 
 def selected_rows(dataset: Dataset, between: Between, wraps: bool = False, most: int | None = None) -> pd.DataFrame:

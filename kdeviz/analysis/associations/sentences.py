@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import entr
 
 from kdeviz.analysis.associations.levels import MOST_LEVELS, Levels
-from kdeviz.analysis.associations.rows import Partition
-from kdeviz.data.groups import Range
+from kdeviz.analysis.associations.rows import Division
+from kdeviz.data.ranges import Range
 from kdeviz.wording import counted, percent
 
 MOST_NAMED = 3  # labels in one sentence
@@ -89,12 +89,10 @@ def _level_sets(shares: np.ndarray, levels: Levels) -> list[_Choice]:
     return sets + [_Choice(some, size) for size in range(1, MOST_NAMED + 1) for some in combinations(named, size)]
 
 
-def sentence(
-    partition: Partition, spans: Sequence[Range], levels: Levels, table: np.ndarray, contrast: Contrast
-) -> str:
+def sentence(division: Division, spans: Sequence[Range], levels: Levels, table: np.ndarray, contrast: Contrast) -> str:
     """As in: Of the 130 rows from 206 up, 94% are Gentoo, against 0.5% of the others."""
-    rows = f"{counted(int(partition.sizes[list(contrast.parts)].sum()), 'row')} {written_ranges(spans)}"
-    inside = _share(contrast.inside) + ("" if partition.weights is None else " by weight")
+    rows = f"{counted(int(division.sizes[list(contrast.parts)].sum()), 'row')} {written_ranges(spans)}"
+    inside = _share(contrast.inside) + ("" if division.weights is None else " by weight")
     predicate = _predicate(levels, contrast.levels, table[:-1].sum(axis=1) > 0)
     return f"Of the {rows}, {inside} {predicate}, against {_share(contrast.outside)} of the others."
 

@@ -11,10 +11,11 @@ import pandas as pd
 from kdeviz.data.columns import Column, measure, weights_of
 from kdeviz.data.conditions import has_range, make_checks
 from kdeviz.data.datasets import Dataset, Gathering, LabelledSample, RowCount, columns_asked, prepare
-from kdeviz.data.groups import Grouping, Split, choose_split, periods_of, ranges_between, split_rows
-from kdeviz.data.partitioned.summaries import Selection, Summaries, summarise
+from kdeviz.data.groups import Grouping, Split, choose_split, periods_of, split_rows
+from kdeviz.data.partitioned.summaries import Summaries, WantedSeries, summarise
 from kdeviz.data.partitioned.surveys import MOST_COUNTED, Filter, census, drawn_rows, drawn_values, label_counts
 from kdeviz.data.partitioned.table import PartitionedTable
+from kdeviz.data.ranges import ranges_between
 from kdeviz.data.request import Request, RowPlan, clock_notes, no_row_meets
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, quantity_of, timezone_of
@@ -85,7 +86,7 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
         raise found.failure(names[0])
     weights = None if request.weights is None else find_column(preview, request.weights)
     taken, rows = tuple(column.name for column in found.columns), _filter_of(request)
-    selection = Selection(taken, rows, request.transform, request.missing, weights, request.weight_kind)
+    wanted = WantedSeries(taken, rows, request.transform, request.missing, weights, request.weight_kind)
     found.notes += [*table.notes, *clock_notes(preview, names[0], request, checks)]
     remarks = _unknown_labels(table, request, {check.column for check in checks if check.remark})
 
@@ -94,8 +95,8 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
         split = _choose_split(table, request)
         grouping, sizes = _grouping(table, split, rows, found)
         codes = found.largest_groups(grouping, sizes, "row")
-        selection = replace(selection, split=split, groups=tuple(map(grouping.value, codes)))
-    summaries = table.shared(selection, partial(summarise, table, selection), _size) if codes or not grouping else None
+        wanted = replace(wanted, split=split, groups=tuple(map(grouping.value, codes)))
+    summaries = table.shared(wanted, partial(summarise, table, wanted), _size) if codes or not grouping else None
     if summaries is None or not summaries.kept_rows:
         raise no_row_meets(table.rows, request.where, remarks)
     found.notes += remarks

@@ -26,19 +26,19 @@ Merge = Callable[[list[Any]], Any]
 _log = logging.getLogger("kdeviz")
 
 
-class Scheduler(Protocol):
+class DaskScheduler(Protocol):
     def run(self, tasks: Sequence[Task], merge: Merge, label: str) -> Any:
         """The tasks' results merged into one. The current watcher hears of the progress, under this label."""
 
 
-def default_scheduler() -> Scheduler:
+def default_scheduler() -> DaskScheduler:
     """The cluster that the environment names, or else local threads. There is one of each for the whole process."""
     require_dask()
     return _scheduler_at(os.environ.get(VARIABLE, "").strip())
 
 
 @cache
-def _scheduler_at(address: str) -> Scheduler:
+def _scheduler_at(address: str) -> DaskScheduler:
     return Cluster(address, f"that {VARIABLE} names") if address else Threads()
 
 

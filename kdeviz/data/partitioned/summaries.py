@@ -24,7 +24,7 @@ CELLS_OF_ALL, FEWEST_CELLS = 1 << 20, 1 << 14  # that many series share, and tha
 
 
 @dataclass(frozen=True)
-class Selection:
+class WantedSeries:
     """Which series to take from each batch of rows: one for each column, or for each group of the only column."""
 
     columns: tuple[str, ...]
@@ -72,7 +72,7 @@ class _Sketches(NamedTuple):
     kept_rows: int
 
 
-def summarise(table: PartitionedTable, selection: Selection) -> Summaries:
+def summarise(table: PartitionedTable, selection: WantedSeries) -> Summaries:
     others = [selection.weights, selection.split and selection.split.column, *selection.rows.columns(table)]
     columns = [*selection.columns, *(name for name in others if name is not None)]
     label, timezone = f"Reading {listed(selection.columns, 2)}, pass", selection.rows.timezone
@@ -96,7 +96,7 @@ def summarise(table: PartitionedTable, selection: Selection) -> Summaries:
     return Summaries(series, replace(pooled, skipped=0, weightless=0), sketches.kept_rows)
 
 
-def _sketch(selection: Selection, frame: pd.DataFrame) -> _Sketches:
+def _sketch(selection: WantedSeries, frame: pd.DataFrame) -> _Sketches:
     kept = selection.rows.kept(frame)
     return _Sketches(list(map(merging.sketch, selection.series(frame, kept))), len(frame.index[kept]))
 
@@ -106,7 +106,7 @@ def _merge_sketches(parts: list[_Sketches]) -> _Sketches:
     return _Sketches(list(map(merging.merge_sketches, by_series)), sum(part.kept_rows for part in parts))
 
 
-def _summaries(selection: Selection, lattices: list[Lattice], frame: pd.DataFrame) -> list[Summary]:
+def _summaries(selection: WantedSeries, lattices: list[Lattice], frame: pd.DataFrame) -> list[Summary]:
     return list(map(merging.summary, selection.series(frame, selection.rows.kept(frame)), lattices))
 
 

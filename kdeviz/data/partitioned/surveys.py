@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.conditions import Condition, FilterMenu, filter_menu, has_range, make_checks, with_labels
-from kdeviz.data.groups import CUT_SAMPLE, Split, split_rows
+from kdeviz.data.groups import Split, split_rows
 from kdeviz.data.partitioned.table import PartitionedTable, bytes_of
+from kdeviz.data.ranges import CUT_SAMPLE
 from kdeviz.data.values import GLANCE, find_column, floats, quantity_of
 from kdeviz.wording import quoted
 

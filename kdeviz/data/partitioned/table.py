@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from kdeviz.data.partitioned.files import Files
 from kdeviz.data.partitioned.pieces import MOST_ROWS, Piece, RowGroups, plain_type, reading, with_text_coded
 from kdeviz.data.partitioned.progress import Progress, current_watcher
-from kdeviz.data.partitioned.schedulers import Scheduler, default_scheduler
+from kdeviz.data.partitioned.schedulers import DaskScheduler, default_scheduler
 from kdeviz.data.partitioned.sharing import shared
 from kdeviz.data.values import GLANCE, timezone_of, written_timezone
 from kdeviz.errors import KdevizError
@@ -38,7 +38,7 @@ class _File(NamedTuple):
     types: dict[str, pa.DataType]
 
 
-def open_table(files: Files, root: Path | None = None, scheduler: Scheduler | None = None) -> "PartitionedTable":
+def open_table(files: Files, root: Path | None = None, scheduler: DaskScheduler | None = None) -> "PartitionedTable":
     """The same object until a file changes. Only the part of a path below `root` is shown, or read for labels."""
     scheduler, stamps = scheduler or default_scheduler(), []
     for path in files.paths:
@@ -56,7 +56,7 @@ def bytes_of(frame: pd.DataFrame) -> float:
 class PartitionedTable:
     """To open it reads only the files' footers and the preview, from which the columns' roles are guessed."""
 
-    def __init__(self, files: Files, root: Path | None, scheduler: Scheduler) -> None:
+    def __init__(self, files: Files, root: Path | None, scheduler: DaskScheduler) -> None:
         self._scheduler = scheduler
         found = list(_read_footers(files.paths, root))
         self.schema, notes = _common_schema(found)

@@ -9,7 +9,6 @@ from kdeviz.joint_scene.study import LogAxes, Study, study_of_table
 from kdeviz.model.sources import Source
 from kdeviz.model.state import Snapshot
 
-TAB = "two-columns"
 MOST_STUDIES = 2  # that are kept with a dataset
 
 

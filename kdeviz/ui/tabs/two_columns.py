@@ -11,7 +11,7 @@ from kdeviz.charts.joint.figure import JointFigure
 from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.model import Model
 from kdeviz.model.options import MOST_SMOOTHING
-from kdeviz.model.other_columns.pairing import TAB, paired_scene
+from kdeviz.model.other_columns.pairing import paired_scene
 from kdeviz.model.phases import Phase
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import styles, text
@@ -27,7 +27,7 @@ PAIRINGS = {"where the rows lie": "joint", "one given the other": "given"}
 
 def figure_tag(model: Model) -> str:
     """By which an export finds the figure in the browser."""
-    return f"{model.id} {TAB}"
+    return f"{model.id} two-columns"
 
 
 class TwoColumnsTab:
@@ -86,7 +86,7 @@ class TwoColumnsTab:
 
     def _update(self) -> None:
         model, source, values = self._model, self._model.source, self._model.state.snapshot()
-        if source is None or values["tab"] != TAB or model.phase in (Phase.READING, Phase.PREPARING):
+        if source is None or values["tab"] != "two-columns" or model.phase in (Phase.READING, Phase.PREPARING):
             return
         values = values.but(smoothing=self._smoothing())
         self._slider.label = f"Smoothing × {values['smoothing']:.2g}"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from kdeviz.analysis.associations.information import association, expected_information, holm
+from kdeviz.analysis.associations.information import association, expected_information
 
 
 def information(tables):
@@ -53,7 +53,3 @@ def test_equal_weights_of_any_size_change_nothing():
 
 def test_a_table_with_one_occupied_row_says_nothing():
     assert association(np.array([[3, 4], [0, 0]])) == (0, 1)
-
-
-def test_holm_multiplies_by_the_tests_that_remain_and_keeps_the_order():
-    assert holm(np.array([0.01, 0.04, 0.03, 0.005, 0.9])) == pytest.approx([0.04, 0.09, 0.09, 0.025, 0.9])
