@@ -159,9 +159,9 @@ def _load_partitions(files: tuple[str, ...], request: "Request", address: str | 
     """With a progress bar on standard error."""
     from kdeviz.data.partitioned.datasets import prepare_partitioned
     from kdeviz.data.partitioned.files import parquet_files
-    from kdeviz.data.partitioned.progress import Watcher, watched_by
     from kdeviz.data.partitioned.schedulers import Cluster, require_dask
     from kdeviz.data.partitioned.table import open_table
+    from kdeviz.progress import Watcher, watched_by
 
     require_dask()
     cluster = Cluster(address, f"at {address}") if address else None

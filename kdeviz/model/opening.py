@@ -3,7 +3,6 @@
 from typing import Any
 
 from kdeviz.data.columns import find_column
-from kdeviz.data.partitioned.progress import Interrupted
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.model.drawing import fit
@@ -11,6 +10,7 @@ from kdeviz.model.links import ignored
 from kdeviz.model.options import Selection
 from kdeviz.model.sources import Source
 from kdeviz.model.state import DEFAULTS, Asked, Snapshot, names_of
+from kdeviz.progress import Interrupted
 
 # Settings that can be valid in themselves and still not suit the data or each other, in the order they are tried.
 SUSPECTS = (*names_of(Selection), *SETTING_NAMES)

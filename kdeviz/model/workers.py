@@ -7,8 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
-from kdeviz.data.partitioned.progress import Progress, Watcher, watched_by
 from kdeviz.errors import KdevizError
+from kdeviz.progress import Progress, Watcher, watched_by
 
 # Apart, so that nobody's slider waits for a bootstrap, a file or a simulation.
 QUICK = ThreadPoolExecutor(4, "kdeviz-quick")

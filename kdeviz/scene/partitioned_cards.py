@@ -8,12 +8,12 @@ from kdeviz.analysis.associations.levels import REST_LABEL
 from kdeviz.data.conditions import has_range
 from kdeviz.data.groups import natural_order
 from kdeviz.data.partitioned.datasets import prepare_partitioned
-from kdeviz.data.partitioned.progress import Interrupted
 from kdeviz.data.partitioned.surveys import Filter, label_counts
 from kdeviz.data.partitioned.table import PartitionedTable
 from kdeviz.data.request import Request, no_row_meets
 from kdeviz.data.values import MISSING_LABEL, label_of
 from kdeviz.errors import KdevizError
+from kdeviz.progress import Interrupted
 from kdeviz.scene.cards import MOST_BARS, Bar, Card
 from kdeviz.scene.thumbnails import excuse_for, picture_of
 

@@ -7,14 +7,15 @@ import sys
 import time
 import warnings
 
+import numpy as np
 from KDEpy import FFTKDE
 
 import kdeviz
-from tests.benchmarks.peers import FFT_PEERS, POINTS, make_sample, refitter, with_kdeviz
-from tests.benchmarks.timing import best_times, ms, peak_bytes, power, print_table
+from tests.benchmarks.peers import FFT_PEERS, POINTS, make_sample, refitter
+from tests.benchmarks.timing import best_times, ms, peak_bytes, print_table
 
-SIZES = (10**3, 10**5, 10**6, 10**7)
-OTHER_KINDS = {"log-normal": "log-normal values", "cauchy": "Cauchy values", "rounded": "values rounded to 0.01"}
+SIZES = (10**3, 10**5, 4 * 10**5, 10**6, 10**7)
+OTHER_KINDS = {"log-normal": "log-normal", "cauchy": "Cauchy", "rounded": "rounded to 0.01"}
 STARTS = 9
 
 
@@ -22,38 +23,48 @@ def run():
     warnings.simplefilter("ignore")
     columns = [measured(n) for n in SIZES]
     print("\nMilliseconds with the curve, on normal values unless said. In brackets, the ratio to KDEpy on the same.")
-    print_table(["", *map(power, SIZES)], [[job, *(column[job] for column in columns)] for job in columns[0]])
+    print_table(["", *(f"{n:,}" for n in SIZES)], [[job, *(column[job] for column in columns)] for job in columns[0]])
 
     compileall.compile_dir(kdeviz.__path__[0], quiet=1)  # as pip does, and as the dependencies are
-    imports = ("import kdeviz", "import numpy, param, scipy.fft, scipy.special")
-    ours, theirs = map(statistics.median, zip(*([*map(started, imports)] for _ in range(STARTS)), strict=True))
-    print(f"`import kdeviz` takes {ours:.2f} s, and its dependencies alone {theirs:.2f} s.")
+    lines = {
+        "`kdeviz --help`": "from kdeviz.cli import main; main(['--help'])",
+        "Python and Click alone": "import click",
+        "`from kdeviz import kde`": "from kdeviz import kde",
+        "Its dependencies alone": "import numpy, param, scipy.fft, scipy.special",
+    }
+    times = zip(*([*map(started, lines.values())] for _ in range(STARTS)), strict=True)
+    print_table(["To start", "Seconds"], zip(lines, (f"{statistics.median(own):.2f}" for own in times), strict=True))
 
 
 def measured(n):
-    x, repeats = make_sample("normal", n), 2 if n > 10**6 else 7
-    sample = kdeviz.Sample(x)
-    h = kdeviz.kde(sample).h
-    (sort,) = best_times(lambda: x.copy().sort(), repeats=repeats // 2)
+    x, repeats = make_sample("normal", n), 2 if n > 10**6 else 7 if n > 10**5 else 25
+    weights, sample = np.random.default_rng(1).lognormal(0, 0.5, n), kdeviz.Sample(x)
+    h, others = kdeviz.kde(sample).h, {name: make_sample(kind, n) for kind, name in OTHER_KINDS.items()}
     return {
-        "A given h": at_given_h(x, repeats),
-        **{f"A given h, on {name}": at_given_h(make_sample(kind, n), repeats) for kind, name in OTHER_KINDS.items()},
+        "A given h": at_given_h(x, None, repeats),
+        **{f"A given h, {name}": at_given_h(own, None, repeats) for name, own in others.items()},
+        "Weighted": at_given_h(x, weights, repeats),
+        **{f"Weighted, {name}": at_given_h(own, weights, repeats) for name, own in others.items()},
         "A new h on a prepared `Sample`": beside(refitter(sample, h), lambda: FFT_PEERS["KDEpy"](x, h), repeats),
-        "The default rule, beside KDEpy's ISJ": by_rule(x, repeats // 2),
-        "The default rule, on values rounded to 0.01": by_rule(make_sample("rounded", n), repeats // 2),
-        "NumPy's sort alone": ms(sort),
+        "The default rule, beside KDEpy's ISJ": by_rule(x, None, repeats // 2),
+        "The default rule, weighted": by_rule(x, weights, repeats // 2),
+        "`auto=True`, beside KDEpy's ISJ": by_rule(x, None, repeats // 2, auto=True),
         "Peak memory of the default fit, in inputs": f"{peak_bytes(lambda: kdeviz.kde(x).y) / x.nbytes:.1f}",
     }
 
 
-def at_given_h(x, repeats):
+def at_given_h(x, weights, repeats):
     """The h is the one that the default rule gives these values."""
-    h = kdeviz.kde(x).h
-    return beside(lambda: with_kdeviz(x, h), lambda: FFT_PEERS["KDEpy"](x, h), repeats)
+    h = kdeviz.kde(x, weights).h
+    return beside(
+        lambda: kdeviz.kde(x, weights, bandwidth=h).y, lambda: FFTKDE(bw=h).fit(x, weights).evaluate(POINTS), repeats
+    )
 
 
-def by_rule(x, repeats):
-    return beside(lambda: kdeviz.kde(x).y, lambda: FFTKDE(bw="ISJ").fit(x).evaluate(POINTS), repeats)
+def by_rule(x, weights, repeats, auto=False):
+    return beside(
+        lambda: kdeviz.kde(x, weights, auto=auto).y, lambda: FFTKDE(bw="ISJ").fit(x, weights).evaluate(POINTS), repeats
+    )
 
 
 def beside(job, peers_job, repeats):
@@ -63,5 +74,5 @@ def beside(job, peers_job, repeats):
 
 def started(line):
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", line], check=True)
+    subprocess.run([sys.executable, "-c", line], check=True, stdout=subprocess.DEVNULL)
     return time.perf_counter() - start

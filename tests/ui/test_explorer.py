@@ -83,7 +83,7 @@ def test_python_and_widgets_share_one_state_and_explorers_are_independent():
 
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_every_kernel_fills_every_tab(kernel):
-    shortest = ["Date>=2024-11-01"]  # a history that is just long enough for a backtest
+    shortest = ["Date>=2025-10-01"]  # a history that is just long enough for a backtest
     explorer = kdeviz.Explorer(kernel=kernel, more=True, band="exact", tab="bandwidth", where=shortest)
     layout = explorer.__panel__()
     explorer._model.change(tab="risk")

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from kdeviz.data.partitioned.progress import Interrupted
+from kdeviz.progress import Interrupted
 from kdeviz.reading.cells.strings import TEXT, TIME
 from kdeviz.wording import quoted
 

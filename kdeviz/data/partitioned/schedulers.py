@@ -10,8 +10,8 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import cache, partial
 from typing import Any, Protocol
 
-from kdeviz.data.partitioned.progress import Interrupted, Progress, current_watcher
 from kdeviz.errors import KdevizError
+from kdeviz.progress import Interrupted, Progress, current_watcher
 
 VARIABLE = "KDEVIZ_SCHEDULER"
 MOST_THREADS = 8  # each holds a batch of rows, so this bounds the memory

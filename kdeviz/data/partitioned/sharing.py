@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
-from kdeviz.data.partitioned.progress import Watcher, current_watcher, watched_by
+from kdeviz.progress import Watcher, current_watcher, watched_by
 
 POLL = 0.2  # seconds between two looks at the progress
 GRACE = 1.0  # seconds that work goes on unwatched. A visitor who changes another setting asks for it again at once.

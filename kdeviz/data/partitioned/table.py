@@ -16,11 +16,11 @@ import pyarrow.parquet as pq
 
 from kdeviz.data.partitioned.files import Files
 from kdeviz.data.partitioned.pieces import MOST_ROWS, Piece, RowGroups, plain_type, reading, with_text_coded
-from kdeviz.data.partitioned.progress import Progress, current_watcher
 from kdeviz.data.partitioned.schedulers import DaskScheduler, default_scheduler
 from kdeviz.data.partitioned.sharing import shared
 from kdeviz.data.values import GLANCE, timezone_of, written_timezone
 from kdeviz.errors import KdevizError
+from kdeviz.progress import Progress, current_watcher
 from kdeviz.timezones import UTC
 from kdeviz.wording import counted, listed, quoted
 

@@ -1,6 +1,8 @@
 """The ladder of curves that belongs to a drawing, shared by all who look at the same thing."""
 
+from kdeviz.analysis.comparison import Comparison
 from kdeviz.model.drawing import Drawing, fit
+from kdeviz.progress import current_watcher
 from kdeviz.scene.ladder import DragLadder, drag_ladder, step_of
 
 _SHAPES_A_CURVE = ("shared", "narrow_groups", "units", "view", "log_x", "log_y", "layout", "height", "zoom", "whole")
@@ -13,14 +15,17 @@ def ladder_key(drawing: Drawing) -> tuple[object, str]:
 
 
 def ladder_for(drawing: Drawing) -> DragLadder:
-    """The latest is remembered with the dataset."""
+    """The latest is remembered with the dataset. The work stops if the visitor has gone on to another view."""
+    watcher = current_watcher()
+
+    def fit_at(h: float) -> Comparison:
+        watcher.stop_if_cancelled()
+        return fit(drawing.dataset, drawing.values.but(bandwidth=h, adjust=1.0))
+
     derived, (_, key) = drawing.dataset.series[0].derived, ladder_key(drawing)
     cached_key, ladder = derived.get(DragLadder, (None, None))
     if cached_key != key or not ladder.covers(step_of(drawing.comparison)):
-        ladder = drag_ladder(
-            drawing.comparison,
-            drawing.look,
-            lambda h: fit(drawing.dataset, drawing.values.but(bandwidth=h, adjust=1.0)),
-        )
+        ladder = drag_ladder(drawing.comparison, drawing.look, fit_at)
+        watcher.stop_if_cancelled()  # one that was cut short is not remembered
         derived[DragLadder] = key, ladder
     return ladder

@@ -5,7 +5,6 @@ from typing import Any
 
 import param
 
-from kdeviz.data.partitioned.progress import Progress
 from kdeviz.model.automatic import Prepared, prepare_and_choose
 from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.phases import Event, Phase
@@ -14,6 +13,7 @@ from kdeviz.model.pipeline.finishing import finish
 from kdeviz.model.sources import Source
 from kdeviz.model.state import Snapshot
 from kdeviz.model.workers import OPENING, QUICK, SLOW, Worker
+from kdeviz.progress import Progress
 
 REST = 0.4  # seconds without a move of the slider or the zoom, after which a drawing is finished
 MOMENT = 0.05  # seconds after a new h. A delay of any length also lets the finishing give way on a busy server.

@@ -15,9 +15,9 @@ from kdeviz.data.datasets import Request
 from kdeviz.data.partitioned import schedulers, sharing
 from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.files import parquet_files
-from kdeviz.data.partitioned.progress import Interrupted, Watcher, watched_by
 from kdeviz.data.partitioned.schedulers import Cluster, Threads
 from kdeviz.data.partitioned.table import open_table
+from kdeviz.progress import Interrupted, Watcher, watched_by
 from tests.browser import free_port, until
 from tests.requests_table import requests
 

@@ -1,4 +1,4 @@
-"""How a pass tells whoever waits for it how far it has come, and learns that they no longer do."""
+"""How long work tells whoever waits for it how far it has come, and learns that they no longer wait."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,11 +14,11 @@ class Progress(NamedTuple):
 
 
 class Interrupted(KdevizError):
-    """A pass was cancelled, or lost its cluster or a file. The same request may succeed later."""
+    """The work was cancelled, or lost its cluster or a file. The same request may succeed later."""
 
 
 class Watcher:
-    """One who waits for passes. `cancel` may be called from any thread."""
+    """One who waits for it. `cancel` may be called from any thread."""
 
     def __init__(self, show: Callable[[Progress], None] = lambda _: None) -> None:
         self._show, self._is_cancelled = show, False
@@ -30,10 +30,13 @@ class Watcher:
     def is_cancelled(self) -> bool:
         return self._is_cancelled
 
-    def hear(self, progress: Progress | None) -> None:
-        """A pass calls this often. It raises `Interrupted` if the pass is to stop."""
+    def stop_if_cancelled(self) -> None:
         if self.is_cancelled():
             raise Interrupted("Cancelled.")
+
+    def hear(self, progress: Progress | None) -> None:
+        """Long work calls this often, and so also stops in good time."""
+        self.stop_if_cancelled()
         if progress and progress != self.progress:
             self.progress = progress
             self._show(progress)
@@ -44,7 +47,7 @@ _WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 @contextmanager
 def watched_by(watcher: Watcher) -> Iterator[None]:
-    """The watcher hears of every pass that this thread waits for meanwhile."""
+    """The watcher hears of all that this thread does or waits for meanwhile."""
     token = _WATCHER.set(watcher)
     try:
         yield
