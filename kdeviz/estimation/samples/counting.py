@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from kdeviz.estimation.arrays import Floats, Indices
 from kdeviz.estimation.samples.observations import Observations, Rows
 
-CHUNK = 1 << 15  # values counted at once, within the processor's cache
+CHUNK = 1 << 16  # values counted at once, within the processor's cache
 
 # Adding to scattered cells is the slowest step, so one integer tallies a cell: its upper bits count the values, and
 # the lower ones sum their places within it. A block of values is short enough that neither part overflows.
@@ -49,7 +49,7 @@ class Owners:
 
     def __init__(self, grid: CellGrid, claimants: Floats, all_cells: bool = False) -> None:
         """The last claimant in a cell owns it. With `all_cells`, any other goes to a value from its first chunk."""
-        self.values, self._all_cells = np.full(grid.size + 1, np.nan), all_cells
+        self.values, self.all_cells = np.full(grid.size + 1, np.nan), all_cells
         self.values[grid.cells_of(claimants)] = claimants
         self.values[-1] = np.inf  # equal to no value, so that all those outside the cells are strays
 
@@ -60,7 +60,7 @@ class Owners:
     def turn_away(self, cells: Integers, values: Floats) -> Indices:
         """Which of the values lie in a cell that another owns."""
         owners = self.values.take(cells)
-        if not self._all_cells:
+        if not self.all_cells:
             return np.flatnonzero((owners < values) | (owners > values))  # neither holds for NaN
         unmatched = np.flatnonzero(owners != values)
         newcomers = unmatched[np.isnan(owners[unmatched])]
@@ -86,8 +86,8 @@ def count_in_cells(rows: Rows, grid: CellGrid, owners: Owners | None, weights_on
         if owners:
             strays = owners.turn_away(cells, chunk)
             cells[strays] = grid.size
-        places &= PARTS - 1
-        tally.add(start, cells, places)
+        places_matter = not (owners and owners.all_cells)
+        tally.add(start, cells, np.bitwise_and(places, PARTS - 1, out=places) if places_matter else None)
         set_aside.append(start + strays)
 
     held, sums_of_places, weights, counts, squares = tally.totals()
@@ -119,11 +119,11 @@ class _Counts:
     def __init__(self, size: int) -> None:
         self._size, self._blocks = size, list[Integers]()
 
-    def add(self, start: int, cells: Integers, places: Integers) -> None:
+    def add(self, start: int, cells: Integers, places: Integers | None) -> None:
         if start >> BLOCK_BITS == len(self._blocks):
             self._blocks.append(np.zeros(self._size, np.int64))
-        places |= 1 << SUM_BITS  # a count of one
-        np.add.at(self._blocks[-1], cells, places)
+        one = np.int64(1 << SUM_BITS)
+        np.add.at(self._blocks[-1], cells, one if places is None else np.bitwise_or(places, one, out=places))
 
     def totals(self) -> _Totals:
         held = np.flatnonzero(reduce(np.bitwise_or, self._blocks)[:-1] != 0)
@@ -141,14 +141,15 @@ class _Weights:
     def __init__(self, size: int, weights: Floats, weights_only: bool) -> None:
         self._weights, self._sums = weights, np.zeros((2 if weights_only else 4, size))
 
-    def add(self, start: int, cells: Integers, places: Integers) -> None:
-        weights, terms = self._weights[start : start + len(cells)], places.astype(float)
-        terms *= weights
-        np.add.at(self._sums[0], cells, terms)
+    def add(self, start: int, cells: Integers, places: Integers | None) -> None:
+        weights = self._weights[start : start + len(cells)]
+        if places is not None:
+            terms = places.astype(float)
+            np.add.at(self._sums[0], cells, np.multiply(terms, weights, out=terms))
         np.add.at(self._sums[1], cells, weights)
         if len(self._sums) > 2:
             np.add.at(self._sums[2], cells, 1.0)
-            np.add.at(self._sums[3], cells, np.square(weights, out=terms))
+            np.add.at(self._sums[3], cells, np.square(weights))
 
     def totals(self) -> _Totals:
         rows = self._sums[2 if len(self._sums) > 2 else 1]
