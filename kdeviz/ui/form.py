@@ -157,7 +157,8 @@ class Form:
             reordered = [name for name, value in changes.items() if getattr(viewable, name) == value]
             try:
                 viewable.param.update(**changes)
-                viewable.param.trigger(*reordered)  # a menu in another order, which Param takes for no change
+                if reordered:  # a menu in another order, which Param takes for no change
+                    viewable.param.trigger(*reordered)
             finally:
                 self._showing = before
 
