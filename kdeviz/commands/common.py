@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from kdeviz.commands import console
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import OneOf
@@ -16,6 +17,8 @@ from kdeviz.reading.overrides import TYPES, Overrides, types_as_text
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from kdeviz.data.datasets import Dataset, Request
 
 Decorator = Callable[[Any], Any]
 READING = tuple(field.name for field in fields(Overrides))  # of `reading_options` and `types_option`
@@ -132,3 +135,21 @@ def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:
     """The reader's notes, less those that suggest a --missing which was given."""
     given = [f"--missing {code:.12g} " for code in missing]
     return [sentence for sentence in table.attrs["notes"] if not any(flag in sentence for flag in given)]
+
+
+def read_partitions(files: Sequence[str], request: "Request", address: str | None = None) -> "Dataset":
+    """Parquet files as one table of any size, with a progress bar. `address` is that of a Dask scheduler."""
+    from kdeviz.data.partitioned.datasets import prepare_partitioned
+    from kdeviz.data.partitioned.files import parquet_files
+    from kdeviz.data.partitioned.schedulers import Cluster, require_dask
+    from kdeviz.data.partitioned.table import open_table
+    from kdeviz.progress import Watcher, watched_by
+
+    require_dask()
+    cluster = Cluster(address, f"at {address}") if address else None
+    try:
+        with console.progress_bar() as show, watched_by(Watcher(lambda progress: show(*progress))):
+            return prepare_partitioned(open_table(parquet_files(files), scheduler=cluster), request)
+    finally:
+        if cluster:
+            cluster.close()

@@ -16,7 +16,7 @@ from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.scene.options import HEIGHTS, LAYOUTS, MOST_GROUPS, MOST_OVERLAID, ChartOptions, layout_for
 
 if TYPE_CHECKING:
-    from kdeviz.data.datasets import Dataset, Request
+    from kdeviz.data.datasets import Dataset
 
 EXAMPLES = """\b
 Examples:
@@ -148,26 +148,8 @@ def _load(files: tuple[str, ...], options: dict[str, Any], output: Path | None) 
     given["group"] = options["group"] or None
     request = Request(**given, most_groups=MOST_GROUPS[options["layout"] or "ridgeline"])
     if options["scheduler"] or are_partitions(files, request):
-        return _load_partitions(files, request, options["scheduler"]), []
+        return common.read_partitions(files, request, options["scheduler"]), []
     table = common.read_table(files, options, output)
     if options["group"] is None:
         request = replace(request, group=default_group(table))
     return prepare(table, request), common.reading_notes(table, request.missing)
-
-
-def _load_partitions(files: tuple[str, ...], request: "Request", address: str | None) -> "Dataset":
-    """With a progress bar on standard error."""
-    from kdeviz.data.partitioned.datasets import prepare_partitioned
-    from kdeviz.data.partitioned.files import parquet_files
-    from kdeviz.data.partitioned.schedulers import Cluster, require_dask
-    from kdeviz.data.partitioned.table import open_table
-    from kdeviz.progress import Watcher, watched_by
-
-    require_dask()
-    cluster = Cluster(address, f"at {address}") if address else None
-    try:
-        with console.progress_bar() as show, watched_by(Watcher(lambda progress: show(*progress))):
-            return prepare_partitioned(open_table(parquet_files(files), scheduler=cluster), request)
-    finally:
-        if cluster:
-            cluster.close()

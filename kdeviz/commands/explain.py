@@ -1,7 +1,7 @@
 """kdeviz explain."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,6 +9,9 @@ from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.wording import quoted, rounded, some_of
+
+if TYPE_CHECKING:
+    from kdeviz.data.datasets import Dataset
 
 EXAMPLES = """\b
 Examples:
@@ -50,23 +53,20 @@ def explain(
 ) -> None:
     """List the other columns that go with a column's shape, or with a range of it.
 
-    FILE may be - for standard input.
+    FILE may be - for standard input, or a folder of Parquet files, from which rows are drawn at random.
     """
     from kdeviz.analysis.associations.findings import explanation
     from kdeviz.analysis.associations.rows import selected_rows
-    from kdeviz.data.datasets import Request, prepare
     from kdeviz.explaining import as_csv, as_table, read_range
 
     if rows and not (between and output):
         raise KdevizError("--rows needs --between to select them, and --output to name their file.")
-    table = common.read_table([file], options, output)
-    dataset = prepare(table, Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None}))
+    dataset, notes = _load(file, options, output, needs_every_row=rows)
     selection = None if between is None else read_range(between, dataset.quantity)
     found = explanation(dataset, selection)
     if output:
         written = selected_rows(dataset, selection) if rows and selection else as_table(found)
         output.write_bytes(as_csv(written).encode())
-    notes = [*common.reading_notes(table, options["missing"]), *dataset.notes]
     console.note(*notes)
     if as_json:
         about = {"column": dataset.series[0].column, "rows": found.rows, "summary": found.summary}
@@ -81,6 +81,24 @@ def explain(
     left_out = [found.aside] if found.aside else []
     left_out += [f"Left out as identifiers: {some_of(found.identifiers, 6)}."] if found.identifiers else []
     console.note(*left_out)
+
+
+def _load(
+    file: str, options: dict[str, Any], output: Path | None, needs_every_row: bool
+) -> tuple["Dataset", list[str]]:
+    """The rows, and the notes on them."""
+    from kdeviz.data.datasets import Request, prepare
+
+    request = Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None})
+    if not Path(file).is_dir():
+        table = common.read_table([file], options, output)
+        dataset = prepare(table, request)
+        return dataset, [*common.reading_notes(table, options["missing"]), *dataset.notes]
+    if needs_every_row:
+        raise KdevizError("--rows needs a table in memory, and a folder is not read into it. Give one file.")
+    whole = common.read_partitions([file], request)
+    dataset, remark = whole.with_rows()
+    return dataset, [*whole.notes, *filter(None, [remark])]
 
 
 def _written_p(p: float) -> str:

@@ -8,7 +8,7 @@ import re
 import stat
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import asdict, dataclass, field
 from itertools import chain, islice
@@ -85,27 +85,34 @@ class DataFolder:
         """The table in a listed folder of Parquet files: the same object until one of them changes."""
         if name not in self.names():
             raise KdevizError(f"There is no folder {quoted(name)} in the data folder. Choose one from the list.")
-        inside = (self._root / file for files in self._walk(self._root / name) for file in files if _is_parquet(file))
-        return open_table(parquet.finished_files(list(inside), len((self._root / name).parts), name), self._root)
+        inside = [self._root / file for file in self._readable(chain(*self._walk(name))) if _is_parquet(file)]
+        return open_table(parquet.finished_files(inside, len((self._root / name).parts), name), self._root)
 
     def _menu(self) -> Iterator[str]:
-        tables = set[str]()
-        for files in islice(self._walk(self._root), limits.MAX_FOLDER_FILES):
+        """A table may have thousands of partitions. One is enough to find it."""
+        tables: set[str] = set()
+
+        def is_wanted(folder: str) -> bool:
+            return not ("=" in Path(folder).name and folder.startswith(tuple(tables)))
+
+        for files in islice(self._walk("", is_wanted), limits.MAX_FOLDER_FILES):
             table = _table_of(files)
-            if table and table not in tables:
+            if table and table not in tables and any(self._readable(files)):
                 tables.add(table)
                 yield table
             if not table or len(files) <= MOST_LISTED_PARTS:
-                yield from (file for file in files if not (table and PART.fullmatch(file)))
+                yield from self._readable(file for file in files if not (table and PART.fullmatch(file)))
 
-    def _walk(self, top: Path) -> Iterator[list[str]]:
-        """The data files of each folder. Shallow ones come first, and links to folders are not followed."""
-        for folder, subfolders, files in os.walk(top):
-            subfolders[:] = sorted(name for name in subfolders if not name.startswith(HIDDEN))
-            within = Path(folder).relative_to(self._root)
-            named = (name for name in sorted(files) if not name.startswith(HIDDEN) and name.lower().endswith(SUFFIXES))
-            paths = ((within / name).as_posix() for name in named)
-            yield [path for path in paths if path.isprintable() and self._real_path(self._root / path)]
+    def _walk(self, folder: str, is_wanted: Callable[[str], bool] = bool) -> Iterator[list[str]]:
+        """The files named as data, in a folder and then in each wanted one below. Linked folders are not followed."""
+        _, subfolders, files = next(os.walk(self._root / folder), ("", [], []))
+        yield [folder + name for name in _visible(files) if name.lower().endswith(SUFFIXES)]
+        for below in (f"{folder}{name}/" for name in _visible(subfolders)):
+            if is_wanted(below) and not (self._root / below).is_symlink():
+                yield from self._walk(below, is_wanted)
+
+    def _readable(self, files: Iterable[str]) -> Iterator[str]:
+        return (file for file in files if self._real_path(self._root / file))
 
     def _real_path(self, path: Path) -> Path | None:
         """Where a path leads, if that is a readable, visible, regular file inside the folder."""
@@ -117,8 +124,8 @@ class DataFolder:
 
     def _open(self, name: str) -> IO[bytes]:
         refusal = KdevizError(f"There is no file {quoted(name)} in the data folder. Choose one from the list.")
-        files = chain.from_iterable(islice(self._walk(self._root), limits.MAX_FOLDER_FILES))
-        if name not in islice(files, limits.MAX_FOLDER_FILES) and (name not in self.names() or name.endswith("/")):
+        files = chain.from_iterable(islice(self._walk(""), limits.MAX_FOLDER_FILES))  # with the parts of tables
+        if name not in chain(self._menu(), files) or not self._real_path(self._root / name):
             raise refusal
         try:
             file = open(self._root / name, "rb", opener=_without_waiting)  # noqa: SIM115
@@ -155,6 +162,10 @@ class DataFolder:
                 total = sum(entry.size for entry in self._cache.values())
                 if total > self._capacity or len(self._cache) > MAX_CACHED:
                     del self._cache[key]
+
+
+def _visible(names: list[str]) -> list[str]:
+    return sorted(name for name in names if not name.startswith(HIDDEN) and name.isprintable())
 
 
 def _is_parquet(name: str) -> bool:

@@ -125,3 +125,15 @@ def test_a_folder_of_parquet_files_is_one_entry_and_its_parts_keep_opening(tmp_p
     for name in ("../outside/", "linked/", "mixed/", "/", "sales/../../outside/"):
         with pytest.raises(KdevizError, match="There is no folder"):
             folder.read_partitioned(name)
+
+
+def test_a_table_of_many_partitions_hides_no_other_entry(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FOLDER_FILES", 10)
+    for day in range(30):
+        (tmp_path / f"a/day={day}").mkdir(parents=True)
+        pd.DataFrame({"x": [day]}).to_parquet(tmp_path / f"a/day={day}/0.parquet")
+    (tmp_path / "b").mkdir()
+    (tmp_path / "b/late.csv").write_text("x\n1\n2\n")
+    folder = DataFolder(tmp_path)
+    assert folder.names() == ["a/", "b/late.csv"]
+    assert (folder.read_partitioned("a/").rows, len(folder.read("b/late.csv"))) == (30, 2)

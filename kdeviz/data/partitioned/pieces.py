@@ -109,5 +109,8 @@ def _column(batch: pa.RecordBatch, field: pa.Field, labels: Mapping[str, str | N
         return pa.array([labels.get(field.name)], pa.string()).cast(field.type).take(np.zeros(batch.num_rows, np.int8))
     stored = batch[field.name]
     column = stored.cast(field.type, safe=False)
-    # The cast can miss by one float, and a filter for 12.34 would then find nothing.
-    return pc.round(column, stored.type.scale) if pa.types.is_decimal(stored.type) else column
+    if not pa.types.is_decimal(stored.type):
+        return column
+    # The cast can miss by one float, and a filter for 12.37 would then find nothing.
+    unit = 10.0**stored.type.scale
+    return pc.divide(pc.round(pc.multiply(column, unit)), unit)

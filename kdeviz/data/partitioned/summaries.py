@@ -41,7 +41,13 @@ class WantedSeries:
         for name in self.columns:
             values = self._transformed(floats(frame, name)[kept], name)
             for rows in self._rows_of_groups(frame, self.split, kept) if self.split else [slice(None)]:
-                yield usable_rows(values[rows], None if weights is None else weights[rows], self.weight_kind)
+                yield self._usable(values[rows], None if weights is None else weights[rows])
+
+    def _usable(self, values: np.ndarray, weights: np.ndarray | None) -> Rows:
+        try:
+            return usable_rows(values, weights, self.weight_kind)
+        except KdevizError as error:
+            raise KdevizError(f"{error} That is among {len(values):,} of the rows.") from None
 
     def _rows_of_groups(self, frame: pd.DataFrame, split: Split, kept: np.ndarray | slice) -> list[np.ndarray]:
         """A group that this batch lacks gets a code that no row has."""

@@ -58,7 +58,7 @@ def _count(split: Split, rows: Filter, frame: pd.DataFrame) -> Census:
     size = len(grouping.values) + 1
     every, kept = np.bincount(grouping.codes, minlength=size), np.bincount(grouping.codes[rows.kept(frame)], None, size)
     listed = np.sort(np.lexsort((-every[:-1], -kept[:-1]))[:MOST_COUNTED])
-    values, codes = [*grouping.values[listed].tolist(), None], [*listed, size - 1]
+    values, codes = [*grouping.values[listed].array, None], [*listed, size - 1]
     counters = (Counter(dict(zip(values, counts[codes].tolist(), strict=True))) for counts in (every, kept))
     return Census(+next(counters), +next(counters), int(kept.sum()))
 

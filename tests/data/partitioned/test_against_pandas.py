@@ -1,6 +1,7 @@
 """A folder gives the rows, groups and curves that pandas and the same table in memory give."""
 
 import json
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -72,6 +73,23 @@ def test_the_command_splits_a_folder_as_pandas_does(folder, capsys):
     for label, values in expected:
         own, d = groups[label], kdeviz.kde(values, bandwidth=groups[label]["h"])
         assert own["y"] == pytest.approx(d.pdf(own["x"]), abs=1e-3 * d.y.max())
+
+
+def test_the_command_explains_a_folder_from_a_draw(folder, capsys):
+    main(["explain", str(folder), "--column", "latency", "--json"])
+    found = json.loads(capsys.readouterr().out)
+    assert [one["column"] for one in found["findings"]] == ["service"]
+    assert "drawn at random" in found["notes"][-1]
+
+
+def test_decimals_and_single_precision_keep_their_labels(tmp_path):
+    prices = [Decimal(cents) / 100 for cents in range(1230, 1240)]
+    table = opened(tmp_path, a={"x": range(10), "price": prices, "narrow": np.array(prices, "f4")})
+    for column in ("price", "narrow"):
+        assert [one.label for one in prepare_partitioned(table, Request("x", group=column)).series] == [
+            *map(str, prices)
+        ]
+    assert prepare_partitioned(table, Request("x", where=("price=12.37",))).series[0].sample.smallest == 7
 
 
 def test_quantile_ranges_hold_the_rows_that_their_labels_name(table):
