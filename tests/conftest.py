@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 from pathlib import Path
@@ -6,6 +7,11 @@ import pytest
 
 # Test processes share the cores, and idle BLAS threads spin on them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector all the modules that are now loaded."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +40,8 @@ def browser():
     if find_chromium() is None:
         reason = "Chromium is not on the path; install it or set CHROMIUM"
         pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
-    with chromium() as launched:
+    # A test's page is gone before its optimised scripts could repay compiling them.
+    with chromium("--js-flags=--no-turbofan --no-maglev") as launched:
         yield launched
 
 

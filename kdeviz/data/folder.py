@@ -125,7 +125,8 @@ class DataFolder:
     def _open(self, name: str) -> IO[bytes]:
         refusal = KdevizError(f"There is no file {quoted(name)} in the data folder. Choose one from the list.")
         files = chain.from_iterable(islice(self._walk(""), limits.MAX_FOLDER_FILES))  # with the parts of tables
-        if name not in chain(self._menu(), files) or not self._real_path(self._root / name):
+        known = chain(islice(self._menu(), limits.MAX_FOLDER_FILES), islice(files, limits.MAX_FOLDER_FILES))
+        if name not in known or not self._real_path(self._root / name):
             raise refusal
         try:
             file = open(self._root / name, "rb", opener=_without_waiting)  # noqa: SIM115

@@ -1,7 +1,7 @@
 """Where an explorer's table comes from: an example, the team's folder, a visitor, or the caller."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from kdeviz.charts.style import TITLE
-from kdeviz.data.conditions import FilterMenu, filter_menu
+from kdeviz.data.conditions import FilterMenu, filter_menu, has_range
 from kdeviz.data.datasets import Dataset, LabelledSample, Request, prepare
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.partitioned.datasets import prepare_partitioned
@@ -93,7 +93,9 @@ def open_source(key: str, content: Content, folder: DataFolder | None, reading: 
     names = names_in(key, content, folder)
     if len(names) == 1 and (partitions := _partitions(key, names[0], content, folder)):
         title = f"{Path(names[0]).resolve().name}/" if key == GIVEN else names[0]
-        return _of_table(key, title, partitions.preview, repr(names[0]), content=content, partitions=partitions)
+        source = _of_table(key, title, partitions.preview, repr(names[0]), content=content, partitions=partitions)
+        # A column that is empty in the preview may have values elsewhere.
+        return replace(source, columns=[name for name, cells in partitions.preview.items() if has_range(cells)])
     if content is not None:
         reader: Any = read_isolated if key.startswith(UPLOAD) else read
         tables = [partial(reader, part, **reading) for part in content]

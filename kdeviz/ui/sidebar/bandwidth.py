@@ -16,6 +16,8 @@ from kdeviz.ui.layout import button, row
 from kdeviz.ui.loops import soon
 from kdeviz.wording import in_digits
 
+PAUSE = 0.5  # seconds before a ladder is begun. It can take as long again, and a quick further change would waste it.
+
 
 def bandwidth_controls(form: Form) -> list[Viewable]:
     """The box shows h as the subtitle does: in the units of the chart's axis, or else of the smoothing scale."""
@@ -101,4 +103,4 @@ class SliderControl:
         outgrown = self._ladder and self._ladder.rungs and not self._ladder.covers(step_of(drawing.comparison))
         if self._key is None or outgrown:
             self._ladder, self._key = None, ladder_key(drawing)
-            self._worker.submit(build, built)
+            self._worker.submit(build, built, delay=PAUSE)

@@ -157,6 +157,13 @@ def test_files_whose_columns_differ_lose_no_row(tmp_path):
     assert "Left out 'tags'" in found.notes[0] and "lack 'late'" in found.notes[1]
 
 
+def test_a_column_that_is_empty_in_the_preview_can_be_opened(tmp_path):
+    opened(tmp_path, a={"x": np.arange(9000.0), "rare": [None] * 8997 + [1.0, 2.0, 4.5]})
+    explorer = kdeviz.Explorer(tmp_path)
+    explorer.widgets["column"].value = "rare"
+    assert (explorer.widgets["column"].values, explorer.density.n) == (["x", "rare"], 3)
+
+
 def test_a_changed_file_is_read_again(tmp_path):
     before = opened(tmp_path, a={"x": [1.0, 2.0]})
     assert opened(tmp_path) is before
