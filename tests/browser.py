@@ -40,11 +40,11 @@ def find_chromium():
 
 
 @contextmanager
-def chromium(*flags):
+def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium(), args=[*QUIET, *flags])
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
 
 
 def free_port():

@@ -8,6 +8,13 @@ import pytest
 # Test processes share the cores, and idle BLAS threads spin on them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+LONGEST = ("test_history.py", "test_notebook.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest first, or one process would still be in a notebook when the others have nothing left to do."""
+    items.sort(key=lambda item: (item.path.name not in LONGEST, "ui" not in item.path.parts[-3:]))
+
 
 def pytest_collection_finish():
     """Spare the garbage collector all the modules that are now loaded."""
@@ -40,8 +47,7 @@ def browser():
     if find_chromium() is None:
         reason = "Chromium is not on the path; install it or set CHROMIUM"
         pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
-    # A test's page is gone before its optimised scripts could repay compiling them.
-    with chromium("--js-flags=--no-turbofan --no-maglev") as launched:
+    with chromium() as launched:
         yield launched
 
 
