@@ -65,7 +65,8 @@ def test_a_split_a_filter_and_a_date_change_the_picture(visit, server):
     shows(visitor, kdeviz.plot("example:penguins", "flipper_length_mm", **settings))
     assert len(set(visitor.read("joint regions", "m.data.colour"))) == 3
     visitor.choose("Source", "Rain in Seattle")
-    until(lambda: "date" in visitor.offered("Against"))
+    # Panel drops a choice that crosses the server's own change of that menu.
+    visitor.page.locator(".paired").get_by_text("precipitation").first.wait_for()
     visitor.choose("Against", "date")
     until(lambda: visitor.control("Show").locator("option:checked").inner_text() == "one given the other")
     assert visitor.read("joint heat", "m.data.image.length") == 1
