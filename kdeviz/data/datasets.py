@@ -118,7 +118,13 @@ _IN_USE: WeakValueDictionary[tuple[int, Request], Dataset] = WeakValueDictionary
 
 def prepare(table: pd.DataFrame, request: Request) -> Dataset:
     """The samples that a request names. One that cannot be estimated is named in a note, if others remain."""
-    return _IN_USE.get((id(table), request)) or _IN_USE.setdefault((id(table), request), _prepare(table, request))
+    return in_use_or_made(table, request, _prepare)
+
+
+def in_use_or_made(table: Any, request: Request, make: Callable[[Any, Request], Dataset]) -> Dataset:
+    """Visitors who ask the same of one table, in memory or partitioned, get one dataset for as long as any holds it."""
+    key = id(table), request
+    return _IN_USE.get(key) or _IN_USE.setdefault(key, make(table, request))
 
 
 @dataclass

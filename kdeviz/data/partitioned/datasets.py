@@ -3,22 +3,20 @@
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
 
 from kdeviz.data.columns import Column, measure, weights_of
 from kdeviz.data.conditions import has_range, make_checks
-from kdeviz.data.datasets import Dataset, Gathering, LabelledSample, RowCount, columns_asked, prepare
+from kdeviz.data.datasets import Dataset, Gathering, LabelledSample, RowCount, columns_asked, in_use_or_made, prepare
 from kdeviz.data.groups import Grouping, Split, choose_split, periods_of, split_rows
 from kdeviz.data.partitioned.summaries import Summaries, WantedSeries, summarise
 from kdeviz.data.partitioned.surveys import MOST_COUNTED, Filter, census, drawn_rows, drawn_values, label_counts
 from kdeviz.data.partitioned.table import PartitionedTable
-from kdeviz.data.ranges import ranges_between
 from kdeviz.data.request import Request, RowPlan, clock_notes, no_row_meets
 from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.data.values import find_column, quantity_of, timezone_of
+from kdeviz.data.values import find_column, timezone_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.observations import Observations
@@ -61,13 +59,9 @@ class PartitionedDataset(Dataset):
         return prepare(drawn, replace(self.request, period=self.period)), remark
 
 
-# A dataset keeps its table alive, so the table's id cannot be reused while the entry exists.
-_IN_USE: WeakValueDictionary[tuple[int, Request], Dataset] = WeakValueDictionary()
-
-
 def prepare_partitioned(table: PartitionedTable, request: Request) -> Dataset:
     """It may wait for passes, which the current watcher hears of."""
-    return _IN_USE.get((id(table), request)) or _IN_USE.setdefault((id(table), request), _prepare(table, request))
+    return in_use_or_made(table, request, _prepare)
 
 
 def _prepare(table: PartitionedTable, request: Request) -> Dataset:
@@ -160,7 +154,7 @@ def _grouping(table: PartitionedTable, split: Split, rows: Filter, found: Gather
     counts, of_preview = census(table, split, rows), split_rows(table.preview, split)
     values: list[Any] = [value for value in counts.every if value is not None]
     if split.cuts:
-        values = list(ranges_between(split.cuts, quantity_of(table.preview, split.column, split.timezone)))
+        values = list(of_preview.values)  # every range, whether or not it holds a row
     elif isinstance(of_preview.values, pd.CategoricalIndex):
         values = [value for value in dict.fromkeys([*of_preview.values.categories, *values]) if value in counts.every]
     elif of_preview.in_order:

@@ -78,20 +78,20 @@ class _Sketches(NamedTuple):
     kept_rows: int
 
 
-def summarise(table: PartitionedTable, selection: WantedSeries) -> Summaries:
-    others = [selection.weights, selection.split and selection.split.column, *selection.rows.columns(table)]
-    columns = [*selection.columns, *(name for name in others if name is not None)]
-    label, timezone = f"Reading {listed(selection.columns, 2)}, pass", selection.rows.timezone
-    sketches = table.scan(columns, partial(_sketch, selection), _merge_sketches, f"{label} 1 of 2", timezone)
+def summarise(table: PartitionedTable, wanted: WantedSeries) -> Summaries:
+    others = [wanted.weights, wanted.split and wanted.split.column, *wanted.rows.columns(table)]
+    columns = [*wanted.columns, *(name for name in others if name is not None)]
+    label, timezone = f"Reading {listed(wanted.columns, 2)}, pass", wanted.rows.timezone
+    sketches = table.scan(columns, partial(_sketch, wanted), _merge_sketches, f"{label} 1 of 2", timezone)
 
-    kind = "frequency" if selection.weights is None else selection.weight_kind
+    kind = "frequency" if wanted.weights is None else wanted.weight_kind
     common = merging.lattice_for(merging.merge_sketches(sketches.series), kind)
     most_cells = min(max(CELLS_OF_ALL // len(sketches.series), FEWEST_CELLS), common.most_cells)
     lattices = [
         merging.lattice_for(sketch, kind, most_cells)._replace(weight_unit=common.weight_unit)
         for sketch in sketches.series
     ]
-    work, merge = partial(_summaries, selection, lattices), partial(_merge_summaries, lattices)
+    work, merge = partial(_summaries, wanted, lattices), partial(_merge_summaries, lattices)
     summaries = table.scan(columns, work, merge, f"{label} 2 of 2", timezone)
 
     series = list(map(merging.as_observations, summaries, lattices))
@@ -102,9 +102,9 @@ def summarise(table: PartitionedTable, selection: WantedSeries) -> Summaries:
     return Summaries(series, replace(pooled, skipped=0, weightless=0), sketches.kept_rows)
 
 
-def _sketch(selection: WantedSeries, frame: pd.DataFrame) -> _Sketches:
-    kept = selection.rows.kept(frame)
-    return _Sketches(list(map(merging.sketch, selection.series(frame, kept))), len(frame.index[kept]))
+def _sketch(wanted: WantedSeries, frame: pd.DataFrame) -> _Sketches:
+    kept = wanted.rows.kept(frame)
+    return _Sketches(list(map(merging.sketch, wanted.series(frame, kept))), len(frame.index[kept]))
 
 
 def _merge_sketches(parts: list[_Sketches]) -> _Sketches:
@@ -112,8 +112,8 @@ def _merge_sketches(parts: list[_Sketches]) -> _Sketches:
     return _Sketches(list(map(merging.merge_sketches, by_series)), sum(part.kept_rows for part in parts))
 
 
-def _summaries(selection: WantedSeries, lattices: list[Lattice], frame: pd.DataFrame) -> list[Summary]:
-    return list(map(merging.summary, selection.series(frame, selection.rows.kept(frame)), lattices))
+def _summaries(wanted: WantedSeries, lattices: list[Lattice], frame: pd.DataFrame) -> list[Summary]:
+    return list(map(merging.summary, wanted.series(frame, wanted.rows.kept(frame)), lattices))
 
 
 def _merge_summaries(lattices: list[Lattice], parts: list[list[Summary]]) -> list[Summary]:
