@@ -9,8 +9,7 @@ from tests.browser import Visitor, chromium, running, until
 
 command = f"{shlex.quote(sys.argv[1])} --no-browser --port $PORT"
 with tempfile.TemporaryDirectory() as elsewhere, running(command, cwd=elsewhere) as process, chromium() as browser:
-    visitor = Visitor(browser).go(process.url)
-    visitor.click("Moments, method and notes")  # where the data's source is named
+    visitor = Visitor(browser).go(process.url + "?moments=true")  # the section that names the data's source
     for example in EXAMPLES.values():
         visitor.choose("Source", example.title)
         visitor.sees(example.credit)

@@ -38,6 +38,26 @@ def test_the_first_screen_invites_and_the_wheel_scrolls(visit, server):
     assert visitor.x_range() == view
 
 
+def test_a_press_stays_on_a_button_that_moves_but_not_when_the_pointer_leaves(visit, server):
+    visitor = visit(server + "?data=penguins")
+    visitor.sees("It goes with")
+    mouse = visitor.page.mouse
+
+    def press(name):
+        button = visitor.page.get_by_role("button", name=name, exact=True)
+        button.hover()
+        mouse.down()
+        return button
+
+    press("Data table")
+    mouse.move(600, 20, steps=5)
+    mouse.up()
+    press("Ask the curve").evaluate("(button) => { button.getRootNode().host.style.translate = '0 60px' }")
+    mouse.up()
+    until(lambda: "ask=" in visitor.address())
+    assert "preview=" not in visitor.address()
+
+
 def test_on_a_phone_the_sentence_comes_first_and_a_swipe_selects_nothing(visit, server):
     visitor = visit(server + "?data=faithful", width=390, height=844, has_touch=True, is_mobile=True)
     assert is_on_the_first_screen(visitor, "Two real peaks", 500)

@@ -1,9 +1,10 @@
-// What only the browser can do: save a file, copy text, picture the chart, keep the history and the focus, and see the
-// theme around it.
+// What only the browser can do: save a file, copy text, picture the chart, keep the history, the focus and a press,
+// and see the theme around it.
 const ADDRESS_PAUSE = 400  // ms between two changes of the address. Safari refuses more than 100 in 30 s.
 const LOOK_AROUND = 700  // ms between an explorer's looks at its surroundings
 const TOAST = 6000  // ms for which a short message shows
 const FOCUS_WAIT = 10000  // ms within which a pressed button may go
+const TREMOR = 8  // pixels that a pointer may move in a click
 
 function save(name, blob) {
   const link = Object.assign(document.createElement("a"), {download: name, href: URL.createObjectURL(blob)})
@@ -100,6 +101,17 @@ function keepFocus(event) {
       if (buttons.length) { return (buttons.find((button) => button.matches(".bk-active")) ?? buttons[0]).focus() }
     }
   }, 50)
+}
+
+// A line that arrives late can move a button from under the pointer between press and release. The click is still the
+// button's, unless the pointer itself goes away.
+function keepPress(press) {
+  const pressed = press.composedPath().find((node) => node.matches?.("button, input[type=checkbox]"))
+  if (!pressed || press.pointerType !== "mouse") { return }
+  pressed.setPointerCapture(press.pointerId)
+  pressed.onpointermove = ({clientX, clientY, pointerId}) => {
+    if (Math.hypot(clientX - press.clientX, clientY - press.clientY) > TREMOR) { pressed.releasePointerCapture(pointerId) }
+  }
 }
 
 // Bokeh ties no label to a checkbox, so a screen reader would give it no name.
@@ -205,6 +217,7 @@ export function render({model, el}) {
     nameCheckboxes()
     const keyed = model.owns_page ? document.body : frame()
     if (keyed) { keyed.onkeydown = (event) => { undoKeys(event, trail); keepFocus(event) } }
+    if (keyed) { keyed.onpointerdown = keepPress }
     if (keyed && !model.owns_page) { keyed.tabIndex = -1 }  // so that a click anywhere on it gives it the keys
   }
   const looking = setInterval(suit, LOOK_AROUND)  // no event tells of another page's change of theme
