@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 import kdeviz
 from kdeviz.charts.exports import curves_csv
+from kdeviz.charts.style import colour
 from kdeviz.model.snippet import snippet
 
 RAIN, PENGUINS = kdeviz.read("example:rain"), kdeviz.read("example:penguins")
@@ -69,3 +70,8 @@ def test_against_draws_two_columns_with_each_group_in_the_colour_that_it_has_alo
     ax = Figure().add_subplot()
     assert kdeviz.plot(RAIN, "temp_max", against="temp_min", ax=ax) is ax
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("temp_min", "temp_max")
+
+
+def test_no_two_groups_of_two_columns_share_a_colour():
+    scene = kdeviz.plot(RAIN, "temp_max", against="temp_min", group="date", period="month")._joint_scene
+    assert len(scene.series) == len({colour(place) for place in scene.colours}) == 8

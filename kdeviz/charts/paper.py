@@ -1,15 +1,14 @@
-"""A scene on Matplotlib's axes, for a paper or a slide. Matplotlib is an optional extra, imported only to save."""
+"""A scene on Matplotlib's axes, for a paper or a slide."""
 
-import importlib.util
-import warnings
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from kdeviz.charts.picture_files import save_figure
 from kdeviz.charts.style import COLOURS, GREY, colour
-from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.scene.axis import LogAxis, Ticks
 from kdeviz.scene.scene import Layer, Scene
@@ -19,17 +18,10 @@ if TYPE_CHECKING:
 
 WIDTH, HEIGHT = 7.0, 4.2  # in inches
 ROW_HEIGHT, AROUND_ROWS = 0.2, 2.0  # in inches: of a ridgeline's row, and of its titles and margins
-DOTS_PER_INCH = 200
 DASHES = ("solid", "dashed", "dotted", "dashdot")
 STRIP_BOTTOM, STRIP_HEIGHT = 0.012, 0.055  # as shares of the axes' height
 LETTERS_ACROSS = 80  # of tick labels, in the width of the axes
 LONGEST_LABEL = 32  # of a row or a legend entry
-WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
-
-
-def require_matplotlib() -> None:
-    if importlib.util.find_spec("matplotlib") is None:
-        raise KdevizError('A picture file needs Matplotlib. Install the extra: pip install ".[matplotlib]"')
 
 
 def draw_scene(scene: Scene, ax: "Axes") -> None:
@@ -52,34 +44,14 @@ def draw_scene(scene: Scene, ax: "Axes") -> None:
     ax.grid(color="0.92")
     ax.set_axisbelow(True)
     if len(handles) > 1:
-        _legend(ax, handles, "upper left" if scene.is_higher_on_the_right else "upper right")
+        add_legend(ax, handles, "upper left" if scene.is_higher_on_the_right else "upper right")
 
 
 def save_picture(scene: Scene, path: Path) -> list[str]:
-    """Write a .png, .svg or .pdf file, the same bytes for the same scene. Returns notes on what could not be drawn."""
-    require_matplotlib()
-    from matplotlib import font_manager, rc_context
-    from matplotlib.figure import Figure
-
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    style: dict[Any, Any] = {
-        "font.family": ["sans-serif", *(name for name in WIDE_FONTS if name in installed)],
-        "text.usetex": False,
-        "svg.fonttype": "none",  # text stays text, to be searched and edited
-        "svg.hashsalt": "kdeviz",
-        "pdf.fonttype": 42,  # TrueType, since many journals refuse Type 3
-    }
-    kind, rows = path.suffix.lower()[1:], len(scene.curves) if scene.row_height else 0
-    undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-    with rc_context(style), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        figure = Figure((WIDTH, max(HEIGHT, AROUND_ROWS + ROW_HEIGHT * rows)), layout="constrained")
-        draw_scene(scene, figure.add_subplot())
-        figure.suptitle(literal(scene.title), fontweight="bold", wrap=True)
-        figure.savefig(path, format=kind, dpi=DOTS_PER_INCH, metadata=undated.get(kind))
-    if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
-        return ["No installed font has all the letters of the labels, so some are boxes. An .svg file keeps them."]
-    return []
+    """Write a .png, .svg or .pdf file. Returns notes on what could not be drawn."""
+    rows = len(scene.curves) if scene.row_height else 0
+    inches = WIDTH, max(HEIGHT, AROUND_ROWS + ROW_HEIGHT * rows)
+    return save_figure(partial(draw_scene, scene), path, literal(scene.title), inches)
 
 
 @dataclass(frozen=True)
@@ -178,7 +150,7 @@ def fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
     return [literal(kept.get(at, "")) for at in ticks]
 
 
-def _legend(ax: "Axes", entries: list[tuple[str, Any]], corner: Any) -> None:
+def add_legend(ax: "Axes", entries: list[tuple[str, Any]], corner: Any = "best") -> None:
     """The labels are set afterwards, because Matplotlib would leave out one that starts with an underscore."""
     legend = ax.legend([artist for _, artist in entries], ["·"] * len(entries), loc=corner, fontsize="small")
     legend.get_frame().set_linewidth(0)

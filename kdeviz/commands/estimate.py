@@ -93,7 +93,7 @@ def estimate(
     from kdeviz.commands.estimate_report import Report
 
     if output and output.suffix.lower() in PICTURES:
-        from kdeviz.charts.paper import require_matplotlib
+        from kdeviz.charts.picture_files import require_matplotlib
 
         require_matplotlib()
     dataset, notes = _load(files, options, output)

@@ -94,11 +94,9 @@ def _write(scene: "JointScene", path: Path, title: str) -> list[str]:
         path.write_text(joint_csv(scene), encoding="utf-8")
         return []
     if path.suffix.lower() == ".html":
-        from kdeviz.charts.joint.chart import JointChart
+        from kdeviz.charts.joint.chart import joint_page
 
-        chart = JointChart(scene)
-        chart.title = title
-        chart.save(path)
+        path.write_text(joint_page(scene, title), encoding="utf-8")
         return []
     from kdeviz.charts.joint.paper import save_joint_picture
 

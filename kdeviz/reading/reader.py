@@ -113,6 +113,11 @@ def _load_path(path: str) -> bytes:
         raise KdevizError(f"{quoted(path, 200)} is an address, and only files are read. Download it first.")
     try:
         return Path(os.path.expanduser(path)).read_bytes()
+    except IsADirectoryError as error:
+        raise KdevizError(
+            f"Cannot open {quoted(path, 200)}: it is a folder, and this needs all the rows in memory and in order. "
+            "Name a file in it."
+        ) from error
     except (OSError, ValueError, MemoryError) as error:
         reason = getattr(error, "strerror", None) or str(error) or "it does not fit in memory"
         raise KdevizError(f"Cannot open {quoted(path, 200)}: {reason.lower()}. Check the path.") from error

@@ -18,7 +18,7 @@ from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample
 from kdeviz.data.groups import natural_order, quantiles_of
 from kdeviz.data.ranges import in_full_digits
 from kdeviz.data.request import Request, plan_rows
-from kdeviz.data.values import floats, quantity_of
+from kdeviz.data.values import MISSING_LABEL, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.atoms import atom_layers
@@ -55,7 +55,7 @@ class Card:
 
 @dataclass(frozen=True, eq=False)
 class Deck:
-    """The order of the cards, and what they compare. Each card is worked out by `card`, on any thread."""
+    """The order of the cards, and what they compare. Each card is worked out when asked for, on any thread."""
 
     names: tuple[str, ...]
     division: Division
@@ -73,7 +73,28 @@ class Deck:
         return bool(self.division.ranges)
 
     def card(self, name: str) -> Card:
-        return card(self, name)
+        division, ranked = self.division, self.ranked.get(name)
+        scope, compared = division.scope, len(self.parts) > 1
+        is_measure = bool(quantiles_of(scope.table, name))
+        if is_measure and not compared and scope.table[name].dtype.kind != "M":
+            return _thumbnail_card(self, name)
+        levels = _levels_to_show(scope, name, ranked)
+        table = division.crosstab(levels)[0]
+        shares = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
+        pictures = []
+        has_bars = levels.kind != "ranges" or levels.are_single_values(table.sum(axis=1))
+        if is_measure and (not has_bars or scope.is_identifier(name)):
+            if not compared:
+                return _thumbnail_card(self, name)
+            with suppress(KdevizError):  # where no part has a density, the ranges are drawn as bars
+                pictures = _pictures(division, name)
+        return Card(
+            count=int(np.count_nonzero((division.codes < len(self.parts)) & (levels.codes != levels.missing))),
+            missing=shares[levels.missing].tolist(),
+            pictures=pictures,
+            bars=[] if pictures else _bars(levels, shares),
+            finding=self.findings.get(name, ""),
+        )
 
 
 def plain_deck(table: pd.DataFrame, where: tuple[str, ...] = (), timezone: str | None = None) -> Deck:
@@ -102,31 +123,6 @@ def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = Fal
     return Deck(names, division, request.where, {one.column: one for one in ranked}, findings)
 
 
-def card(deck: Deck, name: str) -> Card:
-    division, ranked = deck.division, deck.ranked.get(name)
-    scope, compared = division.scope, len(deck.parts) > 1
-    is_measure = bool(quantiles_of(scope.table, name))
-    if is_measure and not compared and scope.table[name].dtype.kind != "M":
-        return _thumbnail_card(deck, name)
-    levels = _levels_to_show(scope, name, ranked)
-    table = division.crosstab(levels)[0]
-    shares = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
-    pictures = []
-    has_bars = levels.kind != "ranges" or levels.are_single_values(table.sum(axis=1))
-    if is_measure and (not has_bars or scope.is_identifier(name)):
-        if not compared:
-            return _thumbnail_card(deck, name)
-        with suppress(KdevizError):  # where no part has a density, the ranges are drawn as bars
-            pictures = _pictures(division, name)
-    return Card(
-        count=int(np.count_nonzero((division.codes < len(deck.parts)) & (levels.codes != levels.missing))),
-        missing=shares[levels.missing].tolist(),
-        pictures=pictures,
-        bars=[] if pictures else _bars(levels, shares),
-        finding=deck.findings.get(name, ""),
-    )
-
-
 def _thumbnail_card(deck: Deck, name: str) -> Card:
     found = thumbnail(deck.division.scope.table, name, deck.where, deck.division.scope.timezone)
     return Card(found.count, [found.missing], [] if found.excuse else [found.picture], excuse=found.excuse)
@@ -146,12 +142,21 @@ def _bars(levels: Levels, shares: np.ndarray) -> list[Bar]:
     shown = present
     if levels.kind == "labels":
         shown = sorted(sorted(present, key=lambda level: -shares[level].max())[:MOST_BARS])
-        by_label = {levels.labels[level]: level for level in shown}
-        shown = [by_label[label] for label in natural_order(list(by_label)) or by_label]
     bars = [Bar(_label(levels, level), shares[level].tolist()) for level in shown]
     rest = np.delete(shares[:-1], shown, axis=0).sum(axis=0)
-    last = ((REST_LABEL, rest), (levels.labels[levels.missing], shares[levels.missing]))
-    return bars + [Bar(label, own.tolist()) for label, own in last if own.any()]
+    ordered = in_natural_order(bars) if levels.kind == "labels" else bars
+    return ordered + closing_bars(rest.tolist(), shares[levels.missing].tolist())
+
+
+def in_natural_order(bars: list[Bar]) -> list[Bar]:
+    """As they are, unless their labels have an order of their own, as weekdays do."""
+    by_label = {bar.label: bar for bar in bars}
+    return [by_label[label] for label in natural_order(list(by_label)) or by_label]
+
+
+def closing_bars(rest: list[float], missing: list[float]) -> list[Bar]:
+    """For the rarer labels and for the missing cells, where there are any."""
+    return [bar for bar in (Bar(REST_LABEL, rest), Bar(MISSING_LABEL, missing)) if any(bar.shares)]
 
 
 def _label(levels: Levels, level: int) -> str:

@@ -4,17 +4,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from kdeviz.analysis.associations.levels import REST_LABEL
 from kdeviz.data.conditions import has_range
-from kdeviz.data.groups import natural_order
 from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.surveys import Filter, label_counts
 from kdeviz.data.partitioned.table import PartitionedTable
 from kdeviz.data.request import Request, no_row_meets
-from kdeviz.data.values import MISSING_LABEL, label_of
+from kdeviz.data.values import label_of
 from kdeviz.errors import KdevizError
 from kdeviz.progress import Interrupted
-from kdeviz.scene.cards import MOST_BARS, Bar, Card
+from kdeviz.scene.cards import MOST_BARS, Bar, Card, closing_bars, in_natural_order
 from kdeviz.scene.thumbnails import excuse_for, picture_of
 
 
@@ -48,10 +46,9 @@ class PartitionedDeck:
 
     def _bars(self, name: str) -> Card:
         counts, empty, rows = self._counts(name)
-        shown = {label_of(value): count for value, count in counts.iloc[:MOST_BARS].items()}
-        shown = {label: shown[label] for label in natural_order(list(shown)) or shown}
-        others = [(REST_LABEL, rows - empty - sum(shown.values())), (MISSING_LABEL, empty)]
-        bars = [Bar(label, [count / rows]) for label, count in (*shown.items(), *others) if count]
+        commonest = counts.iloc[:MOST_BARS]
+        bars = in_natural_order([Bar(label_of(value), [count / rows]) for value, count in commonest.items() if count])
+        bars += closing_bars([(rows - empty - commonest.sum()) / rows], [empty / rows])
         return Card(rows - empty, [empty / rows], bars=bars)
 
     def _counts(self, name: str) -> tuple[pd.Series, int, int]:

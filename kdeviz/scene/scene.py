@@ -52,9 +52,8 @@ class Scene:
     hidden: tuple[str, ...]
     row_height: float = 0.0  # in a ridgeline, from one curve's baseline to the next
     as_the_article: bool = False
-    colours: tuple[
-        int | str, ...
-    ] = ()  # of each series: a place in the palette, or a CSS colour. By default its number
+    # Of each series: a place in the palette, or a CSS colour. By default its number.
+    colours: tuple[int | str, ...] = ()
 
     @property
     def subtitle(self) -> str:

@@ -192,6 +192,11 @@ def test_lines_of_keys_and_values_are_a_table(top, line, foot):
     assert [skipped.text for skipped in frame.attrs["skipped"]] == (top + foot).splitlines()
 
 
+def test_a_key_that_comes_again_in_a_line_loses_no_value():
+    frame = load("hop=1 rtt=1.5 rtt=2.5 rtt=3.5\nhop=2 rtt=4.5 rtt=5.5 rtt=6.5\n")
+    assert frame[["rtt", "rtt (2)", "rtt (3)"]].to_numpy().tolist() == [[1.5, 2.5, 3.5], [4.5, 5.5, 6.5]]
+
+
 def test_a_reply_in_under_a_millisecond_is_censored():
     frame = load("Reply: time=3ms\nReply: time<1ms\nReply: time=5ms\n")
     assert frame["time"].count() == 2 and "1 cell in 'time' is censored" in notes(frame)

@@ -178,7 +178,7 @@ def test_json_of_other_shapes_becomes_a_table(text, expected):
         (zipped(a=CSV, b=CSV), "'a', 'b'"),
         (b'[{"a": 1},\n{"a": ', "line 2"),
         ("no such file.csv", "no such file"),
-        (".", "Cannot open"),
+        (".", "is a folder.*Name a file in it"),
         ("file:///table.csv", "address"),
         (42, "type int"),
     ],

@@ -5,7 +5,7 @@ import pytest
 import kdeviz
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.reading.tables.frames import as_frame
-from kdeviz.scene.cards import card, deck_for, plain_deck
+from kdeviz.scene.cards import deck_for, plain_deck
 from kdeviz.scene.thumbnails import thumbnail
 
 PENGUINS = kdeviz.read("example:penguins")
@@ -15,15 +15,15 @@ FLIPPERS = prepare(PENGUINS, Request("flipper_length_mm"))
 def test_a_plain_deck_has_curves_for_numbers_and_bars_for_labels():
     deck, rows = plain_deck(PENGUINS, ("island=Biscoe",)), PENGUINS[PENGUINS.island == "Biscoe"]
     assert deck.names == tuple(PENGUINS.columns) and deck.parts == ("all",)
-    assert card(deck, "body_mass_g").pictures == [thumbnail(PENGUINS, "body_mass_g", deck.where).picture]
-    sex, expected = card(deck, "sex"), rows.sex.fillna("(missing)").value_counts(normalize=True)
+    assert deck.card("body_mass_g").pictures == [thumbnail(PENGUINS, "body_mass_g", deck.where).picture]
+    sex, expected = deck.card("sex"), rows.sex.fillna("(missing)").value_counts(normalize=True)
     assert {bar.label: bar.shares[0] for bar in sex.bars} == pytest.approx(expected.to_dict())
     assert (sex.count, sex.missing) == (rows.sex.count(), [expected["(missing)"]])
 
 
 def test_rare_labels_share_a_bar():
     counties = kdeviz.read("example:counties")
-    found, shares = card(plain_deck(counties), "county"), counties.county.value_counts(normalize=True)
+    found, shares = plain_deck(counties).card("county"), counties.county.value_counts(normalize=True)
     assert [bar.shares[0] for bar in found.bars] == pytest.approx([*shares[:6], shares[6:].sum()])
     assert found.bars[-1].label == "(others)"
 
@@ -31,13 +31,13 @@ def test_rare_labels_share_a_bar():
 def test_a_selection_is_drawn_over_the_others_with_the_most_different_first():
     deck, rows = deck_for(FLIPPERS, (206, None)), PENGUINS.dropna(subset="flipper_length_mm")
     assert deck.names[0] == "species" and sorted(deck.names) == sorted(PENGUINS.columns)
-    species = card(deck, "species")
+    species = deck.card("species")
     expected = pd.crosstab(rows.species, rows.flipper_length_mm < 206, normalize="columns")
     assert {bar.label: bar.shares for bar in species.bars} == {label: list(own) for label, own in expected.iterrows()}
     assert (
         "94% are Gentoo" in species.finding and deck.ranked["species"].strength > 0.5 and not deck.ranked["sex"].differs
     )
-    selected, others = card(deck, "body_mass_g").pictures
+    selected, others = deck.card("body_mass_g").pictures
     assert selected.x[np.argmax(selected.y)] > others.x[np.argmax(others.y)] + 0.15
     assert np.trapezoid(selected.y, selected.x) == pytest.approx(np.trapezoid(others.y, others.x), rel=0.03)
     assert selected.ends == others.ends == ("2700", "6300")
@@ -46,10 +46,10 @@ def test_a_selection_is_drawn_over_the_others_with_the_most_different_first():
 def test_rows_at_one_value_are_a_stem_and_a_date_shows_the_period_that_differs():
     rain = kdeviz.read("example:rain")
     deck = deck_for(prepare(rain, Request("precipitation")), (0, 0))
-    dry, wet = card(deck, "precipitation").pictures
+    dry, wet = deck.card("precipitation").pictures
     assert [stem.share for stem in dry.stems] == [1] and not dry.x and wet.x
     months = pd.crosstab(rain.date.dt.month, rain.precipitation > 0, normalize="columns")
-    bars = card(deck, "date").bars
+    bars = deck.card("date").bars
     assert bars[0].label == "Jan" and np.array([bar.shares for bar in bars]) == pytest.approx(months.to_numpy())
 
 
@@ -61,7 +61,7 @@ def test_two_files_give_a_drift_report():
     deck = deck_for(dataset)
     assert deck.parts == tuple(series.label for series in dataset.series)
     assert deck.names[:2] == ("lost", "moved") and deck.names[-1] == "file"
-    cards = {name: card(deck, name) for name in deck.names}
+    cards = {name: deck.card(name) for name in deck.names}
     assert [name for name, own in deck.ranked.items() if own.differs] == ["lost", "moved"]
     assert dict(zip(deck.parts, cards["lost"].missing, strict=True)) == {"before": 0, "after": 1}
     assert [bool(picture.x) for picture in cards["lost"].pictures] == [part == "before" for part in deck.parts]
@@ -76,7 +76,7 @@ def test_every_kind_of_column_gets_a_card(period, between):
     columns |= {"empty": np.full(120, np.nan), "same": np.ones(120), "id": np.arange(120), "flag": when.dt.hour > 9}
     columns |= {"day": when.dt.normalize()[[0, 1] * 60].array, "name": [f"n{number}" for number in range(120)]}
     deck = deck_for(prepare(as_frame(columns), Request("x", group=period and "when", period=period)), between)
-    for own in (card(deck, name) for name in columns):
+    for own in (deck.card(name) for name in columns):
         assert bool(own.pictures) + bool(own.bars) + bool(own.excuse) == 1
         assert {len(own.missing), len(own.pictures or deck.parts)} == {len(deck.parts)}
         if own.bars:

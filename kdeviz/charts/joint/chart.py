@@ -28,7 +28,7 @@ class JointChart(Chart):
 
 
 def joint_page(scene: JointScene, title: str | None) -> str:
-    """A page that needs no server."""
+    """A page that needs no server. With no title, it has the scene's own."""
     chart = JointChart(scene)
     chart.title = title or chart.title
     return chart._page()

@@ -1,13 +1,13 @@
 """A scene of two columns on Matplotlib's axes. They are in the data's units, so more can be drawn on them."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kdeviz.charts.joint import look
-from kdeviz.charts.paper import DOTS_PER_INCH, LONGEST_LABEL, WIDE_FONTS, literal
+from kdeviz.charts.paper import add_legend, literal
+from kdeviz.charts.picture_files import save_figure
 from kdeviz.charts.style import GREY, colour
 from kdeviz.estimation.arrays import Floats
 from kdeviz.joint_scene.scene import JointScene
@@ -18,9 +18,6 @@ if TYPE_CHECKING:
 
 SIZE = (7.0, 5.6)  # in inches
 POINTS_PER_PIXEL = 0.75
-# Text stays text, in fonts that journals accept, and the same scene gives the same bytes.
-STYLE: dict[Any, Any] = {"text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "kdeviz", "pdf.fonttype": 42}
-UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def logarithmic_axes(ax: "Axes") -> LogAxes:
@@ -40,20 +37,12 @@ def draw_joint(scene: JointScene, ax: "Axes") -> None:
 
 def save_joint_picture(scene: JointScene, path: Path, title: str) -> list[str]:
     """Write a .png, .svg or .pdf file. Returns notes on what could not be drawn."""
-    from matplotlib import font_manager, rc_context
-    from matplotlib.figure import Figure
 
-    fonts = ["sans-serif", *(font.name for font in font_manager.fontManager.ttflist if font.name in WIDE_FONTS)]
-    kind = path.suffix.lower()[1:]
-    with rc_context(STYLE | {"font.family": fonts}), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        figure = Figure(SIZE, layout="constrained")
-        draw_joint(scene, ax := figure.add_subplot())
+    def draw(ax: "Axes") -> None:
+        draw_joint(scene, ax)
         ax.set_title(literal(scene.subtitle), y=1.02 + look.MARGIN_ROOM, fontsize="medium", color="0.35")
-        figure.suptitle(literal(title), fontweight="bold", wrap=True)
-        figure.savefig(path, format=kind, dpi=DOTS_PER_INCH, metadata=UNDATED.get(kind))
-    lacks_letters = kind != "svg" and any("missing from" in str(warning.message) for warning in caught)
-    return ["Some letters of the labels are in no installed font. An .svg file keeps them."] * lacks_letters
+
+    return save_figure(draw, path, literal(title), SIZE)
 
 
 def _frame(scene: JointScene, ax: "Axes") -> None:
@@ -112,10 +101,7 @@ def _draw_marks(scene: JointScene, ax: "Axes") -> None:
         ax.annotate(label.text, (x, y), (-3, -3), textcoords="offset points", annotation_clip=False, **text)
     if any(scene.series):
         patches = [Patch(color=colour(scene.colour_of(number)), alpha=0.6) for number in range(len(scene.series))]
-        # The labels are set afterwards, because Matplotlib would leave out one that starts with an underscore.
-        legend = ax.legend(patches, ["·"] * len(patches), fontsize="small", frameon=False)
-        for entry, name in zip(legend.get_texts(), scene.series, strict=True):
-            entry.set_text(literal(name, LONGEST_LABEL))
+        add_legend(ax, list(zip(scene.series, patches, strict=True)))
 
 
 def _draw_margins(scene: JointScene, ax: "Axes") -> None:

@@ -81,6 +81,5 @@ def glyphs(kind: Kind, number: int, setting: Setting, baseline: Named, choice: i
         case "reference" if setting.several:  # the colours are taken
             return [Model("Line", x=x, y=y, line_color=GREY, line_width=1.3, line_dash=DASHES[number % len(DASHES)])]
         case "reference":
-            return [
-                Model("Line", x=x, y=y, line_color=colour(number + 1), line_width=1.3, line_dash=DASHES[number // 7])
-            ]
+            dash = DASHES[number // (len(COLOURS) - 1)]  # the first colour is the curve's
+            return [Model("Line", x=x, y=y, line_color=colour(number + 1), line_width=1.3, line_dash=dash)]

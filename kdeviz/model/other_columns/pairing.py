@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import remembered
+from kdeviz.joint_scene.columns import MOST_GROUPS
 from kdeviz.joint_scene.scene import JointScene, joint_scene
 from kdeviz.joint_scene.study import LogAxes, Study, study_of_table
 from kdeviz.model.sources import Source
@@ -27,5 +28,14 @@ def paired_scene(source: Source, values: Snapshot, auto: bool = True, log_axes: 
     scene = replace(scene, notes=(remark, *scene.notes)) if remark else scene
     places = {series.label: series.colour for series in of_all_rows.series}
     colours = [places.get(label) for label in scene.series]
-    known = tuple(colour for colour in colours if colour is not None)
-    return replace(scene, colours=known) if len(known) == len(colours) else scene
+    known = [colour for colour in colours if colour is not None]
+    return replace(scene, colours=_all_different(known)) if len(known) == len(colours) else scene
+
+
+def _all_different(wanted: list[int]) -> tuple[int, ...]:
+    """Past the end of the palette colours repeat, and regions have no dashes to tell them apart. So of two groups that
+    want one colour, the second gets one that is unused.
+    """
+    places = [place % MOST_GROUPS for place in wanted]
+    unused = (place for place in range(MOST_GROUPS) if place not in places)
+    return tuple(next(unused) if place in places[:number] else place for number, place in enumerate(places))

@@ -13,6 +13,7 @@ from kdeviz.reading.cells.strings import as_cells
 from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.cells.units import UNITS
 from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.tables.names import unique_names
 from kdeviz.reading.tables.skipped import skipped_lines
 from kdeviz.wording import counted, quoted
 
@@ -49,12 +50,7 @@ def read_pairs(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
     lines, records = text.decode().split("\n"), {}
     for number, line in enumerate(lines, 1):
         if not line.startswith("#") and (pairs := PAIR.findall(line)):
-            stamp = STAMP.match(line)
-            record = {"timestamp": stamp[1]} if stamp else {}
-            for key, in_quotes, value, unit in pairs:
-                record[key + " (2)" * (key in record)] = in_quotes.replace('\\"', '"') or value + unit
-            words = " ".join(PAIR.sub("", line[stamp.end() if stamp else 0 :]).split()).strip(" ,;|")
-            records[number] = record | ({"other words": words} if words else {})
+            records[number] = _record(line, pairs)
     keys = dict.fromkeys(key for record in records.values() for key in record)
     limits.check_filling(len(keys), len(records), sum(map(len, records.values())), "Keep only the lines that you need.")
     reasons = {number: "line without key=value" for number in range(1, len(lines) + 1) if number not in records}
@@ -68,3 +64,16 @@ def read_pairs(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
     frame = to_frame(table, typed, notes, np.array(list(records)))
     frame.attrs["skipped"] = skipped
     return frame
+
+
+def _record(line: str, pairs: list[tuple[str, str, str, str]]) -> dict[str, str]:
+    """One line's cells by their columns. A key that comes again gets another column each time."""
+    stamp = STAMP.match(line)
+    cells = [("timestamp", stamp[1])] if stamp else []
+    cells += [(key, in_quotes.replace('\\"', '"') or value + unit) for key, in_quotes, value, unit in pairs]
+    if words := " ".join(PAIR.sub("", line[stamp.end() if stamp else 0 :]).split()).strip(" ,;|"):
+        cells.append(("other words", words))
+    if len(record := dict(cells)) == len(cells):
+        return record
+    keys, values = zip(*cells, strict=True)
+    return dict(zip(unique_names(keys), values, strict=True))

@@ -43,7 +43,7 @@ def choose_table(tables: list[Table], text: bytes, sheet: str | int | None, note
     """The table that is asked for, or else the one with the most values, with the lines that it leaves out."""
     table = tables[0]
     if len(tables) > 1:
-        named = {f"Table {number} (line {table.line})": table for number, table in enumerate(tables, 1)}
+        named = {f"Table {number} (line {one.line})": one for number, one in enumerate(tables, 1)}
         name = max(named, key=lambda name: named[name].size) if sheet is None else find_sheet(list(named), sheet)
         if sheet is None:
             others = listed([other for other in named if other != name], 10)

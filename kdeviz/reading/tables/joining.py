@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
-from itertools import count
+from itertools import accumulate, count
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,27 +33,12 @@ def join_files(paths: Sequence[object], table_at: Callable[[int], pd.DataFrame])
     notes = [f"{quoted(label)}: {note}" for label, table in tables.items() for note in table.attrs.get("notes", ())]
     matched = _matched(tables)
     names = unique_names([FILE, *(next(iter(written.values())) for written in matched)])[1:]
-    ends = dict(zip(tables, np.cumsum([len(table) for table in tables.values()]), strict=True))
+    columns = {name: _join_column(name, written, tables, notes) for name, written in zip(names, matched, strict=True)}
     files = np.repeat(np.arange(len(tables)), [len(table) for table in tables.values()])
-    frame = pd.DataFrame({FILE: pd.Categorical.from_codes(files, list(tables), ordered=True)})
-    columns, units, timezones = {}, dict[str, str](), dict[str, str]()
-    for name, written in zip(names, matched, strict=True):
-        parts, zones = [], set()
-        for label, own_name in written.items():
-            part, attrs = tables[label][own_name], tables[label].attrs
-            if (unit := attrs.get("units", {}).get(own_name)) and units.setdefault(name, unit) != unit:
-                part = part * (_unit(unit).size / _unit(units[name]).size)
-                notes.append(f"{quoted(label)}: {quoted(name)} was converted from {unit} to {units[name]}.")
-            if isinstance(part.dtype, pd.DatetimeTZDtype):
-                zones.add(str(part.dt.tz))
-                part = part.dt.tz_convert(None)
-            zones |= {attrs.get("timezones", {}).get(own_name)} - {None}
-            if part.dtype.kind == "m":
-                part = part.dt.total_seconds() / _unit(units.setdefault(name, "duration")).size
-            parts.append(pd.Series(part.array, pd.RangeIndex(ends[label] - len(part), ends[label])))
-        columns[name] = pd.concat(parts)
-        timezones |= {name: zones.pop() if len(zones) == 1 else UTC} if zones else {}
-    frame = pd.concat([frame, pd.DataFrame(columns, frame.index)], axis=1)
+    labels = pd.Series(pd.Categorical.from_codes(files, list(tables), ordered=True))
+    frame = pd.DataFrame({FILE: labels} | {name: column.values for name, column in columns.items()}, labels.index)
+    units = {name: column.unit for name, column in columns.items() if column.unit}
+    timezones = {name: column.timezone for name, column in columns.items() if column.timezone}
     for label in tables:
         if lacking := [name for name, written in zip(names, matched, strict=True) if label not in written]:
             notes.append(f"{quoted(label)} has no column of the same name and type as {listed(lacking, 10)}.")
@@ -60,6 +46,35 @@ def join_files(paths: Sequence[object], table_at: Callable[[int], pd.DataFrame])
     frame.attrs = {"notes": notes, "sheets": [], "sheet": None, "units": units, "timezones": timezones}
     frame.attrs |= {"types": column_types(frame), "skipped": SkippedLines(skipped), "files": list(tables)}
     return frame
+
+
+class _Joined(NamedTuple):
+    values: pd.Series  # indexed by the rows of the joined table, without those of files that lack the column
+    unit: str | None
+    timezone: str | None
+
+
+def _join_column(name: str, written: dict[str, str], tables: dict[str, pd.DataFrame], notes: list[str]) -> _Joined:
+    """In the first unit that a file gives it. Dates are held in UTC, and keep their clock if all files agree on it."""
+    ends = dict(zip(tables, accumulate(map(len, tables.values())), strict=True))
+    parts, zones, unit = [], set(), None
+    for label, own_name in written.items():
+        part, attrs = tables[label][own_name], tables[label].attrs
+        own_unit = attrs.get("units", {}).get(own_name)
+        unit = unit or own_unit
+        if own_unit and own_unit != unit:
+            part = part * (_unit(own_unit).size / _unit(unit).size)
+            notes.append(f"{quoted(label)}: {quoted(name)} was converted from {own_unit} to {unit}.")
+        if isinstance(part.dtype, pd.DatetimeTZDtype):
+            zones.add(str(part.dt.tz))
+            part = part.dt.tz_convert(None)
+        if zone := attrs.get("timezones", {}).get(own_name):
+            zones.add(zone)
+        if part.dtype.kind == "m":
+            unit = unit or "duration"
+            part = part.dt.total_seconds() / _unit(unit).size
+        parts.append(pd.Series(part.array, pd.RangeIndex(ends[label] - len(part), ends[label])))
+    return _Joined(pd.concat(parts), unit, UTC if len(zones) > 1 else next(iter(zones), None))
 
 
 def _labels(paths: Sequence[object]) -> list[str]:

@@ -208,6 +208,7 @@ def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row, titles: 
     """A row is judged by how many of its cells fit their column's type, and how many could not be read."""
     size = len(grid.lines)
     blank, words, comments, headings = np.zeros((4, size), bool)
+    # With no unreadable cell, and a value in every row of some column, every row is data.
     complete = not typed.unreadable and any(not pd.isna(values).any() for values in typed.values.values())
     # A header of years, when it is repeated, leaves no cell unread.
     repeats = np.zeros(size, bool) if complete and not any(map(YEAR.fullmatch, heading)) else _repeats(grid, heading)
@@ -218,10 +219,11 @@ def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row, titles: 
         fits += ~pd.isna(values)
     for mask in typed.unreadable.values():
         misfits += mask
+    begins_with_values = names[0] in typed.values
     if names[0] in typed.unreadable:
         comments = typed.unreadable[names[0]] & matches(grid.columns[0], r"^\s*(?:#|//|% )") & ~repeats
     suspects = (fits == 0) | (misfits > fits)
-    if names[0] in typed.values:
+    if begins_with_values:
         suspects &= pd.isna(typed.values[names[0]])
 
     part = grid.rows(suspects)
@@ -236,9 +238,9 @@ def _classify(grid: Grid, names: list[str], typed: Typed, heading: Row, titles: 
         repeats[index] = "".join(row) in known
         headings[index] = misfits[index] > 1 and len(set(row)) == len(row)
         # A value in its place, in a whole row that does not begin with a word: the other cells are typing errors.
-        words[index] = not (fits[index] and not apart[index] and (names[0] not in typed.values or is_garbled(row[0])))
-    words &= ~comments & (apart | (misfits > 1) | (names[0] in typed.values))
-    if names[0] not in typed.values:
+        words[index] = not (fits[index] and not apart[index] and (not begins_with_values or is_garbled(row[0])))
+    words &= ~comments & (apart | (misfits > 1) | begins_with_values)
+    if not begins_with_values:
         # Settings fill few cells. A far fuller row after a gap heads a table, even if its names are numbers.
         most = np.maximum.accumulate(fits)[:-1]
         fuller = np.flatnonzero((blank | comments)[:-1] & (most > 0) & (fits[1:] > 2 * most + 1)) + 1
