@@ -21,8 +21,9 @@ from kdeviz.ui.layout import row, stack, styled
 from kdeviz.ui.loops import soon
 
 NOTHING = "—"
-# Any fainter, and the words would be too hard to read.
-DIMMED, UNDIMMED = {"opacity": "0.66", "font-style": "italic"}, {"opacity": "1", "font-style": "normal"}
+# Any fainter, or in the accent's colour, and the words would be too hard to read.
+DIMMED = {"opacity": "0.66", "font-style": "italic", "--accent": "var(--ink)"}
+UNDIMMED = {"opacity": "1", "font-style": "normal", "--accent": "inherit"}
 
 Options = dict[str, Any] | Iterable[Any]
 Put = Callable[[Any], None]

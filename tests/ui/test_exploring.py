@@ -107,12 +107,17 @@ def test_a_removed_chip_comes_back_and_a_card_keeps_the_focus(visit, server):
     [
         ("data=rain&more=true&ask=true&between=10,&selected_rows=true", "The first 100 of"),
         ("data=penguins&tab=columns&theme=dark", "% missing"),
+        ("data=penguins&tab=two-columns", "rank correlation"),
+        ("data=faithful&tab=bandwidth&theme=dark", "Silverman"),
+        ("tab=risk", "Basel"),
+        ("tab=simulation&theme=dark", "Runs"),
     ],
 )
 def test_axe_finds_nothing_serious(visit, server, query, words):
     visitor = visit(f"{server}?{query}", chart=False).wait_until_ready()
     visitor.sees(words)
-    until(lambda: not visitor.page.locator("input[type=checkbox]:not([aria-label])").count())
+    unmended = "input[type=checkbox]:not([aria-label]), .noUi-handle:not([aria-label]), [data-item][aria-selected]"
+    until(lambda: not visitor.page.locator(unmended).count())
     found = Axe().run(visitor.page).response["violations"]
     serious = [one for one in found if one["impact"] in ("serious", "critical") or "heading-one" in one["id"]]
     assert [(one["id"], [node["html"][:150] for node in one["nodes"][:4]]) for one in serious] == []
