@@ -8,12 +8,10 @@ import pytest
 # Test processes share the cores, and idle BLAS threads spin on them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-LONGEST = ("test_history.py", "test_notebook.py")
-
 
 def pytest_collection_modifyitems(items):
-    """The longest first, or one process would still be in a notebook when the others have nothing left to do."""
-    items.sort(key=lambda item: (item.path.name not in LONGEST, "ui" not in item.path.parts[-3:]))
+    """The app's tests take longest, so they go first, and neither process is left alone with one at the end."""
+    items.sort(key=lambda item: "ui" not in item.path.parts[-3:])
 
 
 def pytest_collection_finish():

@@ -111,6 +111,7 @@ def test_two_visitors_share_neither_uploads_nor_settings(visit, hosted):
     assert second.subtitle().startswith("Data length = 1000")
 
 
+@pytest.mark.long
 def test_the_nginx_recipe_carries_a_login_an_upload_and_the_slider(visit, tmp_path):
     front, ports = free_port(), [free_port(), free_port()]
     settings = {

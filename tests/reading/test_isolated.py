@@ -91,6 +91,7 @@ def test_it_works_with_neither_fork_nor_rlimits(tmp_path):
     assert float(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout) == 3
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to a limit on memory")
 def test_a_server_under_a_3_gb_cap_outlives_uploads_and_team_files(visit, tmp_path):
     (tmp_path / "team.xlsx").write_bytes(oversized.unmarked_xlsx())

@@ -24,6 +24,7 @@ def only_the_connection_failed(visitor):
     ]
 
 
+@pytest.mark.long
 def test_a_restart_is_told_and_the_view_comes_back_with_its_upload(visit):
     port, d = free_port(), kdeviz.kde([10, 20, 45], kernel="triangular", auto=True)
     with running("kdeviz serve", port=port) as process:
@@ -69,6 +70,7 @@ def test_silence_is_told_and_quiet_is_not(visit, forgetful):
     assert visitor.page.evaluate("window.samePage")
 
 
+@pytest.mark.long
 def test_a_page_that_can_never_connect_says_so_and_stops_reloading(visit, forgetful):
     visitor, loads = visit("about:blank", chart=False), []
     visitor.page.on("load", loads.append)

@@ -89,6 +89,7 @@ def firefox(tmp_path):
             process.wait(30)
 
 
+@pytest.mark.long
 def test_a_dropped_file_is_described_smoothed_and_taken_back(firefox):
     def view():
         return address(), firefox.read("subtitle", "text"), firefox.read("estimate", "data.y.join()")

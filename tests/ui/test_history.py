@@ -5,6 +5,7 @@ from functools import cache
 from urllib.parse import urlsplit
 
 import numpy as np
+import pytest
 
 import kdeviz
 from kdeviz.model.links import read_query
@@ -42,6 +43,7 @@ def test_back_and_ctrl_z_undo_a_whole_drag_and_never_leave(visit, server):
         until(lambda expected=expected: visitor.subtitle() == expected)
 
 
+@pytest.mark.long
 def test_a_seeded_walk_with_back_and_forward_always_shows_its_link(visit, server):
     """At each stop, the chart is the one that the address gives a model that starts afresh."""
     visitor, rng = visit(server + "?data=penguins&sections=chart"), random.Random(0)

@@ -17,6 +17,7 @@ def _():
 """
 
 
+@pytest.mark.long
 @pytest.mark.skipif(find_spec("marimo") is None, reason="marimo is not installed")
 def test_the_chart_and_its_slider_work_with_no_other_host(visit, tmp_path):
     (tmp_path / "notebook.py").write_text(NOTEBOOK)

@@ -13,6 +13,8 @@ import kdeviz
 from tests.browser import ROOT, until
 from tests.lab import Notebook, jupyterlab, write_notebook
 
+pytestmark = pytest.mark.long
+
 ERUPTIONS = kdeviz.read("example:faithful").eruptions
 MEGABYTE = 1_000_000
 

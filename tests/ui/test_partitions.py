@@ -15,6 +15,7 @@ def data(tmp_path_factory):
     return write_requests(tmp_path_factory.mktemp("team") / "requests").parent
 
 
+@pytest.mark.long
 def test_a_folder_is_explored_like_a_file_on_a_cluster_that_comes_and_goes(visit, data):
     options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
     with (

@@ -2,6 +2,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import kdeviz
 from kdeviz.data.columns import select
@@ -66,6 +67,7 @@ def test_a_price_file_dropped_on_the_page_suggests_returns_in_time_order(visit, 
     expect(visitor, returns)
 
 
+@pytest.mark.long
 def test_a_50_megabyte_file_arrives_whole_and_a_larger_one_is_refused(visit, server, tmp_path):
     block = direct.make_sample("normal", 100_000)
     (tmp_path / "large.csv").write_text("x\n" + "".join(f"{value!r}\n" for value in block.tolist()) * 27)

@@ -16,6 +16,7 @@ KEPT = "[...watched.values()].filter((figure) => figure.deref()).length"
 KERNELS = ("gaussian", "biweight", "triangular")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("tab", "figures"), [("bandwidth", 6), ("simulation", 2)])
 def test_replaced_figures_are_collected(visit, server, tab, figures):
     visitor = visit(f"{server}?data=faithful&tab={tab}&sim_runs=2&sim_n=25", chart=False).wait_until_ready()
