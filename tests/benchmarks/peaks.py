@@ -11,6 +11,7 @@ from kdeviz.analysis.rulers import LINEAR_RULER
 from tests.benchmarks.timing import best_times, ms, power, print_table
 
 RUNS = {30: 200, 200: 200, 1000: 200, 10_000: 100}
+LEVEL_TIMES = 5  # as many runs, since these laws come near 5%, and 200 runs leave a share uncertain by 3 points
 AUTOMATIC_EVERY = 10  # of the samples, one in so many is also fitted with auto=True, which takes longer
 
 
@@ -60,7 +61,9 @@ ONE_PEAK = {
     "AR(1), φ = 0.9": chain(0.9),
     "AR(1), φ = 0.99": chain(0.99),
     "AR(1), φ = 0.999": chain(0.999),
-    # A level stretch is the hardest case: there, noise alone decides between a rise and a fall.
+}
+# The hardest case: on a level stretch, noise alone decides between a rise and a fall.
+LEVEL = {
     "uniform": lambda rng, n: rng.random(n),
     "uniform with soft ends": lambda rng, n: rng.random(n) + rng.normal(0, 0.05, n),
     "a step": lambda rng, n: rng.uniform(rng.choice([0, 0.5], n), 1),
@@ -78,7 +81,8 @@ SEVERAL_PEAKS = {  # the first four are from Marron and Wand (1992)
 
 
 def samples(draw, n, every=1):
-    return (draw(np.random.default_rng([n, seed]), n) for seed in range(0, RUNS[n], every))
+    runs = RUNS[n] * (LEVEL_TIMES if draw in LEVEL.values() else 1)
+    return (draw(np.random.default_rng([n, seed]), n) for seed in range(0, runs, every))
 
 
 def counts(draw, n, every=1, **settings):
@@ -87,7 +91,7 @@ def counts(draw, n, every=1, **settings):
 
 def false_peaks():
     rows, rates = [], []
-    for name, draw in ONE_PEAK.items():
+    for name, draw in (ONE_PEAK | LEVEL).items():
         plain = [counts(draw, n) for n in RUNS]
         automatic = np.concatenate([counts(draw, n, AUTOMATIC_EVERY, auto=True) for n in RUNS])
         shares = [np.mean(found > 1) for found in (*plain, np.concatenate(plain), automatic)]

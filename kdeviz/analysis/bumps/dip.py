@@ -4,19 +4,30 @@ Above any level, a density with one peak has all its excess weight in one stretc
 is the evidence for a second peak. The scan must allow for valleys of every width, and so is weaker for these.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from kdeviz.analysis.bumps.scan import SHALLOWEST, Profile, Stretch
 
 LEVELS = 32  # that are tried: the densities of as many stretches of equal weight
 MOST_CELLS = 384  # that are searched. A valley that needs finer ones is the scan's to find.
-# A valley must gain LIMIT·√n − OFFSET rows. The dip test's 5% point, which only a level density reaches so often, is
-# 1.09. A sample that may be level gets a stricter limit, and one that is not can afford a laxer one.
-LIMIT, LIMIT_IF_FLAT, OFFSET = 1.02, 1.16, 1.6
-FEWEST_ROWS = 3.5  # that a valley must gain, however small the sample
+FEWEST_ROWS = 3.25  # that a valley must gain, however small the sample
 
 
-def dips(profile: Profile, within: Stretch, limit: float = LIMIT) -> list[Stretch]:
+class Limit(NamedTuple):
+    """A valley in a sample of n must gain slope·√n − offset rows."""
+
+    slope: float
+    offset: float
+
+
+# The dip test's 5% point, which only a level density reaches so often, is about 1.09·√n − 1.6. A sample that is not
+# level can afford less. One that may be level needs as much, and more as n grows and the scan adds false finds too.
+LIMIT, LIMIT_IF_FLAT = Limit(1.02, 1.6), Limit(1.18, 2.05)
+
+
+def dips(profile: Profile, within: Stretch, limit: Limit = LIMIT) -> list[Stretch]:
     """The valleys in a stretch, from left to right. After each find, the two sides are searched again."""
     valley = _deepest(profile, within, limit) if within.stop - within.first > 2 else None
     if valley is None:
@@ -25,7 +36,7 @@ def dips(profile: Profile, within: Stretch, limit: float = LIMIT) -> list[Stretc
     return [*dips(profile, left), valley, *dips(profile, right)]
 
 
-def _deepest(profile: Profile, within: Stretch, limit: float) -> Stretch | None:
+def _deepest(profile: Profile, within: Stretch, limit: Limit) -> Stretch | None:
     edges = np.append(np.arange(within.first, within.stop, 1 + len(profile) // MOST_CELLS), within.stop)
     weight, width = profile.weight[edges] - profile.weight[within.first], profile.width[edges]
     levels = _levels(weight, width)
@@ -36,7 +47,8 @@ def _deepest(profile: Profile, within: Stretch, limit: float) -> Stretch | None:
     two = np.maximum.accumulate(ending, axis=1) + starting
     gains = two.max(axis=1) - ending.max(axis=1)
     level = int(gains.argmax())
-    if gains[level] / profile.weight[-1] * profile.rows <= max(limit * np.sqrt(profile.rows) - OFFSET, FEWEST_ROWS):
+    needed = max(limit.slope * np.sqrt(profile.rows) - limit.offset, FEWEST_ROWS)
+    if gains[level] / profile.weight[-1] * profile.rows <= needed:
         return None
     stop = int(two[level].argmax())
     valley = Stretch(*edges[[ending[level, : stop + 1].argmax(), stop]].tolist())

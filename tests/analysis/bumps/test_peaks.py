@@ -160,3 +160,10 @@ def test_units_outliers_and_summaries_change_nothing(rng):
 @pytest.mark.parametrize("x", [[1, 2], [1, 1, 1, 1, 2], [0] * 99 + [1], [1, 2, 4], [1, 1 + 3e-16, 1 + 5e-16] * 9])
 def test_tiny_samples_have_at_most_one_peak(x):
     assert len(peaks(x)) <= 1
+
+
+def test_thirty_values_are_enough_to_find_two_far_peaks_and_seldom_make_two_of_a_level(rng):
+    """On such samples Hartigan's dip test rejects one peak in 85% and in 5%."""
+    found = [len(peaks(rng.normal(rng.choice([-3, 3], 30)))) > 1 for _ in range(400)]
+    invented = [len(peaks(rng.random(30))) > 1 for _ in range(400)]
+    assert np.mean(found) > 0.77 and np.mean(invented) <= 0.05
