@@ -148,8 +148,7 @@ def describe_groups(medians: Mapping[str, float], found: Mapping[str, Difference
         return f"{ranking} Chance could explain how each differs from {baseline}."
     if len(differing) == len(found):
         return f"{ranking} Every other group differs from {baseline} by more than chance."
-    verb = "differs" if len(differing) == 1 else "differ"
-    return f"{ranking} Of the others, {some_of(differing, 2 * MOST_NAMED)} {verb} from {baseline} by more than chance."
+    return f"{ranking} More than chance sets {baseline} apart from {some_of(differing, 2 * MOST_NAMED)}."
 
 
 def caption(found: Sequence[Difference], baseline: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import panel as pn
 
 from kdeviz.charts.joint.figure import JointFigure
+from kdeviz.charts.style import colour
 from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.model import Model
 from kdeviz.model.options import MOST_SMOOTHING
@@ -60,7 +61,7 @@ class TwoColumnsTab:
 
         end, look = math.log2(MOST_SMOOTHING), styled(styles.FIELD, classes="field slider")
         self._slider = pn.widgets.FloatSlider(
-            value=0, start=-end, end=end, step=STEP, show_value=False, tooltips=False, **look
+            value=0, start=-end, end=end, step=STEP, show_value=False, tooltips=False, bar_color=colour(0), **look
         )
         self._slider.param.watch(lambda _: soon(self._update), "value")
         self._slider.param.watch(lambda event: self._let_go(_factor(event.new)), "value_throttled")
