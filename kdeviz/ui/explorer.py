@@ -90,7 +90,7 @@ class Explorer(pn.viewable.Viewer):
         return pn.Column(figure, *_outbox(), height=CHART_HEIGHT, sizing_mode="stretch_width")
 
     @cached_property
-    def summary(self) -> pn.widgets.StaticText:
+    def summary(self) -> pn.viewable.Viewable:
         """The words and the table under the chart, and the reason if a setting is refused."""
         _prepare_notebook()
         model, pane = self._model, text.pane(classes="summary")
@@ -101,7 +101,7 @@ class Explorer(pn.viewable.Viewer):
         show()
         model.param.watch(lambda *_: soon(show), ["finished", "error", "notices"])
         pane.margin = (5, 10)
-        return pane
+        return pn.Column(pane, *_outbox(), sizing_mode="stretch_width") if in_notebook() else pane
 
     def _display_(self) -> Any:
         """What marimo shows. It asks for this before it tries its support for Panel."""
