@@ -1,4 +1,4 @@
-"""What releases 64f3e07 and 1f70fe2 gave, through public names, commands and version 1 links alone.
+"""What releases 64f3e07, 1f70fe2 and c64fec0 gave, through public names, commands and version 1 links alone.
 
 A value here changes only where a wrong result is corrected, and then a comment beside it says so.
 """
@@ -17,6 +17,7 @@ from tests.browser import environment, until
 
 GEYSER = kdeviz.read("example:faithful")
 X = GEYSER["eruptions"].to_numpy()
+WAITING = GEYSER["waiting"].to_numpy()
 WEIGHTS = 1.0 + np.arange(len(X)) % 3
 RAIN = kdeviz.read("example:rain")["precipitation"].to_numpy()
 RETURNS = np.diff(np.log(kdeviz.read("example:usdjpy")["Close"].to_numpy()))
@@ -53,7 +54,10 @@ def command(line):
     [
         ("kde", "x weights weight_kind"),
         ("Sample", "x weights weight_kind"),
-        ("read", "source sheet separator decimal dayfirst encoding header"),
+        ("read", "source sheet separator decimal dayfirst encoding header types"),
+        ("plot", "table column ax"),
+        ("explain", "table column between where transform weights weight_kind last missing timezone"),
+        ("kde2d", "x y weights weight_kind auto"),
         ("Explorer", "data column"),
         ("Chart", "title subtitle x_label y_label legend"),
         ("value_at_risk", "returns p method volatility"),
@@ -65,9 +69,15 @@ def command(line):
         ("d.sample", "size seed"),
         ("d.band", "level method undersmooth at seed replicates"),
         ("d.to_frame", "band"),
-        ("d.plot", "band ax"),
+        ("d.plot", "band ax label color"),
         ("d.logpdf", "at"),
         ("d.hdi", "p"),
+        ("j.pdf", "x y"),
+        ("j.level", "share"),
+        ("j.contours", "share"),
+        ("j.given", "x"),
+        ("j.sample", "size seed"),
+        ("j.plot", "ax pairing"),
         ("Chart.line", "x y name width color"),
         ("Chart.spline", "x y name width color"),
         ("Chart.scatter", "x y name width color"),
@@ -76,8 +86,8 @@ def command(line):
 )
 def test_arguments_keep_their_names_and_places(name, arguments):
     owner, _, method = name.partition(".")
-    function = getattr(kdeviz.kde(X), method) if owner == "d" else getattr(kdeviz, owner)
-    function = getattr(function(), method) if owner == "Chart" and method else function
+    made = {"d": lambda: kdeviz.kde(X), "j": lambda: kdeviz.kde2d(WAITING, X), "Chart": kdeviz.Chart}
+    function = getattr(made[owner](), method) if method else getattr(kdeviz, owner)
     parameters = inspect.signature(function.__init__ if inspect.isclass(function) else function).parameters
     assert [name for name in parameters if name != "self"][: len(arguments.split())] == arguments.split()
 
@@ -246,6 +256,81 @@ def test_reading():
     assert {"notes", "sheets", "sheet"} <= table.attrs.keys()
 
 
+def test_reading_several_files_with_a_type():
+    table = kdeviz.read([b"a,t\n1,0:13:34\n2,0:14:00\n", b"a,t\n3,0:10:00\n"], types={"t": "duration"})
+    assert table.to_dict("list") == {"file": ["File 1", "File 1", "File 2"], "a": [1, 2, 3], "t": [814, 840, 600]}
+    assert table.attrs["types"] == {"file": "text", "a": "number", "t": "duration"}
+    assert {"units", "timezones", "skipped"} <= table.attrs.keys()
+
+
+@pytest.mark.parametrize(
+    ("settings", "values"),
+    [
+        ({}, [0.0273193, 0.00318118, 4.33211, 0.45786, 0.952775]),
+        ({"bandwidth": (4, 0.25), "debias": True}, [0.0483123, 0.00397531, 4.33924, 0.487556, 1.52247]),
+        ({"bounds": ((40, None), None), "adjust": 0.5}, [0.0357362, 0.00404371, 4.327, 0.519366, 1.4464]),
+        ({"scale": ("linear", "log"), "unround": True}, [0.0215961, 0.00309046, 4.31534, 0.480142, 1.31208]),
+        ({"weights": WEIGHTS, "weight_kind": "frequency"}, [0.0292796, 0.00346271, 4.33693, 0.468661, 1.047]),
+    ],
+)
+def test_estimates_of_two_columns(settings, values):
+    j = kdeviz.kde2d(WAITING, X, **settings)
+    found = [j.pdf(80, 4.4), j.level(0.9), j.given(80).quantile(0.5), j.given(55).cdf(2), j.given(55).pdf(2)]
+    assert found == as_released(values)
+
+
+def test_the_rest_of_a_result_for_two_columns():
+    j = kdeviz.kde2d(WAITING, X)
+    assert (j.n, j.notes, len(j.contours(0.8)), j.sample(3, seed=0).shape) == (272, [], 2, (3, 2))
+    assert kdeviz.kde2d(WAITING, X, **j.settings).pdf(80, 4.4) == as_released(j.pdf(80, 4.4))
+    assert isinstance(j.plot(pairing="given").line([50, 90], [2, 4]), kdeviz.Chart)
+    wet = kdeviz.kde2d(kdeviz.read("example:rain")["temp_max"], RAIN, atoms=(None, (0,)))
+    (line,) = wet.lines
+    assert [line.axis, line.value, line.share, line.along.n] == as_released([1, 0, 0.57358, 838])
+    assert wet.given(10).atoms == as_released({0: 0.341346})
+
+
+def test_peaks_and_the_sentence():
+    d = kdeviz.kde(X)
+    assert d.peaks == as_released([1.89939, 4.45716])
+    assert "two" in d.describe().lower()
+
+
+def test_what_goes_with_a_range():
+    found = kdeviz.explain("example:penguins", "flipper_length_mm", (206, None))
+    assert list(found)[:4] == ["column", "strength", "p", "finding"]
+    assert {"summary", "notes", "restating", "identifiers"} <= found.attrs.keys()
+    assert list(found.column[:3]) == ["species", "body_mass_g", "bill_depth_mm"]
+    assert all(words in found.finding[0] for words in ("130 rows", "94% are Gentoo")) and found.p[0] < 0.01
+
+
+def test_plot_gives_a_chart_or_the_axes():
+    from matplotlib.figure import Figure
+
+    chart = kdeviz.plot("example:penguins", "body_mass_g", group="species")
+    assert {label: d.n for label, d in chart.estimates.items()} == {"Adelie": 151, "Chinstrap": 68, "Gentoo": 123}
+    assert chart.estimates["Gentoo"].h == as_released(152.881)
+    assert isinstance(kdeviz.plot(GEYSER, "eruptions", against="waiting", smoothing=2), kdeviz.Chart)
+    for settings in ({"histogram": True}, {"against": "waiting", "pairing": "given"}):
+        ax = Figure().subplots()
+        assert kdeviz.plot(GEYSER, "eruptions", ax=ax, **settings) is ax and ax.has_data()
+
+
+def test_the_explorers_parts():
+    explorer = kdeviz.Explorer(X)
+    names = (
+        "data upload files sheet column group period ranges transform where kernel h bandwidth plugin boundary "
+        "references title layout view height units log_x log_y points fit rule adjust shared narrow_groups scale "
+        "scale_constants atoms lower upper debias adaptive gamma positive band level replicates undersmooth baseline "
+        "timezone last missing weights weight_kind compare histogram from to shade shade_level decimal dayfirst "
+        "separator header encoding types"
+    )
+    assert set(names.split()) <= explorer.widgets.keys()
+    explorer.widgets["kernel"].value = "biweight"
+    assert explorer.density.h == as_released(0.366655)
+    assert explorer.chart.get_root() and explorer.summary.get_root()
+
+
 def test_the_explorer_opens_data_plainly_and_follows_its_estimator():
     explorer = kdeviz.Explorer(np.exp(X), histogram=True)
     assert explorer.density.h == as_released(2.36614)
@@ -260,7 +345,7 @@ def test_the_explorer_opens_data_plainly_and_follows_its_estimator():
         (
             "open",
             "column transform sheet separator decimal dayfirst no-dayfirst encoding header data-dir port browser "
-            "no-browser help allow-origin missing where",
+            "no-browser help allow-origin missing where timezone types",
         ),
         ("serve", "address port data-dir allow-origin use-xheaders public help allow-users prefix"),
         (
@@ -268,12 +353,18 @@ def test_the_explorer_opens_data_plainly_and_follows_its_estimator():
             "column transform last weights weight-kind kernel bandwidth adjust bounds boundary adaptive gamma "
             "positive no-positive points band level undersmooth replicates seed sheet separator decimal dayfirst "
             "no-dayfirst encoding header scheduler json output help atoms auto debias no-debias group height layout "
-            "log-x no-log-x missing period scale scale-constants title where",
+            "log-x no-log-x missing period scale scale-constants title where against pairing timezone "
+            "baseline narrow-groups no-narrow-groups types",
+        ),
+        (
+            "explain",
+            "column transform between last where missing timezone weights weight-kind sheet separator decimal dayfirst "
+            "no-dayfirst encoding header types json output rows help",
         ),
         (
             "backtest",
             "column transform p window days method kernel bandwidth adjust gamma sheet separator decimal dayfirst "
-            "no-dayfirst encoding header json output help missing volatility where",
+            "no-dayfirst encoding header json output help missing volatility where timezone types",
         ),
         ("simulate", "density n kernel bandwidth gamma runs seed positive no-positive workers json output help auto"),
     ],
@@ -298,6 +389,16 @@ def test_the_estimate_command_on_filtered_groups():
     assert groups[1].keys() >= {"label", "n", "h", "rule", "modes", "shape", "atoms", "x", "y", "difference"}
     assert {group["label"]: group["n"] for group in groups} == {"Adelie": 97, "Chinstrap": 51, "Gentoo": 123}
     assert [max(group["y"]) for group in groups] == as_released([0.0628018, 0.064147, 0.0609427])
+
+
+def test_the_commands_on_other_columns():
+    found = json.loads(command("estimate example:faithful --column eruptions --against waiting --json"))
+    assert found.keys() >= {"column", "against", "pairing", "settings", "summary", "groups", "notes"}
+    assert [found["n"], found["rank_correlation"], found["clusters"]] == as_released([272, 0.777972, 2])
+    found = json.loads(command("explain example:penguins --column flipper_length_mm --between 206, --json"))
+    assert found.keys() >= {"column", "summary", "restating", "identifiers", "notes"}
+    assert (found["rows"], found["findings"][0]["column"]) == (130, "species")
+    assert found["findings"][0].keys() >= {"column", "strength", "p", "finding"}
 
 
 def test_the_backtest_and_simulate_commands():
@@ -350,6 +451,17 @@ LINKS = [
         "1,461 values, h = 1.5",
         [-7.1, 23.2, 0.115687, 0.999999],
     ),
+    (
+        "v=1&data=penguins&column=body_mass_g&group=bill_length_mm&period=quartile&bandwidth=200.0&narrow_groups=true"
+        "&baseline=&between=5000.0,&selected_rows=true&ask=true&sections=rows",
+        "342 values, h = 200",
+        [2050, 5475, 0.000920644, 0.999998],
+    ),
+    (
+        "v=1&data=file:survey.csv+%2B+outlier.parquet&column=hours&types=w%3Dtext&group=&bandwidth=0.5",
+        "301 values, h = 0.5",
+        [-2.89942, 7.1188, 0.364796, 0.999999],
+    ),
 ]
 
 
@@ -361,3 +473,20 @@ def test_links_keep_their_picture(visit, server, query, subtitle, values):
     assert [curve["x"][0], curve["x"][-1], curve["y"].max(), np.trapezoid(curve["y"], curve["x"])] == as_released(
         values
     )
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        (
+            "v=1&data=faithful&column=eruptions&tab=two-columns&against=waiting&pairing=given&smoothing=2.0",
+            ["Smoothing × 2", "waiting", "0.78"],
+        ),
+        ("v=1&data=faithful&column=eruptions&tab=risk&risk_anyway=true&p=0.05", ["kernel-quantile", "Kupiec"]),
+    ],
+)
+def test_links_keep_their_other_tabs(visit, server, query, words):
+    visitor = visit(f"{server}?{query}", chart=False)
+    for word in words:
+        visitor.sees(word)
+    assert visitor.page.get_by_text("was ignored").count() == 0
