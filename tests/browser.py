@@ -1,5 +1,6 @@
 """A real Chromium and a real server, for the tests and the benchmarks."""
 
+import atexit
 import base64
 import json
 import os
@@ -8,13 +9,17 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+from tests import faults
 
 ROOT = Path(__file__).resolve().parents[1]
 QUIET = [
@@ -61,16 +66,24 @@ def environment(**variables):
     return {**inherited, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", **variables}
 
 
+@cache
+def _log_folder():
+    atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(prefix="kdeviz-logs-"), ignore_errors=True)
+    return folder
+
+
 @contextmanager
-def running(command, ready="liveness", port=None, cwd=ROOT, log=None, **variables):
-    """Run a shell command that serves on $PORT. Yields the process, with its address in `url`."""
+def running(command, ready="liveness", port=None, cwd=ROOT, **variables):
+    """Run a shell command that serves on $PORT. Yields the process, with its address in `url` and its `log`'s path."""
     port = port or free_port()
     env = environment(PORT=str(port), **variables)
-    process = subprocess.Popen(f"exec {command}", shell=True, cwd=cwd, env=env, stdout=log, stderr=log)
-    process.url = f"http://127.0.0.1:{port}/"
+    with tempfile.NamedTemporaryFile(dir=_log_folder(), delete=False) as log:
+        process = subprocess.Popen(f"exec {command}", shell=True, cwd=cwd, env=env, stdout=log, stderr=log)
+    process.url, process.log = f"http://127.0.0.1:{port}/", Path(log.name)
+    faults.watch_log(process.log)
     try:
         until(lambda: process.poll() is not None or _answers(process.url + ready), seconds=90)
-        assert process.poll() is None, f"{command} exited"
+        assert process.poll() is None, f"{command} exited:\n{process.log.read_text()}"
         yield process
     finally:
         process.terminate()
@@ -85,14 +98,22 @@ def _answers(url):
         return False
 
 
-def until(check, seconds=20):
-    """Repeat a check until it neither fails an assertion nor returns False."""
+def until(condition, seconds=20):
+    """Wait for a condition to be true, and give its value. It may also fail an assertion on the way."""
+
+    def check():
+        assert (value := condition()), f"the condition did not come true, and is {value!r}"
+        return value
+
+    return eventually(check, seconds)
+
+
+def eventually(check, seconds=20):
+    """Repeat a function until it fails none of its assertions."""
     deadline = time.monotonic() + seconds
     while True:
         try:
-            result = check()
-            assert result is not False, "the condition did not come true"
-            return result
+            return check()
         except AssertionError:
             if time.monotonic() > deadline:
                 raise
@@ -108,16 +129,18 @@ def plotted(layout):
 
 
 class Visitor:
-    """One person's page. It records console errors, and any request that leaves the page's own server."""
+    """One person's browser. On any of its pages it records console errors, and any request that leaves the page's own server."""
 
     def __init__(self, browser, width=1366, height=768, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.page, self.problems, self.home = self.context.new_page(), [], ""
-        self.page.set_default_timeout(20_000)
-        self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
-        self.page.on("pageerror", lambda error: self.problems.append(error.stack or str(error)))
-        self.page.on("dialog", lambda dialog: (self.problems.append("a script opened a dialog"), dialog.dismiss()))
-        self.page.on("request", self._requested)
+        self.problems, self.home = [], ""
+        self.context.set_default_timeout(20_000)
+        self.context.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
+        self.context.on("weberror", lambda raised: self.problems.append(raised.error.stack or str(raised.error)))
+        self.context.on("dialog", lambda dialog: (self.problems.append("a script opened a dialog"), dialog.dismiss()))
+        self.context.on("request", self._requested)
+        self.page = self.context.new_page()
+        faults.watch_page(self)
 
     def _requested(self, request):
         if not request.url.startswith((self.home, "data:", "blob:")):
@@ -165,7 +188,7 @@ class Visitor:
             np.testing.assert_allclose(drawn["x"], x, rtol=1e-9, atol=1e-9 * np.ptp(x))
             np.testing.assert_allclose(drawn["y"], y, rtol=1e-7, atol=1e-7 * np.max(y))
 
-        until(check)
+        eventually(check)
 
     def shows_estimate(self, d, name="estimate"):
         """Wait until the chart shows this estimate, on a linear or a logarithmic axis."""
@@ -187,7 +210,7 @@ class Visitor:
             if d.atoms:
                 assert self.data("atoms")["share"] == pytest.approx(list(d.atoms.values()))
 
-        until(check)
+        eventually(check)
 
     def x_range(self):
         return self.read("density-chart", "[m.x_range.start, m.x_range.end]")

@@ -1,9 +1,10 @@
 import gc
 import os
-import re
 from pathlib import Path
 
 import pytest
+
+from tests import faults
 
 # Test processes share the cores, and idle BLAS threads spin on them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -17,6 +18,30 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """Spare the garbage collector all the modules that are now loaded."""
     gc.freeze()
+
+
+def _fail_on_faults():
+    if found := faults.take_faults():
+        pytest.fail("A page or a server went wrong:\n\n" + "\n\n".join(found), pytrace=False)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    finally:
+        _fail_on_faults()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown():
+    """What happens as the visitors leave counts too."""
+    try:
+        result = yield
+        _fail_on_faults()
+        return result
+    finally:
+        faults.forget_pages()
 
 
 @pytest.fixture(scope="session")
@@ -63,7 +88,6 @@ def visit(browser):
     yield new_visitor
     for visitor in visitors:
         visitor.context.close()
-    assert [problem for visitor in visitors for problem in visitor.problems] == []
 
 
 @pytest.fixture(scope="session")
@@ -94,19 +118,11 @@ def team(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def server(browser, team):
-    """The app's address. Anything unforeseen in its log fails the run."""
+    """The app's address."""
     from tests.browser import running
 
-    log = team.parent / "log.txt"
-    with (
-        log.open("w") as file,
-        running("kdeviz serve", log=file, KDEVIZ_DATA_DIR=str(team), KDEVIZ_MAX_UPLOAD_MB="60") as process,
-    ):
+    with running("kdeviz serve", KDEVIZ_DATA_DIR=str(team), KDEVIZ_MAX_UPLOAD_MB="60") as process:
         yield process.url
-    failures = set(re.findall(r"^[\w.]+(?:Error|Exception)\b", log.read_text(), re.MULTILINE))
-    assert {name for name in failures if not name.endswith("ClosedError")} == set(), (
-        log.read_text()
-    )  # visitors may leave
 
 
 @pytest.fixture(scope="session")

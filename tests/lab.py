@@ -13,16 +13,14 @@ COMMAND = (
 
 
 @contextmanager
-def jupyterlab(folder, log=None):
+def jupyterlab(folder):
     """Serves the notebooks in a folder, which also takes its settings. Yields the address."""
     settings = folder / "settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
     settings.parent.mkdir(parents=True, exist_ok=True)
     settings.write_text(json.dumps({"fetchNews": "false"}))
     homes = {"JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "spaces", "JUPYTER_RUNTIME_DIR": "run"}
     homes |= {"JUPYTER_DATA_DIR": "data", "IPYTHONDIR": "ipython"}
-    with running(
-        COMMAND, "api", cwd=folder, log=log, **{name: str(folder / path) for name, path in homes.items()}
-    ) as lab:
+    with running(COMMAND, "api", cwd=folder, **{name: str(folder / path) for name, path in homes.items()}) as lab:
         yield lab.url
 
 

@@ -1,7 +1,6 @@
 """In Chromium: from a move of the slider to new chart data, on a million rows."""
 
 import statistics
-import subprocess
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -41,7 +40,7 @@ def million_rows(*flags):
     """A server whose data folder holds million.parquet."""
     with tempfile.TemporaryDirectory() as folder:
         pd.DataFrame({"x": direct.make_sample("normal", 10**6)}).to_parquet(Path(folder, "million.parquet"))
-        with running(" ".join(["kdeviz serve", *flags]), log=subprocess.DEVNULL, KDEVIZ_DATA_DIR=folder) as process:
+        with running(" ".join(["kdeviz serve", *flags]), KDEVIZ_DATA_DIR=folder) as process:
             yield process
 
 
@@ -77,7 +76,7 @@ def worst_error(visitor):
 def in_a_notebook(browser):
     """As `key_presses`, for an explorer of the same rows in JupyterLab."""
     cell = "import kdeviz, numpy\nkdeviz.Explorer(numpy.random.default_rng(0).standard_normal(10**6))"
-    with tempfile.TemporaryDirectory() as folder, jupyterlab(Path(folder), subprocess.DEVNULL) as url:
+    with tempfile.TemporaryDirectory() as folder, jupyterlab(Path(folder)) as url:
 
         def visit(address, chart, **size):
             return Visitor(browser, **size).go(address, chart)
@@ -95,7 +94,7 @@ def run():
     with (
         slow_link() as link,
         million_rows("--allow-origin", urlsplit(link.url).netloc) as app,
-        running(PEER, ready="peer_app", log=subprocess.DEVNULL) as peer,
+        running(PEER, ready="peer_app") as peer,
         chromium() as browser,
     ):
         link.target, rows = app.url, []

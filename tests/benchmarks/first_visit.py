@@ -9,7 +9,6 @@ import sys
 import time
 import urllib.request
 from contextlib import ExitStack
-from subprocess import DEVNULL
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -81,9 +80,7 @@ def run(rounds=7):
         for command, folder in cases.values():
             link = stack.enter_context(slow_link())
             origin = urlsplit(link.url).netloc
-            server = stack.enter_context(
-                running(command.format(origin=origin), cwd=folder, log=DEVNULL, PYTHONPATH=str(folder))
-            )
+            server = stack.enter_context(running(command.format(origin=origin), cwd=folder, PYTHONPATH=str(folder)))
             link.target = server.url
             first_chart(browser, server.url)  # to warm up
             sites.append((server, link))

@@ -156,13 +156,13 @@ def test_nginx_needs_the_recipes_buffers_for_these_tokens(by_oauth, tmp_path):
         assert Client().follow(f"{proxy.url}kde/").status == 502
 
 
-def test_oauth_without_a_list_warns_and_a_providers_form_is_guarded_like_ours(tmp_path):
-    with oauth_provider() as provider, (tmp_path / "log").open("w") as log:
+def test_oauth_without_a_list_warns_and_a_providers_form_is_guarded_like_ours():
+    with oauth_provider() as provider:
         provider.claims = {"email": "anyone@other.test"}
-        with running("kdeviz serve", log=log, **provider.variables | {"PANEL_OAUTH_PROVIDER": "password"}) as process:
+        with running("kdeviz serve", **provider.variables | {"PANEL_OAUTH_PROVIDER": "password"}) as process:
             client = Client()
             assert client.log_in(process.url, password=PASSWORD, next=f"/{LINK}").headers["Location"] == f"./{LINK}"
             assert client.get(process.url + "metadata").status == 200
             statuses = [Client().log_in(process.url, password="wrong").status for _ in range(10)]
     assert statuses[:5] == [302] * 5 and 429 in statuses
-    assert re.search(r"^Note: Everyone with an account.* KDEVIZ_ALLOW_USERS", (tmp_path / "log").read_text(), re.M)
+    assert re.search(r"^Note: Everyone with an account.* KDEVIZ_ALLOW_USERS", process.log.read_text(), re.M)

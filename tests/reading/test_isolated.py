@@ -96,7 +96,7 @@ def test_it_works_with_neither_fork_nor_rlimits(tmp_path):
 def test_a_server_under_a_3_gb_cap_outlives_uploads_and_team_files(visit, tmp_path):
     (tmp_path / "team.xlsx").write_bytes(oversized.unmarked_xlsx())
     command = f"sh -c 'ulimit -v 3000000; exec kdeviz serve --data-dir {tmp_path}'"
-    with (tmp_path / "log").open("w") as log, running(command, log=log) as process:
+    with running(command) as process:
         visitor = visit(process.url + "?data=file:team.xlsx")
         visitor.sees("The file cannot be read")
         visitor.upload("stray.ods", oversized.stray_ods())
@@ -108,5 +108,5 @@ def test_a_server_under_a_3_gb_cap_outlives_uploads_and_team_files(visit, tmp_pa
         visitor.sees("good.csv: 32 rows")
         readers = psutil.Process(process.pid).children()
         visitor.context.close()
-    assert (tmp_path / "log").read_text().count("\n") == 1  # where it is, and no panic
+    assert process.log.read_text().count("\n") == 1  # where it is, and no panic
     until(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in readers))

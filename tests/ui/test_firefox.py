@@ -9,7 +9,7 @@ import subprocess
 import pytest
 from websockets.sync.client import connect
 
-from tests.browser import MODEL, ROOT, running, until
+from tests.browser import MODEL, ROOT, eventually, running, until
 
 # The first element that matches, in the page or in any shadow root.
 FIND = """(selector, test = () => true) => {
@@ -125,7 +125,7 @@ def test_a_dropped_file_is_described_smoothed_and_taken_back(firefox):
     def is_as_it_was():
         assert view() == first
 
-    until(is_as_it_was)
+    eventually(is_as_it_was)
     assert firefox.problems == []
     firefox.evaluate("console.error('heard')")  # so that the silence above means something
     until(lambda: firefox.evaluate("0") and firefox.problems == ["heard"])

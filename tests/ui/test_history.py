@@ -10,7 +10,7 @@ import pytest
 import kdeviz
 from kdeviz.model.links import read_query
 from kdeviz.model.model import Model
-from tests.browser import until
+from tests.browser import eventually, until
 
 MINE = b"salary\n10\n20\n45\n"
 
@@ -79,7 +79,7 @@ def test_a_seeded_walk_with_back_and_forward_always_shows_its_link(visit, server
             visitor.choose(label, rng.choice([option for option in choices[label] if option != now]))
             place = last = place + 1
         until(lambda before=before: visitor.address() != before)
-        until(shows_its_link)
+        eventually(shows_its_link)
         assert visitor.page.evaluate("history.state.kdeviz") == place
 
 

@@ -8,7 +8,7 @@ from PIL import Image
 from scipy import stats
 
 import kdeviz
-from tests.browser import running, until
+from tests.browser import eventually, running, until
 
 FAITHFUL = kdeviz.read("example:faithful")
 ERUPTIONS = FAITHFUL.eruptions.to_numpy()
@@ -27,7 +27,7 @@ def linked_bandwidth(visitor):
         assert value and value[0].isdigit()
         return float(value)
 
-    return until(read)
+    return eventually(read)
 
 
 def test_opens_on_the_articles_figure_7_with_nothing_to_scroll(visit, server, returns):
@@ -151,7 +151,7 @@ def test_curve_follows_a_drag_on_still_axes_and_the_band_follows_the_rest(visit,
         assert visitor.data()["y"] == pytest.approx(d.y)
         assert visitor.data("band")["upper"] == pytest.approx(d.band(method="bootstrap", seed=0).upper)
 
-    until(settled)
+    eventually(settled)
     until(lambda: visitor.read("density-chart", axes) != before)
 
 
@@ -177,7 +177,7 @@ def test_zoom_is_evaluated_afresh_and_survives_a_change(visit, server, team):
         assert ((drawn["x"] > window[0]) & (drawn["x"] < window[1])).sum() > 300
         assert drawn["y"] == pytest.approx(kdeviz.kde(x, **settings).pdf(drawn["x"]), abs=1e-5)
 
-    until(detailed)
+    eventually(detailed)
     visitor.type("h", "0.001")
     until(lambda: detailed(bandwidth=0.001))
     assert visitor.x_range() == window

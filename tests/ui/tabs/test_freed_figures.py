@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.browser import until
+from tests.browser import eventually, until
 
 # A weak reference to each figure that was ever shown, which is emptied when the figure is collected.
 WATCH = """() => {
@@ -32,4 +32,4 @@ def test_replaced_figures_are_collected(visit, server, tab, figures):
         debugger.send("HeapProfiler.collectGarbage")
         assert figures <= page.evaluate(KEPT) <= figures + 2  # one old row may linger, however many there were
 
-    until(only_those_shown_are_kept, seconds=8)
+    eventually(only_those_shown_are_kept, seconds=8)

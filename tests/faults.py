@@ -1,0 +1,37 @@
+"""What goes wrong beside a test's own checks: errors on a page, and tracebacks in a server's log.
+
+conftest.py asks for them after each test, so that one fails the test in which it happens.
+"""
+
+import re
+from pathlib import Path
+
+_TRACEBACK = re.compile(r"^.*\n?Traceback \(most recent call last\):\n(?:[ \t].*\n)*.*", re.MULTILINE)
+_logs = {}  # how many bytes of each have been looked at
+_pages = []
+
+
+def watch_log(path):
+    _logs[Path(path)] = 0
+
+
+def watch_page(page):
+    """Of anything with a list of `problems`, from which a test may take those that it has caused on purpose."""
+    _pages.append(page)
+
+
+def take_faults():
+    """Those since the last call."""
+    found = []
+    for page in _pages:
+        found += page.problems
+        page.problems.clear()
+    for path, seen in _logs.items():
+        news = path.read_bytes()[seen:] if path.exists() else b""
+        _logs[path] += len(news)
+        found += _TRACEBACK.findall(news.decode(errors="replace"))
+    return found
+
+
+def forget_pages():
+    _pages.clear()

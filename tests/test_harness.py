@@ -1,0 +1,27 @@
+"""The tests' own checks can fail."""
+
+import numpy as np
+import pytest
+
+from tests import faults
+from tests.browser import running, until
+
+
+@pytest.mark.parametrize("value", [False, np.False_, None, 0, [], ""])
+def test_until_takes_nothing_false_for_true(value):
+    with pytest.raises(AssertionError, match="did not come true"):
+        until(lambda: value, seconds=0)
+
+
+def test_an_error_on_any_page_of_a_visitor_is_a_fault(visit):
+    visitor = visit("about:blank", chart=False)
+    visitor.page.evaluate("setTimeout(() => { throw new Error('thrown') })")
+    visitor.context.new_page().evaluate("{ Promise.reject(new Error('rejected')); null }")
+    until(lambda: visitor.page.evaluate("1") and len(visitor.problems) == 2)
+    assert sorted(fault.split()[1] for fault in faults.take_faults()) == ["rejected", "thrown"]
+
+
+def test_a_traceback_in_a_servers_log_is_a_fault():
+    with running("""sh -c 'python -c 1/0; exec python -m http.server -b 127.0.0.1 $PORT'""", ready=""):
+        (fault,) = faults.take_faults()
+    assert "ZeroDivisionError" in fault and faults.take_faults() == []
