@@ -1,4 +1,4 @@
-"""Panel's logins, made to keep a visitor's link, slow a guesser, and ask at every page who still belongs."""
+"""Panel's logins, made to keep a visitor's link, slow a guesser, and keep asking who still belongs."""
 
 import hmac
 import logging
@@ -20,6 +20,7 @@ from panel.util import decode_token
 from tornado.web import Finish, HTTPError, RequestHandler
 
 from kdeviz.errors import KdevizError, require_choice
+from kdeviz.hosting.logouts import Logout, NumberedLogin, is_logged_in
 from kdeviz.hosting.members import AllowedUsers, Passwords, as_bytes
 from kdeviz.hosting.settings import Hosting
 from kdeviz.hosting.throttle import Throttle
@@ -44,7 +45,29 @@ def login_options(hosting: Hosting) -> dict[str, Any]:
     }
 
 
-class _PasswordLogin(auth.BasicAuthProvider):
+class Login(auth.BasicAuthProvider):
+    """What both kinds of login have: an end."""
+
+    def holds(self, handler: RequestHandler, user: str) -> bool:
+        """Whether a user whom Panel has let in may stay. While the file of members is broken, nobody may."""
+        with suppress(KdevizError):
+            return self._is_member(handler, user) and _is_current(handler, user)
+        return False
+
+    def _is_member(self, handler: RequestHandler, user: str) -> bool:
+        raise NotImplementedError
+
+    @property
+    def logout_handler(self) -> type:
+        return type("Logout", (Logout, super().logout_handler), {})
+
+
+def _is_current(handler: RequestHandler, user: str) -> bool:
+    """A guest, whom the host may admit through Panel's settings, has no login to end."""
+    return is_logged_in(handler, user) or not handler.get_cookie("user")
+
+
+class _PasswordLogin(Login):
     """A login holds only while its name has the password that it was made with."""
 
     def __init__(self, hosting: Hosting, passwords: Passwords) -> None:
@@ -53,7 +76,8 @@ class _PasswordLogin(auth.BasicAuthProvider):
 
     @property
     def login_handler(self) -> type:
-        return _with_form(type("Password", (_PasswordCheck, super().login_handler), {"login": self}), self._hosting)
+        handler = type("Password", (_PasswordCheck, NumberedLogin, super().login_handler), {"login": self})
+        return _with_form(handler, self._hosting)
 
     @property
     def get_user(self) -> Callable[[RequestHandler], str | None]:
@@ -61,10 +85,7 @@ class _PasswordLogin(auth.BasicAuthProvider):
 
         def member(handler: RequestHandler) -> str | None:
             user = logged_in(handler)
-            with suppress(KdevizError):  # a broken file admits nobody, and the form tells why
-                if user and self._has_proof(handler, user):
-                    return user
-            return None
+            return user if user and self.holds(handler, user) else None
 
         return member
 
@@ -77,8 +98,8 @@ class _PasswordLogin(auth.BasicAuthProvider):
             return None
         return hmac.new(as_bytes(pn.config.cookie_secret), as_bytes(repr((name, password))), "sha256").hexdigest()
 
-    def _has_proof(self, handler: RequestHandler, name: str) -> bool:
-        proof = self.proof(name)
+    def _is_member(self, handler: RequestHandler, user: str) -> bool:
+        proof = self.proof(user)
         return proof is not None and hmac.compare_digest(as_bytes(handler.get_cookie(_PROOF, "")), proof.encode())
 
 
@@ -94,7 +115,7 @@ class _PasswordCheck(RequestHandler):
             self.set_current_user(name)  # type: ignore[attr-defined]
 
 
-class _OAuthLogin(auth.OAuthProvider):
+class _OAuthLogin(Login, auth.OAuthProvider):
     """The provider says who a visitor is, and KDEVIZ_ALLOW_USERS whether they may enter."""
 
     def __init__(self, hosting: Hosting) -> None:
@@ -105,7 +126,8 @@ class _OAuthLogin(auth.OAuthProvider):
 
     @property
     def login_handler(self) -> type:
-        handler = super().login_handler
+        panels = super().login_handler
+        handler: Any = type(panels.__name__, (NumberedLogin, panels), {})
         if handler.post is not RequestHandler.post:  # PAM and the password grant ask for the password here
             return _with_form(handler, self._hosting)
         return type(handler.__name__, (_ConfirmedAddress, handler), {}) if self._hosting.allowed_users else handler
@@ -116,11 +138,16 @@ class _OAuthLogin(auth.OAuthProvider):
 
         async def member(handler: RequestHandler) -> str | None:
             user = await logged_in(handler)
-            if user and allowed:
+            if not (user and _is_current(handler, user)):
+                return None
+            if allowed:
                 self._require_listed(handler, user, allowed)
             return user
 
         return member
+
+    def _is_member(self, handler: RequestHandler, user: str) -> bool:
+        return not (allowed := self._hosting.allowed_users) or allowed.admits(user)
 
     def _require_listed(self, handler: RequestHandler, user: str, allowed: AllowedUsers) -> None:
         """Answers with a page: sent back to the provider, a stranger would go round in a circle."""

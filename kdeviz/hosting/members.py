@@ -1,4 +1,4 @@
-"""Who belongs to the team. Files are read at every question, so that an edit counts from the next page load."""
+"""Who belongs to the team. Files are read at every question, so that an edit counts at once."""
 
 import codecs
 import hmac

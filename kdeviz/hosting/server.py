@@ -1,6 +1,7 @@
 """Panel's server, set up for a page that makes no request beyond it."""
 
 import gc
+import logging
 import secrets
 import threading
 import warnings
@@ -20,7 +21,7 @@ from kdeviz.hosting.entrance import Entrance
 from kdeviz.hosting.login import login_options
 from kdeviz.hosting.memory import keep_releasing_memory
 from kdeviz.hosting.settings import Hosting
-from kdeviz.hosting.sockets import PromptSocket
+from kdeviz.hosting.sockets import PageSocket, is_no_departure
 from kdeviz.reading.isolated import keep_a_child_ready
 
 LARGEST_MESSAGE = 8 << 20  # bytes from a browser; uploads come in pieces well below it
@@ -33,7 +34,9 @@ def run(page: Callable[[], Any], hosting: Hosting, browser: bool = False) -> Non
     warnings.filterwarnings(
         "ignore", "reference already known"
     )  # Bokeh's, when the browser reports a new figure's size
-    per_app_patterns[:] = [(path, PromptSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
+    per_app_patterns[:] = [(path, PageSocket if kind is WSHandler else kind) for path, kind in per_app_patterns]
+    for logger in ("asyncio", "tornado.application"):
+        logging.getLogger(logger).addFilter(is_no_departure)
     pn.config.browser_info = False
     bokeh_settings.perform_document_validation = False  # a tenth of the time that a page takes
     try:

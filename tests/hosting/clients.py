@@ -10,7 +10,7 @@ import secrets
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
 
@@ -80,6 +80,25 @@ def websocket_reply(url, token, headers=None):
             return None
 
     with ThreadPoolExecutor(1) as pool:  # Playwright's event loop holds this thread
+        return pool.submit(asyncio.run, listen()).result()
+
+
+def is_closed_after(act, url, token, headers):
+    """Whether the server closes an open websocket within 10 s of this."""
+
+    async def listen():
+        request = HTTPRequest(url.replace("http", "ws", 1) + "ws", headers=headers)
+        connection = await websocket_connect(request, subprotocols=["bokeh", token])
+        assert "ACK" in await connection.read_message()
+        act()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(10):
+                while await connection.read_message() is not None:
+                    pass
+                return True
+        return False
+
+    with ThreadPoolExecutor(1) as pool:
         return pool.submit(asyncio.run, listen()).result()
 
 

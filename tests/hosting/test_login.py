@@ -6,7 +6,16 @@ import pytest
 
 import kdeviz
 from tests.browser import free_port, running, until
-from tests.hosting.clients import PASSWORD, Client, fill_in, nginx, oauth_provider, token_in, websocket_reply
+from tests.hosting.clients import (
+    PASSWORD,
+    Client,
+    fill_in,
+    is_closed_after,
+    nginx,
+    oauth_provider,
+    token_in,
+    websocket_reply,
+)
 
 LINK = "?data=faithful&column=waiting"
 USERS = '\ufeff{"ann": "Ann’s", "bob": 12340, "cy": 1.50}'
@@ -78,6 +87,29 @@ def test_a_login_stays_under_the_prefix(visit, by_password):
     until(lambda: visitor.page.evaluate("indexedDB.databases()") == [])
 
 
+def test_log_out_ends_that_login_in_every_tab_and_no_other(visit, by_password):
+    visitor, home, elsewhere = visit(by_password.home, chart=False), by_password.home, Client()
+    fill_in(visitor, "Ann’s", "ann").wait_for_chart()
+    elsewhere.log_in(home, "ann", "Ann’s")
+    copied = Client()
+    copied.cookies = {cookie["name"]: cookie["value"] for cookie in visitor.context.cookies()}
+    assert copied.get(home + "metadata").status == 200
+    other_tab = visitor.context.new_page()
+    other_tab.goto(home)
+    other_tab.get_by_text("Log out").click()
+    other_tab.get_by_text("You are logged out").wait_for()
+    assert "login" in copied.get(home).headers["Location"] and copied.get(home + "ws").status == 403
+    visitor.page.get_by_text("Your name").wait_for(timeout=10_000)
+    assert elsewhere.get(home + "metadata").status == 200
+    fill_in(visitor, "Ann’s", "ann").wait_for_chart()
+
+
+def test_a_removed_members_open_page_is_closed(visit, by_password):
+    visitor = fill_in(visit(by_password.home, chart=False), "12340", "bob").wait_for_chart()
+    by_password.users.write_text('{"ann": "another"}')
+    visitor.page.get_by_text("Your name").wait_for(timeout=10_000)
+
+
 @pytest.fixture(scope="module")
 def _oauth_server(tmp_path_factory):
     listed = tmp_path_factory.mktemp("oauth") / "team.txt"
@@ -134,6 +166,21 @@ def test_a_name_taken_off_the_list_loses_page_and_websocket(by_oauth):
     by_oauth.listed.write_text("guest@other.test")
     assert websocket_reply(by_oauth.home, token, headers) is None
     assert client.get(by_oauth.home).status == 403
+
+
+@pytest.mark.parametrize("how", ["logout", "removal"])
+def test_an_oauth_login_ends_on_its_open_socket_too(by_oauth, how):
+    client, home = Client(), by_oauth.home
+    token, cookies = token_in(client.follow(home).text), client.cookies.copy()
+
+    def end_the_login():
+        client.get(home + "logout") if how == "logout" else by_oauth.listed.write_text("guest@other.test")
+
+    assert is_closed_after(end_the_login, home, token, client.headers)
+    client.cookies = cookies
+    assert client.get(home + "metadata").status != 200
+    client.cookies.pop("kdeviz-login")
+    assert client.get(home + "metadata").status != 200
 
 
 @pytest.mark.parametrize("passed", ["http://kdeviz", "http://kdeviz/"], ids=["prefix passed on", "prefix stripped"])

@@ -1,37 +1,27 @@
 import asyncio
+import json
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-from tornado.httpserver import HTTPServer
-from tornado.testing import bind_unused_port
-from tornado.web import Application
-from tornado.websocket import WebSocketHandler, websocket_connect
+from tornado.websocket import websocket_connect
 
-from kdeviz.hosting.sockets import framed
-
-# Around each length at which a frame's header grows. An é takes two bytes.
-CONTENTS = ["", "é" * 62 + "a", "é" * 63, bytes(125), bytes(range(126)), b"a" * 65_535, b"b" * 65_536, "é" * 32_768]
+from tests.browser import running
+from tests.hosting.clients import Client, token_in
 
 
-@pytest.mark.parametrize("compression", [None, {}])
-def test_tornado_reads_our_frames_even_among_compressed_ones(compression):
-    class Sender(WebSocketHandler):
-        def get_compression_options(self):
-            return compression
+async def leave_in_the_middle(url, token):
+    """Ask for the page's description, and pull the plug while it is being written."""
+    connection = await websocket_connect(url.replace("http", "ws", 1) + "ws", subprotocols=["bokeh", token])
+    for _ in range(3):
+        await connection.read_message()
+    for frame in ({"msgid": "1", "msgtype": "PULL-DOC-REQ"}, {}, {}):
+        await connection.write_message(json.dumps(frame))
+    connection.protocol.stream.close()
+    await asyncio.sleep(1)
 
-        def open(self):
-            self.write_message("its own")
-            self.ws_connection.stream.write(b"".join(map(framed, CONTENTS)))
-            self.write_message("its own")
 
-    async def received():
-        socket, port = bind_unused_port()
-        (server := HTTPServer(Application([("/", Sender)]))).add_socket(socket)
-        client = await websocket_connect(f"ws://127.0.0.1:{port}/", compression_options=compression)
-        messages = [await client.read_message() for _ in range(len(CONTENTS) + 2)]
-        client.close()
-        server.stop()
-        return messages
-
-    with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop running in this one
-        assert thread.submit(asyncio.run, received()).result() == ["its own", *CONTENTS, "its own"]
+def test_a_visitor_who_leaves_in_the_middle_of_a_message_logs_no_traceback():
+    with running("kdeviz serve") as process, ThreadPoolExecutor(1) as thread:  # Playwright's loop may hold this thread
+        token = token_in(Client().get(process.url).text)
+        thread.submit(asyncio.run, leave_in_the_middle(process.url, token)).result()
+        assert Client().get(process.url).status == 200
+    assert "Traceback" not in process.log.read_text()
