@@ -1,4 +1,4 @@
-"""`kdeviz.explain`, and the tables in which an explanation and its rows are handed on."""
+"""`kdeviz.explain`, and the table in which an explanation is handed on."""
 
 import math
 import os
@@ -13,10 +13,8 @@ from kdeviz.analysis.associations.rows import Between
 from kdeviz.data.conditions import read_value
 from kdeviz.data.datasets import prepare
 from kdeviz.data.request import Request
-from kdeviz.data.values import written_timezone
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import Quantity
-from kdeviz.reading.cells.strings import TIME
 from kdeviz.reading.reader import read
 from kdeviz.reading.tables.frames import as_frame
 from kdeviz.wording import quoted
@@ -64,24 +62,11 @@ def as_table(found: Explanation) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["column", "strength", "p", "finding"]).astype({"strength": float, "p": float})
 
 
-def as_csv(table: pd.DataFrame) -> str:
-    """Without the index. A name or a label that a spreadsheet would run as a formula is marked as text."""
-    from kdeviz.charts.exports import as_text
-
-    written = table.copy(deep=False)
-    for name, cells in table.items():
-        if zone := cells.dtype.kind == "M" and written_timezone(table, name):
-            written[name] = pd.to_datetime(cells, utc=True).dt.tz_convert(zone)
-        elif cells.dtype.kind not in "biufcMm" and cells.dtype != TIME:
-            written[name] = cells.astype(object).map(lambda cell: as_text(str(cell)), na_action="ignore")
-    return written.to_csv(index=False, header=[as_text(name) for name in table.columns], lineterminator="\r\n")
-
-
 def read_range(between: Any, quantity: Quantity) -> Between:
     """Two ends as floats. Each may be None, a number, a value of the column's own kind, or text for one."""
     if not isinstance(between, tuple | list) or len(between) != 2:
         raise KdevizError(f"between must be a lower and an upper end, such as (60, None), not {quoted(between)}.")
-    lower, upper = (_read_end(end, quantity) for end in between)
+    lower, upper = _read_end(between[0], quantity, upper=False), _read_end(between[1], quantity, upper=True)
     if lower is None and upper is None:
         raise KdevizError("between has neither a lower nor an upper end. Give at least one.")
     if lower is not None and upper is not None and lower > upper and not quantity.period:
@@ -90,9 +75,9 @@ def read_range(between: Any, quantity: Quantity) -> Between:
     return lower, upper
 
 
-def _read_end(end: Any, quantity: Quantity) -> float | None:
+def _read_end(end: Any, quantity: Quantity, upper: bool) -> float | None:
     if end is None or isinstance(end, str):
-        return read_value(end, quantity) if end and end.strip() else None
+        return read_value(end, quantity, upper) if end and end.strip() else None
     is_value = isinstance(end, Real) or Quantity.of(end).kind != "number"
     if not is_value or math.isnan(value := float(quantity.to_floats(end))):
         raise KdevizError(f"An end of between must be a {quantity.kind} or None, not {quoted(end)}.")

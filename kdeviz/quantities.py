@@ -265,7 +265,7 @@ def _precision(seconds: float, within: float | None) -> float:
 def _write_moment(seconds: float, precision: float) -> str:
     unit = {DAY: "D", MINUTE: "m", 1: "s", 1e-3: "ms", 1e-6: "us"}[precision]
     # Any time on a day has that day's date, where a clock is rounded.
-    steps = round(seconds) // DAY if precision == DAY else round(seconds / precision)
+    steps = round(1e6 * seconds) // (DAY * 10**6) if precision == DAY else round(seconds / precision)
     return str(np.array(steps).astype(f"M8[{unit}]")).replace("T", " ")
 
 

@@ -36,6 +36,15 @@ QUIET = [
 # The first of that name, since several explorers have the same names.
 MODEL = """name => Bokeh.documents.flatMap((page) => page.roots()).flatMap((root) => [...root.references()])
     .find((m) => m.name == name)"""
+# What a person can read, in the order of the page. A menu gives its choice, and a box what it holds.
+VISIBLE_TEXT = """function words(node = document.body) {
+    if (node.nodeType == Node.TEXT_NODE) { return [node.data.trim()].filter(Boolean) }
+    if (!node.matches) { return [] }
+    if (!node.checkVisibility({visibilityProperty: true}) && getComputedStyle(node).display != "contents") { return [] }
+    if (node.matches("select")) { return [...node.selectedOptions].map(({text}) => text) }
+    if (node.matches("input")) { return [{checkbox: `${node.checked}`, text: node.value}[node.type]].filter(Boolean) }
+    return [...node.shadowRoot?.childNodes ?? [], ...node.childNodes].flatMap((child) => words(child))
+}"""
 PATIENTLY = {"timeout": 60_000, "polling": 100}  # and not on every frame, which slows the page that is awaited
 
 
@@ -102,7 +111,8 @@ def until(condition, seconds=20):
     """Wait for a condition to be true, and give its value. It may also fail an assertion on the way."""
 
     def check():
-        assert (value := condition()), f"the condition did not come true, and is {value!r}"
+        value = condition()
+        assert value, f"the condition did not come true, and is {value!r}"
         return value
 
     return eventually(check, seconds)
@@ -129,7 +139,7 @@ def plotted(layout):
 
 
 class Visitor:
-    """One person's browser. On any of its pages it records console errors, and any request that leaves the page's own server."""
+    """One person's browser. It records the errors of its pages, and any request that leaves their server."""
 
     def __init__(self, browser, width=1366, height=768, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
@@ -288,12 +298,25 @@ class Visitor:
             {"name": name, "mimeType": "text/plain", "buffer": content}
         )
 
+    def paste(self, text):
+        self.click("Paste")
+        self.page.get_by_label("Pasted numbers").fill(text)
+        self.click("Use these")
+
+    def text(self):
+        return self.page.evaluate(f"({VISIBLE_TEXT})()")
+
+    def choice(self, label):
+        return self.control(label).locator("option:checked").text_content()
+
     def sees(self, words):
         self.page.get_by_text(words).filter(visible=True).first.wait_for()
 
     def export(self, item):
-        with self.page.expect_download() as download:
+        """The file's content. Its name is then in `file_name`."""
+        with self.page.expect_download(timeout=60_000) as download:
             self.pick_export(item)
+        self.file_name = download.value.suggested_filename
         return Path(download.value.path()).read_bytes()
 
     def copied(self):

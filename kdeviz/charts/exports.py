@@ -13,6 +13,7 @@ from bokeh.models import CustomJS, CustomJSTickFormatter, Slider
 from kdeviz.charts.live.figure import main_chart, plotted, source_name
 from kdeviz.charts.live.sketch import Model, built
 from kdeviz.charts.style import offline_page
+from kdeviz.data.spreadsheets import as_text
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.settings import changed_settings
 from kdeviz.scene.scene import LAWS, ON_THE_CURVE, Layer, Scene
@@ -58,10 +59,11 @@ def settings_text(settings: Mapping[str, Any]) -> str:
 def curves_csv(scene: Scene, settings: str = "") -> str:
     """The plotted curves, each followed by its point masses, and then any laws. x is as the ticks give it.
 
-    A column is there only where the scene needs it. `settings` goes into the first row.
+    What is hidden in the legend is left out, and a column is there only where it is needed.
+    `settings` goes into the first row.
     """
-    rows = [row for curve in scene.curves for row in _rows(scene, curve)]
-    if laws := scene.of_kind(*LAWS):
+    rows = [row for curve in scene.curves if curve.label not in scene.hidden for row in _rows(scene, curve)]
+    if laws := [law for law in scene.of_kind(*LAWS) if law.label not in scene.hidden]:
         rows = [{"series": as_text(scene.curves[0].label)} | row for row in rows]
     for law in laws:
         points = zip(scene.axis.cells(law.data["x"]), law.data["y"].tolist(), strict=True)
@@ -93,8 +95,3 @@ def _rows(scene: Scene, curve: Layer) -> list[dict[str, Any]]:
         rows += [{"x": value, "share": share} for value, share in stems]
     label = {"series": as_text(curve.label)} if len(scene.curves) > 1 else {}
     return [label | row for row in rows]
-
-
-def as_text(label: str) -> str:
-    """A spreadsheet takes a leading apostrophe to mean text, and would run a cell that starts like a formula."""
-    return f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) or label.startswith(("\t", "\r")) else label

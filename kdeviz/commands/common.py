@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from kdeviz.data.datasets import Dataset, Request
 
 Decorator = Callable[[Any], Any]
-READING = tuple(field.name for field in fields(Overrides))  # of `reading_options` and `types_option`
+READING = tuple(field.name for field in fields(Overrides) if field.name != "keep_text")  # those that have flags
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -121,14 +121,17 @@ def output_option(*suffixes: str) -> Decorator:
     return click.option("--output", "-o", type=kind, callback=check, help=f"Write a {' or '.join(suffixes)} file.")
 
 
-def read_table(files: Sequence[str], options: dict[str, Any], output: Path | None = None) -> "pd.DataFrame":
+def read_table(
+    files: Sequence[str], options: dict[str, Any], output: Path | None = None, keep_text: bool = False
+) -> "pd.DataFrame":
     """The files, with - for standard input, as the reading flags say. `output` is only checked to be none of them."""
-    from kdeviz.reading.reader import read
+    from kdeviz.reading.reader import read_with
 
     if output and output.exists() and any(Path(file).exists() and output.samefile(file) for file in files):
         raise KdevizError(f"Writing '{output}' would overwrite the data. Choose another name.")
     sources = [sys.stdin.buffer if file == "-" else file for file in files]
-    return read(sources if len(sources) > 1 else sources[0], **{name: options[name] for name in READING})
+    overrides = Overrides(**{name: options[name] for name in READING}, keep_text=keep_text)
+    return read_with(sources if len(sources) > 1 else sources[0], overrides)
 
 
 def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:

@@ -198,7 +198,8 @@ class Report:
 
         It is in the data's units, whereas the app's `curves_csv` holds what is plotted, in the units of the axes.
         """
-        from kdeviz.charts.exports import as_text, settings_text
+        from kdeviz.charts.exports import settings_text
+        from kdeviz.data.spreadsheets import as_text
 
         parts = []
         for number, (series, estimate) in enumerate(self.comparison.fits):

@@ -57,16 +57,20 @@ def explain(
     """
     from kdeviz.analysis.associations.findings import explanation
     from kdeviz.analysis.associations.rows import selected_rows
-    from kdeviz.explaining import as_csv, as_table, read_range
+    from kdeviz.data.spreadsheets import as_csv, for_excel
+    from kdeviz.explaining import as_table, read_range
+    from kdeviz.reading.tables.written import written_cells
 
     if rows and not (between and output):
         raise KdevizError("--rows needs --between to select them, and --output to name their file.")
     dataset, notes = _load(file, options, output, needs_every_row=rows)
     selection = None if between is None else read_range(between, dataset.quantity)
     found = explanation(dataset, selection)
-    if output:
-        written = selected_rows(dataset, selection) if rows and selection else as_table(found)
-        output.write_bytes(as_csv(written).encode())
+    if output and rows and selection:
+        selected = selected_rows(dataset, selection, cells=written_cells(dataset.table))
+        output.write_bytes(for_excel(as_csv(selected)).encode())
+    elif output:
+        output.write_bytes(as_csv(as_table(found)).encode())
     console.note(*notes)
     if as_json:
         about = {"column": dataset.series[0].column, "rows": found.rows, "summary": found.summary}
@@ -91,7 +95,7 @@ def _load(
 
     request = Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None})
     if not Path(file).is_dir():
-        table = common.read_table([file], options, output)
+        table = common.read_table([file], options, output, keep_text=needs_every_row)
         dataset = prepare(table, request)
         return dataset, [*common.reading_notes(table, options["missing"]), *dataset.notes]
     if needs_every_row:

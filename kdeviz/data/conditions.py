@@ -196,11 +196,15 @@ def _cell(text: str, column: pd.Series, quantity: Quantity) -> Any:
     return quantity.from_floats(value) if quantity is TIME_OF_DAY else value
 
 
-def read_value(text: str, quantity: Quantity) -> float:
-    """What someone typed, or what `quantity.write` wrote, as one of the quantity's floats."""
+def read_value(text: str, quantity: Quantity, upper: bool = False) -> float:
+    """What someone typed, or what `quantity.write` wrote, as one of the quantity's floats.
+
+    As the `upper` end of a range, a day, a month or a year stands for its last moment.
+    """
     text = text.strip()
     if quantity.kind == "date":
-        return float(quantity.to_floats(_moment(text)))
+        moment = _moment(text)
+        return float(quantity.to_floats(moment + 1 - np.timedelta64(1, "us") if upper and ":" not in text else moment))
     try:
         value = float(text.replace("−", "-").removesuffix(quantity.unit))
     except ValueError:
@@ -228,7 +232,7 @@ class FilterMenu:
     ends: tuple[str, str] | None = None  # the smallest and largest value, as a condition writes them
 
 
-def filter_menu(frame: pd.DataFrame, column: str, timezone: str | None = None) -> FilterMenu:
+def filter_menu(frame: pd.DataFrame, column: str, timezone: str | None = None, search: str = "") -> FilterMenu:
     name = find_column(frame, column)
     quantity = quantity_of(frame, name, timezone)
     cells, ends = comparable(frame[name], quantity.timezone), None
@@ -240,12 +244,20 @@ def filter_menu(frame: pd.DataFrame, column: str, timezone: str | None = None) -
         if not (few and finite.nunique() <= FEW_NUMBERS):
             return FilterMenu(quantity, {}, ends=ends)
     counts, is_text = cells.value_counts(), isinstance(cells.dtype, pd.StringDtype)
-    return with_labels(FilterMenu(quantity, {}, ends=ends), counts[counts > 0], int(cells.isna().sum()), is_text)
+    return with_labels(FilterMenu(quantity, {}, ends=ends), counts, int(cells.isna().sum()), is_text, search)
 
 
-def with_labels(menu: FilterMenu, counts: pd.Series, empty: int, is_text: bool) -> FilterMenu:
-    """`counts` holds the rows of each value, the commonest first, and `empty` those that have none."""
-    shown = counts.iloc[:MOST_LABELS].sort_index()
+def with_labels(menu: FilterMenu, counts: pd.Series, empty: int, is_text: bool, search: str) -> FilterMenu:
+    """`counts` holds the rows of each value, the commonest first, and `empty` those that have none.
+
+    With a `search`, only the labels that hold it are offered, the shortest first.
+    """
+    found = counts = counts[counts > 0]
+    if search:
+        names = pd.Series(counts.index.astype(str))
+        matching = names[names.str.contains(search, case=False, regex=False)]
+        found = counts.iloc[matching.str.len().sort_values(kind="stable").index]
+    shown = found.iloc[:MOST_LABELS].sort_index()
     labels = {label_of(value): int(count) for value, count in shown.items()}
     if is_text:
         labels = {label: labels[label] for label in natural_order(list(labels)) or sorted(labels, key=str.casefold)}

@@ -22,7 +22,6 @@ from kdeviz.data.partitioned.table import PartitionedTable, open_table
 from kdeviz.errors import KdevizError
 from kdeviz.reading import isolated, limits
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.joining import join_files
 from kdeviz.wording import quoted
 
 SUFFIXES = (
@@ -77,9 +76,14 @@ class DataFolder:
                 self._evict()
         return entry.frame.result()
 
-    def read_all(self, names: Sequence[str], **overrides: Any) -> pd.DataFrame:
-        """Several listed files as one new table, with a column `file`."""
-        return join_files(names, lambda position: self.read(names[position], **overrides))
+    def check_together(self, names: Sequence[str]) -> None:
+        """Each visitor who joins files has a table of their own, as after an upload, and so the same limits."""
+        limits.check_together(len(names), 0)
+        limits.check_together(len(names), sum(map(self._size, names)))
+
+    def _size(self, name: str) -> int:
+        with self._open(name) as file:
+            return os.fstat(file.fileno()).st_size
 
     def read_partitioned(self, name: str) -> PartitionedTable:
         """The table in a listed folder of Parquet files: the same object until one of them changes."""

@@ -11,7 +11,7 @@ from kdeviz.data.conditions import Check, make_checks
 from kdeviz.data.groups import MOST_GROUPS, Grouping, group_rows
 from kdeviz.data.timeline import Timeline, find_timeline, unread_dates
 from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.data.values import find_column, timezone_of, written_timezone
+from kdeviz.data.values import codes_in, find_column, timezone_of, written_timezone
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.reading.tables.joining import FILE
 from kdeviz.timezones import find_timezone
@@ -48,6 +48,11 @@ class Request:
             raise KdevizError(f"missing must be numbers that stand for no value, such as -999, not {self.missing!r}.")
         if self.timezone is not None:
             object.__setattr__(self, "timezone", find_timezone(self.timezone))
+
+    def of_column(self, frame: pd.DataFrame, name: str) -> "Request":
+        """For the plain values of any column, in the same rows."""
+        codes = self.missing if name in (self.column, *self.compare) else codes_in(frame, name, self.missing)
+        return Request(name, where=self.where, missing=codes, timezone=self.timezone)
 
     @property
     def order_matters(self) -> bool:

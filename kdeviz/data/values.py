@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import DATE, DURATION, TIME_OF_DAY, Quantity
+from kdeviz.reading.cells.missing_codes import missing_code
 from kdeviz.reading.cells.strings import TEXT, TIME
 from kdeviz.reading.tables.frames import measurable_columns
 from kdeviz.timezones import is_timezone, on_clock
@@ -84,6 +85,14 @@ def floats(frame: pd.DataFrame, name: str) -> np.ndarray:
     advice = f"Choose from: {listed(others)}." if others else "Choose other data."
     example = next(iter(column.dropna().head(1)), "")
     raise KdevizError(f"{quoted(name)} is not a column of numbers (it begins with {quoted(example)}). {advice}")
+
+
+def codes_in(frame: pd.DataFrame, name: str, codes: tuple[float, ...]) -> tuple[float, ...]:
+    """Of the codes that were left out of one column, those that stand apart in this one too. A 99 may be real here."""
+    found: tuple[float, ...] = ()
+    while codes and frame[name].dtype.kind in "iuf" and (code := missing_code(floats(frame, name), found)) in codes:
+        found += (code,)
+    return found
 
 
 def instants(column: pd.Series) -> np.ndarray:

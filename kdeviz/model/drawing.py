@@ -5,9 +5,11 @@ import time
 from dataclasses import dataclass
 
 from kdeviz.analysis.comparison import Comparison, compare
+from kdeviz.analysis.differences import find_baseline
 from kdeviz.analysis.laws import LAWS, fitted_law
-from kdeviz.data.datasets import Dataset
+from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.roles import looks_like_prices
+from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.model.sources import Source
@@ -68,6 +70,15 @@ class Drawing:
     @property
     def density(self) -> Estimate:
         return self.comparison.fits[0].estimate
+
+    @property
+    def baseline(self) -> LabelledSample:
+        """The one in use. A filter or another split may have removed the one that was asked for."""
+        groups = [fit.series for fit in self.comparison.fits]
+        try:
+            return find_baseline(groups, self.values["baseline"])
+        except KdevizError:
+            return find_baseline(groups, None)
 
     @property
     def peaks(self) -> list[float]:

@@ -1,6 +1,6 @@
 """Opens data for one explorer: by a key from the menu, from a link, or from a file's content."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kdeviz.data.folder import DataFolder
@@ -8,49 +8,70 @@ from kdeviz.errors import KdevizError
 from kdeviz.model.links import Link
 from kdeviz.model.opening import opening_values, usable
 from kdeviz.model.sources import FILE, FIRST, GIVEN, UPLOAD, Content, Source, open_source
-from kdeviz.model.state import DRAWN, READING, Asked, Snapshot, general
+from kdeviz.model.state import DRAWN, READING, SELECTION, Asked, Snapshot, general
+from kdeviz.progress import Interrupted
+from kdeviz.reading.limits import MB
+
+EARLIER_BYTES = 10 * MB  # of the uploads before the latest, which Back may ask for. Pasted text exists nowhere else.
+OTHER_FILE = "This is not the very file that the link was made with, so the picture may differ."
 
 
 class Opened(NamedTuple):
     source: Source
     settings: Asked  # those that suit it
     problems: list[str]
-    awaited: Asked | None = None  # the settings of a link to an upload, whose file has to be given again
-    missing: str = ""  # the key of that upload
+    afresh: bool = False  # whether the settings are a whole view, so that none of the present ones stays
+    unopened: Link | None = None  # the link that the source only stands in for
 
 
 @dataclass
 class Loader:
-    """`open` and `open_link` change nothing here, so they are safe on any thread."""
+    """The methods that open change nothing here, so they are safe on any thread."""
 
     folder: DataFolder | None = None
     given: Source | None = None  # by the caller or the command line
     upload: Source | None = None  # the latest
-    awaited: Asked | None = None  # as in `Opened`
-    missing: str = ""  # likewise
+    earlier: dict[str, Content] = field(default_factory=dict)  # uploads by their keys, the oldest first
+    unopened: Link | None = None  # one whose upload has to be given again, or whose opening was cancelled
+
+    @property
+    def missing(self) -> str:
+        """The key of the upload that a link is waiting for."""
+        key = (self.unopened and self.unopened.data) or ""
+        return key if key.startswith(UPLOAD) else ""
 
     def kept(self, key: str) -> Source | None:
         return next((source for source in (self.given, self.upload) if source and source.key == key), None)
 
     def expect(self, link: Link) -> None:
         """The file of a link to an upload may come before the link is open."""
-        self.awaited = link.settings if (link.data or "").startswith(UPLOAD) else None
+        self.unopened = link if self._lacks(link.data or "") else None
+
+    def _lacks(self, key: str) -> bool:
+        return key.startswith(UPLOAD) and self.kept(key) is None and key not in self.earlier
 
     def keep(self, opened: Opened) -> None:
         """Data that the menu could not open again."""
-        self.awaited, self.missing = opened.awaited, opened.missing
-        if opened.source.key == GIVEN:
-            self.given = opened.source
-        elif opened.source.key.startswith(UPLOAD):
-            self.upload = opened.source
+        self.unopened, source = opened.unopened, opened.source
+        if source.key == GIVEN:
+            self.given = source
+        elif source.key.startswith(UPLOAD):
+            uploads = self.earlier | ({self.upload.key: self.upload.content} if self.upload else {})
+            self.upload, self.earlier = source, _latest_that_fit(uploads)
+
+    def open_upload(self, key: str, content: Content) -> Opened:
+        """It takes the view of a link that was waiting for a file, and else shows its table."""
+        if not (self.missing and (link := self.unopened)):
+            return self.open(key, content, {"preview": True})
+        opened = self.open(key, content, {"auto": False, **link.settings})
+        is_other = link.data not in (key, key.rpartition("/")[0])
+        return opened._replace(afresh=True, problems=[OTHER_FILE] * is_other + opened.problems)
 
     def open(self, key: str, content: Content = None, settings: Asked | None = None) -> Opened:
-        """Without settings, new content shows its table, and takes those of a link that was waiting for it."""
-        if settings is None and content is not None:
-            settings = {"preview": True} if self.awaited is None else {"auto": False, **self.awaited}
         kept = self.kept(key) if content is None else None
         settings = settings or (kept.reading if kept else {})
-        source = kept or open_source(key, content, self.folder, {name: settings.get(name) for name in READING})
+        reading = {name: settings.get(name) for name in READING}
+        source = kept or open_source(key, content or self.earlier.get(key), self.folder, reading)
         suitable, problems = usable(source, settings)
         if source.partitions:  # now, so that the old view stays whole if the passes fail or are cancelled
             source.dataset(Snapshot(opening_values(source, suitable)).request)
@@ -58,16 +79,31 @@ class Loader:
         first_tab = {"tab": "columns"} if is_dropped and source.has_no_obvious_column else {}
         return Opened(source, {"auto": source.opens_automatically, **first_tab, **suitable}, problems)
 
+    def read_again(self, source: Source, view: Asked) -> Opened:
+        """With other overrides. If the open column's values stay as they were, so does the whole view."""
+        opened = self.open(source.key, source.content, {name: view[name] for name in READING | SELECTION})
+        before, after, column = source.table, opened.source.table, view["column"]
+        if before is None or after is None or column not in after or not after[column].equals(before[column]):
+            return opened
+        suitable, problems = usable(opened.source, view)
+        return Opened(opened.source, suitable, problems)
+
     def open_link(self, link: Link) -> Opened:
-        """What a link names or, with the reason, the first example."""
+        """What a link names. Failing that the first example opens with the reason, or stands in unseen."""
         key = self.given.key if self.given and link.data in (None, GIVEN) else link.data or FIRST
-        if key.startswith(UPLOAD) and self.kept(key) is None:  # the first example stands in, unseen
-            return self.open(FIRST, None, general(link.settings))._replace(awaited=link.settings, missing=key)
+        problems = []
         try:
-            return self._open_named(key, link)
+            if not self._lacks(key):
+                return self._open_named(key, link)._replace(afresh=True)
+        except Interrupted as error:
+            problems = [str(error)]
         except KdevizError as error:
-            instead = self.open(FIRST, None, general(link.settings))
-            return instead._replace(problems=[str(error), *instead.problems])
+            return self._instead(link, [str(error)])
+        return self._instead(link, problems)._replace(unopened=link)
+
+    def _instead(self, link: Link, problems: list[str]) -> Opened:
+        opened = self.open(FIRST, None, general(link.settings))
+        return opened._replace(problems=problems + opened.problems, afresh=True)
 
     def _open_named(self, key: str, link: Link) -> Opened:
         kept = self.kept(key) if link.data else None
@@ -80,6 +116,14 @@ class Loader:
             if afresh or "auto" in link.settings
             else opened._replace(settings={**opened.settings, "auto": False})
         )
+
+
+def _latest_that_fit(uploads: dict[str, Content]) -> dict[str, Content]:
+    kept, room = dict[str, Content](), EARLIER_BYTES
+    for key, content in reversed(uploads.items()):
+        if (size := sum(len(part) for part in content or () if isinstance(part, bytes))) <= room:
+            kept, room = {key: content} | kept, room - size
+    return kept
 
 
 def opens_quickly(link: Link) -> bool:

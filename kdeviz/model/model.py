@@ -12,6 +12,7 @@ import param
 
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.groups import periods_of
+from kdeviz.data.values import codes_in
 from kdeviz.errors import KdevizError
 from kdeviz.model.automatic import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.chips import Chip
@@ -19,7 +20,7 @@ from kdeviz.model.drawing import Drawing, draw
 from kdeviz.model.links import Link, read_query, write_link
 from kdeviz.model.loader import Loader, Opened, opens_quickly
 from kdeviz.model.opening import opening_values
-from kdeviz.model.options import Reading, Selection, require_within_limits
+from kdeviz.model.options import require_within_limits
 from kdeviz.model.phases import Event, Phase
 from kdeviz.model.pipeline.finishing import finish, is_slow
 from kdeviz.model.pipeline.scheduler import Scheduler, Status
@@ -76,25 +77,24 @@ class Model(Status):
         self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
         is_quick = opens_quickly(link) and not (given and given.partitions)
         self.note(Event.START if is_quick else Event.OPEN)
-        self._reading.submit(lambda: self.loader.open_link(link), self._read, now=is_quick)
+        self._reading.submit(lambda: self.loader.open_link(link)._replace(afresh=False), self._read, now=is_quick)
 
     def open(self, key: str, content: Content = None, settings: Asked | None = None) -> None:
         """Change to other data. If they cannot be read, everything stays as it is."""
-        self._scheduler.stop_preparing()
-        self.note(Event.OPEN)
-        self._reading.submit(lambda: self.loader.open(key, content, settings), self._read)
+        if content is not None and settings is None:
+            self._open(lambda: self.loader.open_upload(key, content))
+        else:
+            self._open(lambda: self.loader.open(key, content, settings))
 
     def restore(self, link: Link) -> None:
         """Go back or forward to the view of a link. Unlike `open`, it keeps nothing of the present view."""
+        self.loader.expect(link)
+        self._open(lambda: self.loader.open_link(link))
 
-        def restored(opened: Opened) -> None:
-            self.notices = opened.problems
-            self._use(opened, afresh=True)
-            self.choices.automatic |= opened.source.opens_automatically
-
+    def _open(self, job: Callable[[], Opened]) -> None:
         self._scheduler.stop_preparing()
         self.note(Event.OPEN)
-        self._reading.submit(lambda: self.loader.open_link(link), restored)
+        self._reading.submit(job, self._read)
 
     def cancel_passes(self) -> None:
         """Stop waiting for a large table. If the chart was waiting, the view before it comes back."""
@@ -108,16 +108,20 @@ class Model(Status):
         try:
             for name, value in values.items():
                 require_within_limits(name, value)
-            if READING & values.keys():
-                kept = self.state.values(Reading) | self.state.values(Selection)
-                self.open(self.source.key, self.source.content, ({} if "sheet" in values else kept) | values)
+            source, view = self.source, self.state.values() | self.choices.for_a_link() | values
+            if "sheet" in values:
+                self.open(source.key, source.content, values)
+            elif READING & values.keys():
+                self._open(lambda: self.loader.read_again(source, view))
             else:
                 self.state.update(**values)
         except KdevizError as error:
             self.fail(str(error))
 
     def choose_column(self, name: str) -> None:
-        self._change_values(column=name, compare=[other for other in self.state["compare"] if other != name])
+        others = [other for other in self.state["compare"] if other != name]
+        codes = codes_in(self.source.table, name, self.state["missing"])
+        self._change_values(column=name, compare=others, missing=codes)
 
     def choose_transform(self, name: str) -> None:
         self._change_values(transform=name, missing=self.state["missing"])
@@ -214,10 +218,11 @@ class Model(Status):
         self._shown = self.query() if self.source and self.source.partitions else None
 
     def _change_values(self, **choice: Any) -> None:
-        """Look at other values of the same table. Settings in the old ones' units go."""
+        """Look at other values of the same table. Settings in the old ones' units go, and the groups stay."""
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_column(name, value)}
-        values = old | self.choices.give_up() | choice
-        self.reshape(CHOOSABLE if self.choices.automatic else (), **values)
+        by_hand = ["baseline"] if self.state["baseline"] and "baseline" not in self.choices.ours else []
+        values = old | self.choices.give_up() | choice | {name: self.state[name] for name in by_hand}
+        self.reshape(CHOOSABLE.difference(by_hand) if self.choices.automatic else (), **values)
 
     def _read(self, opened: Opened) -> None:
         """A file's other columns get automatic settings even if a link opened this one plainly."""
@@ -235,10 +240,10 @@ class Model(Status):
         self._refresh(now=not self.source.partitions)
         self.fail(message)
 
-    def _use(self, opened: Opened, afresh: bool = False) -> None:
+    def _use(self, opened: Opened) -> None:
         source, settings = opened.source, opened.settings
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_table(name, value)}
-        values = (DEFAULTS if afresh else old) | opening_values(source, settings) | {"auto": False, "chosen": ""}
+        values = (DEFAULTS if opened.afresh else old) | opening_values(source, settings) | {"auto": False, "chosen": ""}
         self.choices.start(settings, self.state.values() | values)
         self.loader.keep(opened)
         self._scheduler.reset()

@@ -33,7 +33,7 @@ def _script(source: Source, values: Snapshot, names: frozenset[str], remarks: li
     lines = [
         "import kdeviz",
         "",
-        *["# data: what you gave the Explorer"] * (source.code == "data"),
+        *filter(None, [source.definition]),
         call,
         *remarks,
         "chart  # outside a notebook, chart.show(); for Matplotlib, give ax= to plot",

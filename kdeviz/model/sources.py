@@ -1,6 +1,8 @@
 """Where an explorer's table comes from: an example, the team's folder, a visitor, or the caller."""
 
 import os
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
@@ -19,19 +21,24 @@ from kdeviz.data.partitioned.table import PartitionedTable, open_table
 from kdeviz.data.roles import default_column, default_group, group_columns, no_column_stands_out
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Function
+from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.observations import is_dask
 from kdeviz.estimation.samples.sample import Sample, as_sample
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.isolated import read_isolated
-from kdeviz.reading.reader import read
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.reader import read, read_with
 from kdeviz.reading.tables.frames import as_frame, measurable_columns
 from kdeviz.reading.tables.joining import join_files
+from kdeviz.reading.tables.written import written_cells
 from kdeviz.wording import quoted
 
 FIRST = next(iter(EXAMPLES))
 EXAMPLE_SETTINGS = ("column", "transform", "last", "group", "bounds", "units", "references")
 FILE, UPLOAD, GIVEN = "file:", "upload:", "given"
 AND = " + "  # between the names of several files, in a key
+GIVEN_DATA = "# data: what you gave the Explorer"
+PASTED = "pasted.txt"  # the name under which upload.js sends pasted text
 Content = tuple[bytes | Path, ...] | None  # of each file
 
 
@@ -42,8 +49,10 @@ class Source:
     table: pd.DataFrame | None  # None for a prepared sample, which has no rows; only a preview of `partitions`
     presets: dict[str, Any]
     code: str  # Python for the first argument of `kdeviz.plot`
+    definition: str = ""  # Python that has to come before that
     content: Content = None  # kept, so that it can be read again with other overrides
     reading: dict[str, Any] = field(default_factory=dict)  # the overrides it was read with
+    read_again: Callable[..., pd.DataFrame] | None = None  # its files, with further overrides
     credit: str = ""
     truth: Function | None = None
     summary: Dataset | None = None
@@ -75,10 +84,25 @@ class Source:
     def sheet(self) -> str | None:
         return self.table.attrs.get("sheet") if self.is_file and self.table is not None else None
 
-    def filter_menu(self, column: str, timezone: str | None) -> FilterMenu:
+    @cached_property
+    def cells(self) -> pd.DataFrame | None:
+        """The table as its files have it. They are read a second time, since few visitors ever ask."""
+        if self.read_again is None:
+            return None
+        again = self.read_again(keep_text=True)
+        if not again.equals(self.table):
+            raise KdevizError(f"{quoted(self.title)} has changed since it was opened. Open it again.")
+        return written_cells(again)
+
+    def with_a_point(self, typed: str) -> str:
+        """A number that was typed as the file writes them. 1.234,5 becomes 1234.5 if it has decimal commas."""
+        has_comma = self.attribute("decimal") == "," and "," in typed
+        return typed.strip().replace(".", "").replace(",", ".") if has_comma else typed.strip()
+
+    def filter_menu(self, column: str, timezone: str | None, search: str = "") -> FilterMenu:
         if self.partitions:
-            return filter_menu_of(self.partitions, column, timezone)
-        return filter_menu(self.table, column, timezone)
+            return filter_menu_of(self.partitions, column, timezone, search)
+        return filter_menu(self.table, column, timezone, search)
 
     def dataset(self, request: Request) -> Dataset:
         if self.partitions:
@@ -96,17 +120,38 @@ def open_source(key: str, content: Content, folder: DataFolder | None, reading: 
         source = _of_table(key, title, partitions.preview, repr(names[0]), content=content, partitions=partitions)
         # A column that is empty in the preview may have values elsewhere.
         return replace(source, columns=[name for name, cells in partitions.preview.items() if has_range(cells)])
-    if content is not None:
-        reader: Any = read_isolated if key.startswith(UPLOAD) else read
-        tables = [partial(reader, part, **reading) for part in content]
-    elif key.startswith(FILE) and folder is not None:
-        tables = [partial(folder.read, name, **reading) for name in names]
+    if content is None:
+        if folder is None or not key.startswith(FILE):
+            raise KdevizError(f"There are no data named {quoted(key)} here. Choose from the menu.")
+        if len(names) > 1:
+            folder.check_together(names)
+        key, readers = FILE + AND.join(names), [partial(folder.read, name) for name in names]
     else:
-        raise KdevizError(f"There are no data named {quoted(key)} here. Choose from the menu.")
-    table = tables[0]() if len(tables) == 1 else join_files(names, lambda position: tables[position]())
-    code = repr(names[0] if len(names) == 1 else names)
+        reader: Any = read_isolated if key.startswith(UPLOAD) else _read_here
+        readers = [partial(reader, part) for part in content]
+
+    def read_files(**further: Any) -> pd.DataFrame:
+        if len(readers) == 1:
+            return readers[0](**reading, **further)
+        return join_files(names, lambda position: readers[position](**reading, **further))
+
     title = AND.join(Path(name).name if key == GIVEN else name for name in names)
-    return _of_table(key, title, table, code, content=content, reading=reading)
+    code, definition = _as_python(key, names, content)
+    known = {"definition": definition, "content": content, "reading": reading, "read_again": read_files}
+    return _of_table(key, title, read_files(), code, **known)
+
+
+def _read_here(file: bytes | Path, **overrides: Any) -> pd.DataFrame:
+    return read_with(file, Overrides(**overrides))
+
+
+def _as_python(key: str, names: list[str], content: Content) -> tuple[str, str]:
+    """A source's `code` and `definition`. Pasted text is in no file, so it is written out."""
+    if content and names == [PASTED]:
+        return "data", f"data = {content[0]!r}"
+    if content and key == GIVEN and isinstance(content[0], bytes):
+        return "data", GIVEN_DATA
+    return repr(names[0] if len(names) == 1 else names), ""
 
 
 def _partitions(key: str, name: str, content: Content, folder: DataFolder | None) -> PartitionedTable | None:
@@ -116,11 +161,22 @@ def _partitions(key: str, name: str, content: Content, folder: DataFolder | None
     return folder.read_partitioned(name) if folder and key.startswith(FILE) and name.endswith("/") else None
 
 
+def upload_key(names: list[str], digest: str) -> str:
+    """Two uploads may have one name, so the start of their content's hash follows it. Older links have none."""
+    return f"{UPLOAD}{AND.join(names)}/{digest[:12]}"
+
+
+def name_in(key: str) -> str:
+    name = key.partition(":")[2] or "data.txt"
+    return re.sub("/[0-9a-f]{12}$", "", name) if key.startswith(UPLOAD) else name
+
+
 def names_in(key: str, content: Content, folder: DataFolder | None) -> list[str]:
     """Of the files that a key stands for. One whose own name holds the word that joins them is still one file."""
-    name = key.partition(":")[2] or "data.txt"
+    name = name_in(key)
     if content is None:
-        return [name] if folder is None or AND not in name or name in folder.names() else name.split(AND)
+        is_one = folder is None or AND not in name or name in folder.names()
+        return [name] if is_one else list(dict.fromkeys(name.split(AND)))
     if isinstance(content[0], Path):
         return [str(path) for path in content]
     return name.split(AND, len(content) - 1)
@@ -139,8 +195,8 @@ def given_source(data: Any, reading: dict[str, Any]) -> Source:
     if isinstance(data, Sample) or is_dask(data):
         name = str(data.name) if hasattr(data, "divisions") and getattr(data, "name", None) else "x"
         summary = Dataset(name, (LabelledSample(name, as_sample(data)),))
-        return Source(GIVEN, "Your data", None, {}, "data", summary=summary)
-    return _of_table(GIVEN, "Your data", as_frame(data), "data")
+        return Source(GIVEN, "Your data", None, {}, "data", GIVEN_DATA, summary=summary)
+    return _of_table(GIVEN, "Your data", as_frame(data), "data", definition=GIVEN_DATA)
 
 
 def _names_a_file(item: Any, among: int) -> bool:

@@ -22,7 +22,8 @@ import psutil
 
 from kdeviz.errors import KdevizError
 from kdeviz.reading import limits
-from kdeviz.reading.reader import read
+from kdeviz.reading.overrides import Overrides
+from kdeviz.reading.reader import read, read_with
 
 GLANCE = 0.01  # seconds between looks at a child, in which it can fill some 30 MB
 PATIENCE = 10  # times its processor time that a child may take by the clock, on a busy machine
@@ -212,7 +213,7 @@ def _be_the_child() -> None:
 def _answer(content: bytes, overrides: dict[str, Any], seconds: float) -> pd.DataFrame | Exception:
     _limit_self(seconds)
     try:
-        frame = read(content, **overrides)
+        frame = read_with(content, Overrides(**overrides))
         # The server will hold the table, and take any column of it as floats.
         size = max(int(frame.memory_usage(deep=True).sum()), 8 * frame.size)
         limits.check_expansion(size, len(content), limits.SERVED_TABLE_MB)

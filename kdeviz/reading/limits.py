@@ -12,6 +12,7 @@ from kdeviz.wording import counted
 
 MB = 2**20
 MAX_UPLOAD_MB = 200
+MAX_FILES = 60  # that are opened together: as many as a ridgeline can show
 CACHE_MB = 1024  # of parsed team files
 MAX_UNPACKED_MB = 1024  # the contents of a gzip file, a zip file or a zipped workbook
 MAX_COLUMNS = 2_000
@@ -71,6 +72,16 @@ def free_memory_mb() -> float:
                     counts = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
                     free.append(left + int(counts.get(cached, 0)))
     return min(free) / MB
+
+
+def check_together(files: int, size: int) -> None:
+    """Refuse team files that are opened as one table, if they could not be uploaded together."""
+    if files > MAX_FILES:
+        raise KdevizError(f"At most {MAX_FILES} files can be opened together, not {files:,}. Choose fewer.")
+    if size > upload_limit_mb() * MB:
+        raise KdevizError(
+            f"These files have {size / MB:,.0f} MB together, and the limit is {upload_limit_mb():g} MB. Choose fewer."
+        )
 
 
 def check_unpacked(size: int) -> None:

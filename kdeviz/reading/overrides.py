@@ -25,6 +25,7 @@ class Overrides:
     encoding: str | None = None
     header: int | None = None  # a line number, or False
     types: tuple[tuple[str, str], ...] = ()  # columns and their types; any form of Types is turned into these
+    keep_text: bool = False  # not a keyword of `read`; see tables/written.py
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "types", tuple(parse_types(self.types).items()))

@@ -26,6 +26,7 @@ from kdeviz.reading.formats.workbooks import read_workbook
 from kdeviz.reading.overrides import Overrides, Types, parse_types
 from kdeviz.reading.tables.frames import column_types, require_numbers, with_text_typed
 from kdeviz.reading.tables.joining import join_files
+from kdeviz.reading.tables.written import WRITTEN
 from kdeviz.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
@@ -51,6 +52,7 @@ def read(
     `frame.attrs["notes"]` holds a sentence on everything that was skipped or guessed, `attrs["skipped"]` the skipped
     lines with their reasons, `attrs["types"]` each column's type, and `attrs["units"]` the unit of each column whose
     cells had one. Times with an offset become UTC, and `attrs["timezones"]` names the clock that they were written in.
+    `attrs["decimal"]` is a comma if any numbers were written with one, and else a point.
     `attrs["sheets"]` lists a workbook's sheets or a text's several tables, and `attrs["sheet"]` is the one read.
     Whatever is left at None is detected:
 
@@ -66,6 +68,10 @@ def read(
     {'Weight': [1.5], 'Price': [2000.75]}
     """
     overrides = Overrides(sheet, separator, decimal, dayfirst, encoding, header, tuple(parse_types(types).items()))
+    return read_with(source, overrides)
+
+
+def read_with(source: Source | Sequence[Source], overrides: Overrides) -> pd.DataFrame:
     if isinstance(source, list | tuple):
         paths = [file if isinstance(file, str | os.PathLike) else getattr(file, "name", None) for file in source]
         return join_files(paths, lambda position: _read_one(source[position], overrides))
@@ -89,7 +95,8 @@ def _read_one(source: Source, overrides: Overrides) -> pd.DataFrame:
     if overrides.sheet is not None and not frame.attrs.get("sheet"):
         notes.append(f"The file is not a workbook, so the sheet {quoted(overrides.sheet)} was not looked for.")
     defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}, "skipped": ()}
-    kept = {name: frame.attrs.get(name, default) for name, default in defaults.items()}
+    kept = {name: frame.attrs.get(name, default) for name, default in (defaults | {"decimal": "."}).items()}
+    kept |= {WRITTEN: frame.attrs[WRITTEN]} if WRITTEN in frame.attrs else {}
     require_numbers(frame).attrs = {"notes": notes, "types": types} | kept
     return frame
 

@@ -54,9 +54,9 @@ class Axis(Ruler):
             else [*map(self.cell, self.value(positions).tolist())]
         )
 
-    def read(self, text: str) -> float:
-        """The value that someone meant by typing this."""
-        return read_value(text, self.quantity) * self.unit + self.origin
+    def read(self, text: str, upper: bool = False) -> float:
+        """The value that someone meant by typing this, as a range's lower or upper end."""
+        return read_value(text, self.quantity, upper) * self.unit + self.origin
 
     @property
     def _of_numbers(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from kdeviz.data.request import Request, plan_rows
 from kdeviz.data.values import MISSING_LABEL, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.sample import Sample
+from kdeviz.reading.cells.missing_codes import without_codes
 from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.placed import PlacedFit
 from kdeviz.scene.thumbnails import (
@@ -59,7 +60,7 @@ class Deck:
 
     names: tuple[str, ...]
     division: Division
-    where: tuple[str, ...] = ()
+    request: Request = field(default_factory=Request)  # of the open column, for its filter and its missing codes
     ranked: Mapping[str, Ranked] = field(default_factory=dict)
     findings: Mapping[str, str] = field(default_factory=dict)
 
@@ -74,6 +75,8 @@ class Deck:
 
     def card(self, name: str) -> Card:
         division, ranked = self.division, self.ranked.get(name)
+        if codes := self.request.of_column(division.scope.table, name).missing:
+            division, ranked = _without_codes(division, name, codes), None
         scope, compared = division.scope, len(self.parts) > 1
         is_measure = bool(quantiles_of(scope.table, name))
         if is_measure and not compared and scope.table[name].dtype.kind != "M":
@@ -97,11 +100,19 @@ class Deck:
         )
 
 
-def plain_deck(table: pd.DataFrame, where: tuple[str, ...] = (), timezone: str | None = None) -> Deck:
+def _without_codes(division: Division, name: str, codes: tuple[float, ...]) -> Division:
+    table = division.scope.table.copy(deep=False)
+    if table[name].dtype.kind in "iuf":
+        table[name] = without_codes(floats(table, name), codes)
+    return replace(division, scope=replace(division.scope, table=table))
+
+
+def plain_deck(table: pd.DataFrame, request: Request) -> Deck:
     """Every column in the table's order, of the rows that meet the conditions."""
+    where, timezone = request.where, request.timezone
     kept = plan_rows(table, table.columns[0], Request(where=where, timezone=timezone)).kept
     codes = np.zeros(len(table), np.uint8) if kept is None else (~kept).astype(np.uint8)
-    return Deck(tuple(table.columns), Division(Scope(table, where, kept, timezone), codes, ("all",)), where)
+    return Deck(tuple(table.columns), Division(Scope(table, where, kept, timezone), codes, ("all",)), request)
 
 
 def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = False) -> Deck:
@@ -118,13 +129,14 @@ def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = Fal
         ranked = rank_columns(division, without=[grouping.column])
         order, findings = [one.column for one in ranked], {}
     else:
-        return plain_deck(table, request.where, request.timezone)
+        return plain_deck(table, request)
     names = tuple(dict.fromkeys([*order, *table.columns]))
-    return Deck(names, division, request.where, {one.column: one for one in ranked}, findings)
+    return Deck(names, division, request, {one.column: one for one in ranked}, findings)
 
 
 def _thumbnail_card(deck: Deck, name: str) -> Card:
-    found = thumbnail(deck.division.scope.table, name, deck.where, deck.division.scope.timezone)
+    table = deck.division.scope.table
+    found = thumbnail(table, deck.request.of_column(table, name))
     return Card(found.count, [found.missing], [] if found.excuse else [found.picture], excuse=found.excuse)
 
 

@@ -21,8 +21,7 @@ class PartitionedDeck:
     """Every column in the table's order, of the rows that meet the conditions."""
 
     table: PartitionedTable
-    where: tuple[str, ...]
-    timezone: str | None
+    request: Request
     parts = ("all",)
     is_of_a_selection = False
 
@@ -35,7 +34,7 @@ class PartitionedDeck:
 
     def _picture(self, name: str) -> Card:
         try:
-            dataset = prepare_partitioned(self.table, Request(name, where=self.where, timezone=self.timezone))
+            dataset = prepare_partitioned(self.table, self.request.of_column(self.table.preview, name))
             count = dataset.series[0].sample.n
             return Card(count, [1 - count / dataset.rows.kept], [picture_of(dataset)])
         except Interrupted:
@@ -52,7 +51,7 @@ class PartitionedDeck:
         return Card(rows - empty, [empty / rows], bars=bars)
 
     def _counts(self, name: str) -> tuple[pd.Series, int, int]:
-        counts, empty, rows = label_counts(self.table, name, Filter(self.where, self.timezone))
+        counts, empty, rows = label_counts(self.table, name, Filter(self.request.where, self.request.timezone))
         if not rows:
-            raise no_row_meets(self.table.rows, self.where, ())
+            raise no_row_meets(self.table.rows, self.request.where, ())
         return counts, empty, rows

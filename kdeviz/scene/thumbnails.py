@@ -14,6 +14,7 @@ from kdeviz.data.request import Request, plan_rows
 from kdeviz.data.values import floats
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Interval
+from kdeviz.reading.cells.missing_codes import without_codes
 from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all, widened
@@ -47,10 +48,13 @@ class Thumbnail:
     excuse: str = ""  # why there is no picture
 
 
-def thumbnail(table: pd.DataFrame, name: str, where: tuple[str, ...] = (), timezone: str | None = None) -> Thumbnail:
-    """Of the rows that meet the conditions."""
-    request = Request(column=name, where=where, timezone=timezone)
-    present, kept = np.isfinite(floats(table, name)), plan_rows(table, name, request).kept
+def thumbnail(table: pd.DataFrame, request: Request) -> Thumbnail:
+    """Of the request's column."""
+    name = str(request.column)
+    present, kept = (
+        np.isfinite(without_codes(floats(table, name), request.missing)),
+        plan_rows(table, name, request).kept,
+    )
     present = present if kept is None else present[kept]
     count = int(np.count_nonzero(present))
     missing = 1 - count / max(len(present), 1)

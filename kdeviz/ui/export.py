@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
+from typing import NamedTuple
 
 import panel as pn
 
@@ -11,12 +12,13 @@ from kdeviz.analysis.associations.rows import selected_rows
 from kdeviz.charts.exports import curves_csv, settings_text, slider_page
 from kdeviz.charts.joint.chart import joint_page
 from kdeviz.charts.joint.table import joint_csv
-from kdeviz.explaining import as_csv
+from kdeviz.data.spreadsheets import as_csv, for_excel, rows_csv
 from kdeviz.joint_scene.scene import JointScene
 from kdeviz.model.automatic import is_shaped
 from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.other_columns.pairing import paired_scene
+from kdeviz.model.phases import Phase
 from kdeviz.model.snippet import paired_snippet, snippet
 from kdeviz.model.sources import UPLOAD
 from kdeviz.model.workers import SLOW
@@ -26,56 +28,89 @@ from kdeviz.ui import styles
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, styled
+from kdeviz.ui.loops import soon
+from kdeviz.ui.tabs.tab import Result, Tab
 from kdeviz.ui.tabs.two_columns import figure_tag
 
 Request = dict[str, str]  # for the bridge
-Export = Callable[[Model, str], Request]  # takes the file's name without its extension
+
+
+class Subject(NamedTuple):
+    """What an export is made of."""
+
+    model: Model
+    result: Result
+    name: str  # of the file, without its extension
+
+
+Export = Callable[[Subject], Request]
 OF_THE_CHART: dict[str, Export] = {
-    "Curve as CSV": lambda model, name: _file(f"{name}.csv", "text/csv", _csv(model.current())),
-    "Picture as PNG": lambda _, name: _picture(name, "png"),
-    "Picture as SVG": lambda _, name: _picture(name, "svg"),
-    "Page with a slider (HTML)": lambda model, name: _file(f"{name}.html", "text/html", _page(model.current())),
-    "Copy as Python": lambda model, _: {"action": "copy", "text": snippet(model.current())},
+    "Curve as CSV": lambda of: _csv_file(of.name, _csv(of.model.current())),
+    "Picture as PNG": lambda of: _picture(of.name, "png"),
+    "Picture as SVG": lambda of: _picture(of.name, "svg"),
+    "Page with a slider (HTML)": lambda of: _file(f"{of.name}.html", "text/html", _page(of.model.current())),
+    "Copy as Python": lambda of: {"action": "copy", "text": snippet(of.model.current())},
 }
 SELECTED_ROWS = "Selected rows as CSV"
 OF_A_SELECTION: dict[str, Export] = {
-    SELECTED_ROWS: lambda model, name: _file(f"{name}-rows.csv", "text/csv", _rows(model.current(bands=False)))
+    SELECTED_ROWS: lambda of: _csv_file(f"{of.name}-rows", _rows(of.model.current(bands=False)))
 }
 OF_TWO_COLUMNS: dict[str, Export] = {
-    "Lines as CSV": lambda model, name: _file(f"{name}.csv", "text/csv", joint_csv(_paired(model))),
-    "Picture as PNG": lambda model, name: _picture(name, "png") | {"tag": figure_tag(model)},
-    "Picture as SVG": lambda model, name: _picture(name, "svg") | {"tag": figure_tag(model)},
-    "Page (HTML)": lambda model, name: _file(f"{name}.html", "text/html", _paired_page(model)),
-    "Copy as Python": lambda model, _: {"action": "copy", "text": _paired_snippet(model)},
+    "Lines as CSV": lambda of: _csv_file(of.name, joint_csv(_paired(of.model))),
+    "Picture as PNG": lambda of: _picture(of.name, "png") | {"tag": figure_tag(of.model)},
+    "Picture as SVG": lambda of: _picture(of.name, "svg") | {"tag": figure_tag(of.model)},
+    "Page (HTML)": lambda of: _file(f"{of.name}.html", "text/html", _paired_page(of.model)),
+    "Copy as Python": lambda of: {"action": "copy", "text": _paired_snippet(of.model)},
 }
 OF_ANOTHER_TAB: dict[str, Export] = {
-    "Figures as PNG": lambda _, name: {"action": "figures", "name": f"{name}.png"},
-    "Tables as CSV": lambda _, name: {"action": "tables", "name": f"{name}.csv"},
+    "Figures as PNG": lambda of: {"action": "figures", "name": f"{of.name}.png", "caption": of.result.settings},
+    "Tables as CSV": lambda of: _csv_file(of.name, _tables(of.result)),
 }
 NOT_INCLUDED = "The uploaded file is not included: send it along."
+NOTHING_TO_EXPORT = "Nothing was exported: these settings give no result."
 
 
 class Exports:
-    """The menu offers what the open tab shows, and nothing while that is not a true answer."""
+    """The menu offers what the open tab shows. An export waits until that is the answer to the present settings."""
 
     def __init__(self, model: Model, bridge: Bridge) -> None:
         self._model, self._bridge, self._worker = model, bridge, model.worker(SLOW, self._failed)
+        self._form, self._tabs = Form(model), dict[str, Tab]()
+        self._waiting: tuple[str, str] | None = None  # a tab, and an item of its menu
         look = styled(styles.BUTTON, classes="plain", stretch=False)
         self.menu = pn.widgets.MenuButton(label="Export", items=list(OF_THE_CHART), **look)
         self.menu.on_click(lambda event: self.run(event.new))
-        Form(model).keep(
-            self.menu, items=lambda: list(self._offered() or OF_THE_CHART), disabled=lambda: not self._offered()
-        )
+        self._form.keep(self.menu, items=lambda: list(self._items()), disabled=lambda: not self._result())
+        model.param.watch(lambda _: soon(self._go_on), "phase")
+
+    def follow(self, name: str, tab: Tab) -> Tab:
+        self._tabs[name] = tab
+        tab.param.watch(lambda _: self._form.refresh(), "result")
+        tab.param.watch(lambda _: soon(self._go_on), "settled")
+        self._form.refresh()
+        return tab
 
     def run(self, label: str) -> None:
-        if self._model.source is not None and (make := self._offered().get(label)):
-            self.menu.label = "Exporting…"
-            self._worker.submit(partial(make, self._model, file_name(self._model)), self._send)
+        self._waiting, self.menu.label = (self._model.state["tab"], label), "Exporting…"
+        soon(self._go_on)
 
-    def _offered(self) -> dict[str, Export]:
+    def _go_on(self) -> None:
+        model, tab = self._model, self._tabs.get(self._model.state["tab"])
+        if self._waiting is None or model.phase not in (Phase.IDLE, Phase.HELD) or (tab and tab.is_working):
+            return
+        (name, label), self._waiting = self._waiting, None
+        if name == model.state["tab"] and (result := self._result()) and (make := self._items().get(label)):
+            self._worker.submit(partial(make, Subject(model, result, file_name(model, result))), self._send)
+        else:
+            self._send({"action": "tell", "text": NOTHING_TO_EXPORT})
+
+    def _result(self) -> Result | None:
+        model, name = self._model, self._model.state["tab"]
+        is_wrong = model.source is None or model.loader.unopened or (model.is_stale and name != "simulation")
+        return None if is_wrong or name not in self._tabs else self._tabs[name].result
+
+    def _items(self) -> dict[str, Export]:
         model, tab = self._model, self._model.state["tab"]
-        if tab == "columns" or model.loader.missing or (model.is_stale and tab != "simulation"):
-            return {}
         if tab != "density":
             return OF_TWO_COLUMNS if tab == "two-columns" else OF_ANOTHER_TAB
         has_rows = model.source.table is not None and not model.source.partitions
@@ -90,15 +125,13 @@ class Exports:
         self._bridge.ask(**request)
 
 
-def file_name(model: Model) -> str:
-    """From the data, the column and any split, in letters that every system takes."""
-    state, source = model.state, model.source
-    if state["tab"] == "simulation":
-        parts = ["simulation", state["sim_density"]]
-    else:
+def file_name(model: Model, result: Result) -> str:
+    """From the data, the column, any split, the tab and its settings, in letters that every system takes."""
+    state, source, parts = model.state, model.source, list[str]()
+    if state["tab"] != "simulation":
         data = source.key if source.key in EXAMPLES else PurePath(source.title).stem if source.is_file else ""
         parts = [data, state["column"], *(["by", state["group"]] if state["group"] else [])]
-        parts += [state["tab"]] * (state["tab"] != "density")
+    parts += [*[state["tab"]] * (state["tab"] != "density"), *result.name]
     return re.sub(r"[\W]+", "-", " ".join(filter(None, parts)))[:120].strip("-") or "kdeviz"
 
 
@@ -107,11 +140,23 @@ def link_button(model: Model, bridge: Bridge) -> pn.widgets.Button:
         if model.source is not None:
             bridge.ask("link", query=model.query(), remark=NOT_INCLUDED * model.source.key.startswith(UPLOAD))
 
-    return Form(model).keep(button("Copy link", copy_link, "plain"), disabled=lambda: model.loader.missing)
+    return Form(model).keep(button("Copy link", copy_link, "plain"), disabled=lambda: model.loader.unopened)
 
 
 def _file(name: str, kind: str, content: str) -> Request:
     return {"action": "save", "name": name, "type": kind, "text": content}
+
+
+def _csv_file(name: str, content: str) -> Request:
+    return _file(f"{name}.csv", "text/csv", for_excel(content))
+
+
+def _tables(result: Result) -> str:
+    """One below the other. As in a curve's CSV, the first row also holds the settings."""
+    tables = [[table.header, *table.rows] for table in result.tables]
+    header, first, *others = tables[0]
+    tables[0] = [[*header, "settings"], [*first, result.settings], *([*row, ""] for row in others)]
+    return "\r\n".join(map(rows_csv, tables))
 
 
 def _picture(name: str, kind: str) -> Request:
@@ -119,7 +164,8 @@ def _picture(name: str, kind: str) -> Request:
 
 
 def _rows(drawing: Drawing) -> str:
-    return as_csv(selected_rows(drawing.dataset, drawing.values["between"], drawing.wraps))
+    between, cells = drawing.values["between"], drawing.source.cells
+    return as_csv(selected_rows(drawing.dataset, between, drawing.wraps, cells=cells))
 
 
 def _paired(model: Model) -> JointScene:

@@ -11,6 +11,7 @@ from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.loops import soon
 
 NO_STEP = frozenset(names_of(Layout)) - {"tab"}  # opening a section or changing the theme is nothing to undo
+KEPT = NO_STEP - {"chosen"}  # and so they stay as they are
 Parameters = list[tuple[str, str]]
 
 
@@ -24,7 +25,7 @@ class History:
     def __init__(self, model: Model, bridge: Bridge) -> None:
         self._model, self._bridge = model, bridge
         self._last: Parameters | None = None  # of the last view; None if the next one is no new step
-        bridge.on_msg(lambda event: self._restore(str(event.data.get("restore", ""))))
+        bridge.on_msg(lambda event: self._restore(str(event.data.get("restore", "")), event.data.get("move", 0)))
         model.param.watch(lambda *_: soon(self._follow), ["phase", "finished"])
         model.state.listen(lambda _: soon(self._follow))
         self._follow()
@@ -33,15 +34,17 @@ class History:
         model = self._model
         if model.source is None or model.phase is not Phase.IDLE:
             return
-        if model.loader.missing:  # the address stays that of the link, and the file's arrival is no new step
+        if model.loader.unopened:  # the address stays that of the link, and the file's arrival is no new step
             self._last = None
             return
         query = model.query()
         parameters = _parameters(query)
         is_step = self._last is not None and parameters != self._last
-        self._last, self._bridge.view = parameters, {"query": query, "steps": self._bridge.view["steps"] + is_step}
+        self._last, view = parameters, self._bridge.view
+        self._bridge.view = view | {"query": query, "steps": view["steps"] + is_step}
 
-    def _restore(self, query: str) -> None:
-        self._last = _parameters(query)
-        self._bridge.view = self._bridge.view | {"query": ""}
-        self._model.restore(read_query(query))
+    def _restore(self, query: str, move: int) -> None:
+        """Whatever is then shown is no new step, even if its link is spelled otherwise."""
+        link, self._last = read_query(query), None
+        self._bridge.view = self._bridge.view | {"query": "", "move": move}
+        self._model.restore(link._replace(settings=link.settings | {name: self._model.state[name] for name in KEPT}))

@@ -22,20 +22,21 @@ from kdeviz.ui.tabs.bandwidth import bandwidth_tab
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.columns import ColumnsTab
 from kdeviz.ui.tabs.density import DensityTab
-from kdeviz.ui.tabs.missing import missing_file
-from kdeviz.ui.tabs.risk import risk_tab
+from kdeviz.ui.tabs.missing import unopened_link
+from kdeviz.ui.tabs.risk import RiskTab
 from kdeviz.ui.tabs.simulation import SimulationTab
+from kdeviz.ui.tabs.tab import Tab
 from kdeviz.ui.tabs.two_columns import TwoColumnsTab
 
 # Each is built when it is first opened. The Density tab is always there, since the slider and Export need its chart.
-OTHER_TABS: dict[str, Callable[[Model], Viewable]] = {
-    "columns": lambda model: ColumnsTab(model).layout,
-    "two-columns": lambda model: TwoColumnsTab(model).layout,
+OTHER_TABS: dict[str, Callable[[Model], Tab]] = {
+    "columns": ColumnsTab,
+    "two-columns": TwoColumnsTab,
     "bandwidth": bandwidth_tab,
-    "risk": risk_tab,
-    "simulation": lambda model: SimulationTab(model).layout,
+    "risk": RiskTab,
+    "simulation": SimulationTab,
 }
-MISSING = "missing file"  # among the pages
+UNOPENED = "unopened link"  # among the pages
 _MENU_ICON = "M4 6h16M4 12h16M4 18h16"
 _THEME_ICON = "M12 4a8 8 0 1 0 0 16a8 8 0 1 0 0-16v16M12 8h6M12 12h8M12 16h6"
 
@@ -47,7 +48,8 @@ class Screen:
         self._model, chart = model, ChartView(model, **styled(classes="chart"))
         self._bridge = Bridge(chart_tag=model.id, owns_page=whole_page, **styled(stretch=False))
         self._exports = Exports(model, self._bridge)
-        self._pages = {"density": DensityTab(model, chart, partial(self._exports.run, SELECTED_ROWS)).layout}
+        density = self._exports.follow("density", DensityTab(model, chart, partial(self._exports.run, SELECTED_ROWS)))
+        self._pages = {"density": density.layout}
         self._tabs = pn.widgets.RadioButtonGroup(
             options={name.replace("-", " ").capitalize(): name for name in TABS},
             **styled(styles.BUTTON, classes="tabs", stretch=False),
@@ -55,10 +57,10 @@ class Screen:
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
         self._title = text.pane()
         above = self._messages, self._tabs, self._busy, ProgressLine(model).layout
-        self._main = stack(*above, self._pages["density"], classes="main tight")
+        self._main = stack(*above, density.layout, classes="main tight")
         self._controls = controls = sidebar(model, whole_page)
         self._history = History(model, self._bridge)
-        self._missing = False  # whether the place to drop a link's file stands in for all else
+        self._unopened = False  # whether the page of a link that is not open stands in for all else
         if whole_page:
             areas = [self._header(controls), controls, self._main]
         else:
@@ -84,6 +86,7 @@ class Screen:
             self._title,
             self._exports.menu,
             link_button(model, self._bridge),
+            *[text.pane(text.LOG_OUT, stretch=False)] * (pn.state.user not in (None, "guest")),
             _icon("Toggle theme", _THEME_ICON, toggle_theme),
             self._bridge,
             classes="header",
@@ -92,21 +95,26 @@ class Screen:
     def _show_layout(self) -> None:
         active = self._tabs.value = self._model.state["tab"]
         self._bridge.dark = self._model.state["theme"] == "dark"
-        active = MISSING if self._missing else active
+        active = UNOPENED if self._unopened else active
         for name, page in self._pages.items():
             page.visible = name == active
         if active not in self._pages:
-            self._pages[active] = (OTHER_TABS | {MISSING: missing_file})[active](self._model)
+            self._pages[active] = self._built(active)
             self._main.append(self._pages[active])
+
+    def _built(self, page: str) -> Viewable:
+        if page == UNOPENED:
+            return unopened_link(self._model)
+        return self._exports.follow(page, OTHER_TABS[page](self._model)).layout
 
     def _show_status(self) -> None:
         model = self._model
         self._messages.value = text.problems(model.error, model.notices)
         self._busy.value = text.paragraphs(["Working…"] * (model.busy and not model.passes), "busy")
-        self._title.value = text.page_title(model.source.title if model.source and not model.loader.missing else "")
-        if self._missing != bool(model.loader.missing):
-            self._missing = not self._missing
-            self._tabs.visible = self._controls.visible = not self._missing
+        self._title.value = text.page_title(model.source.title if model.source and not model.loader.unopened else "")
+        if self._unopened != bool(model.loader.unopened):
+            self._unopened = not self._unopened
+            self._tabs.visible = self._controls.visible = not self._unopened
             self._show_layout()
 
 

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 import panel as pn
 
+from kdeviz.data.spreadsheets import cells_of
 from kdeviz.ui import styles
 from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import styled
 from kdeviz.wording import rounded
 
 LONGEST_CELL = 80  # letters
+LOG_OUT = '<a class="log-out" href="./logout">Log out</a>'
 
 
 def pane(markup: str = "", classes: str = "", stretch: bool = True) -> pn.widgets.StaticText:
@@ -43,7 +45,7 @@ def problems(error: str, notices: Iterable[str]) -> str:
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], caption: str = "") -> str:
     def row(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(_cell(cell))}</{tag}>" for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{escape(cell(value))}</{tag}>" for value in cells) + "</tr>"
 
     body = row("th", header) + "".join(row("td", cells) for cells in rows)
     return f'{paragraphs([caption], "quiet")}<div class="table" tabindex="0"><table>{body}</table></div>'
@@ -51,9 +53,8 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], caption: s
 
 def rows_of(frame: pd.DataFrame, caption: str) -> str:
     """With the cells as they were read, and not rounded."""
-    cells = frame.astype(str).where(frame.notna(), "").map(lambda cell: cell[:LONGEST_CELL])
-    return table(list(frame.columns), cells.to_numpy().tolist(), caption)
+    return table(list(frame.columns), ([words[:LONGEST_CELL] for words in row] for row in cells_of(frame)), caption)
 
 
-def _cell(value: object) -> str:
+def cell(value: object) -> str:
     return "" if value is None or value != value else rounded(value, 4) if isinstance(value, float) else str(value)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.analysis.differences import differences
+from kdeviz.data.request import Request
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.model.model import Model
 from kdeviz.model.sources import given_source
@@ -38,7 +39,9 @@ def run():
         changes = seconds(model.choose_column, source.columns)
         assert model.finished.dataset.series[0].column == source.columns[-1] and model.choices.ours
         copy = table.copy(deep=False)  # so that the open column's sample is not reused
-        times.append((changes / COLUMNS, seconds(lambda name, copy=copy: thumbnail(copy, name), source.columns)))
+        times.append(
+            (changes / COLUMNS, seconds(lambda name, copy=copy: thumbnail(copy, Request(name)), source.columns))
+        )
     change, thumbnails = np.min(times, axis=0)
     first, second = (Sample(half) for half in np.split(table.c0.to_numpy(), 2))
     compared = best_time(lambda: differences(first, [second]))

@@ -7,6 +7,7 @@ import pytest
 
 from kdeviz import KdevizError
 from kdeviz.data.folder import DataFolder
+from kdeviz.model.sources import open_source
 from kdeviz.reading import isolated, limits
 
 
@@ -137,3 +138,19 @@ def test_a_table_of_many_partitions_hides_no_other_entry(tmp_path, monkeypatch):
     folder = DataFolder(tmp_path)
     assert folder.names() == ["a/", "b/late.csv"]
     assert (folder.read_partitioned("a/").rows, len(folder.read("b/late.csv"))) == (30, 2)
+
+
+def test_a_file_that_a_link_repeats_counts_once_and_the_uploads_limits_hold(tmp_path, monkeypatch):
+    names = [f"{number}.csv" for number in range(61)]
+    for name in names:
+        (tmp_path / name).write_text("x\n" + "1.5\n" * 100_000 * (name in names[:3]) + "2\n")
+
+    def opened(names):
+        return open_source("file:" + " + ".join(names), None, DataFolder(tmp_path), {})
+
+    monkeypatch.setenv("KDEVIZ_MAX_UPLOAD_MB", "1")
+    assert (opened(names[:1] * 30).key, len(opened(names[:2] * 30).table)) == ("file:0.csv", 200_002)
+    with pytest.raises(KdevizError, match="the limit is 1 MB"):
+        opened(names[:3])
+    with pytest.raises(KdevizError, match="At most 60 files"):
+        opened(names)

@@ -8,6 +8,7 @@ from kdeviz import KdevizError
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.roles import default_column, default_group
+from kdeviz.model.sources import open_source
 from kdeviz.reading import isolated
 from kdeviz.reading.reader import read
 from tests.reading.test_misreads import DAYS, X, drawn, notes
@@ -52,7 +53,8 @@ def test_files_of_one_name_are_told_apart_by_their_folders(tmp_path, monkeypatch
         saved(tmp_path / name, run="x\n1.5\n2.5\n")
     names = ["old/run.csv", "new/run.csv"]
     assert read([tmp_path / name for name in names]).attrs["files"] == names
-    assert DataFolder(tmp_path).read_all(names)["file"].tolist() == np.repeat(names, 2).tolist()
+    table = open_source("file:" + " + ".join(names), None, DataFolder(tmp_path), {}).table
+    assert table["file"].tolist() == np.repeat(names, 2).tolist()
 
 
 def test_an_error_names_its_file(tmp_path):

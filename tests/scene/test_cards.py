@@ -13,9 +13,11 @@ FLIPPERS = prepare(PENGUINS, Request("flipper_length_mm"))
 
 
 def test_a_plain_deck_has_curves_for_numbers_and_bars_for_labels():
-    deck, rows = plain_deck(PENGUINS, ("island=Biscoe",)), PENGUINS[PENGUINS.island == "Biscoe"]
+    deck, rows = plain_deck(PENGUINS, Request(where="island=Biscoe")), PENGUINS[PENGUINS.island == "Biscoe"]
     assert deck.names == tuple(PENGUINS.columns) and deck.parts == ("all",)
-    assert deck.card("body_mass_g").pictures == [thumbnail(PENGUINS, "body_mass_g", deck.where).picture]
+    assert deck.card("body_mass_g").pictures == [
+        thumbnail(PENGUINS, Request("body_mass_g", where="island=Biscoe")).picture
+    ]
     sex, expected = deck.card("sex"), rows.sex.fillna("(missing)").value_counts(normalize=True)
     assert {bar.label: bar.shares[0] for bar in sex.bars} == pytest.approx(expected.to_dict())
     assert (sex.count, sex.missing) == (rows.sex.count(), [expected["(missing)"]])
@@ -23,7 +25,7 @@ def test_a_plain_deck_has_curves_for_numbers_and_bars_for_labels():
 
 def test_rare_labels_share_a_bar():
     counties = kdeviz.read("example:counties")
-    found, shares = plain_deck(counties).card("county"), counties.county.value_counts(normalize=True)
+    found, shares = plain_deck(counties, Request()).card("county"), counties.county.value_counts(normalize=True)
     assert [bar.shares[0] for bar in found.bars] == pytest.approx([*shares[:6], shares[6:].sum()])
     assert found.bars[-1].label == "(others)"
 

@@ -192,20 +192,14 @@ def test_an_upload_is_freed_when_its_visitor_leaves():
     assert table() is None
 
 
-def test_the_server_enforces_the_upload_limit_whatever_the_browser_claims(monkeypatch):
+@pytest.mark.parametrize(("piece", "words"), [(b"1\n" * 1000, "larger than the limit"), (10, "did not arrive whole")])
+def test_the_server_checks_an_upload_whatever_the_browser_claims(monkeypatch, piece, words):
     monkeypatch.setenv("KDEVIZ_MAX_UPLOAD_MB", "0.001")
-    received, refused = [], []
-    upload = Upload(lambda *file: received.append(file), refused.append)
+    model = kdeviz.Explorer()._model
+    upload = Upload(model)
     upload.limit = 10**9
-    upload._handle_msg({"id": 1, "files": [{"name": "a", "size": 10}], "offset": 0, "data": bytes(2000)})
-    assert received == [] and "larger than the limit" in refused[0]
-
-
-def test_a_piece_of_an_upload_that_is_a_number_is_not_taken_for_a_length():
-    received, refused = [], []
-    upload = Upload(lambda *file: received.append(file), refused.append)
-    upload._handle_msg({"id": 1, "files": [{"name": "a", "size": 10}], "offset": 0, "data": 10})
-    assert received == [] and "did not arrive whole" in refused[0]
+    upload._handle_msg({"id": 1, "files": [{"name": "a", "size": 10}], "offset": 0, "data": piece})
+    assert model.source.key == "usdjpy" and words in model.error
 
 
 @pytest.mark.parametrize(

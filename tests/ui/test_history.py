@@ -1,18 +1,23 @@
 """Back, Forward and Ctrl+Z, and an upload that outlives its page."""
 
-import random
-from functools import cache
-from urllib.parse import urlsplit
-
-import numpy as np
 import pytest
 
 import kdeviz
-from kdeviz.model.links import read_query
-from kdeviz.model.model import Model
-from tests.browser import eventually, until
+from tests.browser import until
 
 MINE = b"salary\n10\n20\n45\n"
+# While there is a list `held`, the server's frames go into it and not to the page.
+HOLDING = """window.WebSocket = class extends WebSocket {
+    constructor(...given) {
+        super(...given)
+        this.addEventListener("message", (event) => {
+            if (!window.held || !event.isTrusted) { return }
+            event.stopImmediatePropagation()
+            const {data} = event
+            held.push({data, deliver: () => this.dispatchEvent(new MessageEvent("message", {data}))})
+        })
+    }
+}"""
 
 
 def settles_at(visitor, words, present=True):
@@ -43,44 +48,72 @@ def test_back_and_ctrl_z_undo_a_whole_drag_and_never_leave(visit, server):
         until(lambda expected=expected: visitor.subtitle() == expected)
 
 
-@pytest.mark.long
-def test_a_seeded_walk_with_back_and_forward_always_shows_its_link(visit, server):
-    """At each stop, the chart is the one that the address gives a model that starts afresh."""
-    visitor, rng = visit(server + "?data=penguins&sections=chart"), random.Random(0)
-    choices = {
-        "Kernel": ["gaussian", "biweight", "triangular"],
-        "Column": ["body_mass_g", "bill_length_mm", "flipper_length_mm"],
-        "Split by": ["—", "species", "island"],
-        "View": ["density", "CDF and ECDF"],
-        "Height": ["density", "count"],
-    }
+def test_going_back_keeps_the_theme(visit, server):
+    visitor = visit(server + "?data=faithful")
+    settles_at(visitor, "v=1")
+    visitor.choose("Kernel", "biweight")
+    settles_at(visitor, "biweight")
+    visitor.click("Toggle theme")
+    settles_at(visitor, "theme=dark")
+    visitor.page.go_back()
+    until(lambda: visitor.choice("Kernel") == "gaussian")
+    settles_at(visitor, "theme=dark")
 
-    @cache
-    def scene_of(address):
-        model = Model()
-        model.start_from(read_query(urlsplit(address).query))
-        return model.finished.scene
 
-    def shows_its_link():
-        scene = scene_of(visitor.address())
-        assert (visitor.read("title", "m.text"), visitor.subtitle()) == (scene.title, scene.subtitle)
-        np.testing.assert_allclose(visitor.data()["y"], scene.curves[0].data["y"])
+def test_a_late_reply_leaves_the_entry_that_is_open_alone(visit, server):
+    visitor = visit("about:blank", chart=False)
+    page = visitor.page
+    page.add_init_script(HOLDING)
+    visitor.go(server + "?data=faithful")
+    settles_at(visitor, "v=1")
+    for kernel in ("biweight", "cosine"):
+        visitor.choose("Kernel", kernel)
+        settles_at(visitor, kernel)
+    page.evaluate("window.held = []; history.back()")
+    page.wait_for_function("held.some(({data}) => `${data}`.includes('kernel=biweight'))")
+    page.wait_for_timeout(500)
+    page.evaluate("window.late = held.splice(0); history.back()")
+    settles_at(visitor, "kernel", present=False)
+    page.evaluate("late.forEach(({deliver}) => deliver())")
+    until(lambda: visitor.choice("Kernel") == "biweight")
+    page.wait_for_timeout(500)
+    assert "kernel" not in visitor.address()
 
-    settles_at(visitor, "v=1")  # the first view is written out in full, which is no step
-    place = last = 0
-    for _ in range(100):
-        before, luck = visitor.address(), rng.random()
-        if (luck < 0.3 and place > 0) or (luck > 0.8 and place < last):
-            place += (step := -1 if luck < 0.3 else 1)
-            visitor.page.evaluate(f"history.go({step})")
-        else:
-            label = rng.choice([one for one in choices if visitor.control(one).locator("select").is_enabled()])
-            now = visitor.control(label).locator("option:checked").text_content()
-            visitor.choose(label, rng.choice([option for option in choices[label] if option != now]))
-            place = last = place + 1
-        until(lambda before=before: visitor.address() != before)
-        eventually(shows_its_link)
-        assert visitor.page.evaluate("history.state.kdeviz") == place
+
+@pytest.mark.parametrize("reloaded", [False, True])
+def test_two_pastes_are_told_apart_and_a_refused_one_harms_neither(visit, server, reloaded):
+    visitor = visit(server)
+    for text, count in (("1 2 4", 3), ("10 20 40 80 90", 5)):
+        before = visitor.address()
+        visitor.paste(text)
+        until(lambda count=count, before=before: visitor.count() == count and visitor.address() != before)
+    visitor.sees("Kept in this browser")
+    visitor.paste("no numbers here")
+    visitor.page.locator(".error").wait_for()
+    if reloaded:
+        visitor.page.reload()
+        visitor.sees("pasted.txt: 5 rows")
+    visitor.page.go_back()
+    visitor.shows_estimate(kdeviz.kde([1, 2, 4], auto=True))
+    visitor.page.go_forward()
+    visitor.shows_estimate(kdeviz.kde([10, 20, 40, 80, 90], auto=True))
+
+
+def test_an_upload_that_release_c64fec0_kept_still_opens(visit, server):
+    as_it_was_kept = """text => new Promise((resolve) => {
+        const opening = indexedDB.open("kdeviz-uploads", 1)
+        opening.onsuccess = () => {
+            const change = opening.result.transaction("uploads", "readwrite")
+            const id = [sessionStorage.kdevizTab, "upload:mine.csv"]
+            change.objectStore("uploads").put({id, files: [new File([text], "mine.csv")], time: Date.now()})
+            change.oncomplete = () => resolve(opening.result.close())
+        }
+    })"""
+    visitor, d = visit(server), kdeviz.kde([10, 20, 45], kernel="cosine", bandwidth=9)
+    visitor.page.evaluate(as_it_was_kept, MINE.decode())
+    visitor.go(server + "?v=1&data=upload:mine.csv&column=salary&kernel=cosine&bandwidth=9").shows(d.x, d.y)
+    visitor.sees("Kept in this browser")
+    assert not any("not the very file" in words for words in visitor.text())
 
 
 def test_a_reload_keeps_the_upload_until_it_is_forgotten(visit, server):

@@ -10,7 +10,7 @@ import panel
 import pytest
 
 import kdeviz
-from tests.browser import ROOT, until
+from tests.browser import ROOT, eventually, until
 from tests.lab import Notebook, jupyterlab, write_notebook
 
 pytestmark = pytest.mark.long
@@ -67,7 +67,7 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     visitor.slider.wait_for()
     d = kdeviz.kde(ERUPTIONS, bandwidth="isj")
     visitor.shows(d.x, d.y)
-    until(lambda: np.testing.assert_allclose(visitor.data("band")["upper"], d.band().upper, rtol=1e-6))
+    eventually(lambda: np.testing.assert_allclose(visitor.data("band")["upper"], d.band().upper, rtol=1e-6))
     visitor.sees("What lies behind it?")
     page.get_by_text("Working…").wait_for(state="detached")
     assert notebook.save() < 2 * MEGABYTE

@@ -147,13 +147,17 @@ def by_groups(dataset: Dataset, grouping: Grouping) -> Division:
     return _division(dataset, scope, codes, labels)
 
 
-def selected_rows(dataset: Dataset, between: Between, wraps: bool = False, most: int | None = None) -> pd.DataFrame:
+def selected_rows(
+    dataset: Dataset, between: Between, wraps: bool = False, most: int | None = None, cells: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """The table's rows in a range of the open column, in the table's order and with its index: all, or the first few.
 
+    They are taken from `cells`, the table as its file has it, if that is given.
     Under a transform, the values that were selected by stand in a last column.
     """
     column, transform = open_column(dataset), dataset.request.transform
-    table, rows = column.scope.table, np.flatnonzero(by_selection(dataset, between, wraps).codes == 0)[:most]
+    table = column.scope.table if cells is None else cells
+    rows = np.flatnonzero(by_selection(dataset, between, wraps).codes == 0)[:most]
     selected = table.iloc[rows].copy()
     if transform != "none":
         values = _spread(column.values, column.positions, len(table), np.float64(np.nan))[rows]

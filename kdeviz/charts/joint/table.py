@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kdeviz.charts.exports import as_text
+from kdeviz.data.spreadsheets import as_text
 from kdeviz.joint_scene.given import PERCENTILES
 from kdeviz.joint_scene.scene import JointScene
 

@@ -9,6 +9,7 @@ from kdeviz.scene.axis import Axis, LogAxis, Ticks
 from kdeviz.scene.scene import Scene
 
 LONGEST_ROW_LABEL = 24
+_APART = Model("NoOverlap", min_distance=8)
 # Axis.value and Axis.write, for the point under the mouse.
 HOVER_X = """
 const x = !logarithmic ? value : knee ? knee * Math.sinh(value * Math.LN10) : 10 ** value
@@ -44,7 +45,7 @@ def axes(scene: Scene) -> Sketch:
     return {
         "x range": Model("Range1d", start=left, end=right, reset_start=home.lower, reset_end=home.upper),
         "y range": Model("Range1d", start=bottom, end=top, reset_start=bottom, reset_end=top),
-        "x axis": _linear(scene.x_ticks, axis_label=words(scene.x_label), **upright),
+        "x axis": _linear(scene.x_ticks, axis_label=words(scene.x_label), major_label_policy=_APART, **upright),
         "y axis": _linear(
             rows if scene.row_height else None, axis_label=scene.y_label, visible=not scene.log_y, **upright
         ),

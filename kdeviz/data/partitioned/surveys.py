@@ -132,7 +132,7 @@ def label_counts(table: PartitionedTable, name: str, rows: Filter) -> tuple[pd.S
     return pd.Series(list(counts.values()), list(counts), int), found.kept[None], found.kept_rows
 
 
-def filter_menu_of(table: PartitionedTable, column: str, timezone: str | None = None) -> FilterMenu:
+def filter_menu_of(table: PartitionedTable, column: str, timezone: str | None = None, search: str = "") -> FilterMenu:
     """As `filter_menu` gives for a table in memory."""
     name, rows = find_column(table.preview, column), Filter(timezone=timezone)
     menu = FilterMenu(quantity_of(table.preview, name, timezone), {})
@@ -141,4 +141,4 @@ def filter_menu_of(table: PartitionedTable, column: str, timezone: str | None = 
         if not menu.labels:
             return menu
     counts, empty, _ = label_counts(table, name, rows)
-    return with_labels(menu, counts, empty, is_text=isinstance(table.preview[name].dtype, pd.StringDtype))
+    return with_labels(menu, counts, empty, isinstance(table.preview[name].dtype, pd.StringDtype), search)

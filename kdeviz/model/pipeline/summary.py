@@ -6,11 +6,9 @@ from kdeviz.analysis.differences import (
     describe_difference,
     describe_groups,
     differences,
-    find_baseline,
 )
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.data.datasets import LabelledSample
-from kdeviz.errors import KdevizError
 from kdeviz.model.drawing import Drawing, Table
 from kdeviz.scene.placed import PlacedFit
 from kdeviz.wording import rounded, some_of
@@ -41,10 +39,10 @@ def difference_sentence(drawing: Drawing) -> str:
     if len(found) > 1:
         medians = {own.fit.series.label: own.percentile(0.5) for own in drawing.placed}
         by_label = {series.label: difference for series, difference in found.items()}
-        return describe_groups(medians, by_label, _baseline(drawing).label, drawing.write)
+        return describe_groups(medians, by_label, drawing.baseline.label, drawing.write)
     ((other, difference),) = found.items()
     writers = drawing.scene.axis.write_length, drawing.write
-    return describe_difference(difference, _baseline(drawing).label, other.label, *writers)
+    return describe_difference(difference, drawing.baseline.label, other.label, *writers)
 
 
 def _difference_columns(drawing: Drawing) -> dict[str, list[str]]:
@@ -59,21 +57,12 @@ def _difference_columns(drawing: Drawing) -> dict[str, list[str]]:
     return {name: cells for name, cells in columns.items() if any(cells)}
 
 
-def _baseline(drawing: Drawing) -> LabelledSample:
-    """A filter or another split may have removed the one that was asked for. The words name the one that is used."""
-    groups = [fit.series for fit in drawing.comparison.fits]
-    try:
-        return find_baseline(groups, drawing.values["baseline"])
-    except KdevizError:
-        return find_baseline(groups, None)
-
-
 def _against_the_baseline(drawing: Drawing) -> dict[LabelledSample, Difference]:
     """None on a circle, which has no median, nor in standardized units, which take the shifts away.
 
     Columns of one table are not compared either: they share their rows, and the tests assume independence.
     """
-    baseline = _baseline(drawing)
+    baseline = drawing.baseline
     others = [fit.series for fit in drawing.comparison.fits if fit.series is not baseline]
     on_a_line = drawing.density.support.method != "wrap" and not drawing.look.standardized
     if not (others and on_a_line and drawing.dataset.request.group):
@@ -98,7 +87,7 @@ def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
 
 def _caption(drawing: Drawing) -> str:
     if len(found := _against_the_baseline(drawing)) > 1:
-        return caption(list(found.values()), _baseline(drawing).label)
+        return caption(list(found.values()), drawing.baseline.label)
     if not drawing.look.standardized:
         return ""
     if len(drawing.placed) > 1:

@@ -21,16 +21,16 @@ class Habits:
     comma_is_likely: bool = False  # as between semicolons
 
 
-def settle_numbers(
+def settle_marks(
     columns: dict[str, Numerals], table: dict[str, Cells], decimal: str | None, habits: Habits, notes: list[str]
-) -> dict[str, np.ndarray]:
+) -> dict[str, str]:
     """Each column's own cells decide its decimal mark; failing them the other columns, and then habit."""
     everywhere = sum((column.votes for column in columns.values()), Counter[str]())
-    values = {}
+    marks = {}
     guessed: dict[str, list[str]] = {}
     for name, column in columns.items():
         mark, sure = (decimal, True) if decimal else _decimal_mark(column, column.votes or everywhere, habits)
-        values[name] = column.settled(mark)
+        marks[name] = mark
         if not sure:
             guessed.setdefault(mark, []).append(name)
     for mark, names in guessed.items():
@@ -42,7 +42,7 @@ def settle_numbers(
         )
     if names := [name for name, column in columns.items() if len(column.votes) > 1 and not decimal]:
         notes.append(f"Decimal points and decimal commas are mixed in {listed(names, 5)}; both were read.")
-    return values
+    return marks
 
 
 def _decimal_mark(column: Numerals, votes: Counter[str], habits: Habits) -> tuple[str, bool]:

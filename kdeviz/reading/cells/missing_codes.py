@@ -40,6 +40,13 @@ def is_code(values: np.ndarray, code: float) -> np.ndarray:
     return (values == code) | (values == single)
 
 
+def without_codes(values: np.ndarray, codes: tuple[float, ...]) -> np.ndarray:
+    """With NaN in their place."""
+    for code in codes:
+        values = np.where(is_code(values, code), np.nan, values)
+    return values
+
+
 def _is_apart(code: float, numbers: np.ndarray, nines: bool) -> bool:
     others = numbers[(numbers != code) & np.isfinite(numbers)]
     if not len(others):

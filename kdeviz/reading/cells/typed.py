@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from kdeviz.quantities import DURATION
 from kdeviz.reading.cells import clocks
 from kdeviz.reading.cells.annotations import Stripped, are_labels, is_annotated, strip_annotations
-from kdeviz.reading.cells.conventions import Habits, settle_dates, settle_numbers
+from kdeviz.reading.cells.conventions import Habits, settle_dates, settle_marks
 from kdeviz.reading.cells.date_codes import UNIX_TIME, coded_dates
 from kdeviz.reading.cells.dates import Dates, is_date, parse_dates
 from kdeviz.reading.cells.missing_codes import missing_code
@@ -37,6 +37,7 @@ class Typed:
     units: dict[str, str] = field(default_factory=dict)
     timezones: dict[str, str] = field(default_factory=dict)  # in which the dates that are held in UTC were written
     labels: dict[str, Cells] = field(default_factory=dict)  # the columns that were asked for as text
+    decimal: str = "."  # a comma if any column has one
     notes: list[str] = field(default_factory=list)
 
 
@@ -113,7 +114,7 @@ def to_frame(table: dict[str, Cells], typed: Typed, notes: list[str], lines: np.
     table = table | typed.labels
     columns = {name: _stored(typed.values[name]) if name in typed.values else _text(table[name]) for name in table}
     frame = pd.DataFrame(columns, copy=False)
-    frame.attrs.update(units=typed.units, timezones=typed.timezones)
+    frame.attrs.update(units=typed.units, timezones=typed.timezones, decimal=typed.decimal)
     return frame
 
 
@@ -237,9 +238,11 @@ def _store_numbers(
     """Each column in one unit, with a note on whatever stood beside its numbers."""
     columns = {name: column.numerals for name, column in numeric.items()}
     typed.notes += [note for column in numeric.values() for note in column.stripped.notes]
-    for name, numbers in settle_numbers(columns, table, decimal, habits, typed.notes).items():
-        stripped = numeric[name].stripped
-        typed.values[name] = stripped.in_one_unit(numbers)
+    for name, mark in settle_marks(columns, table, decimal, habits, typed.notes).items():
+        stripped, column = numeric[name].stripped, columns[name]
+        typed.values[name] = stripped.in_one_unit(column.settled(mark))
+        if mark == "," or column.votes[","]:
+            typed.decimal = ","
         if unit := stripped.unit or ("%" if columns[name].percent else ""):
             typed.units[name] = unit
     if names := [name for name, column in columns.items() if column.suffixed]:

@@ -90,7 +90,7 @@ def _read_table(text: bytes, first_line: int, separator: str | None, overrides: 
     text, delimiter = regular(text, separator)
     body = memoryview(text)[_offset(text, above) :]
     width = max(width, len(header or ()))
-    as_text = overrides.decimal == "," or overrides.types
+    as_text = overrides.decimal == "," or overrides.types or overrides.keep_text
     types = [pa.string()] * width if as_text else _column_types(rows[layout.start :], width)
     grid = _read_grid(body, delimiter, types, first_line + above, has_quotes=b'"' in text, spaced=spaced)
     if separator == "," and not re.search(rb'"[-+]?\d+[.,]\d', head):

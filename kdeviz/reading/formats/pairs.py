@@ -15,6 +15,7 @@ from kdeviz.reading.cells.units import UNITS
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.names import unique_names
 from kdeviz.reading.tables.skipped import skipped_lines
+from kdeviz.reading.tables.written import with_text_kept
 from kdeviz.wording import counted, quoted
 
 _KEY = r"[^\W\d][\w.-]*+"
@@ -61,7 +62,7 @@ def read_pairs(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
         notes.append(f"Skipped {count} without key=value (first: {first}).")
     table = {key: as_cells(record.get(key, "") for record in records.values()) for key in keys}
     typed = type_columns(table, overrides, Habits(point_is_decimal=True))
-    frame = to_frame(table, typed, notes, np.array(list(records)))
+    frame = with_text_kept(to_frame(table, typed, notes, np.array(list(records))), table, overrides)
     frame.attrs["skipped"] = skipped
     return frame
 

@@ -18,6 +18,7 @@ from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import YEAR
 from kdeviz.reading.tables.names import unique_names
+from kdeviz.reading.tables.written import with_text_kept
 from kdeviz.wording import listed, quoted
 
 Record = dict[str, Any]
@@ -34,7 +35,8 @@ def read_json(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFra
     """Nested objects become columns with dotted names. Numbers and dates in strings are read as in any text."""
     columns = _columns(_documents(text.decode()), notes)
     table = dict(zip(unique_names(columns), map(spell_column, columns.values()), strict=True))
-    return to_frame(table, type_columns(table, overrides, Habits()), notes)
+    frame = to_frame(table, type_columns(table, overrides, Habits()), notes)
+    return with_text_kept(frame, table, overrides, spelled=True)
 
 
 def _documents(text: str) -> Any:

@@ -116,7 +116,7 @@ def _read_sheet(book: CalamineWorkbook, name: str, overrides: Overrides, notes: 
     body = [values[index] for index in kept.tolist()]
     columns = [spell_column(column) for column in zip(*body, strict=True)]
     none = np.zeros(len(body), bool)
-    grid = Grid(columns, first_line + kept, short=none, misshapen=none)
+    grid = Grid(columns, first_line + kept, short=none, misshapen=none, spelled=True)
     frame = build_frame(header, grid, overrides, Habits(), account)
     lines = range(top, top + len(written))
     own = range(first_line, account.next_table or lines.stop)

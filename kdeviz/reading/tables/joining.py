@@ -14,6 +14,7 @@ from kdeviz.reading.cells.units import Unit, unit_of
 from kdeviz.reading.tables.frames import column_types
 from kdeviz.reading.tables.names import unique_names
 from kdeviz.reading.tables.skipped import SkippedLines
+from kdeviz.reading.tables.written import WRITTEN, Written, written_cells
 from kdeviz.timezones import UTC
 from kdeviz.wording import listed, quoted
 
@@ -45,7 +46,16 @@ def join_files(paths: Sequence[object], table_at: Callable[[int], pd.DataFrame])
     skipped = (line._replace(file=label) for label, table in tables.items() for line in table.attrs.get("skipped", ()))
     frame.attrs = {"notes": notes, "sheets": [], "sheet": None, "units": units, "timezones": timezones}
     frame.attrs |= {"types": column_types(frame), "skipped": SkippedLines(skipped), "files": list(tables)}
+    frame.attrs["decimal"] = "," if any(table.attrs.get("decimal") == "," for table in tables.values()) else "."
+    if any(WRITTEN in table.attrs for table in tables.values()):
+        frame.attrs[WRITTEN] = Written(_join_written(labels, [written_cells(table) for table in tables.values()]))
     return frame
+
+
+def _join_written(labels: pd.Series, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Columns are matched by name alone, whatever their cells hold."""
+    cells = pd.concat([table.astype(object) for table in tables], ignore_index=True)
+    return pd.concat([labels, cells], axis=1).set_axis(unique_names([FILE, *cells.columns]), axis=1)
 
 
 class _Joined(NamedTuple):

@@ -18,6 +18,7 @@ from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garb
 from kdeviz.reading.tables.names import metatrader_names, unique_names
 from kdeviz.reading.tables.skipped import ABOVE
 from kdeviz.reading.tables.totals import summary_rows
+from kdeviz.reading.tables.written import with_text_kept
 from kdeviz.wording import counted, quoted
 
 
@@ -29,13 +30,14 @@ class Grid:
     lines: np.ndarray  # each row's line in the file
     short: np.ndarray  # mask of the rows that were filled up with empty cells
     misshapen: np.ndarray  # mask of the rows whose cells cannot be matched to the columns
+    spelled: bool = False  # whether the cells are stored values that were made text
 
     def row(self, index: int) -> Row:
         return [spell(cells[int(index)].as_py()).strip(SPACES) for cells in self.columns]
 
     def rows(self, keep: np.ndarray) -> "Grid":
         columns = [cells.filter(keep) for cells in self.columns]
-        return Grid(columns, self.lines[keep], self.short[keep], self.misshapen[keep])
+        return Grid(columns, self.lines[keep], self.short[keep], self.misshapen[keep], self.spelled)
 
 
 @dataclass
@@ -115,7 +117,7 @@ def build_frame(header: Row | None, grid: Grid, overrides: Overrides, habits: Ha
     if grid.short.any():
         filled = counted(int(grid.short.sum()), "short row")
         account.notes.append(f"Filled up {filled} with empty cells (first: line {grid.lines[grid.short.argmax()]:,}).")
-    frame = to_frame(table, typed, account.notes, grid.lines)
+    frame = with_text_kept(to_frame(table, typed, account.notes, grid.lines), table, overrides, grid.spelled)
     return _with_time_in_date(frame, typed) if renamed else frame
 
 

@@ -25,13 +25,12 @@ export function render({model, el}) {
     const copied = await toClipboard(text) || document.execCommand("copy")
     status.textContent = `${copied ? "Copied to the clipboard." : "Press Ctrl+C or ⌘C to copy."} ${remark}`
   }
-  const saveIfAny = (name, blob) => blob ? save(name, blob) : tell("There is nothing of that kind on this tab yet.")
   const chart = (tag = model.chart_tag) => Bokeh.documents.flatMap((page) => [...page.all_models]).find(({tags}) => tags.includes(tag))
   const actions = {
     save: ({name, text, type}) => save(name, new Blob([text], {type})),
     picture: async ({name, format, tag}) => save(name, await picture(chart(tag), format, stage)),
-    figures: async ({name}) => saveIfAny(name, await pictureOfFigures(frame())),
-    tables: ({name}) => saveIfAny(name, csvOfTables(frame())),
+    figures: async ({name, caption}) => save(name, await pictureOfFigures(frame(), caption)),
+    tell: ({text}) => tell(text),
     copy: ({text}) => showAndCopy(text),
     async link({query, remark}) {
       const address = new URL(`?${query}`, location.href).href
@@ -41,10 +40,11 @@ export function render({model, el}) {
   // If Panel draws this component again, it keeps the old listener too.
   model.on("msg:custom", (message) => el.isConnected && actions[message.action](message))
 
-  const trail = (model.owns_page ? addressBar : privateTrail)((query) => model.send_msg({restore: query}))
-  let steps = model.view.steps
+  let {steps, move} = model.view
+  const trail = (model.owns_page ? addressBar : privateTrail)((query) => model.send_msg({restore: query, move: ++move}))
+  // A view that was on its way when the visitor went back or forward belongs to another entry.
   function follow() {
-    if (model.view.query) { trail.show(model.view.query, model.view.steps !== steps) }
+    if (model.view.query && model.view.move === move) { trail.show(model.view.query, model.view.steps !== steps) }
     steps = model.view.steps
   }
   model.on("view", follow)
@@ -61,5 +61,6 @@ export function render({model, el}) {
   const looking = setInterval(suit, LOOK_AROUND)  // no event tells of another page's change of theme
   model.on("remove", () => clearInterval(looking))
   model.on("dark", suit)
+  freeRemovedFigures()
   suit()
 }

@@ -15,7 +15,10 @@ class Bridge(JSComponent):
 
     chart_tag = param.String(doc="Marks the figure to picture.")
     owns_page = param.Boolean(False, doc="Whether the address bar and the browser's history are the explorer's.")
-    view = param.Dict({"query": "", "steps": 0}, doc="The view as a link's query, and how many steps have led to it.")
+    view = param.Dict(
+        {"query": "", "steps": 0, "move": 0},
+        doc="The view as a link's query, how many steps have led to it, and the last move back or forward before it.",
+    )
     dark = param.Boolean(False)
 
     _esm = script("bridge")

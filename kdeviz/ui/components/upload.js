@@ -1,4 +1,6 @@
 // Sends files or pasted text in pieces. The next piece waits for the server's answer to the last.
+const KEPT = "kdeviz:kept"  // an event, since a page may have two places to drop a file
+
 export function render({model, el}) {
   el.innerHTML = `
     <div class="choices">
@@ -15,6 +17,8 @@ export function render({model, el}) {
   const kept = el.querySelector(".kept")
   let files = []
   let transfer = 0
+  let wanted = null  // the key under which the server asked for these files, if it was not the visitor who gave them
+  let arrived = null  // the last upload that the server has whole, until it is known to have read it
 
   // Several files go as one stream, which the server cuts apart by their sizes.
   async function sendFrom(offset) {
@@ -25,11 +29,11 @@ export function render({model, el}) {
     const data = await whole.slice(offset, tooLarge ? 0 : offset + model.piece).arrayBuffer().catch(() => new ArrayBuffer(0))
     progress.hidden = false
     progress.value = offset / (whole.size || 1)
-    model.send_msg({id, files: parts, offset, data})
+    model.send_msg({id, files: parts, offset, data, wanted})
   }
-  function send(chosen) {
+  function send(chosen, key = null) {
     if (chosen?.length) {
-      files = [...chosen]
+      [files, wanted] = [[...chosen], key]
       transfer += 1
       sendFrom(0)
     }
@@ -37,16 +41,31 @@ export function render({model, el}) {
   model.on("msg:custom", ({id, offset, key}) => {
     if (id !== transfer || !el.isConnected) { return }
     if (offset != null) { return sendFrom(offset) }
-    if (key) { store?.keep(key, files).then(showKept) }
+    arrived = {key, files}
+    keepIfRead()
     progress.hidden = true
     input.value = ""
   })
 
   const store = window.kdevizUploads  // only on a page of our own; see web/uploads.js
-  const showKept = async () => { kept.hidden = !(model.shown && await store?.find(model.shown)) }
-  const sendWanted = async () => model.wanted && send(await store?.find(model.wanted))
+  const showKept = async () => { kept.hidden = !(model.shown.startsWith("upload:") && await store?.find(model.shown)) }
+  async function keepIfRead() {
+    if (arrived?.key === model.shown) {
+      const keeping = store?.keep(arrived.key, arrived.files)
+      arrived = null
+      await keeping
+      window.dispatchEvent(new Event(KEPT))
+    }
+    showKept()
+  }
+  async function sendWanted() {
+    const key = model.wanted
+    if (key) { send(await store?.find(key), key) }
+  }
   kept.querySelector("button").onclick = () => store.forget().then(showKept)
-  model.on("shown", showKept)
+  window.addEventListener(KEPT, showKept)
+  model.on("remove", () => window.removeEventListener(KEPT, showKept))
+  model.on("shown", keepIfRead)
   model.on("wanted", sendWanted)
   showKept()
   sendWanted()

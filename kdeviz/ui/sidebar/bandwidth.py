@@ -31,7 +31,7 @@ def bandwidth_controls(form: Form) -> list[Viewable]:
         if not words.strip():
             model.choose_bandwidth()
             return
-        value = PARAMETERS["bandwidth"].from_text(words.strip())
+        value = PARAMETERS["bandwidth"].from_text(model.source.with_a_point(words))
         unit = model.drawing.h_unit if model.drawing else 1.0
         model.change(bandwidth=value * unit if is_positive(value) else value, adjust=1.0)
 

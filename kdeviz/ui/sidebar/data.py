@@ -5,7 +5,7 @@ from panel.viewable import Viewable
 from kdeviz.data.groups import PERIODS, QUANTILES, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
-from kdeviz.model.sources import AND, FILE, UPLOAD, names_in
+from kdeviz.model.sources import AND, FILE, names_in
 from kdeviz.model.state import PARAMETERS
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.timezones import find_timezone
@@ -39,9 +39,6 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
     def transforms() -> dict[str, str]:
         return {one.label: name for name, one in TRANSFORMS.items() if not (one.ordered and model.source.partitions)}
 
-    def shown_upload() -> str:
-        return model.source.key if model.source.key.startswith(UPLOAD) else ""
-
     def open_files() -> list[str]:
         is_listed = model.source.key.startswith(FILE) and not model.source.partitions
         return names_in(model.source.key, None, model.loader.folder) if is_listed else []
@@ -49,11 +46,11 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
     def put_others(names: list[str]) -> None:
         model.open(FILE + AND.join([open_files()[0], *names]))
 
-    upload = Upload(model.open, model.fail, anywhere=whole_page, **form.look())
+    upload = Upload(model, anywhere=whole_page, **form.look())
     return [
         text.heading("Data"),
         form.select("Source", "data", sources, put=model.open, value=lambda: model.source.key),
-        form.add(upload, "data", "upload", shown=shown_upload),
+        form.add(upload, "data", "upload", shown=lambda: model.source.key),
         form.several(
             "Compare with files",
             "data",
@@ -186,7 +183,7 @@ def row_controls(form: Form) -> list[Viewable]:
             "Baseline",
             "baseline",
             groups,
-            value=lambda: state["baseline"] or next(iter(groups()), None),
+            value=lambda: model.drawing.baseline.label if model.drawing and groups() else None,
             visible=groups,
         ),
         form.entry("Timezone", "timezone", lambda: clock() or "as written", put=put_timezone, visible=has_dates),

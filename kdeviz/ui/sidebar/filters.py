@@ -20,6 +20,7 @@ class FilterControl:
         self._worker = self._model.worker(SLOW, self._model.fail)  # listing a column's labels reads all of it
         self._source: Source | None = None
         self._column: str | None = None
+        self._search = ""  # among more labels than a menu can offer
         self._menu: FilterMenu | None = None
         self._chips, self._body = Chips(), stack(visible=False)
         self.layout = stack(self._chips.layout, self._body)
@@ -56,7 +57,7 @@ class FilterControl:
             return form.entry(
                 label,
                 "where",
-                put=lambda typed: self._set(sign, [typed.strip()] if typed.strip() else []),
+                put=lambda typed: self._set(sign, [self._model.source.with_a_point(typed)] if typed.strip() else []),
                 value=lambda: "".join(self._values(sign)[:1]),
                 visible=lambda: self._menu and self._menu.ends,
                 placeholder=lambda: self._menu.ends[side] if self._menu and self._menu.ends else "",
@@ -65,6 +66,15 @@ class FilterControl:
 
         return [
             form.select("Filter by", "where", columns, put=self._pick, value=lambda: self._column, key="where column"),
+            form.entry(
+                "Find a label",
+                "where",
+                lambda: f"{self._menu.unlisted:,} are not listed" if self._menu else "",
+                put=lambda typed: self._list(typed.strip()),
+                value=lambda: self._search,
+                visible=lambda: self._menu and (self._menu.unlisted or self._search),
+                key="where search",
+            ),
             form.several(
                 "Keep",
                 "where",
@@ -78,12 +88,16 @@ class FilterControl:
         ]
 
     def _pick(self, column: str | None) -> None:
-        self._column, self._menu, source = column, None, self._model.source
+        self._column, self._menu = column, None
+        self._list("")
+
+    def _list(self, search: str) -> None:
+        self._search = search
         self._worker.cancel()
         self._form.refresh()
-        if column is not None:
-            timezone = self._state["timezone"]
-            self._worker.submit(lambda: source.filter_menu(column, timezone), self._listed)
+        if self._column is not None:
+            menu = partial(self._model.source.filter_menu, self._column, self._state["timezone"], search)
+            self._worker.submit(menu, self._listed)
 
     def _listed(self, found: FilterMenu) -> None:
         self._menu = found

@@ -11,19 +11,21 @@ from kdeviz.analysis.bumps.sizer import sizer_map
 from kdeviz.analysis.comparison import Fit
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.scales import LINEAR
-from kdeviz.model.drawing import Drawing
+from kdeviz.model.drawing import Drawing, Table
 from kdeviz.model.model import Model
 from kdeviz.scene.options import ChartOptions
 from kdeviz.ui import text
 from kdeviz.ui.layout import button, plot, row, side_by_side
 from kdeviz.ui.tabs.lazy import Lazy
+from kdeviz.ui.tabs.tab import Result, Tab, values_in_words
 from kdeviz.wording import rounded
 
 SMOOTHINGS = (1 / 4, 1.0, 4.0)
 NOTHING_SMOOTHED = "Every value is drawn as its own share, so nothing is smoothed and there is no bandwidth to choose."
 
 
-class _Result(NamedTuple):
+class _Outcome(NamedTuple):
+    settings: str
     shape: str
     remark: str
     bandwidths: dict[str, str]  # by rule, as written
@@ -31,11 +33,11 @@ class _Result(NamedTuple):
     figures: list[Any]
 
 
-def bandwidth_tab(model: Model) -> Viewable:
-    def present(result: _Result) -> list[Viewable]:
+def bandwidth_tab(model: Model) -> Tab:
+    def present(result: _Outcome) -> tuple[list[Viewable], Result | None]:
         words = text.pane(text.paragraphs([result.shape], "reading") + text.paragraphs([result.remark], "quiet"))
         if not result.figures:
-            return [words]
+            return [words], None
         buttons = [
             button(
                 f"{rule} {h}",
@@ -51,22 +53,22 @@ def bandwidth_tab(model: Model) -> Viewable:
             text.heading("Use a rule"),
             row(*buttons, classes="wrapping"),
             side_by_side(*others),
-        ]
+        ], Result(result.settings, tables=(Table(["rule", "h"], [*map(list, result.bandwidths.items())]),))
 
     def inputs(drawing: Drawing) -> Any:
         return drawing.density.data, drawing.scene.axis, repr(drawing.density.settings)
 
-    return Lazy(model, lambda: model.state["tab"] == "bandwidth", inputs, _compute, present).layout
+    return Lazy(model, lambda: model.state["tab"] == "bandwidth", inputs, _compute, present)
 
 
-def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:
+def _compute(drawing: Drawing, _: dict[str, Any]) -> _Outcome:
     from kdeviz.charts import bandwidth as charts
 
     estimate, scene, peaks = drawing.density, drawing.scene, drawing.peaks
     subject = f"{drawing.comparison.fits[0].series.label}: " if len(drawing.dataset.series) > 1 else ""
     shape = subject + drawing.placed[0].sentence
     if (inner := estimate.inner) is None:
-        return _Result(shape, NOTHING_SMOOTHED, {}, None, [])
+        return _Outcome("", shape, NOTHING_SMOOTHED, {}, None, [])
 
     on_scale = "" if estimate.scale == LINEAR else f" on the {estimate.scale.name} scale"
     unit = f" ({scene.axis.quantity.unit})" if scene.axis.quantity.unit else ""
@@ -85,7 +87,10 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Result:
     remark = f"At h = {write(estimate.h)}{on_scale}, any {'other ' * bool(peaks)}bump of the curve may be noise."
     if estimate.frozen.debias:
         remark += " The rules are for a curve with no bias correction; with it, a wider h does better."
-    return _Result(shape, remark, {rule: write(h) for rule, h in bandwidths.items()}, estimate.rule, figures)
+    values = values_in_words(drawing.source, drawing.dataset)
+    settings = f"{values}. {subject}{drawing.values['kernel']} kernel, h = {write(estimate.h)}{on_scale}."
+    written = {rule: write(h) for rule, h in bandwidths.items()}
+    return _Outcome(settings, shape, remark, written, estimate.rule, figures)
 
 
 def _curve(drawing: Drawing, factor: float) -> dict[str, Floats]:

@@ -120,7 +120,7 @@ def _naming(finding: Finding) -> str:
 
 def _rows_html(question: Question, count: int) -> str:
     assert question.between is not None
-    rows = selected_rows(question.dataset, question.between, question.wraps, ROWS_SHOWN)
+    rows = selected_rows(question.dataset, question.between, question.wraps, ROWS_SHOWN, question.source.cells)
     caption = f"The first {len(rows)} of {count:,} rows." if count > len(rows) else f"{counted(count, 'row')}."
     if rows.shape[1] > COLUMNS_SHOWN:
         caption += f" The export has all {rows.shape[1]} columns."

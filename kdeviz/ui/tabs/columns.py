@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from kdeviz.charts.style import GREY, colour
-from kdeviz.data.datasets import Dataset
+from kdeviz.data.datasets import Dataset, Request
 from kdeviz.model.model import Model
 from kdeviz.model.other_columns.behind import Question, question_of
 from kdeviz.model.sources import Source
@@ -18,6 +18,7 @@ from kdeviz.ui import text
 from kdeviz.ui.components.cards import Cards
 from kdeviz.ui.layout import stack, styled
 from kdeviz.ui.loops import soon
+from kdeviz.ui.tabs.tab import Tab
 from kdeviz.wording import counted
 
 BATCH_SECONDS = 0.15  # of work between two messages to the browser
@@ -30,10 +31,11 @@ class Laid(NamedTuple):
     remark: str = ""
 
 
-class ColumnsTab:
+class ColumnsTab(Tab):
     """The browser asks for the cards that it lacks, so a view that is opened later gets them all the same."""
 
     def __init__(self, model: Model) -> None:
+        super().__init__()
         self._model = model
         self._ordering, self._worker = model.worker(SLOW, self._failed), model.worker(SLOW, self._failed)
         self._caption, self._cards = text.pane(), Cards(**styled())
@@ -65,7 +67,7 @@ class ColumnsTab:
                 question = question_of(drawing)
             elif not model.error:  # the rows to compare are on their way
                 return
-        if self._subject == (subject := question or (source, values["where"], values["timezone"])):
+        if self._subject == (subject := question or (source, _rows(values))):
             self._work()
             return
         self._subject, self._deck = subject, None
@@ -121,11 +123,16 @@ class ColumnsTab:
         self._caption.value = text.paragraphs([message], "notice")
 
 
+def _rows(values: Snapshot) -> Request:
+    """Of the request, only what a plain card depends on."""
+    coded = {name: values[name] for name in ("column", "compare", "missing") if values["missing"]}
+    return Request(where=values["where"], timezone=values["timezone"], **coded)
+
+
 def _plain(source: Source, values: Snapshot) -> Laid:
-    rows = values["where"], values["timezone"]
-    return Laid(
-        PartitionedDeck(source.partitions, *rows) if source.partitions else plain_deck(source.table, *rows), [colour(0)]
-    )
+    rows = _rows(values)
+    deck = PartitionedDeck(source.partitions, rows) if source.partitions else plain_deck(source.table, rows)
+    return Laid(deck, [colour(0)])
 
 
 def _compared(question: Question) -> Laid:
@@ -142,7 +149,8 @@ def _colours(dataset: Dataset) -> dict[str, int]:
 
 
 def _caption(deck: Deck | PartitionedDeck) -> str:
-    columns = counted(len(deck.names), "column") + (f", where {', '.join(deck.where)}" if deck.where else "")
+    where = deck.request.where
+    columns = counted(len(deck.names), "column") + (f", where {', '.join(where)}" if where else "")
     compared = "the selected rows over the others" if deck.is_of_a_selection else "each group"
     order = f", with {compared}; the most different first" * (len(deck.parts) > 1)
     return f"{columns}{order}. A click opens a column of numbers, and splits by one of labels."

@@ -23,6 +23,7 @@ from kdeviz.ui.sidebar.chart import histogram_control
 from kdeviz.ui.tabs.behind import BehindView
 from kdeviz.ui.tabs.chart import ChartView
 from kdeviz.ui.tabs.details import UNFOLDED_NOTES, asking, details, method_html
+from kdeviz.ui.tabs.tab import Result, Tab
 from kdeviz.wording import counted
 
 INVITED = ("rain", "penguins", "counties")  # the examples that the first screen names
@@ -53,8 +54,9 @@ def findings_html(model: Model, fold: bool = True) -> tuple[str, str]:
     return text.paragraphs([findings.shape, *findings.answers], "reading"), summary + method_html(model) * (not fold)
 
 
-class DensityTab:
+class DensityTab(Tab):
     def __init__(self, model: Model, chart: ChartView, export_rows: Callable[[], None]) -> None:
+        super().__init__(result=Result())
         self._model, self._export_rows = model, export_rows
         self._chosen, self._reading = Chips(), text.pane(classes="shape")
         self._offers, self._offered = stack(classes="close", visible=False), list[str]()

@@ -19,6 +19,7 @@ from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import rounded
 
 UNFOLDED_NOTES = 3  # the first, which are about the data, stand under the table
+END_OF_DAY = "T23:59:59.999999"
 
 
 def asking(model: Model) -> Viewable:
@@ -71,11 +72,11 @@ def question_controls(form: Form) -> list[Viewable]:
         def shown() -> str:
             value = state["between"] and state["between"][side]
             cell = "" if value is None or model.drawing is None else model.drawing.scene.axis.cell(value)
-            return cell if isinstance(cell, str) else f"{cell:.12g}"
+            return cell.removesuffix(END_OF_DAY) if isinstance(cell, str) else f"{cell:.12g}"
 
         def put(typed: str) -> None:
-            ends = list(state["between"] or (None, None))
-            ends[side] = model.drawing.scene.axis.read(typed) if typed.strip() and model.drawing else None
+            ends, typed = list(state["between"] or (None, None)), model.source.with_a_point(typed)
+            ends[side] = model.drawing.scene.axis.read(typed, upper=side == 1) if typed and model.drawing else None
             model.change(between=None if ends == [None, None] else tuple(ends))
 
         return form.entry(label, "between", "open", put=put, value=shown, key=label.lower())
@@ -132,7 +133,7 @@ def _laws(model: Model) -> list[Viewable]:
             state["qq"] or drawing.look.references,
         ),
         compute,
-        lambda result: [side_by_side(text.pane(result[0], classes="laws"), plot(result[1]))],
+        lambda found: ([side_by_side(text.pane(found[0], classes="laws"), plot(found[1]))], None),
     )
     laws = {"the reference, or the best": None} | {law.label: name for name, law in LAWS.items()}
     choice = Form(model).select("Q-Q plot against", "qq", laws)

@@ -11,18 +11,21 @@ from kdeviz.analysis.risk.table import level_of, violation_grid
 from kdeviz.data.columns import select
 from kdeviz.data.partitioned.datasets import NO_ORDER
 from kdeviz.errors import KdevizError
-from kdeviz.model.drawing import Drawing
+from kdeviz.model.drawing import Drawing, Table
 from kdeviz.model.model import Model
+from kdeviz.model.options import Risk
 from kdeviz.model.workers import SLOW
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
-from kdeviz.ui.layout import plot, row, side_by_side, stack
+from kdeviz.ui.layout import plot, side_by_side, stack
 from kdeviz.ui.tabs.density import offer_row, returns_offer
 from kdeviz.ui.tabs.lazy import Lazy
+from kdeviz.ui.tabs.tab import Result, Tab, values_in_words
 from kdeviz.wording import counted, rounded
 
 FRACTIONS = ("returns", "log-returns")  # the transforms whose results are known to be fractions of a price
 RESULTS = ("violations", "Kupiec p", "independence p", "coverage p", "quantile loss", "Basel", "verdict")
+VOLATILITY_NAMES = {"Constant": "none", "EWMA": "ewma"}
 
 
 class Shown(NamedTuple):
@@ -30,62 +33,67 @@ class Shown(NamedTuple):
     report: RiskReport
     percent: bool
     figures: tuple[Any, Any]
+    result: Result  # still without its tables
 
 
-class Verdicts:
-    """The table of the models. The density method's backtest is slow, so its row is filled in afterwards."""
+class RiskTab(Tab):
+    """The density method's backtest is slow, so its row of the table is filled in afterwards."""
 
     def __init__(self, model: Model) -> None:
-        self.pane = text.pane(classes="verdicts")
-        self._worker = model.worker(SLOW, self._write)
+        super().__init__()
+        self._model, self._form, state = model, Form(model), model.state
+        self._verdicts = text.pane(classes="verdicts")
+        self._worker = model.worker(SLOW, self._complete)
         self._shown: Shown | None = None
+        self._lazy = Lazy(
+            model,
+            lambda: state["tab"] == "risk",
+            lambda drawing: (drawing.dataset, drawing.values["kernel"], *state.values(Risk).values()),
+            _compute,
+            self._present,
+        )
+        self._lazy.param.watch(lambda _: self._follow(), "settled")
+        controls = (
+            self._form.select("Confidence level", "p", {level_of(p): p for p in PROBABILITIES}),
+            self._form.select("Window", "window", self._windows),
+            self._form.select("Volatility", "volatility", VOLATILITY_NAMES),
+        )
+        self.layout = stack(side_by_side(*controls, basis=150, classes="short"), self._lazy.layout, classes="form")
 
     @property
-    def row_noun(self) -> str:
-        """What the windows are counted in: days, or rows."""
-        return self._shown.report.row_noun if self._shown else "day"
+    def is_working(self) -> bool:
+        return self._lazy.is_working or self._worker.pending
 
-    def show(self, shown: Shown) -> None:
-        self._shown, normal = shown, shown.report.tests["normal"]
-        self._write("Working…")
-        self._worker.submit(lambda: shown.study.density_test(normal.p, normal.window), self._write)
+    def _windows(self) -> dict[str, int]:
+        """In days, or in rows."""
+        return {counted(size, self._shown.report.row_noun if self._shown else "day"): size for size in WINDOWS}
 
-    def _write(self, density: Backtest | str) -> None:
-        if self._shown:
-            self.pane.value = _verdicts(self._shown.report, density, self._shown.percent)
-
-
-def risk_tab(model: Model) -> Viewable:
-    state, form = model.state, Form(model)
-    verdicts = Verdicts(model)
-
-    def present(shown: Shown | str | None) -> list[Viewable]:
+    def _present(self, shown: Shown | str | None) -> tuple[list[Viewable], Result | None]:
         if isinstance(shown, str):
-            return [offer_row(shown, "Test it anyway", lambda: model.change(risk_anyway=True))]
+            return [offer_row(shown, "Test it anyway", lambda: self._model.change(risk_anyway=True))], None
         if shown is None:
-            _, label, act = returns_offer(model)
-            return [offer_row("These values look like prices, and value at risk is about returns.", label, act)]
-        verdicts.show(shown)
-        form.refresh()
-        return [side_by_side(*map(plot, shown.figures)), verdicts.pane, text.pane(_all_cells(shown.report))]
+            _, label, act = returns_offer(self._model)
+            return [offer_row("These values look like prices, and value at risk is about returns.", label, act)], None
+        self._shown, normal = shown, shown.report.tests["normal"]
+        self._complete("Working…")
+        self._worker.submit(lambda: shown.study.density_test(normal.p, normal.window), self._complete)
+        self._form.refresh()
+        cells = _html(_all_cells(shown.report)) + text.paragraphs(shown.report.table.attrs["notes"], "quiet")
+        return [side_by_side(*map(plot, shown.figures)), self._verdicts, text.pane(cells)], shown.result
 
-    lazy = Lazy(
-        model,
-        lambda: state["tab"] == "risk",
-        lambda drawing: (
-            drawing.comparison.dataset,
-            drawing.values["kernel"],
-            *(state[name] for name in ("p", "window", "volatility", "risk_anyway")),
-        ),
-        _compute,
-        present,
-    )
-    controls = (
-        form.select("Confidence level", "p", {level_of(p): p for p in PROBABILITIES}),
-        form.select("Window", "window", lambda: {counted(size, verdicts.row_noun): size for size in WINDOWS}),
-        form.select("Volatility", "volatility", {"Constant": "none", "EWMA": "ewma"}),
-    )
-    return stack(row(*controls, classes="short"), lazy.layout, classes="form")
+    def _complete(self, density: Backtest | str) -> None:
+        if shown := self._shown:
+            verdicts = _verdicts(shown.report, density, shown.percent)
+            self._verdicts.value = _html(verdicts) + text.paragraphs(shown.report.notes, "notice")
+            self.result = shown.result._replace(tables=(verdicts, _all_cells(shown.report)))
+        self.param.trigger("settled")
+
+    def _follow(self) -> None:
+        if self._lazy.result is None:
+            self._worker.cancel()
+            self._shown = self.result = None
+            self._form.refresh()
+        self.param.trigger("settled")
 
 
 def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | str | None:
@@ -113,21 +121,26 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | str | None:
         (RiskStudy, kernel, volatility), RiskStudy(column.values, column.dates, kernel, volatility)
     )
     report = study.report(values["p"], values["window"])
-    return Shown(study, report, percent, (tail_figure(report, column.label, percent), history_figure(report, percent)))
+    figures = tail_figure(report, column.label, percent), history_figure(report, percent)
+    level, window = level_of(values["p"]), counted(values["window"], report.row_noun)
+    scaling = "EWMA" if volatility == "ewma" else "constant"
+    settings = f"{level}, a window of {window}, {scaling} volatility, {kernel} kernel."
+    result = Result(f"{values_in_words(drawing.source, dataset)}. {settings}", (level, window, scaling))
+    return Shown(study, report, percent, figures, result)
 
 
-def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> str:
+def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> Table:
     """`density` is that method's backtest, or words that say why there is none."""
 
     def written(value: float) -> str:
         return f"{100 * value:#.4g}%" if percent else rounded(value, 4)
 
-    def results(test: Backtest | str) -> list[object]:
+    def results(test: Backtest | str) -> list[str]:
         if isinstance(test, str):
-            return [*[None] * (len(RESULTS) - 1), test]
+            return [*[""] * (len(RESULTS) - 1), test]
         p_values = [f"{p:.3f}" for p in (test.p_value, test.independence_p_value, test.coverage_p_value)]
         return [
-            test.violations,
+            str(test.violations),
             *p_values,
             written(test.quantile_loss),
             report.traffic_light(test) or "—",
@@ -146,9 +159,14 @@ def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> str
         "Coverage tests their count and their independence at once. A lower quantile loss is better."
     )
     header = ["model", "today's VaR", "expected shortfall", *RESULTS]
-    return text.table(header, rows, caption) + text.paragraphs(report.notes, "notice")
+    return Table(header, rows, caption)
 
 
-def _all_cells(report: RiskReport) -> str:
+def _all_cells(report: RiskReport) -> Table:
+    header, rows = violation_grid(report.table)
     caption = "Violations at every level and window; * marks those that Kupiec's test rejects."
-    return text.table(*violation_grid(report.table), caption) + text.paragraphs(report.table.attrs["notes"], "quiet")
+    return Table(list(header), [[*map(text.cell, row)] for row in rows], caption)
+
+
+def _html(table: Table) -> str:
+    return text.table(table.header, table.rows, table.caption)

@@ -10,21 +10,26 @@ from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.rules.table import RULES
+from kdeviz.model.drawing import Table
 from kdeviz.model.model import Model
 from kdeviz.model.options import MOST_FITS, SIZES, Simulation
 from kdeviz.model.workers import LONG
 from kdeviz.ui import text
-from kdeviz.ui.components.sweeper import Sweeper
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, plot, row, side_by_side, stack
+from kdeviz.ui.tabs.tab import Result, Tab
 
 INTRODUCTION = "Draw samples from a known density, and see which kernel and rule come closest to it."
 
 
-class SimulationTab:
+class SimulationTab(Tab):
+    """A result stays until the next is whole, under the words that name its own settings."""
+
     def __init__(self, model: Model) -> None:
+        super().__init__()
         self._state, form = model.state, Form(model)
         self._worker = model.worker(LONG, lambda message: self._stop(message, "error"))
+        self._settings: dict[str, Any] = {}  # of the last run that was started
         self._tasks: list[Task] = []
         self._outcomes: list[Outcome] = []
         self._notes: list[str] = []
@@ -48,7 +53,7 @@ class SimulationTab:
         )
         automatic = form.check("Compare with the automatic settings", "sim_auto")
         buttons = row(self._run, self._cancel, automatic, self._progress, classes="wrapping")
-        self.layout = stack(numbers, lists, buttons, self._status, self._results, Sweeper(), classes="form")
+        self.layout = stack(numbers, lists, buttons, self._status, self._results, classes="form")
 
     def _start(self) -> None:
         chosen = {name.removeprefix("sim_"): value for name, value in self._state.values(Simulation).items()}
@@ -64,7 +69,7 @@ class SimulationTab:
                 "error",
             )
             return
-        self._outcomes = []
+        self._settings, self._outcomes = chosen, []
         self._set_running(True)
         self._status.value = text.paragraphs([f"Fitting {fits:,} estimates…"], "busy")
         self._advance([])
@@ -83,8 +88,14 @@ class SimulationTab:
         study, figures = result
         table = study.table.drop(columns=["density", "runs"]).dropna(axis=1, how="all")
         table = table.rename(columns={"bandwidth": "rule", "h": "mean h", "mise": "MISE", "se": "standard error"})
-        listing = text.table(list(table.columns), table.itertuples(index=False))
-        self._results.objects = [side_by_side(*map(plot, figures)), text.pane(listing, classes="study")]
+        rows = [[*map(text.cell, row)] for row in table.itertuples(index=False)]
+        settings = _in_words(self._settings)
+        self._results.objects = [
+            text.pane(text.paragraphs([settings], "reading")),
+            side_by_side(*map(plot, figures)),
+            text.pane(text.table(list(table.columns), rows), classes="study"),
+        ]
+        self.result = Result(settings, (self._settings["density"],), (Table(list(table.columns), rows),))
         self._stop(" ".join(self._notes))
 
     def _stop(self, message: str, kind: str = "quiet") -> None:
@@ -94,6 +105,12 @@ class SimulationTab:
 
     def _set_running(self, running: bool) -> None:
         self._run.disabled, self._cancel.disabled, self._progress.visible = running, not running, running
+
+
+def _in_words(settings: dict[str, Any]) -> str:
+    """The table names the sizes, kernels and rules."""
+    gamma = f", gamma {settings['gamma']:g}" if settings["gamma"] else ""
+    return f"{TARGETS[settings['density']].label}: {settings['runs']:,} runs, seed {settings['seed']}{gamma}."
 
 
 def _finished(study: Study) -> tuple[Study, list[Any]]:

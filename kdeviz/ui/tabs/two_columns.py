@@ -20,6 +20,7 @@ from kdeviz.ui.form import Form
 from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import plot, side_by_side, stack, styled
 from kdeviz.ui.loops import soon
+from kdeviz.ui.tabs.tab import Result, Tab
 
 HEIGHT = 500  # pixels
 STEP = 0.125  # of the slider, in powers of two
@@ -31,10 +32,14 @@ def figure_tag(model: Model) -> str:
     return f"{model.id} two-columns"
 
 
-class TwoColumnsTab:
-    """The figure is made once and changed in place. A drag of the slider becomes a setting when it is let go."""
+class TwoColumnsTab(Tab):
+    """The figure is changed in place while only the smoothing changes.
+
+    A drag of the slider becomes a setting when it is let go.
+    """
 
     def __init__(self, model: Model) -> None:
+        super().__init__()
         self._model, self._form = model, Form(model)
         self._worker = model.worker(SLOW, self._failed, keeps_up=True)
         self._asked: Hashable = None
@@ -46,6 +51,10 @@ class TwoColumnsTab:
         model.param.watch(lambda *_: soon(self._update), ["source", "phase"])
         model.state.listen(lambda _: soon(self._update))
         self._update()
+
+    @property
+    def is_working(self) -> bool:
+        return self._worker.pending
 
     def _controls(self) -> pn.Row:
         model, form, state = self._model, self._form, self._model.state
@@ -95,13 +104,13 @@ class TwoColumnsTab:
         if (asked := (rows, values["pairing"], values["smoothing"])) != self._asked:
             if not (isinstance(self._asked, tuple) and self._asked[0] == rows):
                 self._worker.cancel()
-                self._status.value = text.paragraphs(["Working…"], "busy")
+                self._status.value, self._words.value = text.paragraphs(["Working…"], "busy"), ""
             self._asked = asked
             self._worker.submit(partial(paired_scene, source, values), self._show)
 
     def _show(self, scene: JointScene) -> None:
         before, self._scene = self._scene, scene
-        if self._figure is None:
+        if self._figure is None or before is None or _outline(before) != _outline(scene):
             self._figure = JointFigure(scene)
             self._figure.plot.update(sizing_mode="stretch_width", height=HEIGHT, tags=[figure_tag(self._model)])
             self._picture.objects = [plot(self._figure.plot)]
@@ -112,11 +121,18 @@ class TwoColumnsTab:
         self._words.value = text.paragraphs([scene.sentence], "reading") + notes
         if before is None or (before.sides, before.pairing) != (scene.sides, scene.pairing):
             self._form.refresh()
+        self.param.update(result=Result(name=("against", scene.sides[0].name)), settled=True)
 
     def _failed(self, message: str) -> None:
         self._scene, self._picture.visible, self._words.value = None, False, ""
         self._status.value = text.paragraphs([with_labels(message)], "notice")
         self._form.refresh()
+        self.param.update(result=None, settled=True)
+
+
+def _outline(scene: JointScene) -> Hashable:
+    """The browser may paint between two changes, and fails on polygons or a legend whose number has changed."""
+    return scene.sides, scene.series, scene.pairing, len(scene.regions), len(scene.ribbons), len(scene.margins)
 
 
 def _factor(position: Any) -> float:

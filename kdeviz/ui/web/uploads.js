@@ -1,5 +1,6 @@
 // Keeps a visitor's uploads in their own browser, so that a reload, a restart of the server or Back finds them again.
-// Each tab has its own, because a colleague's link may name another file by the same name.
+// A record is {id: [tab, key], files, time}. The key is that of the link: the files' names and a hash, or in older
+// records the names alone.
 (() => {
   const [DATABASE, VERSION] = ["kdeviz-uploads", 1]  // login.html deletes it at a logout
   const [MOST_BYTES, MOST_HOURS] = [250 * 2 ** 20, 24]

@@ -88,7 +88,10 @@ def test_a_pole_is_cut_off_and_labelled_with_its_share(name):
 )
 def test_the_app_the_library_and_the_cards_take_one_axis(x, is_log):
     app, library = FirstPicture(x), kdeviz.kde(x, auto=True)
-    assert app.scene.axis.is_linear is not is_log and thumbnail(pd.DataFrame({"x": x}), "x").picture.log_x is is_log
+    assert (
+        app.scene.axis.is_linear is not is_log
+        and thumbnail(pd.DataFrame({"x": x}), Request("x")).picture.log_x is is_log
+    )
     assert (estimate_scene(library).x_range, estimate_scene(library).axis) == (app.scene.x_range, app.scene.axis)
     assert (library.peaks, library.describe()) == (app.placed.peaks.real, app.placed.sentence)
 

@@ -107,7 +107,7 @@ def test_a_filter_is_offered_the_labels_and_ends_of_all_the_rows(table, column):
 
 
 def test_cards_count_every_row(table):
-    deck, rows = PartitionedDeck(table, ("size<800",), None), TABLE[TABLE["size"] < 800]
+    deck, rows = PartitionedDeck(table, Request(where="size<800")), TABLE[TABLE["size"] < 800]
     latency, service = deck.card("latency"), deck.card("service")
     assert (latency.count, latency.missing) == (rows.latency.count(), [pytest.approx(rows.latency.isna().mean())])
     assert latency.pictures[0].log_x

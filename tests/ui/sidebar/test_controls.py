@@ -179,7 +179,7 @@ def test_zoom_is_evaluated_afresh_and_survives_a_change(visit, server, team):
 
     eventually(detailed)
     visitor.type("h", "0.001")
-    until(lambda: detailed(bandwidth=0.001))
+    eventually(lambda: detailed(bandwidth=0.001))
     assert visitor.x_range() == window
     visitor.click("Reset the view")
     until(lambda: np.ptp(visitor.x_range()) > 5)

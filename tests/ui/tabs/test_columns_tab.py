@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import kdeviz
+from kdeviz.data.request import Request
 from kdeviz.scene.thumbnails import thumbnail
 from tests.browser import until
 
@@ -24,7 +25,7 @@ def test_each_column_has_its_picture_and_counts_under_the_filter_and_a_click_ope
         facts.first.wait_for()
         assert facts.all_inner_texts() == [f"{values.count()} values", f"{100 * values.isna().mean():.2g}% missing"]
         points = card(visitor, name).locator("polyline").get_attribute("points").replace(",", " ").split()
-        expected = thumbnail(table, name, ("species=Gentoo",)).picture
+        expected = thumbnail(table, Request(name, where="species=Gentoo")).picture
         assert 1 - np.array(points[1::2], dtype=float) == pytest.approx(expected.y)
     assert visitor.page.locator(".card").count() == len(table.columns)
     assert (

@@ -1,3 +1,4 @@
+import io
 from functools import cache
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 
 import kdeviz
 from kdeviz.ui.tabs import risk as risk_tab
-from tests.browser import until
+from tests.browser import eventually, until
 
 HISTORY = np.diff(np.log(kdeviz.read("example:usdjpy").Close))
 AXES = "[...Bokeh.documents[0].all_models].map((m) => m.axis_label).filter(Boolean).join('|')"
@@ -37,16 +38,16 @@ def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, serve
             assert (row["violations"], row["verdict"]) == (str(test.violations), test.verdict)
             assert row["coverage p"] == f"{test.coverage_p_value:.3f}"
 
-    until(lambda: agrees(0.01, 252, "none"), 60)
+    eventually(lambda: agrees(0.01, 252, "none"), 60)
     assert "return, %" in visitor.page.evaluate(AXES)
     visitor.choose("Confidence level", "95%")
-    until(lambda: agrees(0.05, 252, "none", ["density"]), 60)
+    eventually(lambda: agrees(0.05, 252, "none", ["density"]), 60)
     visitor.choose("Window", "504 days")
     visitor.choose("Volatility", "EWMA")
-    until(lambda: agrees(0.05, 504, "ewma"), 60)
+    eventually(lambda: agrees(0.05, 504, "ewma"), 60)
     visitor.choose("Transform", "None")
     visitor.click("Use log returns")
-    until(lambda: agrees(0.05, 504, "ewma"), 60)
+    eventually(lambda: agrees(0.05, 504, "ewma"), 60)
     visitor.choose("Source", "Old Faithful eruptions")
     visitor.sees("'eruptions' does not look like prices or returns")
     visitor.click("Test it anyway")
@@ -65,3 +66,29 @@ def test_risk_tab_follows_the_filter_and_refuses_dates():
     model = kdeviz.Explorer(frame, "day")._model
     with pytest.raises(kdeviz.KdevizError, match="each of these values is a date"):
         risk_tab._compute(model.drawing, model.state.values())
+
+
+def test_an_answer_that_comes_while_the_tab_is_being_built_is_drawn(visit, server):
+    prices = pd.DataFrame({"Date": pd.date_range("2020", periods=300), "Close": np.exp(np.cumsum(HISTORY[:300]))})
+    visit(server + "?tab=risk", chart=False).sees("Kupiec's test accepts")
+    visitor = visit(server)
+    visitor.upload("prices.csv", prices.to_csv(index=False).encode())
+    visitor.sees("These values look like prices.")
+    visitor.context.new_cdp_session(visitor.page).send("Emulation.setCPUThrottlingRate", {"rate": 4})
+    visitor.open_tab("Risk")
+    visitor.sees("value at risk is about returns")
+
+
+def test_an_export_waits_for_the_new_settings_and_names_them(visit, server):
+    visitor = visit(server + "?tab=risk", chart=False)
+    visitor.sees("Kupiec's test accepts")
+    visitor.choose("Confidence level", "95%")
+    visitor.choose("Volatility", "EWMA")
+    first_table = visitor.export("Tables as CSV").decode("utf-8-sig").replace("\r", "").split("\n\n")[0]
+    rows = pd.read_csv(io.StringIO(first_table), index_col="model")
+    for method in ("normal", "density"):
+        assert rows.violations[method] == expected(method, 0.05, 252, "ewma")[1].violations
+    assert "95%, a window of 252 days, EWMA volatility" in rows.settings.iloc[0]
+    visitor.sees(rows.settings.iloc[0])
+    assert visitor.file_name == "usdjpy-Close-risk-95-252-days-EWMA.csv"
+    assert len(visitor.export("Figures as PNG")) > 20_000

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import kdeviz
-from tests.browser import until
+from tests.browser import eventually, until
 
 FAITHFUL = kdeviz.read("example:faithful")
 
@@ -25,7 +25,7 @@ def outlines(chart):
 
 
 def shows(visitor, chart):
-    until(lambda: np.testing.assert_allclose(drawn_outlines(visitor), outlines(chart), rtol=1e-6))
+    eventually(lambda: np.testing.assert_allclose(drawn_outlines(visitor), outlines(chart), rtol=1e-6))
 
 
 def test_it_starts_on_the_closest_column_follows_the_slider_and_is_handed_on(visit, server):
@@ -75,3 +75,12 @@ def test_a_split_a_filter_and_a_date_change_the_picture(visit, server):
 def test_a_table_of_one_column_says_that_it_has_no_second(visit, server):
     visitor = visit(server + "?data=normal&tab=two-columns", chart=False).wait_until_ready()
     visitor.sees("no second column")
+
+
+def test_the_picture_and_its_sentence_follow_a_split_that_comes_and_goes(visit, server):
+    visitor = visit(server + "?data=penguins&tab=two-columns&against=bill_length_mm", chart=False)
+    for option, group in (("species", "species"), ("—", None), ("sex", "sex")):
+        visitor.choose("Split by", option)
+        chart = kdeviz.plot("example:penguins", "flipper_length_mm", against="bill_length_mm", group=group)
+        visitor.sees(chart._joint_scene.sentence)
+        shows(visitor, chart)

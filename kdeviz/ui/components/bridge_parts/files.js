@@ -24,22 +24,30 @@ async function picture(chart, format, stage) {
   }
 }
 
-// The figures of the open tab, one below the other.
-async function pictureOfFigures(frame) {
+// The figures of the open tab, one below the other, under the words that name their settings.
+async function pictureOfFigures(frame, caption) {
+  await new Promise(requestAnimationFrame)  // they may have come with the request
   const views = [...Bokeh.index.query((view) => view.el?.matches?.(".plot") && isShown(view.el) && [...ancestors(view.el)].includes(frame))]
+  await Promise.all(views.map((view) => view.root.ready))
   const parts = views.map((view) => view.export("png").canvas)
-  const canvas = document.createElement("canvas")
-  Object.assign(canvas, {width: Math.max(...parts.map(({width}) => width)), height: parts.reduce((sum, {height}) => sum + height, 0)})
-  const context = Object.assign(canvas.getContext("2d"), {fillStyle: getComputedStyle(frame).backgroundColor})
-  context.fillRect(0, 0, canvas.width, canvas.height)
-  parts.reduce((top, part) => (context.drawImage(part, 0, top), top + part.height), 0)
-  return parts.length ? new Promise((resolve) => canvas.toBlob(resolve)) : null
+  const {color, backgroundColor, fontFamily} = getComputedStyle(frame)
+  const [canvas, line] = [document.createElement("canvas"), 18 * devicePixelRatio]
+  const [context, font] = [canvas.getContext("2d"), `${13 * devicePixelRatio}px ${fontFamily}`]
+  const width = Math.max(...parts.map(({width}) => width))
+  const lines = wrapped(caption, Object.assign(context, {font}), width - line)
+  const top = line * (lines.length + 1)
+  Object.assign(canvas, {width, height: parts.reduce((sum, {height}) => sum + height, top)})
+  Object.assign(context, {fillStyle: backgroundColor}).fillRect(0, 0, canvas.width, canvas.height)
+  lines.forEach((words, number) => Object.assign(context, {font, fillStyle: color}).fillText(words, line / 2, line * (number + 1.2)))
+  parts.reduce((top, part) => (context.drawImage(part, 0, top), top + part.height), top)
+  return new Promise((resolve) => canvas.toBlob(resolve))
 }
 
-// The tables of the open tab. A cell that a spreadsheet would run as a formula is marked as text.
-function csvOfTables(frame) {
-  const cell = ({textContent: text}) => `"${/^\s*[=+@-]/.test(text) && isNaN(text.replace(/%$/, "")) ? "'" : ""}${text.replaceAll('"', '""')}"`
-  const tables = [...within(frame)].filter((element) => element.matches("table") && isShown(element))
-  const text = tables.map(({rows}) => [...rows].map(({cells}) => [...cells].map(cell).join(",")).join("\n")).join("\n\n")
-  return text ? new Blob([text + "\n"], {type: "text/csv"}) : null
+function wrapped(text, context, width) {
+  const lines = []
+  for (const word of text.split(" ")) {
+    const fits = lines.length && context.measureText(`${lines.at(-1)} ${word}`).width <= width
+    lines.push(fits ? `${lines.pop()} ${word}` : word)
+  }
+  return lines
 }

@@ -11,7 +11,7 @@ function sweep(page) {
   sweeps.set(page, setTimeout(() => page.roots().length && page.freeze_all_models(() => {}), PAUSE))
 }
 
-export function render() {
+function freeRemovedFigures() {
   const views = Bokeh.Models.Plot.prototype.default_view.prototype
   if (views[MENDED] || !window.visualViewport) { return }
   views[MENDED] = true
