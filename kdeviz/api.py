@@ -105,9 +105,10 @@ class Density:
 
     def describe(self) -> str:
         """The shape in a few sentences, as the app says it: the point masses, the peaks and the middle half."""
-        from kdeviz.scene.single import placed_estimate
+        from kdeviz.scene.single import placed_alone
 
-        return placed_estimate(self._estimate).sentence
+        _, (placed,), _ = placed_alone(self._estimate)
+        return placed.sentence
 
     def to_frame(self, band: Band | None = None) -> "pd.DataFrame":
         """The curve as columns x and density; with a band, at the band's points and with lower, upper and se."""
@@ -143,7 +144,7 @@ class Density:
         return density_chart(self._estimate, band, label, color)
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
-        from kdeviz.charts.thumbnail import thumbnail
+        from kdeviz.charts.svg import thumbnail
 
         return thumbnail(self._estimate)
 

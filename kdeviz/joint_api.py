@@ -35,17 +35,14 @@ class JointDensity(JointEstimate):
         By default it is "given" where x holds dates or times of day. Given Matplotlib axes, it draws on them and
         returns them; an axis that is already logarithmic stays so.
         """
-        from kdeviz.joint_scene.scene import joint_scene
-        from kdeviz.joint_scene.study import study_of_estimate
+        from kdeviz.charts.chart import scene_chart
+        from kdeviz.charts.paper import draw_scene, logarithmic_axes
+        from kdeviz.scene.two_columns.pairing import pairing_of
+        from kdeviz.scene.two_columns.shapes import paired_scene
+        from kdeviz.scene.two_columns.study import study_of_estimate
 
-        if ax is None:
-            from kdeviz.charts.joint.chart import JointChart
-
-            return JointChart(joint_scene(study_of_estimate(self, self.names), pairing))
-        from kdeviz.charts.joint.paper import draw_joint, logarithmic_axes
-
-        draw_joint(joint_scene(study_of_estimate(self, self.names, logarithmic_axes(ax)), pairing), ax)
-        return ax
+        scene = paired_scene(pairing_of(study_of_estimate(self, self.names, logarithmic_axes(ax)), pairing))
+        return scene_chart(scene) if ax is None else draw_scene(scene, ax)
 
 
 def kde2d(

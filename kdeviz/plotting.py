@@ -1,18 +1,18 @@
 """`kdeviz.plot`: any view of the app in one call, with no screen."""
 
-from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from kdeviz.api import Density
 from kdeviz.charts.chart import Chart, scene_chart
+from kdeviz.charts.paper import draw_scene, logarithmic_axes
 from kdeviz.errors import KdevizError
-from kdeviz.model.automatic import CHOOSABLE, prepare_and_choose
-from kdeviz.model.drawing import Drawing, draw
-from kdeviz.model.opening import opening_values
-from kdeviz.model.other_columns.pairing import paired_scene
-from kdeviz.model.pipeline.finishing import finish
-from kdeviz.model.sources import Source, given_source
-from kdeviz.model.state import READING, Snapshot, State
+from kdeviz.model.state import State
+from kdeviz.pipeline.opening import opening_values
+from kdeviz.pipeline.run import left_to_choose, run
+from kdeviz.pipeline.settings import READING
+from kdeviz.pipeline.sources import given_source
+from kdeviz.pipeline.two_columns import two_columns
+from kdeviz.scene.two_columns.shapes import paired_scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,34 +33,14 @@ def plot(table: Any, column: Any = None, *, ax: "Axes | None" = None, **settings
     settings = settings if column is None else {"column": str(column), **settings}
     source, state = given_source(table, {name: settings.get(name) for name in READING}), State()
     state.update(**opening_values(source, settings))  # which checks each name and value
-    if state["against"] is not None or state["tab"] == "two-columns":
-        return _two_columns(source, state.snapshot(), settings.get("auto", True), ax)
-    drawing = _drawing(source, state.snapshot(), settings)
-    if ax is None:
-        chart = scene_chart(drawing.scene)
-        chart.estimates = {series.label: Density(estimate) for series, estimate in drawing.comparison.fits}
-        return chart
-    from kdeviz.charts.paper import draw_scene, literal
-
-    draw_scene(drawing.scene, ax)
-    ax.set_title(literal(drawing.scene.title))
-    return ax
-
-
-def _drawing(source: Source, values: Snapshot, given: Collection[str]) -> Drawing:
-    wanted = set(CHOOSABLE if values["auto"] else ()) | ({"layout"} if values["group"] else set())
-    prepared = prepare_and_choose(source, values, frozenset(wanted.difference(given)))
-    return finish(draw(source, prepared.dataset, values.but(**prepared.settings)))
-
-
-def _two_columns(source: Source, values: Snapshot, auto: bool, ax: "Axes | None") -> "Chart | Axes":
-    if ax is None:
-        from kdeviz.charts.joint.chart import JointChart
-
-        chart = JointChart(paired_scene(source, values, auto))
-        chart.title = values["title"] or chart.title
-        return chart
-    from kdeviz.charts.joint.paper import draw_joint, logarithmic_axes
-
-    draw_joint(paired_scene(source, values, auto, logarithmic_axes(ax)), ax)
-    return ax
+    values = state.snapshot()
+    if values["against"] is not None or values["tab"] == "two-columns":
+        found = two_columns(source, values, settings.get("auto", True), logarithmic_axes(ax))
+        scene = paired_scene(found, values["title"])
+        return scene_chart(scene) if ax is None else draw_scene(scene, ax)
+    drawing = run(source, values, left_to_choose(values, settings))
+    if ax is not None:
+        return draw_scene(drawing.scene, ax, drawing.scene.title)
+    chart = scene_chart(drawing.scene)
+    chart.estimates = {series.label: Density(estimate) for series, estimate in drawing.comparison.fits}
+    return chart

@@ -1,7 +1,6 @@
 """A real Chromium and a real server, for the tests and the benchmarks."""
 
 import atexit
-import base64
 import json
 import os
 import re
@@ -132,10 +131,8 @@ def eventually(check, seconds=20):
 
 def plotted(layout):
     """The heights of the first curve in a Panel layout, as they are sent to the browser, or None."""
-    from kdeviz.ui.components.figure import LiveFigure
-
-    source = json.loads(layout.select(LiveFigure)[0].moving).get("estimate")
-    return source and np.frombuffer(base64.b64decode(source["properties"]["data"]["y"]["$floats"]))
+    source = layout.get_root().select_one({"name": "estimate"})
+    return source and source.data["y"]
 
 
 class Visitor:

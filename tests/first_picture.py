@@ -9,12 +9,15 @@ from scipy import signal
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.data.datasets import Request, prepare
-from kdeviz.scene.layers import scene_of
-from kdeviz.scene.marks import peak_layers
+from kdeviz.scene.layers import scene_of, with_marks
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import place_all
 
 FAULTS = ("untrue", "needle", "blank", "comb", "stray mark", "cropped")
+
+
+def build_scene(comparison, look):
+    return scene_of(comparison.dataset, *place_all(comparison, look))
 
 
 class FirstPicture:
@@ -24,8 +27,7 @@ class FirstPicture:
         automatic = choose_for(dataset, {})
         placed, home = place_all(compare(dataset, automatic.settings), ChartOptions(log_x=automatic.log_x))
         (self.placed,), self.estimate = placed, placed[0].estimate
-        self.scene = scene_of(dataset, placed, home)
-        self.scene.layers.extend(peak_layers(self.scene, placed))
+        self.scene = with_marks(scene_of(dataset, placed, home), placed, [])
 
     @property
     def smoothed(self):

@@ -42,7 +42,7 @@ def test_what_cannot_be_drawn_is_an_error_with_its_cause(settings, cause):
 def test_a_label_keeps_its_colour_across_columns_filters_and_layouts():
     def colours(column, **settings):
         scene = kdeviz.plot(PENGUINS, column, group="species", **settings)._scene
-        return {curve.label: scene.colour_of(curve.number) for curve in scene.curves}
+        return {curve.label: curve.shapes[-1].colour for curve in scene.curves}
 
     usual = colours("body_mass_g")
     assert len(set(usual.values())) == 3 and colours("bill_depth_mm", layout="ridgeline") == usual

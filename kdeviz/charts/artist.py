@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 
-from kdeviz.charts.paper import Painter, along, fitting_labels, literal
+from kdeviz.charts.paper import along, fitting_labels, literal, paint
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.scene.axis import LogAxis
-from kdeviz.scene.scene import CLEARANCE, Scene
+from kdeviz.scene.marks import CLEARANCE
+from kdeviz.scene.scene import Scene
 from kdeviz.scene.single import estimate_scene
 from kdeviz.wording import percent
 
@@ -66,11 +67,13 @@ class _Curve(Line2D):
     def paint(self, ax: Axes) -> None:
         self._clear()
         self._painted_for = scale = ax.get_xscale()
-        scene = estimate_scene(self._estimate, self._band, log_x=scale in ("log", "symlog", "asinh"))
+        scene = estimate_scene(
+            self._estimate, self._band, log_x=scale in ("log", "symlog", "asinh"), colour=self.get_color()
+        )
         scene = _positive_part(scene, self._estimate) if scale == "log" else scene
         before, limits = set(ax.get_children()), (ax.dataLim, ax.ignore_existing_data_limits)
         ax.dataLim = copy.deepcopy(ax.dataLim)  # or the curve's farthest tail would set the view
-        Painter(ax, scene, self.get_color()).paint()
+        paint(scene, ax)
         if scale == "log" and (unseen := float(self._estimate.data.ecdf(np.zeros(1))[0])):
             row = sum(isinstance(line, _Curve) for line in ax.lines[: list(ax.lines).index(self)])
             where = 0.01, 0.98 - 0.06 * row
@@ -80,7 +83,7 @@ class _Curve(Line2D):
         ax.dataLim, ax.ignore_existing_data_limits = limits
         self._adopt([artist for artist in ax.get_children() if artist not in before])
 
-        x_range, (bottom, top) = along(scene, np.array(scene.x_range)), scene.y_range
+        x_range, (bottom, top) = along(scene.axis, scene.x_range), scene.y_range
         margin = 1 + (ax.margins() or (0, 0))[1]
         self.frame = np.column_stack((x_range, [bottom if ax.get_yscale() == "linear" else top / 1e4, top / margin]))
         self._name_the_axes(ax, scene)

@@ -7,11 +7,10 @@ import holoviews as hv
 import numpy as np
 
 from kdeviz.analysis.bumps import sizer
-from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, round_ticks, styled
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.kernels import Kernel
-from kdeviz.scene.scene import Scene
+from kdeviz.scene.scene import GREY, Scene, colour
 
 VERDICTS = {
     sizer.RISING: ("rising", colour(0)),

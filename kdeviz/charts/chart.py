@@ -6,45 +6,28 @@ import tempfile
 import webbrowser
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from bokeh.core.properties import Color
-from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem
 
-from kdeviz.charts.live.figure import main_chart
-from kdeviz.charts.live.sketch import Model, built
-from kdeviz.charts.packing import packed
-from kdeviz.charts.style import TITLE, colour, offline_page, plain, titled_figure
+from kdeviz.charts.figure import page_of
+from kdeviz.charts.style import packed
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import as_column, as_floats
 from kdeviz.scene.axis import Axis
-from kdeviz.scene.scene import Scene
+from kdeviz.scene.placed import widened
+from kdeviz.scene.scene import Layer, Scene, Shape, Tip, colour
 from kdeviz.scene.single import estimate_scene
 from kdeviz.wording import counted
 
 SPLINE_POINTS = 2000  # at most, along a spline; a layer with as many points of its own is smooth already
-HEADROOM = 1.05  # times the highest point of a layer
-
-
-class _Layer(NamedTuple):
-    glyph: str
-    name: str
-    data: dict[str, Floats]
-    style: dict[str, Any]
-
-
-class _Canvas(NamedTuple):
-    """Bokeh's models, before the layers are drawn."""
-
-    plot: Any
-    subtitle: Any
-    legend: Any
+ROOM = 0.05  # around the points of the layers, as a share of their range
 
 
 class Chart:
@@ -56,7 +39,7 @@ class Chart:
     def __init__(self, title: str = "", subtitle: str = "", x_label: str = "", y_label: str = "", legend: bool = True):
         self.title, self.subtitle, self.x_label, self.y_label, self.legend = title, subtitle, x_label, y_label, legend
         self.estimates: dict[str, Any] = {}  # of a chart from `kdeviz.plot`: each curve's, by its label
-        self._layers: list[_Layer] = []
+        self._layers: list[Layer] = []
         self._scene: Scene | None = None  # of an estimate, which the layers are drawn over
 
     def line(self, x: Any = None, y: Any = None, name: str = "", width: float = 2, color: str | None = None) -> Self:
@@ -69,7 +52,7 @@ class Chart:
 
     def scatter(self, x: Any = None, y: Any = None, name: str = "", width: float = 5, color: str | None = None) -> Self:
         """Mark each point with a dot `width` pixels across."""
-        return self._add("scatter", *_points(x, y), name, color, width)
+        return self._add("points", *_points(x, y), name, color, width)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write one HTML file that works offline."""
@@ -88,46 +71,41 @@ class Chart:
         page = f"&lt;script&gt;onload = function () {{ {packed(self._page())}.then({write}) }}&lt;/script&gt;"
         return f'<iframe title="Chart" srcdoc="{page}" style="width:100%;height:440px;border:0"></iframe>'
 
-    def _add(self, glyph: str, x: Floats, y: Floats, name: str, color: str | None, width: float) -> Self:
+    def _add(self, form: Any, x: Floats, y: Floats, name: str, color: str | None, width: float) -> Self:
         if not is_positive(width):
             raise KdevizError(f"width must be a positive number, not {width!r}.")
         number = len(self._layers) + (len(self._scene.curves) if self._scene else 0)
-        style = {"color": colour(number) if color is None else _css_colour(color)}
-        style["size" if glyph == "scatter" else "line_width"] = width
-        self._layers.append(_Layer(glyph, str(name or ""), {"x": x, "y": y}, style))
+        shape, name = Shape(form, colour(number) if color is None else _css_colour(color), size=width), str(name or "")
+        self._layers.append(Layer("layer", len(self._layers), name, {"x": x, "y": y}, (shape,), entry=name, hover=name))
         return self
 
     def _page(self) -> str:
-        plot, subtitle, legend = self._over_the_estimate(self._scene) if self._scene else _blank()
-        title = plot.above[-1]
-        title.text, subtitle.text = plain(str(self.title)), plain(str(self.subtitle))
-        plot.xaxis.axis_label, plot.yaxis.axis_label = plain(str(self.x_label)), plain(str(self.y_label))
-        axis, renderers = self._scene.axis if self._scene else Axis(), []
-        for layer in self._layers:
-            source = ColumnDataSource({"x": axis.place(layer.data["x"]), "y": layer.data["y"]})
-            renderers.append(getattr(plot, layer.glyph)("x", "y", source=source, name=layer.name, **layer.style))
-            if layer.name:
-                legend.items.append(LegendItem(label={"value": layer.name}, renderers=renderers[-1:]))
-        if self._scene:
-            plot.hover[0].renderers += renderers
-        else:
-            plot.add_tools(HoverTool(renderers=renderers, tooltips=[("layer", "$name"), ("x", "@x"), ("y", "@y")]))
-        legend.visible = bool(self.legend and legend.items)
-        return offline_page(plot, str(self.title))
-
-    def _over_the_estimate(self, scene: Scene) -> _Canvas:
-        """The app's own figure, tall enough for the layers too."""
-        chart = built(main_chart(scene, Model("SaveTool")))
-        heights = np.concatenate([scene.y_range, *(HEADROOM * layer.data["y"] for layer in self._layers)])
-        bottom, top = heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max()
-        chart["y range"].update(start=bottom, end=top, reset_start=bottom, reset_end=top)
-        return _Canvas(chart["figure"], chart["subtitle"], chart["legend"])
+        """The layers are drawn over the estimate's scene, which is made tall enough for them, or else on their own."""
+        scene = self._scene or _blank(self._layers)
+        layers = [_on_the_axes(layer, scene) for layer in self._layers]
+        y_range = scene.y_range
+        if scene.y_axis is None:
+            heights = np.concatenate([y_range, *((1 + ROOM) * layer.data["y"] for layer in layers)])
+            y_range = Interval(heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max())
+        words: Any = {name: str(getattr(self, name)) for name in ("title", "subtitle", "x_label", "y_label")}
+        legend = scene.legend if self.legend else "none"
+        return page_of(replace(scene, layers=scene.layers + layers, y_range=y_range, legend=legend, **words))
 
 
-def _blank() -> _Canvas:
-    plot, subtitle = titled_figure("", "", tools="pan,box_zoom,wheel_zoom,reset,save")
-    plot.add_layout(legend := Legend(click_policy="hide"))
-    return _Canvas(plot, subtitle, legend)
+def _on_the_axes(layer: Layer, scene: Scene) -> Layer:
+    """Over two columns, the tip is about the regions and not about a layer."""
+    data = {"x": scene.axis.place(layer.data["x"]), "y": (scene.y_axis or Axis()).place(layer.data["y"])}
+    return layer._replace(data=data, hover=layer.hover if any(tip.written == "name" for tip in scene.tips) else None)
+
+
+def _blank(layers: list[Layer]) -> Scene:
+    def span(name: str) -> Interval:
+        values = np.concatenate([[], *(layer.data[name][np.isfinite(layer.data[name])] for layer in layers)])
+        lower, upper = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+        return widened(Interval(lower, upper), ROOM) if lower < upper else Interval(lower - 1, upper + 1)
+
+    tips = Tip("layer", "name"), Tip("x", "x", "x"), Tip("y", "y", "y")
+    return Scene([], "", "", "", "", span("x"), span("y"), span("x"), Axis(), Axis(), tips=tips)
 
 
 def density_chart(estimate: Estimate, band: Band | None, label: str | None = None, color: Any = None) -> Chart:
@@ -135,12 +113,9 @@ def density_chart(estimate: Estimate, band: Band | None, label: str | None = Non
         raise KdevizError(
             f"band must be what band() returns, not {type(band).__name__}. Give Matplotlib axes by name, as ax=."
         )
-    scene = estimate_scene(estimate, band)
-    if label is not None:
-        scene = replace(scene, layers=[scene.layers[0]._replace(label=str(label)), *scene.layers[1:]])
     if color is not None:  # "C1" is the second of the palette, as in Matplotlib
-        scene = replace(scene, colours=(int(color[1:]) if re.fullmatch(r"C\d+", str(color)) else _css_colour(color),))
-    return scene_chart(replace(scene, title=TITLE))
+        color = int(color[1:]) if re.fullmatch(r"C\d+", str(color)) else _css_colour(color)
+    return scene_chart(estimate_scene(estimate, band, label=None if label is None else str(label), colour=color))
 
 
 def scene_chart(scene: Scene) -> Chart:

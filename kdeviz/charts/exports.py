@@ -10,13 +10,14 @@ import numpy as np
 from bokeh.layouts import column
 from bokeh.models import CustomJS, CustomJSTickFormatter, Slider
 
-from kdeviz.charts.live.figure import main_chart, plotted, source_name
-from kdeviz.charts.live.sketch import Model, built
+from kdeviz.charts.figure import figure_for_a_file
+from kdeviz.charts.glyphs import source_data
 from kdeviz.charts.style import offline_page
 from kdeviz.data.spreadsheets import as_text
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.settings import changed_settings
-from kdeviz.scene.scene import LAWS, ON_THE_CURVE, Layer, Scene
+from kdeviz.scene.marks import LAWS, ON_THE_CURVE
+from kdeviz.scene.scene import Layer, Scene
 
 # Runs in the page when the slider moves. The marks fit only the middle curve, so they are emptied elsewhere.
 _CLIMB = """
@@ -30,25 +31,25 @@ subtitle.text = subtitles[rung]
 def slider_page(rungs: list[Scene]) -> str:
     """The middle scene as an offline page whose slider steps through the others. Bands belong to the middle one."""
     scene = rungs[middle := len(rungs) // 2]
-    chart = built(main_chart(scene, Model("SaveTool")))
+    chart = figure_for_a_file(scene)
     if len(rungs) == 1:
-        return offline_page(chart["figure"], scene.title)
+        return offline_page(chart.plot, scene.title)
     widths = CustomJSTickFormatter(args={"h": [rung.h for rung in rungs]}, code="return h[tick]")
     slider = Slider(start=0, end=len(rungs) - 1, value=middle, title="h", format=widths, sizing_mode="stretch_width")
     slider.margin = (10, 40)
     marks = scene.of_kind(*ON_THE_CURVE)
     arguments = {
-        "sources": [chart[source_name(curve)] for curve in scene.curves],
-        "marks": [chart[source_name(mark)] for mark in marks],
-        "marked": [plotted(mark, scene.log_y) for mark in marks],
+        "sources": [chart.source_of(curve) for curve in scene.curves],
+        "marks": [chart.source_of(mark) for mark in marks],
+        "marked": [source_data(mark, scene.log_y) for mark in marks],
         "unmarked": [{name: [] for name in mark.data} for mark in marks],
-        "subtitle": chart["subtitle"],
-        "curves": [[plotted(curve, rung.log_y) for curve in rung.curves] for rung in rungs],
+        "subtitle": chart.subtitle,
+        "curves": [[source_data(curve, rung.log_y) for curve in rung.curves] for rung in rungs],
         "subtitles": [rung.subtitle for rung in rungs],
         "middle": middle,
     }
     slider.js_on_change("value", CustomJS(args=arguments, code=_CLIMB))
-    return offline_page(column(chart["figure"], slider, sizing_mode="stretch_both"), scene.title)
+    return offline_page(column(chart.plot, slider, sizing_mode="stretch_both"), scene.title)
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:
@@ -62,7 +63,12 @@ def curves_csv(scene: Scene, settings: str = "") -> str:
     What is hidden in the legend is left out, and a column is there only where it is needed.
     `settings` goes into the first row.
     """
-    rows = [row for curve in scene.curves if curve.label not in scene.hidden for row in _rows(scene, curve)]
+    rows = [
+        row
+        for curve in scene.curves
+        if not (curve.entry and curve.entry in scene.hidden)
+        for row in _rows(scene, curve)
+    ]
     if laws := [law for law in scene.of_kind(*LAWS) if law.label not in scene.hidden]:
         rows = [{"series": as_text(scene.curves[0].label)} | row for row in rows]
     for law in laws:

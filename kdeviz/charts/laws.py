@@ -2,9 +2,9 @@
 
 import holoviews as hv
 
-from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, styled
 from kdeviz.estimation.arrays import Floats
+from kdeviz.scene.scene import GREY, colour
 
 
 @rendered

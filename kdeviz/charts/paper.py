@@ -1,6 +1,5 @@
-"""A scene on Matplotlib's axes, for a paper or a slide."""
+"""The Matplotlib painter: a scene on axes that are in the data's units, so that a caller can add to the picture."""
 
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,135 +7,153 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from kdeviz.charts.picture_files import save_figure
-from kdeviz.charts.style import COLOURS, GREY, colour
 from kdeviz.estimation.arrays import Floats
-from kdeviz.scene.axis import LogAxis, Ticks
-from kdeviz.scene.scene import Layer, Scene
+from kdeviz.scene.axis import Axis, Ticks
+from kdeviz.scene.scene import Layer, Panel, Scene, Shape
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-WIDTH, HEIGHT = 7.0, 4.2  # in inches
-ROW_HEIGHT, AROUND_ROWS = 0.2, 2.0  # in inches: of a ridgeline's row, and of its titles and margins
-DASHES = ("solid", "dashed", "dotted", "dashdot")
-STRIP_BOTTOM, STRIP_HEIGHT = 0.012, 0.055  # as shares of the axes' height
+WIDTH, HEIGHT, HEIGHT_OF_TWO_COLUMNS = 7.0, 4.2, 5.6  # in inches
+ROW_HEIGHT, AROUND_ROWS = 0.2, 2.0  # in inches: of a named row, and of the titles and margins
+POINTS_PER_PIXEL = 0.75
 LETTERS_ACROSS = 80  # of tick labels, in the width of the axes
 LONGEST_LABEL = 32  # of a row or a legend entry
 
 
-def draw_scene(scene: Scene, ax: "Axes") -> None:
-    """The whole chart as the app shows it, on empty axes."""
-    if isinstance(scene.axis, LogAxis):
-        ax.set_xscale("function", functions=(scene.axis.place, scene.axis.value))
-    handles = Painter(ax, scene).paint()
-    if scene.x_ticks is not None:
-        ax.set_xticks(along(scene, np.array(list(scene.x_ticks))), fitting_labels(scene, scene.x_ticks))
-    else:
-        ax.ticklabel_format(axis="x", scilimits=(-7, 10), useOffset=False)
-    if scene.row_height:
-        ax.set_yticks(scene.baselines, [literal(curve.label, LONGEST_LABEL) for curve in scene.curves])
-    if scene.log_y:
-        ax.set_yscale("log")
-    ax.set(xlim=along(scene, np.array(scene.x_range)), ylim=scene.y_range)
-    ax.set(xlabel=literal(scene.x_label), ylabel=literal(scene.y_label))
-    ax.set_title(literal(scene.subtitle), fontsize="medium", color="0.35")
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color="0.92")
-    ax.set_axisbelow(True)
-    if len(handles) > 1:
-        add_legend(ax, handles, "upper left" if scene.is_higher_on_the_right else "upper right")
+def logarithmic_axes(ax: "Axes | None") -> tuple[bool | None, bool | None]:
+    """True for one that the caller has made so. The others are left to the data."""
+    return (ax.get_xscale() == "log" or None, ax.get_yscale() == "log" or None) if ax else (None, None)
+
+
+def draw_scene(scene: Scene, ax: "Axes", title: str | None = None) -> "Axes":
+    """The whole chart as the app shows it, on empty axes. A `title` takes the subtitle's place."""
+    _frame(scene, ax)
+    paint(scene, ax)
+    ax.set(xlim=along(scene.axis, scene.x_range), ylim=along(scene.y_axis, scene.y_range))
+    tops = [layer.panel.end + 0.01 for layer in scene.layers if layer.panel and layer.panel.along == "x"]
+    above: Any = {"y": max(tops)} if max(tops, default=0) > 1 else {}
+    ax.set_title(literal(title or scene.subtitle), **above | ({} if title else {"fontsize": "medium", "color": "0.35"}))
+    entries = [layer for layer in scene.listed if layer.entry not in scene.hidden and layer.kind != "strip"]
+    if len(entries) > 1:
+        corner = {"top_left": "upper left", "top_right": "upper right"}.get(scene.legend, "best")
+        _add_legend(ax, entries, corner)
+    return ax
 
 
 def save_picture(scene: Scene, path: Path) -> list[str]:
     """Write a .png, .svg or .pdf file. Returns notes on what could not be drawn."""
-    rows = len(scene.curves) if scene.row_height else 0
-    inches = WIDTH, max(HEIGHT, AROUND_ROWS + ROW_HEIGHT * rows)
-    return save_figure(partial(draw_scene, scene), path, literal(scene.title), inches)
+    height = HEIGHT_OF_TWO_COLUMNS if scene.y_axis else max(HEIGHT, AROUND_ROWS + ROW_HEIGHT * scene.rows)
+    return save_figure(partial(draw_scene, scene), path, literal(scene.title), (WIDTH, height))
 
 
-@dataclass(frozen=True)
-class Painter:
-    """Draws layers in the colours and weights of charts/live/glyphs.py."""
-
-    ax: "Axes"
-    scene: Scene
-    only_colour: Any = None
-
-    def paint(self) -> list[tuple[str, Any]]:
-        """Returns a label and an artist for each entry of the legend."""
-        drawn = [(layer, self._layer(layer)) for layer in self.scene.layers if len(layer.data["x"])]
-        unlisted = ("strip", "curve") if self.scene.row_height else ("strip",)
-        entries = {layer.label: artist for layer, artist in drawn if layer.label and layer.kind not in unlisted}
-        for layer, stems in drawn:  # a series of point masses alone has no line to stand for it
-            if layer.kind == "atoms" and not self.scene.row_height:
-                entries.setdefault(self.scene.curves[layer.number].label, stems)
-        return list(entries.items())
-
-    def _layer(self, layer: Layer) -> Any:
-        from matplotlib.collections import PolyCollection
-
-        ax, scene, data = self.ax, self.scene, layer.data
-        ridged, several = bool(scene.row_height), len(scene.curves) > 1
-        own = self.only_colour or colour(scene.colour_of(layer.series))
-        x, ground = along(scene, data["x"]), scene.baselines[layer.series]
-        y = ground + data.get("y", np.zeros(len(x)))
-        match layer.kind:
-            case "curve":
-                if not scene.of_kind("ecdf"):
-                    ax.fill_between(x, ground, y, color=own, alpha=0.3 if ridged else 0.05 if several else 0.1, lw=0)
-                choice = scene.colour_of(layer.number)
-                dash = DASHES[0 if ridged or isinstance(choice, str) else choice // len(COLOURS) % len(DASHES)]
-                return ax.plot(x, y, color=own, lw=1.1 if ridged else 1.7, ls=dash)[0]
-            case "atoms" if scene.h and ridged:  # over the stem, its label would run into the next row
-                self._write(x, np.full(len(x), ground), data["text"], np.full(len(x), "left"), own, (4, 0))
-                return ax.vlines(x, ground, y, color=own, lw=3)
-            case "atoms":
-                self._write(along(scene, data["text_x"]), ground + data["text_y"], data["text"], data["align"], own)
-                if scene.h:
-                    return ax.vlines(x, ground, y, color=own, lw=3)
-                left, right = along(scene, data["left"]), along(scene, data["right"])
-                corners = np.array([(left, 0 * y + ground), (left, y), (right, y), (right, 0 * y + ground)])
-                return ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), color=own, alpha=0.8, lw=0.5))
-            case "pole":
-                return self._write(x, y, data["text"], data["align"], own, (0, -10))
-            case "peaks":
-                self._write(x, y, data["text"], data["align"], own)
-                return ax.scatter(x, y, s=14 if ridged else 36, color=own, edgecolor="white", zorder=3)
-            case "median":
-                return ax.vlines(x, ground, y, color=own, lw=2.2)
-            case "band" | "interval" | "selection":
-                lower, upper = (ground + data["lower"], ground + data["upper"]) if "lower" in data else (ground, y)
-                order = np.argsort(x, kind="stable")  # a caller's band may be at points in any order
-                lower, upper = (np.broadcast_to(edge, x.shape)[order] for edge in (lower, upper))
-                return ax.fill_between(x[order], lower, upper, color=own, alpha=0.2, lw=0)
-            case "histogram":
-                edges = along(scene, np.append(data["left"], data["right"][-1]))
-                return ax.stairs(y, edges, baseline=ground, fill=True, color=own, alpha=0.15)
-            case "ecdf":
-                return ax.step(x, y, where="post", color=own if several else GREY, lw=0.8)[0]
-            case "strip":
-                heights, frame = STRIP_BOTTOM + STRIP_HEIGHT * data["y"], ax.get_xaxis_transform()
-                return ax.scatter(x, heights, s=6, color=own, alpha=0.45, lw=0, transform=frame)
-            case "reference" | "truth":
-                grey = several or layer.kind == "truth"
-                dash = DASHES[(layer.number + 1) % len(DASHES) if grey else 0]
-                return ax.plot(x, y, color=GREY if grey else colour(layer.number + 1), lw=1, ls=dash)[0]
-
-    def _write(
-        self, x: Floats, y: Floats, labels: np.ndarray, aligns: np.ndarray, own: Any, offset: tuple[int, int] = (0, 3)
-    ) -> None:
-        """Each label at its point, moved by the offset, which is in points."""
-        style: dict[str, Any] = {"color": own, "fontsize": "x-small" if len(self.scene.curves) > 1 else "small"}
-        for place, height, label, align in zip(x, y, labels, aligns, strict=True):
-            if label:
-                self.ax.annotate(
-                    literal(label), (place, height), offset, textcoords="offset points", ha=align, va="bottom", **style
-                )
+def _frame(scene: Scene, ax: "Axes") -> None:
+    """An axis that the caller has made logarithmic keeps its own ticks."""
+    sides = ("x", scene.axis, scene.x_range, scene.x_ticks), ("y", scene.y_axis, scene.y_range, scene.y_ticks)
+    for (name, axis, view, ticks), own in zip(sides, (ax.xaxis, ax.yaxis), strict=True):
+        if axis and own.get_scale() == "log" and not axis.is_linear:
+            continue
+        if axis and not axis.is_linear:
+            getattr(ax, f"set_{name}scale")("function", functions=(axis.place, axis.value))
+            getattr(ax, f"set_{name}lim")(axis.value(view))
+        if ticks is not None:
+            labels = (
+                fitting_labels(scene, ticks) if name == "x" else [literal(one, LONGEST_LABEL) for one in ticks.values()]
+            )
+            own.set_ticks(along(axis, list(ticks)), labels)
+        elif axis and own.get_scale() == "linear":
+            ax.ticklabel_format(axis="x" if name == "x" else "y", scilimits=(-7, 10), useOffset=False)
+    if scene.log_y:
+        ax.set_yscale("log")
+    ax.set(xlabel=literal(scene.x_label), ylabel=literal(scene.y_label), axisbelow=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="0.92")
 
 
-def along(scene: Scene, positions: Floats) -> Floats:
-    """On a logarithmic axis Matplotlib is given the values themselves, so that a caller can add to the picture."""
-    return positions if scene.axis.is_linear else scene.axis.value(positions)
+def paint(scene: Scene, ax: "Axes") -> None:
+    """The layers alone. A panel outside the main one gets narrow axes of its own."""
+    outside: dict[Panel | None, Axes] = {}
+    for layer in scene.layers:
+        if layer.panel and layer.panel.start >= 1 and layer.panel not in outside:
+            outside[layer.panel] = _narrow_axes(ax, layer.panel)
+        if len(layer.data["x"]) and not (layer.entry and layer.entry in scene.hidden):
+            for shape in (shape for shape in layer.shapes if shape.opacity):
+                _draw(outside.get(layer.panel, ax), scene, layer, shape)
+
+
+def _narrow_axes(ax: "Axes", panel: Panel) -> "Axes":
+    if panel.along == "x":
+        narrow = ax.inset_axes((0, panel.start, 1, panel.end - panel.start), sharex=ax, ylim=(0, 1.05))
+    else:
+        narrow = ax.inset_axes((panel.start, 0, panel.end - panel.start, 1), sharey=ax, xlim=(0, 1.05))
+    narrow.set_axis_off()
+    return narrow
+
+
+def _draw(ax: "Axes", scene: Scene, layer: Layer, shape: Shape) -> None:
+    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.colors import to_rgba, to_rgba_array
+    from matplotlib.patches import PathPatch
+
+    data, panel, frame = layer.data, layer.panel, dict[str, Any]()
+    x_axis, y_axis = (
+        axis if not panel or panel.along == side else None for side, axis in (("x", scene.axis), ("y", scene.y_axis))
+    )
+    x, x0 = (along(x_axis, data.get(name, data["x"])) for name in (shape.x, shape.x0))
+    y, y0 = (along(y_axis, layer.baseline + (data[name] if name else 0 * x)) for name in (shape.y, shape.y0))
+    if panel and panel.start < 1:  # its heights are shares of the main panel's
+        y, frame = panel.start + (panel.end - panel.start) * y, {"transform": ax.get_xaxis_transform()}
+    opacity, size = (data[given] if isinstance(given, str) else given for given in (shape.opacity, shape.size))
+    size, edge = POINTS_PER_PIXEL * size, to_rgba(shape.edge, shape.edge_opacity) if shape.edge else "none"
+    colours = to_rgba_array(shape.colour, opacity)
+    match shape.form:
+        case "line":
+            steps = "steps-post" if shape.steps else "default"
+            ax.plot(x, y, color=shape.colour, lw=size, ls=shape.dash, drawstyle=steps)
+        case "area":
+            ax.fill_between(x, y0, y, color=shape.colour, alpha=opacity, lw=0)
+        case "segments":
+            ax.add_collection(
+                LineCollection(list(np.array([(x0, y0), (x, y)]).transpose(2, 0, 1)), colors=colours, lw=size)
+            )
+        case "bars":
+            corners = np.array([(x0, y0), (x0, y), (x, y), (x, y0)]).transpose(2, 0, 1)
+            ax.add_collection(PolyCollection(list(corners), facecolors=colours, edgecolors=edge, lw=0.5))
+        case "points":
+            ax.scatter(x, y, s=size**2, color=colours, edgecolor=edge, zorder=3 if shape.edge else 1, **frame)
+        case "polygon":
+            ax.add_artist(PathPatch(_rings(x, y), facecolor=tuple(colours[0]), edgecolor=edge, lw=0.7))
+        case "text":
+            _write(ax, x, y, layer, shape)
+        case "image":
+            (shade,), left, right = data["shade"], data[shape.x0][0], data[shape.x][0]
+            bottom, top = data[str(shape.y0)][0], data[str(shape.y)][0]
+            pixels = np.dstack([np.broadcast_to(colours[0, :3], (*shade.shape, 3)), colours[0, 3] * shade])
+            across, up = np.linspace(left, right, shade.shape[1] + 1), np.linspace(bottom, top, len(shade) + 1)
+            ax.pcolormesh(along(x_axis, across), along(y_axis, up), pixels, rasterized=True)
+
+
+def _rings(x: Floats, y: Floats) -> Any:
+    from matplotlib.path import Path as Outline
+
+    parts = np.split(np.column_stack([x, y]), np.flatnonzero(np.isnan(x)))
+    rings = [part[~np.isnan(part[:, 0])] for part in parts]
+    return Outline.make_compound_path(*(Outline(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
+
+
+def _write(ax: "Axes", x: Floats, y: Floats, layer: Layer, shape: Shape) -> None:
+    style: dict[str, Any] = {"color": shape.colour, "fontsize": POINTS_PER_PIXEL * float(shape.size)}
+    style |= {"va": "top" if shape.hangs else "bottom", "textcoords": "offset points"}
+    shift = POINTS_PER_PIXEL * shape.shift[0], POINTS_PER_PIXEL * shape.shift[1]
+    for number, words in enumerate(layer.data["text"]):
+        if words:
+            align = shape.align or layer.data["align"][number]
+            ax.annotate(literal(words), (x[number], y[number]), shift, ha=align, **style)
+
+
+def along(axis: Axis | None, positions: Any) -> Floats:
+    """On a logarithmic axis Matplotlib is given the values themselves."""
+    return np.asarray(positions) if axis is None or axis.is_linear else axis.value(positions)
 
 
 def fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
@@ -150,12 +167,20 @@ def fitting_labels(scene: Scene, ticks: Ticks) -> list[str]:
     return [literal(kept.get(at, "")) for at in ticks]
 
 
-def add_legend(ax: "Axes", entries: list[tuple[str, Any]], corner: Any = "best") -> None:
+def _add_legend(ax: "Axes", entries: list[Layer], corner: Any) -> None:
     """The labels are set afterwards, because Matplotlib would leave out one that starts with an underscore."""
-    legend = ax.legend([artist for _, artist in entries], ["·"] * len(entries), loc=corner, fontsize="small")
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    def swatch(shape: Shape) -> Any:
+        if shape.form == "line":
+            return Line2D([], [], color=shape.colour, lw=POINTS_PER_PIXEL * float(shape.size), ls=shape.dash)
+        return Patch(facecolor=(shape.colour, float(shape.opacity)), edgecolor=shape.edge or "none")
+
+    legend = ax.legend([swatch(one.shapes[-1]) for one in entries], ["·"] * len(entries), loc=corner, fontsize="small")
     legend.get_frame().set_linewidth(0)
-    for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(literal(label, LONGEST_LABEL))
+    for text, layer in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(literal(layer.label, LONGEST_LABEL))
 
 
 def literal(text: str, most: int = 200) -> str:

@@ -27,7 +27,7 @@ def require_matplotlib() -> None:
         raise KdevizError('A picture file needs Matplotlib. Install the extra: pip install ".[matplotlib]"')
 
 
-def save_figure(draw: Callable[["Axes"], None], path: Path, title: str, inches: tuple[float, float]) -> list[str]:
+def save_figure(draw: Callable[["Axes"], object], path: Path, title: str, inches: tuple[float, float]) -> list[str]:
     """The same drawing always gives the same bytes. Returns notes on what could not be drawn."""
     require_matplotlib()
     from matplotlib import font_manager, rc_context

@@ -7,8 +7,8 @@ import numpy as np
 
 from kdeviz.analysis.framing import view_range
 from kdeviz.analysis.risk.report import RiskReport
-from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, styled
+from kdeviz.scene.scene import GREY, colour
 
 HEIGHT = 380
 TAIL_POINTS = 200

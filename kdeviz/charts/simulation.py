@@ -8,8 +8,8 @@ import numpy as np
 
 from kdeviz.analysis.simulation.study import Study, curve_points
 from kdeviz.analysis.simulation.targets import TARGETS
-from kdeviz.charts.style import GREY, colour
 from kdeviz.charts.views import framed, rendered, round_ticks, styled
+from kdeviz.scene.scene import GREY, colour
 
 DASHES = ("solid", "dashed", "dotted", "dotdash")
 

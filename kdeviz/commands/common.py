@@ -78,9 +78,9 @@ row_options = stacked(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def setting_option(name: str, **options: Any) -> Decorator:
-    """The flag for one of the estimator's settings, with its choices and its help from the setting itself."""
-    setting, flag = Settings.param[name], name.replace("_", "-")
+def setting_option(name: str, group: Any = Settings, **options: Any) -> Decorator:
+    """The flag for a setting, with its choices and its help from the setting itself."""
+    setting, flag = group.param[name], name.replace("_", "-")
     if isinstance(setting.default, bool):
         return click.option(f"--{flag}/--no-{flag}", default=setting.default, help=setting.doc)
 
@@ -135,9 +135,9 @@ def read_table(
 
 
 def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:
-    """The reader's notes, less those that suggest a --missing which was given."""
-    given = [f"--missing {code:.12g} " for code in missing]
-    return [sentence for sentence in table.attrs["notes"] if not any(flag in sentence for flag in given)]
+    from kdeviz.pipeline import sources
+
+    return sources.reading_notes(table.attrs["notes"], missing)
 
 
 def read_partitions(files: Sequence[str], request: "Request", address: str | None = None) -> "Dataset":

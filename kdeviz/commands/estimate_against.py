@@ -2,18 +2,19 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from kdeviz.charts.paired_csv import joint_csv
 from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
 from kdeviz.joint.settings import AUTO, OF_EACH_COLUMN, PAIRINGS
-
-if TYPE_CHECKING:
-    from kdeviz.data.datasets import Dataset
-    from kdeviz.joint_scene.scene import JointScene
-    from kdeviz.joint_scene.study import Study
+from kdeviz.pipeline.settings import Snapshot
+from kdeviz.pipeline.sources import Source
+from kdeviz.pipeline.two_columns import two_columns
+from kdeviz.scene.two_columns.pairing import Pairing
+from kdeviz.scene.two_columns.shapes import paired_scene
 
 pairing_options = common.stacked(
     click.option("--against", metavar="COLUMN", help="A second column, along x: estimate the two together."),
@@ -38,34 +39,19 @@ _FOR_ONE_COLUMN = (
 
 
 def run(
-    dataset: "Dataset",
-    notes: list[str],
-    options: Mapping[str, Any],
-    flagged: Collection[str],
-    output: Path | None,
-    as_json: bool,
+    source: Source, values: Snapshot, given: Collection[str], notes: list[str], output: Path | None, as_json: bool
 ) -> None:
-    """`notes` are those so far, and `flagged` names the options that were given."""
-    from kdeviz.joint_scene.scene import joint_scene
-    from kdeviz.joint_scene.study import study_of_table
-
-    dataset, drawn = dataset.with_rows()
-    settings, log_axes = _settings(options, flagged), (None, options["log_x"])
-    study = study_of_table(dataset.table, dataset.request, options["against"], settings, options["auto"], log_axes)
-    scene = joint_scene(study, options["pairing"])
-    unused = [name.replace("_", "-") for name in _FOR_ONE_COLUMN if name in flagged]
-    notes = [
-        *notes,
-        *[drawn] * bool(drawn),
-        *(f"--{name} has no effect with --against." for name in unused),
-        *scene.notes,
-    ]
-    notes += _write(scene, output, options["title"] or scene.title) if output else []
+    """`notes` are those so far."""
+    log_axes = None, values["log_x"] if "log_x" in given else None
+    found = two_columns(source, values, values["auto"], log_axes, _settings(values, given))
+    unused = [f"--{name.replace('_', '-')} has no effect with --against." for name in _FOR_ONE_COLUMN if name in given]
+    notes = [*source.notes(values["missing"]), *notes, *unused, *found.notes]
+    notes += _write(found, output, values["title"]) if output else []
     console.note(*notes)
     if as_json:
-        console.print_json(_result(study, scene) | {"notes": notes})
+        console.print_json(_result(found) | {"notes": notes})
     else:
-        _print_result(_result(study, scene))
+        _print_result(_result(found))
 
 
 def _print_result(result: Mapping[str, Any]) -> None:
@@ -87,23 +73,18 @@ def _settings(options: Mapping[str, Any], flagged: Collection[str]) -> dict[str,
     return settings | {name: (AUTO, options[name]) for name in OF_EACH_COLUMN if name in flagged}
 
 
-def _write(scene: "JointScene", path: Path, title: str) -> list[str]:
-    if path.suffix.lower() == ".csv":
-        from kdeviz.charts.joint.table import joint_csv
+def _write(found: Pairing, path: Path, title: str | None) -> list[str]:
+    from kdeviz.charts.figure import page_of
+    from kdeviz.charts.paper import save_picture
 
-        path.write_text(joint_csv(scene), encoding="utf-8")
-        return []
-    if path.suffix.lower() == ".html":
-        from kdeviz.charts.joint.chart import joint_page
-
-        path.write_text(joint_page(scene, title), encoding="utf-8")
-        return []
-    from kdeviz.charts.joint.paper import save_joint_picture
-
-    return save_joint_picture(scene, path, title)
+    if (suffix := path.suffix.lower()) not in (".csv", ".html"):
+        return save_picture(paired_scene(found, title), path)
+    path.write_text(joint_csv(found) if suffix == ".csv" else page_of(paired_scene(found, title)), encoding="utf-8")
+    return []
 
 
-def _result(study: "Study", scene: "JointScene") -> dict[str, Any]:
+def _result(found: Pairing) -> dict[str, Any]:
+    study = found.study
     whole, *groups = (
         {"n": series.estimate.n, "rank_correlation": series.association.spearman, "settings": series.estimate.settings}
         for series in (study.whole, *study.groups)
@@ -111,9 +92,9 @@ def _result(study: "Study", scene: "JointScene") -> dict[str, Any]:
     return {
         "column": study.sides[1].name,
         "against": study.sides[0].name,
-        "pairing": scene.pairing,
+        "pairing": found.pairing,
         **whole,
-        "clusters": scene.clusters,
-        "summary": scene.sentence,
+        "clusters": found.clusters,
+        "summary": found.sentence,
         "groups": [{"label": series.label, **group} for series, group in zip(study.groups, groups, strict=True)],
     }

@@ -1,43 +1,46 @@
 """What `kdeviz estimate` found, as a summary, as JSON or as a file."""
 
 import shlex
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 import pandas as pd
 
-from kdeviz.analysis.comparison import Comparison
-from kdeviz.analysis.differences import Difference, caption, describe_difference, differences
 from kdeviz.api import Density
 from kdeviz.commands import console
-from kdeviz.data.datasets import LabelledSample
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import to_text
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.settings import changed_settings
+from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.finishing import band_at
 from kdeviz.quantities import NUMBER
-from kdeviz.scene.layers import build_scene, with_bands
-from kdeviz.scene.marks import peak_layers
-from kdeviz.scene.options import ChartOptions
-from kdeviz.scene.placed import PlacedFit, place_all
-from kdeviz.scene.scene import Scene
+from kdeviz.scene.placed import PlacedFit
 from kdeviz.wording import percent, some_of
 
 MOST_LISTED = 12  # modes or atoms in one cell of the summary
+OF_THE_SHIFT = {"shift": "shift in median", "p": "p", "differs in": "differs in"}  # with their names in the app
 ONLY_FOR_ONE = ("mean", "range")  # cells for which a row of the groups' table has no room
 
 
-@dataclass(frozen=True, eq=False)
 class Report:
-    comparison: Comparison
-    look: ChartOptions
-    bands: list[Band]  # one for each fit, or none
-    automatic: bool
-    baseline: LabelledSample
+    """A finished drawing, in the data's units and with more digits than the app's table has."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        assert drawing.findings is not None
+        self.drawing, self.findings, self.comparison = drawing, drawing.findings, drawing.comparison
+        self.look, self.automatic, self.baseline = drawing.look, drawing.values["auto"], drawing.baseline
+        self.bands = [self._band(own) for own in drawing.placed] if drawing.values["band"] != "none" else []
+
+    def _band(self, placed: PlacedFit) -> Band:
+        """At the curve's own points, which a logarithmic axis adds to."""
+        drawn, x = self.findings.bands.get(placed.number), placed.estimate.x
+        return drawn if drawn and np.array_equal(drawn.x, x) else band_at(placed.estimate, self.drawing.values, x)
 
     def print_summary(self) -> None:
         """One curve's figures go down the page; groups get a row each."""
@@ -53,10 +56,10 @@ class Report:
         head |= {"kernel": first.estimate.frozen.kernel, "timezone": dataset.timezone}
         shared = {"settings": self._settings, "log_x": self.look.log_x, "notes": notes}
         if not self._is_split:
-            return head | shared | self._record(self._placed[0])
-        groups = [{"label": own.fit.series.label, **self._record(own)} for own in self._placed]
+            return head | shared | self._record(self.drawing.placed[0])
+        groups = [{"label": own.fit.series.label, **self._record(own)} for own in self.drawing.placed]
         for group, fit in zip(groups, self.comparison.fits, strict=True):
-            if found := self._differences.get(fit.series):
+            if found := self.findings.differences.get(fit.series):
                 group["difference"] = asdict(found)
         split = {"group": dataset.request.group, "period": dataset.period, "baseline": self.baseline.label}
         return head | shared | split | {"groups": groups}
@@ -70,27 +73,15 @@ class Report:
             case ".csv":
                 self._table().to_csv(path, index=False)
             case ".html":
-                page = exports.slider_page(ladder(self._scene(), self.comparison, self.look))
+                page = exports.slider_page(ladder(self.drawing.scene, self.comparison, self.look))
                 path.write_text(page, encoding="utf-8")
             case _:
-                return paper.save_picture(self._scene(), path)
+                return paper.save_picture(self.drawing.scene, path)
         return []
 
     @property
     def _is_split(self) -> bool:
         return self.comparison.dataset.request.group is not None
-
-    @cached_property
-    def _placed(self) -> list[PlacedFit]:
-        return place_all(self.comparison, self.look)[0]
-
-    @cached_property
-    def _differences(self) -> dict[LabelledSample, Difference]:
-        """Each other group against the baseline. There are none on a circle, which has no median."""
-        if self.comparison.fits[0].estimate.support.method == "wrap":
-            return {}
-        others = [fit.series for fit in self.comparison.fits if fit.series is not self.baseline]
-        return dict(zip(others, differences(self.baseline.sample, [other.sample for other in others]), strict=True))
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -100,19 +91,20 @@ class Report:
         return changed_settings(settings | shared_h)
 
     def _print_one(self) -> None:
-        (placed,) = self._placed
-        lines = self._cells(placed) | self._settings_line() | {"shape": placed.sentence}
+        (placed,) = self.drawing.placed
+        lines = self._cells(placed) | self._settings_line() | {"shape": self.findings.shape}
         console.print_table(["column", self.comparison.dataset.label], list(lines.items()))
 
     def _print_groups(self) -> None:
-        rows = [self._cells(own) | self._shift_cells(own) for own in self._placed]
+        rows = [self._cells(own) | self._shift_cells(own) for own in self.drawing.placed]
         names = list(dict.fromkeys(name for row in rows for name in row if name not in ONLY_FOR_ONE))
         body = [
             [own.fit.series.label, *(row.get(name, "") for name in names)]
-            for own, row in zip(self._placed, rows, strict=True)
+            for own, row in zip(self.drawing.placed, rows, strict=True)
         ]
         console.print_table([self.comparison.dataset.label, *names], body)
-        if below := self._settings_line() | ({"shifts": self._verdict()} if self._differences else {}):
+        verdict = self.findings.summary.caption or self.findings.shape
+        if below := self._settings_line() | ({"shifts": verdict} if self.findings.differences else {}):
             click.echo()
             first, *others = below.items()
             console.print_table(first, others)
@@ -164,20 +156,10 @@ class Report:
         return f"{scale} ({estimate.frozen.kernel} kernel, {estimate.rule or chosen})"
 
     def _shift_cells(self, placed: PlacedFit) -> dict[str, str]:
-        """For more than two groups. Two get a sentence."""
-        if len(self._differences) < 2:
-            return {}
-        if not (found := self._differences.get(placed.fit.series)):
-            return {"shift": "baseline"}
-        shift = found.written_shift(placed.axis.write_length)
-        cells = {"shift": shift, "p": found.written_p, "differs in": found.written_changes}
-        return {name: cell for name, cell in cells.items() if cell}
-
-    def _verdict(self) -> str:
-        if len(self._differences) > 1:
-            return caption(list(self._differences.values()), self.baseline.label)
-        ((other, found),), first = self._differences.items(), self._placed[0]
-        return describe_difference(found, self.baseline.label, other.label, first.axis.write_length, first.write)
+        """From the app's table."""
+        table = self.findings.summary
+        cells = dict(zip(table.header, table.rows[placed.number], strict=True))
+        return {name: cells[own] for name, own in OF_THE_SHIFT.items() if cells.get(own)}
 
     def _record(self, placed: PlacedFit) -> dict[str, Any]:
         estimate = placed.estimate
@@ -188,10 +170,6 @@ class Report:
         if self.bands:
             record |= {name: getattr(self.bands[placed.number], name).tolist() for name in ("lower", "upper", "se")}
         return record
-
-    def _scene(self) -> Scene:
-        scene = with_bands(build_scene(self.comparison, self.look), self.comparison, self.look, self.bands)
-        return replace(scene, layers=scene.layers + peak_layers(scene, self._placed))
 
     def _table(self) -> pd.DataFrame:
         """`to_frame` for each curve and a row for each atom. What was chosen stands in the first row.
@@ -210,7 +188,7 @@ class Report:
             parts.append(pd.concat(frames))
             if self._is_split:
                 parts[-1].insert(0, "series", as_text(series.label))
-        table, axis = pd.concat(parts, ignore_index=True), self._placed[0].axis
+        table, axis = pd.concat(parts, ignore_index=True), self.drawing.placed[0].axis
         if axis.quantity.kind != "number":
             table["x"] = [axis.cell(x) for x in table["x"]]
         if self.automatic:

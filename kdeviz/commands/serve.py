@@ -61,8 +61,8 @@ def open_app(
     origins = _origins(allow_origin)
 
     from kdeviz.hosting.server import run
-    from kdeviz.model.opening import require_usable
-    from kdeviz.model.sources import given_source
+    from kdeviz.pipeline.opening import require_usable
+    from kdeviz.pipeline.sources import given_source
     from kdeviz.ui.page import make_page
 
     settings = {name: value for name, value in options.items() if value not in (None, ())}

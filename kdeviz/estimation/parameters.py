@@ -1,8 +1,9 @@
 """Parameters that refuse a bad value with a KdevizError, and that can be written as text and read back."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
+from enum import Flag, auto
 from numbers import Integral, Real
 from typing import Any
 
@@ -37,24 +38,64 @@ def is_sequence(value: Any) -> bool:
 
 def is_numbers(value: Any) -> bool:
     """A tuple, list or array of finite numbers."""
-    return is_sequence(value) and all(map(_is_finite, value))
+    return is_sequence(value) and all(map(is_finite, value))
 
 
-def _is_finite(value: Any) -> bool:
+def is_finite(value: Any) -> bool:
     try:
         return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     except OverflowError:
         return False
 
 
-class OneOf(param.Selector):
-    """A Selector that refuses with a KdevizError. For `of_data`, see Checked."""
+class Affects(Flag):
+    """What a setting bears on, besides the view that it belongs to."""
 
-    __slots__ = ["of_data"]
+    NOTHING = 0
+    CURVES = auto()  # the heights or places of the main chart's curves, so that the slider needs a new ladder
+    BEST_H = auto()  # an h that was chosen automatically is chosen again
+    SHAPE = auto()  # it is a part of the automatic picture, which is whole only with all of them
+    # The sidebar dims the controls that the open tab does not follow.
+    COLUMNS_TAB = auto()
+    TWO_COLUMNS_TAB = auto()
+    BANDWIDTH_TAB = auto()
+    RISK_TAB = auto()
 
-    def __init__(self, of_data: Test = never, **params: Any) -> None:
-        super().__init__(**params)
-        self.of_data = of_data
+
+class Setting(param.Parameter):
+    """All that the app, the links and the commands need to know of a setting, besides its `doc` and its `label`.
+
+    - `of_data` tells the values that suit one column only, such as a number in its units. The app drops those when it
+      turns to another column.
+    - `chosen` is whether the automatic settings choose it.
+    - `has_flag` is whether `kdeviz estimate` makes its flag from this.
+    - `most` is the largest value that a browser may ask for.
+    """
+
+    __slots__ = ["affects", "chosen", "has_flag", "most", "of_data"]
+
+    def __init__(
+        self,
+        default: Any,
+        of_data: Test = never,
+        affects: Affects = Affects.NOTHING,
+        chosen: bool = False,
+        has_flag: bool = False,
+        most: int | None = None,
+        **params: Any,
+    ) -> None:
+        super().__init__(default=default, **params)
+        self.of_data, self.affects, self.chosen, self.has_flag, self.most = of_data, affects, chosen, has_flag, most
+
+
+class OneOf(Setting):
+    """One of some names, by default the first."""
+
+    __slots__ = ["objects"]
+
+    def __init__(self, objects: Collection[str], default: str | None = None, **params: Any) -> None:
+        self.objects = list(objects)
+        super().__init__(default or self.objects[0], **params)
 
     def _validate(self, value: Any) -> None:
         require_choice(self.name or "value", value, list(self.objects))
@@ -64,18 +105,14 @@ class OneOf(param.Selector):
         return text
 
 
-class Checked(param.Parameter):
-    """A parameter whose `accepts` decides, and whose `expected` tells the user what would have done.
+class Checked(Setting):
+    """Its `accepts` decides, and its `expected` tells the user what would have done."""
 
-    `of_data` tells the values that suit one column only, such as a number in its units. The app drops those when it
-    turns to another column.
-    """
-
-    __slots__ = ["accepts", "expected", "of_data"]
+    __slots__ = ["accepts", "expected"]
 
     def __init__(self, default: Any, accepts: Test, expected: str, of_data: Test = never, **params: Any) -> None:
-        super().__init__(default=default, **params)
-        self.accepts, self.expected, self.of_data = accepts, expected, of_data
+        super().__init__(default, of_data, **params)
+        self.accepts, self.expected = accepts, expected
 
     def _validate(self, value: Any) -> None:
         if not self.accepts(value):
@@ -92,8 +129,61 @@ class Checked(param.Parameter):
         return KdevizError(f"{self.name} must be {self.expected}, not {repr(value)[:80]}.")
 
 
-def flag(default: bool, doc: str = "", of_data: Test = never) -> Checked:
-    return Checked(default, lambda value: isinstance(value, bool | np.bool_), "True or False", of_data, doc=doc)
+def flag(default: bool, doc: str = "", **params: Any) -> Checked:
+    return Checked(default, lambda value: isinstance(value, bool | np.bool_), "True or False", doc=doc, **params)
+
+
+class Several(Checked):
+    """A tuple of values. In a link its name is repeated, so a value may hold any character."""
+
+    __slots__ = ["item"]
+
+    def __init__(
+        self, default: tuple[Any, ...], item: Callable[[Any], bool], expected: str, most: int = 32, **params: Any
+    ):
+        super().__init__(default, lambda values: len(values) <= most and all(map(item, values)), expected, **params)
+        self.item = item
+
+    def __set__(self, owner: Any, values: Any) -> None:
+        super().__set__(owner, tuple(values) if isinstance(values, list | tuple) else (values,))
+
+    def from_texts(self, texts: list[str]) -> tuple[Any, ...]:
+        one = Checked(None, self.item, self.expected)
+        one.name = self.name
+        self._validate(values := tuple(one.from_text(text) for text in texts if text != ""))
+        return values
+
+
+def name_or_none(doc: str = "", expected: str = "a name", **params: Any) -> Checked:
+    return Checked(None, lambda value: value is None or isinstance(value, str), expected, doc=doc, **params)
+
+
+def count_between(default: int | None, least: int, most: int, doc: str = "", **params: Any) -> Checked:
+    def accepts(value: Any) -> bool:
+        return value is default or (is_count(value, least) and value <= most)
+
+    return Checked(default, accepts, f"a whole number from {least:,} to {most:,}", doc=doc, **params)
+
+
+def among(default: Any, values: Collection[Any], doc: str = "", **params: Any) -> Checked:
+    def accepts(value: Any) -> bool:
+        return any(value == other and type(value) is type(other) for other in values)
+
+    return Checked(default, accepts, f"one of {', '.join(map(str, values))}", doc=doc, **params)
+
+
+def some_of(default: tuple[Any, ...], values: Collection[Any], doc: str = "", **params: Any) -> Several:
+    return Several(
+        default, lambda value: value in list(values), f"among {', '.join(map(str, values))}", doc=doc, **params
+    )
+
+
+def share(default: float, doc: str, **params: Any) -> Checked:
+    return Checked(default, lambda value: is_positive(value) and value < 1, "between 0 and 1", doc=doc, **params)
+
+
+def names_of(group: type[param.Parameterized]) -> list[str]:
+    return [name for name in group.param if name != "name"]
 
 
 def to_text(value: Any) -> str:

@@ -13,11 +13,24 @@ import param
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.boundaries import BOUNDARIES, Bounds, limits_of
 from kdeviz.estimation.kernels import KERNELS, in_fejer_family
-from kdeviz.estimation.parameters import Checked, OneOf, flag, is_count, is_numbers, is_positive, is_sequence
+from kdeviz.estimation.parameters import (
+    Affects,
+    Checked,
+    OneOf,
+    flag,
+    is_count,
+    is_numbers,
+    is_positive,
+    is_sequence,
+    names_of,
+)
 from kdeviz.estimation.rules.table import RULES
 from kdeviz.estimation.scales import SCALES, require_constants
 
 FEWEST_POINTS = 10
+_CURVE = Affects.CURVES | Affects.BANDWIDTH_TAB
+_CURVE_AND_H = _CURVE | Affects.BEST_H
+_OF_THE_SHAPE: dict[str, Any] = {"affects": _CURVE_AND_H | Affects.SHAPE, "chosen": True}
 
 
 def _is_bounds(value: Any) -> bool:
@@ -32,52 +45,69 @@ def _is_bounds(value: Any) -> bool:
 class Settings(param.Parameterized):
     """How to estimate. Each value is checked as it is set; whether they suit each other, when they are used."""
 
-    kernel = OneOf(default="gaussian", objects=list(KERNELS), doc="The shape of the bump placed on each value.")
+    kernel = OneOf(
+        KERNELS, "gaussian", affects=_CURVE_AND_H | Affects.RISK_TAB, doc="The shape of the bump placed on each value."
+    )
     bandwidth = Checked(
         "auto",
         lambda value: value in ("auto", *RULES) if isinstance(value, str) else is_positive(value),
         f"a positive number or one of auto, {', '.join(RULES)}",
         of_data=lambda value: not isinstance(value, str),
+        affects=Affects.BANDWIDTH_TAB,
+        chosen=True,
+        label="h",
         doc="The kernel's width h, in the data's units or those of the scale, or the rule that chooses it.",
     )
-    adjust = Checked(1.0, is_positive, "a positive number", doc="Multiplies the bandwidth.")
+    adjust = Checked(
+        1.0, is_positive, "a positive number", affects=Affects.BANDWIDTH_TAB, doc="Multiplies the bandwidth."
+    )
     bounds = Checked(
         None,
         _is_bounds,
         'None, "data", or (lower, upper) with lower below upper and None for an open side',
         of_data=lambda value: not isinstance(value, str),
+        label="Lower and Upper bound",
         doc="Limits that the values cannot pass.",
+        **_OF_THE_SHAPE,
     )
     boundary = OneOf(
-        default="reflect",
-        objects=list(BOUNDARIES),
+        BOUNDARIES,
+        "reflect",
         of_data=lambda value: value == "wrap",
         doc="How the estimate is corrected at the bounds. With wrap they are one period, as of angles.",
+        **_OF_THE_SHAPE,
     )
     adaptive = Checked(
         0,
         lambda value: is_count(value, 0),
         "a whole number of iterations, 0 or more",
+        affects=_CURVE_AND_H,
+        most=5,
+        label="Adaptive iterations",
         doc="Iterations of Abramson's method, which widens the kernel where data are thin.",
     )
     gamma = Checked(
         None,
         lambda value: value is None or is_positive(value),
         "None or a positive number",
+        affects=_CURVE_AND_H,
         doc="The smoothness that the Fejér-type kernel and the theoretical rule assume.",
     )
-    positive = flag(True, "Clip a negative estimate at zero.")
+    positive = flag(True, "Clip a negative estimate at zero.", affects=_CURVE)
     points = Checked(
         None,
         lambda value: value is None or is_count(value, FEWEST_POINTS),
         f"None or a whole number, {FEWEST_POINTS} or more",
+        affects=Affects.CURVES,
+        most=20_000,
         doc="How many evenly spaced points the curve has; by default, as many as resolve it.",
     )
     scale = OneOf(
-        default="linear",
-        objects=list(SCALES),
+        SCALES,
+        "linear",
         of_data=lambda value: value != "linear",
         doc="Where the smoothing is done. h is in this scale's units, and all else in the data's.",
+        **_OF_THE_SHAPE,
     )
     scale_constants = Checked(
         None,
@@ -85,14 +115,19 @@ class Settings(param.Parameterized):
         "None, or (origin,) for log, (centre, width) for asinh or (lower, upper) for logit",
         of_data=lambda value: value is not None,
         doc="The scale's constants; by default, they come from the data.",
+        **_OF_THE_SHAPE,
     )
-    debias = flag(False, "Apply the multiplicative bias correction.", of_data=bool)
+    debias = flag(
+        False, "Apply the multiplicative bias correction.", of_data=bool, label="Bias correction", **_OF_THE_SHAPE
+    )
     atoms = Checked(
         None,
         lambda value: value is None or is_numbers(value),
         "None or a list of finite numbers, such as [0]",
         of_data=lambda value: value is not None,
+        label="Point masses",
         doc="Values that are counted as point masses, and not smoothed.",
+        **_OF_THE_SHAPE,
     )
 
     def __init__(self, **settings: Any) -> None:
@@ -104,7 +139,7 @@ class Settings(param.Parameterized):
         return partial(type(self), **{name: getattr(self, name) for name in SETTING_NAMES}), ()
 
 
-SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
+SETTING_NAMES = tuple(names_of(Settings))
 
 
 def changed_settings(values: dict[str, Any]) -> dict[str, Any]:

@@ -2,8 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from kdeviz.model.automatic import PLAIN, Choices
-from kdeviz.model.drawing import Drawing
+from kdeviz.model.choices import Choices
+from kdeviz.pipeline.choosing import PLAIN
+from kdeviz.pipeline.drawing import Drawing
 from kdeviz.wording import percent
 
 MOST_ATOM_CHIPS = 3
@@ -17,7 +18,7 @@ class Chip(NamedTuple):
 
 
 def chips(choices: Choices, drawing: Drawing) -> list[Chip]:
-    made = {name: value for name, value in choices.ours.items() if value != PLAIN[name]}
+    made = {name: value for name, value in choices.chosen.items() if value != PLAIN[name]}
     found = _atom_chips(made["atoms"], drawing) if "atoms" in made else []
     if "scale" in made:
         found.append(Chip(_SCALE_NAMES[made["scale"]], _plain("scale", "scale_constants"), frozenset(["bandwidth"])))

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qs, urlencode
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.parameters import to_text
-from kdeviz.model.options import Several, require_within_limits
-from kdeviz.model.state import DEFAULTS, PARAMETERS
+from kdeviz.estimation.parameters import Several, to_text
+from kdeviz.pipeline.opening import ignored
+from kdeviz.pipeline.settings import DEFAULTS, PARAMETERS, require_within_limits
 from kdeviz.wording import quoted
 
 VERSION = 1
@@ -56,7 +56,3 @@ def read_link(query: Mapping[str, list[str]]) -> Link:
         elif not name.startswith(FOREIGN):
             problems.append(f"The link's parameter {quoted(name)} is unknown, and was ignored.")
     return Link(data, settings, problems[:20])
-
-
-def ignored(name: str, error: Exception) -> str:
-    return f"The setting {name} was ignored: {error}"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from kdeviz.data.folder import DataFolder
 from kdeviz.errors import KdevizError
 from kdeviz.model.links import Link
-from kdeviz.model.opening import opening_values, usable
-from kdeviz.model.sources import FILE, FIRST, GIVEN, UPLOAD, Content, Source, open_source
-from kdeviz.model.state import DRAWN, READING, SELECTION, Asked, Snapshot, general
+from kdeviz.pipeline.opening import opening_values, usable
+from kdeviz.pipeline.settings import DRAWN, READING, SELECTION, Asked, Snapshot, general
+from kdeviz.pipeline.sources import FILE, FIRST, GIVEN, UPLOAD, Content, Source, open_source
 from kdeviz.progress import Interrupted
 from kdeviz.reading.limits import MB
 
@@ -110,7 +110,7 @@ class Loader:
         differs = kept and any(kept.reading.get(name) != link.settings.get(name) for name in READING)
         opened = self.open(key, kept.content if kept and differs else None, link.settings)
         # A written link names its column, and holds all that was chosen. Any other address opens the data afresh.
-        afresh = link.data is None or (opened.source.shows_off and "column" not in link.settings)
+        afresh = link.data is None or (opened.source.opens_with_auto and "column" not in link.settings)
         return (
             opened
             if afresh or "auto" in link.settings

@@ -14,29 +14,32 @@ from kdeviz.data.folder import DataFolder
 from kdeviz.data.groups import periods_of
 from kdeviz.data.values import codes_in
 from kdeviz.errors import KdevizError
-from kdeviz.model.automatic import CHOOSABLE, PLAIN, Choices, Prepared, prepare_and_choose
 from kdeviz.model.chips import Chip
-from kdeviz.model.drawing import Drawing, draw
+from kdeviz.model.choices import Choices
 from kdeviz.model.links import Link, read_query, write_link
 from kdeviz.model.loader import Loader, Opened, opens_quickly
-from kdeviz.model.opening import opening_values
-from kdeviz.model.options import require_within_limits
 from kdeviz.model.phases import Event, Phase
-from kdeviz.model.pipeline.finishing import finish, is_slow
-from kdeviz.model.pipeline.scheduler import Scheduler, Status
-from kdeviz.model.sources import FIRST, Content, Source
-from kdeviz.model.state import (
+from kdeviz.model.scheduler import Scheduler, Status
+from kdeviz.model.state import State
+from kdeviz.model.workers import OPENING, SLOW, Worker
+from kdeviz.pipeline.choosing import PLAIN, Prepared
+from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.finishing import is_slow
+from kdeviz.pipeline.opening import opening_values
+from kdeviz.pipeline.run import run
+from kdeviz.pipeline.settings import (
+    CHOOSABLE,
     DEFAULTS,
     DRAWN,
     READING,
     SELECTION,
     Asked,
-    State,
     general,
+    require_within_limits,
     suits_one_column,
     suits_one_table,
 )
-from kdeviz.model.workers import OPENING, SLOW, Worker
+from kdeviz.pipeline.sources import FIRST, Content, Source
 
 
 class Model(Status):
@@ -54,7 +57,7 @@ class Model(Status):
         self.param.watch(self._remember_the_view, "finished")
 
     def worker(
-        self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None, keeps_up: bool = False
+        self, pool: ThreadPoolExecutor, failed: Callable[[str], None] | None = None, shows_outdated: bool = False
     ) -> Worker:
         """A worker for background jobs, which are cancelled when the visitor leaves. By default a failure is shown."""
 
@@ -62,12 +65,12 @@ class Model(Status):
             """To wait for a pass on one of the few slow threads would hold up other visitors."""
             return OPENING if pool is SLOW and self.source and self.source.partitions else pool
 
-        self._workers.append(Worker(present_pool, failed or self.stop, keeps_up, self.progressed))
+        self._workers.append(Worker(present_pool, failed or self.stop, shows_outdated, self.progressed))
         return self._workers[-1]
 
     def start(self, source: Source, settings: Asked) -> None:
         """Draw before returning, so that the first page already holds its chart."""
-        self.note(Event.START)
+        self.advance(Event.START)
         self._use(Opened(source, settings, []))
 
     def start_from(self, link: Link, given: Source | None = None) -> None:
@@ -76,7 +79,7 @@ class Model(Status):
         self.loader.expect(link)
         self.state.update(**{name: value for name, value in general(link.settings).items() if name not in DRAWN})
         is_quick = opens_quickly(link) and not (given and given.partitions)
-        self.note(Event.START if is_quick else Event.OPEN)
+        self.advance(Event.START if is_quick else Event.OPEN)
         self._reading.submit(lambda: self.loader.open_link(link)._replace(afresh=False), self._read, now=is_quick)
 
     def open(self, key: str, content: Content = None, settings: Asked | None = None) -> None:
@@ -93,7 +96,7 @@ class Model(Status):
 
     def _open(self, job: Callable[[], Opened]) -> None:
         self._scheduler.stop_preparing()
-        self.note(Event.OPEN)
+        self.advance(Event.OPEN)
         self._reading.submit(job, self._read)
 
     def cancel_passes(self) -> None:
@@ -141,14 +144,14 @@ class Model(Status):
 
     def choose_bandwidth(self) -> None:
         """Go back from an h set by hand, to the chooser's or the rule's."""
-        if self.choices.ours:
+        if self.choices.chosen:
             self.reshape({"bandwidth"})
         else:
             self.change(bandwidth=self.choices.rule)
 
     @property
     def bandwidth_is_by_hand(self) -> bool:
-        return not isinstance(self.state["bandwidth"], str) and "bandwidth" not in self.choices.ours
+        return not isinstance(self.state["bandwidth"], str) and "bandwidth" not in self.choices.chosen
 
     def reshape(self, wanted: Collection[str], **values: Any) -> None:
         """Set these values, and have the wanted settings chosen to suit them."""
@@ -158,7 +161,7 @@ class Model(Status):
     def undo(self, chip: Chip) -> None:
         remaining = [name for name, value in chip.undo.items() if value != PLAIN[name]]  # such as other point masses
         self.choices.keep(remaining, chip.undo)
-        self.reshape(chip.reopens & {"bandwidth", *self.choices.ours}, **chip.undo)
+        self.reshape(chip.reopens & {"bandwidth", *self.choices.chosen}, **chip.undo)
 
     def go_plain(self) -> None:
         self._apply(PLAIN | self.choices.give_up())
@@ -167,7 +170,7 @@ class Model(Status):
         """The slider moved, or was let go. False if h is refused because other data are being opened."""
         if self.phase in (Phase.READING, Phase.PREPARING):
             return False
-        self.note(Event.DRAG if held else Event.CHANGE)
+        self.advance(Event.DRAG if held else Event.CHANGE)
         self._apply({"bandwidth": bandwidth, "adjust": 1.0})
         return True
 
@@ -182,13 +185,17 @@ class Model(Status):
         if last and last.source is self.source and not wanted and not last.values.differences(values):
             return last
         try:
-            prepared = prepare_and_choose(self.source, values, wanted)
-            drawing = draw(self.source, prepared.dataset, values.but(**prepared.settings))
-            return finish(drawing) if bands else drawing
+            return run(self.source, values, wanted, finished=bands)
         except KdevizError:
             if self.drawing is None:
                 raise
             return self.drawing
+
+    @property
+    def ranked_columns(self) -> list[str]:
+        """The other columns, those that go most with the open one first. Empty until that is known."""
+        is_known = self.behind and self.behind.question.source.table is self.source.table
+        return self.behind.shape.order if is_known else []
 
     @property
     def busy(self) -> bool:
@@ -220,7 +227,7 @@ class Model(Status):
     def _change_values(self, **choice: Any) -> None:
         """Look at other values of the same table. Settings in the old ones' units go, and the groups stay."""
         old = {name: DEFAULTS[name] for name, value in self.state.values().items() if suits_one_column(name, value)}
-        by_hand = ["baseline"] if self.state["baseline"] and "baseline" not in self.choices.ours else []
+        by_hand = ["baseline"] if self.state["baseline"] and "baseline" not in self.choices.chosen else []
         values = old | self.choices.give_up() | choice | {name: self.state[name] for name in by_hand}
         self.reshape(CHOOSABLE.difference(by_hand) if self.choices.automatic else (), **values)
 
@@ -235,7 +242,7 @@ class Model(Status):
             self.notices = [*self.notices, message]
             self.open(FIRST)
             return
-        self.note(Event.READ)
+        self.advance(Event.READ)
         # For any change that waited. It comes first, because a new drawing clears the error, unless it takes a pass.
         self._refresh(now=not self.source.partitions)
         self.fail(message)
@@ -249,7 +256,7 @@ class Model(Status):
         self._scheduler.reset()
         with param.discard_events(self):  # nobody may see the new data under the old settings
             self.source = source
-        self.note(Event.READ)
+        self.advance(Event.READ)
         self._apply(values)
         self.choices.keep(settings.get("chosen", "").split(","), self.state.values())
         self.param.trigger("source")

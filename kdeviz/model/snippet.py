@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from kdeviz.model.drawing import Drawing
-from kdeviz.model.options import TwoColumns
-from kdeviz.model.sources import Source
-from kdeviz.model.state import DEFAULTS, DRAWN, PARAMETERS, READING, SELECTION, Snapshot, names_of
+from kdeviz.estimation.parameters import names_of
+from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.settings import DEFAULTS, DRAWN, PARAMETERS, READING, SELECTION, Snapshot, TwoColumns
+from kdeviz.pipeline.sources import Source
 
 LINE = 100  # letters, past which each argument gets a line of its own
 

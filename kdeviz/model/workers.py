@@ -67,22 +67,22 @@ def explain(error: BaseException) -> str:
 class Worker:
     """Runs one job at a time. A job that is still waiting is replaced by the next, so nothing queues up.
 
-    A result that a later request has outdated is dropped, unless `keeps_up`: then it is shown on the way, in order.
+    An outdated result is dropped, unless the worker `shows_outdated` ones: then they come on the way, in order.
     With no loop to come back to, a job runs at once. A job that waits for a pass over a large table has its
     `progress` shown, and stops waiting when it is outdated.
     """
 
-    # Given `keeps_up`, the loop of whoever is asking. The model knows of none: ui/loops.py puts its own function here.
-    find_loop: Callable[[bool], Loop | None] = staticmethod(lambda keeps_up: None)
+    # Given `shows_outdated`, the loop of whoever is asking. ui/loops.py puts its own function here.
+    find_loop: Callable[[bool], Loop | None] = staticmethod(lambda shows_outdated: None)
 
     def __init__(
         self,
         pool: ThreadPoolExecutor | Callable[[], ThreadPoolExecutor],
         failed: Callable[[str], None],
-        keeps_up: bool = False,
+        shows_outdated: bool = False,
         progressed: Callable[["Worker", Progress | None], None] = lambda *_: None,
     ) -> None:
-        self._pool, self._failed, self._keeps_up, self._progressed = pool, failed, keeps_up, progressed
+        self._pool, self._failed, self._keeps_up, self._progressed = pool, failed, shows_outdated, progressed
         self._watcher = Watcher()
         self._ticket = self._cancelled = 0
         self._running = False

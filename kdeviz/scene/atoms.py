@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats
-from kdeviz.scene.marks import LETTERS_ACROSS, LINES_HIGH
 from kdeviz.scene.placed import PlacedFit
-from kdeviz.scene.scene import Layer
+from kdeviz.scene.scene import LETTERS_ACROSS, LINES_HIGH, Layer
 from kdeviz.wording import percent
 
 SHORTEST_STEM = 0.07  # of the curves' height, so that a small share still shows
@@ -17,16 +16,16 @@ BAR_FILL = 0.8  # of the usual gap between values
 LABEL_WIDTH = 4 / LETTERS_ACROSS  # of the view
 
 
-def atom_layers(placed: Sequence[PlacedFit], top: float, ridged: bool = False) -> list[Layer]:
+def atom_layers(placed: Sequence[PlacedFit], top: float, side_by_side: bool = True) -> list[Layer]:
     """With no curve at all (`top` is 0), each height is a share or a count.
 
     Beside curves a point mass has no height of its own on a density axis. All stems then have one scale, on which
-    the largest share of any stem or curve reaches `top`. In an overlay, the series' stems or bars stand side by side.
+    the largest share of any stem or curve reaches `top`. On one baseline, the series' stems stand `side_by_side`.
     """
     counted = [own for own in placed if own.estimate.atoms]
     if not counted or placed[0].look.cumulative:  # there they are the curve's jumps
         return []
-    span, abreast = placed[0].view.upper - placed[0].view.lower, 1 if ridged else len(placed)
+    span, abreast = placed[0].view.upper - placed[0].view.lower, len(placed) if side_by_side else 1
     width = STEM_GAP * span if top else _bar_width(counted, span) / abreast
     largest = max(max([own.estimate.curve_share, *own.estimate.atoms.values()]) for own in placed)
     layers = []
@@ -36,7 +35,7 @@ def atom_layers(placed: Sequence[PlacedFit], top: float, ridged: bool = False) -
             heights = top * np.maximum(shares / largest, SHORTEST_STEM)
         else:
             heights = shares * {"density": 1.0, "count": own.count, "peak": 1 / shares.max()}[own.look.height]
-        x = own.axis.place(values) + (0.0 if ridged else width * (own.number - (abreast - 1) / 2))
+        x = own.axis.place(values) + (width * (own.number - (abreast - 1) / 2) if side_by_side else 0.0)
         data = {
             "x": x,
             "left": x - width / 2,
@@ -50,7 +49,7 @@ def atom_layers(placed: Sequence[PlacedFit], top: float, ridged: bool = False) -
             "align": own.alignments(x),
         }
         layers.append(Layer("atoms", own.number, "", data))
-    if ridged:
+    if not side_by_side:
         for layer in layers:
             _thin_labels([layer], span)
     elif top:

@@ -1,7 +1,6 @@
 """A card for every column of a table: alone, with the selected rows over the others, or with a split's groups."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -12,27 +11,16 @@ from kdeviz.analysis.associations.findings import explanation
 from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Division, by_groups, by_selection
-from kdeviz.analysis.automatic.for_datasets import choose_for
-from kdeviz.analysis.framing import ceiling
 from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample
 from kdeviz.data.groups import natural_order, quantiles_of
 from kdeviz.data.ranges import in_full_digits
 from kdeviz.data.request import Request, plan_rows
 from kdeviz.data.values import MISSING_LABEL, floats, quantity_of
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.samples.sample import MaybeConstant
 from kdeviz.reading.cells.missing_codes import without_codes
-from kdeviz.scene.atoms import atom_layers
-from kdeviz.scene.placed import PlacedFit
-from kdeviz.scene.thumbnails import (
-    Picture,
-    Stem,
-    across_the_view,
-    ends_in_view,
-    placed_on_a_card,
-    thinned_in_view,
-    thumbnail,
-)
+from kdeviz.scene.scene import COLOURS, GREY
+from kdeviz.scene.small import SmallPicture, small_picture
 
 MOST_BARS = 6  # labels that get one; the rarer ones share another, and missing cells have their own
 
@@ -44,13 +32,13 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Card:
-    """It has pictures, bars or an excuse. A list has an entry for each of the deck's parts."""
+    """It has a picture, bars or the reason for neither. A list has an entry for each of the deck's parts."""
 
     count: int  # of the rows that have a value
     missing: list[float]  # the share of those that have none
-    pictures: list[Picture] = field(default_factory=list)  # on one pair of axes; empty for a part with no values
+    picture: SmallPicture | None = None
     bars: list[Bar] = field(default_factory=list)
-    excuse: str = ""
+    reason_not_drawn: str = ""
     finding: str = ""  # how the selected rows differ
 
 
@@ -61,6 +49,7 @@ class Deck:
     names: tuple[str, ...]
     division: Division
     request: Request = field(default_factory=Request)  # of the open column, for its filter and its missing codes
+    colours: tuple[int, ...] = (0,)  # of the parts, as places in the palette
     ranked: Mapping[str, Ranked] = field(default_factory=dict)
     findings: Mapping[str, str] = field(default_factory=dict)
 
@@ -77,27 +66,20 @@ class Deck:
         division, ranked = self.division, self.ranked.get(name)
         if codes := self.request.of_column(division.scope.table, name).missing:
             division, ranked = _without_codes(division, name, codes), None
-        scope, compared = division.scope, len(self.parts) > 1
+        scope, compared, finding = division.scope, len(self.parts) > 1, self.findings.get(name, "")
         is_measure = bool(quantiles_of(scope.table, name))
         if is_measure and not compared and scope.table[name].dtype.kind != "M":
-            return _thumbnail_card(self, name)
+            return _picture_card(division, name, self.colours)
         levels = _levels_to_show(scope, name, ranked)
         table = division.crosstab(levels)[0]
-        shares = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
-        pictures = []
         has_bars = levels.kind != "ranges" or levels.are_single_values(table.sum(axis=1))
         if is_measure and (not has_bars or scope.is_identifier(name)):
-            if not compared:
-                return _thumbnail_card(self, name)
-            with suppress(KdevizError):  # where no part has a density, the ranges are drawn as bars
-                pictures = _pictures(division, name)
-        return Card(
-            count=int(np.count_nonzero((division.codes < len(self.parts)) & (levels.codes != levels.missing))),
-            missing=shares[levels.missing].tolist(),
-            pictures=pictures,
-            bars=[] if pictures else _bars(levels, shares),
-            finding=self.findings.get(name, ""),
-        )
+            card = _picture_card(division, name, self.colours)
+            if card.picture or not compared:  # where no part has a density, the ranges are drawn as bars
+                return replace(card, finding=finding)
+        shares = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
+        count = int(np.count_nonzero((division.codes < len(self.parts)) & (levels.codes != levels.missing)))
+        return Card(count, shares[levels.missing].tolist(), bars=_bars(levels, shares), finding=finding)
 
 
 def _without_codes(division: Division, name: str, codes: tuple[float, ...]) -> Division:
@@ -124,20 +106,16 @@ def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = Fal
         found, division = explanation(dataset, between, wraps), selection
         order, findings = found.order, {one.column: one.sentence for one in found.findings}
         ranked = rank_columns(division, without=set(table.columns) - set(order))
+        colours = [1, COLOURS.index(GREY)]
     elif grouping and len(dataset.series) > 1:
         division = by_groups(dataset, grouping)
         ranked = rank_columns(division, without=[grouping.column])
         order, findings = [one.column for one in ranked], {}
+        colours = [series.colour or 0 for series in dataset.series]
     else:
         return plain_deck(table, request)
     names = tuple(dict.fromkeys([*order, *table.columns]))
-    return Deck(names, division, request, {one.column: one for one in ranked}, findings)
-
-
-def _thumbnail_card(deck: Deck, name: str) -> Card:
-    table = deck.division.scope.table
-    found = thumbnail(table, deck.request.of_column(table, name))
-    return Card(found.count, [found.missing], [] if found.excuse else [found.picture], excuse=found.excuse)
+    return Deck(names, division, request, tuple(colours), {one.column: one for one in ranked}, findings)
 
 
 def _levels_to_show(scope: Scope, name: str, ranked: Ranked | None) -> Levels:
@@ -177,51 +155,31 @@ def _label(levels: Levels, level: int) -> str:
     return levels.labels[level]
 
 
-def _pictures(division: Division, name: str) -> list[Picture]:
-    """Each part's automatic estimate, as a split would draw it. A part with one distinct value is a stem."""
-    table, weights = division.scope.table, division.weights
-    values, series, lone = floats(table, name), {}, {}
-    usable = np.isfinite(values) if weights is None else np.isfinite(values) & (weights > 0)
-    kind = "frequency" if division.frequencies else "sampling"
-    for part, label in enumerate(division.labels):
-        rows = np.flatnonzero(usable & (division.codes == part))
-        own, its_weights = values[rows], None if weights is None else weights[rows]
-        if len(own) and own.min() == own.max():
-            lone[part] = float(own[0])
-        elif len(own):
-            sample = Sample(own, its_weights, kind)
-            series[part] = LabelledSample(label, sample, name, own, its_weights, small=sample.effective_n < SMALL_GROUP)
-    if not series:
-        raise KdevizError("No part has two distinct values.")
-    quantity = quantity_of(table, name, division.scope.timezone)
-    dataset = Dataset(name, tuple(series.values()), request=Request(weight_kind=kind), quantity=quantity)
-    automatic = choose_for(dataset, {})
-    placed = placed_on_a_card(dataset, automatic)
-    drawn, first = _on_one_scale(placed), placed[0]
-    lowest, highest = min(placed, key=lambda own: own.sample.smallest), max(placed, key=lambda own: own.sample.largest)
-    ends, pictures = (ends_in_view(lowest)[0], ends_in_view(highest)[1]), []
-    for part in range(len(division.labels)):
-        x, y, stems = drawn.get(series.get(part), ([], [], []))
-        if part in lone:
-            stems = [Stem(across_the_view(first.axis.place([lone[part]]).clip(*first.view), first.view)[0], 1.0, 1.0)]
-        pictures.append(Picture(x, y, stems, ends, automatic.log_x))
-    return pictures
+def _picture_card(division: Division, name: str, colours: tuple[int, ...]) -> Card:
+    """Each part's automatic estimate, as a split would draw it."""
+    table, weights, parts = division.scope.table, division.weights, len(division.labels)
+    values, quantity = floats(table, name), quantity_of(table, name, division.scope.timezone)
+    present, kind = np.isfinite(values), "frequency" if division.frequencies else "sampling"
+    empty = np.bincount(division.codes[~present], None if weights is None else weights[~present], parts + 1)
+    missing = (empty / np.maximum(np.bincount(division.codes, weights, parts + 1), np.finfo(float).tiny))[:parts]
+    count, series = int(np.count_nonzero(present & (division.codes < parts))), []
+    try:
+        for part, label in enumerate(division.labels):
+            rows = present & (division.codes == part) & (True if weights is None else weights > 0)
+            if len(own := values[rows]):
+                sample = MaybeConstant(own, its_weights := None if weights is None else weights[rows], kind)
+                is_small = parts > 1 and sample.effective_n < SMALL_GROUP
+                series.append(
+                    LabelledSample(label, sample, name, own, its_weights, small=is_small, colour=colours[part])
+                )
+        if not series:
+            raise KdevizError("It has no values.")
+        dataset = Dataset(name, tuple(series), request=Request(weight_kind=kind), quantity=quantity)
+        return Card(count, missing.tolist(), small_picture(dataset))
+    except KdevizError as error:
+        return Card(count, missing.tolist(), reason_not_drawn=in_brief(error, count))
 
 
-def _on_one_scale(placed: list[PlacedFit]) -> dict[LabelledSample | None, tuple[list[float], list[float], list[Stem]]]:
-    """Each series' positions, heights and stems, from 0 to 1."""
-    view = placed[0].view
-    top = max(ceiling(own.curve["x"], own.curve["y"], view) for own in placed)
-    atoms = {layer.number: layer.data for layer in atom_layers(placed, top)}
-    top = max([top, *(float(data["y"].max()) for data in atoms.values())]) or 1.0
-    drawn: dict[LabelledSample | None, tuple[list[float], list[float], list[Stem]]] = {}
-    for own in placed:
-        x, y = thinned_in_view(own.curve["x"], own.curve["y"], view)
-        stems = []
-        if data := atoms.get(own.number):
-            every = map(
-                Stem, across_the_view(data["x"], view), (data["y"] / top).round(3).tolist(), data["share"].tolist()
-            )
-            stems = [stem for stem in every if 0 <= stem.x <= 1]
-        drawn[own.fit.series] = across_the_view(x, view), np.minimum(y / top, 1).round(3).tolist(), stems
-    return drawn
+def in_brief(error: KdevizError, count: int) -> str:
+    """The advice that follows an error's cause needs more room than a card has."""
+    return str(error).partition(". ")[0].removesuffix(".") if count > 1 else "Too few values"

@@ -21,11 +21,11 @@ PAGE_RUNGS = 37  # in an exported page: a sixth of an octave apart, from an eigh
 
 STEPS_PER_OCTAVE = 16  # of the app's slider, whose step 0 is Silverman's h
 STEPS = range(-5 * STEPS_PER_OCTAVE, 3 * STEPS_PER_OCTAVE + 1)
-FLIGHT = 8  # steps; a ladder is built one such stretch at a time
+STEPS_AT_ONCE = 8  # steps; a ladder is built one such stretch at a time
 # A drag may be off by 1% of the peak. Thinning a curve to evenly spaced points takes a part of that, and blending two
 # rungs the rest: a rung in the middle at least halves the error that it finds there.
 THINNING_ERROR, BLENDING_ERROR = 0.003, 0.012
-RAIL_KNOTS = 64
+TRACK_KNOTS = 64
 SIZES = (128, 256, 512, 1024, 2048, 4096)
 MOST_POINTS = 150_000  # in a whole ladder, at two bytes each
 MOST_SECONDS = 1.5  # of one processor
@@ -39,7 +39,7 @@ def ladder(scene: Scene, comparison: Comparison, look: ChartOptions) -> list[Sce
         fits = [Fit(series, fit.refit(bandwidth=(fit.h or 1) * factor, adjust=1.0)) for series, fit in comparison.fits]
         moved = refitted(placed, comparison._replace(fits=fits))
         layers = [layer._replace(data=own.curve) for layer, own in zip(scene.curves, moved, strict=True)]
-        return replace(scene, layers=layers, h=written_h(moved))
+        return replace(scene, layers=layers).at_h(written_h(moved))
 
     if not comparison.smoothed:
         return [scene]
@@ -48,7 +48,7 @@ def ladder(scene: Scene, comparison: Comparison, look: ChartOptions) -> list[Sce
 
 
 class Trace(NamedTuple):
-    """A curve at evenly spaced places along its rail, which runs from 0 to 1."""
+    """A curve at evenly spaced places along its track, which runs from 0 to 1."""
 
     start: float
     end: float
@@ -63,7 +63,7 @@ Rung = list[Trace]  # one for each series
 
 
 class DragLadder(NamedTuple):
-    rails: list[Floats]  # for each series, the positions on the axis at equal steps along its rail
+    tracks: list[Floats]  # for each series, the positions on the axis at equal steps along its track
     rungs: dict[int, Rung]  # by step of the slider, ascending
     h: dict[int, str]  # for the subtitle, at every step
 
@@ -83,21 +83,21 @@ def drag_ladder(comparison: Comparison, look: ChartOptions, fit_at: Callable[[fl
     """Rungs outward from the present h, until they cost too much time or room, or have too much detail to thin."""
     deadline, here = time.thread_time() + MOST_SECONDS, step_of(comparison)
     placed = place_all(fit_at(h_at(comparison, STEPS[-1])), look)[0]  # the widest h has the widest view
-    rails = [_rail(own) for own in placed]
+    tracks = [_track(own) for own in placed]
 
     @cache
     def rung(step: int) -> Rung:
         if time.thread_time() > deadline:
             raise _OutOfReach
         moved = refitted(placed, fit_at(h_at(comparison, step)))
-        return [_thinned(own.curve["x"], own.curve["y"], rail) for own, rail in zip(moved, rails, strict=True)]
+        return [_thinned(own.curve["x"], own.curve["y"], track) for own, track in zip(moved, tracks, strict=True)]
 
     rungs, ended = dict[int, Rung](), set[bool]()
-    for first in sorted(STEPS[:-1:FLIGHT], key=lambda first: abs(first + FLIGHT / 2 - here)):
+    for first in sorted(STEPS[:-1:STEPS_AT_ONCE], key=lambda first: abs(first + STEPS_AT_ONCE / 2 - here)):
         if (upward := first > here) in ended:
             continue
         try:
-            longer = rungs | {step: rung(step) for step in _needed(rung, first, first + FLIGHT)}
+            longer = rungs | {step: rung(step) for step in _needed(rung, first, first + STEPS_AT_ONCE)}
         except (KdevizError, _OutOfReach):
             ended |= {upward} if rungs else {True, False}
             continue
@@ -105,7 +105,7 @@ def drag_ladder(comparison: Comparison, look: ChartOptions, fit_at: Callable[[fl
             break
         rungs = longer
     widths = {step: written_h(placed, 2 ** ((step - STEPS[-1]) / STEPS_PER_OCTAVE)) for step in STEPS}
-    return DragLadder(rails, dict(sorted(rungs.items())), widths)
+    return DragLadder(tracks, dict(sorted(rungs.items())), widths)
 
 
 class _OutOfReach(Exception):
@@ -127,24 +127,24 @@ def _blending_error(narrow: Trace, middle: Trace, wide: Trace) -> float:
     return float(np.abs(blend - middle.heights).max() / np.abs(middle.heights).max())
 
 
-def _rail(placed: PlacedFit) -> Floats:
+def _track(placed: PlacedFit) -> Floats:
     """A curve has its detail evenly spread over the scale in which it was smoothed, and must also cover the view."""
     window, estimate = placed.window, placed.estimate
     if estimate.inner is None or (estimate.scale == LINEAR and placed.axis.is_linear):
         return np.array(window)
     data = estimate.inner.data
-    knots = placed.axis.place(estimate.scale.inverse(np.linspace(data.smallest, data.largest, RAIL_KNOTS)))
-    return np.union1d(np.linspace(*window, RAIL_KNOTS), np.clip(knots, *window))
+    knots = placed.axis.place(estimate.scale.inverse(np.linspace(data.smallest, data.largest, TRACK_KNOTS)))
+    return np.union1d(np.linspace(*window, TRACK_KNOTS), np.clip(knots, *window))
 
 
-def _thinned(x: Floats, y: Floats, rail: Floats) -> Trace:
-    """The part along the rail, on the fewest evenly spaced points that keep to it."""
-    if len(x) < 2 or x[0] >= rail[-1] or x[-1] <= rail[0]:
+def _thinned(x: Floats, y: Floats, track: Floats) -> Trace:
+    """The part along the track, on the fewest evenly spaced points that keep to it."""
+    if len(x) < 2 or x[0] >= track[-1] or x[-1] <= track[0]:
         return Trace(0.0, 1.0, np.zeros(0))
-    along, inside = np.linspace(0, 1, len(rail)), (x >= rail[0]) & (x <= rail[-1])
-    start, end = np.interp(x[[0, -1]], rail, along).tolist()
+    along, inside = np.linspace(0, 1, len(track)), (x >= track[0]) & (x <= track[-1])
+    start, end = np.interp(x[[0, -1]], track, along).tolist()
     for size in SIZES:
-        even = np.interp(np.linspace(start, end, size), along, rail)
+        even = np.interp(np.linspace(start, end, size), along, track)
         heights = np.interp(even, x, y)
         if np.abs(np.interp(x[inside], even, heights) - y[inside]).max(initial=0) <= THINNING_ERROR * heights.max():
             return Trace(start, end, heights)

@@ -1,73 +1,68 @@
-"""From estimates and the chart's options to a scene."""
+"""From estimates and the chart's options to the scene of one column."""
 
-import statistics
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from kdeviz.analysis.comparison import Comparison
 from kdeviz.analysis.framing import count_outside
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.groups import PERIODS
 from kdeviz.estimation.arrays import Floats, Interval
-from kdeviz.estimation.bands import Band
 from kdeviz.scene import observations
-from kdeviz.scene.atoms import atom_layers
 from kdeviz.scene.axis import Axis, LogAxis, Ticks, in_full
-from kdeviz.scene.marks import LETTERS_ACROSS, pole_layers
-from kdeviz.scene.options import MOST_GROUPS, ChartOptions
-from kdeviz.scene.placed import PlacedFit, place_all, widened
-from kdeviz.scene.scene import Kind, Layer, Scene
-from kdeviz.wording import rounded
+from kdeviz.scene.layouts import layout_of
+from kdeviz.scene.marks import peak_layers, pole_layers
+from kdeviz.scene.placed import PlacedFit, widened
+from kdeviz.scene.scene import LETTERS_ACROSS, Layer, Scene, Tip
+from kdeviz.wording import counted, rounded
 
+ARTICLES_TITLE = "Kernel Density Estimation"
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"
 CURVE, ARTICLES_CURVE = "Curve", "Estimation"  # in the legend
 _SINGULAR = {"days": "day", "hours": "hour", "s": "second"}
-RIDGE_RISE, TALLEST_RIDGE = 1.4, 3.5  # in rows: of the median curve, and of any
+_ON_A_STEM = Tip("x", "text", "value"), Tip("share", "percent", "share")
 
 
-def build_scene(comparison: Comparison, look: ChartOptions) -> Scene:
-    """Everything that can follow the slider. Bands and other marks are added later."""
-    return scene_of(comparison.dataset, *place_all(comparison, look))
-
-
-def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval) -> Scene:
-    first, several = placed[0], len(dataset.series) > 1
-    look, ridged = first.look, several and first.look.layout == "ridgeline"
-    rows = {own.fit.series.label for own in placed if ridged}  # no legend lists them, so none can be hidden
-    # A link may hide the one curve under either of its names.
-    hidden = [*look.hidden, *([CURVE] if ARTICLES_CURVE in look.hidden and not several else [])]
-    scene = Scene(
-        layers=[Layer("curve", own.number, _curve_label(own, several), own.curve) for own in placed],
-        title=_title(dataset) if look.title is None else look.title,
-        n=sum(own.estimate.n for own in placed),
-        h=written_h(placed),
-        x_label=STANDARDIZED if look.standardized and not look.log_x else dataset.label,
-        y_label=_y_label(placed),
-        log_y=look.log_y and not ridged,
-        axis=first.axis,
-        home=home,
+def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval, bare: bool = False) -> Scene:
+    """Everything that can follow the slider; `with_marks` adds the rest. A `bare` one has only curves and stems."""
+    first, look, several = placed[0], placed[0].look, len(dataset.series) > 1
+    layout = layout_of(placed, [Layer("curve", own.number, _curve_label(own, several), own.curve) for own in placed])
+    n, h, y_label = sum(own.estimate.n for own in placed), written_h(placed), _y_label(placed)
+    on_a_curve = Tip("x", "x", "x"), Tip(y_label, "number", "y")
+    empty = Scene(
+        layers=[],
+        title=look.title or (ARTICLES_TITLE if look.as_the_article else _title(dataset)),
+        subtitle=(f"Data length = {n}" if look.as_the_article else counted(n, "value")) + (f", h = {h}" if h else ""),
+        x_label=STANDARDIZED if look.standardized else dataset.label,
+        y_label=y_label,
         x_range=first.view,
+        y_range=Interval(0.0, 1.0),
+        home=home,
+        axis=first.axis,
         x_ticks=_ticks(placed),
-        outside=sum(count_outside(own.sample, *own.axis.value(widened(home, 1e-9))) for own in placed),
-        hidden=tuple(label for label in hidden if label not in rows),
-        as_the_article=look.as_the_article,
-        colours=_colours(placed),
+        legend=layout.emptier_corner,
+        # A link may hide the one curve under either of its names.
+        hidden=(*look.hidden, *([CURVE] if ARTICLES_CURVE in look.hidden and not several else [])),
+        tips=(Tip("curve", "name"), *(on_a_curve if h or not layout.stems else _ON_A_STEM)),
+        h=h,
     )
-    layers = [*scene.layers, *atom_layers(placed, _stem_room(scene, ridged), ridged)]
-    for own in placed:
-        layers += _observed(own, several, ridged)
-    scene = replace(scene, layers=[*layers, *_laws(first)])
-    scene = _in_rows(scene, placed) if ridged else scene
-    return replace(scene, layers=[*scene.layers, *pole_layers(scene, placed)])
+    if bare:
+        return layout.with_layers(empty, layout.arranged([]))
+    observed = [layer for own in placed for layer in _observed(own, several)]
+    scene = layout.with_layers(empty, layout.arranged([*observed, *_laws(first)]))
+    poles = pole_layers(placed, layout.cuts(scene), layout.shares_a_baseline)
+    return layout.with_layers(scene, poles) if poles else scene
 
 
-def _stem_room(scene: Scene, ridged: bool) -> float:
-    """The height that a stem may reach beside the curves. 0 if there are none."""
-    tops = [top for curve in scene.curves if (top := scene.highest(curve))] or [0.0]
-    return 0.6 * statistics.median(tops) / RIDGE_RISE if ridged else max(tops)
+def with_marks(scene: Scene, placed: list[PlacedFit], marks: Sequence[Layer], peaks: bool = True) -> Scene:
+    layout = layout_of(placed, scene.curves)
+    return layout.with_layers(scene, [*marks, *(peak_layers(placed, layout.cuts(scene)) if peaks else ())])
+
+
+def count_beyond(placed: list[PlacedFit], home: Interval) -> int:
+    """The observations outside the view."""
+    return sum(count_outside(own.sample, *own.axis.value(widened(home, 1e-9))) for own in placed)
 
 
 def written_h(placed: list[PlacedFit], factor: float = 1.0) -> str:
@@ -81,19 +76,6 @@ def written_h(placed: list[PlacedFit], factor: float = 1.0) -> str:
     return text if scale == "linear" else f"{text} on the {scale} scale"
 
 
-def with_bands(scene: Scene, comparison: Comparison, look: ChartOptions, bands: Sequence[Band]) -> Scene:
-    placed = place_all(comparison, look)[0]
-    layers = [band_layer(own, band, len(placed) == 1) for own, band in zip(placed, bands, strict=False)]
-    return replace(scene, layers=scene.layers + layers)
-
-
-def band_layer(placed: PlacedFit, band: Band, alone: bool) -> Layer:
-    x = placed.axis.place(band.x)
-    columns = {"x": x, "lower": placed.heights(band.x, band.lower), "upper": placed.heights(band.x, band.upper)}
-    columns = {name: values[np.isfinite(x)] for name, values in columns.items()}
-    return Layer("band", placed.number, f"{100 * band.level:g}% band" if alone else "", columns)
-
-
 def _title(dataset: Dataset) -> str:
     group = dataset.period if dataset.period in PERIODS else dataset.request.group
     where = ", ".join(dataset.request.where)
@@ -102,14 +84,7 @@ def _title(dataset: Dataset) -> str:
 
 def _curve_label(placed: PlacedFit, several: bool) -> str:
     curve = ARTICLES_CURVE if placed.look.as_the_article else CURVE
-    return placed.fit.series.label if several else curve if placed.estimate.inner else "Shares"
-
-
-def _colours(placed: list[PlacedFit]) -> tuple[int, ...]:
-    """A group has its label's colour. In a ridgeline of more rows than an overlay can hold, colours tell nothing."""
-    if len(placed) > MOST_GROUPS["overlay"]:
-        return ()
-    return tuple(own.number if own.fit.series.colour is None else own.fit.series.colour for own in placed)
+    return placed.look.label or (placed.fit.series.label if several else curve if placed.estimate.inner else "Shares")
 
 
 def _y_label(placed: list[PlacedFit]) -> str:
@@ -148,13 +123,13 @@ def _ticks(placed: list[PlacedFit]) -> Ticks | None:
     return first.axis.ticks(*first.view)
 
 
-def _observed(placed: PlacedFit, several: bool, ridged: bool) -> Iterator[Layer]:
+def _observed(placed: PlacedFit, several: bool) -> Iterator[Layer]:
     """Among several series these share their curve's entry in the legend."""
     if placed.look.cumulative:
         yield Layer("ecdf", placed.number, "" if several else "ECDF", observations.ecdf(placed))
     elif placed.look.histogram and (bars := observations.histogram(placed)):
         yield Layer("histogram", placed.number, "" if several else "Histogram", bars)
-    if placed.estimate.inner and not ridged:
+    if placed.estimate.inner:
         yield Layer("strip", placed.number, "" if several else "Data", observations.strip(placed))
 
 
@@ -165,7 +140,7 @@ def _laws(placed: PlacedFit) -> Iterator[Layer]:
     quantiles = np.clip(placed.sample.quantile(np.linspace(0, 1, 201)), *axis.value(placed.window))
     x = np.union1d(axis.value(np.linspace(*placed.window, 601)), quantiles)
 
-    def layer(kind: Kind, number: int, label: str, heights: Floats) -> Layer:
+    def layer(kind: str, number: int, label: str, heights: Floats) -> Layer:
         return Layer(kind, number, label, {"x": axis.place(x), "y": np.where(np.isfinite(heights), heights, np.nan)})
 
     jumps = sum((share * (x >= value) for value, share in atoms.items()), np.zeros(len(x)))
@@ -175,16 +150,3 @@ def _laws(placed: PlacedFit) -> Iterator[Layer]:
             yield layer("reference", number, law.law.label, heights)
     if look.truth is not None and not look.cumulative:
         yield layer("truth", 0, "True density", placed.heights(x, look.truth(x)))
-
-
-def _in_rows(scene: Scene, placed: list[PlacedFit]) -> Scene:
-    """One height means the same in every row. Each row gets a mark at its median."""
-    if tops := [top for curve in scene.curves if (top := scene.highest(curve))]:
-        row = max(statistics.median(tops) / RIDGE_RISE, max(tops) / TALLEST_RIDGE)
-    else:  # stems do not overlap gracefully, and their labels need room
-        row = 1.6 * scene.highest(*scene.of_kind("atoms")) or 1.0
-    medians = [
-        Layer("median", own.number, "", {"x": own.axis.place([own.percentile(0.5)]), "y": np.array([0.45 * row])})
-        for own in placed
-    ]
-    return replace(scene, layers=[*scene.layers, *medians], row_height=row)

@@ -1,20 +1,34 @@
-"""What is marked on a curve once it rests: its peaks, its poles, and stretches of the area under it."""
+"""What is marked on a curve once it rests: its band, its peaks, its poles, and stretches of the area under it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.bands import Band
 from kdeviz.scene.placed import PlacedFit
-from kdeviz.scene.scene import CLEARANCE, Kind, Layer, Scene
+from kdeviz.scene.scene import LETTERS_ACROSS, LINES_HIGH, Layer
 from kdeviz.wording import percent
 
-LETTERS_ACROSS = 100  # of a label, in the width of the view
-LINES_HIGH = 22  # of labels, in the height of the chart
+ON_THE_CURVE = ("band", "peaks", "pole", "selection", "interval")  # the kinds of layer that are wrong for any other h
+LAWS = ("reference", "truth")
+CLEARANCE = 1.1  # the y axis ends at this many times the top of the curves, which leaves room for a label
 
 
-def peak_layers(scene: Scene, placed: Sequence[PlacedFit]) -> list[Layer]:
-    """A dot on each top of a curve that is a proven peak, with its value if the curve is alone."""
+def band_layer(placed: PlacedFit, band: Band, alone: bool) -> Layer:
+    x = placed.axis.place(band.x)
+    columns = {"x": x, "lower": placed.heights(band.x, band.lower), "upper": placed.heights(band.x, band.upper)}
+    order = np.flatnonzero(np.isfinite(x.ravel()))
+    order = order[np.argsort(x.ravel()[order], kind="stable")]  # it may have been asked for at points in any order
+    columns = {name: values.ravel()[order] for name, values in columns.items()}
+    return Layer("band", placed.number, f"{100 * band.level:g}% band" if alone else "", columns)
+
+
+def peak_layers(placed: Sequence[PlacedFit], cuts: Sequence[float]) -> list[Layer]:
+    """A dot on each top of a curve that is a proven peak, with its value if the curve is alone.
+
+    `cuts` are the heights up to which the curves are in the picture.
+    """
     if placed[0].look.cumulative:
         return []
     layers = []
@@ -22,7 +36,7 @@ def peak_layers(scene: Scene, placed: Sequence[PlacedFit]) -> list[Layer]:
         peaks, curve = np.array(own.peaks.shown), own.curve
         peaks = peaks[(own.axis.place(peaks) >= own.window.lower) & (own.axis.place(peaks) <= own.window.upper)]
         if len(peaks):
-            x, top = own.axis.place(peaks), _cut(scene, own)
+            x, top = own.axis.place(peaks), cuts[own.number]
             y = np.interp(x, curve["x"], curve["y"])
             texts = [
                 own.write(peak) if len(placed) == 1 and height <= top else ""
@@ -43,11 +57,14 @@ def _apart(texts: list[str], x: Floats, heights: Floats, placed: PlacedFit) -> n
     return kept
 
 
-def pole_layers(scene: Scene, placed: Sequence[PlacedFit]) -> list[Layer]:
-    """Beside each part of a curve that rises out of the chart, the share of the values that lie under it."""
+def pole_layers(placed: Sequence[PlacedFit], cuts: Sequence[float], stacked: bool) -> list[Layer]:
+    """Beside each part of a curve that rises out of the chart, the share of the values that lie under it.
+
+    The labels of several curves are `stacked` if they would otherwise meet.
+    """
     layers: list[Layer] = []
     for own in placed:
-        x, y, (lower, upper), top = own.curve["x"], own.curve["y"], own.view, _cut(scene, own)
+        x, y, (lower, upper), top = own.curve["x"], own.curve["y"], own.view, cuts[own.number]
         above = (y > CLEARANCE * top) & (x >= lower) & (x <= upper)
         if not above.any():
             continue
@@ -57,17 +74,12 @@ def pole_layers(scene: Scene, placed: Sequence[PlacedFit]) -> list[Layer]:
         texts = [_pole_text(own, *own.axis.value(stretch)) for stretch in zip(starts, ends, strict=True)]
         data = {
             "x": np.where(leftward, starts, ends) + np.where(leftward, -1, 1) * (upper - lower) / LETTERS_ACROSS,
-            "y": top * (1.08 - (np.arange(len(texts)) + (0 if scene.row_height else len(layers))) * 1.3 / LINES_HIGH),
+            "y": top * (1.08 - (np.arange(len(texts)) + stacked * len(layers)) * 1.3 / LINES_HIGH),
             "text": np.array(texts, dtype=object),
             "align": np.where(leftward, "right", "left").astype(object),
         }
         layers.append(Layer("pole", own.number, "", data))
     return layers
-
-
-def _cut(scene: Scene, placed: PlacedFit) -> float:
-    """The height up to which this series' curve is in the picture."""
-    return scene.highest(scene.curves[placed.number]) if scene.row_height else scene.y_range.upper / CLEARANCE
 
 
 def _pole_text(placed: PlacedFit, start: float, end: float) -> str:
@@ -79,7 +91,7 @@ def _pole_text(placed: PlacedFit, start: float, end: float) -> str:
     return f"Cut off: {percent(placed.estimate.curve_share * (through - below))} {where}"
 
 
-def area_layer(placed: PlacedFit, kind: Kind, label: str, stretches: Sequence[tuple[float, float]]) -> Layer:
+def area_layer(placed: PlacedFit, kind: str, label: str, stretches: Sequence[tuple[float, float]]) -> Layer:
     """The curve over these ascending stretches of the data's units, and 0 between them."""
     curve, xs, ys = placed.curve, [np.zeros(0)], [np.zeros(0)]
     for stretch in stretches if len(curve["x"]) else ():

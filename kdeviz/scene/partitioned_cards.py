@@ -12,8 +12,8 @@ from kdeviz.data.request import Request, no_row_meets
 from kdeviz.data.values import label_of
 from kdeviz.errors import KdevizError
 from kdeviz.progress import Interrupted
-from kdeviz.scene.cards import MOST_BARS, Bar, Card, closing_bars, in_natural_order
-from kdeviz.scene.thumbnails import excuse_for, picture_of
+from kdeviz.scene.cards import MOST_BARS, Bar, Card, closing_bars, in_brief, in_natural_order
+from kdeviz.scene.small import small_picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class PartitionedDeck:
 
     table: PartitionedTable
     request: Request
-    parts = ("all",)
+    parts, colours = ("all",), (0,)
     is_of_a_selection = False
 
     @property
@@ -36,12 +36,12 @@ class PartitionedDeck:
         try:
             dataset = prepare_partitioned(self.table, self.request.of_column(self.table.preview, name))
             count = dataset.series[0].sample.n
-            return Card(count, [1 - count / dataset.rows.kept], [picture_of(dataset)])
+            return Card(count, [1 - count / dataset.rows.kept], small_picture(dataset))
         except Interrupted:
             raise
         except KdevizError as error:
             _, empty, rows = self._counts(name)
-            return Card(rows - empty, [empty / rows], excuse=excuse_for(error, rows - empty))
+            return Card(rows - empty, [empty / rows], reason_not_drawn=in_brief(error, rows - empty))
 
     def _bars(self, name: str) -> Card:
         counts, empty, rows = self._counts(name)

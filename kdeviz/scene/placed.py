@@ -1,6 +1,7 @@
 """One estimate as the chart's axes show it."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.circle import cut_open
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.axis import FLOAT_NOISE, Axis, LogAxis, in_full, log_axis, standardized_axis
-from kdeviz.scene.options import ChartOptions
+
+if TYPE_CHECKING:
+    from kdeviz.scene.options import ChartOptions
 
 ZOOM_MARGIN = 0.25  # of the view, on either side: it keeps the curve there while the view is dragged
 LABEL_ROOM = 0.04  # of the view: half the width of a label
@@ -31,7 +34,7 @@ class PlacedFit:
     fit: Fit
     number: int
     axis: Axis
-    look: ChartOptions
+    look: "ChartOptions"
     view: Interval  # in positions on the axis
     per: float  # the width of the axis for which a count is given
 
@@ -128,7 +131,7 @@ class PlacedFit:
         return {"x": self.axis.place(x), "y": self.estimate.cdf(x)}
 
 
-def place_all(comparison: Comparison, look: ChartOptions) -> tuple[list[PlacedFit], Interval]:
+def place_all(comparison: Comparison, look: "ChartOptions") -> tuple[list[PlacedFit], Interval]:
     """Each estimate on its axis, and the range of positions that frames them all."""
     fits, axes = comparison.fits, _axes(comparison, look)
     home = _frame([fit.estimate for fit in fits], axes, look.whole)
@@ -156,7 +159,7 @@ def refitted(placed: list[PlacedFit], comparison: Comparison) -> list[PlacedFit]
     return [replace(old, fit=fit) for old, fit in zip(placed, comparison.fits, strict=True)]
 
 
-def _axes(comparison: Comparison, look: ChartOptions) -> list[Axis]:
+def _axes(comparison: Comparison, look: "ChartOptions") -> list[Axis]:
     samples, quantity = [fit.estimate.data for fit in comparison.fits], comparison.dataset.quantity
     if look.log_x:
         return [log_axis(samples, quantity)] * len(samples)

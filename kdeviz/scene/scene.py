@@ -1,105 +1,124 @@
-"""A chart as numbers: its layers, in the units of its axes, and the ranges that frame them."""
+"""A picture as plain shapes with their style. The painters in charts/ draw one, and know nothing of what it shows."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from kdeviz.analysis.framing import ceiling
-from kdeviz.estimation.arrays import Floats, Interval
-from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.arrays import Interval
 from kdeviz.scene.axis import Axis, Ticks
-from kdeviz.wording import counted
 
-Observed = Literal["atoms", "median", "strip", "histogram", "ecdf"]
-Kind = Literal["curve", Observed, "reference", "truth", "band", "peaks", "pole", "selection", "interval"]
-ON_THE_CURVE: tuple[Kind, ...] = ("band", "peaks", "pole", "selection", "interval")  # these are wrong for any other h
-LAWS: tuple[Kind, ...] = ("reference", "truth")
-CLEARANCE = 1.1  # the y axis ends at this many times the top of the curves, which leaves room for a label
+# Okabe and Ito's colours, which stay apart under colour blindness. Blue and black are lighter, for the dark theme.
+COLOURS = ("#1583C4", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
+GREY = "#8C8C8C"
+LETTERS_ACROSS = 100  # of a label, in the width of the view
+LINES_HIGH = 22  # of labels, in the height of the chart
+
+Columns = dict[str, np.ndarray]
+
+
+def colour(choice: Any) -> Any:
+    """For a number, that place in the palette."""
+    return COLOURS[choice % len(COLOURS)] if isinstance(choice, int) else choice
+
+
+class Shape(NamedTuple):
+    """One way to draw a layer's columns, which it names. Lengths are in pixels.
+
+    | Form | Is |
+    |---|---|
+    | line, points, text | At x and y. Text is the column `text` |
+    | area | From y0 up to y, along x |
+    | segments, bars | From (x0, y0) to (x, y) |
+    | polygon | Rings through x and y, with NaN between them. One that runs the other way round is a hole |
+    | image | The grid `shade`, from 0 to 1, as the colour's opacity over the rectangle from (x0, y0) to (x, y) |
+    """
+
+    form: Literal["line", "area", "segments", "bars", "points", "text", "polygon", "image"]
+    colour: Any
+    opacity: float | str = 1.0  # or a column
+    size: float | str = 1.0  # of a line, a dot or the letters; or a column
+    x: str = "x"
+    y: str | None = "y"  # None is the layer's baseline
+    x0: str = "x"
+    y0: str | None = None
+    edge: Any = None  # the colour of an outline
+    edge_opacity: float = 1.0
+    dash: str = "solid"
+    steps: bool = False  # whether a line stays level up to its next point
+    shift: tuple[int, int] = (0, 0)  # of text, to the right and upward
+    align: str | None = None  # of text; by default the column `align`
+    hangs: bool = False  # whether text is below its place, and not above
+    bold: bool = False
+
+
+class Panel(NamedTuple):
+    """A narrow panel that shares an axis with the main one. Across it, its layers run from 0 to 1."""
+
+    along: Literal["x", "y"]
+    start: float  # across the main panel, as a share of that. From 1 on it lies outside.
+    end: float
 
 
 class Layer(NamedTuple):
-    kind: Kind
+    kind: str  # what it shows, such as "curve"
     number: int  # of its series, or of its law
-    label: str  # in the legend; a layer with none is hidden and shown with its series' curve
-    data: dict[str, np.ndarray]  # x, and as the kind needs: y, lower and upper, left and right, text and align
+    label: str
+    data: Columns
+    shapes: tuple[Shape, ...] = ()  # from the lowest to the topmost
+    baseline: float = 0.0  # is added to its heights
+    panel: Panel | None = None  # None is the main one
+    entry: str = ""  # of the legend, which hides and shows it. The layer with that label gives the swatch.
+    hover: str | None = None  # its name under the mouse, if it has a tip
 
     @property
-    def key(self) -> tuple[Kind, int]:
+    def key(self) -> tuple[str, int]:
         return self.kind, self.number
 
-    @property
-    def series(self) -> int:
-        """Laws are fitted to the first."""
-        return 0 if self.kind in LAWS else self.number
+
+class Tip(NamedTuple):
+    """A line of the tip under the mouse."""
+
+    label: str
+    written: Literal["name", "x", "y", "number", "percent", "text"]  # x and y as their axes write them
+    column: str | None = None  # by default the mouse's own place
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     layers: list[Layer]
     title: str
-    n: int
-    h: str  # as the subtitle gives it; empty if nothing is smoothed
+    subtitle: str
     x_label: str
     y_label: str
-    log_y: bool
-    axis: Axis  # of the first series
+    x_range: Interval  # like all places, in positions along the axis
+    y_range: Interval
     home: Interval  # the x range without zoom
-    x_range: Interval
-    x_ticks: Ticks | None  # None where the positions are their own labels
-    outside: int  # observations beyond `home`
-    hidden: tuple[str, ...]
-    row_height: float = 0.0  # in a ridgeline, from one curve's baseline to the next
-    as_the_article: bool = False
-    # Of each series: a place in the palette, or a CSS colour. By default its number.
-    colours: tuple[int | str, ...] = ()
-
-    @property
-    def subtitle(self) -> str:
-        count = f"Data length = {self.n}" if self.as_the_article else counted(self.n, "value")
-        return count + (f", h = {self.h}" if self.h else "")
+    axis: Axis  # of x
+    y_axis: Axis | None = None  # None where y is a height, which cannot be zoomed
+    x_ticks: Ticks | None = None  # None where the positions are their own labels
+    y_ticks: Ticks | None = None
+    log_y: bool = False
+    rows: int = 0  # labels along y that each need a line's room
+    legend: Literal["top_left", "top_right", "below", "none"] = "top_right"
+    hidden: tuple[str, ...] = ()  # entries of the legend
+    tips: tuple[Tip, ...] = ()
+    h: str = ""  # as the subtitle gives it, at its end; empty if nothing is smoothed
 
     @property
     def curves(self) -> list[Layer]:
         return self.of_kind("curve")
 
-    def colour_of(self, series: int) -> int | str:
-        return self.colours[series] if self.colours else 0 if self.row_height else series
+    @property
+    def listed(self) -> list[Layer]:
+        """Those that stand in the legend."""
+        return [layer for layer in self.layers if layer.label and layer.label == layer.entry]
 
-    def of_kind(self, *kinds: Kind) -> list[Layer]:
+    def of_kind(self, *kinds: str) -> list[Layer]:
         return [layer for layer in self.layers if layer.kind in kinds]
 
-    @property
-    def baselines(self) -> list[float]:
-        """What to add to the heights of each series. The first is the top row."""
-        return [row * self.row_height for row in reversed(range(len(self.curves)))]
-
-    @cached_property
-    def y_range(self) -> Interval:
-        """From the curves in view, with room below for the strip. A law may be cut off: its peak can be infinite."""
-        if self.row_height:
-            baselines = self.baselines
-            tops = [baselines[layer.series] + self.highest(layer) for layer in self.of_kind("curve", "band", "atoms")]
-            return Interval(-0.2 * self.row_height, max(tops) + 0.3 * self.row_height)
-        laws = self.highest(*self.of_kind(*LAWS))
-        top = self.highest(*self.of_kind("curve", "band", "histogram", "ecdf", "atoms")) or laws or 1.0
-        top = min(max(top, laws), 1.6 * top)
-        if not self.log_y:
-            lowest = min(heights.min(initial=0) for heights in self._heights(*self.of_kind("curve", "band")))
-            return Interval(lowest - 0.09 * top * bool(self.of_kind("strip")), CLEARANCE * top)
-        drawn = self._heights(*self.of_kind("curve", "atoms"))
-        faintest = min(heights.min(initial=top, where=heights > 0) for heights in drawn)
-        return Interval(max(faintest, 1e-6 * top) / 4, 2 * top)
-
-    @cached_property
-    def is_higher_on_the_right(self) -> bool:
-        """Compares the outer two fifths of the view, so that the legend can take the emptier corner."""
-        lower, upper = self.x_range
-        part, layers = 0.4 * (upper - lower), self.of_kind("curve", "atoms")
-        left = replace(self, x_range=Interval(lower, lower + part))
-        right = replace(self, x_range=Interval(upper - part, upper))
-        return right.highest(*layers) > 1.2 * left.highest(*layers)
+    def at_h(self, h: str) -> "Scene":
+        return replace(self, h=h, subtitle=self.subtitle.removesuffix(self.h) + h)
 
     def picked(self, *positions: float) -> tuple[float, float] | None:
         """The range that a mouse marked, in the data's units, with no more digits than a pixel can tell."""
@@ -110,17 +129,3 @@ class Scene:
         steps = 10 ** np.floor(np.log10(np.maximum(self.axis.stretch(values) * pixel, 1e-300)))
         lower, upper = (float(f"{end:.15g}") for end in np.round(values / steps) * steps)
         return (lower, upper) if lower < upper else None
-
-    def highest(self, *layers: Layer) -> float:
-        """In view, and without the poles that are cut off."""
-        return max(map(self._top, layers), default=0.0)
-
-    def _top(self, layer: Layer) -> float:
-        if layer.kind in ("curve", "band") and not self.log_y and not self.of_kind("ecdf"):
-            return ceiling(layer.data["x"], layer.data["upper" if layer.kind == "band" else "y"], self.x_range)
-        return float(next(self._heights(layer)).max(initial=0))
-
-    def _heights(self, *layers: Layer) -> Iterator[Floats]:
-        for layer in layers:
-            x, heights = layer.data["x"], layer.data["upper" if layer.kind == "band" else "y"]
-            yield heights[(x >= self.x_range.lower) & (x <= self.x_range.upper) & np.isfinite(heights)]

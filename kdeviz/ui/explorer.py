@@ -8,10 +8,10 @@ from typing import Any
 import panel as pn
 
 from kdeviz.api import Density, Estimator
+from kdeviz.estimation.parameters import names_of
 from kdeviz.model.model import Model
-from kdeviz.model.options import Reading
-from kdeviz.model.sources import FIRST, given_source, open_source
-from kdeviz.model.state import names_of
+from kdeviz.pipeline.settings import Reading
+from kdeviz.pipeline.sources import FIRST, given_source, open_source
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
 from kdeviz.ui.loops import cell_waits, in_notebook, soon

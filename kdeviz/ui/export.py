@@ -10,20 +10,21 @@ import panel as pn
 
 from kdeviz.analysis.associations.rows import selected_rows
 from kdeviz.charts.exports import curves_csv, settings_text, slider_page
-from kdeviz.charts.joint.chart import joint_page
-from kdeviz.charts.joint.table import joint_csv
+from kdeviz.charts.figure import page_of
+from kdeviz.charts.paired_csv import joint_csv
 from kdeviz.data.spreadsheets import as_csv, for_excel, rows_csv
-from kdeviz.joint_scene.scene import JointScene
-from kdeviz.model.automatic import is_shaped
-from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
-from kdeviz.model.other_columns.pairing import paired_scene
 from kdeviz.model.phases import Phase
 from kdeviz.model.snippet import paired_snippet, snippet
-from kdeviz.model.sources import UPLOAD
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.choosing import is_shaped
+from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.sources import UPLOAD
+from kdeviz.pipeline.two_columns import two_columns
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.scene.ladder import ladder
+from kdeviz.scene.two_columns.pairing import Pairing
+from kdeviz.scene.two_columns.shapes import paired_scene
 from kdeviz.ui import styles
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.form import Form
@@ -168,12 +169,12 @@ def _rows(drawing: Drawing) -> str:
     return as_csv(selected_rows(drawing.dataset, between, drawing.wraps, cells=cells))
 
 
-def _paired(model: Model) -> JointScene:
-    return paired_scene(model.source, model.state.snapshot())
+def _paired(model: Model) -> Pairing:
+    return two_columns(model.source, model.state.snapshot())
 
 
 def _paired_page(model: Model) -> str:
-    return joint_page(_paired(model), model.state["title"])
+    return page_of(paired_scene(_paired(model), model.state["title"]))
 
 
 def _paired_snippet(model: Model) -> str:

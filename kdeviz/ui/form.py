@@ -15,7 +15,7 @@ from panel.viewable import Viewable
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import to_text
 from kdeviz.model.model import Model
-from kdeviz.model.state import PARAMETERS
+from kdeviz.pipeline.settings import PARAMETERS
 from kdeviz.ui import styles
 from kdeviz.ui.layout import row, stack, styled
 from kdeviz.ui.loops import soon

@@ -2,11 +2,11 @@
 
 from urllib.parse import parse_qsl
 
+from kdeviz.estimation.parameters import names_of
 from kdeviz.model.links import read_query
 from kdeviz.model.model import Model
-from kdeviz.model.options import Layout
 from kdeviz.model.phases import Phase
-from kdeviz.model.state import names_of
+from kdeviz.pipeline.settings import Layout
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.loops import soon
 

@@ -2,25 +2,8 @@
 
 import re
 
-from kdeviz.model.state import PARAMETERS
+from kdeviz.pipeline.settings import PARAMETERS
 
-_UNLIKE_THEIR_NAMES = {
-    "adaptive": "Adaptive iterations",
-    "atoms": "Point masses",
-    "bandwidth": "h",
-    "between": "From and To",
-    "bounds": "Lower and Upper bound",
-    "debias": "Bias correction",
-    "group": "Split by",
-    "last": "Last N values",
-    "log_x": "Log x-axis",
-    "missing": "Missing-value codes",
-    "shade_level": "Share",
-    "sim_gamma": "Gamma",
-    "sim_runs": "Runs",
-    "sim_seed": "Seed",
-    "where": "Filter",
-}
 _QUOTED = r"(?<!\w)'[^']*'"  # users' own text, which is matched only to be left as it is
 _AS_A_SETTING = r"^\w+(?= must | can be )|(?<=Turn )\w+|(?<=[Ss]et )\w+(?= for|\.)|(?<=in )atoms|\b[a-z]+_[a-z]+\b"
 
@@ -34,6 +17,6 @@ def with_labels(message: str) -> str:
 
     def label(match: re.Match[str]) -> str:
         name = match[0]
-        return _UNLIKE_THEIR_NAMES.get(name, name.replace("_", " ").capitalize()) if name in PARAMETERS else name
+        return PARAMETERS[name].label if name in PARAMETERS else name
 
     return re.sub(f"{_QUOTED}|{_AS_A_SETTING}", label, message)

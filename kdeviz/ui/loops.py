@@ -90,11 +90,11 @@ class _PageLoop(Loop):
         super().come_back(unless_the_visitor_left)
 
 
-def _find_loop(keeps_up: bool) -> Loop | None:
+def _find_loop(shows_outdated: bool) -> Loop | None:
     if (document := pn.state.curdoc) is not None and document.session_context:
         return _PageLoop(document)
     # A notebook's curve is drawn at once, so that it is there when the cell that changed a setting ends.
-    return Loop() if in_notebook() and _has_event_loop() and not (keeps_up or _cell_waits.get()) else None
+    return Loop() if in_notebook() and _has_event_loop() and not (shows_outdated or _cell_waits.get()) else None
 
 
 Worker.find_loop = staticmethod(_find_loop)

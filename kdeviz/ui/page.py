@@ -13,7 +13,7 @@ from panel.io.resources import LOCAL_DIST
 from kdeviz.data.folder import DataFolder
 from kdeviz.model.links import Link, read_link
 from kdeviz.model.model import Model
-from kdeviz.model.sources import Source
+from kdeviz.pipeline.sources import Source
 from kdeviz.reading.limits import cache_limit_mb
 from kdeviz.ui.loading import page_scripts
 from kdeviz.ui.screen import Screen

@@ -9,7 +9,7 @@ import panel as pn
 from panel.viewable import Viewable
 
 from kdeviz.model.model import Model
-from kdeviz.model.options import TABS
+from kdeviz.pipeline.settings import TABS
 from kdeviz.ui import styles, text
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.export import SELECTED_ROWS, Exports, link_button

@@ -5,8 +5,8 @@ import pytest
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.data.datasets import Request, prepare
-from kdeviz.scene.layers import build_scene
 from kdeviz.scene.options import ChartOptions
+from tests.first_picture import build_scene
 
 
 def grouped(**groups):

@@ -9,8 +9,8 @@ from kdeviz.analysis.differences import differences
 from kdeviz.data.request import Request
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.model.model import Model
-from kdeviz.model.sources import given_source
-from kdeviz.scene.thumbnails import thumbnail
+from kdeviz.pipeline.sources import given_source
+from kdeviz.scene.cards import plain_deck
 from tests.benchmarks.timing import best_time, ms, print_table
 
 ROWS, COLUMNS, REPEATS = 10**6, 20, 3
@@ -37,11 +37,9 @@ def run():
     model.start(source, {"auto": True, "column": table.columns[-1]})
     for _ in range(REPEATS):  # with no event loop, a change is prepared, drawn and finished before it returns
         changes = seconds(model.choose_column, source.columns)
-        assert model.finished.dataset.series[0].column == source.columns[-1] and model.choices.ours
+        assert model.finished.dataset.series[0].column == source.columns[-1] and model.choices.chosen
         copy = table.copy(deep=False)  # so that the open column's sample is not reused
-        times.append(
-            (changes / COLUMNS, seconds(lambda name, copy=copy: thumbnail(copy, Request(name)), source.columns))
-        )
+        times.append((changes / COLUMNS, seconds(plain_deck(copy, Request()).card, source.columns)))
     change, thumbnails = np.min(times, axis=0)
     first, second = (Sample(half) for half in np.split(table.c0.to_numpy(), 2))
     compared = best_time(lambda: differences(first, [second]))

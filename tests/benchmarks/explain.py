@@ -8,7 +8,7 @@ import pandas as pd
 from kdeviz.analysis.associations.findings import explanation
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.model.model import Model
-from kdeviz.model.sources import given_source
+from kdeviz.pipeline.sources import given_source
 from kdeviz.reading.tables.frames import as_frame
 from tests.benchmarks.timing import ms, print_table
 

@@ -11,8 +11,8 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.stats import gaussian_kde, gmean
 
 from kdeviz import kde2d
-from kdeviz.joint_scene.scene import joint_scene
-from kdeviz.joint_scene.study import study_of_estimate
+from kdeviz.scene.two_columns.pairing import pairing_of
+from kdeviz.scene.two_columns.study import study_of_estimate
 from tests.benchmarks.joint_laws import LAWS, OTHER_LAWS
 from tests.benchmarks.timing import ms, peak_bytes, print_table
 
@@ -101,8 +101,8 @@ def measured(data):
         "KDEpy": lambda: FFTKDE(bw=0.1).fit(table).evaluate((GRID, GRID)),
         "A given matrix, with the grid": lambda: kde2d(x, y, bandwidth=matrix).pdf(*grid),
         "`auto=True`, with the grid": lambda: kde2d(x, y, auto=True).pdf(*grid),
-        "New smoothing, with the whole `joint` picture": lambda: joint_scene(study, "joint", 0.8),
-        "New smoothing, with the whole `given` picture": lambda: joint_scene(study, "given", 0.8),
+        "New smoothing, with the whole `joint` picture": lambda: pairing_of(study, "joint", 0.8),
+        "New smoothing, with the whole `given` picture": lambda: pairing_of(study, "given", 0.8),
         "`pdf` at every row": lambda: given.pdf(x, y),
     }
     times = np.min([[processor_time(job) for job in jobs.values()] for _ in range(REPEATS)], axis=0)

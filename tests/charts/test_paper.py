@@ -7,8 +7,8 @@ import kdeviz
 from kdeviz.analysis.comparison import compare
 from kdeviz.charts.paper import draw_scene
 from kdeviz.data.datasets import Request, prepare
-from kdeviz.scene.layers import build_scene
 from kdeviz.scene.options import ChartOptions
+from tests.first_picture import build_scene
 
 RAIN = kdeviz.read("example:rain")
 
@@ -70,17 +70,17 @@ def test_anything_but_one_axes_is_refused():
     [
         ChartOptions(layout="ridgeline", log_x=True, height="count"),
         ChartOptions(histogram=True, references=("normal",), log_y=True),
-        ChartOptions(cumulative=True, standardized=True),
+        ChartOptions(view="cdf", units="standardized"),
     ],
 )
 def test_a_scene_is_drawn_where_the_app_draws_it(ax, look):
     scene = build_scene(compare(prepare(RAIN, Request("wind", group="date", period="year")), {}), look)
     draw_scene(scene, ax)
     ax.figure.draw_without_rendering()
-    for line, curve, baseline in zip(ax.lines, scene.curves, scene.baselines, strict=False):
+    for line, curve in zip(ax.lines, scene.curves, strict=False):
         across = ax.transAxes.inverted().transform(ax.transData.transform(line.get_xydata()))[:, 0]
         np.testing.assert_allclose(across, (curve.data["x"] - scene.x_range.lower) / np.ptp(scene.x_range), atol=1e-6)
-        np.testing.assert_allclose(line.get_ydata(), curve.data["y"] + baseline)
-    labels = ax.get_yticklabels() if scene.row_height else ax.get_legend().get_texts()
+        np.testing.assert_allclose(line.get_ydata(), curve.data["y"] + curve.baseline)
+    labels = ax.get_yticklabels() if scene.rows else ax.get_legend().get_texts()
     assert [label.get_text() for label in labels][:4] == ["2012", "2013", "2014", "2015"]
     assert ax.get_ylim() == pytest.approx(scene.y_range)

@@ -7,7 +7,7 @@ import pytest
 
 from kdeviz import KdevizError
 from kdeviz.data.folder import DataFolder
-from kdeviz.model.sources import open_source
+from kdeviz.pipeline.sources import open_source
 from kdeviz.reading import isolated, limits
 
 

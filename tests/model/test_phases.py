@@ -5,12 +5,12 @@ import math
 import pytest
 
 from kdeviz.model import model as module
+from kdeviz.model import scheduler
 from kdeviz.model.links import Link
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Event, Phase
-from kdeviz.model.pipeline import scheduler
-from kdeviz.model.sources import given_source
 from kdeviz.model.workers import Worker
+from kdeviz.pipeline.sources import given_source
 
 AT_REST = [Phase.PREPARING, Phase.DRAWING, Phase.FINISHING, Phase.DRAGGING, Phase.HELD, Phase.IDLE]
 
@@ -49,7 +49,7 @@ class Queued(Worker):
 def model(monkeypatch):
     monkeypatch.setattr(module, "Worker", Queued)
     monkeypatch.setattr(scheduler, "Worker", Queued)
-    monkeypatch.setattr(scheduler, "INLINE", 0)
+    monkeypatch.setattr(scheduler, "INLINE_POINTS", 0)
     model = Model()
     model.start(given_source({"a": [1, 2, 4, 8], "b": [1, 3, 4, 9]}, {}), {})
     return model
@@ -108,7 +108,7 @@ def test_the_axes_hold_from_the_first_move_until_the_slider_is_let_go(model):
 
 def test_a_quick_move_comes_finished_once_the_slider_is_let_go(model, monkeypatch):
     phases(model)
-    monkeypatch.setattr(scheduler, "INLINE", math.inf)
+    monkeypatch.setattr(scheduler, "INLINE_POINTS", math.inf)
     model.slide(2.0, held=True)
     assert model.phase is Phase.HELD and model.drawing.density.h == 2 and model.drawing.findings is None
     model.slide(3.0, held=False)

@@ -11,13 +11,13 @@ from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW, Loop, Worker, explain
 
 
-@pytest.mark.parametrize(("keeps_up", "shown"), [(False, [9]), (True, [0, 9])])
-def test_the_latest_request_wins_and_nothing_queues(monkeypatch, keeps_up, shown):
+@pytest.mark.parametrize(("shows_outdated", "shown"), [(False, [9]), (True, [0, 9])])
+def test_the_latest_request_wins_and_nothing_queues(monkeypatch, shows_outdated, shown):
     ran, results, release = [], [], threading.Event()
 
     async def drag():
         monkeypatch.setattr(Worker, "find_loop", lambda _: Loop())
-        worker = Worker(SLOW, pytest.fail, keeps_up)
+        worker = Worker(SLOW, pytest.fail, shows_outdated)
         for value in range(10):
             worker.submit(lambda value=value: (release.wait(10), ran.append(value), value)[-1], results.append)
         release.set()

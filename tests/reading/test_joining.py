@@ -8,7 +8,7 @@ from kdeviz import KdevizError
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.roles import default_column, default_group
-from kdeviz.model.sources import open_source
+from kdeviz.pipeline.sources import open_source
 from kdeviz.reading import isolated
 from kdeviz.reading.reader import read
 from tests.reading.test_misreads import DAYS, X, drawn, notes

@@ -10,7 +10,7 @@ import pytest
 from kdeviz import KdevizError
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.data.roles import default_column
-from kdeviz.model.options import Reading
+from kdeviz.pipeline.settings import Reading
 from kdeviz.reading.overrides import Overrides
 from tests.reading.test_misreads import DAYS, SHUFFLED, X, column_of, drawn, load, notes
 

@@ -13,8 +13,8 @@ from kdeviz.cli import main
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.spreadsheets import as_csv
 from kdeviz.model.model import Model
-from kdeviz.model.other_columns.behind import question_of
-from kdeviz.model.sources import given_source, open_source
+from kdeviz.pipeline.behind import question_of
+from kdeviz.pipeline.sources import given_source, open_source
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.reader import read, read_with
 from kdeviz.reading.tables.written import written_cells

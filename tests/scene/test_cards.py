@@ -6,7 +6,7 @@ import kdeviz
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.reading.tables.frames import as_frame
 from kdeviz.scene.cards import deck_for, plain_deck
-from kdeviz.scene.thumbnails import thumbnail
+from kdeviz.scene.scene import colour
 
 PENGUINS = kdeviz.read("example:penguins")
 FLIPPERS = prepare(PENGUINS, Request("flipper_length_mm"))
@@ -15,9 +15,7 @@ FLIPPERS = prepare(PENGUINS, Request("flipper_length_mm"))
 def test_a_plain_deck_has_curves_for_numbers_and_bars_for_labels():
     deck, rows = plain_deck(PENGUINS, Request(where="island=Biscoe")), PENGUINS[PENGUINS.island == "Biscoe"]
     assert deck.names == tuple(PENGUINS.columns) and deck.parts == ("all",)
-    assert deck.card("body_mass_g").pictures == [
-        thumbnail(PENGUINS, Request("body_mass_g", where="island=Biscoe")).picture
-    ]
+    assert deck.card("body_mass_g").picture.ends == (f"{rows.body_mass_g.min():g}", f"{rows.body_mass_g.max():g}")
     sex, expected = deck.card("sex"), rows.sex.fillna("(missing)").value_counts(normalize=True)
     assert {bar.label: bar.shares[0] for bar in sex.bars} == pytest.approx(expected.to_dict())
     assert (sex.count, sex.missing) == (rows.sex.count(), [expected["(missing)"]])
@@ -39,17 +37,18 @@ def test_a_selection_is_drawn_over_the_others_with_the_most_different_first():
     assert (
         "94% are Gentoo" in species.finding and deck.ranked["species"].strength > 0.5 and not deck.ranked["sex"].differs
     )
-    selected, others = deck.card("body_mass_g").pictures
-    assert selected.x[np.argmax(selected.y)] > others.x[np.argmax(others.y)] + 0.15
-    assert np.trapezoid(selected.y, selected.x) == pytest.approx(np.trapezoid(others.y, others.x), rel=0.03)
-    assert selected.ends == others.ends == ("2700", "6300")
+    picture = deck.card("body_mass_g").picture
+    selected, others = (curve.data for curve in picture.scene.curves)
+    assert selected["x"][selected["y"].argmax()] > others["x"][others["y"].argmax()] + 600
+    assert [np.trapezoid(curve["y"], curve["x"]) for curve in (selected, others)] == pytest.approx([1, 1], rel=0.03)
+    assert picture.ends == ("2700", "6300")
 
 
 def test_rows_at_one_value_are_a_stem_and_a_date_shows_the_period_that_differs():
     rain = kdeviz.read("example:rain")
     deck = deck_for(prepare(rain, Request("precipitation")), (0, 0))
-    dry, wet = deck.card("precipitation").pictures
-    assert [stem.share for stem in dry.stems] == [1] and not dry.x and wet.x
+    scene = deck.card("precipitation").picture.scene
+    assert scene.of_kind("atoms")[0].data["share"] == [1] and [len(one.data["x"]) > 0 for one in scene.curves] == [0, 1]
     months = pd.crosstab(rain.date.dt.month, rain.precipitation > 0, normalize="columns")
     bars = deck.card("date").bars
     assert bars[0].label == "Jan" and np.array([bar.shares for bar in bars]) == pytest.approx(months.to_numpy())
@@ -66,7 +65,9 @@ def test_two_files_give_a_drift_report():
     cards = {name: deck.card(name) for name in deck.names}
     assert [name for name, own in deck.ranked.items() if own.differs] == ["lost", "moved"]
     assert dict(zip(deck.parts, cards["lost"].missing, strict=True)) == {"before": 0, "after": 1}
-    assert [bool(picture.x) for picture in cards["lost"].pictures] == [part == "before" for part in deck.parts]
+    assert [curve.label for curve in cards["moved"].picture.scene.curves] == list(deck.parts)
+    (only,) = cards["lost"].picture.scene.curves
+    assert only.shapes[-1].colour == colour(deck.colours[deck.parts.index("before")])
     assert [bar.label for bar in cards["dice"].bars] == list("123456")
 
 
@@ -79,7 +80,7 @@ def test_every_kind_of_column_gets_a_card(period, between):
     columns |= {"day": when.dt.normalize()[[0, 1] * 60].array, "name": [f"n{number}" for number in range(120)]}
     deck = deck_for(prepare(as_frame(columns), Request("x", group=period and "when", period=period)), between)
     for own in (deck.card(name) for name in columns):
-        assert bool(own.pictures) + bool(own.bars) + bool(own.excuse) == 1
-        assert {len(own.missing), len(own.pictures or deck.parts)} == {len(deck.parts)}
+        assert bool(own.picture) + bool(own.bars) + bool(own.reason_not_drawn) == 1
+        assert len(own.missing) == len(deck.parts)
         if own.bars:
             assert np.sum([bar.shares for bar in own.bars], axis=0) == pytest.approx(1)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import kdeviz
-from kdeviz.model.drawing import draw
-from kdeviz.model.pipeline.ladders import ladder_for
+from kdeviz.pipeline.drawing import draw
+from kdeviz.pipeline.ladders import ladder_for
 from kdeviz.scene import ladder
 from tests import direct
 
@@ -23,7 +23,7 @@ CASES = {
 def blended(found, step, x):
     steps = np.array(list(found.rungs))
     below, above = steps[steps <= step].max(), steps[steps >= step].min()
-    along = np.interp(x, found.rails[0], np.linspace(0, 1, len(found.rails[0])))
+    along = np.interp(x, found.tracks[0], np.linspace(0, 1, len(found.tracks[0])))
     narrow, wide = (
         np.interp(along, trace.places, trace.heights) for trace in (found.rungs[below][0], found.rungs[above][0])
     )

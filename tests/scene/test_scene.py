@@ -95,9 +95,9 @@ def test_a_count_axis_gives_each_group_the_area_of_its_size_and_says_for_each_wh
 def test_peak_heights_are_1_and_a_ridgeline_puts_the_first_group_on_top():
     scene = drawing(GROUPS, group="g", height="peak", layout="ridgeline").scene
     assert [curve.data["y"].max() for curve in scene.curves] == pytest.approx([1, 1, 1])
-    assert (
-        scene.baselines == [2 * scene.row_height, scene.row_height, 0] and scene.y_range.upper > 1 + scene.baselines[0]
-    )
+    first, second, last = (curve.baseline for curve in scene.curves)
+    assert first == 2 * second > last == 0 and scene.y_range.upper > 1 + first
+    assert scene.y_ticks == {first: "a", second: "b", last: "c"} and not scene.listed
     medians = [layer(scene, "median", number)["x"][0] for number in range(3)]
     assert medians == pytest.approx(GROUPS.groupby("g").x.median().tolist())
 

@@ -49,7 +49,7 @@ def test_h_and_the_range_stay_when_another_columns_type_is_corrected_but_not_the
     model.change(types="zip=text")
     assert model.source.table.attrs["types"]["zip"] == "text" and model.state["between"] == (1, 2)
     assert (model.finished.density.h, model.finished.density.scale) == (0.5, before.scale)
-    assert "scale" in model.choices.ours and model.bandwidth_is_by_hand
+    assert "scale" in model.choices.chosen and model.bandwidth_is_by_hand
     model.change(types="zip=text,mass=duration")
     assert not model.error
 
@@ -84,7 +84,7 @@ def test_a_code_that_was_left_out_is_left_out_in_columns_where_it_stands_apart(g
     model = kdeviz.Explorer(table, "heat", missing=[-999], group=group, tab="columns")._model
     deck = ColumnsTab(model)._deck
     assert [deck.card(name).count for name in ("heat", "wind", "depth")] == [191, 197, 200]
-    assert float(deck.card("heat").pictures[0].ends[0]) > 0
+    assert float(deck.card("heat").picture.ends[0]) > 0
     model.choose_column("wind")
     assert model.finished.dataset.pooled.n == 197
     model.choose_column("depth")

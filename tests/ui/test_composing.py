@@ -7,8 +7,8 @@ import panel as pn
 import pytest
 
 import kdeviz
-from kdeviz.model.options import Display, Reading, Selection
-from kdeviz.model.state import names_of
+from kdeviz.estimation.parameters import names_of
+from kdeviz.pipeline.settings import Display, Reading, Selection
 from tests.browser import ROOT, plotted, running, until
 
 ERUPTIONS = kdeviz.read("example:faithful").eruptions

@@ -17,7 +17,7 @@ from kdeviz.estimation.kernels import KERNELS
 from kdeviz.model.links import read_link
 from kdeviz.model.model import Model
 from kdeviz.model.snippet import snippet
-from kdeviz.model.state import DEFAULTS
+from kdeviz.pipeline.settings import DEFAULTS
 from kdeviz.ui.components.upload import Upload
 from tests import direct
 from tests.browser import plotted

@@ -5,28 +5,6 @@ const MOST_ROWS = 8
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
 const html = (tag, className, textContent = "") => make(tag, {className, textContent})
 
-function svg(tag, attributes) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag)
-  for (const [name, value] of Object.entries(attributes)) { element.setAttribute(name, value) }
-  return element
-}
-
-// The first part is drawn last, over the others.
-function curves(pictures, parts) {
-  const frame = svg("svg", {viewBox: "0 0 1 1", preserveAspectRatio: "none", "aria-hidden": true})
-  pictures.forEach(({x, y, stems}, part) => {
-    const group = svg("g", {color: parts[part].colour})
-    if (x.length) {
-      const points = x.map((at, i) => `${at},${1 - y[i]}`).join(" ")
-      group.append(svg("polygon", {points: `${x[0]},1 ${points} ${x.at(-1)},1`}), svg("polyline", {points}))
-    }
-    group.append(...stems.map(([at, height]) => svg("line", {x1: at, x2: at, y1: 1, y2: 1 - height})))
-    frame.prepend(group)
-  })
-  frame.classList.toggle("shares", pictures.length === 1 && !pictures[0].x.length)
-  return frame
-}
-
 // A few bars lie in rows beside their labels. Many, such as hours, stand side by side.
 function bars(all, parts) {
   const longest = Math.max(...all.flatMap(({shares}) => shares)) || 1
@@ -46,13 +24,13 @@ function bars(all, parts) {
 function fill(button, card, parts) {
   const [name, plot, ends, facts] = button.children
   const labels = card.bars.map(({label}) => label)
-  const drawn = () => labels.length ? bars(card.bars, parts) : curves(card.pictures, parts)
-  plot.replaceChildren(card.excuse ? html("span", "excuse", card.excuse) : drawn())
+  plot.innerHTML = card.svg  // which holds no words
+  if (!card.svg) { plot.append(card.reason ? html("span", "reason", card.reason) : bars(card.bars, parts)) }
   const edges = labels.length > MOST_ROWS ? [labels[0], "", labels.at(-1)] : card.ends
   ends.replaceChildren(...edges.map((text) => html("span", "", text)))
   button.classList.toggle("rows", labels.length > 0 && !edges.length)
   facts.replaceChildren(html("span", "", card.count), html("span", card.incomplete ? "incomplete" : "", card.missing))
-  const content = card.excuse || (edges.length ? `from ${edges[0]} to ${edges[2]}` : labels.join(", "))
+  const content = card.reason || (edges.length ? `from ${edges[0]} to ${edges[2]}` : labels.join(", "))
   button.title = card.finding || name.textContent
   button.setAttribute("aria-label", `${name.textContent}: ${card.count}, ${card.missing}, ${content} ${card.finding}`.trim())
   button.removeAttribute("aria-busy")

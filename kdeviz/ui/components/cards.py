@@ -7,6 +7,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from kdeviz.charts.svg import stretching_svg
 from kdeviz.scene.cards import Card
 from kdeviz.ui import styles
 from kdeviz.ui.components import script
@@ -37,14 +38,16 @@ def _written(card: Card) -> dict[str, Any]:
     """As `fill` in cards.js reads it."""
     least, most = percent(min(card.missing)), percent(max(card.missing))
     missing = "none" if not any(card.missing) else most if least == most else f"{least} to {most}"
-    first = card.pictures[0] if card.pictures else None
+    picture = card.picture
     return {
         "count": counted(card.count, "value"),
         "missing": f"{missing} missing",
         "incomplete": any(card.missing),
-        "pictures": [{"x": one.x, "y": one.y, "stems": [stem[:2] for stem in one.stems]} for one in card.pictures],
-        "ends": [first.ends[0], "log axis" * first.log_x, first.ends[1]] if first else [],
+        "svg": stretching_svg(picture.scene) if picture else "",
+        "ends": [picture.ends[0], "" if picture.scene.axis.is_linear else "log axis", picture.ends[1]]
+        if picture
+        else [],
         "bars": [{"label": bar.label, "shares": bar.shares, "texts": [*map(percent, bar.shares)]} for bar in card.bars],
-        "excuse": card.excuse,
+        "reason": card.reason_not_drawn,
         "finding": card.finding,
     }

@@ -1,28 +1,55 @@
-"""A Bokeh figure that is made in the browser, from a sketch."""
+"""A Bokeh figure on screen, which is changed in place, and the script that reports what a visitor does with one."""
 
-import param
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+from weakref import WeakSet
+
+import panel as pn
+from bokeh.document import Document
 from panel.custom import JSComponent
 
-from kdeviz.charts.live.sketch import Sketch, as_json
+from kdeviz.charts.figure import Figure
 from kdeviz.ui import styles
 from kdeviz.ui.components import script
-
-# The sources that a new h leaves alone, by their tags. They go apart from the rest, and so are not sent at each move.
-_STILL = ("strip", "histogram", "ecdf", "reference", "truth")
+from kdeviz.ui.loops import soon
 
 
-class LiveFigure(JSComponent):
-    """`on_msg` hears what is `zoomed`, `selected`, `tapped` and `hidden`, and if it is too `narrow` for a legend."""
+class LiveFigure(pn.Column):
+    """A Bokeh model can be in only one document, so each page or output that shows this gets a figure of its own."""
 
-    still = param.String("{}")
-    moving = param.String("{}")
-    chart_tag = param.String(doc="Given to the figure, for other scripts to find it by.")
+    def __init__(self, *unseen: Any, new_figure: Callable[[], Figure], tag: str, **params: Any) -> None:
+        """Other scripts find the figures by their `tag`."""
+        super().__init__(*unseen, **params)
+        self._new_figure, self._tag, self._figures = new_figure, tag, WeakSet[Figure]()
+        self._paint: Callable[[Figure], None] | None = None
 
-    _esm = script("figure")
-    _stylesheets = [styles.FIGURES, ".live-figure { height: 100%; }"]
+    def show(self, paint: Callable[[Figure], None]) -> None:
+        self._paint = paint
+        for figure in list(self._figures):
+            soon(partial(self._repaint, figure), figure.plot.document)
+        pn.io.push_notebook(self)
 
-    def show(self, sketch: Sketch) -> None:
-        still = {name: model for name, model in sketch.items() if model.properties.get("tags", [""])[0] in _STILL}
-        moving = {name: model for name, model in sketch.items() if name not in still}
-        self.min_height = sketch["figure"].properties["min_height"] or 0
-        self.param.update(still=as_json(still), moving=as_json(moving))
+    def _repaint(self, figure: Figure) -> None:
+        if self._paint:
+            self._paint(figure)
+            figure.plot.visible = True
+            self.min_height = figure.plot.min_height
+
+    def _get_model(self, doc: Document, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        figure = self._new_figure()
+        figure.plot.update(tags=[self._tag], stylesheets=[styles.FIGURES], frame_align=False, visible=False)
+        for legend in figure.legends:
+            legend.stylesheets = [styles.LEGEND]
+        figure.plot.on_change("tags", lambda attr, old, new: figure)  # so that it lives as long as its plot
+        self._figures.add(figure)
+        self._repaint(figure)
+        column = super()._get_model(doc, root, parent, comm)
+        column.children = [figure.plot, *column.children]
+        return column
+
+
+class Gestures(JSComponent):
+    """Unseen. `on_msg` hears what is `zoomed`, `selected`, `tapped` and `hidden`, and if the figure is `narrow`."""
+
+    _esm = script("gestures")

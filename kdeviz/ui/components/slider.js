@@ -4,14 +4,14 @@ const UNAIDED = 30  // ms between requests, where the ladder has no rung
 const PATIENCE = 10000  // ms after which an answer is taken for lost
 
 // Heights come as the signed fourth roots of their share of the peak, in 16 bits, which also serves a log axis.
-function unpack({steps, rails, traces, heights, subtitles, floor}) {
+function unpack({steps, tracks, traces, heights, subtitles, floor}) {
   const packed = new Int16Array(Uint8Array.from(atob(heights), (letter) => letter.charCodeAt(0)).buffer)
   let offset = 0
   const trace = ([start, end, size, peak]) => {
     const part = packed.subarray(offset, offset += size)
     return {start, end, y: Float64Array.from(part, (root) => Math.sign(root) * peak * (root / 32767) ** 4)}
   }
-  return {steps, rails, rungs: traces.map((rung) => rung.map(trace)), subtitles, floor}
+  return {steps, tracks, rungs: traces.map((rung) => rung.map(trace)), subtitles, floor}
 }
 
 function interpolate({start, end, y}, x) {
@@ -21,12 +21,12 @@ function interpolate({start, end, y}, x) {
   return y[left] + (at - left) * (y[left + 1] - y[left])
 }
 
-function blend(narrow, wide, share, rail, floor) {
+function blend(narrow, wide, share, track, floor) {
   const [start, end] = share ? [Math.min(narrow.start, wide.start), Math.max(narrow.end, wide.end)] : [narrow.start, narrow.end]
   const size = share ? 2 * Math.max(narrow.y.length, wide.y.length) : narrow.y.length
   const along = Float64Array.from({length: size}, (_, i) => start + (end - start) * i / (size - 1))
   return {
-    x: along.map((at) => interpolate({start: 0, end: 1, y: rail}, at)),
+    x: along.map((at) => interpolate({start: 0, end: 1, y: track}, at)),
     y: along.map((at) => Math.max((1 - share) * interpolate(narrow, at) + share * interpolate(wide, at), floor ?? -Infinity)),
   }
 }
@@ -44,9 +44,9 @@ export function render({model, el}) {
   let unsent = null  // a report that waits for the answer to the last, so that a busy server is never asked twice
 
   // The explorer may have several charts, and in a notebook they may be in other outputs.
-  const charts = () => Bokeh.documents.flatMap((page) => page.roots()).filter(({tags}) => tags.includes(model.chart_tag))
-  const write = (text) => charts().forEach(({above}) => above.find(({name}) => name === "subtitle").setv({text}))
-  const replace = (source, data) => source.setv({data}, {check_eq: false})
+  const charts = () => Bokeh.documents.flatMap((page) => [...page.all_models]).filter(({tags}) => tags.includes(model.chart_tag))
+  const write = (text) => charts().forEach(({above}) => above.find(({name}) => name === "subtitle").setv({text}, {sync: false}))
+  const replace = (source, data) => source.setv({data}, {check_eq: false, sync: false})
 
   function cover(source, data) {
     if (!covered.has(source)) {
@@ -78,7 +78,7 @@ export function render({model, el}) {
       const [kind, number] = source.tags
       if (kind === "curve" && number < ladder.rungs[below].length) {
         const [narrow, wide] = [below, above].map((rung) => ladder.rungs[rung][number])
-        cover(source, blend(narrow, wide, share, ladder.rails[number], ladder.floor))
+        cover(source, blend(narrow, wide, share, ladder.tracks[number], ladder.floor))
       } else if (model.stale_kinds.includes(kind) && source.get_length()) {
         cover(source, Object.fromEntries(Object.keys(source.data).map((column) => [column, []])))
       }

@@ -3,16 +3,16 @@
 import base64
 import json
 import math
-from dataclasses import replace
 
 import numpy as np
 import param
 from panel.custom import JSComponent
 from panel.widgets import WidgetBase
 
-from kdeviz.charts.live.glyphs import FLOOR
+from kdeviz.charts.glyphs import FLOOR
 from kdeviz.scene.ladder import STEPS, DragLadder
-from kdeviz.scene.scene import ON_THE_CURVE, Scene
+from kdeviz.scene.marks import ON_THE_CURVE
+from kdeviz.scene.scene import Scene
 from kdeviz.ui import styles
 from kdeviz.ui.components import script
 
@@ -48,10 +48,10 @@ def pack(ladder: DragLadder, scene: Scene) -> str:
         ]
     packed = {
         "steps": list(ladder.rungs),
-        "rails": [rail.tolist() for rail in ladder.rails],
+        "tracks": [track.tolist() for track in ladder.tracks],
         "traces": traces,
         "heights": base64.b64encode(np.round(32767 * np.concatenate(roots)).astype("<i2").tobytes()).decode(),
-        "subtitles": [replace(scene, h=h).subtitle for h in ladder.h.values()],
+        "subtitles": [scene.at_h(h).subtitle for h in ladder.h.values()],
         "floor": FLOOR if scene.log_y else None,
     }
     return json.dumps(packed, allow_nan=False)

@@ -8,7 +8,7 @@ import param
 from panel.custom import JSComponent
 
 from kdeviz.model.model import Model
-from kdeviz.model.sources import AND, upload_key
+from kdeviz.pipeline.sources import AND, upload_key
 from kdeviz.reading import limits
 from kdeviz.ui import styles
 from kdeviz.ui.components import script

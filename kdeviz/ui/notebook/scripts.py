@@ -11,7 +11,7 @@ from pathlib import Path
 import panel as pn
 from panel.io.notebook import EXEC_MIME, PYVIZ_PROXY
 
-from kdeviz.charts.packing import packed
+from kdeviz.charts.style import packed
 
 _LOADED = f"window['kdeviz with Panel {pn.__version__}']"  # in the browser, so that a page unpacks them only once
 _last_cell: int | None = None

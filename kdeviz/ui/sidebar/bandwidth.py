@@ -5,10 +5,10 @@ from typing import Any
 from panel.viewable import Viewable
 
 from kdeviz.estimation.parameters import is_positive
-from kdeviz.model.drawing import Drawing
-from kdeviz.model.pipeline.ladders import ladder_for, ladder_key
-from kdeviz.model.state import PARAMETERS
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.ladders import ladder_for, ladder_key
+from kdeviz.pipeline.settings import PARAMETERS
 from kdeviz.scene.ladder import STEPS, DragLadder, h_at, step_of
 from kdeviz.ui.components.slider import NO_LADDER, BandwidthSlider, pack
 from kdeviz.ui.form import Form

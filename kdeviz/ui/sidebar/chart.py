@@ -3,7 +3,8 @@
 from panel.viewable import Viewable
 
 from kdeviz.estimation import bands
-from kdeviz.model.pipeline.finishing import RESAMPLED
+from kdeviz.pipeline.finishing import RESAMPLED
+from kdeviz.scene.layouts import LAYOUTS
 from kdeviz.ui.form import Form
 
 
@@ -26,7 +27,7 @@ def chart_controls(form: Form) -> list[Viewable]:
         form.select("Height", "height", disabled=cumulative),
         form.select("Units", "units", disabled=lambda: state["log_x"]),
         form.check("Log x-axis", "log_x", put=lambda on: model.change(log_x=on, zoom=None), disabled=has_no_zero),
-        form.check("Log y-axis", "log_y", disabled=lambda: several() and state["layout"] == "ridgeline"),
+        form.check("Log y-axis", "log_y", disabled=lambda: several() and not LAYOUTS[state["layout"]].has_log_y),
         form.entry("Points", "points", "automatic"),
         form.select("Fit references by", "fit", {"moments": "moments", "maximum likelihood": "likelihood"}),
     ]

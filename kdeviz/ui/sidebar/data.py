@@ -5,8 +5,8 @@ from panel.viewable import Viewable
 from kdeviz.data.groups import PERIODS, QUANTILES, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
-from kdeviz.model.sources import AND, FILE, names_in
-from kdeviz.model.state import PARAMETERS
+from kdeviz.pipeline.settings import PARAMETERS
+from kdeviz.pipeline.sources import AND, FILE, names_in
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.timezones import find_timezone
 from kdeviz.ui import text
@@ -93,7 +93,7 @@ def _split(form: Form) -> Viewable:
         named = [finding.column for finding in found.findings] if found else []
         numbers = set(source.columns) - {form.state["column"], *(found.identifiers if found else ())}
         offered = {*source.groups, *named, *numbers}
-        every = dict.fromkeys([*(found.order if found else ()), *source.groups, *source.columns])
+        every = dict.fromkeys([*model.ranked_columns, *source.groups, *source.columns])
         return [name for name in every if name in offered]
 
     return form.select(

@@ -13,8 +13,7 @@ from kdeviz.estimation.rules.table import rules_for
 from kdeviz.estimation.scales import SCALES
 from kdeviz.estimation.settings import boundaries_for
 from kdeviz.model.model import Model
-from kdeviz.model.options import MOST
-from kdeviz.model.state import PARAMETERS
+from kdeviz.pipeline.settings import PARAMETERS
 from kdeviz.ui import text
 from kdeviz.ui.form import Form, labelled
 from kdeviz.ui.sidebar.bandwidth import bandwidth_controls
@@ -99,7 +98,7 @@ def smoothing_controls(form: Form) -> list[Viewable]:
         form.select(
             "Adaptive iterations",
             "adaptive",
-            range(MOST["adaptive"] + 1),
+            range(PARAMETERS["adaptive"].most + 1),
             value=lambda: int(state["adaptive"]),
             visible=has_variance,
         ),
@@ -156,7 +155,7 @@ def _set_boundary(model: Model, method: str) -> None:
 
 def _set_scale(model: Model, name: str) -> None:
     """An h that is a number was in the old scale's units."""
-    if model.choices.ours:
+    if model.choices.chosen:
         model.reshape({"bandwidth", "scale_constants"}, scale=name, scale_constants=None)
     else:
         model.change(scale=name, scale_constants=None, bandwidth=model.choices.rule)

@@ -7,8 +7,8 @@ from panel.viewable import Viewable
 
 from kdeviz.data.conditions import Condition, FilterMenu
 from kdeviz.errors import KdevizError
-from kdeviz.model.sources import Source
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.sources import Source
 from kdeviz.ui.chips import Chips, Item
 from kdeviz.ui.form import Form, labelled
 from kdeviz.ui.layout import row, stack

@@ -5,10 +5,9 @@ from functools import partial
 
 from panel.viewable import Viewable
 
-from kdeviz.estimation.settings import SETTING_NAMES
+from kdeviz.estimation.parameters import Affects
 from kdeviz.model.model import Model
-from kdeviz.model.options import SECTIONS
-from kdeviz.model.state import SELECTION
+from kdeviz.pipeline.settings import SECTIONS, TABS, affecting
 from kdeviz.ui.form import Form, folds
 from kdeviz.ui.layout import stack
 from kdeviz.ui.sidebar.chart import chart_controls, confidence_controls
@@ -21,14 +20,11 @@ SECTION_CONTROLS: dict[str, Callable[[Form], list[Viewable]]] = {
     "confidence": confidence_controls,
     "rows": row_controls,
 }
-# The settings that each tab follows. The Density tab follows all.
-_USED = {
-    "columns": {"data", "sheet", "where", "timezone", "group", "period", "weights", "weight_kind"},
-    "two-columns": {"data", "sheet", *SELECTION} - {"compare"},
-    "bandwidth": {"data", "sheet", *SELECTION, *SETTING_NAMES, "shared", "narrow_groups", "units", "log_x"}
-    - {"points"},
-    "risk": {"data", "sheet", "column", "transform", "missing", "where", "timezone", "group", "kernel"},
-    "simulation": set(),
+# The controls that each tab follows. The Density tab follows all.
+_USED = {"simulation": frozenset[str]()} | {
+    tab: affecting(Affects[name]) | {"data"}
+    for tab in TABS
+    if (name := f"{tab}-tab".upper().replace("-", "_")) in Affects.__members__
 }
 
 

@@ -11,8 +11,8 @@ from kdeviz.analysis.bumps.sizer import sizer_map
 from kdeviz.analysis.comparison import Fit
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.scales import LINEAR
-from kdeviz.model.drawing import Drawing, Table
 from kdeviz.model.model import Model
+from kdeviz.pipeline.drawing import Drawing, Table
 from kdeviz.scene.options import ChartOptions
 from kdeviz.ui import text
 from kdeviz.ui.layout import button, plot, row, side_by_side

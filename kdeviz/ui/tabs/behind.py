@@ -8,9 +8,9 @@ from panel.viewable import Viewable
 from kdeviz.analysis.associations.findings import MOST_NAMED, Explanation, Finding
 from kdeviz.analysis.associations.rows import selected_rows
 from kdeviz.model.model import Model
-from kdeviz.model.other_columns.behind import Behind, Question, answer, question_of
-from kdeviz.model.sources import Source
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.behind import Behind, Question, answer, question_of
+from kdeviz.pipeline.sources import Source
 from kdeviz.ui import text
 from kdeviz.ui.chips import Chips, Item
 from kdeviz.ui.layout import stack

@@ -2,18 +2,19 @@
 
 import time
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from kdeviz.charts.style import GREY, colour
-from kdeviz.data.datasets import Dataset, Request
+from kdeviz.data.datasets import Request
 from kdeviz.model.model import Model
-from kdeviz.model.other_columns.behind import Question, question_of
-from kdeviz.model.sources import Source
-from kdeviz.model.state import SELECTION, Snapshot
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.behind import Question, question_of
+from kdeviz.pipeline.settings import SELECTION, Snapshot
+from kdeviz.pipeline.sources import Source
 from kdeviz.scene.cards import Card, Deck, deck_for, plain_deck
 from kdeviz.scene.partitioned_cards import PartitionedDeck
+from kdeviz.scene.scene import colour
 from kdeviz.ui import text
 from kdeviz.ui.components.cards import Cards
 from kdeviz.ui.layout import stack, styled
@@ -27,7 +28,6 @@ MOST_UNSEEN = 200  # the first so many columns are worked out before anyone scro
 
 class Laid(NamedTuple):
     deck: Deck | PartitionedDeck
-    colours: list[str]  # of its parts
     remark: str = ""
 
 
@@ -81,7 +81,7 @@ class ColumnsTab(Tab):
 
     def _lay(self, laid: Laid) -> None:
         self._deck, self._made, self._queue = laid.deck, {}, []
-        self._cards.lay(laid.deck.names, dict(zip(laid.deck.parts, laid.colours, strict=True)))
+        self._cards.lay(laid.deck.names, dict(zip(laid.deck.parts, map(colour, laid.deck.colours), strict=True)))
         self._caption.value = text.paragraphs([f"{_caption(laid.deck)} {laid.remark}".strip()], "quiet")
 
     def _asked(self, message: dict[str, Any]) -> None:
@@ -132,20 +132,16 @@ def _rows(values: Snapshot) -> Request:
 def _plain(source: Source, values: Snapshot) -> Laid:
     rows = _rows(values)
     deck = PartitionedDeck(source.partitions, rows) if source.partitions else plain_deck(source.table, rows)
-    return Laid(deck, [colour(0)])
+    return Laid(deck)
 
 
 def _compared(question: Question) -> Laid:
     rows, remark = question.dataset.with_rows()
     deck = deck_for(rows, question.between, question.wraps)
-    if deck.is_of_a_selection:
-        return Laid(deck, [colour(1), GREY], remark)
-    places = _colours(rows) | _colours(question.dataset)  # as on the chart
-    return Laid(deck, [colour(places[part] if len(deck.parts) > 1 else 0) for part in deck.parts], remark)
-
-
-def _colours(dataset: Dataset) -> dict[str, int]:
-    return {one.label: number if one.colour is None else one.colour for number, one in enumerate(dataset.series)}
+    if len(deck.parts) > 1 and not deck.is_of_a_selection:
+        on_the_chart = {series.label: series.colour or 0 for series in (*rows.series, *question.dataset.series)}
+        deck = replace(deck, colours=tuple(on_the_chart[part] for part in deck.parts))
+    return Laid(deck, remark)
 
 
 def _caption(deck: Deck | PartitionedDeck) -> str:

@@ -7,12 +7,14 @@ from typing import NamedTuple
 from panel.viewable import Viewable
 
 from kdeviz.analysis.automatic.for_datasets import looks_different
-from kdeviz.model.automatic import SHAPE, automatic, is_shaped
 from kdeviz.model.chips import chips
-from kdeviz.model.drawing import Drawing
+from kdeviz.model.choices import SHAPE
 from kdeviz.model.model import Model
-from kdeviz.model.sources import FIRST
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.choosing import automatic, is_shaped
+from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.sources import FIRST
+from kdeviz.scene.layers import count_beyond
 from kdeviz.ui import text
 from kdeviz.ui.chips import Chips, Item
 from kdeviz.ui.form import Form
@@ -99,11 +101,11 @@ class DensityTab(Tab):
         if model.is_stale:
             self._judged = None
             self._chosen.offer("", [])
-        elif made or "bandwidth" in model.choices.ours or is_shaped(values):
+        elif made or "bandwidth" in model.choices.chosen or is_shaped(values):
             self._judge.cancel()
             self._judged = None
             items = [Item(chip.label, partial(model.undo, chip), chip=True) for chip in made]
-            if not model.choices.ours.keys() >= SHAPE:
+            if not model.choices.chosen.keys() >= SHAPE:
                 items.append(Item("Choose all again", model.choose_automatically, "Bring back what was removed"))
             plain = Item("Plain", model.go_plain, "The textbook estimate")
             self._chosen.offer("Chosen for you:" if made else "", [*items, plain])
@@ -121,7 +123,10 @@ class DensityTab(Tab):
 
 
 def _offers(model: Model, drawing: Drawing) -> list[Offer]:
-    offers, outside = [returns_offer(model)] if drawing.of_prices else [], drawing.scene.outside
+    offers, outside = (
+        [returns_offer(model)] if drawing.of_prices else [],
+        count_beyond(drawing.placed, drawing.scene.home),
+    )
     if (code := drawing.findings.suspected_code if drawing.findings else None) is not None:
         sentence = f"{code:g} looks like a code for a missing value."
         offers.append(Offer(sentence, "Leave it out", lambda: model.change(missing=(*model.state["missing"], code))))

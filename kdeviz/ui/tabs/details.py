@@ -8,8 +8,8 @@ from panel.viewable import Viewable
 
 from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
 from kdeviz.errors import KdevizError
-from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
+from kdeviz.pipeline.drawing import Drawing
 from kdeviz.ui import text
 from kdeviz.ui.form import Form, folds
 from kdeviz.ui.labels import with_labels

@@ -6,9 +6,9 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable
 
-from kdeviz.model.drawing import Drawing
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.drawing import Drawing
 from kdeviz.ui import text
 from kdeviz.ui.layout import stack
 from kdeviz.ui.loops import soon

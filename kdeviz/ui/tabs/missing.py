@@ -3,7 +3,7 @@
 from panel.viewable import Viewable
 
 from kdeviz.model.model import Model
-from kdeviz.model.sources import FIRST, name_in
+from kdeviz.pipeline.sources import FIRST, name_in
 from kdeviz.ui import text
 from kdeviz.ui.components.upload import Upload
 from kdeviz.ui.form import Form

@@ -11,10 +11,10 @@ from kdeviz.analysis.risk.table import level_of, violation_grid
 from kdeviz.data.columns import select
 from kdeviz.data.partitioned.datasets import NO_ORDER
 from kdeviz.errors import KdevizError
-from kdeviz.model.drawing import Drawing, Table
 from kdeviz.model.model import Model
-from kdeviz.model.options import Risk
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.drawing import Drawing, Table
+from kdeviz.pipeline.settings import Risk
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import plot, side_by_side, stack

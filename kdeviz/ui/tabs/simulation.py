@@ -10,10 +10,10 @@ from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.rules.table import RULES
-from kdeviz.model.drawing import Table
 from kdeviz.model.model import Model
-from kdeviz.model.options import MOST_FITS, SIZES, Simulation
 from kdeviz.model.workers import LONG
+from kdeviz.pipeline.drawing import Table
+from kdeviz.pipeline.settings import MOST_FITS, SIZES, Simulation
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, plot, row, side_by_side, stack

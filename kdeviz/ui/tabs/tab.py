@@ -6,8 +6,8 @@ import param
 from panel.viewable import Viewable
 
 from kdeviz.data.datasets import Dataset
-from kdeviz.model.drawing import Table
-from kdeviz.model.sources import Source
+from kdeviz.pipeline.drawing import Table
+from kdeviz.pipeline.sources import Source
 
 
 class Result(NamedTuple):

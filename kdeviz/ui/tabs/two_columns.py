@@ -6,19 +6,23 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.models import SaveTool
 
-from kdeviz.charts.joint.figure import JointFigure
-from kdeviz.charts.style import colour
-from kdeviz.joint_scene.scene import JointScene
+from kdeviz.charts.figure import Figure
 from kdeviz.model.model import Model
-from kdeviz.model.options import MOST_SMOOTHING
-from kdeviz.model.other_columns.pairing import paired_scene
 from kdeviz.model.phases import Phase
 from kdeviz.model.workers import SLOW
+from kdeviz.pipeline.settings import MOST_SMOOTHING, Snapshot
+from kdeviz.pipeline.sources import Source
+from kdeviz.pipeline.two_columns import two_columns
+from kdeviz.scene.scene import Scene, colour
+from kdeviz.scene.two_columns.pairing import Pairing
+from kdeviz.scene.two_columns.shapes import paired_scene
 from kdeviz.ui import styles, text
+from kdeviz.ui.components.figure import LiveFigure
 from kdeviz.ui.form import Form
 from kdeviz.ui.labels import with_labels
-from kdeviz.ui.layout import plot, side_by_side, stack, styled
+from kdeviz.ui.layout import side_by_side, stack, styled
 from kdeviz.ui.loops import soon
 from kdeviz.ui.tabs.tab import Result, Tab
 
@@ -33,20 +37,17 @@ def figure_tag(model: Model) -> str:
 
 
 class TwoColumnsTab(Tab):
-    """The figure is changed in place while only the smoothing changes.
-
-    A drag of the slider becomes a setting when it is let go.
-    """
+    """A drag of the slider becomes a setting when it is let go."""
 
     def __init__(self, model: Model) -> None:
         super().__init__()
         self._model, self._form = model, Form(model)
-        self._worker = model.worker(SLOW, self._failed, keeps_up=True)
+        self._worker = model.worker(SLOW, self._failed, shows_outdated=True)
         self._asked: Hashable = None
         self._resting = 1.0  # the factor at which the slider was last left
-        self._scene: JointScene | None = None
-        self._figure: JointFigure | None = None
-        self._status, self._words, self._picture = text.pane(), text.pane(classes="paired"), stack()
+        self._found: Pairing | None = None
+        self._status, self._words = text.pane(), text.pane(classes="paired")
+        self._picture = LiveFigure(new_figure=_new_figure, tag=figure_tag(model), height=HEIGHT, **styled())
         self.layout = stack(self._controls(), self._picture, self._status, self._words, classes="form")
         model.param.watch(lambda *_: soon(self._update), ["source", "phase"])
         model.state.listen(lambda _: soon(self._update))
@@ -60,13 +61,16 @@ class TwoColumnsTab(Tab):
         model, form, state = self._model, self._form, self._model.state
 
         def others() -> list[str]:
-            return [name for name in model.source.columns if name != state["column"] or state["transform"] != "none"]
+            """In the order of Split by."""
+            ranked = dict.fromkeys([*model.ranked_columns, *model.source.columns])
+            own = state["column"] if state["transform"] == "none" else None
+            return [name for name in ranked if name in model.source.columns and name != own]
 
         def against() -> str | None:
-            return state["against"] or (self._scene.sides[0].name if self._scene else None)
+            return state["against"] or (self._found.sides[0].name if self._found else None)
 
         def pairing() -> str:
-            return state["pairing"] or (self._scene.pairing if self._scene else "joint")
+            return state["pairing"] or (self._found.pairing if self._found else "joint")
 
         end, look = math.log2(MOST_SMOOTHING), styled(styles.FIELD, classes="field slider")
         self._slider = pn.widgets.FloatSlider(
@@ -106,33 +110,34 @@ class TwoColumnsTab(Tab):
                 self._worker.cancel()
                 self._status.value, self._words.value = text.paragraphs(["Working…"], "busy"), ""
             self._asked = asked
-            self._worker.submit(partial(paired_scene, source, values), self._show)
+            self._worker.submit(partial(_worked_out, source, values), self._show)
 
-    def _show(self, scene: JointScene) -> None:
-        before, self._scene = self._scene, scene
-        if self._figure is None or before is None or _outline(before) != _outline(scene):
-            self._figure = JointFigure(scene)
-            self._figure.plot.update(sizing_mode="stretch_width", height=HEIGHT, tags=[figure_tag(self._model)])
-            self._picture.objects = [plot(self._figure.plot)]
-        else:
-            self._figure.show(scene)
-        self._picture.visible, self._status.value = True, ""
-        notes = text.paragraphs(map(with_labels, scene.notes), "quiet")
-        self._words.value = text.paragraphs([scene.sentence], "reading") + notes
-        if before is None or (before.sides, before.pairing) != (scene.sides, scene.pairing):
+    def _show(self, outcome: tuple[Pairing, Scene]) -> None:
+        before, (found, scene) = self._found, outcome
+        self._found, self._picture.visible, self._status.value = found, True, ""
+        self._picture.show(lambda figure: figure.show(scene))
+        notes = text.paragraphs(map(with_labels, found.notes), "quiet")
+        self._words.value = text.paragraphs([found.sentence], "reading") + notes
+        if before is None or (before.sides, before.pairing) != (found.sides, found.pairing):
             self._form.refresh()
-        self.param.update(result=Result(name=("against", scene.sides[0].name)), settled=True)
+        self.param.update(result=Result(name=("against", found.sides[0].name)), settled=True)
 
     def _failed(self, message: str) -> None:
-        self._scene, self._picture.visible, self._words.value = None, False, ""
+        self._found, self._picture.visible, self._words.value = None, False, ""
         self._status.value = text.paragraphs([with_labels(message)], "notice")
         self._form.refresh()
         self.param.update(result=None, settled=True)
 
 
-def _outline(scene: JointScene) -> Hashable:
-    """The browser may paint between two changes, and fails on polygons or a legend whose number has changed."""
-    return scene.sides, scene.series, scene.pairing, len(scene.regions), len(scene.ribbons), len(scene.margins)
+def _new_figure() -> Figure:
+    figure = Figure(SaveTool(), zooms_y=True, prefix="joint ")
+    figure.plot.toolbar.active_drag = None  # so that a swipe scrolls the page
+    return figure
+
+
+def _worked_out(source: Source, values: Snapshot) -> tuple[Pairing, Scene]:
+    found = two_columns(source, values)
+    return found, paired_scene(found)
 
 
 def _factor(position: Any) -> float:

@@ -9,11 +9,10 @@ import kdeviz
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
 from kdeviz.data.datasets import Request, prepare
-from kdeviz.scene.layers import build_scene
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.single import estimate_scene
-from kdeviz.scene.thumbnails import thumbnail
-from tests.first_picture import FirstPicture
+from kdeviz.scene.small import small_picture
+from tests.first_picture import FirstPicture, build_scene
 
 
 def rng():
@@ -90,7 +89,7 @@ def test_the_app_the_library_and_the_cards_take_one_axis(x, is_log):
     app, library = FirstPicture(x), kdeviz.kde(x, auto=True)
     assert (
         app.scene.axis.is_linear is not is_log
-        and thumbnail(pd.DataFrame({"x": x}), Request("x")).picture.log_x is is_log
+        and small_picture(prepare(pd.DataFrame({"x": x}), Request("x"))).scene.axis.is_linear is not is_log
     )
     assert (estimate_scene(library).x_range, estimate_scene(library).axis) == (app.scene.x_range, app.scene.axis)
     assert (library.peaks, library.describe()) == (app.placed.peaks.real, app.placed.sentence)

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
-import pytest
 
 import kdeviz
+from kdeviz.charts.svg import stretching_svg
 from kdeviz.data.request import Request
-from kdeviz.scene.thumbnails import thumbnail
+from kdeviz.scene.cards import plain_deck
 from tests.browser import until
 
 
@@ -24,9 +24,8 @@ def test_each_column_has_its_picture_and_counts_under_the_filter_and_a_click_ope
         facts = card(visitor, name).locator(".facts span")
         facts.first.wait_for()
         assert facts.all_inner_texts() == [f"{values.count()} values", f"{100 * values.isna().mean():.2g}% missing"]
-        points = card(visitor, name).locator("polyline").get_attribute("points").replace(",", " ").split()
-        expected = thumbnail(table, Request(name, where="species=Gentoo")).picture
-        assert 1 - np.array(points[1::2], dtype=float) == pytest.approx(expected.y)
+        expected = stretching_svg(plain_deck(table, Request(where="species=Gentoo")).card(name).picture.scene)
+        assert f'"{card(visitor, name).locator("polyline").get_attribute("points")}"' in expected
     assert visitor.page.locator(".card").count() == len(table.columns)
     assert (
         card(visitor, "sex").locator(".bar", has_text="female").get_attribute("title")
@@ -39,7 +38,7 @@ def test_each_column_has_its_picture_and_counts_under_the_filter_and_a_click_ope
     assert visitor.page.locator(".tabs .bk-active").inner_text() == "Density"
     visitor.open_tab("Columns")
     visitor.choose("Source", "Rain in Seattle")
-    assert card(visitor, "precipitation").locator("line").get_attribute("y2") == "0"
+    assert card(visitor, "precipitation").locator("line").get_attribute("y2") == "0.0"
     assert "1,461 values" in card(visitor, "date").inner_text()
 
 
@@ -58,7 +57,7 @@ def test_two_hundred_columns_fill_in_and_are_reached_by_keyboard_and_by_name(vis
     for key, name in [("ArrowRight", "c1"), ("ArrowDown", f"c{1 + row}"), ("End", odd), ("ArrowLeft", "same")]:
         visitor.page.keyboard.press(key)
         assert focused(visitor) == name
-    assert card(visitor, "same").locator("line").get_attribute("x1") == "0.5"  # one share, and no curve
+    assert card(visitor, "same").locator("line").get_attribute("x1") == "50.0"  # one share, and no curve
     card(visitor, odd).locator("svg").wait_for()
 
     visitor.page.get_by_role("searchbox", name="Find a column").fill("C15")

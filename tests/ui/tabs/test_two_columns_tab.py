@@ -13,15 +13,20 @@ from tests.browser import eventually, until
 FAITHFUL = kdeviz.read("example:faithful")
 
 
+REGIONS = """Bokeh.documents[0].get_model_by_name("joint chart").renderers
+    .filter(({data_source}) => data_source.name?.startsWith("joint region"))"""
+
+
 def drawn_outlines(visitor):
     """The x of every point of the regions."""
-    return np.array(visitor.read("joint regions", "m.data.xs.flat(2).flatMap((ring) => [...ring])"))
+    return np.array(
+        visitor.page.evaluate(f"{REGIONS}.flatMap(({{data_source}}) => [...data_source.data.x]).filter(isFinite)")
+    )
 
 
 def outlines(chart):
-    return np.concatenate(
-        [ring[:, 0] for one in chart._joint_scene.regions for rings in one.polygons for ring in rings]
-    )
+    x = np.concatenate([layer.data["x"] for layer in chart._scene.layers if layer.kind.startswith("region")])
+    return x[np.isfinite(x)]
 
 
 def shows(visitor, chart):
@@ -34,7 +39,7 @@ def test_it_starts_on_the_closest_column_follows_the_slider_and_is_handed_on(vis
     visitor.sees("clusters")
     assert visitor.control("Against").locator("select").input_value() == "waiting"
     shows(visitor, kdeviz.plot(FAITHFUL, "eruptions", against="waiting"))
-    widest = visitor.read("joint regions", "m.data.xs[0].flat(1).flatMap((ring) => [...ring])")
+    widest = visitor.read("joint region 95", "[...m.data.x].filter(isFinite)")
     assert np.mean(FAITHFUL.waiting.between(min(widest), max(widest))) > 0.95
 
     for _ in range(8):
@@ -63,13 +68,13 @@ def test_a_split_a_filter_and_a_date_change_the_picture(visit, server):
     visitor.sees("rank correlation")
     settings = {"against": "bill_length_mm", "group": "species", "where": "sex=male"}
     shows(visitor, kdeviz.plot("example:penguins", "flipper_length_mm", **settings))
-    assert len(set(visitor.read("joint regions", "m.data.colour"))) == 3
+    assert len(set(visitor.page.evaluate(f"{REGIONS}.map(({{glyph}}) => glyph.fill_color.value)"))) == 3
     visitor.choose("Source", "Rain in Seattle")
     # Panel drops a choice that crosses the server's own change of that menu.
     visitor.page.locator(".paired").get_by_text("precipitation").first.wait_for()
     visitor.choose("Against", "date")
     until(lambda: visitor.control("Show").locator("option:checked").inner_text() == "one given the other")
-    assert visitor.read("joint heat", "m.data.image.length") == 1
+    until(lambda: visitor.read("joint heat", "m.data.shade.length") == 1)
 
 
 def test_a_table_of_one_column_says_that_it_has_no_second(visit, server):
@@ -82,5 +87,5 @@ def test_the_picture_and_its_sentence_follow_a_split_that_comes_and_goes(visit, 
     for option, group in (("species", "species"), ("—", None), ("sex", "sex")):
         visitor.choose("Split by", option)
         chart = kdeviz.plot("example:penguins", "flipper_length_mm", against="bill_length_mm", group=group)
-        visitor.sees(chart._joint_scene.sentence)
+        visitor.sees("with the groups taken together" if group else "Two clusters show.")
         shows(visitor, chart)

@@ -7,8 +7,8 @@ function save(name, blob) {
 
 // A copy is drawn off screen: the chart itself is a canvas, and may be on a hidden tab.
 async function picture(chart, format, stage) {
-  const shared = ["x_range", "y_range", "x_scale", "y_scale", "extra_y_ranges", "extra_y_scales", "renderers", "above",
-    "below", "left", "center"]
+  const shared = ["x_range", "y_range", "x_scale", "y_scale", "extra_x_ranges", "extra_x_scales", "extra_y_ranges",
+    "extra_y_scales", "renderers", "above", "below", "left", "center"]
   const copy = new chart.constructor({
     ...Object.fromEntries(shared.map((name) => [name, chart[name]])),
     width: 1100, height: 620, title: null, toolbar_location: null, output_backend: format === "svg" ? "svg" : "canvas",

@@ -1,1 +1,0 @@
-"""The open column beside the others of its table: what lies behind its shape, and its picture against one."""
