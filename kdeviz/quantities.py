@@ -113,8 +113,8 @@ class Quantity:
         if self.kind == "duration":
             return _write_duration(seconds, within or abs(seconds) / 10_000)
         precision = _precision(seconds, within and within * SECONDS_IN[self.unit])
-        if self.kind == "date":
-            return _write_moment(seconds, precision)
+        if self.kind == "date":  # a day's last moment, at which a range ends, would be rounded into the next
+            return _write_moment(seconds, DAY if round(1e6 * seconds + 1) % (DAY * 10**6) == 0 else precision)
         return _write_moment(seconds, min(precision, MINUTE)).partition(" ")[2]
 
     def write_difference(self, difference: float) -> str:

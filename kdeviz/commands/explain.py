@@ -66,9 +66,9 @@ def explain(
     dataset, notes = _load(file, options, output, needs_every_row=rows)
     selection = None if between is None else read_range(between, dataset.quantity)
     found = explanation(dataset, selection)
-    if output and rows and selection:
+    if output and rows and selection and dataset.table is not None:
         selected = selected_rows(dataset, selection, cells=written_cells(dataset.table))
-        output.write_bytes(for_excel(as_csv(selected)).encode())
+        output.write_bytes(for_excel(as_csv(selected, dataset.table.attrs["decimal"])).encode())
     elif output:
         output.write_bytes(as_csv(as_table(found)).encode())
     console.note(*notes)

@@ -22,26 +22,27 @@ def as_cell(text: str) -> str:
     return text if _HARMLESS.fullmatch(text) else as_text(text)
 
 
-def cells_of(table: pd.DataFrame) -> list[tuple[str, ...]]:
+def cells_of(table: pd.DataFrame, decimal: str = ".") -> list[tuple[str, ...]]:
     """Each row as text, unrounded. A whole number has no decimals, and a date is on the clock it was written in."""
     columns = []
     for name, cells in table.items():
         if zone := cells.dtype.kind == "M" and written_timezone(table, name):
             cells = pd.to_datetime(cells, utc=True).dt.tz_convert(zone)
         texts = cells.astype(str)
-        columns.append((texts.str.removesuffix(".0") if cells.dtype.kind == "f" else texts).where(cells.notna(), ""))
+        texts = texts.str.removesuffix(".0").str.replace(".", decimal) if cells.dtype.kind == "f" else texts
+        columns.append(texts.where(cells.notna(), ""))
     return list(zip(*columns, strict=True))
 
 
-def rows_csv(rows: Iterable[Sequence[str]]) -> str:
+def rows_csv(rows: Iterable[Sequence[str]], separator: str = ",") -> str:
     text = io.StringIO()
-    csv.writer(text).writerows(map(as_cell, row) for row in rows)
+    csv.writer(text, delimiter=separator).writerows(map(as_cell, row) for row in rows)
     return text.getvalue()
 
 
-def as_csv(table: pd.DataFrame) -> str:
-    """Without the index."""
-    return rows_csv([list(table.columns), *cells_of(table)])
+def as_csv(table: pd.DataFrame, decimal: str = ".") -> str:
+    """Without the index. Where numbers have a decimal comma, a spreadsheet expects semicolons between the cells."""
+    return rows_csv([list(table.columns), *cells_of(table, decimal)], ";" if decimal == "," else ",")
 
 
 def for_excel(text: str) -> str:

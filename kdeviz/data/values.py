@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import DATE, DURATION, TIME_OF_DAY, Quantity
-from kdeviz.reading.cells.missing_codes import missing_code
+from kdeviz.reading.cells.missing_codes import is_code, missing_code
 from kdeviz.reading.cells.strings import TEXT, TIME
 from kdeviz.reading.tables.frames import measurable_columns
 from kdeviz.timezones import is_timezone, on_clock
@@ -88,11 +88,13 @@ def floats(frame: pd.DataFrame, name: str) -> np.ndarray:
 
 
 def codes_in(frame: pd.DataFrame, name: str, codes: tuple[float, ...]) -> tuple[float, ...]:
-    """Of the codes that were left out of one column, those that stand apart in this one too. A 99 may be real here."""
-    found: tuple[float, ...] = ()
-    while codes and frame[name].dtype.kind in "iuf" and (code := missing_code(floats(frame, name), found)) in codes:
-        found += (code,)
-    return found
+    """The codes that were left out of one column, less those that seem to be real values in this one, as 99 may be."""
+    if not codes or frame[name].dtype.kind not in "iuf":
+        return codes
+    values, apart = floats(frame, name), list[float]()
+    while (suspect := missing_code(values, tuple(apart))) in codes:
+        apart.append(suspect)
+    return tuple(code for code in codes if code in apart or not is_code(values, code).any())
 
 
 def instants(column: pd.Series) -> np.ndarray:

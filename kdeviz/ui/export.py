@@ -165,7 +165,9 @@ def _picture(name: str, kind: str) -> Request:
 
 def _rows(drawing: Drawing) -> str:
     between, cells = drawing.values["between"], drawing.source.cells
-    return as_csv(selected_rows(drawing.dataset, between, drawing.wraps, cells=cells))
+    return as_csv(
+        selected_rows(drawing.dataset, between, drawing.wraps, cells=cells), drawing.source.attribute("decimal") or "."
+    )
 
 
 def _paired(model: Model) -> JointScene:

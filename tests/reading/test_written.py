@@ -44,6 +44,12 @@ def test_the_app_lists_and_exports_the_cells_as_written():
     assert all(f"<td>{cell}</td>" in listed for cell in ("&lt;0.50", "on request", "0:13:34", "+491700000000"))
 
 
+def test_rows_with_decimal_commas_are_exported_with_semicolons():
+    model, settings = Model(), {"column": "x", "transform": "differences", "between": (None, 1.0)}
+    model.open("upload:lab.csv", (b"x;y\n1,50;a\n2,25;b\n9;c\n",), settings)
+    assert export._rows(model.finished).splitlines() == ["x;y;differences of x", "2,25;b;0,75"]
+
+
 def test_the_command_writes_them_with_the_mark_that_excel_needs(tmp_path):
     (tmp_path / "lab.csv").write_text(TEXT, encoding="utf-8")
     arguments = ["explain", str(tmp_path / "lab.csv"), "--column", "mass", "--between", ",10", "--rows"]

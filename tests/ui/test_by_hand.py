@@ -80,11 +80,14 @@ def test_another_file_takes_a_links_view_and_is_said_to_be_another():
 def test_a_code_that_was_left_out_is_left_out_in_columns_where_it_stands_apart(group):
     heat, wind, depth = RNG.normal(15, 3, 200), RNG.gamma(3, size=200), RNG.uniform(-2000, 0, 200).round()
     heat[:9] = wind[9:12] = depth[:2] = -999
-    table = pd.DataFrame({"heat": heat, "wind": wind, "depth": depth, "site": ["a", "b"] * 100})
+    table = pd.DataFrame(
+        {"heat": heat, "wind": wind, "depth": depth, "lacks_it": RNG.random(200), "site": ["a", "b"] * 100}
+    )
     model = kdeviz.Explorer(table, "heat", missing=[-999], group=group, tab="columns")._model
     deck = ColumnsTab(model)._deck
     assert [deck.card(name).count for name in ("heat", "wind", "depth")] == [191, 197, 200]
     assert float(deck.card("heat").pictures[0].ends[0]) > 0
+    model.choose_column("lacks_it")
     model.choose_column("wind")
     assert model.finished.dataset.pooled.n == 197
     model.choose_column("depth")
@@ -118,7 +121,7 @@ def test_to_with_a_day_includes_that_day(zone):
     table = pd.DataFrame({"at": pd.date_range("2024-03-01", periods=240, freq="h", tz=zone), "load": np.arange(240)})
     explorer = kdeviz.Explorer(table, "at")
     explorer.widgets["from"].value, explorer.widgets["to"].value = "2024-03-02", "2024-03-03"
-    assert "(48 of 240)" in explorer._model.finished.findings.answers[0]
+    assert all(words in explorer._model.finished.findings.answers[0] for words in ("to 2024-03-03:", "(48 of 240)"))
     assert explorer.widgets["to"].value == "2024-03-03"
     table["is_weekend"] = table["at"].dt.day.isin([2, 3])
     assert "48 rows" in kdeviz.explain(table, "at", ("2024-03-02", "2024-03-03")).finding[0]
