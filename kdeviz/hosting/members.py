@@ -1,6 +1,5 @@
 """Who belongs to the team. Files are read at every question, so that an edit counts at once."""
 
-import codecs
 import hmac
 import json
 import os
@@ -95,11 +94,10 @@ def _read_users(file: Path) -> list[str]:
 
 
 def _read_text(variable: str, file: Path) -> str:
-    """As editors and shells on Windows save it, too."""
+    """In any UTF, as shells on Windows save it too. Never in a guessed code page, which would change a password."""
     try:
         content = file.read_bytes()
-        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return content.decode("utf-16" if wide else "utf-8-sig")
+        return content.decode(json.detect_encoding(content))
     except OSError as error:
         raise _bad_file(variable, file, f"cannot be read: {str(error.strerror).lower()}") from None
     except UnicodeDecodeError:

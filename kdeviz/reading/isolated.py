@@ -25,10 +25,10 @@ from kdeviz.reading import limits
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.reader import read, read_with
 
-GLANCE = 0.01  # seconds between looks at a child, in which it can fill some 30 MB
-PATIENCE = 10  # times its processor time that a child may take by the clock, on a busy machine
+POLL_SECONDS = 0.01  # between looks at a child, in which it can fill some 30 MB
+CLOCK_TIME_FACTOR = 10  # times its processor time that a child may take by the clock, on a busy machine
 SMALL_MB = 20  # a child that has grown by less is not ended for want of free memory
-WORN_MB = 100  # a child that holds so much more than at its start is replaced, to give that back
+MAX_GROWTH_MB = 100  # a child that holds so much more than at its start is replaced, to give that back
 
 
 @dataclass(frozen=True)
@@ -80,13 +80,13 @@ class _Child:
         self._questions, self._answers = self._launched.stdin, self._launched.stdout
         self._process: psutil.Process | None = None
         self._first_mb = 0.0
-        self._verdict = ""  # why it was ended
+        self._why_ended = ""
 
     def read(self, content: bytes, overrides: dict[str, Any]) -> pd.DataFrame:
         allowance, answered = Allowance.for_size(len(content)), threading.Event()
         watch = threading.Thread(target=self._watch, args=(allowance, answered), daemon=True)
         try:
-            self._meet()
+            self._wait_until_ready()
             watch.start()
             try:
                 _send((content, overrides, allowance.seconds), self._questions)
@@ -98,7 +98,7 @@ class _Child:
         except BaseException as error:
             self.end()
             if isinstance(error, EOFError | OSError | pickle.UnpicklingError | psutil.Error):
-                cause = self._verdict or "it is damaged, or needs more memory than the server has"
+                cause = self._why_ended or "it is damaged, or needs more memory than the server has"
                 raise KdevizError(f"The file cannot be read: {cause}. {_ADVICE}") from None
             raise
         if isinstance(answer, Exception):
@@ -106,12 +106,12 @@ class _Child:
         return answer
 
     @property
-    def is_fit(self) -> bool:
+    def is_reusable(self) -> bool:
         """Whether it is alive, and has not grown."""
-        if self._verdict or self._launched.poll() is not None:
+        if self._why_ended or self._launched.poll() is not None:
             return False
         with suppress(psutil.Error):  # one that is just dying holds no memory
-            return self._process is None or 0 < self._megabytes() < self._first_mb + WORN_MB
+            return self._process is None or 0 < self._megabytes() < self._first_mb + MAX_GROWTH_MB
         return False
 
     def end(self) -> None:
@@ -124,8 +124,8 @@ class _Child:
             with suppress(OSError):
                 pipe.close()
 
-    def _meet(self) -> None:
-        """Wait until it is ready. It tells its own id, since on Windows what we started is only a launcher."""
+    def _wait_until_ready(self) -> None:
+        """It tells its own id, since on Windows what we started is only a launcher."""
         if self._process is None:
             while not (line := self._answers.readline()).startswith(_GREETING):  # a site's start-up may print
                 if not line:
@@ -137,8 +137,8 @@ class _Child:
         assert self._process
         with suppress(psutil.Error):
             last_second = self._seconds() + allowance.seconds
-            deadline = time.monotonic() + PATIENCE * allowance.seconds
-            while not answered.wait(GLANCE):
+            deadline = time.monotonic() + CLOCK_TIME_FACTOR * allowance.seconds
+            while not answered.wait(POLL_SECONDS):
                 if (megabytes := self._megabytes()) > allowance.megabytes:
                     excess = f"{allowance.megabytes:,.0f} MB of memory that a file of its size is given"
                 elif megabytes > self._first_mb + SMALL_MB and limits.free_memory_mb() < limits.RESERVED_MB:
@@ -147,7 +147,7 @@ class _Child:
                     excess = f"{allowance.seconds:.3g} seconds that a file of its size is given"
                 else:
                     continue
-                self._verdict = f"it takes more than the {excess}"
+                self._why_ended = f"it takes more than the {excess}"
                 self._process.kill()
                 return
 
@@ -167,7 +167,7 @@ _lock = threading.Lock()
 def _take_child() -> _Child:
     with _lock:
         child = _idle.pop() if _idle else None
-    if child and child.is_fit:
+    if child and child.is_reusable:
         return child
     if child:
         child.end()
@@ -176,7 +176,7 @@ def _take_child() -> _Child:
 
 def _give_back(child: _Child) -> None:
     with _lock:
-        if child.is_fit and not _idle:
+        if child.is_reusable and not _idle:
             _idle.append(child)
             return
     child.end()

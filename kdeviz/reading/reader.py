@@ -17,7 +17,7 @@ from kdeviz.reading import limits
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.formats import arff
 from kdeviz.reading.formats.binary import read_feather, read_npy, read_parquet, read_sas, read_stata
-from kdeviz.reading.formats.decoding import to_utf8
+from kdeviz.reading.formats.decoding import previews, to_utf8
 from kdeviz.reading.formats.delimited import read_delimited
 from kdeviz.reading.formats.foreign import refuse_foreign
 from kdeviz.reading.formats.pairs import looks_like_pairs, read_pairs
@@ -26,7 +26,7 @@ from kdeviz.reading.formats.workbooks import read_workbook
 from kdeviz.reading.overrides import Overrides, Types, parse_types
 from kdeviz.reading.tables.frames import column_types, require_numbers, with_text_typed
 from kdeviz.reading.tables.joining import join_files
-from kdeviz.reading.tables.written import WRITTEN
+from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN
 from kdeviz.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
@@ -54,6 +54,7 @@ def read(
     cells had one. Times with an offset become UTC, and `attrs["timezones"]` names the clock that they were written in.
     `attrs["decimal"]` is a comma if any numbers were written with one, and else a point.
     `attrs["sheets"]` lists a workbook's sheets or a text's several tables, and `attrs["sheet"]` is the one read.
+    `attrs["encoding_guess"]` is there if a code page was guessed, with a word of the file as others would read it.
     Whatever is left at None is detected:
 
     sheet: a sheet's name, or its position from 1.
@@ -96,7 +97,7 @@ def _read_one(source: Source, overrides: Overrides) -> pd.DataFrame:
         notes.append(f"The file is not a workbook, so the sheet {quoted(overrides.sheet)} was not looked for.")
     defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}, "skipped": ()}
     kept = {name: frame.attrs.get(name, default) for name, default in (defaults | {"decimal": "."}).items()}
-    kept |= {WRITTEN: frame.attrs[WRITTEN]} if WRITTEN in frame.attrs else {}
+    kept |= {name: frame.attrs[name] for name in (WRITTEN, ENCODING_GUESS) if name in frame.attrs}
     require_numbers(frame).attrs = {"notes": notes, "types": types} | kept
     return frame
 
@@ -160,7 +161,20 @@ def _format(data: bytes) -> tuple[str, Reader]:
 
 
 def _read_text(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
-    text = to_utf8(data, overrides.encoding, notes)
+    text, guess = to_utf8(data, overrides.encoding)
+    if not guess:
+        return _read_utf8(text, overrides, notes)
+    note = f"The text is not UTF-8 and was read as {guess}. If letters look wrong or values are lost, set the encoding."
+    notes.append(note)
+    try:
+        frame = require_numbers(_read_utf8(text, overrides, notes))
+    except KdevizError as error:  # the guess may be the cause
+        raise KdevizError(f"{error} {note}") from None
+    frame.attrs[ENCODING_GUESS] = {"used": [guess], "previews": previews(data)}
+    return frame
+
+
+def _read_utf8(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
     if not text or text.isspace():
         raise KdevizError("The file is empty. Choose a file with a column of numbers.")
     if fenced := re.fullmatch(rb"\s*```\w*\n(.*\n)```\s*", text, re.DOTALL):  # pasted from Markdown

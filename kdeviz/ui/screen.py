@@ -10,7 +10,9 @@ from panel.viewable import Viewable
 
 from kdeviz.model.model import Model
 from kdeviz.model.options import TABS
+from kdeviz.reading.tables.written import ENCODING_GUESS
 from kdeviz.ui import styles, text
+from kdeviz.ui.chips import Chips, Item
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.export import SELECTED_ROWS, Exports, link_button
 from kdeviz.ui.history import History
@@ -55,8 +57,8 @@ class Screen:
             **styled(styles.BUTTON, classes="tabs", stretch=False),
         )
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
-        self._title = text.pane()
-        above = self._messages, self._tabs, self._busy, ProgressLine(model).layout
+        self._title, self._encodings = text.pane(), Chips()
+        above = self._messages, self._encodings.layout, self._tabs, self._busy, ProgressLine(model).layout
         self._main = stack(*above, density.layout, classes="main tight")
         self._controls = controls = sidebar(model, whole_page)
         self._history = History(model, self._bridge)
@@ -110,12 +112,25 @@ class Screen:
     def _show_status(self) -> None:
         model = self._model
         self._messages.value = text.problems(model.error, model.notices)
+        _offer_encodings(self._encodings, model)
         self._busy.value = text.paragraphs(["Working…"] * (model.busy and not model.passes), "busy")
         self._title.value = text.page_title(model.source.title if model.source and not model.loader.unopened else "")
         if self._unopened != bool(model.loader.unopened):
             self._unopened = not self._unopened
             self._tabs.visible = self._controls.visible = not self._unopened
             self._show_layout()
+
+
+def _offer_encodings(line: Chips, model: Model) -> None:
+    """Each button shows a word of the file as it would be read. That of the guess itself ends the question."""
+    source = None if model.loader.unopened else model.source
+    if source is None or not (guess := source.attribute(ENCODING_GUESS)):
+        line.offer("", [])
+        return
+    which = "all the files" if source.attribute("files") else "it"
+    sentence = f"Text that is not UTF-8 was read as {' and '.join(guess['used'])}, which is a guess. Read {which} as:"
+    previews = guess["previews"].items()
+    line.offer(sentence, [Item(f"{word} ({name})", partial(model.change, encoding=name)) for name, word in previews])
 
 
 def _icon(label: str, path: str, act: Callable[[], Any]) -> pn.widgets.Button:

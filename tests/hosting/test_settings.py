@@ -98,8 +98,11 @@ def test_white_space_around_the_variable_is_dropped_and_is_no_password(failure, 
     assert "only white space" in failure(KDEVIZ_PASSWORD=" \n")
 
 
-def test_a_password_file_may_be_saved_by_powershell(tmp_path):
-    (tmp_path / "users").write_text('{"ann": "é"}', encoding="utf-16")
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig"])
+def test_the_files_may_be_saved_by_powershell(tmp_path, encoding):
+    (tmp_path / "team.txt").write_text("zoé\n", encoding=encoding)
+    assert AllowedUsers([str(tmp_path / "team.txt")]).admits("zoé")
+    (tmp_path / "users").write_text('{"ann": "é"}', encoding=encoding)
     assert Passwords(str(tmp_path / "users")).accepts("ann", "é")
 
 

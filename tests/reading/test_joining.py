@@ -9,7 +9,6 @@ from kdeviz.data.datasets import Request, prepare
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.roles import default_column, default_group
 from kdeviz.model.sources import open_source
-from kdeviz.reading import isolated
 from kdeviz.reading.reader import read
 from tests.reading.test_misreads import DAYS, X, drawn, notes
 
@@ -46,8 +45,7 @@ def test_no_return_spans_two_files(dated, group):
     assert drawn(frame, transform="differences", group=group) == pytest.approx(expected)
 
 
-def test_files_of_one_name_are_told_apart_by_their_folders(tmp_path, monkeypatch):
-    monkeypatch.setattr(isolated, "read_isolated", read)
+def test_files_of_one_name_are_told_apart_by_their_folders(tmp_path):
     for name in ("old", "new"):
         (tmp_path / name).mkdir()
         saved(tmp_path / name, run="x\n1.5\n2.5\n")

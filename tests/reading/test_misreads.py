@@ -348,23 +348,6 @@ def test_a_row_with_a_typo_in_its_date_is_kept(row, typo):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "names"),
-    [
-        *(
-            (encoding, names)
-            for encoding in ("cp932", "euc_jp")
-            for names in ("日付,終値", "身長,体重", "サンプル,濃度")
-        ),
-        ("cp932", "試料,硬さ"),
-        *[("gb18030", "日期,收盘价"), ("big5", "日期,收盤價"), ("cp949", "날짜,종가")],
-        *[("cp1252", "Größe,Länge"), ("cp1252", "“a”,€"), ("cp1251", "Рост,Вес")],
-    ],
-)
-def test_a_code_page_is_told_from_a_short_header(encoding, names):
-    assert list(load(f"{names}\n{COMMAS}".encode(encoding))) == names.split(",")
-
-
-@pytest.mark.parametrize(
     "text", ["[1] 1.5 NA 3", "> x\n [1] 1.5  NA\n [3] 3.0\n> ", "## [1] 1.5 NA\n## [3] 3", "x <- c(1.5, NA, 3)"]
 )
 def test_a_vector_from_r_is_one_list(text):

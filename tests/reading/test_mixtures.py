@@ -96,6 +96,9 @@ def logged(seed):
 def test_a_table_comes_back(seed):
     data, name, values = (written if seed % 5 else logged)(seed)
     frame = read(data)
+    if name == NAMES["euc_jp"]:  # which is never the guess
+        assert "set the encoding" in frame.attrs["notes"][0]
+        frame = read(data, encoding="euc_jp")
     series = prepare(frame, Request(last=len(values))).series[0]
     assert (len(frame), series.column) == (len(values), name)
     np.testing.assert_array_equal(series.values, values[~np.isnan(values)])

@@ -16,7 +16,7 @@ from tests.reading.test_misreads import DAYS, SHUFFLED, X, column_of, drawn, loa
 
 
 def test_a_link_has_the_readers_overrides_and_no_others():
-    assert set(Reading.param) - {"name"} == {field.name for field in fields(Overrides)}
+    assert set(Reading.param) - {"name"} == {field.name for field in fields(Overrides)} - {"keep_text"}
 
 
 @pytest.mark.parametrize(

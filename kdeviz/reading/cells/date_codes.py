@@ -17,7 +17,7 @@ UNIX_RANGE = (6e8, 4e9)  # seconds, from 1989 to 2096
 SERIAL_RANGE = (20_000, 60_000)  # a spreadsheet's days, from 1954 to 2064; no other code has smaller numbers
 SERIAL_ZERO = np.datetime64("1899-12-30")
 FEWEST_TELLING = 8  # distinct numbers that must all be real dates, where no name says that they are
-GLANCE = 1_000  # numbers that are tried before a whole column is
+SAMPLE_SIZE = 1_000  # numbers that are tried before a whole column is
 
 
 class Coded(NamedTuple):
@@ -32,7 +32,7 @@ def coded_dates(numbers: np.ndarray, name: str, alone: bool = False) -> Coded | 
     """
     if (numbers[:FEWEST_TELLING] < SERIAL_RANGE[0]).any():  # nearly every column ends here
         return None
-    if len(numbers) > GLANCE and not _decode(numbers[:: 1 + len(numbers) // GLANCE], name, alone):
+    if len(numbers) > SAMPLE_SIZE and not _decode(numbers[:: 1 + len(numbers) // SAMPLE_SIZE], name, alone):
         return None
     return _decode(numbers, name, alone)
 
@@ -45,7 +45,7 @@ def _decode(numbers: np.ndarray, name: str, alone: bool) -> Coded | None:
     low, high, ordered = known.min(), known.max(), in_order(known)
     stamped = bool(STAMP_NAME.search(name))
     hinted = not alone and bool(DATE_NAME.search(name) or (name == UNNAMED_FIRST and ordered))
-    distinct = len(np.unique(known[:: 1 + len(known) // GLANCE]))
+    distinct = len(np.unique(known[:: 1 + len(known) // SAMPLE_SIZE]))
     unit = next(
         (unit for unit, size in UNIX_UNITS.items() if UNIX_RANGE[0] < low / size <= high / size < UNIX_RANGE[1]), ""
     )

@@ -6,7 +6,8 @@ import numpy as np
 
 NINES = re.compile(r"-?9{3,}(?:\.9+)?|-?99\.9+|-99")
 THREE_ALIKE = re.compile(r"-?(\d)\1\1\.\d+")  # such as -888.8 and -999.25
-GLANCE = 1_000  # values that rule out nearly every column, before any pass over all of it
+SAMPLE_SIZE = 1_000  # values that rule out nearly every column, before any pass over all of it
+GLANCE = SAMPLE_SIZE  # the name that data/partitioned/datasets.py imports
 FEWEST_OTHERS = 5  # distinct values; fewer are a scale or a set of labels, whose gaps mean nothing
 HUGE = 1e20  # from here on lie the fill values of NetCDF and of rasters, such as -3.4e38
 FAR = 3  # times the range of all other values
@@ -18,15 +19,15 @@ def missing_code(numbers: np.ndarray, without: tuple[float, ...] = ()) -> float 
         numbers = numbers[~is_code(numbers, code)]
     if not len(numbers):
         return None
-    glance = numbers[:: 1 + len(numbers) // GLANCE]
+    sample = numbers[:: 1 + len(numbers) // SAMPLE_SIZE]
     for extreme in (float(np.fmin.reduce(numbers)), float(np.fmax.reduce(numbers))):
         written = f"{extreme:.7g}"  # as single precision holds it
         nines = bool(NINES.fullmatch(written))
         # A lone zero is usually just that.
         is_round = nines or (extreme.is_integer() and extreme != 0) or bool(THREE_ALIKE.fullmatch(written))
-        if not (is_round and _is_apart(extreme, glance, nines) and _is_apart(extreme, numbers, nines)):
+        if not (is_round and _is_apart(extreme, sample, nines) and _is_apart(extreme, numbers, nines)):
             continue
-        varied = len(np.unique(glance[glance != extreme])) >= FEWEST_OTHERS
+        varied = len(np.unique(sample[sample != extreme])) >= FEWEST_OTHERS
         suspect = nines or abs(extreme) >= HUGE or (numbers == extreme).sum() > 1
         if (varied and suspect) or (nines and extreme < 0):
             return extreme if extreme.is_integer() else float(written)

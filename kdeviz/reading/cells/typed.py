@@ -25,7 +25,7 @@ from kdeviz.timezones import UTC, timezone_with
 from kdeviz.wording import counted, listed, quoted
 
 FEWEST_AMONG_GAPS = 3  # distinct numbers that make a column numeric when a word for "missing" fills the rest
-GLANCE = 200  # rows, spread over the table, by which its columns are compared
+SAMPLE_ROWS = 200  # spread over the table, by which its columns are compared
 
 
 @dataclass
@@ -187,7 +187,7 @@ def _find_timezones(dates: dict[str, Dates], typed: Typed) -> None:
 
 def _read_timed(name: str, cells: Cells, examples: list[str], asked: str | None, typed: Typed) -> None:
     """Times of day, or durations in seconds. A note tells the guess, unless AM and PM or the dates leave no doubt."""
-    rows = slice(None, None, 1 + len(cells) // GLANCE)
+    rows = slice(None, None, 1 + len(cells) // SAMPLE_ROWS)
     dates = [values[rows] for values in typed.values.values() if values.dtype.kind == "M"]
     days = [values for values in dates if not (values > values.astype("M8[D]")).any()]
     moments = [values for values in dates if (values > values.astype("M8[D]")).any()]

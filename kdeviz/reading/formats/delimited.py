@@ -19,7 +19,6 @@ from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.dates import is_iso
 from kdeviz.reading.cells.numerals import plain_type
 from kdeviz.reading.cells.strings import Cells, as_cells
-from kdeviz.reading.formats.comments import commented_names
 from kdeviz.reading.formats.lists import as_one_column
 from kdeviz.reading.formats.separators import (
     ONE_COLUMN,
@@ -34,7 +33,7 @@ from kdeviz.reading.formats.separators import (
 )
 from kdeviz.reading.formats.several_tables import Table, choose_table, with_neighbours
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.tables.header import HEAD_ROWS, Layout, find_layout
+from kdeviz.reading.tables.header import HEAD_ROWS, Layout, commented_names, find_layout
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank
 from kdeviz.reading.tables.rows import Account, Grid, build_frame, header_names
 from kdeviz.wording import counted

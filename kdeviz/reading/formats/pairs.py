@@ -14,7 +14,7 @@ from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.cells.units import UNITS
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.names import unique_names
-from kdeviz.reading.tables.skipped import skipped_lines
+from kdeviz.reading.tables.rows import skipped_lines
 from kdeviz.reading.tables.written import with_text_kept
 from kdeviz.wording import counted, quoted
 

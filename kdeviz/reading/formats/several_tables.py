@@ -11,8 +11,7 @@ import pandas as pd
 from kdeviz.errors import KdevizError
 from kdeviz.reading.formats.workbooks import find_sheet
 from kdeviz.reading.tables.frames import measurable_columns
-from kdeviz.reading.tables.rows import Account
-from kdeviz.reading.tables.skipped import skipped_lines
+from kdeviz.reading.tables.rows import Account, skipped_lines
 from kdeviz.wording import listed, quoted
 
 FEWEST_LINES = 3  # of a table beside another: its names and two rows

@@ -16,8 +16,7 @@ from kdeviz.reading.formats.extents import Extent, ods_extents, xlsx_extents
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.frames import require_numbers
 from kdeviz.reading.tables.header import HEAD_ROWS, find_layout
-from kdeviz.reading.tables.rows import Account, Grid, build_frame, header_names
-from kdeviz.reading.tables.skipped import skipped_lines
+from kdeviz.reading.tables.rows import Account, Grid, build_frame, header_names, skipped_lines
 from kdeviz.wording import listed, quoted
 
 LONG_GAP = 1000  # empty rows in a run; any more tell nothing, and would take seconds

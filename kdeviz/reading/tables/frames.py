@@ -15,7 +15,7 @@ from kdeviz.reading.cells.strings import TEXT, TIME, spell_column
 from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.names import unique_names
-from kdeviz.reading.tables.written import WRITTEN, Written
+from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN, Written
 from kdeviz.wording import listed, quoted
 
 LONE_NAME = "x"
@@ -53,6 +53,7 @@ def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str])
     """Read the numbers and dates that a typed format stored as strings, and give columns the types that are asked."""
     frame.attrs.pop("skipped", None)  # Parquet keeps those of the file that its table was read from
     frame.attrs.pop(WRITTEN, None)
+    frame.attrs.pop(ENCODING_GUESS, None)
     if overrides.keep_text:
         frame.attrs[WRITTEN] = Written(frame.copy())
     texts = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]

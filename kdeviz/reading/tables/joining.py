@@ -13,8 +13,8 @@ from kdeviz.errors import KdevizError
 from kdeviz.reading.cells.units import Unit, unit_of
 from kdeviz.reading.tables.frames import column_types
 from kdeviz.reading.tables.names import unique_names
-from kdeviz.reading.tables.skipped import SkippedLines
-from kdeviz.reading.tables.written import WRITTEN, Written, written_cells
+from kdeviz.reading.tables.rows import SkippedLines
+from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN, Written, written_cells
 from kdeviz.timezones import UTC
 from kdeviz.wording import listed, quoted
 
@@ -47,6 +47,8 @@ def join_files(paths: Sequence[object], table_at: Callable[[int], pd.DataFrame])
     frame.attrs = {"notes": notes, "sheets": [], "sheet": None, "units": units, "timezones": timezones}
     frame.attrs |= {"types": column_types(frame), "skipped": SkippedLines(skipped), "files": list(tables)}
     frame.attrs["decimal"] = "," if any(table.attrs.get("decimal") == "," for table in tables.values()) else "."
+    if guesses := [table.attrs[ENCODING_GUESS] for table in tables.values() if ENCODING_GUESS in table.attrs]:
+        frame.attrs[ENCODING_GUESS] = guesses[0] | {"used": sorted({guess["used"][0] for guess in guesses})}
     if any(WRITTEN in table.attrs for table in tables.values()):
         frame.attrs[WRITTEN] = Written(_join_written(labels, [written_cells(table) for table in tables.values()]))
     return frame

@@ -1,6 +1,8 @@
 """From the cells of a text file or a sheet to a typed table: names, and rows that are not data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +18,12 @@ from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import YEAR, Layout, table_breaks
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garbled, is_rule
 from kdeviz.reading.tables.names import metatrader_names, unique_names
-from kdeviz.reading.tables.skipped import ABOVE
 from kdeviz.reading.tables.totals import summary_rows
 from kdeviz.reading.tables.written import with_text_kept
 from kdeviz.wording import counted, quoted
+
+ABOVE, BELOW = "line above the table", "line of another table"
+MOST_LISTED = 100_000  # lines; the notes count them all
 
 
 @dataclass(frozen=True)
@@ -259,3 +263,25 @@ def _repeats(grid: Grid, heading: Row) -> np.ndarray:
     repeats = np.zeros(len(grid.lines), bool)
     repeats[rows] = True
     return repeats
+
+
+class SkippedLine(NamedTuple):
+    line: int
+    reason: str
+    text: str
+    file: str = ""  # in a table that was joined from several
+
+
+class SkippedLines(tuple[SkippedLine, ...]):
+    """Shared between tables, since pandas copies a table's attrs in depth whenever a column is taken from it."""
+
+    def __deepcopy__(self, memo: object) -> "SkippedLines":
+        return self
+
+
+def skipped_lines(reasons: dict[int, str], lines: range, own: range, text_of: Callable[[int], str]) -> SkippedLines:
+    """Of a file's `lines`, those that have a reason, and those outside the table's `own`."""
+    above, below = zip(range(lines.start, own.start), repeat(ABOVE)), zip(range(own.stop, lines.stop), repeat(BELOW))
+    listed = islice(chain(reasons.items(), above, below), MOST_LISTED)
+    found = (SkippedLine(line, reason, text_of(line).rstrip()) for line, reason in sorted(listed))
+    return SkippedLines(line for line in found if line.text)

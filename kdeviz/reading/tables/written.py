@@ -10,6 +10,7 @@ from kdeviz.reading.cells.strings import TEXT, Cells, trim
 from kdeviz.reading.overrides import Overrides
 
 WRITTEN = "written"  # in the attrs of a table that was read with `keep_text`
+ENCODING_GUESS = "encoding_guess"  # in those of one whose code page was guessed: the pages "used", and "previews"
 
 
 @dataclass(frozen=True, eq=False)

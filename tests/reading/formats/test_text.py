@@ -264,13 +264,6 @@ def test_dates_mean_what_they_say(written, meant):
     assert table(f"Date;x\n{written};1")["Date"] == [pd.Timestamp(meant)]
 
 
-def test_a_code_page_is_guessed_aloud_and_can_be_set():
-    frame = read("Дата;Цена закрытия\n13.01.2024;1,5\n".encode("cp1251"))
-    assert list(frame) == ["Дата", "Цена закрытия"]
-    assert "cp1251" in frame.attrs["notes"][0]
-    assert list(read("Größe\n1\n".encode("cp850"), encoding="cp850")) == ["Größe"]
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
