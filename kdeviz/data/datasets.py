@@ -59,16 +59,6 @@ class Dataset:
     plan: RowPlan = field(default_factory=RowPlan)
     in_natural_order: bool = False  # whether groups stand in an order that their labels have, and not by median
 
-    def __post_init__(self) -> None:
-        for series in self.series:
-            self._marked(series.sample)
-
-    def _marked(self, sample: Sample) -> Sample:
-        """Made from floats, a sample must be told that they are dates or times, for its estimates to give such."""
-        if self.quantity.kind != "number":
-            sample.quantity = self.quantity
-        return sample
-
     @property
     def period(self) -> str | None:
         """The period that the rows were split by, whether asked for or chosen."""
@@ -93,9 +83,8 @@ class Dataset:
             return self.series[0].sample
         values = np.concatenate([series.values for series in self.series if series.values is not None])
         weights = [series.weights for series in self.series if series.weights is not None]
-        return self._marked(
-            MaybeConstant(values, np.concatenate(weights) if weights else None, self.request.weight_kind)
-        )
+        kind, quantity = self.request.weight_kind, sample_quantity(self.quantity)
+        return MaybeConstant(values, np.concatenate(weights) if weights else None, kind, quantity=quantity)
 
     @cached_property
     def suspected_code(self) -> float | None:
@@ -110,6 +99,11 @@ class Dataset:
     def with_rows(self) -> tuple["Dataset", str]:
         """For what needs other columns too: itself or, of data beyond memory, a draw and a sentence that says so."""
         return self, ""
+
+
+def sample_quantity(axis: Quantity) -> Quantity:
+    """For the samples on an axis: their estimates give dates or times if it has such, but leave a unit to the axis."""
+    return NUMBER if axis.kind == "number" else axis
 
 
 # A dataset keeps its table alive, so the table's id cannot be reused while the entry exists.
@@ -137,6 +131,11 @@ class Gathering:
     failures: dict[str, KdevizError] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     in_natural_order: bool = False
+
+    @property
+    def quantity(self) -> Quantity:
+        """What the shared axis measures, once all the columns are taken."""
+        return _shared_quantity(self.columns) or NUMBER
 
     def take(self, name: str, make: Callable[[], Column]) -> None:
         try:
@@ -189,9 +188,16 @@ class Gathering:
     def dataset(self, table: pd.DataFrame | None, plan: RowPlan) -> Dataset:
         if not self.series:
             raise self.failure(self.columns[0].name if self.columns else "")
-        quantity, label = _axis(self.columns, TRANSFORMS[self.request.transform].phrase)
-        notes = tuple(dict.fromkeys(self.notes + self._excuses()))
-        return Dataset(label, tuple(self.series), notes, table, self.request, quantity, plan, self.in_natural_order)
+        series, notes = tuple(self.series), tuple(dict.fromkeys(self.notes + self._excuses()))
+        return Dataset(self._title(), series, notes, table, self.request, self.quantity, plan, self.in_natural_order)
+
+    def _title(self) -> str:
+        """Of the axis. Columns whose units differ each show their own."""
+        phrase = TRANSFORMS[self.request.transform].phrase
+        if quantity := _shared_quantity(self.columns):
+            return quantity.label(phrase.format(", ".join(column.name for column in self.columns)))
+        names = (Quantity(unit=column.quantity.unit).label(column.name) for column in self.columns)
+        return phrase.format(", ".join(names))
 
     def _excuses(self) -> list[str]:
         if len(self.failures) <= MOST_EXCUSES:
@@ -217,7 +223,7 @@ def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
         found.take(name, partial(take, table, name, request, plan))
     for column in found.columns:
         if plan.grouping is None or column.groups is None:
-            found.add(column.name, partial(_series, column.name, column, slice(None), request))
+            found.add(column.name, partial(_series, column.name, column, slice(None), found))
         else:
             _add_groups(found, column, column.groups, plan.grouping)
     return found.dataset(table, plan)
@@ -227,23 +233,20 @@ def _add_groups(found: Gathering, column: Column, codes: np.ndarray, grouping: G
     sizes = np.bincount(codes, minlength=len(grouping.values) + 1)
     largest = found.largest_groups(grouping, sizes, "value")
     rows = dict(zip(largest, rows_of_groups(codes, largest, len(sizes)), strict=True))
-    found.add_groups(grouping, largest, lambda code, label: _series(label, column, rows[code], found.request))
+    found.add_groups(grouping, largest, lambda code, label: _series(label, column, rows[code], found))
 
 
-def _series(label: str, column: Column, rows: slice | np.ndarray, request: Request) -> LabelledSample:
+def _series(label: str, column: Column, rows: slice | np.ndarray, found: Gathering) -> LabelledSample:
     values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
-    return LabelledSample(label, MaybeConstant(values, weights, request.weight_kind), column.name, values, weights)
+    sample = MaybeConstant(values, weights, found.request.weight_kind, quantity=sample_quantity(found.quantity))
+    return LabelledSample(label, sample, column.name, values, weights)
 
 
-def _axis(columns: list[Column], phrase: str) -> tuple[Quantity, str]:
-    """What the shared axis measures, and its title. Columns whose units differ each show their own."""
+def _shared_quantity(columns: list[Column]) -> Quantity | None:
     quantity = columns[0].quantity
     if quantity.kind == "date":  # one axis has one clock
-        quantity = next((column.quantity for column in columns if column.quantity.timezone), quantity)
-    if quantity.kind == "date" or all(column.quantity == quantity for column in columns):
-        return quantity, quantity.label(phrase.format(", ".join(column.name for column in columns)))
-    names = (Quantity(unit=column.quantity.unit).label(column.name) for column in columns)
-    return NUMBER, phrase.format(", ".join(names))
+        return next((column.quantity for column in columns if column.quantity.timezone), quantity)
+    return quantity if all(column.quantity == quantity for column in columns) else None
 
 
 def _require_one_axis(column: Column, others: list[Column]) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Final, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples import checks
 from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS, Numbers, as_column, is_dask, listed, usable_rows
+from kdeviz.estimation.samples.partitions import Partition, aligned, is_dask_column, reduction
 from kdeviz.estimation.samples.sample import MaybeConstant, Sample
 from kdeviz.joint.rows import PairedRows, joined
 from kdeviz.quantities import NUMBER, Quantity
@@ -42,19 +43,29 @@ class PairTotals(NamedTuple):
 class Pairs:
     """Rows with both values and a positive weight. Arrays are copied; Dask data are read once here."""
 
-    def __init__(self, x: Numbers, y: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
+    def __init__(
+        self,
+        x: Numbers,
+        y: Numbers,
+        weights: Numbers = None,
+        weight_kind: str = "sampling",
+        *,
+        quantities: tuple[Quantity, Quantity] | None = None,
+    ) -> None:
+        """`quantities` say what columns of floats stand for. Without them, the columns' types tell."""
         require_choice("weight kind", weight_kind, WEIGHT_KINDS)
         self.weight_kind = weight_kind = "frequency" if weights is None else weight_kind
         self.rows: PairedRows | None = None  # of data in memory
         if any(map(is_dask, (x, y, weights))):
-            self.quantities = (NUMBER, NUMBER)
-            self._partitions = _dask_partitions([x, y] if weights is None else [x, y, weights])
-            self.tally = _reduce_with_dask(self._partitions, partial(_tally_partition, weight_kind), _merge_tallies)
+            typed, self._partitions = (NUMBER, NUMBER), _dask_partitions(x, y, weights)
+            tallies = reduction(partial(_tally_partition, weight_kind), self._partitions, _merge_tallies)
+            self.tally: PairTotals = tallies.whole.compute()
         else:
             x, y = listed(x), listed(y)
-            self.quantities = (Quantity.of(x), Quantity.of(y))
+            typed = (Quantity.of(x), Quantity.of(y))
             self.rows, skipped, weightless = complete_rows(x, y, weights, weight_kind)
             self.tally = _tally(self.rows, weight_kind)._replace(skipped=skipped, weightless=weightless)
+        self.quantities: Final = quantities or typed
         self.n, self.sketch = self.tally.n, self.tally.sketch
         _require_rows(self.tally)
         if self.is_all_sketched:  # in one order, so that nothing depends on the order in which they came
@@ -93,16 +104,14 @@ class Pairs:
         return self.sample_of(axis, values, weights)
 
     def sample_of(self, axis: int, values: Floats, weights: Floats | None) -> Sample:
-        sample = MaybeConstant(values, weights, self.weight_kind)
-        sample.quantity = self.quantities[axis]
-        return sample
+        return MaybeConstant(values, weights, self.weight_kind, quantity=self.quantities[axis])
 
     def reduce(self, function: Callable[[PairedRows], Result], merge: Callable[[Sequence[Result]], Result]) -> Result:
         """One more pass: the function of each partition, merged."""
         if self.is_all_sketched:
             return function(self.sketch)
         if self.rows is None:
-            return _reduce_with_dask(self._partitions, partial(_apply, function, self.weight_kind), merge)
+            return reduction(partial(_apply, function, self.weight_kind), self._partitions, merge).whole.compute()
         results: list[Result] = []
         for start in range(0, self.rows.size, PARTITION):
             results.append(function(self.rows.take(slice(start, start + PARTITION))))
@@ -207,30 +216,10 @@ def _apply(
     return function(complete_rows(x, y, weights, weight_kind)[0])
 
 
-def _dask_partitions(columns: list[Numbers]) -> list[tuple[Any, ...]]:
-    if not all(is_dask(column) and getattr(column, "ndim", 0) == 1 for column in columns):
+def _dask_partitions(x: Numbers, y: Numbers, weights: Numbers) -> list[Partition]:
+    columns = {"x value": x, "y value": y} | ({} if weights is None else {"weight": weights})
+    if not all(map(is_dask_column, columns.values())):
         raise KdevizError("With Dask, x, y and the weights must each be a one-dimensional Dask array or Series.")
-    if any(column.dtype.kind in "mM" for column in columns):
+    if any(column.dtype.kind in "mM" for column in columns.values()):
         raise KdevizError("Dask columns must hold numbers. Turn dates into days first.")
-    columns = [column.data if hasattr(column, "dims") else column for column in columns]  # xarray
-    if not any(hasattr(column, "chunks") for column in columns):
-        # As one table, paired by label. Dask would otherwise read the source once for each column.
-        table = columns[0].to_frame("x").assign(**dict(zip(("y", "weights"), columns[1:], strict=False)))
-        return [tuple(part[name] for name in table.columns) for part in table.to_delayed()]
-    if all(hasattr(column, "chunks") and not math.isnan(column.size) for column in columns):
-        if len(lengths := {len(column) for column in columns}) > 1:
-            raise KdevizError(f"The columns have {min(lengths):,} and {max(lengths):,} rows. Give them one length.")
-        columns = [column.rechunk(columns[0].chunks) for column in columns]
-    if len({column.npartitions for column in columns}) > 1:
-        raise KdevizError("The columns are partitioned differently. Take them from one Dask array or DataFrame.")
-    return list(zip(*(column.to_delayed(optimize_graph=False) for column in columns), strict=True))
-
-
-def _reduce_with_dask(
-    partitions: list[tuple[Any, ...]], function: Callable[..., Result], merge: Callable[[Sequence[Result]], Result]
-) -> Result:
-    import dask
-
-    from kdeviz.estimation.samples.partitions import merged_in_a_tree
-
-    return merged_in_a_tree([dask.delayed(function)(*columns) for columns in partitions], merge).compute()
+    return aligned(columns, of_one_table=True)

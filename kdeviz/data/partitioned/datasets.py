@@ -9,7 +9,16 @@ import pandas as pd
 
 from kdeviz.data.columns import Column, measure, weights_of
 from kdeviz.data.conditions import has_range, make_checks
-from kdeviz.data.datasets import Dataset, Gathering, LabelledSample, RowCount, columns_asked, in_use_or_made, prepare
+from kdeviz.data.datasets import (
+    Dataset,
+    Gathering,
+    LabelledSample,
+    RowCount,
+    columns_asked,
+    in_use_or_made,
+    prepare,
+    sample_quantity,
+)
 from kdeviz.data.groups import Grouping, Split, choose_split, periods_of, split_rows
 from kdeviz.data.partitioned.summaries import Summaries, WantedSeries, summarise
 from kdeviz.data.partitioned.surveys import MOST_COUNTED, Filter, census, drawn_rows, drawn_values, label_counts
@@ -21,6 +30,8 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.observations import Observations
 from kdeviz.estimation.samples.sample import MaybeConstant, Sample
+from kdeviz.estimation.samples.summary import SampleSummary
+from kdeviz.quantities import Quantity
 from kdeviz.reading.cells.missing_codes import GLANCE, missing_code
 from kdeviz.wording import counted
 
@@ -43,7 +54,7 @@ class PartitionedDataset(Dataset):
     def pooled(self) -> Sample:
         if len(self.series) == 1:
             return self.series[0].sample
-        return self._marked(MaybeConstant.of(self.summaries.pooled, self.request.weight_kind))
+        return _sample(self.summaries.pooled, self.request, self.quantity)
 
     @cached_property
     def suspected_code(self) -> float | None:
@@ -97,10 +108,10 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
 
     if grouping:
         present = {code: own for code, own in zip(codes, summaries.series, strict=True) if len(own.values)}
-        found.add_groups(grouping, present, lambda code, label: _series(label, taken[0], present[code], request))
+        found.add_groups(grouping, present, lambda code, label: _series(label, taken[0], present[code], found))
     else:
         for name, own in zip(taken, summaries.series, strict=True):
-            found.add(name, partial(_series, name, name, own, request))
+            found.add(name, partial(_series, name, name, own, found))
     plain = found.dataset(None, RowPlan(checks, grouping=grouping))
     return PartitionedDataset(**vars(plain), partitions=table, summaries=summaries)
 
@@ -113,8 +124,12 @@ def _size(summaries: Summaries) -> float:
     return BYTES_PER_CELL * sum(len(own.values) for own in summaries.series)
 
 
-def _series(label: str, column: str, summary: Observations, request: Request) -> LabelledSample:
-    return LabelledSample(label, MaybeConstant.of(summary, request.weight_kind), column)
+def _series(label: str, column: str, cells: Observations, found: Gathering) -> LabelledSample:
+    return LabelledSample(label, _sample(cells, found.request, found.quantity), column)
+
+
+def _sample(cells: Observations, request: Request, axis: Quantity) -> Sample:
+    return MaybeConstant(SampleSummary.of_merged(cells, request.weight_kind, sample_quantity(axis)))
 
 
 def _described(preview: pd.DataFrame, name: str, request: Request) -> Column:

@@ -2,6 +2,7 @@
 
 import importlib.util
 import logging
+import operator
 import os
 import threading
 import time
@@ -11,6 +12,7 @@ from functools import cache, partial
 from typing import Any, Protocol
 
 from kdeviz.errors import KdevizError
+from kdeviz.estimation.samples.partitions import reduction
 from kdeviz.progress import Interrupted, Progress, current_watcher
 
 VARIABLE = "KDEVIZ_SCHEDULER"
@@ -47,16 +49,6 @@ def require_dask() -> None:
         raise KdevizError('A folder of Parquet files needs Dask. Install the extra: pip install ".[dask]"')
 
 
-def _graph(tasks: Sequence[Task], merge: Merge) -> tuple[list[Any], Any]:
-    """The tasks and their merged result, as delayed objects."""
-    import dask
-
-    from kdeviz.estimation.samples.partitions import merged_in_a_tree
-
-    pieces = [dask.delayed(task)() for task in tasks]
-    return pieces, merged_in_a_tree(pieces, merge)
-
-
 class Threads:
     """All passes share the threads, and take turns piece by piece."""
 
@@ -68,7 +60,7 @@ class Threads:
     def run(self, tasks: Sequence[Task], merge: Merge, label: str) -> Any:
         import dask.threaded
 
-        (pieces, whole), watcher = _graph(tasks, merge), current_watcher()
+        (pieces, whole), watcher = reduction(operator.call, zip(tasks), merge), current_watcher()
         to_come = {piece.key for piece in pieces}
 
         def after_a_task(key: Any, *_: Any) -> None:
@@ -94,7 +86,7 @@ class Cluster:
         from distributed import KilledWorker
 
         current_watcher().hear(Progress(label, 0))
-        client, (pieces, whole) = self._connected(), _graph(tasks, merge)
+        client, (pieces, whole) = self._connected(), reduction(operator.call, zip(tasks), merge)
         try:
             # A future for a piece itself would keep its result on the workers until the end of the pass.
             futures = client.compute([whole, *map(dask.delayed(_nothing), pieces)], optimize_graph=False)

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator, Set, ValuesView
 from dataclasses import dataclass, replace
-from threading import Lock
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,23 +84,6 @@ class Rows(NamedTuple):
         if self.weights is not None and unit != 1:
             np.divide(self.weights, unit, out=self.weights)
         return self._replace(heaviest=self.heaviest / unit)
-
-
-class SortedOnDemand:
-    """Rows that are sorted by the first thread that needs their order."""
-
-    def __init__(self, rows: Rows | Observations, weight_kind: str) -> None:
-        self._rows, self._weight_kind, self._sorting = rows, weight_kind, Lock()
-
-    def __reduce__(self) -> tuple[type[Self], tuple[Observations, str]]:
-        """Sorted, since another thread could otherwise move the values while they are written."""
-        return type(self), (self.observations(), self._weight_kind)
-
-    def observations(self) -> Observations:
-        with self._sorting:
-            if isinstance(self._rows, Rows):
-                self._rows = observe(self._rows, self._weight_kind)
-            return self._rows
 
 
 def weight_unit(heaviest: float, weight_kind: str) -> float:
@@ -196,16 +178,12 @@ def usable_rows(x: Numbers, weights: Numbers, weight_kind: str, quantity: Quanti
     return Rows(values, None, 0) if finite.all() else Rows(values[finite], None, int((~finite).sum()))
 
 
-def require_a_weight_each(values: int, weights: int) -> None:
-    if weights != values:
+def _weighted_rows(values: Floats, weights: Floats, weight_kind: str) -> Rows:
+    if len(weights) != len(values):
         raise KdevizError(
-            f"There are {counted(weights, 'weight')} for {counted(values, 'value')}. "
+            f"There are {counted(len(weights), 'weight')} for {counted(len(values), 'value')}. "
             "Give weights of the same length as the data."
         )
-
-
-def _weighted_rows(values: Floats, weights: Floats, weight_kind: str) -> Rows:
-    require_a_weight_each(len(values), len(weights))
     rows = Rows(values, weights, 0, heaviest=float(weights.max(initial=0)))
     if not (len(values) and weights.min() > 0 and rows.heaviest < np.inf and np.isfinite(values).all()):
         rows = _rows_that_count(values, weights)

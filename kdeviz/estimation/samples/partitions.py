@@ -1,82 +1,83 @@
-"""A Dask array or Series as a summary, in the two passes that merging.py describes."""
+"""All that drives Dask: columns cut into the same partitions, and a function of each partition merged in a tree.
+
+Dask is optional, so it is imported only when a graph is built.
+"""
 
 import math
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
-import dask
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.samples import merging
-from kdeviz.estimation.samples.labels import labels_of
-from kdeviz.estimation.samples.observations import Numbers, Observations, is_dask, require_a_weight_each, usable_rows
+from kdeviz.estimation.samples.observations import Numbers, is_dask
+from kdeviz.wording import counted
+
+Delayed: TypeAlias = Any
+Partition: TypeAlias = tuple[Any, ...]  # the same rows of each column, or whatever else a task is called with
 
 FAN_IN = 4  # results that are merged at once
 
 
-def summarise(x: Numbers, weights: Numbers, weight_kind: str) -> Observations:
-    """Read a Dask array or Series twice, on whichever scheduler Dask is set to use."""
-    parts = _partitions(x, weights)
-    sketches = [dask.delayed(_sketch)(*part, weight_kind) for part in parts]
-    checksums = [dask.delayed(_unpaired)(*part) for part in parts]
-    sketch, checksums = dask.compute(merged_in_a_tree(sketches, merging.merge_sketches), checksums)
-    _require_paired(checksums)
-    lattice = merging.lattice_for(sketch, "frequency" if weights is None else weight_kind)
-    summaries = [dask.delayed(partial(_summary, lattice=lattice))(*part) for part in parts]
-    whole = merged_in_a_tree(summaries, partial(merging.merge_summaries, lattice=lattice))
-    return merging.as_observations(whole.compute(), lattice)
+class Reduction(NamedTuple):
+    """One pass, not yet computed."""
+
+    pieces: list[Delayed]  # the result for each partition
+    whole: Delayed
 
 
-def merged_in_a_tree(results: list[Any], merge: Callable[[list[Any]], Any]) -> Any:
-    """Delayed results as one. They are merged a few at a time, so no process has to hold many."""
+def reduction(work: Callable[..., Any], partitions: Iterable[Partition], merge: Callable[..., Any]) -> Reduction:
+    """`work(*partition)` for each. The results are merged a few at a time, so no process has to hold many."""
+    import dask
+
+    results = pieces = [dask.delayed(work)(*partition) for partition in partitions]
     while len(results) > 1:
         results = [dask.delayed(merge)(results[i : i + FAN_IN]) for i in range(0, len(results), FAN_IN)]
-    return results[0]
+    return Reduction(pieces, results[0])
 
 
-def _partitions(x: Numbers, weights: Numbers) -> list[tuple[Numbers, Numbers]]:
-    x, weights = (data.data if is_dask(data) and hasattr(data, "dims") else data for data in (x, weights))  # xarray
-    if getattr(x, "ndim", 0) != 1:
-        raise KdevizError("Dask data must be one column: a one-dimensional array or a Series. Pick one.")
-    if weights is None:
-        return [(part, None) for part in x.to_delayed()]
-    if not is_dask(weights) or getattr(weights, "ndim", 0) != 1:
-        raise KdevizError("The weights of Dask data must be Dask data too: one column of the same length.")
-    if hasattr(x, "chunks") or hasattr(weights, "chunks") or x.npartitions != weights.npartitions:
-        x, weights = _measured(x), _measured(weights)
-        require_a_weight_each(len(x), len(weights))
-        weights = weights.rechunk(x.chunks)
-    return list(zip(x.to_delayed(), weights.to_delayed(), strict=True))
+def is_dask_column(data: Numbers) -> bool:
+    return is_dask(data) and getattr(data, "ndim", 0) == 1
 
 
-def _measured(data: Numbers) -> Numbers:
-    """As an array whose partitions have known lengths. Finding those of a Series takes a pass of its own."""
-    if not hasattr(data, "chunks"):
-        return data.astype(float).to_dask_array(lengths=True)
-    return data.copy().compute_chunk_sizes() if math.isnan(data.size) else data
+def aligned(named: Mapping[str, Numbers], *, of_one_table: bool) -> list[Partition]:
+    """Dask columns, cut where the first is. Each is named by what one of its entries is called in a message.
+
+    Columns `of_one_table` are never measured: Series are paired by label, and partitions of unknown length are taken
+    to match. Others are paired by position, at the cost of a pass unless they are Series in as many partitions.
+    """
+    columns = [column.data if hasattr(column, "dims") else column for column in named.values()]  # xarray
+    are_series = not any(hasattr(column, "chunks") for column in columns)
+    if of_one_table and are_series:  # Dask would otherwise read the source once for each column
+        first, *others = named
+        table = columns[0].to_frame(first).assign(**dict(zip(others, columns[1:], strict=True)))
+        return [tuple(part[name] for name in named) for part in table.to_delayed()]
+    may_be_cut_alike = of_one_table or len(columns) == 1 or (are_series and _have_as_many_partitions(columns))
+    if all(map(_is_measured, columns)) or not may_be_cut_alike:
+        columns = _cut_alike(list(named), list(map(_measured, columns)))
+    if not _have_as_many_partitions(columns):
+        raise KdevizError("The columns are partitioned differently. Take them from one Dask array or DataFrame.")
+    return list(zip(*(column.to_delayed(optimize_graph=not of_one_table) for column in columns), strict=True))
 
 
-def _sketch(x: Numbers, weights: Numbers, weight_kind: str) -> merging.Sketch:
-    return merging.sketch(usable_rows(x, weights, weight_kind))
+def _have_as_many_partitions(columns: list[Numbers]) -> bool:
+    return len({column.npartitions for column in columns}) == 1
 
 
-def _summary(x: Numbers, weights: Numbers, lattice: merging.Lattice) -> merging.Summary:
-    return merging.summary(usable_rows(x, weights, lattice.weight_kind), lattice)
+def _is_measured(column: Numbers) -> bool:
+    return hasattr(column, "chunks") and not math.isnan(column.size)
 
 
-def _unpaired(x: Numbers, weights: Numbers) -> int:
-    ours, theirs = labels_of(x), labels_of(weights)
-    if ours is None or theirs is None or ours.equals(theirs):
-        return 0
-    from pandas.util import hash_pandas_object
-
-    return int(hash_pandas_object(ours).to_numpy().sum()) - int(hash_pandas_object(theirs).to_numpy().sum())
+def _measured(column: Numbers) -> Numbers:
+    """As an array whose partitions have known lengths. Finding them takes a pass of its own."""
+    if not hasattr(column, "chunks"):
+        return column.astype(float).to_dask_array(lengths=True)
+    return column if _is_measured(column) else column.copy().compute_chunk_sizes()
 
 
-def _require_paired(checksums: list[int]) -> None:
-    """Labels that differ in some partitions, but not in all together, are the same labels in another order."""
-    if any(checksums) and not sum(checksums) % 2**64:
-        raise KdevizError(
-            "The weights have the data's labels, but in other partitions. Take both from one Dask DataFrame."
-        )
+def _cut_alike(nouns: list[str], arrays: list[Numbers]) -> list[Numbers]:
+    for noun, array in zip(nouns, arrays, strict=True):
+        if len(array) != len(arrays[0]):
+            raise KdevizError(
+                f"There are {counted(len(array), noun)} for {counted(len(arrays[0]), nouns[0])}. "
+                "Give columns of the same length."
+            )
+    return [array.rechunk(arrays[0].chunks) for array in arrays]

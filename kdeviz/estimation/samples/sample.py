@@ -1,33 +1,20 @@
 """A sample, prepared once so that any number of fits are cheap."""
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kdeviz.errors import KdevizError, require_choice
+from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples import checks, derived
 from kdeviz.estimation.samples.cells import in_cells
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
-from kdeviz.estimation.samples.observations import (
-    WEIGHT_KINDS,
-    Numbers,
-    Observations,
-    Rows,
-    SortedOnDemand,
-    as_column,
-    is_dask,
-    listed,
-    observe,
-    usable_rows,
-    weight_unit,
-    with_hidden_ties,
-)
-from kdeviz.estimation.samples.recording.dependence import in_order
+from kdeviz.estimation.samples.observations import Numbers, Observations, as_column
 from kdeviz.estimation.samples.recording.recording import Recording
+from kdeviz.estimation.samples.summary import SampleSummary, summarise
 from kdeviz.quantities import NUMBER, Quantity
 
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
@@ -48,101 +35,70 @@ class Sample:
     Missing and infinite values are skipped and counted in `notes`. `weight_kind` is "sampling", "frequency" or
     "analytic", as in Stata. The caller's arrays are copied, never changed. A Dask array or Series is reduced to a
     summary, partition by partition. Dates, durations and times of day become days since 1970, seconds and hours, and
-    `quantity` says which.
+    `quantity` says which. Give it for numbers that already are such days, seconds or hours.
 
     >>> Sample([1.5, 2.5, None, 4.0]).n
     3
     """
 
-    quantity: Quantity = NUMBER
     _require_enough = staticmethod(checks.require_spread)
-    _held: Observations | SortedOnDemand
-    _summary: "Sample | None" = None  # of a large array, made with no sort
-    _uncounted: Rows | None = None  # its rows, if the summary has only their weights
-    _sequence: Floats = np.zeros(0)  # some of the rows, in the order in which they came
 
-    def __init__(self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling") -> None:
-        require_choice("weight kind", weight_kind, WEIGHT_KINDS)
-        if is_dask(x):
-            from kdeviz.estimation.samples.partitions import summarise
-
-            rows = summarise(x, weights, weight_kind)
-        else:
-            x = listed(x)
-            self.quantity = Quantity.of(x)
-            unsorted = usable_rows(x, weights, weight_kind, self.quantity)
-            self._sequence = in_order(unsorted.values)
-            unsorted = unsorted.in_unit(weight_unit(unsorted.heaviest, weight_kind))
-            rows = in_cells(unsorted, weight_kind, for_curves=True) or observe(unsorted, weight_kind)
-            if rows.resolution:
-                self._hold_unsorted(unsorted, rows, weight_kind)
-                return
-        checks.require_told_apart(rows, x)
-        self._hold(with_hidden_ties(rows), weight_kind)
-
-    @classmethod
-    def of(cls, rows: Observations, weight_kind: str) -> Self:
-        """From observations that are ready, such as the summary of some partitions."""
-        sample = cls.__new__(cls)
-        sample._hold(with_hidden_ties(rows), weight_kind)
-        return sample
-
-    def _hold(self, rows: Observations, weight_kind: str) -> None:
-        self._require_enough(rows)
-        self._held = rows
-        self.n = self.count(0, len(rows.values))
+    def __init__(
+        self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling", *, quantity: Quantity | None = None
+    ) -> None:
+        self._summary = summary = x if isinstance(x, SampleSummary) else summarise(x, weights, weight_kind, quantity)
+        self._require_enough(rows := summary.rows)
+        self.n = summary.n
         # Without weights every row counts once, which is what a frequency weight of 1 says.
-        self.weight_kind = "frequency" if rows.weights is rows.counts else weight_kind
-        self.notes = checks.notes_on(rows, self.n)
+        self.weight_kind = "frequency" if rows.weights is rows.counts else summary.weight_kind
+        self.notes = checks.notes_on(rows, self.n) if summary.notes is None else summary.notes
         self.smallest, self.largest = float(rows.values[0]), float(rows.values[-1])
 
-    def _hold_unsorted(self, unsorted: Rows, summary: Observations, weight_kind: str) -> None:
-        self._hold(summary, weight_kind)  # whose extremes and notes are exact
-        self._held, self._summary = SortedOnDemand(unsorted, weight_kind), self._derived(summary)
-        if summary.counts is None:
-            self.n, self._uncounted = len(unsorted.values), unsorted
+    @property
+    def quantity(self) -> Quantity:
+        return self._summary.quantity
 
     @property
     def rows(self) -> Observations:
         """A large array is sorted when this is first read."""
-        return self._held.observations() if isinstance(self._held, SortedOnDemand) else self._held
+        return self._summary.values.observations() if self._summary.values else self._summary.rows
 
     @cached_property
     def masses(self) -> Masses:
         return Masses(self.rows.values, self.rows.weights)
 
     def within(self, distance: float) -> "Sample":
-        """For a curve: the cheapest form of this sample in which no value has moved farther, its summary or itself.
+        """For a curve: the cheapest form of this sample in which no value has moved farther, its cells or itself.
 
         Whether it has been sorted plays no part, so no result depends on what was asked before.
         """
-        return self._summary if self._summary and self._summary.rows.resolution <= distance else self
+        return self._cells if self._summary.values and self._summary.rows.resolution <= distance else self
 
     def overview(self, distance: float = math.inf) -> "Sample":
-        """The same for rules and the chooser. They get the values themselves if a summary could hide a point mass."""
-        if self.within(distance) is self or self._counted_summary.rows.may_hide_point_masses:
+        """The same for rules and the chooser. They get the values themselves if the cells could hide a point mass."""
+        if self.within(distance) is self or self._counted_cells.rows.may_hide_point_masses:
             return self
-        self._counted_summary.quantity = self.quantity  # which a dataset sets only after the sample is made
-        return self._counted_summary
+        return self._counted_cells
 
     @cached_property
-    def _counted_summary(self) -> "Sample":
-        rows = self._uncounted and in_cells(self._uncounted, self.weight_kind)
-        return self._derived(rows) if rows else self.within(math.inf)
+    def _cells(self) -> "Sample":
+        return self._derived(self._summary.rows, self.quantity)
+
+    @cached_property
+    def _counted_cells(self) -> "Sample":
+        rows = self._summary.uncounted and in_cells(self._summary.uncounted, self.weight_kind)
+        return self._derived(rows, self.quantity) if rows else self._cells
 
     @property
     def resolution(self) -> float:
         """The width over which values were merged for good, as those of Dask data are. 0 if the values are at hand."""
-        return self._held.resolution if isinstance(self._held, Observations) else 0.0
+        return 0.0 if self._summary.values else self._summary.rows.resolution
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, from {self.smallest:g} to {self.largest:g})"
 
-    def _derived(self, rows: Observations) -> "Sample":
-        sample = Sample.__new__(Sample)
-        sample._hold(rows, self.weight_kind)
-        sample._sequence = self._sequence
-        return sample
+    def _derived(self, rows: Observations, quantity: Quantity = NUMBER) -> "Sample":
+        return Sample(SampleSummary(rows, self.weight_kind, quantity, self._summary.sequence))
 
     def without(self, values: ArrayLike) -> "Sample | None":
         """The sample less every observation of these values, or None if fewer than two distinct values remain.
@@ -163,11 +119,8 @@ class Sample:
 
     def with_largest_as(self, value: float) -> "Sample":
         """The same rows, with the largest value changed into one that is no larger than the smallest."""
-        rows = derived.largest_moved(self.rows, value)
-        sample = MaybeConstant.__new__(MaybeConstant)
-        sample._hold(rows, self.weight_kind)
-        sample.quantity, sample.notes, sample._sequence = self.quantity, self.notes, self._sequence
-        return sample
+        rows, sequence = derived.largest_moved(self.rows, value), self._summary.sequence
+        return MaybeConstant(SampleSummary(rows, self.weight_kind, self.quantity, sequence, notes=self.notes))
 
     def mapped(self, function: Function) -> "Sample":
         """The sample of function(x), for an increasing function of arrays that leaves its argument unchanged."""
@@ -240,7 +193,7 @@ class Sample:
     @cached_property
     def recording(self) -> Recording:
         """Its steps, heaps, point masses and copied rows."""
-        return Recording(self.rows, self.masses, self.n, self.scale, self._sequence)
+        return Recording(self.rows, self.masses, self.n, self.scale, self._summary.sequence)
 
     @cached_property
     def squared_weights(self) -> Masses:

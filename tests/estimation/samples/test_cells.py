@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import kdeviz
-from kdeviz.estimation.samples import cells, counting, observations, sample
+from kdeviz.estimation.samples import cells, counting, observations
 from tests import direct
 
 N = cells.USUAL_SIZE + 1000
@@ -15,8 +15,7 @@ N = cells.USUAL_SIZE + 1000
 
 @pytest.fixture
 def no_sort(monkeypatch):
-    for module in (sample, observations):
-        monkeypatch.setattr(module, "observe", lambda *_: pytest.fail("the values were sorted"))
+    monkeypatch.setattr("kdeviz.estimation.samples.summary.observe", lambda *_: pytest.fail("the values were sorted"))
 
 
 @pytest.mark.usefixtures("no_sort")

@@ -6,6 +6,7 @@ import xarray as xr
 from scipy import stats
 
 import kdeviz
+from kdeviz.quantities import DATE
 from tests import direct
 
 
@@ -107,3 +108,11 @@ def test_dates_are_days_since_1970_and_keep_their_weights():
     sample = kdeviz.Sample(dates.sort_values(), pd.Series([9, 1, 5]))
     assert (sample.quantity.kind, sample.n) == ("date", 2)
     assert sample.shares([0, 10]) == pytest.approx([0.1, 0.9])
+
+
+@pytest.mark.parametrize("n", [100, 200_000])
+def test_a_quantity_is_given_when_a_sample_is_made_and_cannot_be_changed(n):
+    sample = kdeviz.Sample(direct.make_sample("normal", n), quantity=DATE)
+    assert sample.quantity == sample.overview().quantity == sample.with_largest_as(-9).quantity == DATE
+    with pytest.raises(AttributeError):
+        sample.quantity = DATE
