@@ -101,8 +101,7 @@ def study_of_estimate(estimate: JointEstimate, names: tuple[str, str], log_axes:
 def _estimate(
     columns: PairedColumns, rows: PairedRows, request: Request, settings: Mapping[str, Any], auto: bool
 ) -> JointEstimate:
-    pairs = Pairs(rows.points[0], rows.points[1], rows.weights, request.weight_kind)
-    pairs.quantities = columns.quantities
+    pairs = Pairs(rows.points[0], rows.points[1], rows.weights, request.weight_kind, quantities=columns.quantities)
     return JointEstimate(fit(pairs, checked(settings, auto), (quoted(columns.names[0]), quoted(columns.names[1]))))
 
 

@@ -14,7 +14,7 @@ from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Division, by_groups, by_selection
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.framing import ceiling
-from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample
+from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample, sample_quantity
 from kdeviz.data.groups import natural_order, quantiles_of
 from kdeviz.data.ranges import in_full_digits
 from kdeviz.data.request import Request, plan_rows
@@ -183,17 +183,17 @@ def _pictures(division: Division, name: str) -> list[Picture]:
     values, series, lone = floats(table, name), {}, {}
     usable = np.isfinite(values) if weights is None else np.isfinite(values) & (weights > 0)
     kind = "frequency" if division.frequencies else "sampling"
+    quantity = quantity_of(table, name, division.scope.timezone)
     for part, label in enumerate(division.labels):
         rows = np.flatnonzero(usable & (division.codes == part))
         own, its_weights = values[rows], None if weights is None else weights[rows]
         if len(own) and own.min() == own.max():
             lone[part] = float(own[0])
         elif len(own):
-            sample = Sample(own, its_weights, kind)
+            sample = Sample(own, its_weights, kind, quantity=sample_quantity(quantity))
             series[part] = LabelledSample(label, sample, name, own, its_weights, small=sample.effective_n < SMALL_GROUP)
     if not series:
         raise KdevizError("No part has two distinct values.")
-    quantity = quantity_of(table, name, division.scope.timezone)
     dataset = Dataset(name, tuple(series.values()), request=Request(weight_kind=kind), quantity=quantity)
     automatic = choose_for(dataset, {})
     placed = placed_on_a_card(dataset, automatic)
