@@ -1,1 +1,1 @@
-"""The automatic settings: the engine proposes a curve, and it is checked here against the values and their peaks."""
+"""The settings that show the shape of a sample: a curve is proposed, and checked against the values and their peaks."""

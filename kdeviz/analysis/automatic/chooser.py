@@ -5,21 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from kdeviz.analysis.automatic import constants
+from kdeviz.analysis.automatic.proposal import Chosen, propose
 from kdeviz.analysis.automatic.review import Review, reviewed, tolerance
 from kdeviz.analysis.framing import bars_stand_apart
-from kdeviz.estimation.automatic.proposal import Chosen, propose
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.separation import with_ends_joined
 from kdeviz.estimation.settings import FrozenSettings, Settings
-
-BULK = 0.95  # of the weight
-FEW, READABLE = 20, 60  # values that hold the bulk: few enough to prefer bars, and few enough to read as bars
-MOST_BARS = 400  # the rare values included. Each is written into links.
-ROWS_EACH = 3  # on average, or there are few values only because there are few rows
-ALWAYS_COUNTED = 5  # distinct values
-BLUNT_END = 1 / 3  # of the commonest value's share
-FIRST_MARK = 2.5  # in steps from 0. Counts start at 0, marks at 1, and two dice at 2.
 
 
 def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
@@ -36,9 +29,9 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
         return reviewed(sample, propose(sample, asked.atoms_in_force, given), given).chosen
 
     recording, needed = sample.recording, _values_in_bulk(sample)
-    are_readable = needed <= FEW or (needed <= READABLE and bars_stand_apart(sample))
+    are_readable = needed <= constants.FEW_VALUES or (needed <= constants.READABLE_BARS and bars_stand_apart(sample))
     is_punctured = any(sample.smallest < atom < sample.largest for atom in recording.point_masses)
-    if (needed <= FEW and not _is_a_rounded_bell(sample)) or (are_readable and is_punctured):
+    if (needed <= constants.FEW_VALUES and not _is_a_rounded_bell(sample)) or (are_readable and is_punctured):
         return _as_bars(sample, given)
 
     best = None
@@ -47,9 +40,9 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
             return curve.chosen
         if are_readable:
             return _as_bars(sample, given)
-        best = curve if best is None or curve.faults < best.faults - 1 else best
+        best = curve if best is None or curve.faults < best.faults - constants.CLEARLY_FEWER_FAULTS else best
     assert best is not None
-    return _as_bars(sample, given) if needed <= READABLE else best.chosen
+    return _as_bars(sample, given) if needed <= constants.READABLE_BARS else best.chosen
 
 
 def _curves(sample: Sample, given: Mapping[str, Any]) -> Iterator[Review]:
@@ -59,7 +52,7 @@ def _curves(sample: Sample, given: Mapping[str, Any]) -> Iterator[Review]:
     # A value too heavy for any curve to follow is counted. So are the heaps around a point mass, which leaves no hole.
     heavy = recording.distinct.values[(recording.distinct.shares >= tolerance(sample)) & (recording.distinct.rows > 1)]
     more = np.unique([*heavy, *atoms, *(recording.heaps if first.has_a_hole else ())])
-    if len(atoms) < len(more) <= MOST_BARS:
+    if len(atoms) < len(more) <= constants.MOST_BARS:
         yield reviewed(sample, propose(sample, tuple(more.tolist()), given), given)
     # A scale that was fitted to a lump in the data keeps that lump at any h.
     if first.chosen.settings.get("scale", LINEAR.name) != LINEAR.name and "scale_constants" not in given:
@@ -70,9 +63,9 @@ def _curves(sample: Sample, given: Mapping[str, Any]) -> Iterator[Review]:
 
 def _values_in_bulk(sample: Sample) -> float:
     """How many of the commonest values it takes to hold the bulk. Infinite where bars are out of the question."""
-    if sample.recording.count > min(MOST_BARS, max(sample.n / ROWS_EACH, 1)):
+    if sample.recording.count > min(constants.MOST_BARS, max(sample.n / constants.ROWS_EACH, 1)):
         return np.inf
-    return 1 + int(np.cumsum(np.sort(sample.recording.distinct.shares)[::-1]).searchsorted(BULK))
+    return 1 + int(np.cumsum(np.sort(sample.recording.distinct.shares)[::-1]).searchsorted(constants.BULK))
 
 
 def _is_a_rounded_bell(sample: Sample) -> bool:
@@ -82,10 +75,10 @@ def _is_a_rounded_bell(sample: Sample) -> bool:
     """
     recording = sample.recording
     values, shares = recording.distinct.values, recording.distinct.shares
-    if len(values) <= ALWAYS_COUNTED or recording.point_masses or recording.copies > 1:
+    if len(values) <= constants.ALWAYS_COUNTED or recording.point_masses or recording.copies > 1:
         return False
-    is_blunt = max(shares[0], shares[-1]) > BLUNT_END * shares.max()
-    return not (is_blunt or 0 <= values[0] < FIRST_MARK * recording.step)
+    is_blunt = max(shares[0], shares[-1]) > constants.BLUNT_END * shares.max()
+    return not (is_blunt or 0 <= values[0] < constants.FIRST_MARK * recording.step)
 
 
 def _as_bars(sample: Sample, given: Mapping[str, Any]) -> Chosen:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kdeviz.analysis.automatic.chooser import choose
+from kdeviz.analysis.automatic.constants import COMPARED_AT, MOST_VOTERS, NOTICEABLE
 from kdeviz.analysis.comparison import common_settings, compare, widening
 from kdeviz.analysis.framing import suits_log_axis
 from kdeviz.analysis.narrow_groups import NARROWED, widening_of
@@ -14,9 +15,7 @@ from kdeviz.data.datasets import Dataset
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.settings import FrozenSettings, Settings
 
-MOST_VOTERS = 6  # series whose own h is sought; the mean of more would be much the same
 MOST_REMEMBERED = 16
-NOTICEABLE = 0.15  # of the peak: two curves that are this far apart somewhere are different pictures
 
 
 class Automatic(NamedTuple):
@@ -42,7 +41,7 @@ def looks_different(dataset: Dataset, settings: Mapping[str, Any], automatic: Au
         return True
     plain = common_settings(dataset, {**settings, "bandwidth": "auto", "adjust": 1.0, "adaptive": 0})
     sample = dataset.series[0].sample
-    at = sample.quantile(np.linspace(0, 1, 101))
+    at = sample.quantile(np.linspace(0, 1, COMPARED_AT))
     before, after = (
         Estimate(sample, Settings(**own), warn=False).pdf(at) for own in (plain, plain | automatic.settings)
     )

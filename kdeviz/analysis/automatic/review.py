@@ -6,19 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.automatic import constants
+from kdeviz.analysis.automatic.proposal import Chosen, readable_bandwidth
 from kdeviz.analysis.bumps.peaks import Peaks, find_peaks
 from kdeviz.analysis.framing import first_ruler
-from kdeviz.estimation.automatic.proposal import Chosen
-from kdeviz.estimation.automatic.readable import readable_bandwidth
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.kernels import make_kernel
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import FrozenSettings
-
-LEAST_TOLERANCE, KOLMOGOROV = 0.03, 1.63  # a curve's cdf may miss by the larger of the first and the second over √n
-COMB = 3  # unproven hills
-SAG = 0.95  # of the lower hill beside it: a curve that is lower at a point mass has a hole there
-STEP, MOST_STEPS = math.sqrt(2), 8  # by which h is changed
 
 
 class Review(NamedTuple):
@@ -30,19 +25,22 @@ class Review(NamedTuple):
 
     @property
     def is_sound(self) -> bool:
-        return self.is_true and not self.has_a_hole and len(self.peaks.unproven) < COMB
+        return self.is_true and not self.has_a_hole and len(self.peaks.unproven) < constants.COMB_HILLS
 
     @property
     def faults(self) -> float:
         """A curve that the counts reject is the worst. One unproven hill is none: the data may well have it."""
         peaks, unproven = self.peaks, len(self.peaks.unproven)
-        comb = 3 + math.log(unproven) if unproven >= COMB else 0.3 * (unproven > 1)
-        return 10 * (not self.is_true) + comb + 2 * (len(peaks.hidden) + self.has_a_hole) + 0.6 * min(peaks.minor, 3)
+        is_a_comb = unproven >= constants.COMB_HILLS
+        comb = constants.COMB_FAULT + math.log(unproven) if is_a_comb else constants.TWO_HILLS_FAULT * (unproven > 1)
+        missing = constants.HIDDEN_PEAK_FAULT * len(peaks.hidden) + constants.HOLE_FAULT * self.has_a_hole
+        minor = constants.MINOR_PEAK_FAULT * min(peaks.minor, constants.MOST_MINOR_PEAKS)
+        return constants.UNTRUE_FAULT * (not self.is_true) + comb + missing + minor
 
 
 def tolerance(sample: Sample) -> float:
     """By how much a cdf may differ from the counted share: Kolmogorov's 1% limit, or what the eye cannot see."""
-    return max(LEAST_TOLERANCE, KOLMOGOROV / math.sqrt(sample.effective_n))
+    return max(constants.LEAST_TOLERANCE, constants.KOLMOGOROV / math.sqrt(sample.effective_n))
 
 
 def reviewed(sample: Sample, proposal: Chosen, given: Mapping[str, Any]) -> Review:
@@ -51,13 +49,15 @@ def reviewed(sample: Sample, proposal: Chosen, given: Mapping[str, Any]) -> Revi
     if trial is None or proposal.reasons.rule or "bandwidth" in given:
         return Review(proposal)
     first = _look(sample, proposal, given)
-    tried = [(first.faults, first)]
-    if first.has_a_hole or len(first.peaks.unproven) >= COMB:
-        tried += _walk(sample, first, given, STEP, MOST_STEPS, "leaves out bumps that could be chance")
+    tried, factor = [(first.faults, first)], constants.H_FACTOR
+    if first.has_a_hole or len(first.peaks.unproven) >= constants.COMB_HILLS:
+        steps = constants.MOST_STEPS_WIDER
+        tried += _walk(sample, first, given, factor, steps, "leaves out bumps that could be chance")
     if not first.is_true or first.peaks.hidden or first.peaks.minor:
-        is_rounded = trial.narrowest and proposal.reasons.copies == 1  # copied values have no step to hide
-        room = math.floor(math.log(trial.h / trial.narrowest, STEP)) if is_rounded else MOST_STEPS
-        tried += _walk(sample, first, given, 1 / STEP, min(room, MOST_STEPS // 2), "keeps the detail that is proven")
+        steps = constants.MOST_STEPS_NARROWER
+        if trial.narrowest and proposal.reasons.copies == 1:  # rounded values; copied ones have no step to hide
+            steps = min(steps, math.floor(math.log(trial.h / trial.narrowest, factor)))
+        tried += _walk(sample, first, given, 1 / factor, steps, "keeps the detail that is proven")
     return min(tried, key=lambda pair: pair[0])[1]
 
 
@@ -70,9 +70,11 @@ def _walk(
     for step in range(1, steps + 1):
         h = readable_bandwidth(settings["bandwidth"] * factor**step)
         found = _look(sample, Chosen(settings | {"bandwidth": h}, reasons._replace(merit=merit)), given)
-        tried.append((found.faults + 0.2 * step, found))
+        tried.append((found.faults + constants.STEP_FAULT * step, found))
         wider_is_futile = not found.is_true or (found.is_sound and len(found.peaks.unproven) < 2)
-        narrower_is_futile = found.is_true and (len(found.peaks.unproven) >= COMB or found.faults < 0.5)
+        narrower_is_futile = found.is_true and (
+            len(found.peaks.unproven) >= constants.COMB_HILLS or found.faults < constants.SLIGHT_FAULTS
+        )
         if wider_is_futile if factor > 1 else narrower_is_futile:
             break
     return tried
@@ -96,9 +98,8 @@ def _miss(estimate: Estimate) -> float:
     following = distinct.next_to(distinct.values[:-1], 1).values
     midway = distinct.values[:-1] + (following - distinct.values[:-1]) / 2
     misses = estimate.distribution.cdf(midway) - distinct.below[:-1] - distinct.shares[:-1]
-    return float(
-        np.ptp(misses) / 2 if estimate.support.method == "wrap" else np.abs(misses).max()
-    )  # a circle has no start
+    wraps = estimate.support.method == "wrap"  # a circle has no start
+    return float(np.ptp(misses) / 2 if wraps else np.abs(misses).max())
 
 
 def _has_a_hole(estimate: Estimate, peaks: Peaks) -> bool:
@@ -108,6 +109,6 @@ def _has_a_hole(estimate: Estimate, peaks: Peaks) -> bool:
         after = int(hills.searchsorted(atom))
         if 0 < after < len(hills) and not {*hills[after - 1 : after + 1]} <= {*peaks.shown}:
             left, right, middle = estimate.pdf(np.array([*hills[after - 1 : after + 1], atom]))
-            if middle < SAG * min(left, right):
+            if middle < constants.SAG * min(left, right):
                 return True
     return False

@@ -5,20 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.automatic import constants
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.checks import FEWEST_RELIABLE
 from kdeviz.estimation.samples.masses import Masses
 from kdeviz.estimation.samples.sample import Sample
-
-MOST_POINTS = 1024
-BLOCK, CUTS_IN_BLOCK = 32, 16
-MOST_OBSERVATIONS = 20_000  # with more, the points would be too coarse for the detail that the score looks for
-NEIGHBOURS = 4  # on each side of a point, for its rough density
-OUTER_GAPS = 3  # whose mean says how far past an extreme the next value would lie
-THIN = 1 / 3  # of the next value's weight. Where rounded data stop abruptly, the last value has half or more.
-RIPPLING = 2.5  # points' worth of weight, from which a tie makes a ripple
-NEARLY_HALF = 0.499  # at the very middle of a cell, float noise would pick between two values
 
 
 class Ripples(NamedTuple):
@@ -73,10 +65,10 @@ def digest(sample: Sample, extremes: Interval) -> Digest:
     """
     masses, cells = sample.masses, sample.recording.tally
     effective = masses.total**2 / sample.squared_weights.total / sample.recording.copies
-    n = min(max(round(effective), FEWEST_RELIABLE), MOST_OBSERVATIONS)
+    n = min(max(round(effective), FEWEST_RELIABLE), constants.MOST_OBSERVATIONS)
     ranks = _cuts(masses, n)
     weights, surplus = np.diff(ranks), max(effective / n, 1.0)
-    levels = (ranks[:-1] + NEARLY_HALF * weights) / n
+    levels = (ranks[:-1] + constants.NEARLY_HALF * weights) / n
 
     shares = cells.weights / cells.weights.sum()
     running = np.append(0.0, np.cumsum(shares))
@@ -86,7 +78,7 @@ def digest(sample: Sample, extremes: Interval) -> Digest:
     points = np.sort(np.where(is_spread, np.interp(levels, running, cells.edges), values))
     points[[0, -1]] = min(points[0], extremes.lower), max(points[-1], extremes.upper)
 
-    rippling = cells.is_tie & (shares * len(points) > RIPPLING)
+    rippling = cells.is_tie & (shares * len(points) > constants.RIPPLING)
     middles = np.clip((cells.edges[:-1] + cells.edges[1:]) / 2, *extremes)
     ripples = Ripples(middles[rippling], np.diff(cells.edges)[rippling], shares[rippling])
     lower = _end(-1, extremes.lower, points, cells.edges, n * shares * cells.is_tie, surplus)
@@ -96,10 +88,11 @@ def digest(sample: Sample, extremes: Interval) -> Digest:
 
 def _end(outward: int, extreme: float, points: Floats, edges: Floats, tied: Floats, surplus: float) -> End:
     """The points, the edges of the cells and the observations that are `tied` in each all run inward from this end."""
-    if tied[0] > 1.5 and outward * (edges[0] - extreme) >= 0:
+    if tied[0] > constants.TIED_END and outward * (edges[0] - extreme) >= 0:
         step = 2 * abs(float(edges[1]) - extreme)
-        return End(outward, extreme, float(edges[0]), step, is_tied=True, thins_out=tied[0] < THIN * tied[1])
-    gap = abs(float(points[OUTER_GAPS]) - extreme) / OUTER_GAPS
+        thins_out = tied[0] < constants.THIN_END * tied[1]
+        return End(outward, extreme, float(edges[0]), step, is_tied=True, thins_out=thins_out)
+    gap = abs(float(points[constants.OUTER_GAPS]) - extreme) / constants.OUTER_GAPS
     return End(outward, extreme, extreme + outward * gap / surplus, gap)
 
 
@@ -108,12 +101,13 @@ def _cuts(masses: Masses, n: int) -> Floats:
 
     So cells are lighter towards the ends, and each block of them is also cut at even distances, which finds valleys.
     """
-    if n <= MOST_POINTS:
+    if n <= constants.MOST_POINTS:
         return np.arange(n + 1.0)
-    by_rank = np.sin(np.linspace(0, np.pi / 2, MOST_POINTS + 1)) ** 2
-    ends = _value_at(masses, by_rank[::BLOCK])
+    by_rank = np.sin(np.linspace(0, np.pi / 2, constants.MOST_POINTS + 1)) ** 2
+    ends = _value_at(masses, by_rank[:: constants.BLOCK])
     # Off the simple fractions, where a cut would fall on a rounded value and float noise would pick its side.
-    between = ends[:-1, None] + np.diff(ends)[:, None] * (np.arange(CUTS_IN_BLOCK) + np.pi / 6) / CUTS_IN_BLOCK
+    cuts = np.arange(constants.CUTS_IN_BLOCK) + np.pi / 6
+    between = ends[:-1, None] + np.diff(ends)[:, None] * cuts / constants.CUTS_IN_BLOCK
     by_distance = masses.weight_before(masses.values.searchsorted(between.ravel())) / masses.total
     return np.unique(np.round(n * np.append(by_rank, by_distance)))
 
@@ -125,6 +119,6 @@ def _value_at(masses: Masses, shares: Floats) -> Floats:
 def _rough_density(points: Floats, weights: Floats) -> Floats:
     """The nearest-neighbour estimate. It needs no scale and no bandwidth, so it is the same for every candidate."""
     index, middles = np.arange(len(points)), np.cumsum(weights) - weights / 2
-    first, last = np.maximum(index - NEIGHBOURS, 0), np.minimum(index + NEIGHBOURS, len(points) - 1)
+    first, last = np.maximum(index - constants.NEIGHBOURS, 0), np.minimum(index + constants.NEIGHBOURS, len(points) - 1)
     widths = np.maximum(points[last] - points[first], np.maximum(np.spacing(np.abs(points)), 1e-300))
     return (middles[last] - middles[first]) / weights.sum() / widths

@@ -4,15 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from kdeviz.analysis.automatic.constants import MOST_NAMED
+from kdeviz.analysis.automatic.scoring import Trial
+from kdeviz.analysis.automatic.search import OPEN
 from kdeviz.estimation.arrays import Interval
-from kdeviz.estimation.automatic.scoring import Trial
-from kdeviz.estimation.automatic.search import OPEN
 from kdeviz.estimation.parameters import written
 from kdeviz.estimation.scales import LINEAR, Log
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import in_round_numbers, percent, rounded
-
-MOST_NAMED = 4  # point masses
 
 
 class Reasons(NamedTuple):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from kdeviz.estimation.automatic.trial_grid import TrialGrid
+from kdeviz.analysis.automatic.scoring import TrialGrid
 
 SIZE, H = 600, 40.0
 X = np.sort(np.random.default_rng(0).beta(1, 1.5, 150) * SIZE)
