@@ -1,10 +1,10 @@
 """The proven peaks beside the hills of the drawn curve: which it shows, which it hides, and what else it shows."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.analysis.bumps.hills import Hills, find_hills
 from kdeviz.analysis.bumps.proof import Proven, prove_peaks
 from kdeviz.analysis.framing import ceiling, view_range
 from kdeviz.analysis.rulers import LINEAR_RULER, Ruler
@@ -14,6 +14,7 @@ from kdeviz.estimation.estimate import Estimate
 
 MOST_REMEMBERED = 4  # searches of one sample: on either axis, on a line and on a circle
 LARGE, DEEP = 0.03, 0.7  # a peak's share of the weight, and the depth of its valleys, that no curve should hide
+LEAST_RISE = 0.02  # of its own height. A top that stands out less cannot be told from a shoulder.
 VISIBLE = 0.047  # of the chart's height: a hill that stands out by this much is seen as one
 
 
@@ -28,6 +29,15 @@ class Peaks(NamedTuple):
     @property
     def real(self) -> list[float]:
         return sorted(self.shown + self.hidden)
+
+
+class Hills(NamedTuple):
+    """The tops of a drawn curve, from left to right. An end of the curve may be a top."""
+
+    places: Floats
+    heights: Floats
+    prominences: Floats  # how far one must descend from each top to reach a higher one
+    troughs: Floats  # the lowest point between each top and the next
 
 
 def find_peaks(estimate: Estimate, ruler: Ruler = LINEAR_RULER) -> Peaks:
@@ -45,7 +55,7 @@ def find_peaks(estimate: Estimate, ruler: Ruler = LINEAR_RULER) -> Peaks:
     view = Interval(*view_range(estimate, ruler=ruler))
     top = ceiling(ruler.place(x), y, Interval(*ruler.place(view)))
     x, y = _opened(x, y, proof.span.lower, period)
-    hills = find_hills(x, y)
+    hills = _find_hills(x, y)
     slack = np.interp(hills.places, x, np.gradient(x)) if len(x) > 1 else 0.0  # by which the points can miss a top
     tops: dict[int, float] = {}
     unmatched = []
@@ -85,3 +95,32 @@ def _hill_of(peak: Proven, hills: Hills, slack: Floats | float) -> int | None:
     first, last = hills.troughs.searchsorted(peak.summit)
     near = np.flatnonzero(inside(peak.basin) & (((hill >= first) & (hill <= last)) | inside(peak.core)))
     return int(near[hills.heights[near].argmax()]) if len(near) else None
+
+
+def _find_hills(x: Floats, y: Floats) -> Hills:
+    padded = np.pad(y, 1)
+    tops = np.flatnonzero((y > padded[:-2]) & (y >= padded[2:]))
+    prominences = _prominences(y[tops], np.minimum.reduceat(y, tops)[:-1]) if len(tops) else np.zeros(0)
+    kept = prominences >= LEAST_RISE * y[tops]
+    tops = tops[kept]
+    troughs = [left + y[left:right].argmin() for left, right in pairwise(tops)]
+    return Hills(x[tops], y[tops], prominences[kept], x[np.array(troughs, dtype=np.intp)])
+
+
+def _prominences(heights: Floats, lows: Floats) -> Floats:
+    """As `scipy.signal.peak_prominences` gives them, whose import alone would take longer than a whole fit."""
+    left = _passes(heights.tolist(), [0.0, *lows.tolist()], strictly=False)
+    right = _passes(heights[::-1].tolist(), [0.0, *lows[::-1].tolist()], strictly=True)[::-1]
+    return heights - np.maximum(left, right)
+
+
+def _passes(heights: list[float], lows: list[float], strictly: bool) -> list[float]:
+    """For each top, the lowest point on the way back to a higher one. `lows[i]` lies just before top i."""
+    passes: list[float] = []
+    higher: list[int] = []
+    for top, (height, low) in enumerate(zip(heights, lows, strict=True)):
+        while higher and (heights[higher[-1]] < height or (strictly and heights[higher[-1]] == height)):
+            low = min(low, passes[higher.pop()])
+        passes.append(low)
+        higher.append(top)
+    return passes
