@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.groups import FEW_NUMBERS, natural_order
-from kdeviz.data.values import GLANCE, MISSING_LABEL, comparable, find_column, floats, label_of, quantity_of
+from kdeviz.data.values import MISSING_LABEL, SAMPLE_ROWS, comparable, find_column, floats, label_of, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import DATE, DAY, DURATION, HOUR, TIME_OF_DAY, Quantity
 from kdeviz.reading.cells.clocks import parse_durations, parse_times
@@ -148,7 +148,7 @@ def has_range(column: pd.Series) -> bool:
 
 def _label_check(check: Check, column: pd.Series, condition: Condition) -> Check:
     if isinstance(column.dtype, pd.StringDtype):
-        seen = set(column.iloc[:GLANCE].unique())
+        seen = set(column.iloc[:SAMPLE_ROWS].unique())
         known = {label: label for label in condition.values if label in seen or (column == label).any()}
     else:
         known = {label_of(value): value for value in column.dropna().drop_duplicates().sort_values()}
@@ -240,7 +240,7 @@ def filter_menu(frame: pd.DataFrame, column: str, timezone: str | None = None, s
         finite = cells[np.isfinite(floats(frame, name))]
         write = (lambda cell: f"{label_of(cell / SECOND)}s") if cells.dtype.kind == "m" else label_of
         ends = (write(finite.min()), write(finite.max())) if len(finite) else None
-        few = cells.dtype.kind in "iuf" and finite.iloc[:GLANCE].nunique() <= FEW_NUMBERS
+        few = cells.dtype.kind in "iuf" and finite.iloc[:SAMPLE_ROWS].nunique() <= FEW_NUMBERS
         if not (few and finite.nunique() <= FEW_NUMBERS):
             return FilterMenu(quantity, {}, ends=ends)
     counts, is_text = cells.value_counts(), isinstance(cells.dtype, pd.StringDtype)

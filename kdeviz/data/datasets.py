@@ -24,7 +24,7 @@ from kdeviz.wording import counted, listed, quoted
 
 MOST_SERIES = 12  # columns that are compared
 SMALL_GROUP = 20  # with fewer normal values, the standard error at the curve's top is over a quarter of its height
-MOST_EXCUSES = 3  # series that are not drawn and each get a note; more share one
+MOST_FAILURE_NOTES = 3  # series that are not drawn and each get a note; more share one
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,7 @@ def in_use_or_made(table: Any, request: Request, make: Callable[[Any, Request], 
 
 
 @dataclass
-class Gathering:
+class DatasetBuilder:
     """The columns and series of a dataset in the making, and why others are left out."""
 
     request: Request
@@ -188,7 +188,7 @@ class Gathering:
     def dataset(self, table: pd.DataFrame | None, plan: RowPlan) -> Dataset:
         if not self.series:
             raise self.failure(self.columns[0].name if self.columns else "")
-        series, notes = tuple(self.series), tuple(dict.fromkeys(self.notes + self._excuses()))
+        series, notes = tuple(self.series), tuple(dict.fromkeys(self.notes + self._failure_notes()))
         return Dataset(self._title(), series, notes, table, self.request, self.quantity, plan, self.in_natural_order)
 
     def _title(self) -> str:
@@ -199,11 +199,11 @@ class Gathering:
         names = (Quantity(unit=column.quantity.unit).label(column.name) for column in self.columns)
         return phrase.format(", ".join(names))
 
-    def _excuses(self) -> list[str]:
-        if len(self.failures) <= MOST_EXCUSES:
+    def _failure_notes(self) -> list[str]:
+        if len(self.failures) <= MOST_FAILURE_NOTES:
             return [f"{quoted(label)} is not drawn. {error}" for label, error in self.failures.items()]
         first = next(iter(self.failures.values()))
-        return [f"{listed(list(self.failures), MOST_EXCUSES)} are not drawn. For the first: {first}"]
+        return [f"{listed(list(self.failures), MOST_FAILURE_NOTES)} are not drawn. For the first: {first}"]
 
 
 def columns_asked(table: pd.DataFrame, request: Request) -> list[str]:
@@ -217,28 +217,28 @@ def columns_asked(table: pd.DataFrame, request: Request) -> list[str]:
 
 
 def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
-    names, found = columns_asked(table, request), Gathering(request)
+    names, builder = columns_asked(table, request), DatasetBuilder(request)
     plan = plan_rows(table, names[0], request)
     for name in names:
-        found.take(name, partial(take, table, name, request, plan))
-    for column in found.columns:
+        builder.take(name, partial(take, table, name, request, plan))
+    for column in builder.columns:
         if plan.grouping is None or column.groups is None:
-            found.add(column.name, partial(_series, column.name, column, slice(None), found))
+            builder.add(column.name, partial(_series, column.name, column, slice(None), builder))
         else:
-            _add_groups(found, column, column.groups, plan.grouping)
-    return found.dataset(table, plan)
+            _add_groups(builder, column, column.groups, plan.grouping)
+    return builder.dataset(table, plan)
 
 
-def _add_groups(found: Gathering, column: Column, codes: np.ndarray, grouping: Grouping) -> None:
+def _add_groups(builder: DatasetBuilder, column: Column, codes: np.ndarray, grouping: Grouping) -> None:
     sizes = np.bincount(codes, minlength=len(grouping.values) + 1)
-    largest = found.largest_groups(grouping, sizes, "value")
+    largest = builder.largest_groups(grouping, sizes, "value")
     rows = dict(zip(largest, rows_of_groups(codes, largest, len(sizes)), strict=True))
-    found.add_groups(grouping, largest, lambda code, label: _series(label, column, rows[code], found))
+    builder.add_groups(grouping, largest, lambda code, label: _series(label, column, rows[code], builder))
 
 
-def _series(label: str, column: Column, rows: slice | np.ndarray, found: Gathering) -> LabelledSample:
+def _series(label: str, column: Column, rows: slice | np.ndarray, builder: DatasetBuilder) -> LabelledSample:
     values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
-    sample = MaybeConstant(values, weights, found.request.weight_kind, quantity=sample_quantity(found.quantity))
+    sample = MaybeConstant(values, weights, builder.request.weight_kind, quantity=sample_quantity(builder.quantity))
     return LabelledSample(label, sample, column.name, values, weights)
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from kdeviz.data.ranges import Cut, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.values import (
-    GLANCE,
     MISSING_LABEL,
+    SAMPLE_ROWS,
     comparable,
     find_column,
     floats,
@@ -152,7 +152,7 @@ def split_rows(frame: pd.DataFrame, split: Split) -> Grouping:
 
 
 def _default_period(column: pd.Series) -> str | None:
-    if column.iloc[:GLANCE].nunique() <= FEW_DATES and column.nunique() <= min(FEW_DATES, len(column) / 2):
+    if column.iloc[:SAMPLE_ROWS].nunique() <= FEW_DATES and column.nunique() <= min(FEW_DATES, len(column) / 2):
         return None
     days = 0 if column.dtype == TIME else (column.max() - column.min()) / pd.Timedelta(days=1)
     return next((period for period, fewest in PERIOD_FOR_DAYS.items() if days >= fewest), None)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.data.values import GLANCE
+from kdeviz.data.values import SAMPLE_ROWS
 from kdeviz.quantities import Quantity
 from kdeviz.wording import in_digits
 
@@ -112,7 +112,7 @@ def round_value(lower: float, upper: float, quantity: Quantity) -> float:
 
 def as_stored(number: float, values: np.ndarray) -> float:
     """A fraction as it stands among these values: 0.7 is 0.69999999 in a column that was saved in single precision."""
-    return float(np.float32(number)) if number % 1 and _is_single_precision(values[:GLANCE]) else number
+    return float(np.float32(number)) if number % 1 and _is_single_precision(values[:SAMPLE_ROWS]) else number
 
 
 def _is_single_precision(values: np.ndarray) -> bool:

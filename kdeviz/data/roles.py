@@ -10,7 +10,7 @@ import pandas as pd
 
 from kdeviz.data.groups import FEW_NUMBERS, MOST_GROUPS
 from kdeviz.data.timeline import MONTH_NAMES, PARTS, WITHIN_YEAR_NAMES, YEAR_NAMES, Timeline, date_column, find_timeline
-from kdeviz.data.values import GLANCE, comparable, floats, folded, glance
+from kdeviz.data.values import SAMPLE_ROWS, comparable, floats, folded, sampled_rows
 from kdeviz.reading.cells.date_codes import coded_dates
 from kdeviz.reading.cells.dates import in_order
 from kdeviz.reading.cells.strings import TIME
@@ -87,13 +87,13 @@ def _close(frame: pd.DataFrame) -> str | None:
     plain = {folded(name): name for name in reversed(numeric_columns(frame))}
     closes = (plain[name] for name in CLOSING_NAMES if name in plain)
     named = next((name for name in closes if not _is_constant(frame[name])), None)
-    return named or _close_by_values(frame.iloc[:GLANCE], find_timeline(frame.iloc[:GLANCE]))
+    return named or _close_by_values(frame.iloc[:SAMPLE_ROWS], find_timeline(frame.iloc[:SAMPLE_ROWS]))
 
 
 def _roles(frame: pd.DataFrame, names: list[str]) -> Iterator[tuple[str, Role]]:
-    timeline = find_timeline(frame.iloc[:GLANCE])
+    timeline = find_timeline(frame.iloc[:SAMPLE_ROWS])
     parts = timeline.columns if timeline and timeline.dates is not None else ()
-    filled = glance(frame)[names].count()
+    filled = sampled_rows(frame)[names].count()
     for name in names:
         role = _role(frame, name, is_date=name in parts)
         if role is Role.MEASUREMENT and (filled[name] < NEARLY_EMPTY * filled.max() or _misses_a_file(frame, name)):
@@ -106,7 +106,7 @@ def _misses_a_file(frame: pd.DataFrame, name: str) -> bool:
 
 
 def _is_constant(column: pd.Series) -> bool:
-    return column.iloc[:GLANCE].nunique() < 2 and column.min() == column.max()
+    return column.iloc[:SAMPLE_ROWS].nunique() < 2 and column.min() == column.max()
 
 
 def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
@@ -117,7 +117,7 @@ def _role(frame: pd.DataFrame, name: str, is_date: bool) -> Role:
         return Role.TIME_OF_DAY
     if column.dtype.kind == "M":
         return Role.DATE
-    values = _finite(frame.iloc[:GLANCE], name)
+    values = _finite(frame.iloc[:SAMPLE_ROWS], name)
     whole = len(values) > 0 and bool((values == np.round(values)).all())
     unnamed = _is_unnamed(name, list(frame.columns))
     # R calls its row labels X, but so do people their data.
@@ -234,7 +234,7 @@ def looks_like_prices(frame: pd.DataFrame, column: str) -> bool:
     """Whether the column is positive, and either wanders like a random walk or is a quote over time."""
     if frame[column].dtype.kind not in "iuf":
         return False
-    values = _finite(frame.iloc[-GLANCE:], column)
+    values = _finite(frame.iloc[-SAMPLE_ROWS:], column)
     if len(values) < 3 or values.min() <= 0 or LABEL_NAME.fullmatch(column.strip()):
         return False
     name = folded(column)
@@ -244,7 +244,7 @@ def looks_like_prices(frame: pd.DataFrame, column: str) -> bool:
     if name == "close":
         return True
     if date_column(frame) and (len(values) < FEWEST_STEPS or wander < 1):
-        head = frame.iloc[:GLANCE]
+        head = frame.iloc[:SAMPLE_ROWS]
         if name in QUOTE_NAMES or column == _close_by_values(head, find_timeline(head)):
             return True
     # A sorted sample moves in small steps too, but only one way.
@@ -255,7 +255,7 @@ def looks_like_prices(frame: pd.DataFrame, column: str) -> bool:
 
 def group_columns(frame: pd.DataFrame) -> list[str]:
     """The columns whose labels or few whole numbers repeat, and those of dates. Long tables are judged by a sample."""
-    return [name for name, column in glance(frame).items() if _groups_rows(name, comparable(column).dropna())]
+    return [name for name, column in sampled_rows(frame).items() if _groups_rows(name, comparable(column).dropna())]
 
 
 def _groups_rows(name: str, seen: pd.Series) -> bool:

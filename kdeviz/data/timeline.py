@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.values import GLANCE, comparable, elapsed, floats, folded, instants, timezone_of
+from kdeviz.data.values import SAMPLE_ROWS, comparable, elapsed, floats, folded, instants, timezone_of
 from kdeviz.quantities import HOUR, MINUTE
 from kdeviz.reading.cells.date_codes import coded_dates
 from kdeviz.reading.cells.dates import DATE_NAME, calendar, in_order, month_number
@@ -62,7 +62,7 @@ def find_timeline(frame: pd.DataFrame, dates: str | None = None) -> Timeline | N
     """`dates` names a column of dates to go by, in place of the first."""
     if when := dates or date_column(frame):
         return _dated(frame, when, with_time=dates is None)
-    head = frame.iloc[:GLANCE]
+    head = frame.iloc[:SAMPLE_ROWS]
     if parts := _date_parts(head):
         return _from_parts(frame, parts)
     numbers = [name for name, dtype in frame.dtypes.items() if dtype.kind in "iuf"]
@@ -94,7 +94,7 @@ def _is_filled(column: pd.Series) -> bool:
 def _dated(frame: pd.DataFrame, when: str, with_time: bool) -> Timeline:
     """A column of dates, with the times of day beside it if it has none of its own."""
     moments, position = instants(frame[when]), frame.columns.get_loc(when)
-    head = comparable(frame[when].iloc[:GLANCE].dropna(), timezone_of(frame, when))
+    head = comparable(frame[when].iloc[:SAMPLE_ROWS].dropna(), timezone_of(frame, when))
     beside = [*frame.columns[position + 1 : position + 2], *frame.columns[max(position - 1, 0) : position]]
     clock = next((name for name in beside if frame[name].dtype == TIME and not frame[name].hasnans), None)
     if not with_time or clock is None or (head != head.dt.normalize()).any():

@@ -17,7 +17,7 @@ from kdeviz.timezones import is_timezone, on_clock
 from kdeviz.wording import listed, quoted
 
 MISSING_LABEL = "(missing)"
-GLANCE = 5_000  # rows that a guess looks at
+SAMPLE_ROWS = 5_000  # rows that a guess looks at
 
 
 def find_column(frame: pd.DataFrame, name: str) -> str:
@@ -122,6 +122,10 @@ def label_of(value: object) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float | np.floating) else str(value)
 
 
-def glance(frame: pd.DataFrame) -> pd.DataFrame:
+def sampled_rows(frame: pd.DataFrame) -> pd.DataFrame:
     """A short table whole, and a seeded draw of rows from a long one."""
-    return frame if len(frame) <= GLANCE else frame.iloc[np.random.default_rng(0).integers(len(frame), size=GLANCE)]
+    return (
+        frame
+        if len(frame) <= SAMPLE_ROWS
+        else frame.iloc[np.random.default_rng(0).integers(len(frame), size=SAMPLE_ROWS)]
+    )

@@ -8,7 +8,7 @@ import pandas as pd
 from kdeviz.data.groups import MOST_GROUPS
 from kdeviz.data.roles import FEWEST_TELLING, LABEL_NAME, ROW_LABELS_NAME
 from kdeviz.data.timeline import MONTH_NAMES, WITHIN_YEAR_NAMES, YEAR_NAMES
-from kdeviz.data.values import GLANCE, comparable
+from kdeviz.data.values import SAMPLE_ROWS, comparable
 from kdeviz.reading.cells.strings import TIME
 
 CALENDAR_NAME = re.compile(rf"(?:.*[ _.-])?(?:{YEAR_NAMES}|{MONTH_NAMES}|{WITHIN_YEAR_NAMES}|day|date|timestamp)", re.I)
@@ -28,7 +28,7 @@ def is_identifier(name: str, column: pd.Series) -> bool:
     """
     if column.dtype.kind in "bMm" or column.dtype == TIME:
         return False
-    counts = comparable(column.iloc[:: 1 + len(column) // GLANCE]).value_counts()
+    counts = comparable(column.iloc[:: 1 + len(column) // SAMPLE_ROWS]).value_counts()
     counts = counts[counts > 0]
     if counts.empty:
         return False

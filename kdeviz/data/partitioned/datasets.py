@@ -11,7 +11,7 @@ from kdeviz.data.columns import Column, measure, weights_of
 from kdeviz.data.conditions import has_range, make_checks
 from kdeviz.data.datasets import (
     Dataset,
-    Gathering,
+    DatasetBuilder,
     LabelledSample,
     RowCount,
     columns_asked,
@@ -32,10 +32,11 @@ from kdeviz.estimation.samples.observations import Observations
 from kdeviz.estimation.samples.sample import MaybeConstant, Sample
 from kdeviz.estimation.samples.summary import SampleSummary
 from kdeviz.quantities import Quantity
-from kdeviz.reading.cells.missing_codes import GLANCE, missing_code
+from kdeviz.reading.cells.missing_codes import missing_code
 from kdeviz.wording import counted
 
 NO_ORDER = "the rows in order, which a folder of Parquet files does not keep"
+SEARCHED_FOR_CODES = 1_000  # order statistics, among which a code for "no value" is sought
 BYTES_PER_CELL = 48  # of a summary, with its share of the pooled one
 
 
@@ -62,7 +63,8 @@ class PartitionedDataset(Dataset):
             return None
         sample = self.pooled
         tails = sample.masses.values.take([1, len(sample.masses) - 2], mode="clip")  # beside the extremes
-        return missing_code(np.union1d(tails, sample.order_statistics(GLANCE)), without=self.request.missing)
+        values = np.union1d(tails, sample.order_statistics(SEARCHED_FOR_CODES))
+        return missing_code(values, without=self.request.missing)
 
     def with_rows(self) -> tuple[Dataset, str]:
         drawn, kept = drawn_rows(self.partitions, _filter_of(self.request)), self.rows.kept
@@ -83,36 +85,36 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
             f"{transform.label if transform.ordered else 'The last values'} need {NO_ORDER}. "
             "Compute that column beforehand, or open one file."
         )
-    preview, found = table.preview, Gathering(request)
+    preview, builder = table.preview, DatasetBuilder(request)
     names, checks = columns_asked(preview, request), make_checks(preview, request.where, request.timezone)
     for name in names:
-        found.take(name, partial(_described, preview, name, request))
-    if not found.columns:
-        raise found.failure(names[0])
+        builder.take(name, partial(_described, preview, name, request))
+    if not builder.columns:
+        raise builder.failure(names[0])
     weights = None if request.weights is None else find_column(preview, request.weights)
-    taken, rows = tuple(column.name for column in found.columns), _filter_of(request)
+    taken, rows = tuple(column.name for column in builder.columns), _filter_of(request)
     wanted = WantedSeries(taken, rows, request.transform, request.missing, weights, request.weight_kind)
-    found.notes += [*table.notes, *clock_notes(preview, names[0], request, checks)]
+    builder.notes += [*table.notes, *clock_notes(preview, names[0], request, checks)]
     remarks = _unknown_labels(table, request, {check.column for check in checks if check.remark})
 
     grouping, codes = None, list[int]()
     if request.group is not None:
         split = _choose_split(table, request)
-        grouping, sizes = _grouping(table, split, rows, found)
-        codes = found.largest_groups(grouping, sizes, "row")
+        grouping, sizes = _grouping(table, split, rows, builder)
+        codes = builder.largest_groups(grouping, sizes, "row")
         wanted = replace(wanted, split=split, groups=tuple(map(grouping.value, codes)))
     summaries = table.shared(wanted, partial(summarise, table, wanted), _size) if codes or not grouping else None
     if summaries is None or not summaries.kept_rows:
         raise no_row_meets(table.rows, request.where, remarks)
-    found.notes += remarks
+    builder.notes += remarks
 
     if grouping:
         present = {code: own for code, own in zip(codes, summaries.series, strict=True) if len(own.values)}
-        found.add_groups(grouping, present, lambda code, label: _series(label, taken[0], present[code], found))
+        builder.add_groups(grouping, present, lambda code, label: _series(label, taken[0], present[code], builder))
     else:
         for name, own in zip(taken, summaries.series, strict=True):
-            found.add(name, partial(_series, name, name, own, found))
-    plain = found.dataset(None, RowPlan(checks, grouping=grouping))
+            builder.add(name, partial(_series, name, name, own, builder))
+    plain = builder.dataset(None, RowPlan(checks, grouping=grouping))
     return PartitionedDataset(**vars(plain), partitions=table, summaries=summaries)
 
 
@@ -124,8 +126,8 @@ def _size(summaries: Summaries) -> float:
     return BYTES_PER_CELL * sum(len(own.values) for own in summaries.series)
 
 
-def _series(label: str, column: str, cells: Observations, found: Gathering) -> LabelledSample:
-    return LabelledSample(label, _sample(cells, found.request, found.quantity), column)
+def _series(label: str, column: str, cells: Observations, builder: DatasetBuilder) -> LabelledSample:
+    return LabelledSample(label, _sample(cells, builder.request, builder.quantity), column)
 
 
 def _sample(cells: Observations, request: Request, axis: Quantity) -> Sample:
@@ -164,7 +166,9 @@ def _choose_split(table: PartitionedTable, request: Request) -> Split:
     return chosen._replace(timezone=timezone_of(preview, name, request.timezone))
 
 
-def _grouping(table: PartitionedTable, split: Split, rows: Filter, found: Gathering) -> tuple[Grouping, np.ndarray]:
+def _grouping(
+    table: PartitionedTable, split: Split, rows: Filter, builder: DatasetBuilder
+) -> tuple[Grouping, np.ndarray]:
     """The groups of the whole table, with no row's code, and how many rows of each meet the conditions."""
     counts, of_preview = census(table, split, rows), split_rows(table.preview, split)
     values: list[Any] = [value for value in counts.every if value is not None]
@@ -175,6 +179,6 @@ def _grouping(table: PartitionedTable, split: Split, rows: Filter, found: Gather
     elif of_preview.in_order:
         values.sort()
     if len(counts.every) >= MOST_COUNTED:
-        found.notes.append(f"Only the commonest {counted(MOST_COUNTED, 'label')} were counted, and those roughly.")
+        builder.notes.append(f"Only the commonest {counted(MOST_COUNTED, 'label')} were counted, and those roughly.")
     every, kept = (np.array([own[value] for value in (*values, None)]) for own in (counts.every, counts.kept))
     return replace(of_preview, codes=np.zeros(0, np.intp), values=pd.Index(values, dtype=object), counts=every), kept

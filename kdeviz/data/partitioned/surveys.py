@@ -12,7 +12,7 @@ from kdeviz.data.conditions import Condition, FilterMenu, filter_menu, has_range
 from kdeviz.data.groups import Split, split_rows
 from kdeviz.data.partitioned.table import PartitionedTable, bytes_of
 from kdeviz.data.ranges import CUT_SAMPLE
-from kdeviz.data.values import GLANCE, find_column, floats, quantity_of
+from kdeviz.data.values import SAMPLE_ROWS, find_column, floats, quantity_of
 from kdeviz.wording import quoted
 
 MOST_COUNTED = 10_000  # labels. Of a column with more, the counts of the rarer ones are too low or lacking.
@@ -81,7 +81,7 @@ class _Draw(NamedTuple):
 
 def drawn_rows(table: PartitionedTable, rows: Filter) -> pd.DataFrame:
     """Whole rows that meet the conditions: all of them if they are few, and otherwise a seeded draw."""
-    size = max(min(DRAWN_ROWS, DRAWN_CELLS // len(table.schema)), GLANCE)
+    size = max(min(DRAWN_ROWS, DRAWN_CELLS // len(table.schema)), SAMPLE_ROWS)
 
     def compute() -> pd.DataFrame:
         work, merge = partial(_draw, None, size, rows), partial(_merge_draws, size)

@@ -18,7 +18,7 @@ from kdeviz.data.partitioned.files import Files
 from kdeviz.data.partitioned.pieces import MOST_ROWS, Piece, RowGroups, plain_type, reading, with_text_coded
 from kdeviz.data.partitioned.schedulers import DaskScheduler, default_scheduler
 from kdeviz.data.partitioned.sharing import shared
-from kdeviz.data.values import GLANCE, timezone_of, written_timezone
+from kdeviz.data.values import SAMPLE_ROWS, timezone_of, written_timezone
 from kdeviz.errors import KdevizError
 from kdeviz.progress import Progress, current_watcher
 from kdeviz.timezones import UTC
@@ -69,7 +69,7 @@ class PartitionedTable:
         places = groups[:: 1 + (len(groups) - 1) // PREVIEWED_PLACES]
         heads = (Piece((whole._replace(numbers=(number,)),), 0) for whole, number, _ in places)
         self.preview = pd.concat(
-            [next(head.frames(self.schema, GLANCE // len(places))) for head in heads], ignore_index=True
+            [next(head.frames(self.schema, SAMPLE_ROWS // len(places))) for head in heads], ignore_index=True
         )
 
     def scan(
