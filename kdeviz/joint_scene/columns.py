@@ -9,7 +9,7 @@ from kdeviz.data.columns import Column, take
 from kdeviz.data.request import Request, clock_notes, plan_rows
 from kdeviz.data.roles import LABEL_NAME, ROW_LABELS_NAME, default_column
 from kdeviz.data.transforms import TRANSFORMS
-from kdeviz.data.values import GLANCE, find_column, floats, quantity_of
+from kdeviz.data.values import SAMPLE_ROWS, find_column, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices
 from kdeviz.joint.margins import MOST_LINES
@@ -76,7 +76,7 @@ def _values(table: pd.DataFrame, name: str, positions: Indices, request: Request
 def _closest(table: pd.DataFrame, request: Request, column: Column, positions: Indices) -> str | None:
     """Measurements come before columns of a few codes, and those before identifiers. Only some rows are read."""
     used = {column.name, *(find_column(table, name) for name in (request.weights, request.group) if name is not None)}
-    some = np.random.default_rng(0).choice(len(positions), min(GLANCE, len(positions)), replace=False)
+    some = np.random.default_rng(0).choice(len(positions), min(SAMPLE_ROWS, len(positions)), replace=False)
     merits = {}
     for name in measurable_columns(table):
         rows = PairedRows(np.array([_values(table, name, positions[some], request), column.values[some]]))
