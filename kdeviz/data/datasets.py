@@ -24,7 +24,7 @@ from kdeviz.wording import counted, listed, quoted
 
 MOST_SERIES = 12  # columns that are compared
 SMALL_GROUP = 20  # with fewer normal values, the standard error at the curve's top is over a quarter of its height
-MOST_EXCUSES = 3  # series that are not drawn and each get a note; more share one
+MOST_FAILURE_NOTES = 3  # series that are not drawn and each get a note; more share one
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +59,6 @@ class Dataset:
     plan: RowPlan = field(default_factory=RowPlan)
     in_natural_order: bool = False  # whether groups stand in an order that their labels have, and not by median
 
-    def __post_init__(self) -> None:
-        for series in self.series:
-            self._marked(series.sample)
-
-    def _marked(self, sample: Sample) -> Sample:
-        """Made from floats, a sample must be told that they are dates or times, for its estimates to give such."""
-        if self.quantity.kind != "number":
-            sample.quantity = self.quantity
-        return sample
-
     @property
     def period(self) -> str | None:
         """The period that the rows were split by, whether asked for or chosen."""
@@ -93,9 +83,8 @@ class Dataset:
             return self.series[0].sample
         values = np.concatenate([series.values for series in self.series if series.values is not None])
         weights = [series.weights for series in self.series if series.weights is not None]
-        return self._marked(
-            MaybeConstant(values, np.concatenate(weights) if weights else None, self.request.weight_kind)
-        )
+        kind, quantity = self.request.weight_kind, sample_quantity(self.quantity)
+        return MaybeConstant(values, np.concatenate(weights) if weights else None, kind, quantity=quantity)
 
     @cached_property
     def suspected_code(self) -> float | None:
@@ -110,6 +99,11 @@ class Dataset:
     def with_rows(self) -> tuple["Dataset", str]:
         """For what needs other columns too: itself or, of data beyond memory, a draw and a sentence that says so."""
         return self, ""
+
+
+def sample_quantity(axis: Quantity) -> Quantity:
+    """For the samples on an axis: their estimates give dates or times if it has such, but leave a unit to the axis."""
+    return NUMBER if axis.kind == "number" else axis
 
 
 # A dataset keeps its table alive, so the table's id cannot be reused while the entry exists.
@@ -128,7 +122,7 @@ def in_use_or_made(table: Any, request: Request, make: Callable[[Any, Request], 
 
 
 @dataclass
-class Gathering:
+class DatasetBuilder:
     """The columns and series of a dataset in the making, and why others are left out."""
 
     request: Request
@@ -137,6 +131,11 @@ class Gathering:
     failures: dict[str, KdevizError] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     in_natural_order: bool = False
+
+    @property
+    def quantity(self) -> Quantity:
+        """What the shared axis measures, once all the columns are taken."""
+        return _shared_quantity(self.columns) or NUMBER
 
     def take(self, name: str, make: Callable[[], Column]) -> None:
         try:
@@ -189,15 +188,22 @@ class Gathering:
     def dataset(self, table: pd.DataFrame | None, plan: RowPlan) -> Dataset:
         if not self.series:
             raise self.failure(self.columns[0].name if self.columns else "")
-        quantity, label = _axis(self.columns, TRANSFORMS[self.request.transform].phrase)
-        notes = tuple(dict.fromkeys(self.notes + self._excuses()))
-        return Dataset(label, tuple(self.series), notes, table, self.request, quantity, plan, self.in_natural_order)
+        series, notes = tuple(self.series), tuple(dict.fromkeys(self.notes + self._failure_notes()))
+        return Dataset(self._title(), series, notes, table, self.request, self.quantity, plan, self.in_natural_order)
 
-    def _excuses(self) -> list[str]:
-        if len(self.failures) <= MOST_EXCUSES:
+    def _title(self) -> str:
+        """Of the axis. Columns whose units differ each show their own."""
+        phrase = TRANSFORMS[self.request.transform].phrase
+        if quantity := _shared_quantity(self.columns):
+            return quantity.label(phrase.format(", ".join(column.name for column in self.columns)))
+        names = (Quantity(unit=column.quantity.unit).label(column.name) for column in self.columns)
+        return phrase.format(", ".join(names))
+
+    def _failure_notes(self) -> list[str]:
+        if len(self.failures) <= MOST_FAILURE_NOTES:
             return [f"{quoted(label)} is not drawn. {error}" for label, error in self.failures.items()]
         first = next(iter(self.failures.values()))
-        return [f"{listed(list(self.failures), MOST_EXCUSES)} are not drawn. For the first: {first}"]
+        return [f"{listed(list(self.failures), MOST_FAILURE_NOTES)} are not drawn. For the first: {first}"]
 
 
 def columns_asked(table: pd.DataFrame, request: Request) -> list[str]:
@@ -211,39 +217,36 @@ def columns_asked(table: pd.DataFrame, request: Request) -> list[str]:
 
 
 def _prepare(table: pd.DataFrame, request: Request) -> Dataset:
-    names, found = columns_asked(table, request), Gathering(request)
+    names, builder = columns_asked(table, request), DatasetBuilder(request)
     plan = plan_rows(table, names[0], request)
     for name in names:
-        found.take(name, partial(take, table, name, request, plan))
-    for column in found.columns:
+        builder.take(name, partial(take, table, name, request, plan))
+    for column in builder.columns:
         if plan.grouping is None or column.groups is None:
-            found.add(column.name, partial(_series, column.name, column, slice(None), request))
+            builder.add(column.name, partial(_series, column.name, column, slice(None), builder))
         else:
-            _add_groups(found, column, column.groups, plan.grouping)
-    return found.dataset(table, plan)
+            _add_groups(builder, column, column.groups, plan.grouping)
+    return builder.dataset(table, plan)
 
 
-def _add_groups(found: Gathering, column: Column, codes: np.ndarray, grouping: Grouping) -> None:
+def _add_groups(builder: DatasetBuilder, column: Column, codes: np.ndarray, grouping: Grouping) -> None:
     sizes = np.bincount(codes, minlength=len(grouping.values) + 1)
-    largest = found.largest_groups(grouping, sizes, "value")
+    largest = builder.largest_groups(grouping, sizes, "value")
     rows = dict(zip(largest, rows_of_groups(codes, largest, len(sizes)), strict=True))
-    found.add_groups(grouping, largest, lambda code, label: _series(label, column, rows[code], found.request))
+    builder.add_groups(grouping, largest, lambda code, label: _series(label, column, rows[code], builder))
 
 
-def _series(label: str, column: Column, rows: slice | np.ndarray, request: Request) -> LabelledSample:
+def _series(label: str, column: Column, rows: slice | np.ndarray, builder: DatasetBuilder) -> LabelledSample:
     values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
-    return LabelledSample(label, MaybeConstant(values, weights, request.weight_kind), column.name, values, weights)
+    sample = MaybeConstant(values, weights, builder.request.weight_kind, quantity=sample_quantity(builder.quantity))
+    return LabelledSample(label, sample, column.name, values, weights)
 
 
-def _axis(columns: list[Column], phrase: str) -> tuple[Quantity, str]:
-    """What the shared axis measures, and its title. Columns whose units differ each show their own."""
+def _shared_quantity(columns: list[Column]) -> Quantity | None:
     quantity = columns[0].quantity
     if quantity.kind == "date":  # one axis has one clock
-        quantity = next((column.quantity for column in columns if column.quantity.timezone), quantity)
-    if quantity.kind == "date" or all(column.quantity == quantity for column in columns):
-        return quantity, quantity.label(phrase.format(", ".join(column.name for column in columns)))
-    names = (Quantity(unit=column.quantity.unit).label(column.name) for column in columns)
-    return NUMBER, phrase.format(", ".join(names))
+        return next((column.quantity for column in columns if column.quantity.timezone), quantity)
+    return quantity if all(column.quantity == quantity for column in columns) else None
 
 
 def _require_one_axis(column: Column, others: list[Column]) -> None:

@@ -11,7 +11,7 @@ from kdeviz.analysis.associations.findings import explanation
 from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Division, by_groups, by_selection
-from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample
+from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample, sample_quantity
 from kdeviz.data.groups import natural_order, quantiles_of
 from kdeviz.data.ranges import in_full_digits
 from kdeviz.data.request import Request, plan_rows
@@ -167,7 +167,8 @@ def _picture_card(division: Division, name: str, colours: tuple[int, ...]) -> Ca
         for part, label in enumerate(division.labels):
             rows = present & (division.codes == part) & (True if weights is None else weights > 0)
             if len(own := values[rows]):
-                sample = MaybeConstant(own, its_weights := None if weights is None else weights[rows], kind)
+                its_weights = None if weights is None else weights[rows]
+                sample = MaybeConstant(own, its_weights, kind, quantity=sample_quantity(quantity))
                 is_small = parts > 1 and sample.effective_n < SMALL_GROUP
                 series.append(
                     LabelledSample(label, sample, name, own, its_weights, small=is_small, colour=colours[part])

@@ -7,7 +7,6 @@ import numpy as np
 NINES = re.compile(r"-?9{3,}(?:\.9+)?|-?99\.9+|-99")
 THREE_ALIKE = re.compile(r"-?(\d)\1\1\.\d+")  # such as -888.8 and -999.25
 SAMPLE_SIZE = 1_000  # values that rule out nearly every column, before any pass over all of it
-GLANCE = SAMPLE_SIZE  # the name that data/partitioned/datasets.py imports
 FEWEST_OTHERS = 5  # distinct values; fewer are a scale or a set of labels, whose gaps mean nothing
 HUGE = 1e20  # from here on lie the fill values of NetCDF and of rasters, such as -3.4e38
 FAR = 3  # times the range of all other values
