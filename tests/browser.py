@@ -135,7 +135,48 @@ def plotted(layout):
     return source and source.data["y"]
 
 
-class Visitor:
+class ChartReader:
+    """Checks of the main chart, for any page that gives its `data`, `subtitle` and `hover_axis`."""
+
+    def shows(self, x, y, name="estimate"):
+        """Wait until the plotted curve is this one."""
+
+        def check():
+            drawn = self.data(name)
+            assert len(drawn["x"]) == len(x)
+            np.testing.assert_allclose(drawn["x"], x, rtol=1e-9, atol=1e-9 * np.ptp(x))
+            np.testing.assert_allclose(drawn["y"], y, rtol=1e-7, atol=1e-7 * np.max(y))
+
+        eventually(check)
+
+    def shows_estimate(self, d, name="estimate"):
+        """Wait until the chart shows this estimate, on a linear or a logarithmic axis."""
+
+        @np.errstate(all="ignore")  # the chart may be between two pictures
+        def check():
+            axis = self.hover_axis()
+            at, y = self.data(name)["x"], self.data(name)["y"]
+            x, stretch = at, 1
+            if axis["logarithmic"]:
+                x = axis["knee"] * np.sinh(at * np.log(10)) if axis["knee"] else 10**at
+                stretch = np.log(10) * np.hypot(x, axis["knee"])
+            else:
+                np.testing.assert_allclose(x, d.x, rtol=1e-9, atol=1e-9 * np.ptp(d.extent))
+            assert self.count() == d.n and ("h =" in self.subtitle()) == bool(len(x)) == bool(len(d.x))
+            inside = slice(1, -1)  # an end may be a rounding error past a bound
+            expected = (d.pdf(x) * stretch)[inside]
+            np.testing.assert_allclose(y[inside], expected, atol=2e-4 * expected.max(initial=0))
+            if d.atoms:
+                assert self.data("atoms")["share"] == pytest.approx(list(d.atoms.values()))
+
+        eventually(check)
+
+    def count(self):
+        """Of the values, as the subtitle gives it."""
+        return int(re.search(r"\d[\d,]*", self.subtitle())[0].replace(",", ""))
+
+
+class Visitor(ChartReader):
     """One person's browser. It records the errors of its pages, and any request that leaves their server."""
 
     def __init__(self, browser, width=1366, height=768, **options):
@@ -186,38 +227,8 @@ class Visitor:
             for key, values in columns.items()
         }
 
-    def shows(self, x, y, name="estimate"):
-        """Wait until the plotted curve is this one."""
-
-        def check():
-            drawn = self.data(name)
-            assert len(drawn["x"]) == len(x)
-            np.testing.assert_allclose(drawn["x"], x, rtol=1e-9, atol=1e-9 * np.ptp(x))
-            np.testing.assert_allclose(drawn["y"], y, rtol=1e-7, atol=1e-7 * np.max(y))
-
-        eventually(check)
-
-    def shows_estimate(self, d, name="estimate"):
-        """Wait until the chart shows this estimate, on a linear or a logarithmic axis."""
-
-        @np.errstate(all="ignore")  # the chart may be between two pictures
-        def check():
-            axis = self.read("density-chart", "m.toolbar.tools.find((t) => t.formatters).formatters['@x'].args")
-            at, y = self.data(name)["x"], self.data(name)["y"]
-            x, stretch = at, 1
-            if axis["logarithmic"]:
-                x = axis["knee"] * np.sinh(at * np.log(10)) if axis["knee"] else 10**at
-                stretch = np.log(10) * np.hypot(x, axis["knee"])
-            else:
-                np.testing.assert_allclose(x, d.x, rtol=1e-9, atol=1e-9 * np.ptp(d.extent))
-            assert self.count() == d.n and ("h =" in self.subtitle()) == bool(len(x)) == bool(len(d.x))
-            inside = slice(1, -1)  # an end may be a rounding error past a bound
-            expected = (d.pdf(x) * stretch)[inside]
-            np.testing.assert_allclose(y[inside], expected, atol=2e-4 * expected.max(initial=0))
-            if d.atoms:
-                assert self.data("atoms")["share"] == pytest.approx(list(d.atoms.values()))
-
-        eventually(check)
+    def hover_axis(self):
+        return self.read("density-chart", "m.toolbar.tools.find((t) => t.formatters).formatters['@x'].args")
 
     def x_range(self):
         return self.read("density-chart", "[m.x_range.start, m.x_range.end]")
@@ -232,10 +243,6 @@ class Visitor:
 
     def subtitle(self):
         return self.read("subtitle", "m.text")
-
-    def count(self):
-        """Of the values, as the subtitle gives it."""
-        return int(re.search(r"\d[\d,]*", self.subtitle())[0].replace(",", ""))
 
     def zoom(self, turn):
         self.page.keyboard.down("Control")

@@ -90,6 +90,22 @@ def visit(browser):
         visitor.context.close()
 
 
+@pytest.fixture
+def operate(team):
+    """Opens the query of a link with no browser, for a test of what the widgets do."""
+    from tests.desk import Desk
+
+    desks = []
+
+    def new_desk(query=""):
+        desks.append(Desk(query, team))
+        return desks[-1]
+
+    yield new_desk
+    for desk in desks:
+        desk.close()
+
+
 @pytest.fixture(scope="session")
 def team(tmp_path_factory):
     """A data folder, with a secret beside it."""

@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 import kdeviz
 from kdeviz.charts.exports import curves_csv
-from kdeviz.charts.style import colour
 from kdeviz.model.snippet import snippet
 
 RAIN, PENGUINS = kdeviz.read("example:rain"), kdeviz.read("example:penguins")
@@ -60,18 +59,21 @@ def test_an_old_link_still_hides_the_curve_that_it_hid():
     assert "Curve" in kdeviz.plot(RAIN, "wind", hidden=["Estimation"])._scene.hidden
 
 
+def colours_of(chart):
+    return {layer.label: layer.shapes[-1].colour for layer in chart._scene.listed}
+
+
 def test_against_draws_two_columns_with_each_group_in_the_colour_that_it_has_alone():
     settings = {"group": "species", "where": "sex=male"}
-    alone = kdeviz.plot(PENGUINS, "bill_depth_mm", **settings)
-    scene = kdeviz.plot(PENGUINS, "bill_depth_mm", against="bill_length_mm", **settings)._joint_scene
-    assert scene.n == (PENGUINS.sex == "male").sum()
-    colours = dict(zip(alone.estimates, alone._scene.colours, strict=True))
-    assert list(scene.colours) == [colours[label] for label in scene.series]
+    paired = kdeviz.plot(PENGUINS, "bill_depth_mm", against="bill_length_mm", **settings)
+    assert f"n = {(PENGUINS.sex == 'male').sum()};" in paired.subtitle
+    assert len(colours_of(paired)) == 3
+    assert colours_of(paired).items() <= colours_of(kdeviz.plot(PENGUINS, "bill_depth_mm", **settings)).items()
     ax = Figure().add_subplot()
     assert kdeviz.plot(RAIN, "temp_max", against="temp_min", ax=ax) is ax
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("temp_min", "temp_max")
 
 
 def test_no_two_groups_of_two_columns_share_a_colour():
-    scene = kdeviz.plot(RAIN, "temp_max", against="temp_min", group="date", period="month")._joint_scene
-    assert len(scene.series) == len({colour(place) for place in scene.colours}) == 8
+    colours = colours_of(kdeviz.plot(RAIN, "temp_max", against="temp_min", group="date", period="month"))
+    assert len(colours) == len(set(colours.values())) == 8

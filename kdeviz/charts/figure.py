@@ -173,7 +173,7 @@ class Figure:
         hovered = {self._drawn[_look(one)].renderers[-1]: one.hover for one in scene.layers if one.hover is not None}
         for renderer, name in hovered.items():
             renderer.name = name
-        columns = min(3, NARROW_LETTERS // (max(map(len, labels), default=0) + SWATCH_LETTERS))
+        columns = min(3, NARROW_LETTERS // (max(map(len, labels), default=0) + SWATCH_LETTERS)) or 1
         height = ROW_PIXELS * scene.rows + FRAME_PIXELS if scene.rows else 0
         if is_below:
             height = max(height, NARROW_PIXELS) + ENTRY_PIXELS * math.ceil(len(items) / columns)

@@ -91,7 +91,7 @@ class Scheduler:
         is_inline = only_h and not self._drawing.pending and last is not None and _is_small(last)
         if cached := cache.find(source, values):
             self._drawing.submit(lambda: cached, self._drawn_and_finished, now=True)
-        elif is_inline and status.phase is Phase.DRAWING and status.finished is last:
+        elif is_inline and status.phase is Phase.DRAWING:
             self._drawing.submit(lambda: finish(draw(source, dataset, values)), self._drawn_and_finished, now=True)
         else:
             self._drawing.submit(lambda: draw(source, dataset, values), self._drawn, now=now or is_inline)

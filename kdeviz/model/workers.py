@@ -82,7 +82,7 @@ class Worker:
         shows_outdated: bool = False,
         progressed: Callable[["Worker", Progress | None], None] = lambda *_: None,
     ) -> None:
-        self._pool, self._failed, self._keeps_up, self._progressed = pool, failed, shows_outdated, progressed
+        self._pool, self._failed, self._shows_outdated, self._progressed = pool, failed, shows_outdated, progressed
         self._watcher = Watcher()
         self._ticket = self._cancelled = 0
         self._running = False
@@ -91,7 +91,7 @@ class Worker:
 
     def submit(self, job: Callable[[], Any], done: Callable[[Any], None], delay: float = 0, now: bool = False) -> None:
         self._supersede()
-        loop = None if now else Worker.find_loop(self._keeps_up)
+        loop = None if now else Worker.find_loop(self._shows_outdated)
         if loop is None:
             self._cancelled, future = self._ticket, Future[Any]()
             try:
@@ -137,7 +137,7 @@ class Worker:
         if order.ticket == self._ticket:
             self.pending = False
             self._report(future, order.done)
-        elif self._keeps_up and order.ticket > self._cancelled and not future.exception():
+        elif self._shows_outdated and order.ticket > self._cancelled and not future.exception():
             order.done(future.result())
 
     def _report(self, future: Future[Any], done: Callable[[Any], None]) -> None:

@@ -17,7 +17,7 @@ from kdeviz.ui.form import Form
 from kdeviz.ui.loops import cell_waits, in_notebook, soon
 from kdeviz.ui.notebook import scripts
 from kdeviz.ui.notebook.marimo import offline_view
-from kdeviz.ui.notebook.outbox import Outbox
+from kdeviz.ui.notebook.outbox import with_outbox
 from kdeviz.ui.screen import Screen
 from kdeviz.ui.sidebar.chart import histogram_control
 from kdeviz.ui.sidebar.data import data_controls, reading_controls
@@ -76,7 +76,7 @@ class Explorer(pn.viewable.Viewer):
         form = Form(self._model, plain=True)
         for controls in _CONTROLS:
             controls(form)
-        return MappingProxyType(form.widgets)
+        return MappingProxyType({name: with_outbox(widget) for name, widget in form.widgets.items()})
 
     @property
     def chart(self) -> pn.Column:
@@ -87,7 +87,7 @@ class Explorer(pn.viewable.Viewer):
     @cached_property
     def _chart(self) -> pn.Column:
         figure = ChartView(self._model, sizing_mode="stretch_both").figure
-        return pn.Column(figure, *_outbox(), height=CHART_HEIGHT, sizing_mode="stretch_width")
+        return with_outbox(pn.Column(figure, height=CHART_HEIGHT, sizing_mode="stretch_width"))
 
     @cached_property
     def summary(self) -> pn.viewable.Viewable:
@@ -101,7 +101,7 @@ class Explorer(pn.viewable.Viewer):
         show()
         model.param.watch(lambda *_: soon(show), ["finished", "error", "notices"])
         pane.margin = (5, 10)
-        return pn.Column(pane, *_outbox(), sizing_mode="stretch_width") if in_notebook() else pane
+        return with_outbox(pane)
 
     def _display_(self) -> Any:
         """What marimo shows. It asks for this before it tries its support for Panel."""
@@ -110,13 +110,9 @@ class Explorer(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         _prepare_notebook()
         with cell_waits():
-            return pn.Column(Screen(self._model, whole_page=False).frame, *_outbox(), sizing_mode="stretch_width")
+            return with_outbox(pn.Column(Screen(self._model, whole_page=False).frame, sizing_mode="stretch_width"))
 
 
 def _prepare_notebook() -> None:
     if in_notebook():
         scripts.publish()
-
-
-def _outbox() -> list[Outbox]:
-    return [Outbox()] if in_notebook() else []

@@ -14,7 +14,8 @@ from tests.browser import ROOT, plotted, running, until
 ERUPTIONS = kdeviz.read("example:faithful").eruptions
 MASS = kdeviz.read("example:penguins").body_mass_g.dropna()
 MOVE = "(input, step) => { input.value = step; input.dispatchEvent(new Event('input')) }"
-SUBTITLES = "Bokeh.documents.flatMap((page) => page.roots()).filter((m) => m.above).map((m) => m.above[0].text)"
+SUBTITLES = """Bokeh.documents.flatMap((page) => page.roots()).flatMap((root) => [...root.references()])
+    .filter((m) => m.name == "subtitle").map((m) => m.text)"""
 
 
 @pytest.fixture(scope="module")
@@ -104,4 +105,4 @@ def test_two_explorers_on_a_page_keep_apart_follow_python_and_can_be_shown_again
     visitor.control("Kernel").first.locator("select").select_option("biweight")
     h = 0.5 * 35**0.2 * (4 * np.pi) ** 0.1
     until(lambda: f"272 values, h = {h:.3g}" in page.evaluate(SUBTITLES))
-    assert first.locator(".bk-Figure").first.bounding_box()["width"] > 900
+    assert first.locator(".bk-Plot").first.bounding_box()["width"] > 900

@@ -56,7 +56,7 @@ def opened(query, folder=None):
 def test_any_kind_of_data_gives_the_librarys_estimate(data):
     explorer = kdeviz.Explorer(data, kernel="epan2")
     assert np.array_equal(explorer.density.y, kdeviz.kde(X, kernel="epan2").y)
-    assert np.array_equal(plotted(pn.Column("# Mine", explorer)[1]), explorer.density.y)
+    assert np.array_equal(plotted(pn.Column("# Mine", explorer)), explorer.density.y)
 
 
 def test_dask_data_work_and_say_what_they_cannot_do():

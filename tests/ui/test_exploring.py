@@ -75,7 +75,7 @@ def test_no_answer_stays_when_no_row_matches_and_exports_follow_the_tab(visit, s
     visitor.choose("Filter by", "eruptions")
     visitor.type("At least", "99")
     visitor.sees("eruptions>=99")
-    for stale in (visitor.page.locator(".bk-Figure"), visitor.page.get_by_text("real peaks")):
+    for stale in (visitor.page.locator(".bk-Plot"), visitor.page.get_by_text("real peaks")):
         stale.wait_for(state="hidden")
     until(visitor.page.get_by_role("button", name="Export").is_disabled)
 
@@ -146,11 +146,11 @@ def test_two_dropped_files_are_compared_and_a_type_is_changed_in_a_click(visit, 
     until(lambda: "types=at%3Dtext" in visitor.address() and visitor.offered("Column") == ["ms"])
 
 
-def test_files_of_the_teams_folder_are_compared_and_a_wide_table_opens_on_columns(visit, server):
-    visitor = visit(server + "?data=file:survey.csv")
-    visitor.choose("Compare with files", "outlier.parquet")
-    until(lambda: "data=file:survey.csv+%2B+outlier.parquet" in visitor.address())
-    assert visitor.control("Split by").locator("option:checked").text_content() == "file"
+def test_files_of_the_teams_folder_are_compared_and_a_wide_table_opens_on_columns(operate):
+    desk = operate("?data=file:survey.csv")
+    desk.choose("Compare with files", "outlier.parquet")
+    assert "data=file:survey.csv+%2B+outlier.parquet" in desk.address()
+    assert desk.choice("Split by") == "file"
     wide = pd.DataFrame(np.random.default_rng(0).normal(size=(50, 8)), columns=list("abcdefgh"))
-    visitor.upload("wide.csv", wide.to_csv(index=False).encode())
-    visitor.sees("8 columns. A click opens")
+    desk.upload("wide.csv", wide.to_csv(index=False).encode())
+    desk.sees("8 columns. A click opens")

@@ -1,4 +1,4 @@
-"""Files, snippets and links, in Chromium."""
+"""Files, snippets and links."""
 
 import io
 from xml.etree import ElementTree
@@ -72,23 +72,23 @@ def test_a_copied_link_restores_the_view_for_a_colleague(visit, server):
 def test_a_link_to_an_upload_asks_for_the_file_and_then_applies(visit, server):
     visitor = visit(server + "?v=1&data=upload:mine.csv&column=2024&bandwidth=0.5&kernel=cosine", chart=False)
     visitor.sees("'mine.csv', which is needed again")
-    until(lambda: not visitor.page.locator(".bk-Figure").filter(visible=True).count())
+    until(lambda: not visitor.page.locator(".bk-Plot").filter(visible=True).count())
     visitor.upload("mine.csv", b"name,other,2024\na,5,1.5\nb,7,2.25\nc,1,4.5\n")
     d = kdeviz.kde([1.5, 2.25, 4.5], kernel="cosine", bandwidth=0.5)
     visitor.shows(d.x, d.y)
 
 
-def test_bad_parameters_are_reported_and_the_others_apply(visit, server):
-    visitor = visit(server + "?data=faithful&kernel=blunt&column=none&bounds=3,&points=40&replicates=999999&adjust=2")
+def test_bad_parameters_are_reported_and_the_others_apply(operate):
+    desk = operate("?data=faithful&kernel=blunt&column=none&bounds=3,&points=40&replicates=999999&adjust=2")
     d = kdeviz.kde(ERUPTIONS, points=40, adjust=2)
-    visitor.shows(d.x, d.y)
+    desk.shows(d.x, d.y)
     for name in ("kernel", "column", "bounds", "replicates"):
-        visitor.sees(f"The setting {name} was ignored")
+        desk.sees(f"The setting {name} was ignored")
 
 
 @pytest.mark.parametrize("name", ["../secret.csv", "link.csv"])
-def test_a_link_cannot_name_a_file_outside_the_folder(visit, server, name):
-    visitor = visit(f"{server}?data=file:{name}")
-    visitor.sees(f"There is no file '{name}' in the data folder")
-    assert visitor.subtitle().startswith("Data length = 1000")
-    assert np.isin(["survey.csv", "link.csv"], visitor.offered("Source")).tolist() == [True, False]
+def test_a_link_cannot_name_a_file_outside_the_folder(operate, name):
+    desk = operate(f"?data=file:{name}")
+    desk.sees(f"There is no file '{name}' in the data folder")
+    assert desk.subtitle().startswith("Data length = 1000")
+    assert np.isin(["survey.csv", "link.csv"], desk.offered("Source")).tolist() == [True, False]

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 import kdeviz
-from tests.browser import until
 
 RNG = np.random.default_rng(0)
 SIZES = {"tiny": 12, "large": 900, "tight": 40}
@@ -20,37 +19,37 @@ EVENINGS = pd.DataFrame(
 )
 
 
-def test_the_largest_group_is_the_baseline_until_another_is_chosen(visit, server):
-    visitor = visit(server + "?sections=rows&moments=true")
-    visitor.upload("groups.csv", GROUPS.to_csv(index=False).encode())
-    visitor.sees("groups.csv")
-    visitor.choose("Split by", "g")
-    visitor.sees("from that of large")
-    visitor.sees("'tight' got a narrower h")
-    visitor.choose("Baseline", "tiny")
-    visitor.sees("from that of tiny")
-    until(lambda: "baseline=tiny" in visitor.address() and "narrow_groups=true" in visitor.address())
+def test_the_largest_group_is_the_baseline_until_another_is_chosen(operate):
+    desk = operate("?sections=rows&moments=true")
+    desk.upload("groups.csv", GROUPS.to_csv(index=False).encode())
+    desk.sees("groups.csv")
+    desk.choose("Split by", "g")
+    desk.sees("from that of large")
+    desk.sees("'tight' got a narrower h")
+    desk.choose("Baseline", "tiny")
+    desk.sees("from that of tiny")
+    assert "baseline=tiny" in desk.address() and "narrow_groups=true" in desk.address()
 
 
-def test_weekdays_go_by_the_written_clock_until_timezone_changes_it(visit, server):
-    visitor = visit(server + "?sections=rows")
-    visitor.upload("evenings.csv", EVENINGS.to_csv(index=False).encode())
-    visitor.sees("evenings.csv")
-    visitor.choose("Split by", "at")
-    visitor.choose("Period", "weekday")
-    until(lambda: [label[:3] for label in visitor.legend()] == ["Mon", "Tue", "Wed", "Thu", "Fri"])
-    visitor.sees("UTC-08:00")
-    visitor.type("Timezone", "utc")
-    until(lambda: [label[:3] for label in visitor.legend()] == ["Tue", "Wed", "Thu", "Fri", "Sat"])
-    visitor.type("Timezone", "Mars")
-    visitor.sees("'Mars'")
+def test_weekdays_go_by_the_written_clock_until_timezone_changes_it(operate):
+    desk = operate("?sections=rows")
+    desk.upload("evenings.csv", EVENINGS.to_csv(index=False).encode())
+    desk.sees("evenings.csv")
+    desk.choose("Split by", "at")
+    desk.choose("Period", "weekday")
+    assert [label[:3] for label in desk.legend()] == ["Mon", "Tue", "Wed", "Thu", "Fri"]
+    desk.sees("UTC-08:00")
+    desk.type("Timezone", "utc")
+    assert [label[:3] for label in desk.legend()] == ["Tue", "Wed", "Thu", "Fri", "Sat"]
+    desk.type("Timezone", "Mars")
+    desk.sees("'Mars'")
 
 
 def test_a_bar_tells_its_value_and_share_under_the_mouse(visit, server):
     visitor, counts = visit(server), np.repeat([0, 1, 2, 3, 4], [30, 20, 40, 7, 3])
     visitor.upload("visits.csv", pd.DataFrame({"visits": RNG.permutation(counts)}).to_csv(index=False).encode())
     visitor.sees("The most common is 2 (40%)")
-    box = visitor.page.locator(".bk-Figure").first.bounding_box()
+    box = visitor.page.locator(".bk-Plot").first.bounding_box()
     visitor.page.mouse.move(box["x"] + box["width"] / 2 + 20, box["y"] + box["height"] / 2, steps=4)
     visitor.sees("40.0%")
 

@@ -86,7 +86,8 @@ def test_two_pastes_are_told_apart_and_a_refused_one_harms_neither(visit, server
     for text, count in (("1 2 4", 3), ("10 20 40 80 90", 5)):
         before = visitor.address()
         visitor.paste(text)
-        until(lambda count=count, before=before: visitor.count() == count and visitor.address() != before)
+        until(lambda count=count: visitor.count() == count)
+        until(lambda before=before: "pasted.txt" in visitor.address() != before)
     visitor.sees("Kept in this browser")
     visitor.paste("no numbers here")
     visitor.page.locator(".error").wait_for()

@@ -106,11 +106,13 @@ def test_parts_in_cells_of_their_own_work_together_with_no_network(visit, lab):
     url, folder = lab
     first = 'import panel as pn, kdeviz\nexplorer = kdeviz.Explorer("example:faithful")\nexplorer.chart'
     controls = 'pn.Row(explorer.widgets["kernel"], explorer.widgets["bandwidth"])'
-    cells = first, controls, "explorer.summary", "explorer.estimator.bandwidth = 'isj'"
+    changes = "for kernel in ('cosine', 'epan2', 'parzen'):\n    explorer.estimator.kernel = kernel"
+    cells = first, controls, changes, "explorer.summary", "explorer.estimator.bandwidth = 'isj'"
     notebook = Notebook(visit, url, write_notebook(folder / "parts.ipynb", *cells))
     visitor = notebook.visitor
     notebook.run_all()
     visitor.slider.wait_for()
+    until(lambda: visitor.choice("Kernel") == "parzen")  # set before the output of widgets alone was drawn
     visitor.choose("Kernel", "biweight")
     d = kdeviz.kde(ERUPTIONS, kernel="biweight", bandwidth="isj")
     visitor.shows(d.x, d.y)

@@ -5,11 +5,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import panel as pn
+import pytest
 from bokeh.document import Document
 from bokeh.models import ColumnDataSource
 from panel.io.notebook import push
 from pyviz_comms import JupyterComm
 
+import kdeviz
 from kdeviz.ui.notebook.outbox import Outbox
 
 
@@ -40,3 +42,14 @@ def test_updates_stay_whole_when_another_thread_opens_the_output_and_sends_in_th
         other.submit(send, second).result()
     send(first[1:])
     assert len(first) > len(second) and sent == second + second + first
+
+
+@pytest.mark.parametrize("part", ["kernel", "plugin", "bandwidth", "where", "chart", "summary", "whole"])
+def test_an_output_of_any_part_holds_its_updates_until_it_is_drawn(part):
+    explorer, comm, sent = kdeviz.Explorer("example:faithful"), JupyterComm(), []
+    parts = {**explorer.widgets, "chart": explorer.chart, "summary": explorer.summary, "whole": pn.panel(explorer)}
+    comm.send = lambda *parts, **named: sent.append(parts)
+    root = parts[part].get_root(Document(), comm)
+    for given, named in fragments_of_an_update(["a"]):
+        comm.send(*given, **named)
+    assert sent == [] and sum(getattr(model, "class_name", "") == "Outbox" for model in root.references()) == 1

@@ -11,13 +11,15 @@ import json
 import threading
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from bokeh.document import Document
 from panel.custom import JSComponent
+from panel.viewable import Viewable
 from pyviz_comms import JupyterComm
 
 Fragment = partial[None]  # a call that sends one
+Part = TypeVar("Part", bound=Viewable)
 
 
 class _Output:
@@ -53,7 +55,7 @@ def _length(header: str) -> int:
 
 
 class Outbox(JSComponent):
-    """An unseen part of the explorer, which takes charge of any notebook output that it is the first to be shown in."""
+    """Unseen. It takes charge of the notebook outputs that it is shown in."""
 
     _esm = Path(__file__).with_name("outbox.js").read_text(encoding="utf-8")
 
@@ -62,10 +64,23 @@ class Outbox(JSComponent):
         self._waiting: dict[str, _Output] = {}  # by the id of their root
 
     def _get_model(self, doc: Document, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
-        if isinstance(comm, JupyterComm) and root is not None and not comm._comm:
-            self._waiting[root.id] = _Output(comm)
+        self._waiting[root.id] = _Output(comm)
         return super()._get_model(doc, root, parent, comm)
 
     def _handle_msg(self, root_id: str) -> None:
         if output := self._waiting.pop(root_id, None):
             output.open()
+
+
+def with_outbox(part: Part) -> Part:
+    """Make a part of an explorer bring an outbox into any notebook output, also if it is a lone widget."""
+    build, outbox = part._get_model, Outbox()
+
+    def build_with_outbox(doc: Document, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        model = build(doc, root, parent, comm)
+        if isinstance(comm, JupyterComm) and not comm._comm:
+            model.elements = [outbox._get_model(doc, root or model, model, comm)]
+        return model
+
+    vars(part)["_get_model"] = build_with_outbox
+    return part

@@ -17,6 +17,7 @@ from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.files import parquet_files
 from kdeviz.data.partitioned.surveys import filter_menu_of
 from kdeviz.data.partitioned.table import PartitionedTable, open_table
+from kdeviz.scene.axis import LogAxis
 from kdeviz.scene.partitioned_cards import PartitionedDeck
 from tests.requests_table import ROWS, requests
 
@@ -110,7 +111,7 @@ def test_cards_count_every_row(table):
     deck, rows = PartitionedDeck(table, Request(where="size<800")), TABLE[TABLE["size"] < 800]
     latency, service = deck.card("latency"), deck.card("service")
     assert (latency.count, latency.missing) == (rows.latency.count(), [pytest.approx(rows.latency.isna().mean())])
-    assert latency.pictures[0].log_x
+    assert isinstance(latency.picture.scene.axis, LogAxis)
     shares = rows.service.fillna("(missing)").value_counts(normalize=True).to_dict()
     assert {bar.label: bar.shares[0] for bar in service.bars} == pytest.approx(shares)
 

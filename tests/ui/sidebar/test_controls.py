@@ -1,4 +1,4 @@
-"""Each control, in Chromium, against the library."""
+"""Each control against the library, in Chromium where the browser has a part in it."""
 
 import io
 
@@ -40,13 +40,13 @@ def test_opens_on_the_articles_figure_7_with_nothing_to_scroll(visit, server, re
     assert np.abs(strip[:, None] - ordered).min(axis=1).max() < 1e-12
     assert [*strip[:20], *strip[-20:]] == pytest.approx([*ordered[:20], *ordered[-20:]])
     assert visitor.x_range() == pytest.approx([strip[0], strip[-1]])
-    for part in (visitor.control("Reference"), visitor.page.locator(".bk-Figure").first):
+    for part in (visitor.control("Reference"), visitor.page.locator(".bk-Plot").first):
         box = part.bounding_box()
         assert box["y"] + box["height"] <= 768
 
 
 def test_first_controls_redraw_the_librarys_curve(visit, server, returns):
-    visitor = visit(server)
+    visitor = visit(server + "?sections=chart")
     visitor.choose("Kernel", "biweight")
     expect(visitor, returns, True, kernel="biweight", bounds="data")
     visitor.tick("Plug-in bandwidth")
@@ -64,6 +64,9 @@ def test_first_controls_redraw_the_librarys_curve(visit, server, returns):
     until(lambda: visitor.legend() == ["Estimation", "Data", "Laplace", "Normal"])
     normal = visitor.data("reference-1")
     assert normal["y"] == pytest.approx(stats.norm.pdf(normal["x"]))
+    for scale in ("LogScale", "LinearScale"):
+        visitor.tick("Log y-axis")
+        until(lambda scale=scale: visitor.read("density-chart", "m.y_scale.type") == scale)
     visitor.choose("Transform", "Differences")
     expect(visitor, np.diff(kdeviz.read("example:usdjpy").Close)[-1000:], True, bandwidth="silverman")
     visitor.choose("Source", "A ramp")
@@ -72,61 +75,58 @@ def test_first_controls_redraw_the_librarys_curve(visit, server, returns):
     assert truth["y"] == pytest.approx(2 * truth["x"])
 
 
-def test_controls_in_the_sections_redraw_the_librarys_curve(visit, server):
-    visitor = visit(server + "?data=faithful")
+def test_controls_in_the_sections_redraw_the_librarys_curve(operate):
+    desk = operate("?data=faithful")
     for section in ("Chart", "Smoothing", "Confidence", "Rows"):
-        visitor.click(section)
+        desk.click(section)
     settings = {}
     for act, label, entered, change in [
-        (visitor.type, "Points", "60", {"points": 60}),
-        (visitor.choose, "Bandwidth rule", "isj", {"bandwidth": "isj"}),
-        (visitor.type, "Adjust", "1.5", {"adjust": 1.5}),
-        (visitor.type, "Lower bound", "1.5", {"bounds": (1.5, None)}),
-        (visitor.type, "Upper bound", "5.2", {"bounds": (1.5, 5.2)}),
-        (visitor.choose, "Adaptive iterations", "2", {"adaptive": 2}),
-        (visitor.choose, "Kernel", "fejer-type", {"kernel": "fejer-type", "adaptive": 0, "bandwidth": "auto"}),
-        (visitor.type, "Gamma", "0.4", {"gamma": 0.4}),
+        (desk.type, "Points", "60", {"points": 60}),
+        (desk.choose, "Bandwidth rule", "isj", {"bandwidth": "isj"}),
+        (desk.type, "Adjust", "1.5", {"adjust": 1.5}),
+        (desk.type, "Lower bound", "1.5", {"bounds": (1.5, None)}),
+        (desk.type, "Upper bound", "5.2", {"bounds": (1.5, 5.2)}),
+        (desk.choose, "Adaptive iterations", "2", {"adaptive": 2}),
+        (desk.choose, "Kernel", "fejer-type", {"kernel": "fejer-type", "adaptive": 0, "bandwidth": "auto"}),
+        (desk.type, "Gamma", "0.4", {"gamma": 0.4}),
     ]:
         act(label, entered)
-        expect(visitor, ERUPTIONS, **(settings := settings | change))
-    assert "linear" not in visitor.offered("Boundary")
-    assert "approximate" not in visitor.offered("Band")
-    assert visitor.offered("Bandwidth rule") == ["the kernel's usual", "cv", "fourier", "fourier-damped", "theoretical"]
-    assert visitor.control("Adaptive iterations").count() == 0
-    visitor.tick("Positive part")
-    visitor.choose("Units", "standardized")
-    expect(visitor, ERUPTIONS, True, **settings, positive=False)
-    visitor.type("Last N values", "100")
-    expect(visitor, ERUPTIONS[-100:], True, **settings, positive=False)
+        expect(desk, ERUPTIONS, **(settings := settings | change))
+    assert "linear" not in desk.offered("Boundary")
+    assert "approximate" not in desk.offered("Band")
+    assert desk.offered("Bandwidth rule") == ["the kernel's usual", "cv", "fourier", "fourier-damped", "theoretical"]
+    assert not desk.parts(label="Adaptive iterations")
+    desk.tick("Positive part")
+    desk.choose("Units", "standardized")
+    expect(desk, ERUPTIONS, True, **settings, positive=False)
+    desk.type("Last N values", "100")
+    expect(desk, ERUPTIONS[-100:], True, **settings, positive=False)
 
 
-def test_bands_histogram_log_axis_and_cdf(visit, server):
-    visitor, d = visit(server + "?data=faithful&more=true"), kdeviz.kde(ERUPTIONS)
+def test_bands_histogram_log_axis_and_cdf(operate):
+    desk, d = operate("?data=faithful&more=true"), kdeviz.kde(ERUPTIONS)
 
     def shows_band(**options):
         band = d.band(seed=0, **options)
-        until(
-            lambda: (
-                visitor.data("band")["upper"] == pytest.approx(band.upper)
-                and band.lower == pytest.approx(visitor.data("band")["lower"])
-            )
-        )
+        assert desk.data("band")["upper"] == pytest.approx(band.upper)
+        assert desk.data("band")["lower"] == pytest.approx(band.lower)
 
-    visitor.choose("Band", "bootstrap")
+    desk.choose("Band", "bootstrap")
     shows_band(method="bootstrap")
-    visitor.type("Level", "0.8")
-    visitor.type("Replicates", "50")
-    visitor.tick("Undersmooth")
+    desk.type("Level", "0.8")
+    desk.type("Replicates", "50")
+    desk.tick("Undersmooth")
     shows_band(method="bootstrap", level=0.8, replicates=50, undersmooth=True)
-    visitor.tick("Histogram")
-    bars = until(lambda: visitor.data("histogram"))
+    desk.tick("Histogram")
+    bars = desk.data("histogram")
     assert bars["y"] == pytest.approx(np.histogram(ERUPTIONS, [*bars["left"], bars["right"][-1]], density=True)[0])
-    visitor.tick("Log y-axis")
-    until(lambda: visitor.read("density-chart", "m.y_scale.type == 'LogScale' && m.y_range.start > 0"))
-    visitor.tick("Log y-axis")
-    visitor.choose("View", "CDF and ECDF")
-    visitor.shows(d.x, d.cdf(d.x))
-    steps = visitor.data("ecdf")
+    desk.tick("Log y-axis")
+    chart = desk.model_named("density-chart")
+    assert type(chart.y_scale).__name__ == "LogScale" and chart.y_range.start > 0
+    desk.tick("Log y-axis")
+    desk.choose("View", "CDF and ECDF")
+    desk.shows(d.x, d.cdf(d.x))
+    steps = desk.data("ecdf")
     assert steps["y"] == pytest.approx(stats.ecdf(ERUPTIONS).cdf.evaluate(steps["x"]))
 
 
@@ -216,29 +216,29 @@ def test_an_error_is_a_sentence_beside_the_last_good_chart(visit, server):
     until(lambda: visitor.page.get_by_role("alert").count() == 0)
 
 
-def test_groups_columns_and_weights(visit, server, team):
+def test_groups_columns_and_weights(operate, team):
     table = kdeviz.read(team / "survey.csv")
     north, south = (table.wage[table.site == site].to_numpy() for site in ("north", "south"))
-    visitor = visit(server + "?data=file:survey.csv&more=true")
-    visitor.choose("Split by", "site")
+    desk = operate("?data=file:survey.csv&more=true")
+    desk.choose("Split by", "site")
     (first, lower), (second, higher) = sorted({"north": north, "south": south}.items(), key=lambda g: np.median(g[1]))
-    d = expect(visitor, lower, bandwidth=np.sqrt(kdeviz.kde(north).h * kdeviz.kde(south).h))
+    d = expect(desk, lower, bandwidth=np.sqrt(kdeviz.kde(north).h * kdeviz.kde(south).h))
     other = kdeviz.kde(higher, bandwidth=d.h)
-    visitor.shows(other.x, other.y, "estimate-1")
-    assert visitor.legend() == [first, second, "lone"]
-    visitor.tick("Shared bandwidth")
-    expect(visitor, lower)
-    visitor.choose("Compare with", "hours")
+    desk.shows(other.x, other.y, "estimate-1")
+    assert desk.legend() == [first, second, "lone"]
+    desk.tick("Shared bandwidth")
+    expect(desk, lower)
+    desk.choose("Compare with", "hours")
     hours = kdeviz.kde(table.hours)
-    visitor.shows(hours.x, hours.y, "estimate-1")
-    visitor.choose("Weights", "w")
-    visitor.choose("Weight kind", "analytic")
-    expect(visitor, table.wage.to_numpy(), weights=table.w, weight_kind="analytic")
+    desk.shows(hours.x, hours.y, "estimate-1")
+    desk.choose("Weights", "w")
+    desk.choose("Weight kind", "analytic")
+    expect(desk, table.wage.to_numpy(), weights=table.w, weight_kind="analytic")
 
 
 def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
     visitor = visit(server + "?data=faithful", width=390, height=844)
-    chart, sheet = (visitor.page.locator(part).first.bounding_box() for part in (".bk-Figure", ".sidebar"))
+    chart, sheet = (visitor.page.locator(part).first.bounding_box() for part in (".bk-Plot", ".sidebar"))
     assert chart["x"] + chart["width"] <= 390
     assert chart["y"] + 0.8 * chart["height"] < sheet["y"]
     until(lambda: visitor.page.locator(".bk-Legend:visible").bounding_box()["y"] > chart["y"] + 0.8 * chart["height"])
@@ -253,7 +253,7 @@ def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
 
     def shades():
         """Of the chart's title and its background, from 0 for black to 255."""
-        picture = Image.open(io.BytesIO(visitor.page.locator(".bk-Figure").screenshot())).convert("L")
+        picture = Image.open(io.BytesIO(visitor.page.locator(".bk-Plot").screenshot())).convert("L")
         heading = np.asarray(picture)[:24]
         return max(heading.min(), heading.max(), key=lambda shade: abs(shade - np.median(heading))), np.median(heading)
 
@@ -305,4 +305,5 @@ def test_the_other_doors_open_the_same_app(visit, returns, command):
     with running(command, ready="") as process:
         visitor = visit(process.url)
         expect(visitor, returns, True, bounds="data") if "panel" in command else expect(visitor, ERUPTIONS)
+        until(lambda: int(visitor.slider.get_attribute("data-rungs")) > 0)  # Panel logs one who leaves in mid-message
         visitor.context.close()

@@ -1,9 +1,10 @@
-"""What lies behind a shape, in Chromium."""
+"""What lies behind a shape."""
 
 import io
 import re
 
 import pandas as pd
+import panel as pn
 import pytest
 
 import kdeviz
@@ -20,17 +21,17 @@ def click_at(visitor, x):
     visitor.page.mouse.click(left, top + 250)
 
 
-def test_the_named_columns_are_those_of_the_library_and_a_click_splits_by_one(visit, server):
-    visitor, found = visit(server + "?data=penguins&group="), kdeviz.explain("example:penguins", "flipper_length_mm")
-    visitor.sees("What lies behind it?")
-    assert visitor.page.locator(".behind button:visible").all_inner_texts() == list(found.column[:3])
-    until(lambda: visitor.offered("Split by")[1 : len(found) + 1] == list(found.column))
-    visitor.click("species")
-    until(lambda: {"Adelie", "Chinstrap", "Gentoo"} <= {label.split()[0] for label in visitor.legend()})
-    visitor.choose("Split by", "body_mass_g")
-    until(lambda: "group=body_mass_g&period=quartile" in visitor.address())
-    visitor.choose("Ranges", "decile")
-    until(lambda: "period=decile" in visitor.address())
+def test_the_named_columns_are_those_of_the_library_and_a_click_splits_by_one(operate):
+    desk, found = operate("?data=penguins&group="), kdeviz.explain("example:penguins", "flipper_length_mm")
+    desk.sees("What lies behind it?")
+    assert [part.label for part in desk.parts(pn.widgets.Button) if part.label in PENGUINS] == list(found.column[:3])
+    assert desk.offered("Split by")[1 : len(found) + 1] == list(found.column)
+    desk.click("species")
+    assert {"Adelie", "Chinstrap", "Gentoo"} <= {label.split()[0] for label in desk.legend()}
+    desk.choose("Split by", "body_mass_g")
+    assert "group=body_mass_g&period=quartile" in desk.address()
+    desk.choose("Ranges", "decile")
+    assert "period=decile" in desk.address()
 
 
 def test_a_clicked_peak_is_told_from_the_rest_as_pandas_counts_and_its_rows_are_shown_and_exported(visit, server):

@@ -1,4 +1,4 @@
-"""The automatic picture, groups, filters and questions, in Chromium, against pandas and the library."""
+"""The automatic picture, groups, filters and questions, against pandas and the library."""
 
 import io
 from xml.etree import ElementTree
@@ -66,28 +66,28 @@ def test_a_split_by_month_is_a_labelled_ridgeline_that_follows_the_slider(visit,
     assert visitor.page.locator("mjx-container").count() == 0
 
 
-def test_filters_are_chips_with_the_rows_that_remain(visit, server, weather):
-    visitor = visit(server + "?v=1&data=file:weather.parquet&column=heat")
+def test_filters_are_chips_with_the_rows_that_remain(operate, weather):
+    desk = operate("?v=1&data=file:weather.parquet&column=heat")
 
     def keeps(rows):
         d = kdeviz.kde(weather.heat[rows])
-        visitor.shows(d.x, d.y)
-        visitor.sees(f"{rows.sum():,} of 1,461 rows")
+        desk.shows(d.x, d.y)
+        desk.sees(f"{rows.sum():,} of 1,461 rows")
 
     sunny, late = weather.sky == "<b>sun", weather.day >= "2022-03-01"
-    visitor.click("+ Filter")
-    visitor.choose("Filter by", "sky")
-    visitor.choose("Keep", f"<b>sun ({sunny.sum()})")
+    desk.click("+ Filter")
+    desk.choose("Filter by", "sky")
+    desk.choose("Keep", f"<b>sun ({sunny.sum()})")
     keeps(sunny)
-    visitor.choose("Filter by", "day")
-    visitor.type("At least", "2022-03")
+    desk.choose("Filter by", "day")
+    desk.type("At least", "2022-03")
     keeps(sunny & late)
-    visitor.remove_chip('sky="<b>sun"')
+    desk.remove_chip('sky="<b>sun"')
     keeps(late)
-    visitor.type("At most", "soon")
-    visitor.sees("'soon' is not a date")
-    visitor.remove_chip("day<=soon")
-    until(lambda: visitor.address().endswith("where=day%3E%3D2022-03"))
+    desk.type("At most", "soon")
+    desk.sees("'soon' is not a date")
+    desk.remove_chip("day<=soon")
+    assert desk.address().endswith("where=day%3E%3D2022-03")
 
 
 def test_a_range_is_selected_on_the_chart_or_typed(visit, server, weather):

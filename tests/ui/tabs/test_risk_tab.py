@@ -7,17 +7,12 @@ import pytest
 
 import kdeviz
 from kdeviz.ui.tabs import risk as risk_tab
-from tests.browser import eventually, until
 
 HISTORY = np.diff(np.log(kdeviz.read("example:usdjpy").Close))
-AXES = "[...Bokeh.documents[0].all_models].map((m) => m.axis_label).filter(Boolean).join('|')"
 
 
-def verdicts(visitor):
-    visitor.page.locator(".verdicts td").first.wait_for(timeout=60_000)
-    lines = visitor.page.locator(".verdicts tr").all_inner_texts()
-    assert lines and all("\t" in line for line in lines), "the table is being replaced"
-    header, *rows = (line.split("\t") for line in lines)
+def verdicts(desk):
+    header, *rows = desk.rows("verdicts")
     return {row[0]: dict(zip(header, row, strict=True)) for row in rows}
 
 
@@ -27,33 +22,33 @@ def expected(method, p, window, volatility):
     return risk, kdeviz.backtest(HISTORY, p, window, method=method, volatility=volatility)
 
 
-def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(visit, server):
-    visitor = visit(server + "?tab=risk", chart=False).wait_until_ready()
+def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(operate):
+    desk = operate("?tab=risk")
 
     def agrees(p, window, volatility, methods=("normal", "historical", "kernel-quantile")):
-        rows = verdicts(visitor)
+        rows = verdicts(desk)
         for method in methods:
             row, (risk, test) = rows[method], expected(method, p, window, volatility)
             assert float(row["today's VaR"].removesuffix("%")) == pytest.approx(100 * risk, rel=1e-3)
             assert (row["violations"], row["verdict"]) == (str(test.violations), test.verdict)
             assert row["coverage p"] == f"{test.coverage_p_value:.3f}"
 
-    eventually(lambda: agrees(0.01, 252, "none"), 60)
-    assert "return, %" in visitor.page.evaluate(AXES)
-    visitor.choose("Confidence level", "95%")
-    eventually(lambda: agrees(0.05, 252, "none", ["density"]), 60)
-    visitor.choose("Window", "504 days")
-    visitor.choose("Volatility", "EWMA")
-    eventually(lambda: agrees(0.05, 504, "ewma"), 60)
-    visitor.choose("Transform", "None")
-    visitor.click("Use log returns")
-    eventually(lambda: agrees(0.05, 504, "ewma"), 60)
-    visitor.choose("Source", "Old Faithful eruptions")
-    visitor.sees("'eruptions' does not look like prices or returns")
-    visitor.click("Test it anyway")
-    visitor.sees("too short to test a window of 504 rows")
-    assert {row["Basel"] for row in verdicts(visitor).values()} <= {"—", ""}
-    until(lambda: "504 rows" in visitor.offered("Window"))
+    agrees(0.01, 252, "none")
+    assert any("return, %" in str(label) for label, _ in desk.axes())
+    desk.choose("Confidence level", "95%")
+    agrees(0.05, 252, "none", ["density"])
+    desk.choose("Window", "504 days")
+    desk.choose("Volatility", "EWMA")
+    agrees(0.05, 504, "ewma")
+    desk.choose("Transform", "None")
+    desk.click("Use log returns")
+    agrees(0.05, 504, "ewma")
+    desk.choose("Source", "Old Faithful eruptions")
+    desk.sees("'eruptions' does not look like prices or returns")
+    desk.click("Test it anyway")
+    desk.sees("too short to test a window of 504 rows")
+    assert {row["Basel"] for row in verdicts(desk).values()} <= {"—", ""}
+    assert "504 rows" in desk.offered("Window")
 
 
 def test_risk_tab_follows_the_filter_and_refuses_dates():

@@ -4,15 +4,15 @@ import kdeviz
 from kdeviz.analysis.simulation.targets import TARGETS
 
 
-def test_the_tab_compares_the_automatic_settings_with_the_rules(visit, server):
+def test_the_tab_compares_the_automatic_settings_with_the_rules(operate):
     link = (
         "?tab=simulation&sim_density=kurtotic&sim_runs=4&sim_n=100&sim_n=500&sim_kernel=gaussian&sim_bandwidth=plugin"
     )
-    visitor = visit(server + link, chart=False).wait_until_ready()
-    visitor.tick("Compare with the automatic settings")
-    visitor.click("Run")
-    visitor.sees("auto=True")
-    rows = [line.split("\t") for line in visitor.page.locator(".study tr").all_inner_texts()[1:]]
+    desk = operate(link)
+    desk.tick("Compare with the automatic settings")
+    desk.click("Run")
+    desk.sees("auto=True")
+    rows = desk.rows("study")[1:]
     expected = kdeviz.simulate("kurtotic", [100, 500], bandwidth="plugin", auto=True, runs=4)
     assert [row[2] for row in rows] == ["plugin", "auto=True"] * 2
     assert [float(row[-2]) for row in rows] == pytest.approx(list(expected.mise), rel=1e-3)

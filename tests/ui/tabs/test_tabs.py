@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from scipy import stats
 
@@ -5,8 +7,6 @@ import kdeviz
 from tests.browser import until
 
 TITLES = "[...Bokeh.documents[0].all_models].filter((m) => m.type == 'Title').map((m) => m.text).join('|')"
-AXES = """[...Bokeh.documents[0].all_models].filter((m) => m.major_label_overrides)
-    .map((m) => [m.axis_label, [...m.major_label_overrides.values()]])"""
 
 
 def rows(visitor, name):
@@ -39,38 +39,38 @@ def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     visitor.shows(d.x, d.y)
 
 
-def test_bandwidth_tab_gives_h_in_the_smoothing_scale_and_x_in_the_datas_units(visit, server):
+def test_bandwidth_tab_gives_h_in_the_smoothing_scale_and_x_in_the_datas_units(operate):
     d = kdeviz.kde(kdeviz.read("example:counties").population, auto=True)
-    visitor = visit(server + "?data=counties")
-    shape, main_ticks = visitor.page.get_by_text("One real peak").inner_text(), visitor.tick_labels("below")
-    visitor.open_tab("Bandwidth")
-    visitor.sees(f"At h = {d.h:.3g} on the {d.scale.name} scale")
-    assert visitor.page.get_by_text("One real peak").filter(visible=True).inner_text() == shape
-    axes = visitor.page.evaluate(AXES)
+    desk = operate("?data=counties")
+    shape = re.search(r"One real peak.*?\.(?!\d)", desk.sees("One real peak"))[0]
+    assert "100,000" in desk.model_named("density-chart").below[0].formatter.args["labels"]
+    desk.open_tab("Bandwidth")
+    desk.sees(f"At h = {d.h:.3g} on the {d.scale.name} scale")
+    desk.sees(shape)
+    axes = desk.axes()
     assert [label for label, _ in axes].count(f"h on the {d.scale.name} scale") == 3
     assert sum(label == "population" and "100,000" in ticks for label, ticks in axes) == 2
-    assert "100,000" in main_ticks
     ruled = d.refit(bandwidth="silverman")
-    visitor.click(f"silverman {ruled.h:.3g}")
-    visitor.sees(f"At h = {ruled.h:.3g} on the")
+    desk.click(f"silverman {ruled.h:.3g}")
+    desk.sees(f"At h = {ruled.h:.3g} on the")
 
-    visitor.upload("dice.txt", "\n".join("123456" * 50).encode())
-    visitor.sees("there is no bandwidth to choose")
-    visitor.sees("Only six distinct values occur, all equally often.")
+    desk.upload("dice.txt", "\n".join("123456" * 50).encode())
+    desk.sees("there is no bandwidth to choose")
+    desk.sees("Only six distinct values occur, all equally often.")
 
 
-def test_laws_are_ranked_beside_a_quantile_plot(visit, server, returns):
-    visitor = visit(server + "?more=true")
-    visitor.click("Which law fits?")
-    visitor.choose("Fit references by", "maximum likelihood")
-    visitor.sees("Fitted by likelihood")
-    ranked = {row[0]: float(row[2].replace(",", "")) for row in rows(visitor, "laws")}
+def test_laws_are_ranked_beside_a_quantile_plot(operate, returns):
+    desk = operate("?more=true")
+    desk.click("Which law fits?")
+    desk.choose("Fit references by", "maximum likelihood")
+    desk.sees("Fitted by likelihood")
+    ranked = {row[0]: float(row[2].replace(",", "")) for row in desk.rows("laws")[1:]}
     assert list(ranked.values()) == sorted(ranked.values()) and "Gamma" not in ranked
     assert ranked["Laplace"] == pytest.approx(4 + 2 * stats.laplace.nnlf(stats.laplace.fit(returns), returns), abs=0.06)
-    visitor.choose("Q-Q plot against", "Student t")
-    until(lambda: "against the Student t law" in visitor.page.evaluate(TITLES))
-    visitor.click("Moments, method and notes")
-    assert rows(visitor, "method")[0][-2:] == [f"{stats.skew(returns):.2f}", f"{stats.kurtosis(returns):.2f}"]
+    desk.choose("Q-Q plot against", "Student t")
+    assert "against the Student t law" in desk.titles()
+    desk.click("Moments, method and notes")
+    assert desk.rows("method")[1][-2:] == [f"{stats.skew(returns):.2f}", f"{stats.kurtosis(returns):.2f}"]
 
 
 def test_simulation_can_be_cancelled_is_capped_and_matches_the_library(visit, server):

@@ -77,9 +77,9 @@ def test_a_split_a_filter_and_a_date_change_the_picture(visit, server):
     until(lambda: visitor.read("joint heat", "m.data.shade.length") == 1)
 
 
-def test_a_table_of_one_column_says_that_it_has_no_second(visit, server):
-    visitor = visit(server + "?data=normal&tab=two-columns", chart=False).wait_until_ready()
-    visitor.sees("no second column")
+def test_a_table_of_one_column_says_that_it_has_no_second(operate):
+    desk = operate("?data=normal&tab=two-columns")
+    desk.sees("no second column")
 
 
 def test_the_picture_and_its_sentence_follow_a_split_that_comes_and_goes(visit, server):
