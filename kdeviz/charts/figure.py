@@ -200,7 +200,7 @@ class Figure:
         return swatch
 
     def _tell(self, tips: tuple[Tip, ...], x: Axis, y: Axis | None) -> None:
-        formats = {"number": "{%.4g}", "percent": "{0.[00]%}", "x": "{text}", "y": "{text}"}
+        formats = {"number": "{%.4g}", "share": "{0.0[0]%}", "percent": "{0%}", "x": "{text}", "y": "{text}"}
         fields = [f"@{tip.column}" if tip.column else f"${tip.written}" for tip in tips]
         writers = {"x": _writer(x), "y": _writer(y or Axis()), "number": "printf"}
         named = list(zip(tips, fields, strict=True))

@@ -21,7 +21,7 @@ ARTICLES_TITLE = "Kernel Density Estimation"
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"
 CURVE, ARTICLES_CURVE = "Curve", "Estimation"  # in the legend
 _SINGULAR = {"days": "day", "hours": "hour", "s": "second"}
-_ON_A_STEM = Tip("x", "text", "value"), Tip("share", "percent", "share")
+_ON_A_STEM = Tip("x", "text", "value"), Tip("share", "share", "share")
 
 
 def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval, bare: bool = False) -> Scene:

@@ -80,7 +80,7 @@ class Tip(NamedTuple):
     """A line of the tip under the mouse."""
 
     label: str
-    written: Literal["name", "x", "y", "number", "percent", "text"]  # x and y as their axes write them
+    written: Literal["name", "x", "y", "number", "share", "percent", "text"]  # x and y as their axes write them
     column: str | None = None  # by default the mouse's own place
 
 

@@ -76,7 +76,9 @@ def test_every_part_of_the_explorer_works_with_no_network(visit, lab):
     exported = pd.read_csv(io.BytesIO(visitor.export("Curve as CSV")))
     np.testing.assert_allclose(exported.density, d.y)
     assert visitor.export("Picture as PNG").startswith(b"\x89PNG")
-    visitor.read("density-chart", "m.x_range.setv({start: 2, end: 3})")
+    visitor.read(
+        "density-chart", "(m.x_range.setv({start: 2, end: 3}), Bokeh.index.find_one(m).trigger_ranges_update_event())"
+    )
     visitor.shows(*d.between(1.75, 3.25))
     notebook.run(2)
     visitor.sees("'isj'")  # no late echo of an earlier h has passed for a choice by hand

@@ -241,7 +241,8 @@ def test_works_on_a_phone_by_keyboard_and_in_the_dark(visit, server):
     chart, sheet = (visitor.page.locator(part).first.bounding_box() for part in (".bk-Plot", ".sidebar"))
     assert chart["x"] + chart["width"] <= 390
     assert chart["y"] + 0.8 * chart["height"] < sheet["y"]
-    until(lambda: visitor.page.locator(".bk-Legend:visible").bounding_box()["y"] > chart["y"] + 0.8 * chart["height"])
+    legend = visitor.page.locator(".bk-Legend:visible")
+    until(lambda: (box := legend.bounding_box()) and box["y"] > chart["y"] + 0.8 * chart["height"])
     for _ in range(20):
         visitor.page.keyboard.press("Tab")
         if visitor.slider.evaluate("input => input.matches(':focus')"):
