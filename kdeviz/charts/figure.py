@@ -49,6 +49,7 @@ class Figure:
 
     def __init__(self, last_tool: Any, zooms_y: bool = False, prefix: str = "") -> None:
         """The app's `last_tool` selects a range, and a file's saves a picture. `prefix` begins the models' names."""
+        self.before_new_models: Callable[[], None] = lambda: None
         self._prefix, self._shown, self._drawn = prefix, dict[str, Any](), dict[Hashable, _Drawn]()
         self._title = models.Title(align="center", text_font_size="16px", name=f"{prefix}title")
         self.subtitle = models.Title(align="center", text_font_style="normal", name=f"{prefix}subtitle")
@@ -105,6 +106,8 @@ class Figure:
     def _on_change(self, part: str, change: Callable[..., None], *inputs: Any) -> None:
         if self._shown.get(part) != inputs:
             self._shown[part] = inputs
+            if part not in ("words", "x", "y"):
+                self.before_new_models()
             change(*inputs)
 
     def _name(self, title: str, x_label: str, y_label: str, log_y: bool) -> None:
@@ -129,6 +132,7 @@ class Figure:
             for panel in (panel for panel in panels if panel.along != side):
                 start, end = ((at - panel.start) / (panel.end - panel.start) for at in (0, reach[side]))
                 if (name := _range_name(panel)) not in ranges:
+                    self.before_new_models()
                     scales[name], ranges[name] = models.LinearScale(), models.Range1d()
                 ranges[name].update(start=start, end=end, reset_start=start, reset_end=end)
 

@@ -9,6 +9,7 @@ from panel.theme import Design
 from panel.viewable import Viewable
 
 from kdeviz.ui import styles
+from kdeviz.ui.loops import expect_new_models
 
 
 def styled(*sheets: str, classes: str = "", stretch: bool = True) -> dict[str, Any]:
@@ -40,6 +41,7 @@ def _filled(layout: Any, objects: Sequence[Viewable]) -> Any:
 
     def join(place: int, event: Any) -> None:
         if event.new and event.obj not in layout:
+            expect_new_models()
             following = next((layout.index(other) for other in objects[place:] if other in layout), len(layout))
             layout.insert(following, event.obj)
 

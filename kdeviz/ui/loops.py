@@ -4,7 +4,7 @@ import asyncio
 import sys
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import partial
 from weakref import WeakValueDictionary
@@ -16,6 +16,7 @@ from panel.io.state import set_curdoc
 from kdeviz.model.workers import Callback, Loop, Worker
 
 _cell_waits = ContextVar("cell_waits", default=False)
+_until_sent: dict[Document, ExitStack] = {}  # of the page whose updates are being made
 # Each is kept alive by the call that is to run it, and so goes with a page that never opens.
 _queues: WeakValueDictionary[Document, deque[Callback]] = WeakValueDictionary()
 
@@ -40,14 +41,23 @@ def _schedule(document: Document, queue: deque[Callback]) -> None:
             if not pn.state.loaded:  # a page that is still being drawn can miss an update
                 pn.state.onload(partial(_schedule, document, queue))
                 return
-            with pn.io.hold(document):
+            with pn.io.hold(document), _until_sent.setdefault(document, ExitStack()):
                 try:
                     while queue:
                         queue.popleft()()
                 finally:
-                    del _queues[document]
+                    del _queues[document], _until_sent[document]
 
     document.add_next_tick_callback(run_queue)
+
+
+def expect_new_models() -> None:
+    """Bokeh goes through the whole page for each model that comes or goes. After this it does so once for a message.
+
+    That once takes as long as a move of the slider, which brings no new model, and so it is not done for all.
+    """
+    if (document := pn.state.curdoc) is not None and document in _until_sent:
+        _until_sent[document].enter_context(document.models.freeze())
 
 
 def in_notebook() -> bool:

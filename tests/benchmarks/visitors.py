@@ -114,15 +114,13 @@ class Visitor:
         raise ConnectionError("the server closed the connection")
 
     def _take(self, content):
-        for model in () if self._slider else models(content):
+        for model in () if self._slider and self._has_chart else models(content):
             if model["attributes"].get("class_name") == "BandwidthSlider":
                 self._slider = model["id"]
-            self._has_chart |= "estimate" in model["attributes"].get("moving", "")
+            self._has_chart |= model["attributes"].get("name") == "estimate"
         now = time.perf_counter()
         for event in content.get("events", ()):
-            if event.get("attr") == "moving":
-                self._has_chart = True
-            elif event.get("attr") == "ladder":
+            if event.get("attr") == "ladder":
                 self._has_ladder |= event["new"] != "null"
             elif event.get("attr") == "drawn":
                 self._answered = dict(event["new"]["entries"])["answered"]

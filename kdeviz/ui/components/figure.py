@@ -12,7 +12,7 @@ from panel.custom import JSComponent
 from kdeviz.charts.figure import Figure
 from kdeviz.ui import styles
 from kdeviz.ui.components import script
-from kdeviz.ui.loops import soon
+from kdeviz.ui.loops import expect_new_models, soon
 
 
 class LiveFigure(pn.Column):
@@ -38,6 +38,7 @@ class LiveFigure(pn.Column):
 
     def _get_model(self, doc: Document, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
         figure = self._new_figure()
+        figure.before_new_models = expect_new_models
         figure.plot.update(tags=[self._tag], stylesheets=[styles.FIGURES], frame_align=False, visible=False)
         for legend in figure.legends:
             legend.stylesheets = [styles.LEGEND]
