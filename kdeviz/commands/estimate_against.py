@@ -9,10 +9,13 @@ import click
 from kdeviz.charts.paired_csv import joint_csv
 from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
-from kdeviz.joint.settings import AUTO, OF_EACH_COLUMN, PAIRINGS
+from kdeviz.estimation.parameters import names_of
+from kdeviz.estimation.settings import SETTING_NAMES
+from kdeviz.joint.settings import AUTO, JOINT_SETTING_NAMES, OF_EACH_COLUMN, PAIRINGS
 from kdeviz.pipeline.settings import Snapshot
 from kdeviz.pipeline.sources import Source
 from kdeviz.pipeline.two_columns import two_columns
+from kdeviz.scene.options import Display
 from kdeviz.scene.two_columns.pairing import Pairing
 from kdeviz.scene.two_columns.shapes import paired_scene
 
@@ -24,18 +27,11 @@ pairing_options = common.stacked(
         help="Regions of both columns, or the column given the other. By default given against a date.",
     ),
 )
-_FOR_ONE_COLUMN = (
-    "kernel",
-    "adaptive",
-    "gamma",
-    "positive",
-    "points",
-    "band",
-    "baseline",
-    "layout",
-    "height",
-    "narrow_groups",
-)
+_FOR_ONE_COLUMN = [  # the flags that two columns do not follow
+    name
+    for name in (*SETTING_NAMES, *(name for name in names_of(Display) if Display.param[name].has_flag))
+    if name not in (*JOINT_SETTING_NAMES, "log_x")
+]
 
 
 def run(

@@ -26,7 +26,7 @@ SHAPE, _BEAR_ON_H = affecting(Affects.SHAPE), affecting(Affects.BEST_H)
 class Choices:
     chosen: dict[str, Any] = field(default_factory=dict)  # with the values that they were given
     wanted: set[str] = field(default_factory=set)  # to be chosen before the next drawing
-    note: str = ""  # why; it goes as soon as any of it may be untrue
+    why_chosen: str = ""  # it goes as soon as any of it may be untrue
     automatic: bool = False  # whether another column gets automatic settings
     rule: str = "auto"  # the one to go back to from a bandwidth set by hand
 
@@ -41,7 +41,7 @@ class Choices:
     def give_up(self) -> dict[str, Any]:
         """Nothing counts as chosen any more. Gives the plain values for what was."""
         plain = {name: PLAIN[name] for name in self.chosen} | {"bandwidth": self.rule}
-        self.chosen, self.wanted, self.note = {}, set(), ""
+        self.chosen, self.wanted, self.why_chosen = {}, set(), ""
         return plain
 
     def keep(self, names: Collection[str], values: Asked) -> None:
@@ -57,7 +57,7 @@ class Choices:
             self.rule = values["bandwidth"]
         by_hand = {name for name in changed if name not in self.chosen or self.chosen[name] != values[name]}
         if by_hand & self.chosen.keys() - {"baseline"}:
-            self.note = ""
+            self.why_chosen = ""
         self.chosen = {name: value for name, value in self.chosen.items() if name not in by_hand}
         self.wanted -= by_hand
         if by_hand & SELECTION:
@@ -70,7 +70,7 @@ class Choices:
 
     def settle(self, prepared: Prepared) -> None:
         if self.wanted & CHOOSABLE:
-            self.note = prepared.note if self.wanted >= SHAPE | {"bandwidth"} else ""
+            self.why_chosen = prepared.why_chosen if self.wanted >= SHAPE | {"bandwidth"} else ""
         self.keep(prepared.settings, prepared.settings)
         self.wanted = set()
 

@@ -18,7 +18,7 @@ PLAIN = {name: DEFAULTS[name] for name in CHOOSABLE}
 class Prepared(NamedTuple):
     dataset: Dataset
     settings: dict[str, Any]  # those that were chosen
-    note: str
+    why_chosen: str
 
 
 def is_shaped(values: Asked) -> bool:

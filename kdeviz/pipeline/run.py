@@ -18,5 +18,5 @@ def left_to_choose(values: Snapshot, given: Collection[str]) -> frozenset[str]:
 def run(source: Source, values: Snapshot, to_choose: frozenset[str], finished: bool = True) -> Drawing:
     """Its `values` are the settings in force, with those that were chosen."""
     prepared = prepare_and_choose(source, values, to_choose)
-    drawing = replace(draw(source, prepared.dataset, values.but(**prepared.settings)), why_chosen=prepared.note)
+    drawing = replace(draw(source, prepared.dataset, values.but(**prepared.settings)), why_chosen=prepared.why_chosen)
     return finish(drawing) if finished else drawing

@@ -18,6 +18,7 @@ from kdeviz.data.request import Request
 from kdeviz.scene.two_columns.pairing import pairing_of
 from kdeviz.scene.two_columns.shapes import paired_scene
 from kdeviz.scene.two_columns.study import study_of_table
+from tests.scene.hovering import shares_at
 
 RAIN = kdeviz.read("example:rain")
 ODD = "=$$a$$</script><b>"
@@ -47,7 +48,7 @@ def test_the_csv_holds_the_outlines_the_lines_and_the_percentiles(split):
     line = outlines.query("part == 'line' and series == '_calm'").iloc[0]
     assert (line["y"], line["share"]) == (0, pytest.approx((RAIN.query("wind <= 3")["precipitation"] == 0).mean()))
     point = outlines.query("part == 'region' and series == '_calm' and share == 0.5").iloc[0]
-    assert pairing_of(split).shares_at(point["x"], point["y"])["_calm: region holds"] == pytest.approx(0.5, abs=0.05)
+    assert shares_at(pairing_of(split), point["x"], point["y"])["_calm: region holds"] == pytest.approx(0.5, abs=0.05)
     row = pd.read_csv(io.StringIO(joint_csv(pairing_of(split, "given")))).query("series == '_calm'").iloc[70]
     law = next(group for group in split.groups if group.label == "_calm").estimate.given(row["x"])
     np.testing.assert_allclose(row[["p5", "p50", "p95"]].astype(float), law.quantile([0.05, 0.5, 0.95]), atol=1e-9)

@@ -128,10 +128,10 @@ def test_a_split_takes_the_layout_that_suits_its_number_of_groups(model):
 
 def test_an_h_set_by_hand_outlasts_a_filter_and_the_note_on_the_old_one_goes(model):
     scale = model.state["scale"]
-    assert "h = " in model.choices.note and scale != "linear"
+    assert "h = " in model.choices.why_chosen and scale != "linear"
     model.slide(0.5, held=False)
     model.change(where=["share>0.2"])
-    assert (model.finished.density.h, model.state["scale"], model.choices.note) == (0.5, scale, "")
+    assert (model.finished.density.h, model.state["scale"], model.choices.why_chosen) == (0.5, scale, "")
 
 
 def test_a_link_keeps_the_visitors_settings_apart_from_the_chosen_ones(visitor):

@@ -15,6 +15,7 @@ from kdeviz.data.request import Request
 from kdeviz.joint.columns import pair_columns
 from kdeviz.scene.two_columns.pairing import MOST_POINTS, pairing_of
 from kdeviz.scene.two_columns.study import study_of_table
+from tests.scene.hovering import shares_at
 
 RNG = np.random.default_rng(0)
 NOISE = RNG.normal(size=(2, 300))
@@ -45,8 +46,8 @@ def test_each_region_holds_its_share_on_any_axis_and_in_any_view(log_axes):
     if across.axis.is_linear:
         assert not across.shows(x).all()
     else:  # on these axes the law is normal, and densest at the medians
-        assert scene.shares_at(1, 1)["region holds"] < 0.1
-        assert scene.shares_at(np.exp(1.5), np.exp(0.9))["region holds"] == pytest.approx(
+        assert shares_at(scene, 1, 1)["region holds"] < 0.1
+        assert shares_at(scene, np.exp(1.5), np.exp(0.9))["region holds"] == pytest.approx(
             stats.chi2(2).cdf(1), abs=0.07
         )
 
@@ -95,7 +96,7 @@ def test_given_follows_the_percentiles_and_fades_where_rows_are_few():
     expected = stats.norm(2 * found.x, np.exp(found.x / 4)).ppf([[0.05], [0.5], [0.95]])
     assert np.abs(found.y - expected)[:, middle].max() < 0.25
     assert (found.opacity[middle] == 1).all() and found.opacity[[0, -1]].max() < 0.3
-    assert scene.heat.shade[:, 0].max() < 0.3 and scene.shares_at(1, 2)["share below"] == pytest.approx(0.5, abs=0.07)
+    assert scene.heat.shade[:, 0].max() < 0.3 and shares_at(scene, 1, 2)["share below"] == pytest.approx(0.5, abs=0.07)
     cell = np.ptp(scene.sides[1].view) / len(scene.heat.density)
     np.testing.assert_allclose(scene.heat.density[:, middle].sum(axis=0) * cell, 1, atol=0.005)
 

@@ -1,6 +1,5 @@
 """What two columns show together, from a study, a pairing and a smoothing factor."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 from kdeviz.errors import require_choice
@@ -54,15 +53,6 @@ class Pairing:
         regions = f"regions hold {', '.join(others)} and {last}%" if others else f"regions hold {last}%" * bool(last)
         key = regions if self.heat is None else "5th, 50th and 95th percentiles"
         return f"n = {self.n:,}" + f"; {key}" * bool(key)
-
-    def shares_at(self, x: float, y: float) -> dict[str, float]:
-        """What hovering tells at a point in the data's units. Empty outside the view."""
-        places = [(float(side.axis.place(at)), side.view) for side, at in zip(self.sides, (x, y), strict=True)]
-        across, up = ((at - view.lower) / (view.upper - view.lower) for at, view in places)
-        if not (0 <= across < 1 and 0 <= up < 1):
-            return {}
-        shares = {name: grid[int(up * len(grid)), int(across * grid.shape[1])] for name, grid in self.hover.items()}
-        return {name: float(share) for name, share in shares.items() if not math.isnan(share)}
 
 
 def pairing_of(study: Study, pairing: str | None = None, smoothing: float = 1.0) -> Pairing:

@@ -61,6 +61,5 @@ export function render({model, el}) {
   const looking = setInterval(suit, LOOK_AROUND)  // no event tells of another page's change of theme
   model.on("remove", () => clearInterval(looking))
   model.on("dark", suit)
-  freeRemovedFigures()
   suit()
 }

@@ -43,7 +43,7 @@ def method_html(model: Model) -> str:
     notes = [
         summary.caption,
         *map(with_labels, drawing.notes[UNFOLDED_NOTES:]),
-        model.choices.note,
+        model.choices.why_chosen,
         drawing.source.credit,
     ]
     return text.table(*summary.part(folded=True)) + text.paragraphs(notes, "quiet")
