@@ -17,7 +17,7 @@ from kdeviz.scene.two_columns.study import Side
 MARGINS = Panel("x", 1.005, 1.135), Panel("y", 1.005, 1.135)  # for each column's own curve
 GAP = 0.012  # of the view, around it
 POINT_OPACITY = 0.65
-LARGEST_DOT = 26  # pixels across
+SMALLEST_DOT, LARGEST_DOT = 4, 26  # pixels across
 TICK_LETTERS = 48  # of tick labels, across a phone
 
 
@@ -69,11 +69,13 @@ def _of_series(found: Pairing, series: int) -> Iterator[Layer]:
     if outlines := [ribbon.outline for ribbon in found.ribbons if ribbon.series == series]:
         yield Layer("ribbons", series, "", _joined(outlines), (Shape("polygon", own, 0.55, edge=own),))
     for points in (points for points in found.points if points.series == series):
-        yield Layer("points", series, "", {"x": points.x, "y": points.y}, (Shape("points", own, POINT_OPACITY, 3),))
+        yield Layer(
+            "points", series, "", {"x": points.x, "y": points.y}, (Shape("points", own, POINT_OPACITY, SMALLEST_DOT),)
+        )
     if dots := [(dot.x, dot.y, dot.share) for dot in found.dots if dot.series == series]:
         # Their areas are in proportion to their shares. Beside regions a light dot stays small.
         (x, y, shares), heaviest = np.array(dots).T, max([0.25 * bool(found.regions), *(d.share for d in found.dots)])
-        data = {"x": x, "y": y, "size": np.maximum(LARGEST_DOT * np.sqrt(shares / heaviest), 3.0)}
+        data = {"x": x, "y": y, "size": np.maximum(LARGEST_DOT * np.sqrt(shares / heaviest), SMALLEST_DOT)}
         yield Layer("dots", series, "", data, (Shape("points", own, POINT_OPACITY, "size"),))
     yield from _percentiles(found, series, colour(1) if alone else own)
     for curve in (curve for curve in found.margins if curve.series == series):
