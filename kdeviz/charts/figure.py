@@ -80,6 +80,11 @@ class Figure:
     def legends(self) -> tuple[Any, Any]:
         return self._legend, self._low_legend
 
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """The entries of the legend that are switched off, as the browser last reported."""
+        return tuple(item.name for legend in self.legends for item in legend.items if not item.renderers[0].visible)
+
     def source_of(self, layer: Layer) -> Any:
         return self._drawn[_look(layer)].source
 
@@ -136,10 +141,10 @@ class Figure:
                     scales[name], ranges[name] = models.LinearScale(), models.Range1d()
                 ranges[name].update(start=start, end=end, reset_start=start, reset_end=end)
 
-        self._on_change(
-            "x", lambda *_: span(plot.x_range, scene.x_range, scene.home, "x"), scene.x_range, scene.home, panels
-        )
-        self._on_change("y", lambda *_: span(plot.y_range, scene.y_range, scene.y_range, "y"), scene.y_range, panels)
+        both = scene.y_axis and (scene.x_range, scene.y_range)  # where a zoom is of both, it goes when either changes
+        x, y = (scene.x_range, scene.home), (scene.y_range, scene.y_range)
+        self._on_change("x", lambda *_: span(plot.x_range, *x, "x"), x, panels, both)
+        self._on_change("y", lambda *_: span(plot.y_range, *y, "y"), y, panels, both)
         if scene.log_y != isinstance(plot.y_scale, models.LogScale):  # after the range, which must suit it
             plot.y_scale = models.LogScale() if scene.log_y else models.LinearScale()
             self._grids[1].axis = self._log_y_axis if scene.log_y else self._y_axis

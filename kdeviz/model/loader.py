@@ -70,23 +70,31 @@ class Loader:
     def open(self, key: str, content: Content = None, settings: Asked | None = None) -> Opened:
         kept = self.kept(key) if content is None else None
         settings = settings or (kept.reading if kept else {})
+        source = kept or self._read(key, content, settings)
+        is_dropped = content is not None and not settings.keys() & {"column", "tab"} and key.startswith(UPLOAD)
+        first_tab = {"tab": "columns"} if is_dropped and source.has_no_obvious_column else {}
+        return self._opened(source, {**first_tab, **settings})
+
+    def _read(self, key: str, content: Content, settings: Asked) -> Source:
         reading = {name: settings.get(name) for name in READING}
-        source = kept or open_source(key, content or self.earlier.get(key), self.folder, reading)
+        return open_source(key, content or self.earlier.get(key), self.folder, reading)
+
+    def _opened(self, source: Source, settings: Asked) -> Opened:
         suitable, problems = usable(source, settings)
         if source.partitions:  # now, so that the old view stays whole if the passes fail or are cancelled
             source.dataset(Snapshot(opening_values(source, suitable)).request)
-        is_dropped = content is not None and not settings.keys() & {"column", "tab"} and key.startswith(UPLOAD)
-        first_tab = {"tab": "columns"} if is_dropped and source.has_no_obvious_column else {}
-        return Opened(source, {"auto": source.opens_automatically, **first_tab, **suitable}, problems)
+        return Opened(source, {"auto": source.opens_automatically, **suitable}, problems)
 
     def read_again(self, source: Source, view: Asked) -> Opened:
         """With other overrides. If the open column's values stay as they were, so does the whole view."""
-        opened = self.open(source.key, source.content, {name: view[name] for name in READING | SELECTION})
-        before, after, column = source.table, opened.source.table, view["column"]
-        if before is None or after is None or column not in after or not after[column].equals(before[column]):
-            return opened
-        suitable, problems = usable(opened.source, view)
-        return Opened(opened.source, suitable, problems)
+        kept = self.kept(source.key) if source.content is None else None
+        again, was = kept or self._read(source.key, source.content, view), view["column"]
+        if view["encoding"] != source.reading.get("encoding"):
+            view = _with_new_names(view, source, again)
+        before, after, column = source.table, again.table, view["column"]
+        if before is None or after is None or column not in after or not after[column].equals(before[was]):
+            return self._opened(again, {name: view[name] for name in READING | SELECTION})
+        return Opened(again, *usable(again, view))
 
     def open_link(self, link: Link) -> Opened:
         """What a link names. Failing that the first example opens with the reason, or stands in unseen."""
@@ -116,6 +124,15 @@ class Loader:
             if afresh or "auto" in link.settings
             else opened._replace(settings={**opened.settings, "auto": False})
         )
+
+
+def _with_new_names(view: Asked, before: Source, after: Source) -> Asked:
+    """Another encoding spells the names otherwise, and leaves the columns in their places."""
+    if before.table is None or after.table is None or before.table.shape != after.table.shape:
+        return view
+    names = dict(zip(before.table, after.table, strict=True))
+    renamed = {name: names.get(view[name], view[name]) for name in ("column", "group", "weights", "against")}
+    return {**view, **renamed, "compare": tuple(names.get(name, name) for name in view["compare"])}
 
 
 def _latest_that_fit(uploads: dict[str, Content]) -> dict[str, Content]:

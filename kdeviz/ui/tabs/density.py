@@ -69,6 +69,13 @@ class DensityTab(Tab):
         self.layout = stack(chart.figure, self._reading, self._below, classes="close")
         self._show()
         model.param.watch(lambda *_: soon(self._show), ["finished", "error"])
+        model.param.watch(lambda *_: soon(self._hide_if_of_another_table), ["drawing", "finished"])
+
+    def _hide_if_of_another_table(self) -> None:
+        drawing, finished = self._model.drawing, self._model.finished
+        is_behind = drawing and finished and drawing.source is not finished.source
+        for words in (self._reading, self._below):
+            words.styles = {"visibility": "hidden" if is_behind else "visible"}
 
     def _show(self) -> None:
         """What lies below the chart is built once there is something to say, so that the first chart comes sooner."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -115,7 +116,7 @@ class TwoColumnsTab(Tab):
     def _show(self, outcome: tuple[Pairing, Scene]) -> None:
         before, (found, scene) = self._found, outcome
         self._found, self._picture.visible, self._status.value = found, True, ""
-        self._picture.show(lambda figure: figure.show(scene))
+        self._picture.show(lambda figure: figure.show(replace(scene, hidden=figure.hidden)))
         notes = text.paragraphs(map(with_labels, found.notes), "quiet")
         self._words.value = text.paragraphs([found.sentence], "reading") + notes
         if before is None or (before.sides, before.pairing) != (found.sides, found.pairing):

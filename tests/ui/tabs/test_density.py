@@ -180,3 +180,12 @@ def test_the_legend_has_its_swatches_with_no_curve_and_in_a_zoomed_picture(visit
     visitor.choose("Split by", "origin")
     until(lambda: sorted(visitor.legend()) == ["a", "b"] and not len(visitor.data()["x"]))
     until(lambda: visitor.page.locator(".bk-Legend canvas").evaluate_all(painted) == [True, True])
+
+
+def test_the_words_about_one_table_never_stand_under_the_chart_of_another(operate):
+    desk = operate("data=faithful")
+    (words,) = (part for part in desk.parts() if "shape" in part.css_classes)
+    desk.model.drawing = kdeviz.Explorer("example:rain")._model.drawing  # as while that is being finished
+    assert words.styles["visibility"] == "hidden"
+    desk.choose("Source", "Rain in Seattle")
+    assert words.styles["visibility"] == "visible" and "exactly 0" in words.value

@@ -89,3 +89,28 @@ def test_the_picture_and_its_sentence_follow_a_split_that_comes_and_goes(visit, 
         chart = kdeviz.plot("example:penguins", "flipper_length_mm", against="bill_length_mm", group=group)
         visitor.sees("with the groups taken together" if group else "Two clusters show.")
         shows(visitor, chart)
+
+
+def test_a_hidden_group_stays_hidden_a_zoom_goes_with_its_columns_and_the_svg_has_room(visit, server):
+    visitor = visit(server + "?data=penguins&tab=two-columns&against=bill_length_mm&group=species", chart=False)
+    visitor.sees("with the groups taken together")
+    svg = ElementTree.fromstring(visitor.export("Picture as SVG"))
+    heights = {text.text: float(text.get("y")) for text in svg.findall(".//{*}text")}
+    assert heights["180"] - heights["220"] > 200 and "Gentoo" in heights
+
+    shown = f"{REGIONS}.filter(({{visible}}) => visible).length"
+    every, y_range = visitor.page.evaluate(shown), "[m.y_range.start, m.y_range.end]"
+    visitor.page.locator(".bk-Legend:visible").get_by_text("Gentoo").click()
+    until(lambda: visitor.page.evaluate(shown) == 2 * every / 3)
+    visitor.page.locator(".noUi-handle").press("ArrowRight")
+    settings = {"against": "bill_length_mm", "group": "species", "smoothing": 1.09}
+    shows(visitor, kdeviz.plot("example:penguins", "flipper_length_mm", **settings))
+    assert visitor.page.evaluate(shown) == 2 * every / 3
+
+    whole = visitor.read("joint chart", y_range)
+    visitor.page.mouse.move(800, 400)
+    visitor.zoom(-400)
+    until(lambda: visitor.read("joint chart", y_range) != whole)
+    visitor.page.wait_for_timeout(300)
+    visitor.choose("Against", "body_mass_g")
+    until(lambda: visitor.read("joint chart", y_range) == pytest.approx(whole, rel=0.02))

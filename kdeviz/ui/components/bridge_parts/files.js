@@ -13,6 +13,11 @@ async function picture(chart, format, stage) {
     ...Object.fromEntries(shared.map((name) => [name, chart[name]])),
     width: 1100, height: 620, title: null, toolbar_location: null, output_backend: format === "svg" ? "svg" : "canvas",
   })
+  const low = chart.below.find(({items}) => items?.length)
+  if (low && format === "svg") {  // where BokehJS would give a legend below all of the height
+    const inside = new low.constructor({items: low.items, background_fill_alpha: 0.6})
+    copy.setv({below: chart.below.filter((part) => part !== low), center: [...chart.center, inside]})
+  }
   const view = await Bokeh.require("core/build_views").build_view(copy, {parent: null})
   try {
     view.build(stage)
