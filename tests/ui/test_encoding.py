@@ -17,13 +17,13 @@ def test_the_note_shows_on_another_tab_and_a_button_reads_the_file_again(operate
 
 
 def test_the_chosen_column_and_split_outlast_their_mended_names(operate):
-    rows = [f"{number % 7},{number % 11 + number / 50},{'аб'[number % 2]}" for number in range(50)]
+    rows = [f"{'ab'[number % 2]},{number % 7 + number / 70},{number % 11 + number / 50}" for number in range(50)]
     desk = operate()
-    desk.upload("sites.csv", "\n".join(["Рост,Вес,Город", *rows]).encode("cp1251"))
-    _, weight, city = desk.model.source.table
+    desk.upload("sites.csv", "\n".join(["Рост,x,Вес", *rows]).encode("cp1251"))
+    height, _, weight = desk.model.source.table
     assert weight != "Вес"
     desk.choose("Column", weight)
-    desk.choose("Split by", city)
+    desk.choose("Split by", height)
     desk.click(next(words for words in desk.text() if words.endswith("(cp1251)")))
-    assert (desk.choice("Column"), desk.choice("Split by"), sorted(desk.legend())) == ("Вес", "Город", ["а", "б"])
+    assert (desk.choice("Column"), desk.choice("Split by"), sorted(desk.legend())) == ("Вес", "Рост", ["a", "b"])
     assert not desk.model.notices

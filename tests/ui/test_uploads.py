@@ -81,20 +81,20 @@ def test_a_50_megabyte_file_arrives_whole_and_a_larger_one_is_refused(visit, ser
     visitor.sees("'huge.csv' is larger than the limit of 60 MB")
 
 
-def test_bad_files_get_a_plain_message_and_the_data_stay(visit, server):
-    visitor = visit(server)
-    visitor.upload("good.csv", "\n".join(map(str, X)).encode())
+def test_bad_files_get_a_plain_message_and_the_data_stay(operate):
+    desk = operate()
+    desk.upload("good.csv", "\n".join(map(str, X)).encode())
     for name, content, words in [
         ("empty.csv", b"", "The file is empty"),
         ("photo.png", b"\x89PNG\r\n\x1a\n" + bytes(100), "The file is a picture"),
         ("letter.txt", b"Dear reader,\nnothing here.\n", "no column of numbers"),
         ("cut.xlsx", workbook()[:2000], "damaged or cut short"),
     ]:
-        expect(visitor, X)
-        visitor.upload(name, content)
-        visitor.sees(words)
-    visitor.choose("Transform", "Logarithm")
-    expect(visitor, np.log(X))
+        expect(desk, X)
+        desk.upload(name, content)
+        desk.sees(words)
+    desk.choose("Transform", "Logarithm")
+    expect(desk, np.log(X))
 
 
 def test_hostile_names_appear_literally_everywhere(visit, server, tmp_path):

@@ -16,34 +16,36 @@ def weather(team):
     return pd.read_parquet(team / "weather.parquet")
 
 
-def test_a_file_opens_on_its_true_shape_and_each_choice_can_be_undone(visit, server, weather):
-    visitor, d = visit(server), kdeviz.kde(weather.rain, auto=True)
-    visitor.choose("Source", "weather.parquet")
-    visitor.shows_estimate(d)
-    visitor.sees("are exactly 0. One real peak")
-    assert visitor.data("atoms")["text"].tolist() == [f"{(weather.rain == 0).mean():.0%}"]
-    assert len(visitor.data("peaks")["x"]) == 1 and visitor.read("title", "m.text") == "rain"
-    for part in (visitor.control("Reference"), visitor.control("Split by"), visitor.page.locator(".shape")):
-        box = part.bounding_box()
-        assert box["y"] + box["height"] <= 768
+def test_a_file_opens_on_its_true_shape_and_each_choice_can_be_undone(operate, weather):
+    desk, d = operate(), kdeviz.kde(weather.rain, auto=True)
+    desk.choose("Source", "weather.parquet")
+    desk.shows_estimate(d)
+    desk.sees("are exactly 0. One real peak")
+    assert desk.data("atoms")["text"].tolist() == [f"{(weather.rain == 0).mean():.0%}"]
+    assert len(desk.data("peaks")["x"]) == 1 and desk.model_named("title").text == "rain"
 
-    table = pd.read_csv(io.BytesIO(visitor.export("Curve as CSV")))
+    table = pd.read_csv(io.BytesIO(desk.export("Curve as CSV")))
     assert "atoms=0" in table.settings[0] and table.share.sum() == pytest.approx(d.atoms[0])
-    assert np.trapezoid(table.iloc[:-1, 1], visitor.data()["x"]) == pytest.approx(1 - d.atoms[0], abs=0.01)
-    until(lambda: "atoms=0" in visitor.address())
-    visit(visitor.address()).shows_estimate(d)
+    assert np.trapezoid(table.iloc[:-1, 1], desk.data()["x"]) == pytest.approx(1 - d.atoms[0], abs=0.01)
+    assert "atoms=0" in desk.address()
+    operate(desk.address()).shows_estimate(d)
 
-    visitor.remove_chip("log axis")
-    visitor.shows(d.x, d.y)
-    visitor.click("Plain")
+    desk.remove_chip("log axis")
+    desk.shows(d.x, d.y)
+    desk.click("Plain")
     plain = kdeviz.kde(weather.rain)
-    visitor.shows(plain.x, plain.y)
-    visitor.click("Choose for me")
-    visitor.shows_estimate(d)
+    desk.shows(plain.x, plain.y)
+    desk.click("Choose for me")
+    desk.shows_estimate(d)
 
 
 def test_a_split_by_month_is_a_labelled_ridgeline_that_follows_the_slider(visit, server, weather):
-    visitor = visit(server + "?v=1&data=file:weather.parquet&column=heat&bandwidth=1.5")
+    visitor = visit(server + "?data=file:weather.parquet")
+    visitor.sees("are exactly 0")
+    for part in (visitor.control("Reference"), visitor.control("Split by"), visitor.page.locator(".shape")):
+        box = part.bounding_box()
+        assert box["y"] + box["height"] <= 768
+    visitor.go(server + "?v=1&data=file:weather.parquet&column=heat&bandwidth=1.5")
     visitor.choose("Split by", "day")
     visitor.choose("Period", "month")
     months = list(weather.groupby(weather.day.dt.month).heat)
@@ -115,11 +117,10 @@ def test_a_range_is_selected_on_the_chart_or_typed(visit, server, weather):
     until(lambda: visitor.data("interval")["x"][[0, -1]] == pytest.approx(np.ravel(d.hdi(0.9))[[0, -1]]))
 
 
-def test_the_sidebar_dims_what_the_open_tab_ignores(visit, server):
-    visitor = visit(server)
-    opacity = "(part) => getComputedStyle(part.getRootNode().host).opacity"
-    visitor.open_tab("Risk")
-    until(lambda: [visitor.control(label).evaluate(opacity) for label in ("Kernel", "Boundary")] == ["1", "0.66"])
+def test_the_sidebar_dims_what_the_open_tab_ignores(operate):
+    desk = operate()
+    desk.open_tab("Risk")
+    assert [desk.control(label).styles["opacity"] for label in ("Kernel", "Boundary")] == ["1", "0.66"]
 
 
 def test_an_axis_forgets_its_old_labels(visit, server):
