@@ -77,3 +77,22 @@ def test_against_draws_two_columns_with_each_group_in_the_colour_that_it_has_alo
 def test_no_two_groups_of_two_columns_share_a_colour():
     colours = colours_of(kdeviz.plot(RAIN, "temp_max", against="temp_min", group="date", period="month"))
     assert len(colours) == len(set(colours.values())) == 8
+
+
+def test_an_ordinary_group_is_drawn_whole_beside_one_that_widens_the_view():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {"x": np.r_[rng.lognormal(3, 0.7, 1000), rng.normal(300, 25, 1000)], "g": np.repeat([1, 2], 1000)}
+    )
+    scene = kdeviz.plot(table, "x", group="g", bandwidth=3)._scene
+    assert not scene.of_kind("pole") and scene.y_range.upper > max(curve.data["y"].max() for curve in scene.curves)
+
+
+def test_only_what_rises_out_of_a_chart_with_a_band_is_called_cut_off():
+    x = 30_000 + 40_000 * np.random.default_rng(0).gamma(0.15, size=300)
+    scene = kdeviz.plot(x, auto=True, band="exact", level=0.999)._scene
+    (curve,), (pole,) = scene.curves, scene.of_kind("pole")
+    last_above = curve.data["x"][curve.data["y"] > scene.y_range.upper].max()
+    stated = float(pole.data["text"][0].split()[-1].replace(",", ""))
+    assert stated == pytest.approx(curve.data["x"][curve.data["x"] > last_above][0], abs=50)
+    assert pole.data["y"][0] > 0.95 * scene.y_range.upper

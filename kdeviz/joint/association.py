@@ -17,6 +17,7 @@ class Association(NamedTuple):
     spearman: float | None  # None if a column is constant
     correlation: float  # the same, or 0 where it could be chance
     dependence: float  # the correlation of normal columns that share as much information, or 0 likewise
+    curvature: float = 0.0  # by which the mean rank of y follows x more closely than one direction would explain
 
     @property
     def strength(self) -> float:
@@ -40,7 +41,16 @@ def association(rows: PairedRows) -> Association:
     freedom = (np.count_nonzero(across) - 1) * (np.count_nonzero(up) - 1)
     is_dependent = freedom and special.chdtrc(freedom, 2 * n * information) < CHANCE  # the G-test
     dependence = math.sqrt(1 - math.exp(freedom / n - 2 * information)) if is_dependent else 0.0
-    return Association(correlation, correlation if is_real else 0.0, dependence)
+    curvature = _correlation_ratio(x, y, shares, bins, n) - abs(correlation)
+    return Association(correlation, correlation if is_real else 0.0, dependence, curvature)
+
+
+def _correlation_ratio(x: Floats, y: Floats, shares: Floats, bins: int, n: float) -> float:
+    """Of the ranks: the root of the share of y's variance that lies between bins of x, less what chance puts there."""
+    which = (x * bins).astype(int)
+    weights, sums = np.bincount(which, shares), np.bincount(which, shares * (y - 0.5))
+    between = (sums[weights > 0] ** 2 / weights[weights > 0]).sum() / (shares @ (y - 0.5) ** 2)
+    return math.sqrt(max(between - (bins - 1) / n, 0.0))
 
 
 def _ranks(values: Floats, shares: Floats) -> Floats:

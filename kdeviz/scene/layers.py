@@ -1,6 +1,7 @@
 """From estimates and the chart's options to the scene of one column."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,8 +57,11 @@ def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval, bare: bo
 
 
 def with_marks(scene: Scene, placed: list[PlacedFit], marks: Sequence[Layer], peaks: bool = True) -> Scene:
+    """A band makes the chart taller, so what is cut off is found anew."""
     layout = layout_of(placed, scene.curves)
-    return layout.with_layers(scene, [*marks, *(peak_layers(placed, layout.cuts(scene)) if peaks else ())])
+    scene = layout.with_layers(replace(scene, layers=[one for one in scene.layers if one.kind != "pole"]), marks)
+    poles = pole_layers(placed, cuts := layout.cuts(scene), layout.shares_a_baseline)
+    return layout.with_layers(scene, [*poles, *(peak_layers(placed, cuts) if peaks else ())])
 
 
 def count_beyond(placed: list[PlacedFit], home: Interval) -> int:

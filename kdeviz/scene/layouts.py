@@ -18,6 +18,7 @@ from kdeviz.scene.scene import COLOURS, GREY, Layer, Panel, Scene, Shape, colour
 DASHES = ("solid", "dashed", "dotted", "dashdot")
 SELECTED = "#E69F00"
 STRIP = Panel("x", 0.012, 0.07)  # in the room under the curves
+LEAST_CUT = 3  # times its height. Any group looks narrow in a view that others have widened.
 MOST_OVERLAID = 5  # with more groups than this, a ridgeline is easier to read
 
 
@@ -96,9 +97,11 @@ class Overlay:
         """In view, and without the poles that are cut off."""
 
         def top(layer: Layer, view: Interval) -> float:
-            if layer.kind in ("curve", "band") and not (self.log_y or self.look.cumulative):
-                return ceiling(layer.data["x"], layer.data["upper" if layer.kind == "band" else "y"], view)
-            return float(next(self._heights([layer], view)).max(initial=0))
+            whole = float(next(self._heights([layer], view)).max(initial=0))
+            if layer.kind not in ("curve", "band") or self.log_y or self.look.cumulative:
+                return whole
+            cut = ceiling(layer.data["x"], layer.data["upper" if layer.kind == "band" else "y"], view)
+            return whole if self.several and cut * LEAST_CUT > whole else cut
 
         return max((top(layer, view or self.view) for layer in layers), default=0.0)
 

@@ -160,3 +160,18 @@ def test_copied_rows_prove_no_pattern_and_make_no_spikes():
 def test_the_sentence_names_a_point_mass_by_its_value():
     x = np.arange(300) % 2
     assert pairing_of(study(x, 5 * x + NOISE[0]), "given").sentence.endswith(" near 1.")
+
+
+@pytest.mark.parametrize(
+    ("shape", "words"),
+    [
+        (lambda x, far: x + 3 * far, "Higher x goes"),  # a steady rise in two bands
+        (lambda x, far: (x - 0.4) ** 2, "no steady rise or fall"),
+        (lambda x, far: x * (2 * far - 1), "no steady rise or fall"),
+    ],
+)
+def test_a_rise_is_denied_only_where_the_middle_turns_or_stays_level(shape, words):
+    rng = np.random.default_rng(0)
+    x = rng.random(3000)
+    y = shape(x, rng.random(3000) < 0.5) + rng.normal(0, 0.03, 3000)
+    assert words in pairing_of(study(x, y)).sentence

@@ -10,6 +10,7 @@ from kdeviz.wording import listed
 
 STRONG, WEAK, SLIGHT = 0.7, 0.3, 0.1  # of a correlation
 CURVED = 0.2  # by which the dependence exceeds the correlation where one direction is not the story
+TURNING = 0.1  # the curvature from which the middle both rises and falls
 NOTABLE_SHIFT, NOTABLE_WIDENING = (
     0.15,
     1.4,
@@ -37,7 +38,7 @@ def how_they_go(study: Study) -> str:
 
 def _together(x: str, y: str, found: Association, is_time: bool) -> str:
     size = abs(found.correlation)
-    if found.dependence > size + CURVED:
+    if found.dependence > size + CURVED and (size < SLIGHT or found.curvature > TURNING):
         return f"There is a pattern in {y} along {x}, but no steady rise or fall."
     if size < SLIGHT:
         return f"There is no clear rise or fall in {y} along {x}."
