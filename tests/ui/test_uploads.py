@@ -60,6 +60,7 @@ def test_a_price_file_dropped_on_the_page_suggests_returns_in_time_order(visit, 
     visitor = visit(server)
     script = "text => { const d = new DataTransfer(); d.items.add(new File([text], 'quotes.csv')); return d }"
     dropped = visitor.page.evaluate_handle(script, quotes.to_csv(index=False))
+    visitor.sees("Drop or choose files")  # which may be drawn a moment after the chart
     visitor.page.dispatch_event("body", "drop", {"dataTransfer": dropped})
     visitor.click("Use log returns")
     returns = select(kdeviz.read(quotes.to_csv(index=False).encode()), "Close", transform="log-returns").values
