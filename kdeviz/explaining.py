@@ -32,6 +32,7 @@ def explain(
     last: int | None = None,
     missing: float | Sequence[float] = (),
     timezone: str | None = None,
+    subject: str | None = None,
 ) -> pd.DataFrame:
     """The other columns that go with a column's shape, strongest first. To go with it is not to cause it.
 
@@ -40,15 +41,16 @@ def explain(
     of `Explorer`.
 
     The result has a row for each column that passes the test, and so may be empty: its `strength` from 0 to 1, its `p`
-    adjusted for the number of columns, and a `finding` in words. Its `attrs` hold a `summary`, the columns left out as
-    `restating` this one or as `identifiers`, and `notes` on the rows.
+    adjusted for the number of columns, a `finding` in words, and whether it is `firm`. Those that the rows' order could
+    explain are not, and come last. Its `attrs` hold a `summary`, the columns left out as `restating` this one or as
+    `identifiers`, and `notes` on the rows.
 
     >>> found = explain("example:penguins", "flipper_length_mm", between=(206, None))
     >>> found.finding[0]
     'Of the 130 rows from 206 up, 94% are Gentoo, against 0.5% of the others.'
     """
     frame = read(table) if isinstance(table, str | os.PathLike) else as_frame(table)
-    filters: dict[str, Any] = {"where": where, "missing": missing, "timezone": timezone}
+    filters: dict[str, Any] = {"where": where, "missing": missing, "timezone": timezone, "subject": subject}
     dataset = prepare(frame, Request(column, transform, weights, weight_kind, last, **filters))
     found = explanation(dataset, None if between is None else read_range(between, dataset.quantity))
     result = as_table(found)
@@ -58,8 +60,9 @@ def explain(
 
 
 def as_table(found: Explanation) -> pd.DataFrame:
-    rows = [(one.column, one.strength, one.p, one.sentence) for one in found.findings]
-    return pd.DataFrame(rows, columns=["column", "strength", "p", "finding"]).astype({"strength": float, "p": float})
+    rows = [(one.column, one.strength, one.p, one.sentence, one.firm) for one in found.findings]
+    table = pd.DataFrame(rows, columns=["column", "strength", "p", "finding", "firm"])
+    return table.astype({"strength": float, "p": float, "firm": bool})
 
 
 def read_range(between: Any, quantity: Quantity) -> Between:

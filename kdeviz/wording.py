@@ -56,3 +56,8 @@ def percent(share: float, digits: int = 2) -> str:
 def some_of(texts: Sequence[str], most: int) -> str:
     """The first few, with a count of those that do not fit."""
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def in_words(items: Sequence[str], conjunction: str) -> str:
+    """'a', 'a or b', 'a, b or c'."""
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else items[0]

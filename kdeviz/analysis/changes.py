@@ -23,6 +23,13 @@ LEAST_SPREAD_RATIO, LEAST_TAIL_RATIO = 1.05, 1.2  # a smaller change is not wort
 Write = Callable[[float], str]
 
 
+class Side(NamedTuple):
+    """One of two samples that are compared."""
+
+    sample: Sample
+    n: float  # the independent rows of equal weight that it is worth
+
+
 class Evidence(NamedTuple):
     """How much it takes to name a change."""
 
@@ -38,15 +45,15 @@ UNPROMPTED = Evidence(2.6, 0.0001)  # where it has not
 class Change:
     """One figure of two samples."""
 
-    aspect: str  # point mass, middle, spread, lower tail or upper tail; or shape, for the share up to a value
+    aspect: str  # point mass, middle, spread, lower tail or upper tail; or the share of a value, or the shape up to one
     baseline: float
     other: float
     at: float | None = None  # the value that a share is of or up to, or the level of a quantile
 
     def written(self, write_length: Write, write: Write) -> str:
         """'the spread (interquartile range 27 against 6.8)'. The baseline's figure is the second."""
-        if self.aspect == "middle":
-            return "the middle"
+        if self.aspect == "share" and self.at is not None:
+            return f"the share of {write(self.at)} ({percent(self.other, 3)} against {percent(self.baseline, 3)})"
         if self.at is None:
             figures = f"interquartile range {write_length(self.other)} against {write_length(self.baseline)}"
         elif self.aspect in TAILS:
@@ -58,12 +65,16 @@ class Change:
         return f"{'a' if self.aspect == 'point mass' else 'the'} {self.aspect} ({figures})"
 
 
-def changes(baseline: Sample, other: Sample, evidence: Evidence, shifted: bool) -> list[Change]:
+def changes(baseline: Side, other: Side, evidence: Evidence, shifted: bool) -> list[Change]:
     """Those that the evidence supports. `shifted` says whether the medians are known to differ."""
+
+    def quantiles(level: float) -> tuple[float, float]:
+        return float(baseline.sample.quantile(level)), float(other.sample.quantile(level))
+
     found = _point_mass(baseline, other, evidence)
     if shifted:
-        found.append(Change("middle", float(baseline.quantile(0.5)), float(other.quantile(0.5))))
-    spreads = [float(np.ptp(sample.quantile(QUARTILES))) for sample in (baseline, other)]
+        found.append(Change("middle", *quantiles(0.5)))
+    spreads = [float(np.ptp(side.sample.quantile(QUARTILES))) for side in (baseline, other)]
     stretch = 1.0
     if _is_longer_in_one(baseline, other, QUARTILES, evidence, LEAST_SPREAD_RATIO):
         found.append(Change("spread", *spreads))
@@ -74,20 +85,20 @@ def changes(baseline: Sample, other: Sample, evidence: Evidence, shifted: bool) 
         for level in levels:
             ends = (min(quartile, level), max(quartile, level))
             if _is_longer_in_one(baseline, other, ends, evidence, LEAST_TAIL_RATIO, stretch):
-                found.append(Change(tail, float(baseline.quantile(level)), float(other.quantile(level)), level))
+                found.append(Change(tail, *quantiles(level), level))
                 break
     return found
 
 
-def _point_mass(baseline: Sample, other: Sample, evidence: Evidence) -> list[Change]:
+def _point_mass(baseline: Side, other: Side, evidence: Evidence) -> list[Change]:
     """The one whose share changed most, among those for which Fisher's exact test shows a change."""
     from scipy import stats
 
-    if not len(values := np.union1d(baseline.recording.point_masses, other.recording.point_masses)):
+    if not len(values := np.union1d(baseline.sample.recording.point_masses, other.sample.recording.point_masses)):
         return []
-    shares = baseline.shares(values), other.shares(values)
-    own, others = np.round(shares[0] * baseline.n), np.round(shares[1] * other.n)
-    as_many = stats.hypergeom.sf([own - 1, others - 1], baseline.n + other.n, [[baseline.n], [other.n]], own + others)
+    shares, sizes = (baseline.sample.shares(values), other.sample.shares(values)), (round(baseline.n), round(other.n))
+    own, others = np.round(shares[0] * sizes[0]), np.round(shares[1] * sizes[1])
+    as_many = stats.hypergeom.sf([own - 1, others - 1], sum(sizes), [[sizes[0]], [sizes[1]]], own + others)
     p_values = 2 * as_many.min(axis=0)
     gaps = np.abs(shares[1] - shares[0]) * (p_values * len(values) < evidence.p_value)
     if not gaps.any():
@@ -97,24 +108,24 @@ def _point_mass(baseline: Sample, other: Sample, evidence: Evidence) -> list[Cha
 
 
 def _is_longer_in_one(
-    baseline: Sample,
-    other: Sample,
+    baseline: Side,
+    other: Side,
     levels: tuple[float, float],
     evidence: Evidence,
     least_ratio: float,
     stretch: float = 1.0,
 ) -> bool:
     """Of the length between two quantiles: both as it is, and beyond what the other's stretch by a factor explains."""
-    own, others = (_length_limits(sample, levels, evidence.errors) for sample in (baseline, other))
+    own, others = (_length_limits(side, levels, evidence.errors) for side in (baseline, other))
     longer = others.lower > least_ratio * max(stretch, 1) * own.upper
     shorter = least_ratio * others.upper < min(stretch, 1) * own.lower
     return longer or shorter
 
 
-def _length_limits(sample: Sample, levels: tuple[float, float], errors: float) -> Interval:
+def _length_limits(side: Side, levels: tuple[float, float], errors: float) -> Interval:
     """There is no upper limit where a quantile may lie beyond the sample's extremes."""
-    ends = np.array(levels)
-    outward = np.array([-1, 1]) * (errors * np.sqrt(ends * (1 - ends) / sample.n) + 0.5 / sample.n)
+    ends, sample = np.array(levels), side.sample
+    outward = np.array([-1, 1]) * (errors * np.sqrt(ends * (1 - ends) / side.n) + 0.5 / side.n)
     shortest, longest = (np.diff(sample.quantile(np.clip(ends + way * outward, 0, 1))).item() for way in (-1, 1))
     within = ends[0] + outward[0] > 0 and ends[1] + outward[1] < 1
     return Interval(max(shortest, 0), longest if within else math.inf)

@@ -75,6 +75,7 @@ row_options = stacked(
     ),
     click.option("--timezone", metavar="NAME", help="The clock for dates, such as Asia/Tokyo. By default their own."),
 )
+subject_option = click.option("--subject", metavar="COLUMN", help="Whose each row is, so that tests allow for that.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

@@ -40,7 +40,8 @@ _FLAGS: dict[str, dict[str, Any]] = {  # where a setting's flag needs more than 
 }
 _OF_BAND = ("level", "undersmooth", "seed", "replicates")
 # Flags that only qualify another.
-_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline": "group", "pairing": "against"}
+_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "pairing": "against"}
+_NEEDS |= dict.fromkeys(("baseline", "order"), "group")
 
 
 @click.command(epilog=EXAMPLES)
@@ -51,6 +52,8 @@ _NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "baseline"
 @common.row_options
 @click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
 @click.option("--period", type=click.Choice(list(SPLITS)), help="For a group that holds dates or numbers.")
+@click.option("--order", multiple=True, metavar="LABEL", help="A group that comes first and is always drawn. Repeatable.")
+@common.subject_option
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
 @click.option("--auto", is_flag=True, help="Choose, from the data, each setting that has no flag.")

@@ -21,7 +21,7 @@ Examples:
   kdeviz explain quotes.csv --transform log-returns --between ,-0.02 --json
 """
 SMALLEST_P = 1e-10  # that is printed; the χ² law is only an approximation so far out
-_OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", *common.OF_ROWS)
+_OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", "subject", *common.OF_ROWS)
 
 
 def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
@@ -41,6 +41,7 @@ def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
 )
 @click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
 @common.row_options
+@common.subject_option
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)
 @common.reading_options

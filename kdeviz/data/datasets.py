@@ -58,6 +58,7 @@ class Dataset:
     quantity: Quantity = NUMBER
     plan: RowPlan = field(default_factory=RowPlan)
     in_natural_order: bool = False  # whether groups stand in an order that their labels have, and not by median
+    groups: int = 0  # that have rows, whether or not they are drawn
 
     @property
     def period(self) -> str | None:
@@ -131,6 +132,8 @@ class DatasetBuilder:
     failures: dict[str, KdevizError] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     in_natural_order: bool = False
+    first: list[int] = field(default_factory=list)  # the codes of the groups that the request's order names
+    groups: int = 0
 
     @property
     def quantity(self) -> Quantity:
@@ -157,15 +160,23 @@ class DatasetBuilder:
     def largest_groups(self, grouping: Grouping, sizes: np.ndarray, noun: str) -> list[int]:
         """The codes of as many as can be drawn. `noun` says what their sizes count."""
         most, by_size = self.request.most_groups, np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-        if len(rest := by_size[most:]):
+        found = {label: code for label, code in grouping.codes_of(self.request.order).items() if sizes[code]}
+        if absent := [label for label in self.request.order if label not in found]:
+            self.notes.append(f"The order names {listed(absent, 3)}, but {quoted(grouping.column)} has no such rows here.")
+        self.first, self.groups = list(found.values()), len(by_size)
+        wanted = np.append(self.first, by_size[~np.isin(by_size, self.first)]).astype(np.intp)
+        if len(rest := wanted[most:]):
+            which = f"the largest {most:,}"
+            if small := [label for label, code in found.items() if code in wanted[:most] and code not in by_size[:most]]:
+                which = f"{listed(small, 3)} and the largest {most - len(small):,}"
             self.notes.append(
-                f"{quoted(grouping.column)} has {len(by_size):,} groups, and the largest {most:,} are drawn. "
+                f"{quoted(grouping.column)} has {len(by_size):,} groups, and {which} are drawn. "
                 f"Left out: {counted(len(rest), 'group')} with {counted(int(sizes[rest].sum()), noun)}."
             )
-        return by_size[:most].tolist()
+        return wanted[:most].tolist()
 
     def add_groups(self, grouping: Grouping, codes: Iterable[int], make: Callable[[int, str], LabelledSample]) -> None:
-        """Each is made from its code and label. They stand in the order of their labels, or failing that by median."""
+        """Each is made from its code and label. After the first, they go by their labels, or failing that by median."""
         drawn: dict[int, LabelledSample] = {}
         for code in codes:
             if series := self.add(label := grouping.label(code), partial(make, code, label)):
@@ -180,7 +191,8 @@ class DatasetBuilder:
         order = natural or sorted(
             drawn, key=lambda code: (drawn[code].unlabelled, float(drawn[code].sample.quantile(0.5)), drawn[code].label)
         )
-        self.series, self.in_natural_order = [drawn[code] for code in order], bool(natural)
+        order = [code for code in dict.fromkeys([*self.first, *order]) if code in drawn]
+        self.series, self.in_natural_order = [drawn[code] for code in order], bool(natural) and not self.first
 
     def failure(self, name: str) -> KdevizError:
         return next(iter(self.failures.values()), KdevizError(f"No value of {quoted(name)} is left to draw."))
@@ -189,7 +201,8 @@ class DatasetBuilder:
         if not self.series:
             raise self.failure(self.columns[0].name if self.columns else "")
         series, notes = tuple(self.series), tuple(dict.fromkeys(self.notes + self._failure_notes()))
-        return Dataset(self._title(), series, notes, table, self.request, self.quantity, plan, self.in_natural_order)
+        of_groups = self.in_natural_order, self.groups
+        return Dataset(self._title(), series, notes, table, self.request, self.quantity, plan, *of_groups)
 
     def _title(self) -> str:
         """Of the axis. Columns whose units differ each show their own."""
@@ -210,6 +223,8 @@ def columns_asked(table: pd.DataFrame, request: Request) -> list[str]:
     """As the table spells them. A split has only the first."""
     first = default_column(table) if request.column is None else find_column(table, request.column)
     others = [find_column(table, name) for name in request.compare]
+    if request.subject is not None:
+        find_column(table, request.subject)
     names = [first] if request.group is not None else list(dict.fromkeys([first, *others]))
     if len(names) > MOST_SERIES:
         raise KdevizError(f"At most {MOST_SERIES} columns can be compared, not {len(names)}.")

@@ -84,6 +84,11 @@ class Grouping:
         value = self.values[code]
         return PERIODS[self.period].label(int(value)) if self.period in PERIODS else label_of(value)
 
+    def codes_of(self, labels: Sequence[str]) -> dict[str, int]:
+        """Of those of the labels that it has."""
+        every = {self.label(code): code for code in range(len(self.values) + 1)} if labels else {}
+        return {label: every[label] for label in labels if label in every}
+
     def natural_order(self, codes: list[int]) -> list[int] | None:
         """These groups in the order that their labels have, with the unlabelled last. None if they have none."""
         if self.in_order:

@@ -34,6 +34,8 @@ class Request:
     where: tuple[str, ...] = ()  # conditions that a row must meet
     missing: tuple[float, ...] = ()  # codes that stand for no value in the columns that are drawn
     timezone: str | None = None  # the clock for dates; None for the one that each column was written in
+    subject: str | None = None  # a column that says whose each row is
+    order: tuple[str, ...] = ()  # labels of groups that come first, and are drawn however small they are
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORMS)
@@ -41,7 +43,7 @@ class Request:
             raise KdevizError(f"last must be a whole number of values, 1 or more, not {self.last!r}.")
         if not (_is_count(self.most_groups) and self.most_groups <= MOST_GROUPS):
             raise KdevizError(f"From 1 to {MOST_GROUPS} groups can be drawn, not {self.most_groups!r}.")
-        for name in ("where", "missing"):
+        for name in ("where", "missing", "order"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str | Real) else tuple(given or ()))
         if not all(isinstance(code, Real) and np.isfinite(float(code)) for code in self.missing):

@@ -40,7 +40,7 @@ def pair_columns(table: pd.DataFrame, request: Request, against: str) -> PairedC
     if quantity.timezone:  # the clock does change something, whatever was said of the open column alone
         notes = [note for note in notes if note not in clock_notes(table, column.name, request, ())]
         notes += clock_notes(table, name, request, ())
-    groups = {} if column.groups is None else _groups(column.groups, labels, request.most_groups, notes)
+    groups = {} if column.groups is None else _groups(column.groups, labels, request, notes)
     names, titles = (
         (name, TRANSFORMS[request.transform].phrase.format(column.name)),
         (quantity.label(name), column.label),
@@ -64,10 +64,11 @@ def _values(table: pd.DataFrame, name: str, positions: Indices, request: Request
     return without_codes(floats(table, name)[positions], request.missing)
 
 
-def _groups(codes: Indices, labels: dict[int, str], most: int, notes: list[str]) -> dict[str, Indices]:
+def _groups(codes: Indices, labels: dict[int, str], request: Request, notes: list[str]) -> dict[str, Indices]:
     sizes = np.bincount(codes)
-    largest = sorted(labels, key=lambda code: -sizes[code])[: min(most, MOST_GROUPS)]
-    if len(largest) < len(labels):
-        left_out = counted(int(sizes.sum() - sizes[largest].sum()), "row")
-        notes.append(f"The largest {len(largest)} of {len(labels):,} groups are drawn, which leaves out {left_out}.")
-    return {label: np.flatnonzero(codes == code) for code, label in labels.items() if code in largest}
+    wanted = sorted(labels, key=lambda code: (labels[code] not in request.order, -sizes[code]))
+    drawn = wanted[: min(request.most_groups, MOST_GROUPS)]
+    if len(drawn) < len(labels):
+        left_out, which = counted(int(sizes.sum() - sizes[drawn].sum()), "row"), "Only" if request.order else "The largest"
+        notes.append(f"{which} {len(drawn)} of {len(labels):,} groups are drawn, which leaves out {left_out}.")
+    return {label: np.flatnonzero(codes == code) for code, label in labels.items() if code in drawn}

@@ -129,14 +129,17 @@ class Model(Status):
     def choose_transform(self, name: str) -> None:
         self._change_values(transform=name, missing=self.state["missing"])
 
-    def choose_group(self, group: str | None, period: str | None = None) -> None:
-        """Split by a column, in the layout that suits the number of groups. Many numbers split into quartiles."""
+    def choose_group(self, group: str | None, period: str | None = None, named: tuple[str, ...] | None = None) -> None:
+        """Split by a column, in the layout that suits the number of groups.
+
+        Many numbers split into quartiles, unless they are labels, of which the `named` are drawn first.
+        """
         source = self.source
-        if period is None and group in source.columns and group not in source.groups:
+        if period is None and named is None and group in source.columns and group not in source.groups:
             period = None if periods_of(source.table, group) else "quartile"
         self.choices.wanted.add("layout")
         values = {"group": group, "period": period, "compare": (), "units": "data", "hidden": (), "baseline": None}
-        self.reshape({"baseline"} if self.choices.automatic else (), **values)
+        self.reshape({"baseline"} if self.choices.automatic else (), **values, order=named or ())
 
     def choose_automatically(self) -> None:
         self.choices.automatic = True

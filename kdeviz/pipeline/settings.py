@@ -11,7 +11,7 @@ from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.api import Estimator
 from kdeviz.data.datasets import MOST_SERIES, Request
-from kdeviz.data.groups import SPLITS
+from kdeviz.data.groups import MOST_GROUPS, SPLITS
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
@@ -102,6 +102,18 @@ class Selection(param.Parameterized):
         (None, *SPLITS),
         "The period or the quantiles by which a column is grouped.",
         affects=_VALUES | Affects.COLUMNS_TAB,
+    )
+    order = Several(
+        (),
+        lambda value: isinstance(value, str),
+        "labels",
+        MOST_GROUPS,
+        affects=Affects.TWO_COLUMNS_TAB,
+        doc="Groups that come first, in this order, and are drawn even if they are not among the largest.",
+    )
+    subject = name_or_none(
+        "A column that says whose each row is, such as a patient. Tests then allow for one subject's rows being alike.",
+        affects=Affects.TWO_COLUMNS_TAB | Affects.COLUMNS_TAB,
     )
     where = Several(
         (), lambda value: isinstance(value, str), "conditions such as depth>=10", affects=EVERY_TAB, label="Filter"

@@ -1,12 +1,10 @@
 """The table under the chart: a row for each curve, in the units of the axis."""
 
-from kdeviz.analysis.differences import (
-    Difference,
-    caption,
-    describe_difference,
-    describe_groups,
-    differences,
-)
+from typing import NamedTuple
+
+from kdeviz.analysis import difference_words as words
+from kdeviz.analysis.associations.rows import inflations_between
+from kdeviz.analysis.differences import Difference, differ_together, differences
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.data.datasets import LabelledSample
 from kdeviz.pipeline.drawing import Drawing, Table
@@ -40,13 +38,14 @@ def summary_table(drawing: Drawing, peaks: list[list[float]], found: Differences
 def difference_sentence(drawing: Drawing, found: Differences) -> str:
     if not found:
         return ""
+    writers = drawing.scene.axis.write_length, drawing.write
     if len(found) > 1:
         medians = {own.fit.series.label: own.percentile(0.5) for own in drawing.placed}
         by_label = {series.label: difference for series, difference in found.items()}
-        return describe_groups(medians, by_label, drawing.baseline.label, drawing.write)
+        together = _tested(drawing, list(found)).differ_together
+        return words.describe_groups(medians, by_label, drawing.baseline.label, writers, drawing.dataset.groups, together)
     ((other, difference),) = found.items()
-    writers = drawing.scene.axis.write_length, drawing.write
-    return describe_difference(difference, drawing.baseline.label, other.label, *writers)
+    return words.describe_difference(difference, drawing.baseline.label, other.label, *writers)
 
 
 def _difference_columns(drawing: Drawing, found: Differences) -> dict[str, list[str]]:
@@ -54,9 +53,9 @@ def _difference_columns(drawing: Drawing, found: Differences) -> dict[str, list[
         return {}
     rows, write = [found.get(fit.series) for fit in drawing.comparison.fits], drawing.scene.axis.write_length
     columns = {
-        "shift in median": [one.written_shift(write) if one else "baseline" for one in rows],
-        "p": [one.written_p if one else "" for one in rows],
-        "differs in": [one.written_changes if one else "" for one in rows],
+        "shift in median": [words.written_shift(one, write) if one else "baseline" for one in rows],
+        "p": [words.written_p(one) if one else "" for one in rows],
+        "differs in": [words.written_changes(one) if one else "" for one in rows],
     }
     return {name: cells for name, cells in columns.items() if any(cells)}
 
@@ -71,9 +70,23 @@ def against_the_baseline(drawing: Drawing) -> Differences:
     on_a_line = drawing.density.support.method != "wrap" and not drawing.look.standardized
     if not (others and on_a_line and drawing.dataset.request.group):
         return {}
+    return dict(zip(others, _tested(drawing, others).differences, strict=True))
+
+
+class _Tested(NamedTuple):
+    differences: list[Difference]
+    differ_together: bool
+
+
+def _tested(drawing: Drawing, others: list[LabelledSample]) -> _Tested:
+    """It is kept with the baseline, since no h changes it."""
+    baseline, samples = drawing.baseline, [other.sample for other in others]
     if (key := (Difference, *(other.label for other in others))) not in baseline.derived:
-        baseline.derived[key] = differences(baseline.sample, [other.sample for other in others])
-    return dict(zip(others, baseline.derived[key], strict=True))
+        inflations = inflations_between(drawing.dataset, baseline, others)
+        found = differences(baseline.sample, samples, inflations)
+        is_open = len(others) > 1 and all(one.test and not one.is_significant for one in found)
+        baseline.derived[key] = _Tested(found, is_open and differ_together([baseline.sample, *samples], inflations))
+    return baseline.derived[key]
 
 
 def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
@@ -91,7 +104,7 @@ def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
 
 def _caption(drawing: Drawing, found: Differences) -> str:
     if len(found) > 1:
-        return caption(list(found.values()), drawing.baseline.label)
+        return words.caption(list(found.values()), drawing.baseline.label)
     if not drawing.look.standardized:
         return ""
     if len(drawing.placed) > 1:

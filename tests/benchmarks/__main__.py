@@ -10,7 +10,7 @@ from pathlib import Path
 
 NAMES = (
     *("peers", "speed", "rules", "shapes", "real_columns", "peaks", "coverage", "risk", "study", "cluster", "joint"),
-    *("reading", "folder", "filters", "columns", "explain", "browser", "first_visit", "hosting"),
+    *("reading", "folder", "filters", "columns", "explain", "chance", "browser", "first_visit", "hosting"),
 )
 PACKAGES = ("numpy", "scipy", "pandas", "panel", "KDEpy", "arviz", "statsmodels")
 

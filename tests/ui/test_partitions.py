@@ -5,6 +5,7 @@ from distributed import LocalCluster
 
 import kdeviz
 from tests.browser import running, until
+from tests.faults import take_faults
 from tests.requests_table import ROWS, requests, write_requests
 
 TABLE = requests()
@@ -63,6 +64,7 @@ def test_a_folder_is_explored_like_a_file_on_a_cluster_that_comes_and_goes(visit
         visitor.sees("Waiting for a Dask worker")
         cluster.close()
         visitor.sees("Lost the connection to the Dask scheduler that KDEVIZ_SCHEDULER names")
+    assert any("The Dask cluster failed" in fault for fault in take_faults())  # for the host, in the log
 
 
 def test_every_tab_of_a_folder_answers_or_says_why_not(data):

@@ -13,6 +13,7 @@ SOURCES = ["Palmer penguins", "survey.csv", "Old Faithful eruptions"]
 STEPS, STOPS = 32, 4  # it stops after every fourth step
 TITLES = """[...Bokeh.index.query((view) => view.model.type == "Title" && view.plot_view.el.checkVisibility())]
     .map(({model}) => model.text?.text ?? model.text)"""
+HAS_ARRIVED = "(moves) => [...Bokeh.documents[0].all_models].some(({view}) => view?.move === moves && view.query)"
 
 
 def export(seed):
@@ -26,7 +27,7 @@ def export(seed):
 class Walker:
     def __init__(self, visitor, seed):
         self.visitor, self.rng = visitor, random.Random(seed)
-        self.place = self.last = 0
+        self.place = self.last = self.moves = 0
         self.files = {}  # by the data that a link names
 
     def data(self):
@@ -100,7 +101,9 @@ class Walker:
 
     def _go(self, by):
         self.place += by
+        self.moves += 1
         self.visitor.page.evaluate(f"history.go({by})")
+        until(lambda: self.visitor.page.evaluate(HAS_ARRIVED, self.moves), 60)
         return f"go {by}"
 
 

@@ -12,6 +12,8 @@ from kdeviz.data.values import SAMPLE_ROWS, comparable
 from kdeviz.reading.cells.strings import TIME
 
 CALENDAR_NAME = re.compile(rf"(?:.*[ _.-])?(?:{YEAR_NAMES}|{MONTH_NAMES}|{WITHIN_YEAR_NAMES}|day|date|timestamp)", re.I)
+FEWEST_EACH = 5  # rows for each of many codes, from which they are worth comparing
+PROBES = 200  # values of a long column whose rows are counted
 COMMON_LABEL = 0.05  # the share of the rows at which one label makes a column of free text worth comparing
 
 
@@ -22,9 +24,9 @@ def is_named_as_code(name: str) -> bool:
 
 
 def is_identifier(name: str, column: pd.Series) -> bool:
-    """Text that hardly repeats, whole numbers that count the rows, or a column named as an id that has many values.
+    """Text that hardly repeats, whole numbers that count the rows, or a column named as an id with few rows to each.
 
-    A few repeated codes, such as eight values of `server_id`, are labels. A long column is judged by part of it.
+    Repeated codes, such as those of `server_id` or of a town, are labels. A long column is judged by some of its values.
     """
     if column.dtype.kind in "bMm" or column.dtype == TIME:
         return False
@@ -32,8 +34,11 @@ def is_identifier(name: str, column: pd.Series) -> bool:
     counts = counts[counts > 0]
     if counts.empty:
         return False
-    hardly_repeats = len(counts) > counts.sum() / 2 and counts.max() <= max(2, COMMON_LABEL * counts.sum())
-    many_codes = is_named_as_code(name) and (hardly_repeats or len(counts) > MOST_GROUPS)
+    is_code, rows_each = is_named_as_code(name), counts.sum() / len(counts)
+    if len(column) > SAMPLE_ROWS and rows_each < FEWEST_EACH and (is_code or column.dtype.kind not in "iuf"):
+        rows_each = _rows_each(comparable(column), counts)
+    hardly_repeats = rows_each < 2 and counts.max() <= max(2, COMMON_LABEL * counts.sum())
+    many_codes = is_code and (hardly_repeats or (len(counts) > MOST_GROUPS and rows_each < FEWEST_EACH))
     if column.dtype.kind not in "iuf":
         return bool(hardly_repeats or many_codes)
     numbers = counts.index.to_numpy(float)
@@ -44,3 +49,10 @@ def is_identifier(name: str, column: pd.Series) -> bool:
     span = float(column.max()) - float(column.min())
     consecutive, begin_alike = span == column.count() - 1, numbers.min() >= 10_000 and span < numbers.min() / 100
     return bool(many_codes or consecutive or begin_alike)
+
+
+def _rows_each(column: pd.Series, seen: pd.Series) -> float:
+    """For each value of the whole column, on average. `seen` counts the values of some rows, which favour common ones."""
+    seen = seen.iloc[:: 1 + len(seen) // PROBES]
+    whole = column[column.isin(seen.index)].value_counts().loc[seen.index]
+    return float(seen.sum() / (seen.to_numpy() / whole.to_numpy()).sum())

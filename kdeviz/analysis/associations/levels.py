@@ -10,9 +10,12 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.analysis.associations.identifiers import is_identifier, is_named_as_code
+from kdeviz.analysis.chance.copies import copies_in
+from kdeviz.analysis.chance.dependence import Dependence
 from kdeviz.data.groups import PERIODS, group_rows, periods_of, quantiles_of
 from kdeviz.data.ranges import Range, quantile_cuts, range_codes, ranges_between
-from kdeviz.data.values import MISSING_LABEL, comparable, floats, label_of, quantity_of, timezone_of
+from kdeviz.data.timeline import date_column
+from kdeviz.data.values import MISSING_LABEL, comparable, find_column, floats, instants, label_of, quantity_of, timezone_of
 from kdeviz.estimation.caching import remembered
 from kdeviz.reading.cells.strings import TIME
 
@@ -67,6 +70,13 @@ class Scope:
         known = remembered(_cache_of(self.table), "levels", (self.key, self.timezone), dict, MOST_SCOPES)
         return known.get(name) or known.setdefault(name, _cut(self, name))
 
+    def dependence(self, subject: str | None, counted: bool) -> Dependence:
+        """Rows that are `counted` by frequency weights are a summary, whose order and repeats say nothing."""
+        key = self.key, subject, counted
+        return remembered(
+            _cache_of(self.table), "dependence", key, lambda: _dependence(self, subject, counted), MOST_SCOPES
+        )
+
     def of(self, values: np.ndarray) -> np.ndarray:
         return values if self.rows is None else values[self.rows]
 
@@ -83,6 +93,23 @@ def _cache_of(table: pd.DataFrame) -> _TableCache:
     if id(table) not in _CACHES:
         weakref.finalize(table, _CACHES.pop, id(table), None)
     return _CACHES.setdefault(id(table), _TableCache())
+
+
+def _dependence(scope: Scope, subject: str | None, counted: bool) -> Dependence:
+    table = scope.table
+    positions, subjects = scope.of(np.arange(len(table))), None
+    if subject is not None:
+        subjects, named = pd.factorize(comparable(table[find_column(table, subject)]))
+        subjects = np.where(subjects < 0, len(named) + np.arange(len(table)), subjects)  # a row of nobody's is its own
+    if counted:
+        return Dependence.of(positions, subjects=subjects)
+    orders = [positions]
+    if when := date_column(table):
+        moments = scope.of(instants(table[when]))
+        if (moments[1:] < moments[:-1]).any() and (moments[1:] > moments[:-1]).any():
+            orders.append(positions[np.argsort(moments.view(np.int64), kind="stable")])
+    copies = copies_in(table, [name for name in table.columns if not scope.is_identifier(name)], positions)
+    return Dependence.of(positions, orders, copies, subjects)
 
 
 def parts_for(count: float, most: int) -> int:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.analysis.associations.information import association
+from kdeviz.analysis.associations.identifiers import CALENDAR_NAME
 from kdeviz.analysis.associations.levels import Levels
 from kdeviz.analysis.associations.rows import Division
-from kdeviz.analysis.differences import holm
+from kdeviz.analysis.chance.fits import Variable, centred_ranks
+from kdeviz.analysis.chance.tables import Trend, association, holm, p_of_mean_ranks, trend_of
+from kdeviz.data.values import floats
 
 SIGNIFICANCE = 0.01  # for the whole table, after Holm's adjustment
 WEAKEST = 0.001  # strength. Among a million rows, any trifle is significant
@@ -19,6 +21,8 @@ class Ranked(NamedTuple):
     table: np.ndarray  # of those levels against the parts
     strength: float
     p: float  # adjusted for the ways and the columns that were tried
+    firm: bool  # False if the rows' order could explain it
+    trend: Trend | None
 
     @property
     def column(self) -> str:
@@ -30,21 +34,57 @@ class Ranked(NamedTuple):
 
 
 def rank_columns(division: Division, without: Collection[str | None] = ()) -> list[Ranked]:
-    """Those that differ beyond chance come first, each kind by its strength. Identifiers are left out."""
+    """Those that differ firmly come first, then the others that differ, each kind by its strength.
+
+    Identifiers are left out.
+    """
     scope = division.scope
     names = [name for name in scope.table.columns if name not in without and not scope.is_identifier(name)]
-    tested = [_best_cut(division, name) for name in names]
-    adjusted = holm([one.p for one in tested])
-    ranked = [one._replace(p=p) for one, p in zip(tested, adjusted, strict=True)]
-    return sorted(ranked, key=lambda one: (not one.differs, -one.strength))
+    ranking = _Ranking(division, len(names))
+    tested = [ranking.best_cut(name) for name in names]
+    ranked = [one._replace(p=p) for one, p in zip(tested, holm([one.p for one in tested]), strict=True)]
+    return sorted(ranked, key=lambda one: (not one.differs, one.differs and not one.firm, -one.strength))
 
 
-def _best_cut(division: Division, name: str) -> Ranked:
-    ways, tested = division.scope.levels(name), []
-    for levels in ways:
-        table, squares = division.crosstab(levels)
-        strength, p = association(table, squares)
-        tested.append(Ranked(levels, table, strength, min(p * len(ways), 1.0)))
-    # Many levels may be strong by luck, so a way that would stand among all the columns goes before one that would not.
-    sure = SIGNIFICANCE / len(division.scope.table.columns)
-    return max(tested, key=lambda one: (-max(one.p, sure), one.strength))
+class _Ranking:
+    def __init__(self, division: Division, columns: int) -> None:
+        self._division, self._dependence = division, division.dependence
+        self._sure = SIGNIFICANCE / max(columns, 1)  # a p that would stand among all the columns
+        self._rows = self._dependence.looked_at[division.uses(self._dependence.looked_at)]
+        self._share = len(self._rows) / max(int(division.sizes.sum()), 1)
+        values = division.variable.values
+        self._ranks = None if values is None else centred_ranks(values[self._rows])
+
+    def best_cut(self, name: str) -> Ranked:
+        """Many levels may be strong by luck, and a slow drift by the rows' order, so a surer way goes first."""
+        ways = self._division.scope.levels(name)
+        values = floats(self._division.scope.table, name) if ways[0].kind == "ranges" else None
+        trend = self._trend(values)
+        tested = [
+            self._test(levels, len(ways), *((values, trend) if levels.kind == "ranges" else (None, None)))
+            for levels in ways
+        ]
+        best = max(tested, key=lambda one: (-max(one.p, self._sure), one.firm, one.strength))
+        return best._replace(trend=trend)
+
+    def _test(self, levels: Levels, ways: int, values: np.ndarray | None, trend: Trend | None) -> Ranked:
+        table, squares = self._division.crosstab(levels)
+        strength, p = association(table, squares, trend, self._dependence.copies)
+        if p * ways > SIGNIFICANCE:  # it can only get less sure
+            return Ranked(levels, table, strength, min(p * ways, 1.0), True, trend)
+        inflation = self._dependence.between(self._division.variable, Variable(levels.codes, values), self._division.uses)
+        if inflation.subject > inflation.copies:
+            strength, p = association(table, squares, trend, inflation.subject)
+        is_calendar = levels.kind == "periods" or CALENDAR_NAME.fullmatch(levels.column.strip())
+        firm = inflation.cause != "order" or association(table, squares, trend, inflation.order).p * ways <= self._sure
+        if not firm and is_calendar and self._division.values is not None:  # few seasons fill no table, but show in its means
+            n = table.sum() if squares is None else table.sum() ** 2 / squares.sum()
+            firm = p_of_mean_ranks(table, n / inflation.order) * ways <= self._sure
+        return Ranked(levels, table, strength, min(p * ways, 1.0), firm, trend)
+
+    def _trend(self, values: np.ndarray | None) -> Trend | None:
+        if values is None or self._ranks is None:
+            return None
+        weights = self._division.weights
+        ranks = centred_ranks(values[self._rows])
+        return trend_of(self._ranks, ranks, None if weights is None else weights[self._rows], self._share)

@@ -14,6 +14,7 @@ from kdeviz.estimation.caching import cached_property
 SAMPLE = 1_000  # rows that are looked at
 FEWEST_ROWS = 10
 SAME_ORDER = 0.995  # Spearman's correlation. Rounding to ten or more steps leaves a copy above it
+STEPS_BACK = 0.05  # the share of a copy's steps that may go the wrong way, as typing errors do
 SAME_QUOTE = 0.95  # the same between columns that are named as a price's open, high, low and close
 SUM_TOLERANCE = 0.02  # of the open column's mean distance from its median, to allow for rounding
 SOUND_SUMS = 0.95  # the share of the rows that must add up
@@ -48,11 +49,11 @@ class Restatements:
         if not quantiles_of(rows, name):
             return any(_one_to_one(values, comparable(rows[name])) for values, _ in self._forms)
         other, its_quantity = floats(rows, name), quantity_of(rows, name)
-        least = SAME_QUOTE if {folded(name), folded(self._name)} <= set(QUOTE_NAMES) else SAME_ORDER
+        are_quotes = {folded(name), folded(self._name)} <= set(QUOTE_NAMES)
         for values, quantity in self._forms:
             of_sizes = quantity.has_a_zero and its_quantity.has_a_zero
             # What rises steadily with the date has a trend, which is worth telling.
-            if (of_sizes or quantity.kind == its_quantity.kind) and _same_order(values, other, least):
+            if (of_sizes or quantity.kind == its_quantity.kind) and _same_order(values, other, are_quotes):
                 return True
             if of_sizes and self._is_total(name, values):
                 return True
@@ -77,16 +78,20 @@ def _one_to_one(values: np.ndarray, labels: pd.Series) -> bool:
     return 2 <= len(distinct) <= len(pairs) / 2 and distinct["value"].is_unique and distinct["label"].is_unique
 
 
-def _same_order(x: np.ndarray, y: np.ndarray, least: float) -> bool:
-    """Among the rows, and among their distinct pairs, so that zeros which the two share do not decide it."""
+def _same_order(x: np.ndarray, y: np.ndarray, are_quotes: bool) -> bool:
+    """Among the rows, and among their distinct pairs, so that zeros which the two share do not decide it.
+
+    A copy in other units never steps back, however it is rounded. A cause with noise does so at every other step.
+    """
     pairs = np.column_stack((x, y))[np.isfinite(y)]
     if len(pairs) < FEWEST_ROWS or not np.ptp(pairs, axis=0).all():
         return False
-
-    def agree(pairs: np.ndarray) -> bool:
-        return bool(abs(np.corrcoef(rankdata(pairs, axis=0).T)[0, 1]) >= least)
-
-    return agree(pairs) and agree(np.unique(pairs, axis=0))
+    distinct = np.unique(pairs, axis=0)
+    correlations = [np.corrcoef(rankdata(some, axis=0).T)[0, 1] for some in (pairs, distinct)]
+    if min(map(abs, correlations)) < (SAME_QUOTE if are_quotes else SAME_ORDER):
+        return False
+    rising = np.unique(distinct * [1, np.sign(correlations[0])], axis=0)
+    return are_quotes or bool(np.mean(np.diff(rising[:, 1]) < 0) <= STEPS_BACK)
 
 
 def _adds_up(total: np.ndarray, values: np.ndarray, others: np.ndarray) -> bool:

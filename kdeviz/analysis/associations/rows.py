@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.analysis.associations.levels import Levels, Scope, parts_for
+from kdeviz.analysis.chance.dependence import Dependence, Inflation
+from kdeviz.analysis.chance.fits import Variable
 from kdeviz.data.columns import take
-from kdeviz.data.datasets import Dataset
+from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.groups import Grouping
 from kdeviz.data.ranges import Cut, Range, as_stored, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.transforms import TRANSFORMS
@@ -45,6 +47,21 @@ class Division:
     weights: np.ndarray | None = None  # for each row of the table
     frequencies: bool = False  # whether the weights count repeats of their rows
     ranges: tuple[Range, ...] = ()  # of the open column: one for each part, or else those that make up the first
+    values: np.ndarray | None = None  # for each row of the table, the open column's, if the parts are cells of it
+    subject: str | None = None
+
+    @property
+    def dependence(self) -> Dependence:
+        return self.scope.dependence(self.subject, self.frequencies and self.weights is not None)
+
+    def uses(self, positions: np.ndarray) -> np.ndarray:
+        """Whether each of these rows is in a part."""
+        return self.codes[positions] < len(self.labels)
+
+    @property
+    def variable(self) -> Variable:
+        """Two parts have an order, whatever they are."""
+        return Variable(self.codes, self.codes if self.values is None and len(self.labels) == 2 else self.values)
 
     @property
     def sizes(self) -> np.ndarray:
@@ -98,7 +115,8 @@ def _division(
         weights = floats(scope.table, find_column(scope.table, request.weights))
         usable = np.isfinite(weights) & (weights >= 0)
         weights, codes = np.where(usable, weights, 0.0), np.where(usable, codes, np.uint8(len(labels)))
-    return Division(scope, codes, tuple(labels), weights, request.weight_kind == "frequency", tuple(ranges))
+    counted = request.weight_kind == "frequency"
+    return Division(scope, codes, tuple(labels), weights, counted, tuple(ranges), subject=request.subject)
 
 
 def by_cells(dataset: Dataset) -> Division:
@@ -112,7 +130,8 @@ def by_cells(dataset: Dataset) -> Division:
     cuts = quantile_cuts(column.values, parts_for(count, MOST_CELLS), column.quantity, weights, tail)
     ranges = ranges_between(cuts, column.quantity)
     codes = _spread(range_codes(column.values, cuts), column.positions, len(table), np.uint8(len(ranges)))
-    return _division(dataset, column.scope, codes, [*map(str, ranges)], ranges)
+    values = _spread(column.values, column.positions, len(table), np.float64(np.nan))
+    return replace(_division(dataset, column.scope, codes, [*map(str, ranges)], ranges), values=values)
 
 
 def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Division:
@@ -145,6 +164,31 @@ def by_groups(dataset: Dataset, grouping: Grouping) -> Division:
     if scope.rows is not None:
         codes[~scope.rows] = len(labels)
     return _division(dataset, scope, codes, labels)
+
+
+def inflation_against(dataset: Dataset, name: str) -> Inflation:
+    """How many rows count as one, on whether the open column goes with this column of numbers or dates."""
+    division = by_cells(dataset)
+    values = floats(division.scope.table, name)
+    other = Variable(division.scope.levels(name)[0].codes, values)
+    return division.dependence.between(
+        division.variable, other, lambda rows: division.uses(rows) & np.isfinite(values[rows])
+    )
+
+
+def inflations_between(dataset: Dataset, baseline: LabelledSample, others: Sequence[LabelledSample]) -> list[Inflation]:
+    """Likewise on whether each of these groups differs from the baseline. A summary has no rows to tell by."""
+    if dataset.table is None or dataset.plan.grouping is None:
+        return [Inflation()] * len(others)
+    cells, groups = by_cells(dataset), by_groups(dataset, dataset.plan.grouping).codes
+
+    def of_pair(*pair: LabelledSample) -> Inflation:
+        places = [*map(dataset.series.index, pair)]
+        return cells.dependence.between(
+            cells.variable, Variable(groups), lambda rows: cells.uses(rows) & np.isin(groups[rows], places)
+        )
+
+    return [of_pair(baseline, other) for other in others]
 
 
 def selected_rows(

@@ -12,7 +12,7 @@ from scipy.special import entr
 from kdeviz.analysis.associations.levels import MOST_LEVELS, Levels
 from kdeviz.analysis.associations.rows import Division
 from kdeviz.data.ranges import Range
-from kdeviz.wording import counted, percent
+from kdeviz.wording import counted, in_words, percent
 
 MOST_NAMED = 3  # labels in one sentence
 CLAUSE_COST = 0.05  # of the information: what one more "or" must add, to be worth reading
@@ -103,11 +103,6 @@ def _share(share: float) -> str:
 
 def written_ranges(spans: Sequence[Range]) -> str:
     return " or ".join(f"at {span}" if span.is_one_value else str(span) for span in spans)
-
-
-def in_words(items: Sequence[str], conjunction: str) -> str:
-    """'a', 'a or b', 'a, b or c'."""
-    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else items[0]
 
 
 def joined(ranges: Sequence[Range], run: tuple[int, ...], occupied: np.ndarray) -> tuple[Range, ...]:

@@ -160,7 +160,7 @@ def row_controls(form: Form) -> list[Viewable]:
         ]
 
     def compare(names: list[str]) -> None:
-        model.change(compare=names, group=None, period=None, units="data", hidden=())
+        model.change(compare=names, group=None, period=None, order=(), units="data", hidden=())
 
     def put_timezone(typed: str) -> None:
         model.change(timezone=find_timezone(typed.strip()) if typed.strip() else None)
@@ -170,6 +170,10 @@ def row_controls(form: Form) -> list[Viewable]:
 
     def groups() -> list[str]:
         return [fit.series.label for fit in model.drawing.comparison.fits] if model.drawing and state["group"] else []
+
+    def subjects() -> list[str]:
+        table = model.source.table
+        return [] if table is None else [name for name in table.columns if name != state["column"]]
 
     def clock() -> str | None:
         return model.drawing.dataset.timezone if model.drawing else None
@@ -186,6 +190,8 @@ def row_controls(form: Form) -> list[Viewable]:
             value=lambda: model.drawing.baseline.label if model.drawing and groups() else None,
             visible=groups,
         ),
+        form.several("Order", "order", lambda: [*dict.fromkeys([*state["order"], *groups()])], visible=groups),
+        form.select("Subject", "subject", lambda: labelled(subjects(), none=True), visible=subjects),
         form.entry("Timezone", "timezone", lambda: clock() or "as written", put=put_timezone, visible=has_dates),
         form.entry(
             "Last N values",

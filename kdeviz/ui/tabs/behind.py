@@ -7,6 +7,8 @@ from panel.viewable import Viewable
 
 from kdeviz.analysis.associations.findings import MOST_NAMED, Explanation, Finding
 from kdeviz.analysis.associations.rows import selected_rows
+from kdeviz.data.datasets import Dataset
+from kdeviz.data.groups import PERIODS
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.behind import Behind, Question, answer, question_of
@@ -77,22 +79,32 @@ class BehindView:
     def _show(self) -> None:
         behind, asked = self._model.behind, self._asked
         if behind and asked and behind.question.dataset is asked.dataset:
-            self._show_causes(behind.shape, behind.remark)
+            self._show_causes(behind.shape, asked.dataset, behind.remark)
         else:
             self._causes.offer("", [])
         self._selection.visible = bool(behind and behind.selection and behind.question == asked)
         if self._selection.visible:
             self._show_selection(behind.selection, behind.question._replace(dataset=behind.rows))
 
-    def _show_causes(self, found: Explanation, remark: str) -> None:
-        items = [Item(one.column, partial(self._split, one), "Split by it") for one in found.findings[:MOST_NAMED]]
-        words = "What lies behind it? It goes with" if items else found.summary * bool(found.unrelated)
-        self._causes.offer(words, items, f"{found.aside} {remark}".strip())
+    def _show_causes(self, found: Explanation, dataset: Dataset, remark: str) -> None:
+        """The column that the chart is split by is in the picture already. Doubtful ones are offered if no other is."""
+        others = [one for one in found.findings if not _is_drawn(one, dataset)]
+        offered = [one for one in others if one.firm] or others
+        items = [Item(one.name, partial(self._split, one), one.sentence) for one in offered[:MOST_NAMED]]
+        if not items:
+            words = "" if found.findings or not (found.unrelated or found.restating) else found.summary
+        elif offered[0].firm:
+            words = f"What lies behind it? It {'also ' * (len(others) < len(found.findings))}goes with"
+        else:
+            words = "The rows' order could explain it, but it changes along with"
+        self._causes.offer(words, items, f"{found.aside * (words != found.summary)} {remark}".strip())
 
     def _show_selection(self, found: Explanation, question: Question) -> None:
         model, is_open = self._model, self._model.state["selected_rows"]
         sentences = [_naming(one) for one in found.findings[:MOST_NAMED]]
-        self._differences.value = text.paragraphs(sentences or [found.summary])
+        # The range stands in the sentence above, in the units of the axis, which need not be the data's.
+        said = [one.replace(f" {found.where}", " in that range", 1) for one in sentences or [found.summary]]
+        self._differences.value = text.paragraphs(said)
         acts = [
             Item(HIDE if is_open else SHOW, lambda: model.change(selected_rows=not is_open)),
             *[Item(EXPORT, self._export_rows)] * (not model.source.partitions),
@@ -109,13 +121,20 @@ class BehindView:
         self._rows.value = markup
 
     def _split(self, finding: Finding) -> None:
-        self._model.choose_group(finding.column, finding.period)
+        self._model.choose_group(finding.column, finding.period, finding.named)
+
+
+def _is_drawn(finding: Finding, dataset: Dataset) -> bool:
+    """Another period of the same dates is another picture, and so is a split that lacks the labels that are named."""
+    has_period = finding.period not in PERIODS or finding.period == dataset.period
+    has_labels = {*(finding.named or ())} <= {series.label for series in dataset.series}
+    return finding.column == dataset.request.group and has_period and has_labels
 
 
 def _naming(finding: Finding) -> str:
     """A sentence about labels does not say whose they are."""
     is_named = f" {finding.column} " in finding.sentence
-    return finding.sentence if is_named else f"{finding.sentence.removesuffix('.')} ({finding.column})."
+    return finding.sentence if is_named else finding.sentence.replace("the others.", f"the others ({finding.column}).")
 
 
 def _rows_html(question: Question, count: int) -> str:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from kdeviz.analysis.associations.information import association, expected_information
+from kdeviz.analysis.chance.tables import association, expected_information
 
 
 def information(tables):

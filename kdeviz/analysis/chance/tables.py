@@ -1,10 +1,14 @@
 """How strongly the rows and columns of a contingency table go together, and whether chance could explain it."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, entr, gammaln, kl_div, xlogy
+from scipy.special import chdtrc, entr, gammaln, kl_div, stdtr, xlogy
 
+FEWEST_ROWS = 4  # independent ones, with which no table is unlikely
+TRENDS_SAY = 2 / 3  # of the false alarms that are allowed. Most causes in real tables are steady ones
 SPARSE = 10  # below this expected count, a cell's part of G is summed over its exact distribution
 LARGEST_COUNT = 40  # of that sum. With a mean under SPARSE, a larger count has a probability under 1e-12
 
@@ -14,11 +18,44 @@ class Association(NamedTuple):
     p: float
 
 
-def association(table: np.ndarray, squares: np.ndarray | None = None) -> Association:
+class Trend(NamedTuple):
+    """A steady rise or fall, which a test of the rows' ranks finds far sooner than a table of their levels."""
+
+    correlation: float  # Spearman's
+    skewness: float  # the product of those of the two columns' ranks, which ties make lopsided
+    share: float  # of the table's rows, that it was found from
+
+    def p(self, n: float) -> float:
+        """By Student's t, or by Pearson's type III law if that gives more, since a sum of few rare ties is skewed."""
+        size, n = min(abs(self.correlation), 1 - 1e-15), n * self.share
+        if n <= 3:
+            return 1.0
+        tail = float(stdtr(n - 2, -size * math.sqrt((n - 2) / (1 - size**2))))
+        if (lean := math.copysign(1, self.correlation) * self.skewness / math.sqrt(n)) > 1e-3:
+            tail = max(tail, _tail(size * math.sqrt(n - 1), 0.0, 1.0, lean))
+        return 2 * tail
+
+
+def trend_of(x: np.ndarray, y: np.ndarray, weights: np.ndarray | None, share: float = 1.0) -> Trend | None:
+    """Of two columns' ranks. None if either is constant."""
+    shares = np.ones(len(x)) if weights is None else weights
+    if not (total := shares.sum()):
+        return None
+    shares = shares / total
+    x, y = x - shares @ x, y - shares @ y
+    if not (scale := math.sqrt((shares @ x**2) * (shares @ y**2))) > 1e-12:
+        return None
+    return Trend(float(shares @ (x * y)) / scale, float((shares @ (x * x * x)) * (shares @ (y * y * y))) / scale**3, share)
+
+
+def association(
+    table: np.ndarray, squares: np.ndarray | None = None, trend: Trend | None = None, inflation: float = 1.0
+) -> Association:
     """The mutual information less what chance gives, as a share of the entropy of the table's columns.
 
-    `table` holds counts, or sums of sampling weights with the sums of their `squares`. p joins two G-tests: that of
-    the whole table, and that of its most unusual row, which finds one odd hour among 24 far sooner.
+    `table` holds counts, or sums of sampling weights with the sums of their `squares`, and `inflation` rows count as
+    one. p joins two G-tests, that of the whole table and that of its most unusual row, which finds one odd hour among
+    24 far sooner. A `trend` has a test of its own.
     """
     occupied = np.ix_(table.any(axis=1), table.any(axis=0))
     table = table[occupied]
@@ -35,21 +72,43 @@ def association(table: np.ndarray, squares: np.ndarray | None = None) -> Associa
         # One heavy row is one row: a cell counts for less where its weights, or its level's, are larger than usual.
         np.divide(shares, n * squares, out=trust, where=squares > 0)
         trust = np.minimum(trust, np.minimum(rows / (n * squares.sum(axis=1)), 1)[:, None])
+    if (n := n / inflation) < FEWEST_ROWS:
+        return Association(0.0, 1.0)
     chance, deviances = expected_information(rows, columns, n), 2 * n * cells * trust
     variance, third = _spread_of_g(rows, columns, n)
-    of_table = _tail(float(deviances.sum()), 2 * n * chance, variance * unevenness, third * unevenness**2)
+    mean, variance, third = 2 * n * chance, variance * unevenness, third * unevenness**2
+    of_table = 1.0
+    if mean > 0 and variance > 0:  # G is never less skewed than an unshifted χ²
+        of_table = _tail(float(deviances.sum()), mean, variance, max(third, 2 * variance**2 / mean))
     of_row = len(rows) * float(chdtrc(len(columns) - 1, deviances.sum(axis=1).max()))
-    strength = max(float(cells.sum()) - chance, 0.0) / float(entr(columns).sum())
-    return Association(strength, min(2 * min(of_table, of_row), 1.0))
+    information, p = float(cells.sum()) - chance, 2 * min(of_table, of_row)
+    if trend is not None:
+        p = min(p / (1 - TRENDS_SAY), trend.p(n) / TRENDS_SAY)
+        information = max(information, (trend.correlation**2 - 1 / (n * trend.share)) / 2)
+    return Association(min(max(information, 0.0) / float(entr(columns).sum()), 1.0), min(p, 1.0))
 
 
-def _tail(g: float, mean: float, variance: float, third: float) -> float:
-    """Of the shifted and scaled χ² law with these three cumulants, which is never less skewed than an unshifted one."""
-    if mean <= 0 or variance <= 0:
-        return 1.0
-    scale = max(third, 2 * variance**2 / mean) / (4 * variance)
+def p_of_mean_ranks(table: np.ndarray, n: float) -> float:
+    """Kruskal and Wallis's test of whether the rows of the table differ in its ordered columns, as if it held n."""
+    shares = table[table.any(axis=1)] / table.sum()
+    rows, columns = shares.sum(axis=1), shares.sum(axis=0)
+    ranks = columns.cumsum() - columns / 2 - 0.5
+    explained = ((shares @ ranks) ** 2 / rows).sum() / (columns @ ranks**2)
+    return float(chdtrc(len(rows) - 1, max(n - 1, 0) * explained))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's (1979) adjustment: the k-th smallest of m is multiplied by m − k + 1, and their order is kept."""
+    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1).tolist()
+
+
+def _tail(value: float, mean: float, variance: float, third: float) -> float:
+    """Of the shifted and scaled χ² law with these three cumulants."""
+    scale = third / (4 * variance)
     freedom = variance / (2 * scale**2)
-    return float(chdtrc(freedom, max(freedom + (g - mean) / scale, 0.0)))
+    return float(chdtrc(freedom, max(freedom + (value - mean) / scale, 0.0)))
 
 
 def _spread_of_g(rows: np.ndarray, columns: np.ndarray, n: float) -> tuple[float, float]:
@@ -108,7 +167,8 @@ def _effective_size(rows: np.ndarray, columns: np.ndarray, squares: np.ndarray) 
     """The n at which a weighted table's G has the mean of a table of counts, and how many times its variance it has.
 
     This is Rao and Scott's second-order correction. Under independence, the covariance V of the standardized
-    residuals is the Kronecker product of one matrix for each margin, so tr V and tr V² are products too.
+    residuals is the Kronecker product of one matrix for each margin, so tr V and tr V² are products too. The n is
+    held to Kish's, since a very heavy row makes the margins by which it would be judged.
     """
     trace = trace_of_square = 1.0
     for shares, own in ((rows, squares.sum(axis=1)), (columns, squares.sum(axis=0))):
@@ -116,4 +176,4 @@ def _effective_size(rows: np.ndarray, columns: np.ndarray, squares: np.ndarray) 
         trace *= float(own @ (1 / shares - 1))
         trace_of_square *= float(own**2 @ (1 / shares**2 - 2 / shares)) + 1
     freedom = (len(rows) - 1) * (len(columns) - 1)
-    return freedom / (trace * float(squares.sum())), freedom * trace_of_square / trace**2
+    return min(freedom / trace, 1.0) / float(squares.sum()), freedom * trace_of_square / trace**2

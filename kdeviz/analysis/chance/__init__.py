@@ -1,0 +1,1 @@
+"""What chance can do: how much independent information rows hold, and the tests of a table of counts."""
