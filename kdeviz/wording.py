@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 
 LARGE_NUMBERS = {6: "million", 9: "billion", 12: "trillion"}  # by the power of ten
 
@@ -24,20 +25,32 @@ def counted(count: int, noun: str) -> str:
 
 
 def rounded(value: float, digits: int = 3) -> str:
-    """To so many significant digits, in the form that is easiest to read.
+    """The one rule for writing a number: to so many significant digits, but with no digit turned into a 0.
 
-    >>> rounded(1470.2), rounded(10_699_000_000), rounded(1_700_000_002.5, 11), rounded(2.5e20)
-    ('1470', '10.7 billion', '1700000002.5', '2.5e+20')
+    Thousands are set apart from 10,000, since a shorter number may be a year, and millions get a word.
+
+    >>> [rounded(value) for value in (1085.03, 23_612.4, 10_699_000_000, 2.5e20)], rounded(1_700_000_002.5, 11)
+    (['1085', '23,612', '10.7 billion', '2.5e+20'], '1,700,000,002.5')
     """
-    size = abs(number := float(text := in_digits(value, digits)))
-    if 1e6 <= size < 1e15 and number == float(f"{number:.5g}"):
+    if not math.isfinite(value):
+        return str(value)
+    whole = len(f"{abs(value):.0f}") if abs(value) < 1e6 else 0
+    size = abs(number := float(text := f"{value + 0.0:.{max(digits, whole)}g}"))
+    if not 1e-5 <= size < 1e15:
+        return text
+    if size >= 1e6 and number == float(f"{number:.5g}"):
         power = 3 * (math.floor(math.log10(size)) // 3)
         return f"{number / 10**power:.5g} {LARGE_NUMBERS[power]}"
-    return text
+    return f"{Decimal(text):{',' * (size >= 10_000)}f}"
+
+
+def in_full(value: float) -> str:
+    """With all its digits, short of what arithmetic leaves in the last of them."""
+    return rounded(value, 12 if value % 1 else 15)
 
 
 def in_digits(value: float, digits: int) -> str:
-    """As `rounded`, but with no words, for text that is read back as a number: '1470', not '1.47e+03'."""
+    """With no words or commas, for text that is read back as a number: '1470', not '1.47e+03'."""
     text = f"{value:.{digits}g}"
     return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e15 else text
 
@@ -61,3 +74,8 @@ def some_of(texts: Sequence[str], most: int) -> str:
 def in_words(items: Sequence[str], conjunction: str) -> str:
     """'a', 'a or b', 'a, b or c'."""
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else items[0]
+
+
+def with_conditions(where: Sequence[str]) -> str:
+    """The end of a title, for rows that were filtered."""
+    return f", where {', '.join(where)}" if where else ""

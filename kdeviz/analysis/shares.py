@@ -25,9 +25,13 @@ def stretches_of(estimate: Estimate, start: float, end: float) -> list[Interval]
 
 def share_between(estimate: Estimate, start: float, end: float) -> Share:
     """Both ends count as inside, and either may be infinite."""
-    parts, sample = stretches_of(estimate, start, end), estimate.data
+    sample, noise = estimate.data, estimate.data.recording.noise
+    parts = [
+        (lower - noise * abs(lower), upper + noise * abs(upper)) if noise else (lower, upper)
+        for lower, upper in stretches_of(estimate, start, end)
+    ]
     ends = np.array([(np.nextafter(lower, -np.inf), upper) for lower, upper in parts]).ravel()
-    estimated, observed = (float(np.diff(cdf(ends))[::2].sum()) for cdf in (estimate.distribution.cdf, sample.ecdf))
+    estimated, observed = (float(np.diff(cdf(ends))[::2].sum()) for cdf in (estimate.cdf, sample.ecdf))
     return Share(estimated, observed, sum(sample.n - count_outside(sample, *part) for part in parts))
 
 
@@ -40,4 +44,4 @@ def central_levels(estimate: Estimate, level: float) -> Floats:
 
 
 def central_interval(estimate: Estimate, level: float) -> Interval:
-    return Interval(*estimate.distribution.quantile(central_levels(estimate, level)).tolist())
+    return Interval(*estimate.quantile(central_levels(estimate, level)).tolist())

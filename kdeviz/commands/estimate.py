@@ -52,7 +52,9 @@ _NEEDS |= dict.fromkeys(("baseline", "order"), "group")
 @common.row_options
 @click.option("--group", metavar="COLUMN", help="Give each of its labels a curve.")
 @click.option("--period", type=click.Choice(list(SPLITS)), help="For a group that holds dates or numbers.")
-@click.option("--order", multiple=True, metavar="LABEL", help="A group that comes first and is always drawn. Repeatable.")
+@click.option(
+    "--order", multiple=True, metavar="LABEL", help="A group that comes first and is always drawn. Repeatable."
+)
 @common.subject_option
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
 @click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True)

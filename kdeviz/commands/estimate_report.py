@@ -138,7 +138,7 @@ class Report:
             h += self._origin_of_h(estimate)
         atoms = [f"{write(value)} ({percent(share)})" for value, share in estimate.atoms.items()]
         unitless = NUMBER if quantity.kind == "number" else quantity
-        peaks = [unitless.write(peak, sample.scale / 100) for peak in placed.peaks.real]
+        peaks = [unitless.write(placed.possible(peak), sample.scale / 100) for peak in placed.peaks.real]
         return {
             "n": str(estimate.n),
             "h": "none" if estimate.inner is None else h,

@@ -162,12 +162,16 @@ class DatasetBuilder:
         most, by_size = self.request.most_groups, np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
         found = {label: code for label, code in grouping.codes_of(self.request.order).items() if sizes[code]}
         if absent := [label for label in self.request.order if label not in found]:
-            self.notes.append(f"The order names {listed(absent, 3)}, but {quoted(grouping.column)} has no such rows here.")
+            self.notes.append(
+                f"The order names {listed(absent, 3)}, but {quoted(grouping.column)} has no such rows here."
+            )
         self.first, self.groups = list(found.values()), len(by_size)
         wanted = np.append(self.first, by_size[~np.isin(by_size, self.first)]).astype(np.intp)
         if len(rest := wanted[most:]):
             which = f"the largest {most:,}"
-            if small := [label for label, code in found.items() if code in wanted[:most] and code not in by_size[:most]]:
+            if small := [
+                label for label, code in found.items() if code in wanted[:most] and code not in by_size[:most]
+            ]:
                 which = f"{listed(small, 3)} and the largest {most - len(small):,}"
             self.notes.append(
                 f"{quoted(grouping.column)} has {len(by_size):,} groups, and {which} are drawn. "

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.ranges import Cut, quantile_cuts, range_codes, ranges_between
+from kdeviz.data.ranges import Cut, Range, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.values import (
     MISSING_LABEL,
     SAMPLE_ROWS,
@@ -82,6 +82,8 @@ class Grouping:
         if code == len(self.values):
             return MISSING_LABEL
         value = self.values[code]
+        if isinstance(value, Range):
+            return value.label
         return PERIODS[self.period].label(int(value)) if self.period in PERIODS else label_of(value)
 
     def codes_of(self, labels: Sequence[str]) -> dict[str, int]:

@@ -1,15 +1,15 @@
 """Ranges of a column's values, and round places at which to cut it into ranges of about equally many rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.data.values import SAMPLE_ROWS
+from kdeviz.estimation.samples.noise import as_meant, relative_noise
 from kdeviz.quantities import Quantity
-from kdeviz.wording import in_digits
+from kdeviz.wording import in_digits, in_full
 
 CUT_SLACK = 0.05  # of a range's share of the rows: so far may a cut move to reach a round number
 CUT_SAMPLE = 20_000  # rows from which the quantiles of a longer column are found
@@ -20,9 +20,11 @@ class Cut(NamedTuple):
 
     value: float
     after: bool = False
+    noise: float = 0.0  # the share of `value` by which the column's values may miss it, and still count as it
 
     def passed_by(self, values: np.ndarray) -> np.ndarray:
-        return values > self.value if self.after else values >= self.value
+        slack = self.noise * abs(self.value)
+        return values > self.value + slack if self.after else values >= self.value - slack
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,22 @@ class Range:
     def is_one_value(self) -> bool:
         return bool(self.lower and self.upper and self.lower.value == self.upper.value)
 
+    @property
+    def label(self) -> str:
+        """As a group's name. Links hold those, so it is in plain digits, as it always has been."""
+        return self._written(lambda value: f"{in_digits(value + 0.0, 12)} {self.quantity.unit}".rstrip())
+
     def holds(self, values: np.ndarray) -> np.ndarray:
         inside = self.lower.passed_by(values) if self.lower else np.isfinite(values)
         return inside & ~self.upper.passed_by(values) if self.upper else inside
 
     def __str__(self) -> str:
+        return self._written(lambda value: in_full_digits(value, self.quantity))
+
+    def _written(self, write_number: Callable[[float], str]) -> str:
         lower, upper = self.lower, self.upper
-        start, end = (in_full_digits(cut.value, self.quantity) if cut else "" for cut in (lower, upper))
+        write = write_number if self.quantity.kind == "number" else self.quantity.write
+        start, end = (write(cut.value) if cut else "" for cut in (lower, upper))
         of_size = self.quantity.has_a_zero
         above, below, onward, short_of = (
             ("above", "below", "up", "under") if of_size else ("after", "before", "on", "before")
@@ -63,12 +74,7 @@ class Range:
 
 def in_full_digits(value: float, quantity: Quantity) -> str:
     """With every digit that decides which rows lie beyond it."""
-    if quantity.kind != "number":
-        return quantity.write(value)
-    text = in_digits(value + 0.0, 12)
-    if float(text) != value and _is_single_precision(np.array(value)):
-        text = str(np.float32(value))
-    return f"{text} {quantity.unit}".rstrip()
+    return f"{in_full(value)} {quantity.unit}".rstrip() if quantity.kind == "number" else quantity.write(value)
 
 
 def quantile_cuts(
@@ -88,7 +94,8 @@ def quantile_cuts(
     distinct, position = np.unique(values, return_inverse=True)
     shares = np.bincount(position, weights) / (len(values) if weights is None else weights.sum())
     alone = distinct if len(distinct) <= parts else distinct[shares >= 1 / parts]
-    cuts = {Cut(value, after) for value in alone.tolist() for after in (False, True)}
+    noise = relative_noise(distinct) if quantity.kind == "number" else 0.0
+    cuts = {Cut(as_meant(value, noise), after, noise) for value in alone.tolist() for after in (False, True)}
     if len(alone) == len(distinct):
         return sorted(cuts)
     slacks = dict.fromkeys((np.arange(1, parts) / parts).tolist(), CUT_SLACK / parts)
@@ -97,7 +104,10 @@ def quantile_cuts(
     for level, slack in slacks.items():
         first, last = running.searchsorted([level - slack, level + slack], "right")
         if last > 0:
-            cuts.add(Cut(as_stored(round_value(distinct[max(first, 1)], distinct[last], quantity), distinct)))
+            lower, upper = (as_meant(distinct[at], noise) for at in (max(first, 1), last))
+            if lower == upper and _has_many_digits(lower, quantity):  # then any number in the gap before it will do
+                lower = (lower + distinct[last - 1]) / 2
+            cuts.add(Cut(round_value(lower, upper, quantity), noise=noise))
     return sorted(cuts)
 
 
@@ -110,14 +120,8 @@ def round_value(lower: float, upper: float, quantity: Quantity) -> float:
     return float(upper)
 
 
-def as_stored(number: float, values: np.ndarray) -> float:
-    """A fraction as it stands among these values: 0.7 is 0.69999999 in a column that was saved in single precision."""
-    return float(np.float32(number)) if number % 1 and _is_single_precision(values[:SAMPLE_ROWS]) else number
-
-
-def _is_single_precision(values: np.ndarray) -> bool:
-    with np.errstate(over="ignore"):
-        return bool((values.astype(np.float32) == values).all())
+def _has_many_digits(value: float, quantity: Quantity) -> bool:
+    return quantity.kind == "number" and bool(value % 1) and value != float(f"{value:.4g}")
 
 
 def ranges_between(cuts: Sequence[Cut], quantity: Quantity) -> tuple[Range, ...]:

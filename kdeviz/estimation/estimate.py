@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from kdeviz.estimation.boundaries import Support, limits_of, make_support
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.kernel_estimate import KernelEstimate
 from kdeviz.estimation.kernels import make_kernel
-from kdeviz.estimation.law import Law
+from kdeviz.estimation.law import Law, Steps
 from kdeviz.estimation.parameters import is_count, is_positive, written
 from kdeviz.estimation.samples.checks import require_spread
 from kdeviz.estimation.samples.observations import as_floats
@@ -104,15 +105,18 @@ class Estimate:
         return _elementwise(self._logpdf, at, "points")
 
     def cdf(self, at: Any) -> Any:
-        """The share at or below each point, of the curve's area and the atoms together."""
-        return _elementwise(self.distribution.cdf, at, "points")
+        """The share at or below each point, of the curve's area and the atoms together.
+
+        With a `step`, that is the share up to half a step past the last multiple of it.
+        """
+        return _elementwise(partial(self._steps.cdf, self.distribution.cdf), at, "points")
 
     def quantile(self, p: Any) -> Any:
         """The inverse of `cdf`: the least x at which it reaches p."""
         p = as_floats(p, "probabilities")
         if (wrong := p[~((p >= 0) & (p <= 1))]).size:
             raise KdevizError(f"A probability must lie between 0 and 1, not {wrong.flat[0]:g}.")
-        return _elementwise(self.distribution.quantile, p, "probabilities")
+        return _elementwise(partial(self._steps.quantile, self.distribution.quantile), p, "probabilities")
 
     def hdi(self, p: float = 0.95) -> list[tuple[float, float]]:
         """The shortest set that holds the share p, as ascending (lower, upper): several if there are several modes.
@@ -159,6 +163,11 @@ class Estimate:
     @cached_property
     def distribution(self) -> Law:
         return Law(self._curve, self.atoms, self.curve_share)
+
+    @property
+    def _steps(self) -> Steps:
+        """On a circle the first multiple would lie on both sides of the seam."""
+        return Steps(self.frozen.step if self._curve and self.support.method != "wrap" else None)
 
     def _pdf(self, at: Floats) -> Floats:
         return self.curve_share * self._curve.pdf(at) if self._curve else np.where(np.isnan(at), np.nan, 0.0)

@@ -129,6 +129,14 @@ class Settings(param.Parameterized):
         doc="Values that are counted as point masses, and not smoothed.",
         **_OF_THE_SHAPE,
     )
+    step = Checked(
+        None,
+        lambda value: value is None or is_positive(value),
+        "None or a positive number, such as 1 for counts",
+        of_data=lambda value: value is not None,
+        chosen=True,
+        doc="The values are multiples of this, so a share up to one includes all of it, and a quantile is one.",
+    )
 
     def __init__(self, **settings: Any) -> None:
         for name in settings.keys() - {"name"}:
@@ -164,6 +172,7 @@ class FrozenSettings:
     scale_constants: tuple[float, ...] | None
     debias: bool
     atoms: tuple[float, ...] | None
+    step: float | None
 
     @classmethod
     def of(cls, settings: "Settings | FrozenSettings") -> Self:

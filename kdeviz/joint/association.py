@@ -24,8 +24,9 @@ class Association(NamedTuple):
         return max(abs(self.correlation), self.dependence)
 
 
-def association(rows: PairedRows) -> Association:
-    shares, n = rows.masses / rows.total, rows.effective_n
+def association(rows: PairedRows, inflation: float = 1.0) -> Association:
+    """`inflation` rows count as one."""
+    shares, n = rows.masses / rows.total, max(rows.effective_n / inflation, 1.0)
     x, y = (_ranks(values, shares) for values in rows.points)
     if not (np.ptp(x) and np.ptp(y)):
         return Association(None, 0.0, 0.0)

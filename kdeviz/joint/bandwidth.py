@@ -7,10 +7,12 @@ from scipy.optimize import minimize
 
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.sample import NORMAL_IQR
+from kdeviz.joint.margins import Margins
 from kdeviz.joint.pairs import moments
+from kdeviz.joint.review import in_one_piece
 from kdeviz.joint.rows import PairedRows
 from kdeviz.joint.sums import Kernel
-from kdeviz.joint.surface import Supports, Surface
+from kdeviz.joint.surface import Surface
 
 ON_A_LINE = 1e-12  # 1 − ρ², at or below which the rows' distance from a line is rounding error
 LINE_WIDTH = 0.02  # that such rows are given, in standard deviations
@@ -40,14 +42,14 @@ def with_width(covariance: Floats, spreads: Floats) -> Floats:
     return covariance + np.diag(np.where(variances > 0, LINE_WIDTH**2 * variances, spreads**2))
 
 
-def cross_validated(rows: PairedRows, effective_n: float, supports: Supports, debias: bool, spreads: Floats) -> Floats:
+def cross_validated(rows: PairedRows, effective_n: float, margins: Margins, debias: bool, spreads: Floats) -> Floats:
     """By leave-one-out likelihood, for all of `effective_n` rows, of which these are some.
 
     The plain estimate decides the three numbers of the matrix. The bias correction bears a wider kernel, and its own
-    likelihood then decides how much wider.
+    likelihood then decides how much wider. A look at the picture may widen it again.
     """
     rows, centre = rows.thinned(MOST_SEARCHED), np.median(rows.points, axis=1)
-    covariance = _bulk_covariance(rows, centre)
+    covariance, supports = _bulk_covariance(rows, centre), (margins[0].support, margins[1].support)
     data = Kernel.of(with_width(covariance, spreads), centre)
     if rows.effective_n < FEWEST_SEARCHED or lies_on_a_line(covariance):
         return data.matrix * effective_n ** (-1 / 3)
@@ -75,6 +77,9 @@ def cross_validated(rows: PairedRows, effective_n: float, supports: Supports, de
         scores = np.array([likelihood(kernel.widened(factor), debias=True) for factor in WIDENINGS])
         # The mean under the likelihood, which unlike the best of the five does not jump with the data.
         kernel = kernel.widened(math.exp(np.average(np.log(WIDENINGS), weights=np.exp(scores - scores.max()))))
+    usual = data.matrix * rows.effective_n ** (-1 / 3)
+    if (wider := in_one_piece(rows, kernel, usual, margins, debias)) is not kernel:  # more such rows are no more detail
+        return wider.matrix
     # The best width falls as n^(−1/6), and with the correction as n^(−1/10) if the law is smooth: take a middle rate.
     return kernel.widened(min(rows.effective_n / effective_n, 1) ** (1 / 8 if debias else 1 / 6)).matrix
 

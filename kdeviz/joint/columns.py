@@ -69,6 +69,9 @@ def _groups(codes: Indices, labels: dict[int, str], request: Request, notes: lis
     wanted = sorted(labels, key=lambda code: (labels[code] not in request.order, -sizes[code]))
     drawn = wanted[: min(request.most_groups, MOST_GROUPS)]
     if len(drawn) < len(labels):
-        left_out, which = counted(int(sizes.sum() - sizes[drawn].sum()), "row"), "Only" if request.order else "The largest"
+        left_out, which = (
+            counted(int(sizes.sum() - sizes[drawn].sum()), "row"),
+            "Only" if request.order else "The largest",
+        )
         notes.append(f"{which} {len(drawn)} of {len(labels):,} groups are drawn, which leaves out {left_out}.")
     return {label: np.flatnonzero(codes == code) for code, label in labels.items() if code in drawn}

@@ -8,7 +8,9 @@ import numpy as np
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.law import Steps
 from kdeviz.estimation.parameters import is_count, is_positive, written
+from kdeviz.estimation.samples.noise import as_meant, relative_noise
 from kdeviz.joint.conditional import Conditional, floats_of, tabulated
 from kdeviz.joint.fitting import Fit, Line
 from kdeviz.joint.regions import Regions, surface_height
@@ -63,7 +65,10 @@ class JointEstimate:
         notes = []
         for axis, name in enumerate(names):
             quantity, shares = self.fit.pairs.quantities[axis], self.atom_shares(axis)
-            if listed := [f"{written(value, quantity)} in {percent(share)}" for value, share in shares.items()]:
+            noise = relative_noise(self.fit.pairs.sketch.points[axis]) if shares else 0.0
+            if listed := [
+                f"{written(as_meant(at, noise), quantity)} in {percent(part)}" for at, part in shares.items()
+            ]:
                 notes.append(f"{name} is exactly {some_of(listed, MOST_NAMED)} of the rows.")
         return notes
 
@@ -137,11 +142,13 @@ class JointEstimate:
         laws: list[Conditional | None] = []
         for i, (value, total) in enumerate(zip(x.tolist(), totals.tolist(), strict=True)):
             if value in upright:
-                laws.append(_law_along(upright[value]))
+                laws.append(_law_along(upright[value], up.step))
             elif total > 0:
                 atoms = {atom: float(density[i] / total) for atom, density in crossing.items() if density[i] > 0}
                 table = tabulated(up, lower[i], upper[i], masses[i] / total, atoms)
-                laws.append(Conditional(atoms, partial(self._slice_pdf, value, total), *table, quantity))
+                laws.append(
+                    Conditional(atoms, partial(self._slice_pdf, value, total), *table, quantity, Steps(up.step))
+                )
             else:
                 laws.append(None)
         return laws, totals
@@ -173,11 +180,11 @@ def _smoothed(line: Line, factor: float) -> Line:
     return line._replace(along=line.along.refit(adjust=factor))
 
 
-def _law_along(line: Line) -> Conditional:
-    along = line.along
-    tops = along.cdf(np.array(list(along.atoms)))
-    levels = np.unique([*np.linspace(0, 1, LINE_POINTS), *tops, *(tops - list(along.atoms.values()))]).clip(0, 1)
-    values = np.unique([*along.quantile(levels), *along.atoms])
-    running, jumps = along.cdf(values), np.array([along.atoms.get(value, 0.0) for value in values.tolist()])
+def _law_along(line: Line, step: float | None) -> Conditional:
+    along, law = line.along, line.along.distribution
+    tops = law.cdf(law.atoms)
+    levels = np.unique([*np.linspace(0, 1, LINE_POINTS), *tops, *(tops - law.shares)]).clip(0, 1)
+    values = np.unique([*law.quantile(levels), *along.atoms])
+    running, jumps = law.cdf(values), np.array([along.atoms.get(value, 0.0) for value in values.tolist()])
     table = np.repeat(values, 2), np.maximum.accumulate(np.column_stack([running - jumps, running]).ravel())
-    return Conditional(dict(along.atoms), along.pdf, *table, along.data.quantity)
+    return Conditional(dict(along.atoms), along.pdf, *table, along.data.quantity, Steps(step))

@@ -15,13 +15,11 @@ from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.settings import FrozenSettings
 from kdeviz.joint import bandwidth
-from kdeviz.joint.margins import Margin, make_margin
+from kdeviz.joint.margins import Margin, Margins, make_margin
 from kdeviz.joint.pairs import Pairs, moments
 from kdeviz.joint.rows import Cells, PairedRows, joined, merged
 from kdeviz.joint.settings import Asked
 from kdeviz.joint.sums import Kernel
-
-Margins = tuple[Margin, Margin]
 
 PLASTIC = 1.324717957244746  # multiples of its first two negative powers fill the unit square evenly
 FEWEST_SPREAD, MOST_SPREAD = 1 << 13, 1 << 18  # points that rounded rows are split into, if they are fewer
@@ -140,8 +138,7 @@ def _kernel(pairs: Pairs, margins: Margins, asked: Asked) -> tuple[Kernel | None
         if all(margin.is_copied for margin in margins):  # a copy would predict its original perfectly
             rows = _in_scales(recorded.distinct(), margins)
             n *= rows.effective_n / recorded.effective_n
-        supports = margins[0].support, margins[1].support
-        matrix = bandwidth.cross_validated(rows, n, supports, asked.debias, spreads)
+        matrix = bandwidth.cross_validated(rows, n, margins, asked.debias, spreads)
     return Kernel.of(matrix, centre), (ON_A_LINE,) * bandwidth.lies_on_a_line(scatter)
 
 
@@ -183,7 +180,7 @@ def _lines(pairs: Pairs, margins: Margins, shares: Floats) -> tuple[Line, ...]:
 
 def curve_of(sample: Sample, margin: Margin) -> Estimate:
     """The one-column estimate of some of a column's rows, in that column's scale and bounds, at their own best h."""
-    given = dict(margin.settings)
+    given = margin.settings | {"step": margin.step}
     if given["boundary"] != "wrap":
         del given["boundary"]
     if sample.smallest == sample.largest:

@@ -43,6 +43,7 @@ class Margin:
     limits: Support = UNBOUNDED  # in the data's units
     rounding: Rounding | None = None
     is_copied: bool = False  # whether values repeat because rows were copied
+    step: float | None = None  # of whole numbers whose rounding is undone
     notes: tuple[str, ...] = ()
 
     def atom_numbers(self, values: Floats) -> Indices:
@@ -60,6 +61,9 @@ class Margin:
         return np.clip(self.scale.inverse(positions), self.limits.lower, self.limits.upper)
 
 
+Margins = tuple[Margin, Margin]
+
+
 def make_margin(sample: Sample, given: Mapping[str, Any], auto: bool, unround: bool) -> Margin:
     given = with_period(sample, given)
     if auto and not given.keys() >= set(OF_EACH_COLUMN):
@@ -74,7 +78,7 @@ def make_margin(sample: Sample, given: Mapping[str, Any], auto: bool, unround: b
         return Margin(settings | {"atoms": tuple(values.tolist())}, values, notes=notes)
     bounded = make_support(rest, frozen.bounds, frozen.boundary)
     scaled = rescale(rest, frozen.scale, frozen.scale_constants, limits_of(frozen.bounds))
-    limits = scaled.within(bounded)
+    limits, is_on_a_line = scaled.within(bounded), sample.quantity.kind == "number" and bounded.method != "wrap"
     return Margin(
         settings | {"scale_constants": scaled.scale.constants or None},
         np.array(list(atoms), dtype=float),
@@ -83,6 +87,7 @@ def make_margin(sample: Sample, given: Mapping[str, Any], auto: bool, unround: b
         limits,
         _rounding(rest, scaled.scale, limits) if unround else None,
         is_copied=unround and rest.recording.copies > 1,
+        step=sample.recording.whole_step if unround and is_on_a_line else None,
         notes=(*notes, *scaled.notes),
     )
 

@@ -7,14 +7,14 @@ from scipy import ndimage
 
 from kdeviz.analysis.rulers import LINEAR_RULER, Ruler
 from kdeviz.estimation.arrays import Floats
-from kdeviz.joint.fitting import Margins
+from kdeviz.joint.margins import Margins
 from kdeviz.joint.sums import CHUNK
 from kdeviz.joint.surface import Surface
 
 Polygon = list[Floats]  # closed rings of shape (k, 2): the outer one, and then its holes
 Rulers = tuple[Ruler, Ruler]
 
-PROMINENCE = 1.6  # times the height at its outline, that a cluster must reach
+PROMINENCE = 1.35  # times the height at its outline, that a cluster must reach
 
 
 class Regions:
@@ -55,6 +55,10 @@ class Regions:
             if np.ptp(rings[0], axis=0).all():  # not a sliver among the nodes that were moved onto a bound
                 polygons.append(rings)
         return polygons
+
+    def outlines(self, share: float) -> int:
+        """How many a region has, with those of its holes."""
+        return sum(map(len, self.polygons(share)))
 
     def clusters(self, share: float, least: float) -> int:
         """The separate parts of a region that each hold the share `least` and rise well above their outline."""

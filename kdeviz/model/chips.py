@@ -56,7 +56,13 @@ def _atom_chips(atoms: tuple[float, ...], drawing: Drawing) -> list[Chip]:
 def _bounds(bounds: str | tuple[float | None, float | None], drawing: Drawing) -> str:
     if isinstance(bounds, str):
         return "ends at the extremes"
-    lower, upper = (None if bound is None else drawing.write(bound) for bound in bounds)
+    lower, upper = (None if bound is None else drawing.placed[0].write(_tightened(bound, drawing)) for bound in bounds)
     return (
         f"between {lower} and {upper}" if lower and upper else f"none below {lower}" if lower else f"none above {upper}"
     )
+
+
+def _tightened(bound: float, drawing: Drawing) -> float:
+    """Ages from 30 up have the bound 29.5, and none lies below 30."""
+    nearest = [own.possible(bound) for own in drawing.placed if own.estimate.inner]
+    return min(nearest, key=lambda value: abs(value - bound))

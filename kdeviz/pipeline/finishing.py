@@ -71,7 +71,7 @@ def _ask_range(drawing: Drawing) -> Answer | None:
         area_layer(own, "selection", "", stretches_of(own.estimate, *ends))
         for own, ends in zip(drawing.placed, ranges, strict=True)
     ]
-    lower, upper = (None if np.isinf(end) else drawing.write(end) for end in between)
+    lower, upper = (None if np.isinf(end) else first.write_exactly(end) for end in between)
     where = f"from {lower} to {upper}" if lower and upper else f"from {lower} up" if lower else f"up to {upper}"
     where = f"exactly {lower}" if between[0] == between[1] else where
     weighted = "by weight" if first.sample.weight_kind != "frequency" else "by count"

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from kdeviz.analysis import difference_words as words
 from kdeviz.analysis.associations.rows import inflations_between
+from kdeviz.analysis.bumps.sentence import is_too_small_for_peaks
 from kdeviz.analysis.differences import Difference, differ_together, differences
 from kdeviz.analysis.laws import fitted_law
 from kdeviz.data.datasets import LabelledSample
@@ -43,7 +44,9 @@ def difference_sentence(drawing: Drawing, found: Differences) -> str:
         medians = {own.fit.series.label: own.percentile(0.5) for own in drawing.placed}
         by_label = {series.label: difference for series, difference in found.items()}
         together = _tested(drawing, list(found)).differ_together
-        return words.describe_groups(medians, by_label, drawing.baseline.label, writers, drawing.dataset.groups, together)
+        return words.describe_groups(
+            medians, by_label, drawing.baseline.label, writers, drawing.dataset.groups, together
+        )
     ((other, difference),) = found.items()
     return words.describe_difference(difference, drawing.baseline.label, other.label, *writers)
 
@@ -91,13 +94,14 @@ def _tested(drawing: Drawing, others: list[LabelledSample]) -> _Tested:
 
 def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
     sample, write = placed.on_a_line, placed.write
+    without_peaks = "too few values" if is_too_small_for_peaks(placed.estimate) else "none"
     return {
         "mean": write(placed.within_period(sample.moments.mean)),
         "median": write(placed.percentile(0.5)),
-        "sd": placed.axis.write_length(sample.moments.sd if placed.look.standardized else sample.sd, 4),
+        "sd": placed.axis.write_length(sample.moments.sd if placed.look.standardized else sample.sd),
         "skewness": f"{sample.moments.skewness:.2f}",
         "excess kurtosis": f"{sample.moments.kurtosis:.2f}",
-        "peaks": some_of([*map(write, peaks)], MOST_PEAKS) or "none",
+        "peaks": some_of([*map(placed.write_place, peaks)], MOST_PEAKS) or without_peaks,
         **{name: write(placed.percentile(level)) for name, level in PERCENTILES.items()},
     }
 

@@ -12,7 +12,7 @@ from kdeviz.joint.columns import MOST_GROUPS
 from kdeviz.pipeline.settings import Snapshot
 from kdeviz.pipeline.sources import Source
 from kdeviz.scene.two_columns.pairing import Pairing, pairing_of
-from kdeviz.scene.two_columns.study import LogAxes, Study, study_of_table
+from kdeviz.scene.two_columns.study import LogAxes, Study, study_of_dataset
 from kdeviz.wording import quoted
 
 MOST_STUDIES = 2  # that are kept with a dataset
@@ -31,12 +31,12 @@ def two_columns(
     """
     of_all_rows = source.dataset(values.request)
     dataset, remark = of_all_rows.with_rows()
-    if (table := dataset.table) is None:
+    if dataset.table is None:
         raise KdevizError("These data are one prepared sample, and have no second column. Give a table.")
 
     def study() -> Study:
         against = values["against"] or _closest(source, dataset)
-        return study_of_table(table, dataset.request, against, settings, auto, log_axes)
+        return study_of_dataset(dataset, against, settings, auto, log_axes)
 
     key = values["against"], auto, log_axes, repr(settings)
     found = pairing_of(

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
 
@@ -11,10 +10,10 @@ from kdeviz.data.conditions import read_value
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.quantities import NUMBER, Quantity
-from kdeviz.wording import rounded
+from kdeviz.wording import in_full, rounded
 
 MOST_TICKS = 12
-FLOAT_NOISE = 1e-12  # of the data's spread: a value this near 0 is what rounding left of it
+FLOAT_NOISE = 1e-9  # of the data's spread: a value this near 0 is what rounding left of it
 LONG_NUMBER = 1e7  # from here on, ticks are written with words such as million
 Ticks = dict[float, str]  # the label at each position
 
@@ -32,14 +31,33 @@ class Axis(Ruler):
         """A value as the ticks would give it, with as many digits as the spread of the data calls for."""
         if not self._of_numbers:
             return self.quantity.write(x, spread / 100)
-        position, spread = float(self.place(x)), spread / self.unit
-        if abs(position) < 1e3 * FLOAT_NOISE * spread:  # as the mean of standardized values is
-            return "0"
-        return rounded(position, min(2 + len(str(int(abs(position) / spread))), 17))
+        return rounded(self._in_its_units(x, spread), self._digits(x, spread))
 
-    def write_length(self, length: float, digits: int = 3) -> str:
+    def write_exactly(self, x: float, spread: float) -> str:
+        """A value that was typed or counted. One that was marked on a standardized axis has no digits of its own."""
+        if not self._of_numbers:
+            return self.quantity.write(x)
+        shown = self._in_its_units(x, spread)
+        is_typed = self.unit == 1 or math.isclose(shown, float(f"{shown:.6g}"), rel_tol=1e-10)
+        return in_full(shown) if is_typed else self.write(x, spread)
+
+    def roughly(self, x: float, spread: float) -> float:
+        """A value that is only estimated, with no more digits than the spread calls for."""
+        return float(f"{x:.{self._digits(x, spread)}g}") if self._of_numbers and self.unit == 1 else x
+
+    def write_length(self, length: float) -> str:
         """A difference of two values, such as h."""
-        return rounded(length / self.unit, digits) if self._of_numbers else self.quantity.write_difference(length)
+        return rounded(length / self.unit) if self._of_numbers else self.quantity.write_difference(length)
+
+    def _digits(self, x: float, spread: float) -> int:
+        return min(2 + len(str(int(abs(x - self.origin) / spread))), 17)
+
+    def _in_its_units(self, x: float, spread: float) -> float:
+        """What rounding has left of a 0, as of the mean of standardized values, is 0."""
+        return 0.0 if abs(x - self.origin) < self._noise(spread) else (x - self.origin) / self.unit
+
+    def _noise(self, spread: float) -> float:
+        return FLOAT_NOISE * spread
 
     def cell(self, x: float) -> float | str:
         """A value for a spreadsheet or a text box: as the ticks would give it, but with all its digits."""
@@ -74,11 +92,11 @@ class LogAxis(LogRuler, Axis):
         return {float(self.place(value)): self._label(value) for value in values}
 
     def write(self, x: float, spread: float) -> str:
-        x = 0.0 if abs(x) < FLOAT_NOISE * self.knee else x
-        return self._label(float(f"{x:.4g}" if abs(x) >= 1000 else f"{x:.3g}"))
+        """Here the spread around a value is no more than the value."""
+        return super().write(x, min(spread, abs(x)) or spread)
 
-    def write_length(self, length: float, digits: int = 3) -> str:
-        return in_full(float(f"{length:.{digits}g}")) if self._of_numbers else super().write_length(length)
+    def _noise(self, spread: float) -> float:
+        return FLOAT_NOISE * self.knee
 
     def _label(self, x: float) -> str:
         return in_full(x) if self._of_numbers else self.quantity.write(x)
@@ -99,12 +117,3 @@ def standardized_axis(sample: Sample) -> Axis:
 
 def log_axis(samples: list[Sample], quantity: Quantity) -> LogAxis:
     return LogAxis(quantity=quantity, knee=knee_for(samples))
-
-
-def in_full(value: float) -> str:
-    """'1,000,000' and '0.0003', and a word or an exponent only where that would be too long."""
-    if value and not 1e-5 <= abs(value) < 1e15:
-        return f"{value:.12g}"
-    if abs(value) >= 1e9 and value == float(f"{value:.4g}"):
-        return rounded(value, 4)
-    return f"{Decimal(f'{value + 0.0:.12g}'):,f}"

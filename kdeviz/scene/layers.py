@@ -11,12 +11,12 @@ from kdeviz.data.datasets import Dataset
 from kdeviz.data.groups import PERIODS
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.scene import observations
-from kdeviz.scene.axis import Axis, LogAxis, Ticks, in_full
+from kdeviz.scene.axis import Axis, LogAxis, Ticks
 from kdeviz.scene.layouts import layout_of
 from kdeviz.scene.marks import peak_layers, pole_layers
 from kdeviz.scene.placed import PlacedFit, widened
 from kdeviz.scene.scene import LETTERS_ACROSS, Layer, Scene, Tip
-from kdeviz.wording import counted, rounded
+from kdeviz.wording import counted, in_full, rounded, with_conditions
 
 ARTICLES_TITLE = "Kernel Density Estimation"
 STANDARDIZED = "normalized X (mean = 0, variance = 1)"
@@ -82,8 +82,7 @@ def written_h(placed: list[PlacedFit], factor: float = 1.0) -> str:
 
 def _title(dataset: Dataset) -> str:
     group = dataset.period if dataset.period in PERIODS else dataset.request.group
-    where = ", ".join(dataset.request.where)
-    return dataset.label + (f" by {group}" if group else "") + (f", where {where}" if where else "")
+    return dataset.label + (f" by {group}" if group else "") + with_conditions(dataset.request.where)
 
 
 def _curve_label(placed: PlacedFit, several: bool) -> str:

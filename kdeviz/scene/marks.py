@@ -39,7 +39,7 @@ def peak_layers(placed: Sequence[PlacedFit], cuts: Sequence[float]) -> list[Laye
             x, top = own.axis.place(peaks), cuts[own.number]
             y = np.interp(x, curve["x"], curve["y"])
             texts = [
-                own.write(peak) if len(placed) == 1 and height <= top else ""
+                own.write_place(peak) if len(placed) == 1 and height <= top else ""
                 for peak, height in zip(peaks, y, strict=True)
             ]
             data = {"x": x, "y": np.minimum(y, top), "align": own.alignments(x)}

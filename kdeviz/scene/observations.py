@@ -13,6 +13,7 @@ from kdeviz.scene.placed import PlacedFit
 
 STRIP_POINTS = 600  # up to this many values the strip shows all, and of more it shows about this many from the bulk
 STRIP_CELLS = 200  # across the view: each about as wide as a dot
+OUTER_CELLS, GROWTH = 120, 1.02  # on either side, each wider than the last, since a view may reach far past the bulk
 ALWAYS_SHOWN = 4  # values in a cell; more would only darken a dot that is there already
 
 
@@ -29,7 +30,10 @@ def _dots(placed: PlacedFit) -> dict[str, Floats]:
     else:  # the cells do not depend on h, or the dots would change at every move of the slider
         ends = (sample.smallest, sample.largest) if look.whole else bulk_range(sample, placed.axis)
         span = Interval(*placed.axis.place(ends)) if look.zoom is None else placed.window
-        values = _thinned(sample, placed.axis.value(np.linspace(*span, STRIP_CELLS + 1)), rng)
+        beyond = (span.upper - span.lower) / STRIP_CELLS * np.cumsum(GROWTH ** np.arange(OUTER_CELLS))
+        edges = np.concatenate((span.lower - beyond[::-1], np.linspace(*span, STRIP_CELLS + 1), span.upper + beyond))
+        with np.errstate(over="ignore"):
+            values = _thinned(sample, placed.axis.value(edges), rng)
     return {"x": placed.axis.place(values), "y": rng.random(len(values))}
 
 

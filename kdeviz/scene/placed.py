@@ -1,5 +1,6 @@
 """One estimate as the chart's axes show it."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -14,8 +15,9 @@ from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.circle import cut_open
+from kdeviz.estimation.samples.noise import as_meant
 from kdeviz.estimation.samples.sample import Sample
-from kdeviz.scene.axis import FLOAT_NOISE, Axis, LogAxis, in_full, log_axis, standardized_axis
+from kdeviz.scene.axis import Axis, LogAxis, log_axis, standardized_axis
 
 if TYPE_CHECKING:
     from kdeviz.scene.options import ChartOptions
@@ -95,11 +97,31 @@ class PlacedFit:
         return self.within_period(float(self.on_a_line.quantile(level)))
 
     def write(self, value: float) -> str:
-        """An exact value keeps the digits that make it so. With four of them it may be a year, and gets no comma."""
-        is_exact = value in self.estimate.atoms and abs(value) > FLOAT_NOISE * self.sample.scale
-        if is_exact and self.axis.quantity.kind == "number" and not self.look.standardized:
-            return in_full(value) if abs(value) >= 10_000 else in_full(value).replace(",", "")
-        return self.axis.write(value, self.on_a_line.scale or abs(value) or 1.0)
+        """A figure of the data. A point mass keeps the digits that make it one."""
+        if value in self.estimate.atoms and self.axis.quantity.kind == "number":
+            return self.write_exactly(value)
+        return self.axis.write(value, self._spread(value))
+
+    def write_exactly(self, value: float) -> str:
+        return self.axis.write_exactly(as_meant(value, self.sample.recording.noise), self._spread(value))
+
+    def write_place(self, value: float) -> str:
+        """A place on the curve, such as a peak or a bound, as a value that the data could have."""
+        return self.write(self.possible(value))
+
+    def possible(self, value: float) -> float:
+        """With no more digits than matter, or than the data have. Beyond them, it is their end unless it is round."""
+        rest = self.estimate.rest
+        if rest is None or self.axis.quantity.kind != "number" or self.estimate.support.method == "wrap":
+            return value
+        near = self.axis.roughly(value, self._spread(value))
+        if step := rest.recording.step:
+            near = round(near, -math.floor(math.log10(step * (1 + 1e-4))))
+        is_a_round_bound = near == value and value in self.estimate.support.ends
+        return value if is_a_round_bound else min(max(near, rest.smallest), rest.largest)
+
+    def _spread(self, value: float) -> float:
+        return self.on_a_line.scale or abs(value) or 1.0
 
     @cached_property
     def peaks(self) -> Peaks:
@@ -107,7 +129,7 @@ class PlacedFit:
 
     @property
     def sentence(self) -> str:
-        return describe(self.estimate, self.peaks, self.write)
+        return describe(self.estimate, self.peaks, self.write, self.possible)
 
     def alignments(self, positions: Floats) -> np.ndarray:
         """For labels at these positions. Near an end of the view they run inward, or the frame would clip them."""
@@ -128,7 +150,7 @@ class PlacedFit:
             return {"x": self.axis.place(x), "y": self.heights(x, y)}
         if len(atoms := np.array(list(self.estimate.atoms))):
             x = np.unique(np.concatenate((x, atoms, np.nextafter(atoms, -np.inf), self.axis.value(self.window))))
-        return {"x": self.axis.place(x), "y": self.estimate.cdf(x)}
+        return {"x": self.axis.place(x), "y": self.estimate.distribution.cdf(x)}
 
 
 def place_all(comparison: Comparison, look: "ChartOptions") -> tuple[list[PlacedFit], Interval]:

@@ -5,14 +5,9 @@ import pytest
 from scipy import stats
 
 from kdeviz import KdevizError, Sample
-from kdeviz.analysis.differences import (
-    automatic_baseline,
-    caption,
-    describe_difference,
-    differences,
-    find_baseline,
-    holm,
-)
+from kdeviz.analysis.chance.tables import holm
+from kdeviz.analysis.difference_words import caption, describe_difference, written_changes, written_p, written_shift
+from kdeviz.analysis.differences import automatic_baseline, differences, find_baseline
 from kdeviz.data.datasets import Request, prepare
 
 
@@ -66,7 +61,7 @@ def test_weights_and_summaries_rule_the_test_out_and_keep_the_shift():
     x = np.random.default_rng(0).normal(size=5000)
     for first, cause in ((Sample(x, 1 + (x > 9)), "Weights rule out"), (Sample(da.from_array(x, 1000)), "a summary")):
         found = between(first, x + 1)
-        assert (found.test, found.p_value, found.written_p) == (None, None, "")
+        assert (found.test, found.p_value, written_p(found)) == (None, None, "")
         assert found.interval.lower < 1 < found.interval.upper
         assert cause in describe_difference(found, "a", "b", write, write) and cause in caption([found], "a")
 
@@ -119,7 +114,7 @@ def test_what_changed_is_named(aspects):
     y = CHANGED[aspects](y)
     for first, other in ((x, y), (y, x)):
         found = between(first, other)
-        assert found.written_changes == aspects
+        assert written_changes(found) == aspects
         for change in found.changes:
             figure = {
                 "middle": np.median,
@@ -146,7 +141,7 @@ def test_sentences():
         "The groups differ (Kolmogorov–Smirnov test, p < 0.001): south differs from north in the middle. "
         "The median of south is 40 below that of north (95% interval of the shift: −55 to −26)."
     )
-    assert between(x, x + 4).written_shift(write) == "+4 (−10 to +18)"
+    assert written_shift(between(x, x + 4), write) == "+4 (−10 to +18)"
     assert describe_difference(between([1, 2, 3], [0, 2, 5]), "a", "b", write, write) == (
         "Chance could explain how they differ (Kolmogorov–Smirnov test, p = 1). "
         "a and b have the same median (too few values for an interval)."

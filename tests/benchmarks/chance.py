@@ -106,7 +106,9 @@ def on_real_tables():
     each = (time.process_time() - start) / len(own)
     later = [one for skip in range(1, STRANGERS) for one in of_strangers(skip)]
     rows = [["Its own first column", *shares(own)], ["A stranger", *shares(of_strangers(0))]]
-    print_table([f"{len(own)} real tables", "A finding", "A firm one"], [*rows, ["Four more strangers", *shares(later)]])
+    print_table(
+        [f"{len(own)} real tables", "A finding", "A firm one"], [*rows, ["Four more strangers", *shares(later)]]
+    )
     print(f"\nOne `explain` takes {1000 * each:.0f} ms.")
 
 

@@ -14,10 +14,10 @@ from kdeviz import kde2d
 from kdeviz.charts.figure import figure_for_a_file
 from kdeviz.charts.paired_csv import joint_csv
 from kdeviz.cli import main
-from kdeviz.data.request import Request
+from kdeviz.data.datasets import Request, prepare
 from kdeviz.scene.two_columns.pairing import pairing_of
 from kdeviz.scene.two_columns.shapes import paired_scene
-from kdeviz.scene.two_columns.study import study_of_table
+from kdeviz.scene.two_columns.study import study_of_dataset
 from tests.scene.hovering import shares_at
 
 RAIN = kdeviz.read("example:rain")
@@ -27,7 +27,7 @@ ODD = "=$$a$$</script><b>"
 @pytest.fixture(scope="module")
 def split():
     table = RAIN.assign(kind=np.where(RAIN["wind"] > 3, ODD, "_calm")).rename(columns={"temp_max": ODD})
-    return study_of_table(table, Request("precipitation", group="kind"), ODD)
+    return study_of_dataset(prepare(table, Request("precipitation", group="kind")), ODD)
 
 
 def test_a_figure_shows_another_scene_with_the_same_models_and_zoom(split):

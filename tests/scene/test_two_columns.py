@@ -11,10 +11,10 @@ from scipy import stats
 
 import kdeviz
 from kdeviz import KdevizError
-from kdeviz.data.request import Request
+from kdeviz.data.datasets import Request, prepare
 from kdeviz.joint.columns import pair_columns
 from kdeviz.scene.two_columns.pairing import MOST_POINTS, pairing_of
-from kdeviz.scene.two_columns.study import study_of_table
+from kdeviz.scene.two_columns.study import study_of_dataset
 from tests.scene.hovering import shares_at
 
 RNG = np.random.default_rng(0)
@@ -23,11 +23,11 @@ NOISE = RNG.normal(size=(2, 300))
 
 @cache
 def example(name, column, against, **request):
-    return study_of_table(kdeviz.read(f"example:{name}"), Request(column, **request), against)
+    return study_of_dataset(prepare(kdeviz.read(f"example:{name}"), Request(column, **request)), against)
 
 
 def study(x, y, **options):
-    return study_of_table(pd.DataFrame({"x": x, "y": y}), Request("y"), "x", **options)
+    return study_of_dataset(prepare(pd.DataFrame({"x": x, "y": y}), Request("y")), "x", **options)
 
 
 def inside(region, places):

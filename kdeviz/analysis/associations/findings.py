@@ -36,7 +36,9 @@ class Finding(NamedTuple):
     sentence: str
     firm: bool  # False if the rows' order could explain it
     period: str | None  # with `group=column`, the setting that shows it
-    named: tuple[str, ...] | None  # for labels, those in the sentence that a split must draw; None for ranges and periods
+    named: (
+        tuple[str, ...] | None
+    )  # for labels, those in the sentence that a split must draw; None for ranges and periods
     pattern: str  # such as "an upward trend", for a column of dates or of their parts
 
     @property
@@ -92,7 +94,9 @@ def _explained(dataset: Dataset, between: Between | None, wraps: bool) -> Explan
         rows, summary = len(column.values), _of_shape(title, findings, restating, bool(unrelated))
     else:
         rows, summary = int(division.sizes[0]), _of_selection(division, findings, bool(unrelated or restating))
-    return Explanation(findings, restating, unrelated, identifiers, rows, summary, written_ranges(division.ranges) * bool(between))
+    return Explanation(
+        findings, restating, unrelated, identifiers, rows, summary, written_ranges(division.ranges) * bool(between)
+    )
 
 
 def _finding(division: Division, ranked: Ranked, selected: bool) -> Finding:
@@ -131,7 +135,9 @@ def _of_shape(name: str, findings: Sequence[Finding], restating: Sequence[str], 
     if firm := _names(findings, firm=True):
         return f"The shape of {name} goes with {firm}."
     if restating:
-        return f"{some_of(restating, MOST_NAMED)} follow{'s' * (len(restating) == 1)} {name} so closely as to restate it."
+        return (
+            f"{some_of(restating, MOST_NAMED)} follow{'s' * (len(restating) == 1)} {name} so closely as to restate it."
+        )
     if findings:
         return f"{name} changes along with {_names(findings, firm=False)}, but the rows' order could explain that."
     if any_unrelated:

@@ -26,7 +26,7 @@ def is_named_as_code(name: str) -> bool:
 def is_identifier(name: str, column: pd.Series) -> bool:
     """Text that hardly repeats, whole numbers that count the rows, or a column named as an id with few rows to each.
 
-    Repeated codes, such as those of `server_id` or of a town, are labels. A long column is judged by some of its values.
+    Repeated codes, such as those of `server_id` or of a town, are labels. A long column is judged by some values.
     """
     if column.dtype.kind in "bMm" or column.dtype == TIME:
         return False
@@ -52,7 +52,7 @@ def is_identifier(name: str, column: pd.Series) -> bool:
 
 
 def _rows_each(column: pd.Series, seen: pd.Series) -> float:
-    """For each value of the whole column, on average. `seen` counts the values of some rows, which favour common ones."""
+    """For each value of the whole column, on average. `seen` counts those of some rows, which favour common ones."""
     seen = seen.iloc[:: 1 + len(seen) // PROBES]
     whole = column[column.isin(seen.index)].value_counts().loc[seen.index]
     return float(seen.sum() / (seen.to_numpy() / whole.to_numpy()).sum())

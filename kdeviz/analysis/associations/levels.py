@@ -15,7 +15,16 @@ from kdeviz.analysis.chance.dependence import Dependence
 from kdeviz.data.groups import PERIODS, group_rows, periods_of, quantiles_of
 from kdeviz.data.ranges import Range, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.timeline import date_column
-from kdeviz.data.values import MISSING_LABEL, comparable, find_column, floats, instants, label_of, quantity_of, timezone_of
+from kdeviz.data.values import (
+    MISSING_LABEL,
+    comparable,
+    find_column,
+    floats,
+    instants,
+    label_of,
+    quantity_of,
+    timezone_of,
+)
 from kdeviz.estimation.caching import remembered
 from kdeviz.reading.cells.strings import TIME
 

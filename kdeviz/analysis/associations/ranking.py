@@ -72,12 +72,16 @@ class _Ranking:
         strength, p = association(table, squares, trend, self._dependence.copies)
         if p * ways > SIGNIFICANCE:  # it can only get less sure
             return Ranked(levels, table, strength, min(p * ways, 1.0), True, trend)
-        inflation = self._dependence.between(self._division.variable, Variable(levels.codes, values), self._division.uses)
+        inflation = self._dependence.between(
+            self._division.variable, Variable(levels.codes, values), self._division.uses
+        )
         if inflation.subject > inflation.copies:
             strength, p = association(table, squares, trend, inflation.subject)
         is_calendar = levels.kind == "periods" or CALENDAR_NAME.fullmatch(levels.column.strip())
         firm = inflation.cause != "order" or association(table, squares, trend, inflation.order).p * ways <= self._sure
-        if not firm and is_calendar and self._division.values is not None:  # few seasons fill no table, but show in its means
+        if (
+            not firm and is_calendar and self._division.values is not None
+        ):  # few seasons fill no table, but show in its means
             n = table.sum() if squares is None else table.sum() ** 2 / squares.sum()
             firm = p_of_mean_ranks(table, n / inflation.order) * ways <= self._sure
         return Ranked(levels, table, strength, min(p * ways, 1.0), firm, trend)

@@ -13,11 +13,12 @@ from kdeviz.analysis.chance.fits import Variable
 from kdeviz.data.columns import take
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.groups import Grouping
-from kdeviz.data.ranges import Cut, Range, as_stored, quantile_cuts, range_codes, ranges_between
+from kdeviz.data.ranges import Cut, Range, quantile_cuts, range_codes, ranges_between
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import remembered
+from kdeviz.estimation.samples.noise import as_meant, relative_noise
 from kdeviz.quantities import Quantity
 
 MOST_CELLS = 8
@@ -140,14 +141,13 @@ def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Div
     On a circle, which a time of day always is, a range whose start is above its end runs round through the seam.
     """
     column = open_column(dataset)
-    start, end = (None if at is None or np.isinf(at) else as_stored(at, column.values) for at in between)
+    noise = relative_noise(column.values) if column.quantity.kind == "number" else 0.0
+    start, end = (None if at is None or np.isinf(at) else as_meant(at, noise) for at in between)
     spans: list[Between] = [(start, end)]
     if start is not None and end is not None and start > end:
         spans = [(start, None), (None, end)] if wraps or column.quantity.period else [(end, start)]
-    ranges = [
-        Range(None if lower is None else Cut(lower), None if upper is None else Cut(upper, True), column.quantity)
-        for lower, upper in spans
-    ]
+    cuts = [[None if at is None else Cut(at, bool(side), noise) for side, at in enumerate(span)] for span in spans]
+    ranges = [Range(lower, upper, column.quantity) for lower, upper in cuts]
     outside = ~np.logical_or.reduce([span.holds(column.values) for span in ranges])
     codes = _spread(outside, column.positions, len(column.scope.table), np.uint8(2))
     return _division(dataset, column.scope, codes, ("selected", "others"), ranges)

@@ -16,7 +16,7 @@ from kdeviz.estimation.settings import FrozenSettings, Settings
 
 
 def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
-    """Each of atoms, scale, scale_constants, bounds, debias and bandwidth that `given` does not name.
+    """Each of atoms, scale, scale_constants, bounds, debias, step and bandwidth that `given` does not name.
 
     >>> choose(Sample([1, 2, 3] * 10), {}).settings["atoms"]
     (1.0, 2.0, 3.0)

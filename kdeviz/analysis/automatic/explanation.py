@@ -9,6 +9,7 @@ from kdeviz.analysis.automatic.scoring import Trial
 from kdeviz.analysis.automatic.search import OPEN
 from kdeviz.estimation.arrays import Interval
 from kdeviz.estimation.parameters import written
+from kdeviz.estimation.samples.noise import as_meant
 from kdeviz.estimation.scales import LINEAR, Log
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import in_round_numbers, percent, rounded
@@ -22,10 +23,11 @@ class Reasons(NamedTuple):
     quantity: Quantity = NUMBER
     copies: float = 1.0  # the rows that one independent value has become
     rows: int = 0  # that are smoothed
+    noise: float = 0.0  # the share of itself by which a value may miss what was meant
     merit: str = ""  # of h, where it was changed after a look at the curve
 
     def write(self, value: float) -> str:
-        return written(value, self.quantity)
+        return written(as_meant(value, self.noise), self.quantity)
 
 
 def explain(settings: Mapping[str, Any], reasons: Reasons) -> str:
@@ -62,14 +64,15 @@ def _bandwidth(h: float, reasons: Reasons) -> str:
     if trial is None:
         return f"{chosen} from the {reasons.rule} rule, as there is too little to choose by"
     chosen += "" if trial.scale == LINEAR else f" in the {trial.scale.name} scale"
-    if reasons.rule:
+    if reasons.rule and not reasons.merit:
         return f"{chosen}, from this kernel's own {reasons.rule} rule"
     merit = "is wide enough to hide the rounding" if trial.held_up else "predicts left-out values well"
     chosen += f", which {reasons.merit or merit}"
     if reasons.copies == 1:
         return chosen
     worth = in_round_numbers(reasons.rows / reasons.copies)
-    return f"{chosen}; smoothing as for about {worth} values, since the {reasons.rows:,} rows repeat as copies do"
+    cause = f"the {reasons.rows:,} repeat as copies or favourite numbers do"
+    return f"{chosen}; smoothing as for about {worth} values, since {cause}"
 
 
 def _atoms(reasons: Reasons) -> str:

@@ -44,13 +44,14 @@ class Chosen(NamedTuple):
 
 
 def propose(sample: Sample, atoms: tuple[float, ...] | None, given: Mapping[str, Any]) -> Chosen:
-    """With these atoms, each of scale, scale_constants, bounds, debias and bandwidth that `given` does not name.
+    """With these atoms, each of scale, scale_constants, bounds, debias, step and bandwidth that `given` does not name.
 
     Where every value is an atom there is no curve, and no bandwidth among them.
     """
     asked = FrozenSettings.given(given)
     parts = separate(sample, atoms)
     found = PLAIN | {"atoms": tuple(parts.atoms) or None}
+    found["step"] = sample.recording.whole_step if parts.rest is not None and sample.quantity.kind == "number" else None
     reasons = Reasons(parts.atoms)
     if parts.rest is not None and not _is_scant(parts.rest):
         question = _question(parts.rest, tuple(parts.atoms), asked, given)
@@ -72,7 +73,7 @@ def propose(sample: Sample, atoms: tuple[float, ...] | None, given: Mapping[str,
             h, reasons = ruled.h, reasons._replace(rule=ruled.rule)
         found["bandwidth"] = readable_bandwidth(h)
     settings = {name: value for name, value in found.items() if name not in given}
-    return Chosen(settings, reasons._replace(quantity=sample.quantity))
+    return Chosen(settings, reasons._replace(quantity=sample.quantity, noise=sample.recording.noise))
 
 
 def _is_scant(sample: Sample) -> bool:

@@ -11,7 +11,7 @@ from kdeviz.analysis.automatic.proposal import Chosen, readable_bandwidth
 from kdeviz.analysis.bumps.peaks import Peaks, find_peaks
 from kdeviz.analysis.framing import first_ruler
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.estimation.kernels import make_kernel
+from kdeviz.estimation.kernels import in_fejer_family, make_kernel
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.settings import FrozenSettings
 
@@ -46,7 +46,7 @@ def tolerance(sample: Sample) -> float:
 def reviewed(sample: Sample, proposal: Chosen, given: Mapping[str, Any]) -> Review:
     """The proposal, or the same with the nearest h that has fewer faults."""
     trial = proposal.reasons.trial
-    if trial is None or proposal.reasons.rule or "bandwidth" in given:
+    if trial is None or "bandwidth" in given:
         return Review(proposal)
     first = _look(sample, proposal, given)
     tried, factor = [(first.faults, first)], constants.H_FACTOR
@@ -55,7 +55,9 @@ def reviewed(sample: Sample, proposal: Chosen, given: Mapping[str, Any]) -> Revi
         tried += _walk(sample, first, given, factor, steps, "leaves out bumps that could be chance")
     if not first.is_true or first.peaks.hidden or first.peaks.minor:
         steps = constants.MOST_STEPS_NARROWER
-        if trial.narrowest and proposal.reasons.copies == 1:  # rounded values; copied ones have no step to hide
+        if proposal.reasons.rule:  # the trial's widths say nothing of this kernel's
+            steps = 0
+        elif trial.narrowest and proposal.reasons.copies == 1:  # rounded values; copied ones have no step to hide
             steps = min(steps, math.floor(math.log(trial.h / trial.narrowest, factor)))
         tried += _walk(sample, first, given, 1 / factor, steps, "keeps the detail that is proven")
     return min(tried, key=lambda pair: pair[0])[1]
@@ -81,11 +83,14 @@ def _walk(
 
 
 def _look(sample: Sample, chosen: Chosen, given: Mapping[str, Any]) -> Review:
-    """With the Gaussian kernel, since the corners of another would pass for hills."""
-    settings = {**given, **chosen.settings}
-    h = settings["bandwidth"] / make_kernel(settings.get("kernel", "gaussian"), sample.n).equivalent
-    smooth = {"kernel": "gaussian", "bandwidth": h, "adjust": 1.0, "points": None}
-    estimate = Estimate(sample, FrozenSettings.given(settings | smooth), warn=False)
+    """With the Gaussian in place of a kernel whose corners would pass for hills. The Fejér family has none."""
+    settings = {**given, **chosen.settings, "adjust": 1.0, "points": None}
+    if not in_fejer_family(kernel := settings.get("kernel", "gaussian")):
+        settings |= {
+            "kernel": "gaussian",
+            "bandwidth": settings["bandwidth"] / make_kernel(kernel, sample.n).equivalent,
+        }
+    estimate = Estimate(sample, FrozenSettings.given(settings), warn=False)
     peaks = find_peaks(estimate, ruler := first_ruler(estimate))
     return Review(
         chosen, _miss(estimate) <= tolerance(sample), peaks, _has_a_hole(estimate, peaks), not ruler.is_linear

@@ -60,7 +60,10 @@ def find_peaks(estimate: Estimate, ruler: Ruler = LINEAR_RULER) -> Peaks:
     tops: dict[int, float] = {}
     unmatched = []
     for peak in proof.peaks:
-        hill = _hill_of(peak, hills, slack)
+        if len(proof.peaks) == 1 and rest.recording.lingers and len(hills.places):  # no stretch is surer than another
+            hill: int | None = int(hills.heights.argmax())
+        else:
+            hill = _hill_of(peak, hills, slack)
         if hill is None or hill in tops:
             unmatched += [peak] if peak.share >= LARGE else []
         else:

@@ -23,7 +23,7 @@ TOLERANCE = 0.03  # by how much two densities may differ and still be level
 MARGIN = 2.3  # found by simulation: where a density with one peak is level, under 5% of samples get a second
 TAIL = 4  # a stretch among the outer 1/TAIL of the cells competes only with those around it
 FEWEST_CELLS = 16  # with fewer, the limits fall no further
-KUIPER_LIMIT = 1.747  # the upper 5% point of Kuiper's statistic
+KUIPER_LIMIT, NEYMAN_LIMIT = 1.862, 7.38  # the upper 2.5% points of Kuiper's statistic, and of χ² with two degrees
 LEAST_UNEVENNESS = 0.02  # of Kuiper's statistic: a density that strays less from a level one is flat to the eye
 CAUTION = 2.5  # standard errors by which a stretch is marked down when the highest is sought, or up for the lowest
 
@@ -158,11 +158,20 @@ def _limits(pairs: _Pairs, rising: np.ndarray, rank: Indices) -> Floats:
 
 
 def _is_uneven(profile: Profile) -> bool:
-    """Kuiper's test against a level density, at 5%, with the correction for a small sample of Stephens (1970)."""
+    """Two tests against a level density, at 5% together.
+
+    Kuiper's, with the correction for a small sample of Stephens (1970), sees any departure. Neyman's (1937) smooth
+    test sees a slope or one plain hump in half as many rows.
+    """
     width = profile.width - profile.width[0]
-    distance = np.ptp(profile.weight / profile.weight[-1] - width / width[-1])
-    root = np.sqrt(profile.rows)
-    return bool(distance > max(KUIPER_LIMIT / (root + 0.155 + 0.24 / root), LEAST_UNEVENNESS))
+    places, below = width / width[-1], profile.weight / profile.weight[-1]
+    distance, root = np.ptp(below - places), np.sqrt(profile.rows)
+    # The mean of the first two Legendre polynomials over each cell, which is 0 for a level density however it is cut.
+    lower, upper = 2 * places[:-1] - 1, 2 * places[1:] - 1
+    legendre = np.sqrt(3) * (lower + upper) / 2, np.sqrt(5) * (lower**2 + lower * upper + upper**2 - 1) / 2
+    smooth = profile.rows * sum(float(np.diff(below) @ polynomial) ** 2 for polynomial in legendre)
+    is_sure = distance > KUIPER_LIMIT / (root + 0.155 + 0.24 / root) or smooth > NEYMAN_LIMIT
+    return bool(is_sure and distance > LEAST_UNEVENNESS)
 
 
 def _valleys(profile: Profile, falls: _Pairs, rises: _Pairs) -> list[Stretch]:

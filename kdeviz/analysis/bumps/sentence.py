@@ -6,36 +6,46 @@ import numpy as np
 
 from kdeviz.analysis.bumps.peaks import Peaks
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.wording import in_round_numbers, percent
+from kdeviz.wording import in_round_numbers, in_words, percent
 
 Write = Callable[[float], str]
 NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 MOST_PEAKS, MOST_ATOMS = 6, 3  # that are named one by one
 FEWEST_FLAT = 200  # with fewer values, finding no peak says more about the sample's size than about its shape
-CHAINED, COPIED = 0.05, 4  # worth saying: a chain worth under this share of its rows, and this many copies of a row
+COPIED = 4  # copies of a value, from which they are worth a word
 LINGERING = "Each row stays near the one before, as prices do, so a hill may only show where the series lingered."
 ARCS = 256  # starting points from which the shortest half of a circle is sought
 
 
-def describe(estimate: Estimate, peaks: Peaks, write: Write) -> str:
-    """The point masses, the peaks and the middle half. `write` puts a value in the axis's units."""
+def describe(estimate: Estimate, peaks: Peaks, write: Write, possible: Callable[[float], float] = float) -> str:
+    """The point masses, the peaks and the middle half.
+
+    `write` puts a value in the axis's units, and `possible` moves a place to a value that the data could have.
+    """
     if (rest := estimate.rest) is None:
         return _only_atoms(estimate, write)
-    sentences = [_atoms(estimate.atoms, write)] if estimate.atoms else []
-    is_chain = rest.recording.independent_in_chain < CHAINED * rest.n
-    if is_chain and len(peaks.real) == 1:
-        sentences.append(f"The curve is highest near {write(peaks.real[0])}. {LINGERING}")
+
+    def write_place(place: float) -> str:
+        return write(possible(place))
+
+    sentences, recording = [_atoms(estimate.atoms, write)] if estimate.atoms else [], rest.recording
+    if recording.lingers and len(peaks.real) == 1:
+        sentences.append(f"The curve is highest near {write_place(peaks.real[0])}. {LINGERING}")
     elif peaks.real:
-        sentences += [_peaks(estimate, peaks.real, write), *_doubts(peaks, write)]
-    elif rest.effective_n / rest.recording.copies < FEWEST_FLAT:
+        sentences += [_peaks(estimate, peaks.real, write, possible), *_doubts(peaks, write_place)]
+    elif is_too_small_for_peaks(estimate):
         sentences.append("No peak stands out from the noise in so few values.")
     else:
         sentences.append(f"No peak stands out: the {'others' if estimate.atoms else 'values'} are spread evenly.")
-    if rest.recording.copies >= COPIED and not is_chain:
-        sentences.append(
-            f"The rows repeat as copies do, and count as about {in_round_numbers(rest.n / rest.recording.copies)}."
-        )
+    if recording.copies >= COPIED and not recording.lingers:
+        worth = in_round_numbers(rest.n / recording.copies)
+        sentences.append(f"Many values repeat, as copies or favourite numbers do, so they count as about {worth} here.")
     return " ".join([*sentences, _half(estimate, write)])
+
+
+def is_too_small_for_peaks(estimate: Estimate) -> bool:
+    rest = estimate.rest
+    return rest is not None and rest.effective_n / rest.recording.copies < FEWEST_FLAT
 
 
 def _doubts(peaks: Peaks, write: Write) -> Iterator[str]:
@@ -78,16 +88,18 @@ def _atoms(atoms: Mapping[float, float], write: Write) -> str:
         parts += [f"{percent(share)} are {write(value)}" for value, share in others]
     else:
         parts.append(f"{percent(sum(share for _, share in others))} lie on {len(others):,} other exact values")
-    return f"{_joined(parts)}."
+    return f"{in_words(parts, 'and')}."
 
 
-def _peaks(estimate: Estimate, peaks: Sequence[float], write: Write) -> str:
+def _peaks(estimate: Estimate, peaks: Sequence[float], write: Write, possible: Callable[[float], float]) -> str:
     opening = f"{_spelled(len(peaks))} real {'peak' if len(peaks) == 1 else 'peaks'}"
+    places, plural = [*map(possible, peaks)], "s" * (len(peaks) > 1)
     if len(peaks) > MOST_PEAKS:
-        return f"{opening}, from {write(peaks[0])} to {write(peaks[-1])}."
+        return f"{opening}, from {write(places[0])} to {write(places[-1])}."
+    where = "near"
     if estimate.support.method != "wrap" and all(peak in estimate.support.ends for peak in peaks):
-        return f"{opening}, at the {'bound' if len(peaks) == 1 else 'bounds'} {_listed(peaks, write, MOST_PEAKS)}."
-    return f"{opening}, near {_listed(peaks, write, MOST_PEAKS)}."
+        where = f"at the bound{plural}" if places == list(peaks) else f"at the end{plural} of the values,"
+    return f"{opening}, {where} {_listed(places, write, MOST_PEAKS)}."
 
 
 def _half(estimate: Estimate, write: Write) -> str:
@@ -116,8 +128,4 @@ def _spelled(count: int) -> str:
 
 def _listed(values: Sequence[float], write: Write, most: int) -> str:
     more = [f"{len(values) - most:,} more"] if len(values) > most else []
-    return _joined([*map(write, values[:most]), *more])
-
-
-def _joined(parts: Sequence[str]) -> str:
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+    return in_words([*map(write, values[:most]), *more], "and")

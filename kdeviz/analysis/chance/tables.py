@@ -45,7 +45,9 @@ def trend_of(x: np.ndarray, y: np.ndarray, weights: np.ndarray | None, share: fl
     x, y = x - shares @ x, y - shares @ y
     if not (scale := math.sqrt((shares @ x**2) * (shares @ y**2))) > 1e-12:
         return None
-    return Trend(float(shares @ (x * y)) / scale, float((shares @ (x * x * x)) * (shares @ (y * y * y))) / scale**3, share)
+    return Trend(
+        float(shares @ (x * y)) / scale, float((shares @ (x * x * x)) * (shares @ (y * y * y))) / scale**3, share
+    )
 
 
 def association(

@@ -15,6 +15,32 @@ SLIGHT = 1e-7  # of a value: the noise of subtracting numbers up to 10⁸ times 
 APART = 64  # the least distance between groups, in widths of the widest
 MOST_IN_GROUP = 32
 WRITTEN_DIGITS = 13
+SINGLE_STEP = 2.0**-24  # of a value: the most by which single precision rounds it
+SINGLE_DIGITS, SINGLE_NOISE = 6, 4 * SINGLE_STEP  # the digits that it keeps, and its error after a little arithmetic
+MOST_JUDGED = 2000  # values, by which a column's noise is judged
+
+
+def relative_noise(values: Floats) -> float:
+    """The share of itself by which a value may miss what was meant, as 3.0999999 does 3.1. For most columns it is 0.
+
+    Such a column has been through single precision, and may since have been written out or scaled.
+    """
+    some = np.unique(values[:: 1 + len(values) // MOST_JUDGED])
+    if not len(some := some[np.isfinite(some) & (some != 0)]) or not (some % 1).any():
+        return 0.0
+    with np.errstate(all="ignore"):
+        units = 10.0 ** (np.floor(np.log10(np.abs(some))) + 1 - SINGLE_DIGITS)
+        short, is_single = np.round(some / units) * units, (some.astype(np.float32) == some).all()
+    miss = np.abs(short / some - 1).max()
+    if 1e-12 < miss <= SINGLE_NOISE and 2 * len(np.unique(short)) > len(some):
+        return SINGLE_NOISE
+    return SINGLE_STEP if is_single and miss > 1e-12 else 0.0
+
+
+def as_meant(value: float, noise: float) -> float:
+    """The number with the fewest digits within that `relative_noise`."""
+    shorter = (float(f"{value:.{digits}g}") for digits in range(1, 10) if noise)
+    return next((number for number in shorter if abs(number - value) <= noise * abs(value)), value)
 
 
 def without_noise(values: Floats, starts: Indices) -> Floats:

@@ -10,7 +10,7 @@ from kdeviz.joint.settings import PAIRINGS
 from kdeviz.scene.two_columns import given, parts, sentence
 from kdeviz.scene.two_columns.parts import Sides
 from kdeviz.scene.two_columns.study import Series, Study
-from kdeviz.wording import percent
+from kdeviz.wording import percent, with_conditions
 
 SHARES = (0.95, 0.8, 0.5)  # in the order of drawing
 MOST_NESTED = 4  # groups that each get all the regions. More get the middle one.
@@ -44,7 +44,7 @@ class Pairing:
 
     @property
     def title(self) -> str:
-        return f"{self.sides[1].name} against {self.sides[0].name}"
+        return f"{self.sides[1].name} against {self.sides[0].name}{with_conditions(self.study.where)}"
 
     @property
     def subtitle(self) -> str:

@@ -148,5 +148,7 @@ def _profile(curve: Estimate, side: Side) -> tuple[Floats, Floats]:
     """The mean density in each of many cells of the axis, so that a pole or a needle keeps its area."""
     edges, middles = side.cells(CURVE_POINTS)
     values = side.axis.value(edges)
-    smooth = curve.cdf(values) - sum((share * (values >= atom) for atom, share in curve.atoms.items()), 0.0)
+    smooth = curve.distribution.cdf(values) - sum(
+        (share * (values >= atom) for atom, share in curve.atoms.items()), 0.0
+    )
     return middles, np.maximum(np.diff(smooth), 0) / np.diff(edges) * bool(curve.curve_share)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kdeviz.analysis.chance.dependence import ORDER_COULD_EXPLAIN
 from kdeviz.joint.association import Association
 from kdeviz.scene.two_columns.given import Percentiles
 from kdeviz.scene.two_columns.parts import Sides
@@ -25,8 +26,9 @@ def how_they_go(study: Study) -> str:
         if curve.data.smallest == curve.data.largest:
             return f"There is only one value of {name}, so nothing goes with it."
     if any(margin.support.method == "wrap" for margin in study.whole.estimate.fit.margins):  # a circle has no "higher"
-        return f"There is {'a' if whole.strength >= SLIGHT else 'no clear'} pattern in {y} along {x}."
-    sentence = _together(x, y, whole, is_time=not study.sides[0].axis.quantity.has_a_zero)
+        sentence = f"There is {'a' if whole.strength >= SLIGHT else 'no clear'} pattern in {y} along {x}."
+        return sentence + _doubt(study)
+    sentence = _together(x, y, whole, is_time=not study.sides[0].axis.quantity.has_a_zero) + _doubt(study)
     contrary = [one.label for one in study.groups if one.association.correlation * whole.correlation < 0]
     if contrary and abs(whole.correlation) >= SLIGHT:
         where = "each group" if len(contrary) == len(study.groups) else listed(contrary)
@@ -34,6 +36,10 @@ def how_they_go(study: Study) -> str:
             f" Within {where} they go {'opposite ways' if whole.correlation > 0 else 'the same way'}, unlike overall."
         )
     return sentence
+
+
+def _doubt(study: Study) -> str:
+    return f" {ORDER_COULD_EXPLAIN}" if study.whole.association.strength >= SLIGHT and not study.firm else ""
 
 
 def _together(x: str, y: str, found: Association, is_time: bool) -> str:
@@ -44,7 +50,8 @@ def _together(x: str, y: str, found: Association, is_time: bool) -> str:
         return f"There is no clear rise or fall in {y} along {x}."
     how = "goes closely" if size >= STRONG else "goes" if size >= WEAK else "goes loosely"
     direction, sign = ("higher", "") if found.correlation > 0 else ("lower", "−")
-    return f"{'Later' if is_time else 'Higher'} {x} {how} with {direction} {y} (rank correlation {sign}{size:.2f})."
+    opening = "There is a trend: later" if is_time else "Higher"
+    return f"{opening} {x} {how} with {direction} {y} (rank correlation {sign}{size:.2f})."
 
 
 def clusters_shown(count: int, is_split: bool) -> str:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from kdeviz.analysis.associations.rows import inflation_against
 from kdeviz.analysis.framing import suits_log_axis, view_range
+from kdeviz.data.datasets import Dataset
 from kdeviz.data.request import Request
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Interval
@@ -63,33 +64,38 @@ class Study:
     whole: Series
     groups: tuple[Series, ...]
     notes: tuple[str, ...]
+    where: tuple[str, ...] = ()  # the conditions that its rows meet
+    firm: bool = True  # False if the rows' order could explain how the columns go together
 
     @property
     def default_pairing(self) -> str:
         return "joint" if self.sides[0].axis.quantity.has_a_zero else "given"
 
 
-def study_of_table(
-    table: pd.DataFrame,
-    request: Request,
+def study_of_dataset(
+    dataset: Dataset,
     against: str,
     settings: Mapping[str, Any] | None = None,
     auto: bool = True,
     log_axes: LogAxes = (None, None),
 ) -> Study:
-    """The request's column against another. Settings are `kde2d`'s."""
-    columns, settings = pair_columns(table, request, against), settings or {}
+    """Its column against another of its table. Settings are `kde2d`'s."""
+    request, settings = dataset.request, settings or {}
+    columns = pair_columns(dataset.table, request, against)
     whole = _estimate(columns, columns.rows, request, settings, auto)
     sides, curves = _sides(whole, columns.names, columns.labels, log_axes)
     shared = {**settings, **{name: whole.settings[name] for name in OF_EACH_COLUMN}}
-    groups, notes = [], [*columns.notes, *whole.fit.notes]
+    groups, notes, most_rare = [], [*columns.notes, *whole.fit.notes], RAREST // max(len(columns.groups), 1)
+    inflation = inflation_against(dataset, columns.names[0])
     for label, rows in columns.groups.items():
         try:
             estimate = _estimate(columns, columns.rows.take(rows), request, shared, auto)
-            groups.append(_series(label, estimate, _curves(estimate), sides, RAREST // len(columns.groups)))
+            groups.append(_series(label, estimate, _curves(estimate), sides, most_rare, inflation.factor))
         except KdevizError as error:
             notes.append(f"{quoted(label)} is not drawn. {error}")
-    return Study(sides, _series("", whole, curves, sides), tuple(groups), (*notes, *_notes(whole, sides)))
+    together = _series("", whole, curves, sides, RAREST, inflation.known)
+    firm = inflation.cause != "order" or _association(whole.fit.pairs, inflation.order).strength > 0
+    return Study(sides, together, tuple(groups), (*notes, *_notes(whole, sides)), request.where, firm)
 
 
 def study_of_estimate(estimate: JointEstimate, names: tuple[str, str], log_axes: LogAxes = (None, None)) -> Study:
@@ -141,6 +147,7 @@ def _series(
     curves: tuple[Estimate, Estimate],
     sides: tuple[Side, Side],
     most_rare: int = RAREST,
+    inflation: float = 1.0,
 ) -> Series:
     pairs, margins = estimate.fit.pairs, estimate.fit.margins
     points = (pairs.sketch if pairs.rows is None else pairs.rows).points
@@ -153,8 +160,12 @@ def _series(
         rarest = np.argpartition(heights, most_rare)[:most_rare]
         drawn = np.random.default_rng(0).choice(len(heights), min(MOST_CANDIDATES, len(heights)), replace=False)
         points = points[:, np.append(rarest, drawn[~np.isin(drawn, rarest)])]
-    independent = pairs.sketch.distinct() if all(margin.is_copied for margin in margins) else pairs.sketch
-    return Series(label, estimate, curves, points, association(independent))
+    return Series(label, estimate, curves, points, _association(pairs, inflation))
+
+
+def _association(pairs: Pairs, inflation: float) -> Association:
+    """The sketch of a long table has parted most of the rows that are alike."""
+    return association(pairs.sketch, max(inflation * pairs.sketch.size / pairs.n, 1.0))
 
 
 def _notes(estimate: JointEstimate, sides: tuple[Side, Side]) -> list[str]:

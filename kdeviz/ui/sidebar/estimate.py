@@ -87,6 +87,7 @@ def smoothing_controls(form: Form) -> list[Viewable]:
             placeholder=lambda: ", ".join(SCALES[state["scale"]].constant_names),
         ),
         form.entry("Point masses", "atoms", "such as 0, 100"),
+        form.entry("Step", "step", "1 for counts"),
         _bound(form, "Lower bound", 0),
         _bound(form, "Upper bound", 1),
         form.check(

@@ -5,6 +5,7 @@ import numpy as np
 from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.masses import Masses
+from kdeviz.estimation.samples.noise import relative_noise
 from kdeviz.estimation.samples.observations import ROWS_PER_TIE, TIES_ARE_COMMON, Observations
 from kdeviz.estimation.samples.recording.dependence import independent_in_chain, rows_per_copy
 from kdeviz.estimation.samples.recording.distinct import Distinct
@@ -12,6 +13,7 @@ from kdeviz.estimation.samples.recording.point_masses import point_masses
 from kdeviz.estimation.samples.recording.rounding import Rounding, read_rounding
 from kdeviz.estimation.samples.recording.tally import Tally, leading, tally
 
+CHAINED = 0.05  # of its rows: a chain that is worth fewer is worth a word
 STEP_PROBES = 4096  # values at which the gap to the next is measured
 
 
@@ -49,6 +51,21 @@ class Recording:
         return float(gaps[len(gaps) // 4])
 
     @cached_property
+    def noise(self) -> float:
+        """The share of itself by which a value may miss what was meant."""
+        return relative_noise(self._masses.values)
+
+    @cached_property
+    def whole_step(self) -> float | None:
+        """The largest whole number of which all values are multiples, where ties are common."""
+        if not self.step or self._rows.resolution:
+            return None
+        values = self._masses.values
+        if (values % 1).any() or max(-values[0], values[-1]) >= 2**53:
+            return None
+        return float(np.gcd.reduce(values.astype(np.int64)))
+
+    @cached_property
     def point_masses(self) -> tuple[float, ...]:
         """The values that are far more common than their neighbours."""
         return () if self.count == self._n else point_masses(self.distinct)
@@ -77,6 +94,11 @@ class Recording:
     def independent_in_chain(self) -> float:
         """What the rows are worth if they follow one another as prices do, and infinity if they do not."""
         return independent_in_chain(self._sequence)
+
+    @property
+    def lingers(self) -> bool:
+        """Whether they are worth so few that a hill may only show where the series stayed for a while."""
+        return self.independent_in_chain < CHAINED * self._n
 
     @cached_property
     def _rounding(self) -> Rounding:
