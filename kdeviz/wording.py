@@ -34,7 +34,7 @@ def rounded(value: float, digits: int = 3) -> str:
     """
     if not math.isfinite(value):
         return str(value)
-    whole = len(f"{abs(value):.0f}") if abs(value) < 1e6 else 0
+    whole = len(f"{abs(value):.0f}") if abs(value) < 999_999.5 else 0
     size = abs(number := float(text := f"{value + 0.0:.{max(digits, whole)}g}"))
     if not 1e-5 <= size < 1e15:
         return text

@@ -9,6 +9,8 @@ import pytest
 
 import kdeviz
 from kdeviz import KdevizError, explain
+from kdeviz.analysis.associations.levels import Scope
+from kdeviz.analysis.chance.dependence import Dependence
 
 PENGUINS, N = kdeviz.read("example:penguins"), 2000
 SENTENCE = re.compile(r"Of the ([\d,]+) rows (.*?), ([\d.]+)%(?: by weight)? (?:have|are) (.*), against (\S+) of the")
@@ -26,6 +28,7 @@ def meets(cells, words):
     """The rows that a sentence's words describe."""
     if cells.dtype.kind not in "if":
         return cells.isin(re.split(", | or ", words.removeprefix("= ")))
+    words = words.replace(",", "")
     ways = [
         [getattr(cells, sign)(float(end)) for pattern, sign in SIGNS.items() for end in re.findall(pattern, way)]
         for way in words.split(" or ")
@@ -52,8 +55,8 @@ def rng():
 
 def test_flippers_go_with_species_first():
     found = explain(PENGUINS, "flipper_length_mm")
-    assert list(found) == ["column", "strength", "p", "finding"] and found.column[0] == "species"
-    assert found.strength.is_monotonic_decreasing and "goes with species" in found.attrs["summary"]
+    assert list(found) == ["column", "strength", "p", "finding", "firm"] and found.column[0] == "species"
+    assert found.query("firm").strength.is_monotonic_decreasing and "goes with species" in found.attrs["summary"]
     selected = explain(PENGUINS, "flipper_length_mm", between=(206, None))
     assert selected.finding[0] == "Of the 130 rows from 206 up, 94% are Gentoo, against 0.5% of the others."
 
@@ -84,7 +87,8 @@ def test_sentences_are_true_of_real_files(shared_data, name, column):
     assert_true_of(table, table[column], explain(table, column))
 
 
-def test_frequency_weights_equal_repeated_rows(rng):
+def test_frequency_weights_equal_repeated_rows(rng, monkeypatch):
+    monkeypatch.setattr(Scope, "dependence", lambda scope, *_: Dependence.of(np.arange(len(scope.table))))  # no copies
     table = PENGUINS.assign(count=rng.integers(0, 4, len(PENGUINS)))[["body_mass_g", "species", "sex", "count"]]
     weighted = explain(table, "body_mass_g", (5000, None), weights="count", weight_kind="frequency")
     repeated = explain(table.loc[table.index.repeat(table.pop("count"))], "body_mass_g", (5000, None))
@@ -150,6 +154,23 @@ def test_columns_that_restate_are_named_apart_and_ids_never(rng):
     assert set(found.column) == set(causes)
 
 
+def test_a_cause_with_little_noise_is_a_finding_and_a_copy_is_named_in_the_summary(rng):
+    table = pd.DataFrame({"payload": rng.lognormal(3, 1, N), "other": rng.random(N)})
+    found = explain(table.assign(latency=3 * table.payload + rng.normal(size=N)), "latency")
+    assert found.attrs["summary"] == "The shape of latency goes with payload."
+    assert explain(table.assign(latency=3 * table.payload), "latency").attrs["summary"].startswith("payload follows")
+
+
+@pytest.mark.parametrize("name", ["town", "town_id"])
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_thousands_of_labels_that_repeat_are_no_identifiers(rng, name, shuffled):
+    town = np.repeat(np.arange(3000), 10)
+    town = rng.permutation(town) if shuffled else town
+    table = {"x": rng.normal(size=3000)[town] + rng.normal(size=30_000), "who": [f"p{row}" for row in range(30_000)]}
+    found = explain(table | {name: town if name == "town_id" else [f"T{one}" for one in town]}, "x")
+    assert found.column.tolist() == [name] and found.firm[0] and found.attrs["identifiers"] == ["who"]
+
+
 def test_the_parts_of_a_total_and_shared_zeros_are_findings(rng):
     table = pd.DataFrame(rng.exponential(size=(N, 2)) * (rng.random((N, 1)) < 0.04), columns=["a", "b"])
     assert explain(table, "a").column.tolist() == ["b"]
@@ -173,7 +194,7 @@ def test_odd_columns_give_no_finding_and_no_failure(rng, rows):
     table["category"] = pd.Categorical(rng.choice(["a", "b"], rows), ["a", "b", "unused"])
     for between in (None, (0, None)):
         found = explain(table, "x", between)
-        assert found.empty and list(found) == ["column", "strength", "p", "finding"]
+        assert found.empty and list(found) == ["column", "strength", "p", "finding", "firm"]
 
 
 @pytest.mark.filterwarnings("error")

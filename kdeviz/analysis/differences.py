@@ -74,6 +74,8 @@ def differences(baseline: Sample, others: Sequence[Sample], inflations: Sequence
     if any(sample.resolution for sample in (baseline, *others)):
         return [replace(one, reason=NO_TEST) for one in found]
     test = two_samples.name_of_test([_side(sample, Inflation()) for sample in (baseline, *others)])
+    if test == two_samples.KOLMOGOROV_SMIRNOV and any(one.counted_by in ("order", "subject") for one in found):
+        test = two_samples.TABLE  # it is by ranks that the rows are counted, and so few need the keener test
     p_values = [two_samples.p_value(test, *pair) for pair in pairs]
     return [
         _with_changes(replace(one, test=test, p_value=adjusted, unadjusted_p_value=p), *pair)

@@ -54,9 +54,10 @@ def p_value(test: str, first: Side, other: Side) -> float:
 def common_values(sides: Sequence[Side]) -> tuple[Floats, Floats]:
     """The extremes and the values that may be COMMON, ascending, each with its share of all the rows."""
     levels = np.linspace(0, 1, round(1 / COMMON) + 1)
-    values = np.unique([side.sample.quantile(levels) for side in sides])
+    every = (side.sample.masses for side in sides)
+    values = np.unique([masses.values[masses.index_reaching(levels * masses.total)] for masses in every])
     shares = np.average([side.sample.shares(values) for side in sides], axis=0, weights=[side.n for side in sides])
-    return values[shares > 0], shares[shares > 0]
+    return values, shares
 
 
 def cell_counts(sides: Sequence[Side]) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -15,7 +16,7 @@ from kdeviz.estimation.boundaries import Support, limits_of, make_support
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.kernel_estimate import KernelEstimate
 from kdeviz.estimation.kernels import make_kernel
-from kdeviz.estimation.law import Law, Steps
+from kdeviz.estimation.law import Law
 from kdeviz.estimation.parameters import is_count, is_positive, written
 from kdeviz.estimation.samples.checks import require_spread
 from kdeviz.estimation.samples.observations import as_floats
@@ -23,6 +24,7 @@ from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR, Scale
 from kdeviz.estimation.separation import rescale, separate, with_ends_joined
 from kdeviz.estimation.settings import FrozenSettings, Settings
+from kdeviz.estimation.steps import cdf_in_steps, quantile_in_steps, with_whole_steps
 from kdeviz.wording import percent
 
 MOST_NAMED = 5  # point masses in a note
@@ -109,14 +111,14 @@ class Estimate:
 
         With a `step`, that is the share up to half a step past the last multiple of it.
         """
-        return _elementwise(partial(self._steps.cdf, self.distribution.cdf), at, "points")
+        return _elementwise(partial(cdf_in_steps, self._in_steps.cdf, self._step), at, "points")
 
     def quantile(self, p: Any) -> Any:
         """The inverse of `cdf`: the least x at which it reaches p."""
         p = as_floats(p, "probabilities")
         if (wrong := p[~((p >= 0) & (p <= 1))]).size:
             raise KdevizError(f"A probability must lie between 0 and 1, not {wrong.flat[0]:g}.")
-        return _elementwise(partial(self._steps.quantile, self.distribution.quantile), p, "probabilities")
+        return _elementwise(partial(quantile_in_steps, self._in_steps.quantile, self._step), p, "probabilities")
 
     def hdi(self, p: float = 0.95) -> list[tuple[float, float]]:
         """The shortest set that holds the share p, as ascending (lower, upper): several if there are several modes.
@@ -165,9 +167,18 @@ class Estimate:
         return Law(self._curve, self.atoms, self.curve_share)
 
     @property
-    def _steps(self) -> Steps:
+    def _step(self) -> float | None:
         """On a circle the first multiple would lie on both sides of the seam."""
-        return Steps(self.frozen.step if self._curve and self.support.method != "wrap" else None)
+        return self.frozen.step if self._curve and self.support.method != "wrap" else None
+
+    @cached_property
+    def _in_steps(self) -> Law:
+        """The law that is read in steps."""
+        bounds = Interval(self.support.lower, self.support.upper)
+        if self.support.method == "none" or (wider := with_whole_steps(bounds, self._step)) == bounds:
+            return self.distribution
+        same = replace(self.frozen, bandwidth=self.h, adjust=1.0, scale_constants=self.scale.constants or None)
+        return Estimate(self.data, replace(same, bounds=wider), warn=False).distribution
 
     def _pdf(self, at: Floats) -> Floats:
         return self.curve_share * self._curve.pdf(at) if self._curve else np.where(np.isnan(at), np.nan, 0.0)

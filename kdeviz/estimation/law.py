@@ -1,14 +1,11 @@
 """The law that an estimate describes, in the data's units: its curve and its atoms together."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from kdeviz.estimation.arrays import Floats, Function, Interval
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.back_transformed import BackTransformed
 
 SLACK = 1e-14  # the rounding in a sum of shares, which must not carry a quantile on to the next atom
-STEP_SLACK = 1e-9  # of a step, by which arithmetic may miss a multiple of it
 PRECISION = 1e-9  # of the level that bounds a densest set
 # A curve is flat at a level if going down by the engine's accuracy takes in this much more of its area.
 ACCURACY, FLAT_SHARE = 1e-4, 0.05
@@ -56,25 +53,6 @@ class Law:
         atoms = self.atoms[heaviest[:needed]].tolist()
         apart = [Interval(atom, atom) for atom in atoms if not any(low <= atom <= high for low, high in intervals)]
         return sorted(intervals + apart)
-
-
-class Steps(NamedTuple):
-    """A smooth law, read as one of multiples of a step: each has the share within half a step of it."""
-
-    size: float | None  # None for values that are no such multiples
-
-    def cdf(self, smooth: Function, at: Floats) -> Floats:
-        if self.size is None:
-            return smooth(at)
-        below = np.round(at / self.size)
-        below -= below * self.size > at + (0 if self.size % 1 == 0 else STEP_SLACK * self.size)
-        return smooth((below + 0.5) * self.size)
-
-    def quantile(self, smooth: Function, p: Floats) -> Floats:
-        if self.size is None:
-            return smooth(p)
-        places = smooth(p) / self.size - 0.5
-        return np.where(p > 0, np.ceil(places - STEP_SLACK), np.floor(places) + 1) * self.size + 0.0
 
 
 def _shortfall(curve: BackTransformed, cut: float) -> float:

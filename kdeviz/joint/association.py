@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from kdeviz.analysis.chance.fits import centred_ranks
 from kdeviz.estimation.arrays import Floats
 from kdeviz.joint.rows import PairedRows
 
@@ -27,7 +28,7 @@ class Association(NamedTuple):
 def association(rows: PairedRows, inflation: float = 1.0) -> Association:
     """`inflation` rows count as one."""
     shares, n = rows.masses / rows.total, max(rows.effective_n / inflation, 1.0)
-    x, y = (_ranks(values, shares) for values in rows.points)
+    x, y = (centred_ranks(values, shares) + 0.5 for values in rows.points)
     if not (np.ptp(x) and np.ptp(y)):
         return Association(None, 0.0, 0.0)
     correlation = float(
@@ -52,10 +53,3 @@ def _correlation_ratio(x: Floats, y: Floats, shares: Floats, bins: int, n: float
     weights, sums = np.bincount(which, shares), np.bincount(which, shares * (y - 0.5))
     between = (sums[weights > 0] ** 2 / weights[weights > 0]).sum() / (shares @ (y - 0.5) ** 2)
     return math.sqrt(max(between - (bins - 1) / n, 0.0))
-
-
-def _ranks(values: Floats, shares: Floats) -> Floats:
-    """From 0 to 1. Ties get the middle of their ranks."""
-    _, which = np.unique(values, return_inverse=True)
-    tied = np.bincount(which, shares)
-    return (np.cumsum(tied) - tied / 2)[which]

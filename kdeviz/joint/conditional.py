@@ -8,8 +8,8 @@ import numpy as np
 
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.law import Steps
 from kdeviz.estimation.samples.observations import as_floats
+from kdeviz.estimation.steps import cdf_in_steps, quantile_in_steps
 from kdeviz.joint.margins import Margin
 from kdeviz.quantities import NUMBER, Quantity
 
@@ -23,7 +23,7 @@ class Conditional:
     _values: Floats  # ascending, with each atom twice
     _running: Floats  # the cdf at those values, below and then above each atom
     _quantity: Quantity
-    _steps: Steps
+    _step: float | None
 
     def __repr__(self) -> str:
         return f"Conditional(median={self._quantity.write(float(self.quantile_as_float(np.array(0.5))))})"
@@ -35,14 +35,14 @@ class Conditional:
 
     def cdf(self, at: Any) -> Any:
         """The share at or below each value."""
-        return self._steps.cdf(self.cdf_of_floats, floats_of(at, self._quantity))
+        return cdf_in_steps(self.cdf_of_floats, self._step, floats_of(at, self._quantity))
 
     def quantile(self, p: Any) -> Any:
         """The inverse of `cdf`."""
         p = as_floats(p, "probabilities")
         if (wrong := p[~((p >= 0) & (p <= 1))]).size:
             raise KdevizError(f"A probability must lie between 0 and 1, not {wrong.flat[0]:g}.")
-        return self._quantity.from_floats(self._steps.quantile(self.quantile_as_float, p))
+        return self._quantity.from_floats(quantile_in_steps(self.quantile_as_float, self._step, p))
 
     def cdf_of_floats(self, at: Floats) -> Floats:
         return np.interp(at, self._values, self._running, left=0.0)

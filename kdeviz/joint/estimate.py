@@ -6,15 +6,15 @@ from typing import Any, Self
 import numpy as np
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.law import Steps
 from kdeviz.estimation.parameters import is_count, is_positive, written
 from kdeviz.estimation.samples.noise import as_meant, relative_noise
+from kdeviz.estimation.steps import with_whole_steps
 from kdeviz.joint.conditional import Conditional, floats_of, tabulated
-from kdeviz.joint.fitting import Fit, Line
+from kdeviz.joint.fitting import Fit, Line, fit
 from kdeviz.joint.regions import Regions, surface_height
-from kdeviz.joint.settings import OF_EACH_COLUMN
+from kdeviz.joint.settings import OF_EACH_COLUMN, checked
 from kdeviz.joint.surface import Surface
 from kdeviz.wording import percent, some_of
 
@@ -121,7 +121,7 @@ class JointEstimate:
         at = floats_of(x, quantity)
         if at.ndim or not np.isfinite(at):
             raise KdevizError(f"given takes one finite value of x, not {repr(x)[:80]}.")
-        (law,), _ = self.slices(at.reshape(1))
+        (law,), _ = self._in_steps.slices(at.reshape(1))
         if law is None:
             raise KdevizError(f"No rows lie near x = {written(float(at), quantity)}, so nothing is known of y there.")
         return law
@@ -146,9 +146,7 @@ class JointEstimate:
             elif total > 0:
                 atoms = {atom: float(density[i] / total) for atom, density in crossing.items() if density[i] > 0}
                 table = tabulated(up, lower[i], upper[i], masses[i] / total, atoms)
-                laws.append(
-                    Conditional(atoms, partial(self._slice_pdf, value, total), *table, quantity, Steps(up.step))
-                )
+                laws.append(Conditional(atoms, partial(self._slice_pdf, value, total), *table, quantity, up.step))
             else:
                 laws.append(None)
         return laws, totals
@@ -162,6 +160,15 @@ class JointEstimate:
         heights = surface_height(self.surface, self.fit.margins, x, y)
         heights *= self.surface_share
         return heights
+
+    @cached_property
+    def _in_steps(self) -> "JointEstimate":
+        """The same, but that a bound of y which is one of its whole numbers leaves that a whole step."""
+        up, settings = self.fit.margins[1], self.settings
+        bounds = Interval(up.limits.lower, up.limits.upper)
+        if up.limits.method == "none" or (wider := with_whole_steps(bounds, up.step)) == bounds:
+            return self
+        return JointEstimate(fit(self.fit.pairs, checked(settings | {"bounds": (settings["bounds"][0], wider)}, False)))
 
     @cached_property
     def _regions(self) -> Regions:
@@ -187,4 +194,4 @@ def _law_along(line: Line, step: float | None) -> Conditional:
     values = np.unique([*law.quantile(levels), *along.atoms])
     running, jumps = law.cdf(values), np.array([along.atoms.get(value, 0.0) for value in values.tolist()])
     table = np.repeat(values, 2), np.maximum.accumulate(np.column_stack([running - jumps, running]).ravel())
-    return Conditional(dict(along.atoms), along.pdf, *table, along.data.quantity, Steps(step))
+    return Conditional(dict(along.atoms), along.pdf, *table, along.data.quantity, step)

@@ -94,16 +94,22 @@ def _tested(drawing: Drawing, others: list[LabelledSample]) -> _Tested:
 
 def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
     sample, write = placed.on_a_line, placed.write
-    without_peaks = "too few values" if is_too_small_for_peaks(placed.estimate) else "none"
     return {
         "mean": write(placed.within_period(sample.moments.mean)),
         "median": write(placed.percentile(0.5)),
         "sd": placed.axis.write_length(sample.moments.sd if placed.look.standardized else sample.sd),
         "skewness": f"{sample.moments.skewness:.2f}",
         "excess kurtosis": f"{sample.moments.kurtosis:.2f}",
-        "peaks": some_of([*map(placed.write_place, peaks)], MOST_PEAKS) or without_peaks,
+        "peaks": some_of([*map(placed.write_place, peaks)], MOST_PEAKS) or _without_peaks(placed),
         **{name: write(placed.percentile(level)) for name, level in PERCENTILES.items()},
     }
+
+
+def _without_peaks(placed: PlacedFit) -> str:
+    if not is_too_small_for_peaks(placed.estimate):
+        return "none"
+    humps = placed.peaks.unproven
+    return f"{placed.write_place(humps[0])} (unproven)" if len(humps) == 1 else "too few values"
 
 
 def _caption(drawing: Drawing, found: Differences) -> str:

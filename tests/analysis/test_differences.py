@@ -36,9 +36,33 @@ def test_p_values_are_scipys(sizes):
         assert found.shift == pytest.approx(np.median(other) - np.median(first))
         assert (found.test, found.reason) == ("Kolmogorov–Smirnov", "")
         assert found.p_value == pytest.approx(stats.ks_2samp(first, other).pvalue, rel=1e-9)
-    for digits in (0, 3) if sizes[1] > 1000 else (0,):
-        tied = between(x.round(digits), y.round(digits))
-        assert tied.p_value == pytest.approx(stats.ks_2samp(x.round(digits), y.round(digits)).pvalue, rel=1e-9)
+    tied = between(x.round(2), y.round(2))
+    assert tied.p_value == pytest.approx(stats.ks_2samp(x.round(2), y.round(2)).pvalue, rel=1e-9)
+
+
+def test_two_values_get_fishers_test_and_the_rarer_is_named():
+    found = between(np.repeat([0, 1], [900, 100]), np.repeat([0, 1], [850, 150]))
+    assert found.p_value == pytest.approx(stats.fisher_exact([[900, 100], [850, 150]]).pvalue)
+    assert describe_difference(found, "a", "b", write, write).startswith(
+        "b differs from a in the share of 1 (15% against 10%)."
+    )
+
+
+@pytest.mark.parametrize("counts", [[40, 25, 70, 25, 40], [10, 30, 80, 50, 30]])
+def test_ratings_get_twice_the_lesser_p_of_the_g_test_and_mann_and_whitneys(counts):
+    table = [[20, 40, 80, 40, 20], counts]
+    first, other = (np.repeat(range(1, 6), own) for own in table)
+    p = min(stats.chi2_contingency(table, lambda_="log-likelihood").pvalue, stats.mannwhitneyu(first, other).pvalue)
+    assert between(first, other).p_value == pytest.approx(2 * p, rel=0.2)
+
+
+def test_a_trifle_is_called_one_however_sure_it_is():
+    x = stats.norm.ppf((np.arange(300_000) + 0.5) / 300_000)
+    found = between(x, x + 0.012)
+    said = describe_difference(found, "a", "b", write, write)
+    assert found.is_significant and written_changes(found) == "a trifle"
+    assert said.startswith("The median of b is 0.012 above") and "nearly alike" in said and "differ " not in said
+    assert not between(np.arange(10**5) < 500, np.arange(10**5) < 1000).trifling  # a rare share that doubles
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -57,13 +81,21 @@ def test_frequency_weights_are_repeated_rows():
     assert between(Sample(x, counts, "frequency"), y) == between(np.repeat(x, counts), y)
 
 
-def test_weights_and_summaries_rule_the_test_out_and_keep_the_shift():
+def test_a_summary_rules_the_test_out_and_keeps_the_shift():
     x = np.random.default_rng(0).normal(size=5000)
-    for first, cause in ((Sample(x, 1 + (x > 9)), "Weights rule out"), (Sample(da.from_array(x, 1000)), "a summary")):
-        found = between(first, x + 1)
-        assert (found.test, found.p_value, written_p(found)) == (None, None, "")
-        assert found.interval.lower < 1 < found.interval.upper
-        assert cause in describe_difference(found, "a", "b", write, write) and cause in caption([found], "a")
+    found = between(Sample(da.from_array(x, 1000)), x + 1)
+    assert (found.test, found.p_value, written_p(found)) == (None, None, "")
+    assert found.interval.lower < 1 < found.interval.upper
+    assert "a summary" in describe_difference(found, "a", "b", write, write) and "a summary" in caption([found], "a")
+
+
+def test_weighted_samples_are_tested_as_the_rows_that_they_are_worth():
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(2, 300))
+    assert written_changes(between(Sample(x, rng.uniform(0.9, 1.1, 300)), 3 * y)) == "spread"
+    weighted = (Sample(rng.normal(size=200), rng.lognormal(0, 1, 200)) for _ in range(400))
+    alarms = sum(between(first, rng.normal(size=200)).is_significant for first in weighted)
+    assert 0.01 * 400 < alarms < stats.binom.ppf(0.99, 400, 0.05)
 
 
 def test_holms_adjustment():
@@ -89,8 +121,7 @@ def test_a_change_of_spread_is_seen_in_rounded_values():
     (change,) = found.changes
     assert (change.baseline, change.other) == pytest.approx([iqr(x), iqr(y)])
     assert describe_difference(found, "a", "b", write, write).startswith(
-        "The groups differ (Kolmogorov–Smirnov test, p < 0.001): b differs from a in the spread "
-        "(interquartile range 27 against 6.8). The median of b"
+        "b differs from a in the spread (interquartile range 27 against 6.8). The median of b"
     )
 
 
@@ -138,19 +169,18 @@ def test_groups_from_one_law_are_seldom_said_to_differ(digits):
 def test_sentences():
     x = np.arange(101.0)  # the median's limits are the ranks 50 ± 10, so the shift's are ± 10√2
     assert describe_difference(between(x, x - 40.5), "north", "south", write, write) == (
-        "The groups differ (Kolmogorov–Smirnov test, p < 0.001): south differs from north in the middle. "
-        "The median of south is 40 below that of north (95% interval of the shift: −55 to −26)."
+        "The median of south is 40 below that of north (95% interval of the shift: −55 to −26). "
+        "The groups differ by more than chance (Kolmogorov–Smirnov test, p < 0.001)."
     )
     assert written_shift(between(x, x + 4), write) == "+4 (−10 to +18)"
     assert describe_difference(between([1, 2, 3], [0, 2, 5]), "a", "b", write, write) == (
-        "Chance could explain how they differ (Kolmogorov–Smirnov test, p = 1). "
-        "a and b have the same median (too few values for an interval)."
+        "a and b have the same median (too few values for an interval). "
+        "Chance could explain how they differ (Kolmogorov–Smirnov test, p = 1)."
     )
     x = np.arange(2000) / 2000
-    assert describe_difference(between(x, np.where(x > 0.97, 9 * x, x)), "a", "b", write, write).startswith(
-        "On the whole the groups are alike (Kolmogorov–Smirnov test, p = 0.34), but b differs from a in the upper tail "
-        "(99th percentile 8.9 against 0.99)."
-    )
+    said = describe_difference(between(x, np.where(x > 0.97, 9 * x, x)), "a", "b", write, write)
+    assert said.startswith("b differs from a in the upper tail (99th percentile 8.9 against 0.99).")
+    assert said.endswith("On the whole the groups are alike (Kolmogorov–Smirnov test, p = 0.34).")
 
 
 def grouped(labels):

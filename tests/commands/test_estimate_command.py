@@ -104,7 +104,10 @@ def test_groups_get_a_record_a_row_and_a_series_each(run):
         assert group["y"] == pytest.approx(d.y) == table[table.series == group["label"]].density.tolist()
     difference = found["groups"][1]["difference"]
     assert difference["shift"] == values["Chinstrap"].median() - values["Adelie"].median()
-    assert difference["p_value"] == pytest.approx(stats.ks_2samp(values["Adelie"], values["Chinstrap"]).pvalue)
+    assert difference["p_value"] < 0.05 and difference["counted_by"] == "order"  # flippers grew from year to year
+    masses = json.loads(run("example:penguins --column body_mass_g --group species --where species!=Gentoo --json"))
+    pair = (PENGUINS[PENGUINS.species == label].body_mass_g.dropna() for label in ("Adelie", "Chinstrap"))
+    assert masses["groups"][1]["difference"]["p_value"] == pytest.approx(stats.ks_2samp(*pair).pvalue)
     lines = run(f"{FLIPPERS} --group species").splitlines()
     assert lines[3].split()[:2] == ["Gentoo", "123"] and "+26 (" in lines[3]
     assert "The median of Gentoo is 26 above" in run(f"{FLIPPERS} --group species --where species!=Chinstrap")

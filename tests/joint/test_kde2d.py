@@ -9,6 +9,7 @@ import pytest
 from scipy import integrate, stats
 
 from kdeviz import KdevizError, kde2d
+from tests.benchmarks import real_pairs
 from tests.benchmarks.joint_laws import LAWS, OTHER_LAWS, normal
 
 
@@ -232,3 +233,23 @@ def test_dask_arrays_with_weights_and_unlike_chunks():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(KdevizError, match=message):
         kde2d(**{"x": [1, 2, 4], "y": [1, 5, 3]} | arguments)
+
+
+def test_rows_of_the_same_subject_make_no_confetti():
+    rng = np.random.default_rng(0)
+    rows = np.repeat(rng.normal(size=(2, 100)), 10, axis=1) + rng.normal(0, 0.02, (2, 1000))
+    assert len(kde2d(*rows, auto=True).contours(0.8)) <= 3
+
+
+@pytest.mark.parametrize("side", [3, 4])
+def test_many_real_clusters_stay_apart(side):
+    rng = np.random.default_rng(0)
+    rows = rng.integers(side, size=(2, 3000)) + rng.normal(0, 0.12, (2, 3000))
+    assert len(kde2d(*rows, auto=True).contours(0.8)) == side**2
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("shared_data")
+def test_few_real_pairs_are_shattered():
+    counts = [real_pairs.outlines(kde2d(*rows, auto=True)) for rows in real_pairs.pairs().values()]
+    assert np.mean(np.array(counts) > real_pairs.MOST_OUTLINES) <= 0.04

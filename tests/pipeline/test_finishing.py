@@ -7,19 +7,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-import kdeviz
 from kdeviz.charts.exports import curves_csv
 from kdeviz.model.snippet import snippet
+from tests.drawings import finished, row
 
 X = np.random.default_rng(0).normal(50, 10, 2000)
-
-
-def finished(data, **settings):
-    return kdeviz.Explorer(data, **settings)._model.finished
-
-
-def row(drawing, number=0):
-    return dict(zip(drawing.findings.summary.header, drawing.findings.summary.rows[number], strict=True))
 
 
 @pytest.mark.parametrize("units", ["data", "standardized"])
@@ -76,13 +68,13 @@ def test_two_groups_are_compared_in_a_sentence_and_more_in_the_table():
     data = pd.DataFrame({"x": np.concatenate((X, X + 2, X + 7)), "g": np.repeat(["a", "b", "c"], 2000)})
     assert "The median of b is 2 above that of a" in finished(data, group="g", where=["g=a|b"]).findings.shape
     assert finished(data, group="g").findings.shape == (
-        f"The median is highest for c ({np.median(X) + 7:.3g}) and lowest for a ({np.median(X):.3g}). "
-        "Every other group differs from a by more than chance."
+        f"Among the 3 groups, the median is highest for c ({np.median(X) + 7:.3g}) "
+        f"and lowest for a ({np.median(X):.3g}). Every other one clearly differs from a."
     )
     cells = row(finished(data, group="g"), 2)
     assert cells["shift in median"].startswith("+7 (") and cells["p"].endswith("0.001")
     weighted = finished(data.assign(w=1 + np.arange(6000) % 2), group="g", weights="w")
-    assert "p" not in row(weighted) and "weights" in weighted.findings.summary.caption
+    assert row(weighted, 2)["p"].endswith("0.001")
 
 
 def test_times_around_midnight_are_summed_up_around_midnight():

@@ -34,7 +34,7 @@ def test_a_log_axis_shows_the_density_of_the_logarithm_with_ticks_in_the_datas_u
     direct = stats.gaussian_kde(logs, 0.5 / np.log(10) / logs.std(ddof=1))
     assert curve["y"] == pytest.approx(direct(curve["x"]), abs=1e-4)
     assert law["y"] == pytest.approx(stats.norm.pdf(law["x"], logs.mean(), logs.std()), abs=1e-6)
-    assert {0.0: "1", 3.0: "1,000", -2.0: "0.01"}.items() <= scene.x_ticks.items()
+    assert {0.0: "1", 3.0: "1000", -2.0: "0.01"}.items() <= scene.x_ticks.items()
     assert scene.subtitle == "3,000 values, h = 0.5 on the log scale"
 
 
@@ -45,7 +45,9 @@ def test_areas_stay_honest_on_a_log_axis(x):
     assert area(layer(shown.scene, "curve")) == pytest.approx(rest, abs=0.01)
     assert bars["y"] @ (bars["right"] - bars["left"]) == pytest.approx(rest)
     for position, label in shown.scene.x_ticks.items():
-        assert shown.scene.axis.value(position) == pytest.approx(float(label.replace(",", "")))
+        assert shown.scene.axis.value(position) == pytest.approx(
+            float(label.replace(",", "").replace(" million", "e6"))
+        )
 
 
 @pytest.mark.parametrize("knee", [0, 0.2])

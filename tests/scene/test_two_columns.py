@@ -175,3 +175,21 @@ def test_a_rise_is_denied_only_where_the_middle_turns_or_stays_level(shape, word
     x = rng.random(3000)
     y = shape(x, rng.random(3000) < 0.5) + rng.normal(0, 0.03, 3000)
     assert words in pairing_of(study(x, y)).sentence
+
+
+def test_the_title_names_the_filter_and_the_penguins_form_two_clusters():
+    assert pairing_of(example("penguins", "body_mass_g", "flipper_length_mm")).clusters == 2
+    males = pairing_of(example("penguins", "body_mass_g", "flipper_length_mm", where=("sex=male",)))
+    assert males.title == "body_mass_g against flipper_length_mm, where sex=male"
+
+
+def test_two_series_that_only_drift_together_are_said_to():
+    x, y = np.random.default_rng(3).normal(size=(2, 1000)).cumsum(axis=1)
+    assert abs(stats.spearmanr(x, y).statistic) > 0.3 and "order could explain" in pairing_of(study(x, y)).sentence
+    assert "order" not in pairing_of(study(x, x + y)).sentence
+
+
+def test_copies_do_not_make_a_correlation_of_chance_real():
+    x, y = NOISE[0], NOISE[1] + 0.12 * NOISE[0]
+    assert stats.spearmanr(x, y).statistic > 0.1 and stats.spearmanr(x, y).pvalue > 0.01
+    assert "no clear" in pairing_of(study(np.tile(x, 5), np.tile(y, 5))).sentence

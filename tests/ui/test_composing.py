@@ -75,7 +75,7 @@ def test_the_dashboard_of_the_docs_is_live(visit, apps):
     visitor.sees("KS from Normal")
     until(lambda: int(visitor.slider.get_attribute("data-rungs")) > 0)
     subtitle = visitor.slider.evaluate(f"(input) => (({MOVE})(input, 16), {SUBTITLES}[0])")
-    assert subtitle.endswith(f"h = {round(2 * d.h, -1):.0f}")  # before the server has heard of it
+    assert subtitle.endswith(f"h = {2 * d.h:.0f}")  # before the server has heard of it
     d = d.refit(adjust=2)
     visitor.shows(d.x, d.y)
     visitor.click("Start again")

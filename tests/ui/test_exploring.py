@@ -40,7 +40,7 @@ def test_the_first_screen_invites_and_the_wheel_scrolls(visit, server):
 
 def test_a_press_stays_on_a_button_that_moves_but_not_when_the_pointer_leaves(visit, server):
     visitor = visit(server + "?data=penguins")
-    visitor.sees("It goes with")
+    visitor.sees("goes with")
     mouse = visitor.page.mouse
 
     def press(name):

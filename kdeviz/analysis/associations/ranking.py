@@ -52,8 +52,11 @@ class _Ranking:
         self._sure = SIGNIFICANCE / max(columns, 1)  # a p that would stand among all the columns
         self._rows = self._dependence.looked_at[division.uses(self._dependence.looked_at)]
         self._share = len(self._rows) / max(int(division.sizes.sum()), 1)
-        values = division.variable.values
-        self._ranks = None if values is None else centred_ranks(values[self._rows])
+        values, self._weights = (
+            division.variable.values,
+            None if division.weights is None else division.weights[self._rows],
+        )
+        self._ranks = None if values is None else centred_ranks(values[self._rows], self._weights)
 
     def best_cut(self, name: str) -> Ranked:
         """Many levels may be strong by luck, and a slow drift by the rows' order, so a surer way goes first."""
@@ -89,6 +92,4 @@ class _Ranking:
     def _trend(self, values: np.ndarray | None) -> Trend | None:
         if values is None or self._ranks is None:
             return None
-        weights = self._division.weights
-        ranks = centred_ranks(values[self._rows])
-        return trend_of(self._ranks, ranks, None if weights is None else weights[self._rows], self._share)
+        return trend_of(self._ranks, centred_ranks(values[self._rows], self._weights), self._weights, self._share)

@@ -33,6 +33,10 @@ def describe(estimate: Estimate, peaks: Peaks, write: Write, possible: Callable[
         sentences.append(f"The curve is highest near {write_place(peaks.real[0])}. {LINGERING}")
     elif peaks.real:
         sentences += [_peaks(estimate, peaks.real, write, possible), *_doubts(peaks, write_place)]
+    elif is_too_small_for_peaks(estimate) and len(peaks.unproven) == 1:
+        sentences.append(
+            f"One hump, near {write_place(peaks.unproven[0])}, though so few values could be spread evenly."
+        )
     elif is_too_small_for_peaks(estimate):
         sentences.append("No peak stands out from the noise in so few values.")
     else:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import rankdata
 
 NOTHING = 1e-12  # a variance of ranks that is only rounding
 
@@ -68,11 +67,12 @@ class Column(NamedTuple):
         return Fit(predicted, score - predicted, levels, levels, False)
 
 
-def centred_ranks(values: np.ndarray) -> np.ndarray:
-    """From −½ to ½, with 0 for what is missing."""
-    present = np.isfinite(values)
-    ranks = np.zeros(len(values))
-    ranks[present] = (rankdata(values[present]) - 0.5) / max(np.count_nonzero(present), 1) - 0.5
+def centred_ranks(values: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    """From −½ to ½, with 0 for what is missing. Ties get the middle of their ranks."""
+    present, ranks = np.isfinite(values), np.zeros(len(values))
+    which = np.unique(values[present], return_inverse=True)[1]
+    tied = np.bincount(which, None if weights is None else weights[present])
+    ranks[present] = ((np.cumsum(tied) - tied / 2) / (tied.sum() or 1) - 0.5)[which]
     return ranks
 
 

@@ -102,8 +102,9 @@ class BehindView:
     def _show_selection(self, found: Explanation, question: Question) -> None:
         model, is_open = self._model, self._model.state["selected_rows"]
         sentences = [_naming(one) for one in found.findings[:MOST_NAMED]]
-        # The range stands in the sentence above, in the units of the axis, which need not be the data's.
-        said = [one.replace(f" {found.where}", " in that range", 1) for one in sentences or [found.summary]]
+        said = sentences or [found.summary]
+        if model.finished and model.finished.look.standardized:  # the range stands above, in the units of the axis
+            said = [one.replace(f" {found.where}", " in that range", 1) for one in said]
         self._differences.value = text.paragraphs(said)
         acts = [
             Item(HIDE if is_open else SHOW, lambda: model.change(selected_rows=not is_open)),

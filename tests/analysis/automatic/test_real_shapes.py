@@ -45,7 +45,7 @@ def test_copied_rows_are_smoothed_as_the_values_they_copy(copies):
     d = kdeviz.kde(picture.values, auto=True)
     assert (picture.bumps, len(d.peaks), picture.faults) == (1, 1, [])
     assert d.h == pytest.approx(kdeviz.kde(values, auto=True).h, rel=0.4)
-    assert "as copies do" in d.describe() and "as copies do" in d.notes[-1]
+    assert "as copies or favourite numbers do" in d.describe() and "as copies or favourite numbers do" in d.notes[-1]
 
 
 @pytest.mark.parametrize("digits", [0, 1])

@@ -3,6 +3,7 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
 import panel as pn
 import pytest
@@ -32,6 +33,32 @@ def test_the_named_columns_are_those_of_the_library_and_a_click_splits_by_one(op
     assert "group=body_mass_g&period=quartile" in desk.address()
     desk.choose("Ranges", "decile")
     assert "period=decile" in desk.address()
+
+
+def test_the_column_of_the_split_is_not_offered_again(operate):
+    desk = operate("?data=penguins&group=species")
+    desk.sees("It also goes with")
+    assert "species" not in [part.label for part in desk.parts(pn.widgets.Button)]
+
+
+@pytest.mark.parametrize("labels", ["c{}", "{}"])
+def test_a_click_draws_the_one_customer_that_is_named_until_another_split_is_chosen(operate, labels):
+    rng, desk = np.random.default_rng(0), operate("?data=penguins")
+    customer = rng.permutation(np.append(rng.integers(1, 200, 6000), [777] * 15))
+    table = {"spent": rng.normal(size=6015) + 3 * (customer == 777), "customer_id": [*map(labels.format, customer)]}
+    desk.upload("sales.csv", pd.DataFrame(table).assign(shop=rng.choice(["a", "b"], 6015)).to_csv(index=False).encode())
+    desk.click("customer_id")
+    assert f"{labels.format(777)} (+" in desk.sees("Among the 60 groups that are drawn, of 200")
+    assert f"order={labels.format(777)}" in desk.address()
+    desk.choose("Split by", "shop")
+    assert "order=" not in desk.address()
+
+
+def test_on_a_standardized_axis_a_range_is_given_in_its_units_alone(operate):
+    desk = operate("?data=penguins&group=&units=standardized&ask=true")
+    desk.type("From", "0.5")
+    desk.sees("From 0.5 up: ")
+    assert "rows in that range, " in desk.sees("are Gentoo")
 
 
 def test_a_clicked_peak_is_told_from_the_rest_as_pandas_counts_and_its_rows_are_shown_and_exported(visit, server):

@@ -125,7 +125,7 @@ def test_the_sidebar_dims_what_the_open_tab_ignores(operate):
 
 def test_an_axis_forgets_its_old_labels(visit, server):
     visitor = visit(server + "?data=counties")
-    assert "1,000" in visitor.tick_labels("below")
+    assert "10,000" in visitor.tick_labels("below")
     visitor.choose("Source", "Old Faithful eruptions")
     until(lambda: visitor.tick_labels("below") == ["2", "3", "4", "5"])
     visitor.go(server + "?data=penguins&layout=ridgeline&sections=chart")
