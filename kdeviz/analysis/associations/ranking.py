@@ -61,35 +61,30 @@ class _Ranking:
     def best_cut(self, name: str) -> Ranked:
         """Many levels may be strong by luck, and a slow drift by the rows' order, so a surer way goes first."""
         ways = self._division.scope.levels(name)
-        values = floats(self._division.scope.table, name) if ways[0].kind == "ranges" else None
-        trend = self._trend(values)
-        tested = [
-            self._test(levels, len(ways), *((values, trend) if levels.kind == "ranges" else (None, None)))
-            for levels in ways
-        ]
+        trend = self._trend(name) if ways[0].kind == "ranges" else None
+        tested = [self._test(levels, len(ways), trend if levels.kind == "ranges" else None) for levels in ways]
         best = max(tested, key=lambda one: (-max(one.p, self._sure), one.firm, one.strength))
         return best._replace(trend=trend)
 
-    def _test(self, levels: Levels, ways: int, values: np.ndarray | None, trend: Trend | None) -> Ranked:
-        table, squares = self._division.crosstab(levels)
+    def _test(self, levels: Levels, ways: int, trend: Trend | None) -> Ranked:
+        division = self._division
+        table, squares = division.crosstab(levels)
         strength, p = association(table, squares, trend, self._dependence.copies)
         if p * ways > SIGNIFICANCE:  # it can only get less sure
             return Ranked(levels, table, strength, min(p * ways, 1.0), True, trend)
-        inflation = self._dependence.between(
-            self._division.variable, Variable(levels.codes, values), self._division.uses
-        )
+        values = floats(division.scope.table, levels.column) if levels.kind == "ranges" else None
+        inflation = self._dependence.between(division.variable, Variable(levels.codes, values), division.uses)
         if inflation.subject > inflation.copies:
             strength, p = association(table, squares, trend, inflation.subject)
-        is_calendar = levels.kind == "periods" or CALENDAR_NAME.fullmatch(levels.column.strip())
         firm = inflation.cause != "order" or association(table, squares, trend, inflation.order).p * ways <= self._sure
-        if (
-            not firm and is_calendar and self._division.values is not None
-        ):  # few seasons fill no table, but show in its means
+        is_calendar = levels.kind == "periods" or CALENDAR_NAME.fullmatch(levels.column.strip())
+        if not firm and is_calendar and division.values is not None:  # few seasons fill no table, but show in its means
             n = table.sum() if squares is None else table.sum() ** 2 / squares.sum()
             firm = p_of_mean_ranks(table, n / inflation.order) * ways <= self._sure
         return Ranked(levels, table, strength, min(p * ways, 1.0), firm, trend)
 
-    def _trend(self, values: np.ndarray | None) -> Trend | None:
-        if values is None or self._ranks is None:
+    def _trend(self, name: str) -> Trend | None:
+        if self._ranks is None:
             return None
-        return trend_of(self._ranks, centred_ranks(values[self._rows], self._weights), self._weights, self._share)
+        ranks = centred_ranks(floats(self._division.scope.table[name].iloc[self._rows].to_frame(), name), self._weights)
+        return trend_of(self._ranks, ranks, self._weights, self._share)
