@@ -61,7 +61,7 @@ class Change:
             figures = f"{rank} percentile {write(self.other)} against {write(self.baseline)}"
         else:
             where = "exactly" if self.aspect == "point mass" else "up to"
-            figures = f"{where} {write(self.at)}: {percent(self.other, 3)} against {percent(self.baseline, 3)}"
+            figures = f"{percent(self.other, 3)} are {where} {write(self.at)}, against {percent(self.baseline, 3)}"
         return f"{'a' if self.aspect == 'point mass' else 'the'} {self.aspect} ({figures})"
 
 

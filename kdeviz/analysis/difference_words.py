@@ -84,18 +84,25 @@ def describe_groups(
         ranking = f"In each of {covered}, the median is {write(next(iter(medians.values())))}."
     if any(one.p_value is None for one in found.values()):
         return ranking
+    left_out = f" The other {groups - len(medians):,} are not compared." * (groups > len(medians))
+    return f"{ranking} {_verdict_on_several(found, baseline, write_length, differ_together)}{left_out}"
+
+
+def _verdict_on_several(
+    found: Mapping[str, Difference], baseline: str, write_length: Write, differ_together: bool
+) -> str:
     differing = {label: one for label, one in found.items() if one.is_significant and not one.trifling}
     if len(differing) == len(found):
-        return f"{ranking} Every other one clearly differs from {baseline}."
+        return f"Every other one clearly differs from {baseline}."
     if differing:
         by_size = sorted(differing, key=lambda label: -abs(differing[label].shift))
         named = [f"{label} ({_size(differing[label], write_length)})" for label in by_size]
-        return f"{ranking} {some_of(named, MOST_NAMED)} clearly differ{'s' * (len(named) == 1)} from {baseline}."
+        return f"{some_of(named, MOST_NAMED)} clearly differ{'s' * (len(named) == 1)} from {baseline}."
     if any(one.trifling for one in found.values()):
-        return f"{ranking} All are nearly like {baseline}."
+        return f"All are nearly like {baseline}."
     if differ_together:
-        return f"{ranking} Taken together they differ by more than chance, though no one clearly does from {baseline}."
-    return f"{ranking} {_chance([*found.values()])} could explain how each differs from {baseline}."
+        return f"Taken together they differ by more than chance, though no one clearly does from {baseline}."
+    return f"{_chance([*found.values()])} could explain how each differs from {baseline}."
 
 
 def _size(difference: Difference, write_length: Write) -> str:

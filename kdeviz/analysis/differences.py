@@ -133,12 +133,18 @@ def _with_changes(tested: Difference, baseline: Side, other: Side) -> Difference
 
 
 def _change_of_shape(baseline: Side, other: Side, gap: two_samples.Gap) -> Change:
-    """The share of one value, if that is much of the gap; of two alike, the rarer. Else the share up to the gap."""
+    """The share of one value, if that is much of the gap; of two alike, the rarer.
+
+    Else the middle, if every decile moved the same way, and failing that the share up to the gap.
+    """
     values, pooled = two_samples.common_values([baseline, other])
     own, others = baseline.sample.shares(values), other.sample.shares(values)
     most = int((np.abs(others - own) / np.sqrt(pooled)).argmax())
     if abs(others[most] - own[most]) >= gap.size / 2:
         return Change("share", float(own[most]), float(others[most]), float(values[most]))
+    deciles = [side.sample.quantile(np.arange(1, 10) / 10) for side in (baseline, other)]
+    if (deciles[1] > deciles[0]).all() or (deciles[1] < deciles[0]).all():
+        return Change("middle", float(deciles[0][4]), float(deciles[1][4]))
     at = np.array([gap.at])
     return Change("shape", baseline.sample.ecdf(at).item(), other.sample.ecdf(at).item(), gap.at)
 

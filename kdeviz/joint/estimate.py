@@ -16,7 +16,7 @@ from kdeviz.joint.fitting import Fit, Line, fit
 from kdeviz.joint.regions import Regions, surface_height
 from kdeviz.joint.settings import OF_EACH_COLUMN, checked
 from kdeviz.joint.surface import Surface
-from kdeviz.wording import percent, some_of
+from kdeviz.wording import counted, percent
 
 MOST_NAMED = 5  # lines in a note
 LINE_POINTS = 1025  # at which the cdf along a line is tabulated
@@ -69,7 +69,8 @@ class JointEstimate:
             if listed := [
                 f"{written(as_meant(at, noise), quantity)} in {percent(part)}" for at, part in shares.items()
             ]:
-                notes.append(f"{name} is exactly {some_of(listed, MOST_NAMED)} of the rows.")
+                more = f" It has {counted(len(listed) - MOST_NAMED, 'more such value')}." * (len(listed) > MOST_NAMED)
+                notes.append(f"{name} is exactly {', '.join(listed[:MOST_NAMED])} of the rows.{more}")
         return notes
 
     def atom_shares(self, axis: int) -> dict[float, float]:

@@ -1,5 +1,6 @@
 """The table under the chart: a row for each curve, in the units of the axis."""
 
+import re
 from typing import NamedTuple
 
 from kdeviz.analysis import difference_words as words
@@ -40,15 +41,21 @@ def difference_sentence(drawing: Drawing, found: Differences) -> str:
     if not found:
         return ""
     writers = drawing.scene.axis.write_length, drawing.write
+
+    def name(series: LabelledSample) -> str:
+        """A bare number would be taken for one of the figures."""
+        is_number = re.fullmatch(r"-?[\d.]+", series.label) and not drawing.dataset.period
+        return f"{drawing.dataset.request.group} {series.label}" if is_number else series.label
+
     if len(found) > 1:
-        medians = {own.fit.series.label: own.percentile(0.5) for own in drawing.placed}
-        by_label = {series.label: difference for series, difference in found.items()}
+        medians = {name(own.fit.series): own.percentile(0.5) for own in drawing.placed}
+        by_label = {name(series): difference for series, difference in found.items()}
         together = _tested(drawing, list(found)).differ_together
         return words.describe_groups(
-            medians, by_label, drawing.baseline.label, writers, drawing.dataset.groups, together
+            medians, by_label, name(drawing.baseline), writers, drawing.dataset.groups, together
         )
     ((other, difference),) = found.items()
-    return words.describe_difference(difference, drawing.baseline.label, other.label, *writers)
+    return words.describe_difference(difference, name(drawing.baseline), name(other), *writers)
 
 
 def _difference_columns(drawing: Drawing, found: Differences) -> dict[str, list[str]]:

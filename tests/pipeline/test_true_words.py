@@ -145,3 +145,31 @@ def test_a_named_group_is_drawn_however_small_and_the_sentence_says_how_many_it_
     assert re.search(r"c0 \(\+[\d.]+ at the median\) clearly differs", drawing.findings.shape)
     assert any("'c0' and the largest 59 are drawn" in note for note in drawing.notes)
     assert any("'nobody'" in note for note in drawing.notes)
+
+
+def test_a_group_that_is_higher_throughout_is_not_said_to_differ_in_shape(rng):
+    x = np.concatenate([rng.normal(-4, 1, 100), rng.normal(4, 1, 100)])  # so the medians' interval spans the gap
+    table = pd.DataFrame({"x": [*x, *(x + 1.5)], "phase": np.repeat(["before", "after"], 200)}).sample(
+        frac=1, random_state=0
+    )
+    said = finished(table, column="x", group="phase", baseline="before").findings.shape
+    assert said.startswith("The median of after is 1.5 above") and "more than chance" in said and "shape" not in said
+
+
+def test_groups_that_are_numbers_are_named_with_their_column(rng):
+    table = pd.DataFrame({"retries": rng.integers(0, 3, 600)}).assign(x=lambda t: t.retries + rng.normal(size=600))
+    said = finished(table, column="x", group="retries").findings.shape
+    assert "highest for retries 2 (" in said and said.endswith("differs from retries 0.")
+    said = finished(table, column="x", group="retries", where=["retries<2"]).findings.shape
+    assert said.startswith("The median of retries 1 is") and "that of retries 0" in said
+
+
+def test_groups_that_are_not_drawn_get_no_all_clear(rng):
+    table = pd.DataFrame({"x": rng.normal(size=4000), "who": [f"c{one}" for one in rng.integers(0, 100, 4000)]})
+    said = finished(table, column="x", group="who", layout="ridgeline").findings.shape
+    assert "Chance could explain" in said and said.endswith("The other 40 are not compared.")
+
+
+def test_many_point_masses_of_a_pair_are_counted_as_values(rng):
+    estimate = kdeviz.kde2d(np.repeat(np.arange(1.0, 9), 50), rng.normal(size=400), atoms=(tuple(range(1, 9)), ()))
+    assert estimate.notes[0].endswith("5 in 12% of the rows. It has 3 more such values.")

@@ -92,11 +92,13 @@ class BehindView:
         offered = [one for one in others if one.firm] or others
         items = [Item(one.name, partial(self._split, one), one.sentence) for one in offered[:MOST_NAMED]]
         if not items:
-            words = "" if found.findings or not (found.unrelated or found.restating) else found.summary
+            # Beside a split, "no other column" would seem to deny what is said of the groups.
+            is_said = found.restating or (found.unrelated and dataset.request.group is None)
+            words = found.summary if is_said and not found.findings else ""
         elif offered[0].firm:
             words = f"What lies behind it? It {'also ' * (len(others) < len(found.findings))}goes with"
         else:
-            words = "The rows' order could explain it, but it changes along with"
+            words = "The rows' order could explain why it changes along with"
         self._causes.offer(words, items, f"{found.aside * (words != found.summary)} {remark}".strip())
 
     def _show_selection(self, found: Explanation, question: Question) -> None:
