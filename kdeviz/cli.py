@@ -12,7 +12,7 @@ from kdeviz.errors import KdevizError
 
 # Each command's module and function, and its line in --help. A command is imported only when it runs.
 COMMANDS = {
-    "backtest": ("backtest", "backtest", "Backtest value-at-risk models on a history of prices or returns."),
+    "backtest": ("backtest", "backtest", "Give each instrument's value at risk, and backtest the models."),
     "estimate": ("estimate", "estimate", "Estimate the density of a column."),
     "explain": ("explain", "explain", "List the other columns that go with a column's shape, or with a range of it."),
     "open": ("serve", "open_app", "Open the app on 127.0.0.1."),

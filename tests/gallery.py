@@ -67,6 +67,16 @@ def prices_on_the_risk_tab(visitor):
     visitor.open_tab("Risk")
 
 
+def instruments_on_the_risk_tab(visitor):
+    walks = 100 * np.exp(np.random.default_rng(0).standard_t(4, (700, 3)).cumsum(axis=0) / 100)
+    wide = pd.DataFrame(walks, pd.bdate_range("2022", periods=700, name="date"), ["DAX", "FTSE 100", "Nikkei 225"])
+    visitor.upload("indices.csv", wide.rename_axis(columns="symbol").stack().rename("close").to_csv().encode())
+    visitor.sees("indices.csv: ")
+    visitor.open_tab("Risk")
+    visitor.sees("value at risk is about returns")
+    visitor.click("Use log returns")
+
+
 def tip(visitor):
     visitor.control("Kernel").locator(".bk-description").hover()
 
@@ -99,6 +109,7 @@ STATES = {
     "two-columns-point-mass": State("data=rain&tab=two-columns&against=wind", "correlation"),
     "bandwidth": State("data=faithful&tab=bandwidth", "may be noise"),
     "risk": State("tab=risk", "Kupiec's test accepts"),
+    "risk-instruments": State("", "DAX: For the day after", instruments_on_the_risk_tab),
     "simulation": State("tab=simulation&sim_runs=3", "standard error", lambda visitor: visitor.click("Run")),
     "sidebar-sections": State(SPLIT + "&more=true", "Baseline"),
     "menu-export": State("data=faithful", "Picture as PNG", open=export_menu),
@@ -117,7 +128,7 @@ STATES = {
     "error-file": State("data=faithful", "no column of numbers", dropping("letter.txt", "Dear reader,\nhello.\n")),
     "error-setting": State("data=faithful", "must be", lambda visitor: visitor.type("h", "wide")),
     "error-link": State("data=faithful&kernel=blunt&shoe=42", "is unknown"),
-    "error-tab": State(SPLIT + "&tab=risk", "Turn off the split"),
+    "error-tab": State("data=rain&column=date&tab=risk", "each of these values is a date"),
     "error-connection": State("data=faithful", "The connection to kdeviz is lost", open=lost_connection),
     "login": State("", "Your name"),
     "login-wrong": State("", "is not right", lambda visitor: fill_in(visitor, "wrong")),

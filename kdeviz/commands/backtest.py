@@ -1,15 +1,23 @@
 """kdeviz backtest."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from kdeviz.analysis.risk.backtests import DAYS, PROBABILITIES, WINDOWS
-from kdeviz.analysis.risk.forecasts import METHODS
-from kdeviz.analysis.risk.table import MODELS, RiskModel, backtest_table, coverage_grid, violation_grid
+from kdeviz.analysis.risk.answer import (
+    FEWEST_TESTED,
+    FRACTIONS,
+    LEADING_METHOD,
+    Answer,
+    answer_for,
+    fitted_test,
+    overview,
+)
+from kdeviz.analysis.risk.backtests import BASEL_P, DAYS, PROBABILITIES, WINDOWS
+from kdeviz.analysis.risk.forecasts import METHODS, RiskSettings
+from kdeviz.analysis.risk.table import MODELS, RiskModel, backtest_table, coverage_grid, level_of, violation_grid
 from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
@@ -19,12 +27,14 @@ from kdeviz.wording import counted, quoted
 if TYPE_CHECKING:
     import pandas as pd
 
+    from kdeviz.analysis.risk.instruments import Instrument
     from kdeviz.data.columns import Column
+    from kdeviz.data.request import Request
 
 EXAMPLES = """\b
 Examples:
   kdeviz backtest example:usdjpy
-  kdeviz backtest prices.csv --volatility ewma
+  kdeviz backtest djia.csv tsx.csv --volatility ewma
   kdeviz backtest quotes.csv --where symbol=AAPL --where 'date<2020' --missing -999
   kdeviz backtest prices.csv --bandwidth 0.002 --output table.csv
   kdeviz backtest prices.csv --p 0.01 --window 252 --days 250 --method historical,density --json
@@ -34,12 +44,14 @@ _KERNELS = [model.kernel for model in MODELS.values() if model.method == "kernel
 
 
 @click.command(epilog=EXAMPLES)
-@click.argument("file")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @common.column_options
+@click.option("--compare", multiple=True, metavar="COLUMN", help="Test this column too. Repeatable.")
+@click.option("--group", metavar="COLUMN", help="Test each of its labels on its own. Files and symbols always are.")
 @common.row_options
 @common.listed_option("--p", click.FLOAT, PROBABILITIES, "Probabilities of a violation.")
 @common.listed_option("--window", click.INT, WINDOWS, "How many days each forecast uses.")
-@click.option("--days", default=DAYS, show_default=True, help="How many of the latest days to test.")
+@click.option("--days", type=int, help=f"How many of the latest days to test. By default all, up to {DAYS:,}.")
 @common.listed_option("--method", click.Choice(list(METHODS)), _METHODS, f"Among {', '.join(METHODS)}.")
 @click.option(
     "--volatility",
@@ -56,63 +68,139 @@ _KERNELS = [model.kernel for model in MODELS.values() if model.method == "kernel
 @common.types_option
 @common.json_option
 @common.output_option(".csv")
-def backtest(file: str, as_json: bool, output: Path | None, **options: Any) -> None:
-    """Backtest value-at-risk models on a history of prices or returns.
+def backtest(files: tuple[str, ...], as_json: bool, output: Path | None, **options: Any) -> None:
+    """Give each instrument's value at risk, and backtest the models.
 
-    Prints each model's violations at each level and window, as in Table 5.2 of Kosta's thesis, and its
-    conditional coverage.
+    For one instrument it also prints each model's violations at each level and window, as in Table 5.2 of Kosta's
+    thesis, and its conditional coverage.
     """
-    from kdeviz.analysis.risk.suitability import row_noun
+    import pandas as pd
 
-    frame = common.read_table([file], options, output)
-    column = _returns(frame, options)
-    days, volatility = options["days"], options["volatility"]
+    from kdeviz.analysis.risk.instruments import find_instruments
+    from kdeviz.data.request import Request
+    from kdeviz.data.roles import default_group
+    from kdeviz.data.spreadsheets import as_text
+
+    frame = common.read_table(files, options, output)
+    group = options["group"] or (None if options["compare"] else default_group(frame))
+    request = Request(group=group, **{name: options[name] for name in ("column", "compare", *common.OF_ROWS)})
+    instruments, notes = find_instruments(frame, request)
+    tested, refused = dict[str, Tested](), dict[str, KdevizError]()
+    for one in instruments:
+        try:
+            tested[one.label] = _tested(*_returns(one, request, options["transform"]), options)
+        except KdevizError as error:
+            refused[one.label] = error
+    if not tested:
+        raise next(iter(refused.values()))
+    several = len(instruments) > 1
+    notes = [*common.reading_notes(frame, options["missing"]), *notes, *_notes(tested)]
+    notes += [f"{quoted(label)} is not tested. {error}" for label, error in refused.items()]
+    table = pd.concat({label: one.table for label, one in tested.items()}, names=["instrument"])
+    table = table.reset_index("instrument", drop=not several)
+    if output:
+        written = table.assign(instrument=table.instrument.map(as_text)) if several else table
+        written.to_csv(output, index=False)
+    console.note(*notes)
+    first = next(iter(tested.values()))
+    if as_json:
+        about = {"column": first.column, "days": len(first.answer.test.returns), "volatility": options["volatility"]}
+        answers = [_record(label, one) for label, one in tested.items()]
+        console.print_json(about | {"notes": notes, "answers": answers, "rows": console.records(table)})
+    elif several:
+        click.echo(f"At {level_of(first.answer.test.p)}, by the {first.answer.method} model.\n")
+        console.print_table(*overview({label: one.answer.cells(one.percent) for label, one in tested.items()}))
+    else:
+        _print_backtests(first)
+
+
+class Tested(NamedTuple):
+    column: str
+    answer: Answer
+    table: "pd.DataFrame"
+    percent: bool
+    notes: list[str]
+
+
+def _tested(column: "Column", transform: str, options: dict[str, Any]) -> Tested:
+    """The answer is at the tab's level and by its model if they are among those asked for, and else by the first."""
+
+    def leading(name: str, usual: Any) -> Any:
+        return usual if usual in options[name] else options[name][0]
+
+    windows, days, volatility = options["window"], options["days"], options["volatility"]
+    shortest = window = min(windows)
+    if days is None and (days := min(DAYS, len(column.values) - window)) < FEWEST_TESTED:
+        shortest, days = fitted_test(len(column.values), window)
+        windows = [shortest]
     settings = {name: options[name] for name in ("bandwidth", "adjust", "gamma")}
     models = dict(item for method in options["method"] for item in _models(method, options["kernel"]).items())
-    table = backtest_table(column.values, options["p"], options["window"], days, models, volatility, **settings)
-    notes = [*common.reading_notes(frame, options["missing"]), *column.notes, *table.attrs["notes"]]
-    noun = row_noun(None if column.dates is None else column.dates[-days - table.window.max() :])
-    if noun != "day" and column.dates is not None:
+    table = backtest_table(column.values, options["p"], windows, days, models, volatility, **settings)
+    model = RiskSettings(kernel=leading("kernel", "gaussian"), **settings), leading("method", LEADING_METHOD)
+    answer = answer_for(
+        column.values, column.dates, leading("p", BASEL_P), window, volatility, *model, (shortest, days)
+    )
+    if answer.row_noun != "day" and column.dates is not None:
         table["traffic_light"] = None
-        notes.append("The rows are not one day apart, so --window and --days count rows, and there is no Basel light.")
-    if output:
-        table.to_csv(output, index=False)
-    console.note(*notes)
-    if as_json:
-        rows = console.records(table)
-        console.print_json(
-            {"column": column.name, "days": days, "volatility": volatility, "notes": notes, "rows": rows}
-        )
-        return
-    click.echo(f"Violations over the last {counted(days, noun)}; * marks those that Kupiec's test rejects at 5%.\n")
-    console.print_table(*violation_grid(table))
+    notes = [*column.notes, *answer.limits, *table.attrs.pop("notes")]
+    return Tested(column.name, answer, table, transform in FRACTIONS, notes)
+
+
+def _notes(tested: dict[str, Tested]) -> list[str]:
+    """Each names its instrument, unless it holds for all."""
+    notes = (
+        note if all(note in other.notes for other in tested.values()) else f"{label}: {note}"
+        for label, one in tested.items()
+        for note in one.notes
+    )
+    return list(dict.fromkeys(notes))
+
+
+def _record(label: str, tested: Tested) -> dict[str, Any]:
+    answer = tested.answer
+    return {
+        "instrument": label,
+        "after": answer.after,
+        "p": answer.test.p,
+        "method": answer.method,
+        "value_at_risk": float(answer.risk),
+        "expected_shortfall": answer.risk.expected_shortfall,
+        "violations": answer.test.violations,
+        "days": len(answer.test.returns),
+        "summary": " ".join(answer.sentences(tested.percent)),
+    }
+
+
+def _print_backtests(tested: Tested) -> None:
+    days = counted(len(tested.answer.test.returns), tested.answer.row_noun)
+    click.echo("\n".join(tested.answer.sentences(tested.percent)))
+    click.echo(f"\nViolations over the last {days}; * marks those that Kupiec's test rejects at 5%.\n")
+    console.print_table(*violation_grid(tested.table))
     click.echo("\nConditional coverage, which tests their count and their independence at once: p-values.\n")
-    console.print_table(*coverage_grid(table))
+    console.print_table(*coverage_grid(tested.table))
 
 
-def _returns(frame: "pd.DataFrame", options: dict[str, Any]) -> "Column":
-    """The history to test. Without --transform, prices are turned into log returns."""
+def _returns(instrument: "Instrument", request: "Request", asked: str | None) -> tuple["Column", str]:
+    """The history to test, and its transform. If none is asked for, prices are turned into log returns."""
     from kdeviz.analysis.risk.suitability import doubt_about
-    from kdeviz.data.columns import select
     from kdeviz.data.roles import looks_like_prices
 
-    chosen = partial(select, frame, options["column"], **{name: options[name] for name in common.OF_ROWS})
-    column, transform, notes = chosen(), options["transform"], []
+    column, notes = instrument.history(request, "none"), []
     if not column.quantity.has_a_zero:
         raise KdevizError(
             f"Value at risk is about prices or returns, and each value of {quoted(column.name)} is a "
             f"{column.quantity.kind}. Name another column with --column."
         )
-    if not transform:
-        transform = "log-returns" if looks_like_prices(frame, column.name) or (column.values > 0).all() else "none"
-    returns = column if transform == "none" else chosen(transform=transform)
-    doubt = doubt_about(frame, returns, transform)
-    if returns is not column and not options["transform"]:
+    of_prices = looks_like_prices(instrument.table, column.name)
+    transform = asked or ("log-returns" if of_prices or (column.values > 0).all() else "none")
+    returns = column if transform == "none" else instrument.history(request, transform)
+    doubt = doubt_about(instrument.table, returns, transform)
+    if returns is not column and not asked:
         reason = "whose values are all positive" if doubt else "which look like prices"
         notes.append(f"Using the {returns.label}, {reason}. If they are returns, add --transform none.")
-    if transform == "none" and doubt and looks_like_prices(frame, column.name):
+    if transform == "none" and doubt and of_prices:
         doubt = f"{quoted(column.name)} looks like prices, and is tested as returns. Add --transform log-returns."
-    return replace(returns, notes=(*notes, *([doubt] if doubt else []), *returns.notes))
+    return replace(returns, notes=(*notes, *([doubt] if doubt else []), *returns.notes)), transform
 
 
 def _models(method: str, kernels: list[str]) -> dict[str, RiskModel]:

@@ -89,7 +89,7 @@ class Selection(param.Parameterized):
         lambda value: isinstance(value, str),
         f"under {MOST_SERIES} names",
         MOST_SERIES - 1,
-        affects=Affects.BANDWIDTH_TAB,
+        affects=Affects.BANDWIDTH_TAB | Affects.RISK_TAB,
         doc="Draw these columns too.",
     )
     group = name_or_none(
@@ -145,6 +145,7 @@ class Layout(param.Parameterized):
     moments = flag(False)
     preview = flag(False)
     selected_rows = flag(False)
+    grid = flag(False)
     qq = among(None, (None, *LAWS), doc="Points on the diagonal mean that the law fits.")
 
 
@@ -171,6 +172,7 @@ class Risk(param.Parameterized):
     p = among(0.01, PROBABILITIES, "The share of days on which the loss should stay within the forecast.")
     window = among(WINDOWS[0], WINDOWS, "How many past days each forecast uses.")
     volatility = OneOf(VOLATILITIES, doc="EWMA scales past returns to the volatility of the coming day.")
+    instrument = name_or_none("The one whose backtest is open, among several.", of_data=always)
     risk_anyway = flag(False, "Test a column that looks like neither prices nor returns.", of_data=bool)
 
 

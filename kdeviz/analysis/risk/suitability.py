@@ -1,4 +1,4 @@
-"""Whether a column of a table is a history of returns, and whether its rows are days."""
+"""Whether a column of a table is a history of returns."""
 
 import numpy as np
 import pandas as pd
@@ -7,15 +7,12 @@ from kdeviz.data.columns import Column
 from kdeviz.data.roles import looks_like_prices
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.estimation.arrays import Floats
-from kdeviz.quantities import HOUR
 from kdeviz.wording import quoted
 
 FEWEST_EACH_WAY = 0.2  # of the returns that are not 0, the least share of gains and of losses
 # Between a return and the next. Changes in independent measurements have −0.5, and a level such as a temperature
 # has nearly 1.
 CORRELATIONS = (-0.35, 0.5)
-HOURS_IN_A_STEP = (12, 36)  # from one daily row to the next, but for weekends and holidays
-MOST_WITHIN_A_DAY = 0.05  # the share of steps that may be shorter, as where a row was entered twice
 
 
 def doubt_about(table: pd.DataFrame, column: Column, transform: str) -> str:
@@ -33,11 +30,3 @@ def looks_like_returns(values: Floats) -> bool:
         return False
     ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2  # so that one crash does not decide
     return bool(CORRELATIONS[0] < ranks[1:] @ ranks[:-1] / (ranks @ ranks) < CORRELATIONS[1])
-
-
-def row_noun(dates: np.ndarray | None) -> str:
-    """What to call a row: a "day" if the dates, oldest first, are mostly one day apart, and otherwise a "row"."""
-    if dates is None or len(dates := dates[~np.isnat(dates)]) < 2:
-        return "row"
-    hours, (shortest, longest) = np.diff(dates) / np.timedelta64(HOUR, "s"), HOURS_IN_A_STEP
-    return "day" if np.mean(hours < shortest) <= MOST_WITHIN_A_DAY and np.median(hours) < longest else "row"

@@ -12,12 +12,16 @@ from kdeviz.estimation.parameters import is_count
 from kdeviz.estimation.samples.labels import dates_of
 from kdeviz.estimation.samples.observations import Numbers, as_column, is_dask
 from kdeviz.estimation.samples.sample import Sample
+from kdeviz.quantities import HOUR
 from kdeviz.wording import counted
 
 VOLATILITIES = ("none", "ewma")
 DECAY = 0.94  # RiskMetrics' weight for yesterday's variance, on daily returns
 STILL = 0.05  # of a window's root mean square: on a day with a smaller return, the price all but stood still
 SHORTEST_HALT = 5  # such days in a row
+HOURS_IN_A_STEP = (12, 36)  # from one daily row to the next, but for weekends and holidays
+MOST_WITHIN_A_DAY = 0.05  # the share of steps that may be shorter, as where a row was entered twice
+LIKE_PRICES = "Every value is positive, as prices are. Value at risk is about returns: try np.diff(np.log(prices))."
 
 
 class Windows:
@@ -102,6 +106,8 @@ def as_returns(returns: Numbers, order_matters: bool = True) -> Floats:
     if not (finite := np.isfinite(values)).all():
         skipped = counted(int((~finite).sum()), "missing or infinite return")
         warnings.warn(f"{skipped} skipped.", KdevizWarning, stacklevel=3)
+    if finite.any() and values[finite].min() > 0:
+        warnings.warn(LIKE_PRICES, KdevizWarning, stacklevel=3)
     return values[finite]
 
 
@@ -109,3 +115,11 @@ def _oldest_first(values: Floats, dates: np.ndarray) -> Floats:
     """Reversing, unlike sorting, also puts right the returns that share a date."""
     backward = (dates[1:] <= dates[:-1]).all() and (dates[1:] < dates[:-1]).any()
     return values[::-1] if backward else values[np.argsort(dates, kind="stable")]
+
+
+def row_noun(dates: np.ndarray | None) -> str:
+    """What to call a row: a "day" if the dates, oldest first, are mostly one day apart, and otherwise a "row"."""
+    if dates is None or len(dates := dates[~np.isnat(dates)]) < 2:
+        return "row"
+    hours, (shortest, longest) = np.diff(dates) / np.timedelta64(HOUR, "s"), HOURS_IN_A_STEP
+    return "day" if np.mean(hours < shortest) <= MOST_WITHIN_A_DAY and np.median(hours) < longest else "row"

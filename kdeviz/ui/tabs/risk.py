@@ -1,39 +1,35 @@
-"""The Risk tab: value at risk from the whole history of the chosen column, and its backtests."""
+"""The Risk tab: the value at risk of each instrument from its whole history, and the backtests of one."""
 
 from typing import Any, NamedTuple
 
+import panel as pn
 from panel.viewable import Viewable
 
+from kdeviz.analysis.risk.answer import written_return
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, Backtest
-from kdeviz.analysis.risk.report import RiskReport, RiskStudy
-from kdeviz.analysis.risk.suitability import doubt_about
+from kdeviz.analysis.risk.report import RiskReport
 from kdeviz.analysis.risk.table import level_of, violation_grid
-from kdeviz.data.columns import select
-from kdeviz.data.partitioned.datasets import NO_ORDER
-from kdeviz.errors import KdevizError
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.drawing import Drawing, Table
+from kdeviz.pipeline.risk import OF_PRICES, Opened, Risks, risks_of
 from kdeviz.pipeline.settings import Risk
-from kdeviz.ui import text
-from kdeviz.ui.form import Form
-from kdeviz.ui.layout import plot, side_by_side, stack
+from kdeviz.ui import styles, text
+from kdeviz.ui.form import Form, folds
+from kdeviz.ui.layout import plot, row, side_by_side, stack, styled
 from kdeviz.ui.tabs.density import offer_row, returns_offer
 from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.ui.tabs.tab import Result, Tab, values_in_words
-from kdeviz.wording import counted, rounded
+from kdeviz.wording import counted
 
-FRACTIONS = ("returns", "log-returns")  # the transforms whose results are known to be fractions of a price
 RESULTS = ("violations", "Kupiec p", "independence p", "coverage p", "quantile loss", "Basel", "verdict")
 VOLATILITY_NAMES = {"Constant": "none", "EWMA": "ewma"}
 
 
 class Shown(NamedTuple):
-    study: RiskStudy
-    report: RiskReport
-    percent: bool
-    figures: tuple[Any, Any]
-    result: Result  # still without its tables
+    risks: Risks
+    figures: tuple[Any, ...]  # none if the open instrument cannot be tested
+    result: Result  # still without the tables of the open instrument
 
 
 class RiskTab(Tab):
@@ -42,7 +38,14 @@ class RiskTab(Tab):
     def __init__(self, model: Model) -> None:
         super().__init__()
         self._model, self._form, state = model, Form(model), model.state
-        self._verdicts = text.pane(classes="verdicts")
+        self._verdicts, self._cells = text.pane(classes="verdicts"), text.pane(classes="grid")
+        self._grid = folds(
+            model,
+            {"Violations at every level and window": lambda: [self._cells]},
+            lambda _: state["grid"],
+            lambda _, opened: model.change(grid=opened),
+        )
+        self._instruments = InstrumentRows(model)
         self._worker = model.worker(SLOW, self._complete)
         self._shown: Shown | None = None
         self._lazy = Lazy(
@@ -64,28 +67,40 @@ class RiskTab(Tab):
     def is_working(self) -> bool:
         return self._lazy.is_working or self._worker.pending
 
+    @property
+    def _opened(self) -> Opened | None:
+        return self._shown.risks.opened if self._shown and isinstance(self._shown.risks.opened, Opened) else None
+
     def _windows(self) -> dict[str, int]:
         """In days, or in rows."""
-        return {counted(size, self._shown.report.row_noun if self._shown else "day"): size for size in WINDOWS}
+        return {counted(size, self._opened.report.row_noun if self._opened else "day"): size for size in WINDOWS}
 
-    def _present(self, shown: Shown | str | None) -> tuple[list[Viewable], Result | None]:
+    def _present(self, shown: Shown | str) -> tuple[list[Viewable], Result | None]:
+        if shown == OF_PRICES:
+            return [offer_row(OF_PRICES, *returns_offer(self._model)[1:])], None
         if isinstance(shown, str):
             return [offer_row(shown, "Test it anyway", lambda: self._model.change(risk_anyway=True))], None
-        if shown is None:
-            _, label, act = returns_offer(self._model)
-            return [offer_row("These values look like prices, and value at risk is about returns.", label, act)], None
-        self._shown, normal = shown, shown.report.tests["normal"]
-        self._complete("Working…")
-        self._worker.submit(lambda: shown.study.density_test(normal.p, normal.window), self._complete)
+        self._shown, (overview, label, opened, notes, percent) = shown, shown.risks
+        parts = [self._instruments.showing(overview, label)] if overview else []
         self._form.refresh()
-        cells = _html(_all_cells(shown.report)) + text.paragraphs(shown.report.table.attrs["notes"], "quiet")
-        return [side_by_side(*map(plot, shown.figures)), self._verdicts, text.pane(cells)], shown.result
+        if isinstance(opened, str):
+            self._worker.cancel()
+            self.result = shown.result
+            return [*parts, text.pane(text.paragraphs([opened], "notice"))], shown.result if overview else None
+        report, test = opened.report, opened.report.answer.test
+        lead = f"{label}: " * bool(overview) + " ".join(report.answer.sentences(percent))
+        words = text.paragraphs([lead], "reading") + text.paragraphs(report.notes, "notice")
+        self._cells.value = _html(_all_cells(report)) + text.paragraphs(report.table.attrs["notes"], "quiet")
+        self._complete("Working…")
+        self._worker.submit(lambda: opened.study.density_test(test.p, report.answer.window), self._complete)
+        parts += [text.pane(words + text.paragraphs(notes, "quiet"), classes="answer")]
+        return [*parts, side_by_side(*map(plot, shown.figures)), self._verdicts, self._grid], shown.result
 
     def _complete(self, density: Backtest | str) -> None:
-        if shown := self._shown:
-            verdicts = _verdicts(shown.report, density, shown.percent)
-            self._verdicts.value = _html(verdicts) + text.paragraphs(shown.report.notes, "notice")
-            self.result = shown.result._replace(tables=(verdicts, _all_cells(shown.report)))
+        if (shown := self._shown) and (opened := self._opened):
+            verdicts = _verdicts(opened.report, density, shown.risks.percent)
+            self._verdicts.value = _html(verdicts)
+            self.result = shown.result._replace(tables=(*shown.result.tables, verdicts, _all_cells(opened.report)))
         self.param.trigger("settled")
 
     def _follow(self) -> None:
@@ -96,44 +111,53 @@ class RiskTab(Tab):
         self.param.trigger("settled")
 
 
-def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | str | None:
-    """None for prices, and a sentence for a column that should not be tested unasked."""
+class InstrumentRows:
+    """A table whose labels are buttons. They stay in view while its figures scroll sideways."""
+
+    def __init__(self, model: Model) -> None:
+        look = styled(styles.BUTTON, classes="instruments", stretch=False)
+        self._labels = pn.widgets.RadioButtonGroup(orientation="vertical", **look)
+        self._figures, self._open = text.pane(classes="instruments"), ""
+        self._layout = row(self._labels, self._figures, classes="tight top")
+
+        def clicked(event: Any) -> None:
+            if event.new != self._open:
+                self._open = event.new
+                model.change(instrument=event.new)
+
+        self._labels.param.watch(clicked, "value")
+
+    def showing(self, overview: Table, label: str) -> Viewable:
+        self._open = label
+        self._labels.param.update(options=[cells[0] for cells in overview.rows], value=label)
+        self._figures.value = _html(overview)
+        return self._layout
+
+
+def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | str:
     from kdeviz.charts.risk import history_figure, tail_figure
 
-    dataset = drawing.comparison.dataset
-    if drawing.source.partitions:
-        raise KdevizError(f"A backtest needs {NO_ORDER}. Open one file.")
-    if dataset.table is None:
-        raise KdevizError("A backtest needs the rows in time order, which a prepared sample or a Dask summary lacks.")
-    if dataset.request.group is not None:
-        raise KdevizError("A backtest follows one series through time. Turn off the split by group.")
-    if dataset.quantity.kind != "number":
-        raise KdevizError(f"Value at risk is about returns, and each of these values is a {dataset.quantity.kind}.")
-    if drawing.of_prices:
-        return None
-    request, series = dataset.request, dataset.series[0]
-    rows: dict[str, Any] = {name: getattr(request, name) for name in ("transform", "where", "missing", "timezone")}
-    column = select(dataset.table, series.column, **rows)
-    if not values["risk_anyway"] and (doubt := doubt_about(dataset.table, column, request.transform)):
-        return doubt
-    kernel, volatility, percent = drawing.values["kernel"], values["volatility"], request.transform in FRACTIONS
-    study = series.derived.setdefault(
-        (RiskStudy, kernel, volatility), RiskStudy(column.values, column.dates, kernel, volatility)
-    )
-    report = study.report(values["p"], values["window"])
-    figures = tail_figure(report, column.label, percent), history_figure(report, percent)
-    level, window = level_of(values["p"]), counted(values["window"], report.row_noun)
-    scaling = "EWMA" if volatility == "ewma" else "constant"
-    settings = f"{level}, a window of {window}, {scaling} volatility, {kernel} kernel."
-    result = Result(f"{values_in_words(drawing.source, dataset)}. {settings}", (level, window, scaling))
-    return Shown(study, report, percent, figures, result)
+    if isinstance(risks := risks_of(drawing, values), str):
+        return risks
+    figures: tuple[Any, ...] = ()
+    if isinstance(opened := risks.opened, Opened):
+        report = opened.report
+        figures = tail_figure(report, opened.axis_label, risks.percent), history_figure(report, risks.percent)
+    level, window = level_of(values["p"]), counted(values["window"], report.row_noun if figures else "day")
+    scaling = "EWMA" if values["volatility"] == "ewma" else "constant"
+    settings = f"{level}, a window of {window}, {scaling} volatility, {drawing.values['kernel']} kernel."
+    several = [risks.overview] if risks.overview else []
+    settings += f" The backtests are of {risks.label}." * bool(several and figures)
+    name = (*[risks.label] * bool(several), level, window, scaling)
+    result = Result(f"{values_in_words(drawing.source, drawing.dataset)}. {settings}", name, tuple(several))
+    return Shown(risks, figures, result)
 
 
 def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> Table:
     """`density` is that method's backtest, or words that say why there is none."""
 
     def written(value: float) -> str:
-        return f"{100 * value:#.4g}%" if percent else rounded(value, 4)
+        return written_return(value, percent, 4 if percent else 3)
 
     def results(test: Backtest | str) -> list[str]:
         if isinstance(test, str):
@@ -143,7 +167,7 @@ def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> Tab
             str(test.violations),
             *p_values,
             written(test.quantile_loss),
-            report.traffic_light(test) or "—",
+            report.answer.traffic_light(test) or "—",
             test.verdict,
         ]
 
@@ -164,7 +188,7 @@ def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> Tab
 
 def _all_cells(report: RiskReport) -> Table:
     header, rows = violation_grid(report.table)
-    caption = "Violations at every level and window; * marks those that Kupiec's test rejects."
+    caption = "As in Table 5.2 of Kosta's thesis. A * marks the counts that Kupiec's test rejects."
     return Table(list(header), [[*map(text.cell, row)] for row in rows], caption)
 
 

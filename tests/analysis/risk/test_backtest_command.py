@@ -47,7 +47,7 @@ def test_prices_with_a_missing_code_are_still_prices_and_a_return_spans_it():
     coded = np.where(np.arange(300) % 40 == 7, -999, PRICES[0])
     found = run(pd.DataFrame({"date": DATES, "close": coded}), "--missing -999")
     assert is_backtest_of(found, np.diff(np.log(coded[coded > 0])))
-    assert found["notes"][1:] == ["Skipped 8 values of -999 in 'close' as missing."]
+    assert found["notes"][1] == "Skipped 8 values of -999 in 'close' as missing."
 
 
 def test_returns_with_a_missing_code_stay_returns():
@@ -73,10 +73,11 @@ def test_measurements_minutes_apart_get_notes_and_no_basel_light():
     table = pd.DataFrame({"time": pd.date_range("2020", periods=300, freq="7min"), "mag": sizes})
     found = run(table, "--p 0.01")
     assert "'mag' does not look like prices or returns" in found["notes"][1]
-    assert "count rows" in found["notes"][2]
+    assert "the forecast is for the next row" in found["notes"][-1]
     assert [row["traffic_light"] for row in found["rows"]] == [None, None]
     daily = run(pd.DataFrame({"date": DATES, "change": RETURNS[0]}), "--p 0.01")
-    assert (daily["notes"], daily["rows"][1]["traffic_light"] in ("green", "yellow")) == ([], True)
+    assert daily["rows"][1]["traffic_light"] in ("green", "yellow")
+    assert [note[:9] for note in daily["notes"]] == ["Among 50 ", "Only 100 "]  # the limits of so short a test
 
 
 def test_prices_that_are_tested_as_they_stand_get_a_note():

@@ -251,7 +251,7 @@ def test_a_short_history_gives_todays_forecast_and_tests_what_there_is(known, wi
     assert report.table.window.min() == tested_window
     assert f"Only {days} days can be tested" in " ".join(report.notes)
     assert ("too short to test a window" in report.notes[0]) == (tested_window < window)
-    assert report.traffic_light(report.tests["normal"]) is None
+    assert report.answer.traffic_light(report.tests["normal"]) is None
 
 
 def business_days(count):
@@ -264,9 +264,9 @@ def test_only_a_year_of_daily_rows_gets_a_basel_light():
         RiskStudy(returns, dates, "gaussian", "none").report(0.01, 252)
         for dates in (business_days(800), pd.date_range("2020", periods=800, freq="min").to_numpy(), None)
     )
-    assert (daily.row_noun, daily.traffic_light(daily.tests["historical"]), daily.notes) == ("day", "green", [])
+    assert (daily.row_noun, daily.answer.traffic_light(daily.tests["historical"]), daily.notes) == ("day", "green", [])
     for report in (minutely, undated):
-        assert (report.row_noun, report.traffic_light(report.tests["historical"])) == ("row", None)
+        assert (report.row_noun, report.answer.traffic_light(report.tests["historical"])) == ("row", None)
         assert "the next row" in report.notes[0]
     with pytest.raises(kdeviz.KdevizError, match="at least 40 returns, and there are 39"):
         RiskStudy(returns[:39], None, "gaussian", "none").report(0.01, 252)

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import kdeviz
-from kdeviz.analysis.risk.suitability import doubt_about, looks_like_returns, row_noun
+from kdeviz.analysis.risk.suitability import doubt_about, looks_like_returns
+from kdeviz.analysis.risk.windows import row_noun
 from kdeviz.data.columns import select
 
 RNG = np.random.default_rng(0)

@@ -3,6 +3,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import panel as pn
 import pytest
 
 import kdeviz
@@ -56,8 +57,8 @@ def test_risk_tab_follows_the_filter_and_refuses_dates():
     model = kdeviz.Explorer(frame, "r", where=["desk=a"])._model
     shown = risk_tab._compute(model.drawing, model.state.values())
     expected = kdeviz.backtest(HISTORY[-1200::2], days=348)
-    assert np.array_equal(shown.report.tests["kernel-quantile"].forecasts, expected.forecasts)
-    assert not shown.percent
+    assert np.array_equal(shown.risks.opened.report.tests["kernel-quantile"].forecasts, expected.forecasts)
+    assert not shown.risks.percent
     model = kdeviz.Explorer(frame, "day")._model
     with pytest.raises(kdeviz.KdevizError, match="each of these values is a date"):
         risk_tab._compute(model.drawing, model.state.values())
@@ -87,3 +88,45 @@ def test_an_export_waits_for_the_new_settings_and_names_them(visit, server):
     visitor.sees(rows.settings.iloc[0])
     assert visitor.file_name == "usdjpy-Close-risk-95-252-days-EWMA.csv"
     assert len(visitor.export("Figures as PNG")) > 20_000
+
+
+def test_the_answer_leads_and_the_grid_folds_away(operate):
+    desk, (risk, test) = operate("?tab=risk"), expected("kernel-quantile", 0.01, 252, "none")
+    last = kdeviz.read("example:usdjpy").iloc[-1, 0]
+    assert desk.sees("For the day after").startswith(
+        f"For the day after {last:%Y-%m-%d}, the 99% value at risk is {risk:.2%} and the expected shortfall is "
+        f"{risk.expected_shortfall:.2%}, by the kernel-quantile model on the last 252 days. That model has held: "
+        f"returns fell below its forecast on {test.violations} of the last 1,000 days, where 5 to 16 would pass."
+    )
+    assert not any("Table 5.2" in words for words in desk.text())
+    desk.click("Violations at every level and window")
+    assert len(desk.rows("grid")) == 13 and "grid=true" in desk.address()
+
+
+def test_each_instrument_has_a_row_and_a_click_opens_its_backtest(operate):
+    returns = {"<b>A</b>": HISTORY[:400], "B": 3 * HISTORY[400:800], "new": HISTORY[:10]}
+    table = pd.concat(
+        pd.DataFrame(
+            {"date": pd.bdate_range("2020", periods=len(r) + 1), "name": name, "close": np.exp([0, *r.cumsum()])}
+        )
+        for name, r in returns.items()
+    ).sort_values("date", kind="stable")
+    desk = operate("?tab=risk")
+    desk.upload("quotes.csv", table.to_csv(index=False).encode())
+    desk.open_tab("Risk")
+    desk.click("Use log returns")
+    _, *rows = desk.rows("instruments")
+    assert [row[0] for row in rows] == list(returns) and "at least 40 returns" in rows[2][-1]
+    assert [row[2] for row in rows[:2]] == [f"{kdeviz.value_at_risk(r[-252:]):.2%}" for r in list(returns.values())[:2]]
+    desk.sees("<b>A</b>: For the day after")
+    (labels,) = (part for part in desk.parts(pn.widgets.RadioButtonGroup) if "instruments" in part.css_classes)
+    labels.value = "B"
+    desk.sees("B: For the day after")
+    assert "instrument=B" in desk.address()
+    assert verdicts(desk)["normal"]["violations"] == str(
+        kdeviz.backtest(returns["B"], days=148, method="normal").violations
+    )
+    exported = desk.export("Tables as CSV").decode()
+    assert "The backtests are of B." in exported and rows[0][2] in exported
+    labels.value = "new"
+    assert len(desk.rows("instruments")) == 4 and not any("For the day after" in words for words in desk.text())
