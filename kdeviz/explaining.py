@@ -1,7 +1,6 @@
 """`kdeviz.explain`, and the table in which an explanation is handed on."""
 
 import math
-import os
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -15,7 +14,7 @@ from kdeviz.data.datasets import prepare
 from kdeviz.data.request import Request
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import Quantity
-from kdeviz.reading.reader import read
+from kdeviz.reading.reader import names_files, read
 from kdeviz.reading.tables.frames import as_frame
 from kdeviz.wording import quoted
 
@@ -36,7 +35,8 @@ def explain(
 ) -> pd.DataFrame:
     """The other columns that go with a column's shape, strongest first. To go with it is not to cause it.
 
-    `table` is a DataFrame, a dict of columns or a path. With `between=(lower, upper)`, the question is how the rows in
+    `table` is a DataFrame, a dict of columns, a path or a list of paths.
+    With `between=(lower, upper)`, the question is how the rows in
     that range differ from the others; both ends are inside, and None leaves a side open. The other settings are those
     of `Explorer`.
 
@@ -49,7 +49,7 @@ def explain(
     >>> found.finding[0]
     'Of the 130 rows from 206 up, 94% are Gentoo, against 0.5% of the others.'
     """
-    frame = read(table) if isinstance(table, str | os.PathLike) else as_frame(table)
+    frame = read(table) if names_files(table) else as_frame(table)
     filters: dict[str, Any] = {"where": where, "missing": missing, "timezone": timezone, "subject": subject}
     dataset = prepare(frame, Request(column, transform, weights, weight_kind, last, **filters))
     found = explanation(dataset, None if between is None else read_range(between, dataset.quantity))

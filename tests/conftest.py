@@ -97,7 +97,7 @@ def operate(team):
 
     desks = []
 
-    def new_desk(query=""):
+    def new_desk(query="", team=team):
         desks.append(Desk(query, team))
         return desks[-1]
 

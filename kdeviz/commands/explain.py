@@ -31,7 +31,7 @@ def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
 
 
 @click.command(epilog=EXAMPLES)
-@click.argument("file")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @common.column_options
 @click.option(
     "--between",
@@ -50,11 +50,12 @@ def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
 @common.output_option(".csv")
 @click.option("--rows", is_flag=True, help="With --between and --output, write the selected rows, and not the list.")
 def explain(
-    file: str, between: list[str] | None, as_json: bool, output: Path | None, rows: bool, **options: Any
+    files: tuple[str, ...], between: list[str] | None, as_json: bool, output: Path | None, rows: bool, **options: Any
 ) -> None:
     """List the other columns that go with a column's shape, or with a range of it.
 
     FILE may be - for standard input, or a folder of Parquet files, from which rows are drawn at random.
+    Several files are one table, with a column that names them.
     """
     from kdeviz.analysis.associations.findings import explanation
     from kdeviz.analysis.associations.rows import selected_rows
@@ -64,7 +65,7 @@ def explain(
 
     if rows and not (between and output):
         raise KdevizError("--rows needs --between to select them, and --output to name their file.")
-    dataset, notes = _load(file, options, output, needs_every_row=rows)
+    dataset, notes = _load(files, options, output, needs_every_row=rows)
     selection = None if between is None else read_range(between, dataset.quantity)
     found = explanation(dataset, selection)
     if output and rows and selection and dataset.table is not None:
@@ -89,19 +90,19 @@ def explain(
 
 
 def _load(
-    file: str, options: dict[str, Any], output: Path | None, needs_every_row: bool
+    files: tuple[str, ...], options: dict[str, Any], output: Path | None, needs_every_row: bool
 ) -> tuple["Dataset", list[str]]:
     """The rows, and the notes on them."""
     from kdeviz.data.datasets import Request, prepare
 
     request = Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None})
-    if not Path(file).is_dir():
-        table = common.read_table([file], options, output, keep_text=needs_every_row)
+    if not any(Path(file).is_dir() for file in files):
+        table = common.read_table(files, options, output, keep_text=needs_every_row)
         dataset = prepare(table, request)
         return dataset, [*common.reading_notes(table, options["missing"]), *dataset.notes]
     if needs_every_row:
         raise KdevizError("--rows needs a table in memory, and a folder is not read into it. Give one file.")
-    whole = common.read_partitions([file], request)
+    whole = common.read_partitions(files, request)
     dataset, remark = whole.with_rows()
     return dataset, [*whole.notes, *filter(None, [remark])]
 

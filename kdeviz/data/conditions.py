@@ -188,7 +188,7 @@ def _moment(text: str) -> np.datetime64:
 
 def _cell(text: str, column: pd.Series, quantity: Quantity) -> Any:
     """A value in the column's own type."""
-    if column.dtype.kind in "iu" and re.fullmatch(r"[-+]?[0-9]{1,18}", text):
+    if column.dtype.kind in "iu" and re.fullmatch(r"[-+]?[0-9]{1,20}", text):
         return int(text)  # a float would not tell long ids apart
     value = read_value(text, quantity)
     if column.dtype.kind == "m":

@@ -32,8 +32,10 @@ SUFFIXES = (
 )
 HIDDEN = (".", "~$")  # the second is Excel's lock file
 MAX_CACHED = 256
-PARTITION = re.compile(r".+=.*|\d+")  # a folder that holds a part of its parent's table: year=2024, or 2024
+PARTITION = re.compile(r".+=.*|\d[-\d_.:TQW]*")  # a folder with a part of its parent's table: year=2024, or 2024-01-31
 PART = re.compile(r"(?:.*/)?(?:part[-._]\d[^/]*|[^/]+=[^/]*/.*)")  # a file that is of no use without the others
+DOCUMENT = re.compile(r"(?:.*/)?(?:readme|licen[cs]e)[^/]*|.*\.md", re.IGNORECASE)
+MOST_OPENED = 10  # files of one folder, to see for the menu whether they are Parquet under another name
 MOST_LISTED_PARTS = 100  # of any other name in one folder, such as a file for each month
 
 
@@ -89,8 +91,11 @@ class DataFolder:
         """The table in a listed folder of Parquet files: the same object until one of them changes."""
         if name not in self.names():
             raise KdevizError(f"There is no folder {quoted(name)} in the data folder. Choose one from the list.")
-        inside = [self._root / file for file in self._readable(chain(*self._walk(name))) if _is_parquet(file)]
-        return open_table(parquet.finished_files(inside, len((self._root / name).parts), name), self._root)
+
+        def inside() -> Iterator[Path]:
+            return (self._root / file for file in self._readable(chain(*self._walk(name))))
+
+        return open_table(parquet.files_of_a_table(inside, len((self._root / name).parts), name), self._root)
 
     def _menu(self) -> Iterator[str]:
         """A table may have thousands of partitions. One is enough to find it."""
@@ -99,18 +104,33 @@ class DataFolder:
         def is_wanted(folder: str) -> bool:
             return not ("=" in Path(folder).name and folder.startswith(tuple(tables)))
 
-        for files in islice(self._walk("", is_wanted), limits.MAX_FOLDER_FILES):
-            table = _table_of(files)
-            if table and table not in tables and any(self._readable(files)):
+        for every in islice(self._walk("", is_wanted), limits.MAX_FOLDER_FILES):
+            table, files = self._table_of(every), _named_as_data(every)
+            if table and table not in tables:
                 tables.add(table)
                 yield table
             if not table or len(files) <= MOST_LISTED_PARTS:
                 yield from self._readable(file for file in files if not (table and PART.fullmatch(file)))
 
+    def _table_of(self, files: list[str]) -> str | None:
+        """The folder whose table the files of one folder belong to, if most are Parquet and that is not the top one."""
+        folders = files[0].split("/")[:-1] if files else []
+        if not folders or any(map(parquet.is_unfinished, folders[1:])):
+            return None
+        finished = [file for file in files if not (parquet.is_unfinished(Path(file).name) or DOCUMENT.fullmatch(file))]
+        parts = [file for file in finished if file.lower().endswith(parquet.SUFFIXES)]
+        opened = list(islice(self._readable(sorted(set(finished) - set(parts))), MOST_OPENED))
+        parts += [file for file in opened if parquet.is_parquet(self._root / file)]
+        if len(parts) <= len(_named_as_data(set(opened) - set(parts))) or not any(self._readable(parts)):
+            return None
+        while len(folders) > 1 and PARTITION.fullmatch(folders[-1]):
+            folders.pop()
+        return "/".join(folders) + "/"
+
     def _walk(self, folder: str, is_wanted: Callable[[str], bool] = bool) -> Iterator[list[str]]:
-        """The files named as data, in a folder and then in each wanted one below. Linked folders are not followed."""
+        """The files in a folder, and then in each wanted one below. Linked folders are not followed."""
         _, subfolders, files = next(os.walk(self._root / folder), ("", [], []))
-        yield [folder + name for name in _visible(files) if name.lower().endswith(SUFFIXES)]
+        yield [folder + name for name in _visible(files)]
         for below in (f"{folder}{name}/" for name in _visible(subfolders)):
             if is_wanted(below) and not (self._root / below).is_symlink():
                 yield from self._walk(below, is_wanted)
@@ -128,7 +148,8 @@ class DataFolder:
 
     def _open(self, name: str) -> IO[bytes]:
         refusal = KdevizError(f"There is no file {quoted(name)} in the data folder. Choose one from the list.")
-        files = chain.from_iterable(islice(self._walk(""), limits.MAX_FOLDER_FILES))  # with the parts of tables
+        folders = islice(self._walk(""), limits.MAX_FOLDER_FILES)
+        files = chain.from_iterable(map(_named_as_data, folders))  # with the parts of tables
         known = chain(islice(self._menu(), limits.MAX_FOLDER_FILES), islice(files, limits.MAX_FOLDER_FILES))
         if name not in known or not self._real_path(self._root / name):
             raise refusal
@@ -173,20 +194,8 @@ def _visible(names: list[str]) -> list[str]:
     return sorted(name for name in names if not name.startswith(HIDDEN) and name.isprintable())
 
 
-def _is_parquet(name: str) -> bool:
-    return name.lower().endswith(parquet.SUFFIXES)
-
-
-def _table_of(files: list[str]) -> str | None:
-    """The folder whose table the files of one folder belong to, if all are Parquet and that is not the top one."""
-    if not files or not all(_is_parquet(file) or parquet.is_unfinished(Path(file).name) for file in files):
-        return None
-    folders = files[0].split("/")[:-1]
-    if any(map(parquet.is_unfinished, folders[1:])) or not any(map(_is_parquet, files)):
-        return None
-    while len(folders) > 1 and PARTITION.fullmatch(folders[-1]):
-        folders.pop()
-    return "/".join(folders) + "/" if folders else None
+def _named_as_data(files: Iterable[str]) -> list[str]:
+    return [file for file in files if file.lower().endswith(SUFFIXES)]
 
 
 def _without_waiting(path: str, flags: int) -> int:

@@ -89,6 +89,11 @@ class Model(Status):
         else:
             self._open(lambda: self.loader.open(key, content, settings))
 
+    def reopen(self) -> None:
+        """The same data as they are now, in the same view."""
+        source, view = self.source, self.state.values() | self.choices.for_a_link()
+        self._open(lambda: self.loader.open(source.key, source.content, view))
+
     def restore(self, link: Link) -> None:
         """Go back or forward to the view of a link. Unlike `open`, it keeps nothing of the present view."""
         self.loader.expect(link)

@@ -4,7 +4,7 @@ from typing import Any
 
 from kdeviz.data.columns import find_column
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.parameters import names_of
+from kdeviz.estimation.parameters import is_finite, names_of
 from kdeviz.estimation.settings import SETTING_NAMES
 from kdeviz.pipeline.drawing import fit
 from kdeviz.pipeline.settings import DEFAULTS, Asked, Selection, Snapshot
@@ -27,6 +27,8 @@ def opening_values(source: Source, settings: Asked) -> dict[str, Any]:
     for name in ("column", "weights", "group", "subject"):
         if values.get(name) is not None:
             values[name] = find_column(source.table, values[name])
+    if is_finite(values.get("against")):  # a column that is named by a number
+        values["against"] = str(values["against"])
     return values
 
 

@@ -1,6 +1,5 @@
 """Where an explorer's table comes from: an example, the team's folder, a visitor, or the caller."""
 
-import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,7 +25,7 @@ from kdeviz.estimation.samples.sample import Sample, as_sample
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.isolated import read_isolated
 from kdeviz.reading.overrides import Overrides
-from kdeviz.reading.reader import read, read_with
+from kdeviz.reading.reader import names_files, read, read_with
 from kdeviz.reading.tables.frames import as_frame, measurable_columns
 from kdeviz.reading.tables.joining import join_files
 from kdeviz.reading.tables.written import written_cells
@@ -35,7 +34,7 @@ from kdeviz.wording import quoted
 FIRST = next(iter(EXAMPLES))
 EXAMPLE_SETTINGS = ("column", "transform", "last", "group", "bounds", "units", "references")
 FILE, UPLOAD, GIVEN = "file:", "upload:", "given"
-AND = " + "  # between the names of several files, in a key
+AND, AND_IN_A_NAME = " + ", " %2B "  # between the names of several files in a key, and within one of those
 GIVEN_DATA = "# data: what you gave the Explorer"
 PASTED = "pasted.txt"  # the name under which upload.js sends pasted text
 Content = tuple[bytes | Path, ...] | None  # of each file
@@ -132,7 +131,7 @@ def open_source(key: str, content: Content, folder: DataFolder | None, reading: 
             raise KdevizError(f"There are no data named {quoted(key)} here. Choose from the menu.")
         if len(names) > 1:
             folder.check_together(names)
-        key, readers = FILE + AND.join(names), [partial(folder.read, name) for name in names]
+        key, readers = FILE + joined_names(names), [partial(folder.read, name) for name in names]
     else:
         reader: Any = read_isolated if key.startswith(UPLOAD) else _read_here
         readers = [partial(reader, part) for part in content]
@@ -140,7 +139,7 @@ def open_source(key: str, content: Content, folder: DataFolder | None, reading: 
     def read_files(**further: Any) -> pd.DataFrame:
         if len(readers) == 1:
             return readers[0](**reading, **further)
-        return join_files(names, lambda position: readers[position](**reading, **further))
+        return join_files(names, lambda position, **settled: readers[position](**reading | further | settled))
 
     title = AND.join(Path(name).name if key == GIVEN else name for name in names)
     code, definition = _as_python(key, names, content)
@@ -168,9 +167,14 @@ def _partitions(key: str, name: str, content: Content, folder: DataFolder | None
     return folder.read_partitioned(name) if folder and key.startswith(FILE) and name.endswith("/") else None
 
 
+def joined_names(names: list[str]) -> str:
+    """For a key."""
+    return AND.join(name.replace(AND, AND_IN_A_NAME) for name in names) if len(names) > 1 else names[0]
+
+
 def upload_key(names: list[str], digest: str) -> str:
     """Two uploads may have one name, so the start of their content's hash follows it. Older links have none."""
-    return f"{UPLOAD}{AND.join(names)}/{digest[:12]}"
+    return f"{UPLOAD}{joined_names(names)}/{digest[:12]}"
 
 
 def name_in(key: str) -> str:
@@ -181,12 +185,13 @@ def name_in(key: str) -> str:
 def names_in(key: str, content: Content, folder: DataFolder | None) -> list[str]:
     """Of the files that a key stands for. One whose own name holds the word that joins them is still one file."""
     name = name_in(key)
-    if content is None:
-        is_one = folder is None or AND not in name or name in folder.names()
-        return [name] if is_one else list(dict.fromkeys(name.split(AND)))
-    if isinstance(content[0], Path):
+    if content and isinstance(content[0], Path):
         return [str(path) for path in content]
-    return name.split(AND, len(content) - 1)
+    is_one = len(content) == 1 if content else folder is None or AND not in name or name in folder.names()
+    if is_one:
+        return [name]
+    names = [one.replace(AND_IN_A_NAME, AND) for one in name.split(AND, len(content or ()) - 1)]
+    return names if content else list(dict.fromkeys(names))
 
 
 def given_source(data: Any, reading: dict[str, Any]) -> Source:
@@ -196,19 +201,13 @@ def given_source(data: Any, reading: dict[str, Any]) -> Source:
         return _example(data.removeprefix(EXAMPLE))
     if isinstance(data, bytes):
         return open_source(GIVEN, (data,), None, reading)
-    paths = data if isinstance(data, list | tuple) else [data]
-    if paths and all(isinstance(path, os.PathLike) or _names_a_file(path, len(paths)) for path in paths):
-        return open_source(GIVEN, tuple(map(Path, paths)), None, reading)
+    if names_files(data):
+        return open_source(GIVEN, tuple(map(Path, data if isinstance(data, list | tuple) else [data])), None, reading)
     if isinstance(data, Sample) or is_dask(data):
         name = str(data.name) if hasattr(data, "divisions") and getattr(data, "name", None) else "x"
         summary = Dataset(name, (LabelledSample(name, as_sample(data)),))
         return Source(GIVEN, "Your data", None, {}, "data", GIVEN_DATA, summary=summary)
     return of_table(GIVEN, "Your data", as_frame(data), "data", definition=GIVEN_DATA)
-
-
-def _names_a_file(item: Any, among: int) -> bool:
-    """A list of texts may be numbers, or labels."""
-    return isinstance(item, str) and (among == 1 or os.path.isfile(item))
 
 
 @cache

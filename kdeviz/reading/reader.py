@@ -8,12 +8,13 @@ import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 import pandas as pd
 
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.reading import limits
+from kdeviz.reading.cells.conventions import SHOWN
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.formats import arff
 from kdeviz.reading.formats.binary import read_feather, read_npy, read_parquet, read_sas, read_stata
@@ -72,10 +73,18 @@ def read(
     return read_with(source, overrides)
 
 
+def names_files(data: Any) -> bool:
+    """Whether it is a path, or a list of paths and not of numbers or labels, though a file may be missing."""
+    paths = data if isinstance(data, list | tuple) else [data]
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        return False
+    return paths is not data or any(os.path.isfile(path) or re.search(r"\w\.[A-Za-z]\w*$", str(path)) for path in paths)
+
+
 def read_with(source: Source | Sequence[Source], overrides: Overrides) -> pd.DataFrame:
     if isinstance(source, list | tuple):
         paths = [file if isinstance(file, str | os.PathLike) else getattr(file, "name", None) for file in source]
-        return join_files(paths, lambda position: _read_one(source[position], overrides))
+        return join_files(paths, lambda at, **settled: _read_one(source[at], replace(overrides, **settled)))
     return _read_one(cast(Source, source), overrides)
 
 
@@ -97,7 +106,7 @@ def _read_one(source: Source, overrides: Overrides) -> pd.DataFrame:
         notes.append(f"The file is not a workbook, so the sheet {quoted(overrides.sheet)} was not looked for.")
     defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}, "skipped": ()}
     kept = {name: frame.attrs.get(name, default) for name, default in (defaults | {"decimal": "."}).items()}
-    kept |= {name: frame.attrs[name] for name in (WRITTEN, ENCODING_GUESS) if name in frame.attrs}
+    kept |= {name: frame.attrs[name] for name in (WRITTEN, ENCODING_GUESS, SHOWN) if name in frame.attrs}
     require_numbers(frame).attrs = {"notes": notes, "types": types} | kept
     return frame
 

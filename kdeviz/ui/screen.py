@@ -57,8 +57,8 @@ class Screen:
             **styled(styles.BUTTON, classes="tabs", stretch=False),
         )
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
-        self._title, self._encodings = text.pane(), Chips()
-        above = self._messages, self._encodings.layout, self._tabs, self._busy, ProgressLine(model).layout
+        self._title, self._rereadings = text.pane(), Chips()
+        above = self._messages, self._rereadings.layout, self._tabs, self._busy, ProgressLine(model).layout
         self._main = stack(*above, density.layout, classes="main tight")
         self._controls = controls = sidebar(model, whole_page)
         self._history = History(model, self._bridge)
@@ -112,7 +112,7 @@ class Screen:
     def _show_status(self) -> None:
         model = self._model
         self._messages.value = text.problems(model.error, model.notices)
-        _offer_encodings(self._encodings, model)
+        _offer_another_reading(self._rereadings, model)
         self._busy.value = text.paragraphs(["Working…"] * (model.busy and not model.passes), "busy")
         self._title.value = text.page_title(model.source.title if model.source and not model.loader.unopened else "")
         if self._unopened != bool(model.loader.unopened):
@@ -121,9 +121,15 @@ class Screen:
             self._show_layout()
 
 
-def _offer_encodings(line: Chips, model: Model) -> None:
-    """Each button shows a word of the file as it would be read. That of the guess itself ends the question."""
+def _offer_another_reading(line: Chips, model: Model) -> None:
+    """Of a folder that has changed, or in another code page.
+
+    Each of those buttons shows a word of the file as it would be read. That of the guess itself ends the question.
+    """
     source = None if model.loader.unopened else model.source
+    if source and source.partitions and source.partitions.is_outdated:
+        line.offer("Its files have changed.", [Item("Open the folder again", model.reopen)])
+        return
     if source is None or not (guess := source.attribute(ENCODING_GUESS)):
         line.offer("", [])
         return

@@ -85,6 +85,7 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
             f"{transform.label if transform.ordered else 'The last values'} need {NO_ORDER}. "
             "Compute that column beforehand, or open one file."
         )
+    table.require_current()
     preview, builder = table.preview, DatasetBuilder(request)
     names, checks = columns_asked(preview, request), make_checks(preview, request.where, request.timezone)
     for name in names:

@@ -2,72 +2,108 @@
 
 import glob
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
 
 from kdeviz.data.request import Request
 from kdeviz.errors import KdevizError
 from kdeviz.wording import counted, quoted
 
 SUFFIXES = (".parquet", ".parq", ".pq")
-UNFINISHED = ("_", ".")  # how Spark, Hive and Delta begin the names of what is not data, such as _temporary
+UNFINISHED = ("_", ".")  # how Spark and Hive begin the names of what is not data, such as _temporary
+# Tables that keep their removed files beside the live ones, by what lies in their top folder.
+LOGGED_TABLES = {"Delta": "_delta_log", "Iceberg": "metadata/*.metadata.json", "Hudi": ".hoodie"}
 
 
-class Files(NamedTuple):
+@dataclass(frozen=True)
+class Files:
     paths: tuple[Path, ...]  # absolute
-    notes: tuple[str, ...]  # on those that a writer has not finished
+    notes: tuple[str, ...]  # on those that were skipped
+    found_again: Callable[[], "Files"] = field(compare=False)
 
 
 def are_partitions(paths: Sequence[str], request: Request) -> bool:
     """Whether the paths are parts of one Parquet table: a folder, a glob, or files that need not be told apart."""
     if any(os.path.isdir(path) or (not os.path.exists(path) and _is_pattern(path)) for path in paths):
         return True
-    return len(paths) > 1 and request.group is None and not request.order_matters and all(map(_is_parquet, paths))
+    return len(paths) > 1 and request.group is None and not request.order_matters and all(map(_is_part, paths))
 
 
-def _is_parquet(path: str) -> bool:
-    if not os.path.isfile(path) or os.path.basename(path).startswith(UNFINISHED):  # such as Spark's _SUCCESS
-        return path.lower().endswith(SUFFIXES) or os.path.isfile(path)
-    with open(path, "rb") as file:
-        return file.read(4) == b"PAR1"
+def _is_part(path: str) -> bool:
+    """Or a marker among the parts, such as Spark's _SUCCESS."""
+    return is_parquet(Path(path)) or (os.path.isfile(path) and os.path.basename(path).startswith(UNFINISHED))
+
+
+def is_parquet(file: Path) -> bool:
+    """By its name, or else by its content: Hive and Athena give their files no suffix."""
+    if file.name.lower().endswith(SUFFIXES) or not file.is_file():
+        return file.name.lower().endswith(SUFFIXES)
+    with suppress(OSError), open(file, "rb") as opened:
+        return opened.read(4) == b"PAR1"
+    return False
 
 
 def parquet_files(paths: Sequence[str]) -> Files:
-    """Each file once."""
-    found = sorted({Path(os.path.abspath(file)) for path in paths for file in _files_at(path)})
     levels = zip(*(Path(os.path.abspath(Path(*_fixed_parts(path)))).parts for path in paths), strict=False)
     depth = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))  # so far, the caller chose the names
-    return finished_files(found, depth, paths[0])
+    return files_of_a_table(partial(_files_at, paths, os.getcwd()), depth, paths[0])
 
 
-def finished_files(found: Sequence[Path], depth: int, name: str) -> Files:
-    """Less those that are unfinished, by a part of their path after the first `depth`. `name` is for the error."""
-    paths = tuple(file for file in found if not any(map(is_unfinished, file.parts[depth:])))
-    skipped = sorted(file for file in set(found) - set(paths) if file.name.lower().endswith(SUFFIXES))
+def files_of_a_table(find: Callable[[], Iterable[Path]], depth: int, name: str) -> Files:
+    """The Parquet files among those found, each once.
+
+    A part of a path after the first `depth` may show its file to be unfinished. `name` is for the errors.
+    """
+    found = sorted(set(find()))
+    unfinished = {file for file in found if any(map(is_unfinished, file.parts[depth:]))}
+    others = {file for file in set(found) - unfinished if not (is_parquet(file) and os.path.getsize(file))}
+    skipped = {
+        "under a name that begins with _ or a dot, as unfinished ones do": sorted(filter(is_parquet, unfinished)),
+        "with no Parquet data": sorted(others),
+    }
     notes = tuple(
-        f"Skipped {counted(len(skipped), 'file')} under a name that begins with _ or a dot, as unfinished ones do "
-        f"(first: {quoted(Path(*first.parts[depth:]), 100)})."
-        for first in skipped[:1]
+        f"Skipped {counted(len(files), 'file')} {why} (first: {quoted(Path(*files[0].parts[depth:] or [name]), 100)})."
+        for why, files in skipped.items()
+        if files
     )
-    if not paths:
+    by_target: dict[Path, Path] = {}
+    for file in sorted(set(found) - unfinished - others):
+        if (real := file.resolve()) == file or real not in by_target:
+            by_target[real] = file  # rather than a link to it, whose path lacks the labels
+    if not (paths := tuple(sorted(by_target.values()))):
         raise KdevizError(" ".join([f"There are no Parquet files at {quoted(name, 200)}. Check the path.", *notes]))
-    return Files(paths, notes)
+    _refuse_logged_tables(paths, name)
+    return Files(paths, notes, lambda: files_of_a_table(find, depth, name))
+
+
+def _refuse_logged_tables(paths: Sequence[Path], name: str) -> None:
+    for folder in {above for parent in {path.parent for path in paths} for above in (parent, *parent.parents)}:
+        for kind, mark in LOGGED_TABLES.items():
+            if glob.glob(mark, root_dir=folder):
+                raise KdevizError(
+                    f"{quoted(name, 200)} holds files of a table in {kind}'s format, whose log says which of them "
+                    "still count. kdeviz does not read that log. Export the table as plain Parquet files."
+                )
 
 
 def is_unfinished(name: str) -> bool:
     return name.startswith(UNFINISHED) and "=" not in name
 
 
-def _files_at(path: str) -> list[Path]:
-    """A file under any name, and those in a folder that are named as Parquet."""
-    matches = [path] if os.path.exists(path) else glob.glob(path, recursive=True)
-    if not matches:
-        raise KdevizError(f"There are no Parquet files at {quoted(path, 200)}. Check the path.")
-    inside = (Path(file) for match in matches for file in glob.glob(f"{glob.escape(match)}/**", recursive=True))
-    named = [file for file in inside if file.name.lower().endswith(SUFFIXES)]
-    return [file for file in (*map(Path, matches), *named) if file.is_file()]
+def _files_at(paths: Sequence[str], start: str) -> Iterator[Path]:
+    """Relative paths go from `start`, whatever the working folder has become."""
+    for path in paths:
+        is_plain = os.path.exists(os.path.join(start, path))
+        if not (matches := [path] if is_plain else glob.glob(path, root_dir=start, recursive=True)):
+            raise KdevizError(f"There are no Parquet files at {quoted(path, 200)}. Check the path.")
+        for match in (os.path.abspath(os.path.join(start, match)) for match in matches):
+            yield from map(
+                Path, filter(os.path.isfile, [match, *glob.glob(f"{glob.escape(match)}/**", recursive=True)])
+            )
 
 
 def _fixed_parts(path: str) -> list[str]:

@@ -1,52 +1,51 @@
 """Many Parquet files as one table: its columns, a preview of its rows, and passes over all of them."""
 
 import os
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 from urllib.parse import unquote
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from kdeviz.data.partitioned.files import Files
-from kdeviz.data.partitioned.pieces import MOST_ROWS, Piece, RowGroups, plain_type, reading, with_text_coded
+from kdeviz.data.partitioned.pieces import MOST_ROWS, Piece, RowGroups, reading, stored_columns, with_text_coded
 from kdeviz.data.partitioned.schedulers import DaskScheduler, default_scheduler
+from kdeviz.data.partitioned.schema import Footer, common_schema
 from kdeviz.data.partitioned.sharing import shared
 from kdeviz.data.values import SAMPLE_ROWS, timezone_of, written_timezone
 from kdeviz.errors import KdevizError
-from kdeviz.progress import Progress, current_watcher
+from kdeviz.progress import Interrupted, Progress, current_watcher
+from kdeviz.reading.formats.binary import open_parquet
 from kdeviz.timezones import UTC
-from kdeviz.wording import counted, listed, quoted
+from kdeviz.wording import counted, quoted
 
 FEWEST_PIECES = 16  # if there are as many row groups, so that every thread has work and the progress moves
 PREVIEWED_PLACES = 25  # spread over the table, since its first rows may all have the same date or label
-SAVED_INDEX = ("__index_level_", "__null_dask_index__")
 NO_LABEL = "__HIVE_DEFAULT_PARTITION__"
 
 Result = TypeVar("Result")
-
-
-class _File(NamedTuple):
-    groups: RowGroups  # all of them
-    sizes: list[int]  # their rows
-    types: dict[str, pa.DataType]
+Stamps = dict[Path, tuple[int, int, int]]  # what tells each file from a later one in its place
 
 
 def open_table(files: Files, root: Path | None = None, scheduler: DaskScheduler | None = None) -> "PartitionedTable":
     """The same object until a file changes. Only the part of a path below `root` is shown, or read for labels."""
-    scheduler, stamps = scheduler or default_scheduler(), []
+    scheduler, stamps = scheduler or default_scheduler(), _stamps(files)
+    key: Any = (files, tuple(stamps.values()), root, scheduler)
+    return shared(key, partial(PartitionedTable, files, stamps, root, scheduler), lambda table: bytes_of(table.preview))
+
+
+def _stamps(files: Files) -> Stamps:
+    stamps: Stamps = {}
     for path in files.paths:
-        with reading(path.name):
+        with suppress(OSError):
             about = path.stat()
-        stamps.append((about.st_ino, about.st_size, about.st_mtime_ns))
-    key: Any = (files, tuple(stamps), root, scheduler)
-    return shared(key, lambda: PartitionedTable(files, root, scheduler), lambda table: bytes_of(table.preview))
+            stamps[path] = about.st_ino, about.st_size, about.st_mtime_ns
+    return stamps
 
 
 def bytes_of(frame: pd.DataFrame) -> float:
@@ -56,10 +55,11 @@ def bytes_of(frame: pd.DataFrame) -> float:
 class PartitionedTable:
     """To open it reads only the files' footers and the preview, from which the columns' roles are guessed."""
 
-    def __init__(self, files: Files, root: Path | None, scheduler: DaskScheduler) -> None:
-        self._scheduler = scheduler
+    def __init__(self, files: Files, stamps: Stamps, root: Path | None, scheduler: DaskScheduler) -> None:
+        self._files, self._stamps, self._scheduler = files, stamps, scheduler
+        self.is_outdated = False  # whether a change to its files has been noticed
         found = list(_read_footers(files.paths, root))
-        self.schema, notes = _common_schema(found)
+        self.schema, notes = common_schema([file for file in found if any(file.sizes)])
         self.notes = (*files.notes, *notes)
         self.files, self.rows = len(found), sum(sum(file.sizes) for file in found)
         if not (self.rows and self.schema):
@@ -91,7 +91,26 @@ class PartitionedTable:
         timed = [name for name in schema.names if timezone_of(self.preview, name, timezone)]
         zones = {name: written_timezone(self.preview, name) or UTC for name in timed}
         tasks = [partial(_fold, piece, schema, zones, work, merge) for piece in self._pieces]
-        return self._scheduler.run(tasks, merge, label)
+        self._require_same(self._files)
+        try:
+            return self._scheduler.run(tasks, merge, label)
+        finally:  # a file that changed meanwhile spoils the result, and is the cause of any failure
+            self._require_same(self._files)
+
+    def require_current(self) -> None:
+        """A pass is not spoiled by a file that is added, but its answer would no longer be the folder's."""
+        self._require_same(self._files)
+        self._require_same(self._files.found_again())
+
+    def _require_same(self, files: Files) -> None:
+        then, now = self._stamps, _stamps(files)
+        if changed := sorted(path for path in then.keys() | now.keys() if then.get(path) != now.get(path)):
+            self.is_outdated, first = True, changed[0]
+            how = "added" if first not in then else "rewritten" if first in now else "removed"
+            others = f", and {counted(len(changed) - 1, 'other file')} changed" * (len(changed) > 1)
+            raise Interrupted(
+                f"Since the folder was opened, {quoted(first.name, 100)} has been {how}{others}. Open it again."
+            )
 
     def shared(self, key: Hashable, compute: Callable[[], Result], size: Callable[[Result], float]) -> Result:
         """Passes over this table, made once for all who ask with this key."""
@@ -112,59 +131,23 @@ def _fold(
     return results[0]
 
 
-def _read_footers(paths: Sequence[Path], root: Path | None) -> Iterator[_File]:
+def _read_footers(paths: Sequence[Path], root: Path | None) -> Iterator[Footer]:
     watcher, shown_from = current_watcher(), root or Path(os.path.commonpath([path.parent for path in paths]))
     for number, path in enumerate(paths):
         watcher.hear(Progress(f"Opening {counted(len(paths), 'file')}", round(number / len(paths), 2)))
         name = path.relative_to(shown_from).as_posix()
         with reading(name), open(path, "rb") as opened:
-            file = pq.ParquetFile(opened)
+            file = open_parquet(opened)
             sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
-            types = {field.name: field.type for field in file.schema_arrow if not field.name.startswith(SAVED_INDEX)}
+            types = {name: column.field.type for name, column in stored_columns(file).items()}
         labels = _labels((path.relative_to(root) if root else path).parent)
-        yield _File(RowGroups(str(path), name, tuple(range(len(sizes))), labels), sizes, types)
+        yield Footer(RowGroups(str(path), name, tuple(range(len(sizes))), labels), sizes, types)
 
 
 def _labels(folder: Path) -> dict[str, str | None]:
     """Hive, Spark and pandas keep a column in the names of folders: year=2024/site=north."""
     pairs = (part.partition("=") for part in folder.parts)
     return {unquote(key): None if text == NO_LABEL else unquote(text) for key, sign, text in pairs if key and sign}
-
-
-def _common_schema(files: list[_File]) -> tuple[pa.Schema, list[str]]:
-    """Every column that any file has, in a type that holds all its values. The notes name those that are not whole."""
-    stored: dict[str, dict[pa.DataType | None, str]] = {}  # for each column, a file in which it has each type
-    labels: dict[str, set[str | None]] = {}
-    having = Counter[str]()
-    for file in files:
-        having.update(file.types.keys() | file.groups.labels.keys())
-        for name, kind in file.types.items():
-            stored.setdefault(name, {}).setdefault(plain_type(kind), file.groups.name)
-        for name, text in file.groups.labels.items():
-            labels.setdefault(name, set()).add(text)
-    nested = [name for name, kinds in stored.items() if None in kinds]
-    types = {name: _widest(name, kinds) for name, kinds in stored.items() if name not in nested}
-    types |= {name: _type_of_labels(texts) for name, texts in labels.items() if name not in stored}
-    notes = [f"Left out {listed(nested, 5)}, whose cells are lists, records or bytes."] if nested else []
-    if partly := [name for name in types if having[name] < len(files)]:
-        notes.append(f"Some of the files lack {listed(partly, 5)}, so those cells count as missing.")
-    return pa.schema(types), notes
-
-
-def _widest(name: str, kinds: dict[pa.DataType | None, str]) -> pa.DataType:
-    try:
-        widest = pa.unify_schemas([pa.schema({name: kind}) for kind in kinds], promote_options="permissive")
-    except pa.ArrowException:
-        found = " and ".join(f"{kind} in {quoted(file, 100)}" for kind, file in kinds.items()).replace("large_", "")
-        raise KdevizError(f"The files are not one table: the column {quoted(name)} is {found}.") from None
-    return pa.float64() if pa.types.is_null(widest.field(0).type) else widest.field(0).type
-
-
-def _type_of_labels(texts: set[str | None]) -> pa.DataType:
-    for kind in (pa.int64(), pa.timestamp("ms")):
-        with suppress(pa.ArrowInvalid):
-            return pa.array(texts, pa.string()).cast(kind).type
-    return pa.large_string()
 
 
 def _pieces(groups: list[tuple[RowGroups, int, int]], rows: int) -> Iterator[Piece]:

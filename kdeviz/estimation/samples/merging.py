@@ -65,8 +65,12 @@ class Lattice(NamedTuple):
         return np.flatnonzero(begins[:-1])
 
     def _octave_cells(self, values: Floats) -> Floats:
-        """The leading bits of a float are its exponent and then its fraction: a logarithm, at no cost."""
-        sizes = np.maximum(np.abs(values), self.least_size).view(np.int64) - np.float64(self.least_size).view(np.int64)
+        """The leading bits of a float are its exponent and then its fraction: a logarithm, at no cost.
+
+        Farther from 0 they would cut the usual cells, and part the partitions' shares of one by their centres.
+        """
+        sizes = np.maximum(np.minimum(np.abs(values), self.spacing.least_merged), self.least_size).view(np.int64)
+        sizes -= np.float64(self.least_size).view(np.int64)
         return np.copysign(sizes >> (KEY_BITS - 1 - OCTAVE_BITS), values)
 
 
@@ -78,6 +82,7 @@ class Summary(NamedTuple):
     bits: int  # that the keys have kept
     skipped: int
     weightless: int
+    is_exact: bool  # whether each cell holds one value only, as those of counts and most rounded values do
 
 
 def sketch(rows: Rows) -> Sketch:
@@ -133,11 +138,12 @@ def summary(rows: Rows, lattice: Lattice) -> Summary:
     found = in_cells(rows, kind, lattice.spacing) or tallied(rows, kind)
     weights = np.ones(len(found.values)) if found.weights is None else found.weights
     totals = np.array([weights] if kind == "frequency" else [weights, found.counts, found.squares])
-    return merge_summaries([Summary(found.values, totals, KEY_BITS, rows.skipped, rows.weightless)], lattice)
+    own = Summary(found.values, totals, KEY_BITS, rows.skipped, rows.weightless, not found.resolution)
+    return merge_summaries([own], lattice)
 
 
 def merge_summaries(summaries: Sequence[Summary], lattice: Lattice) -> Summary:
-    centres, totals, bits, skipped, weightless = zip(*summaries, strict=True)
+    centres, totals, bits, skipped, weightless, are_exact = zip(*summaries, strict=True)
     order = np.argsort(np.concatenate(centres), kind="stable")
     centre, total = (np.concatenate(column, axis=-1)[..., order] for column in (centres, totals))
     fraction, exponent = np.frexp(lattice.keys(centre))
@@ -146,11 +152,13 @@ def merge_summaries(summaries: Sequence[Summary], lattice: Lattice) -> Summary:
         if len(starts) <= lattice.most_cells:
             break
     merged = np.add.reduceat(total, starts, axis=1)
-    return Summary(_centroids(centre, total[0], starts, merged[0]), merged, kept, sum(skipped), sum(weightless))
+    is_exact = all(are_exact) and len(starts) == len(run_starts(centre))
+    centroids = _centroids(centre, total[0], starts, merged[0])
+    return Summary(centroids, merged, kept, sum(skipped), sum(weightless), is_exact)
 
 
 def as_observations(whole: Summary, lattice: Lattice) -> Observations:
-    masses, width = whole.totals[0], lattice.width
+    masses, width = whole.totals[0], 0.0 if whole.is_exact else lattice.width
     if len(masses):
         bulk = lattice.keys(whole.centres[np.cumsum(masses).searchsorted(np.array(BULK) * masses.sum())])
         _, bits_needed = math.frexp(np.abs(bulk).max())

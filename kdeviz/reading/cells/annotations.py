@@ -27,6 +27,7 @@ ANNOTATED = (
 )
 _NAMED_LIMIT = "(?i:[lm]?lo[dq]|[mr]?dl|rl|l[dq]|bg|nw?g)"  # of detection or quantification, also in French and German
 LIMIT = rf"^(?:(?:[<>]=?|[≤≥]){GAP}(?:{BARE}{GAP}{_TAIL}?|{_NAMED_LIMIT})|(?i:bdl|blq|blo[dq]))$"
+SCALE_POINT = r"^(?:\((\d\d?)\)|(\d\d?) ?[-–=:]) +[^\d\s][^?]*$"  # (1) Very calm, or 10 - Would certainly
 # The letters of Eurostat and other statistical offices, and the marks of footnotes.
 _FLAG = re.compile(r"[bcdefnprsuz]{1,3}|[AEFPR]|[*†‡#§]+|\([A-Za-z]{1,3}\)|\[\w{1,3}\]|[¹²³⁴⁵⁶⁷⁸⁹]\)?")
 CLEAR_MAJORITY = 0.8  # of the cells with a tail, for their unit to be the column's
@@ -37,7 +38,7 @@ _split = re.compile(ANNOTATED, re.ASCII).match
 
 
 def is_annotated(text: str) -> bool:
-    return bool(is_limit(text) or _split(text))
+    return bool(is_limit(text) or _split(text) or re.match(SCALE_POINT, text))
 
 
 def has_unit(text: str) -> bool:
@@ -45,9 +46,9 @@ def has_unit(text: str) -> bool:
 
 
 def is_marked(text: str) -> bool:
-    """A limit, or a number with an error or a flag. 1b is rather the name of a question."""
+    """A limit, or a number with an error, a flag or a scale's words. 1b is rather the name of a question."""
     if not (parts := _split(text)):
-        return bool(is_limit(text))
+        return is_annotated(text)
     tail = parts["tail"]
     return not tail or bool(_FLAG.fullmatch(tail) and (parts["gap"] or not tail.isalpha()))
 
@@ -126,8 +127,8 @@ def _split_by_endings(cells: Cells) -> tuple[dict[str, Cells], np.ndarray] | Non
 
 def strip_annotations(name: str, written: Cells) -> Stripped:
     """A cell whose tail does not suit the column stays as it is, and so will not be read."""
-    cells = without_missing(written)
-    parts, result = _Parts.of(cells), Stripped(cells)
+    result = _bare_points(name, without_missing(written))
+    cells, parts = result.cells, _Parts.of(result.cells)
     zero = matches(parts.number, "^[0.,]+$")  # which needs no unit
     mostly_tailed = parts.tails.total() >= (parts.bare & ~zero).sum()
     if mostly_tailed and (sizes := _sizes(parts.tails, parts.spaced)):
@@ -159,6 +160,17 @@ def strip_annotations(name: str, written: Cells) -> Stripped:
         result.notes.append(_on_limits(name, cells, limits))
     result.cells = pc.if_else(understood, parts.number, cells)
     return result
+
+
+def _bare_points(name: str, cells: Cells) -> Stripped:
+    """The points of a scale, without the words at its ends. Brackets round every number make none negative."""
+    pattern, found, how = SCALE_POINT, matches(cells, SCALE_POINT), "without the words after the number"
+    if (bracketed := matches(cells, r"^\(")).sum() >= max(matches(cells, r"\d").sum(), 1):
+        pattern, found, how = r"^\(([^)]*)\)(?: [^\d]*()$)?", bracketed, "as positive, since all are in brackets"
+    elif not (found.any() and matches(cells, r"^\d+$").any()):
+        return Stripped(cells)
+    note = f"Read {counted(int(found.sum()), 'cell')} in {quoted(name)} {how} (first: {quoted(cells[found.argmax()])})."
+    return Stripped(pc.replace_substring_regex(cells, pattern, r"\1\2"), notes=[note])
 
 
 def _positions(cells: Cells, texts: list[str]) -> np.ndarray:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,10 @@ from kdeviz.reading.cells.dates import Dates, in_order
 from kdeviz.reading.cells.numerals import Numerals
 from kdeviz.reading.cells.strings import Cells
 from kdeviz.wording import listed, quoted
+
+# In a table's attrs, for files that are read together: the "currencies" of its columns, and the "decimal" and
+# "dayfirst" that its cells prove, or None where one had to be guessed.
+SHOWN = "conventions"
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,12 @@ class Habits:
 
 
 def settle_marks(
-    columns: dict[str, Numerals], table: dict[str, Cells], decimal: str | None, habits: Habits, notes: list[str]
+    columns: dict[str, Numerals],
+    table: dict[str, Cells],
+    decimal: str | None,
+    habits: Habits,
+    notes: list[str],
+    shown: dict[str, Any],
 ) -> dict[str, str]:
     """Each column's own cells decide its decimal mark; failing them the other columns, and then habit."""
     everywhere = sum((column.votes for column in columns.values()), Counter[str]())
@@ -33,6 +43,8 @@ def settle_marks(
         marks[name] = mark
         if not sure:
             guessed.setdefault(mark, []).append(name)
+    if len(everywhere) == 1 or (guessed and not everywhere):
+        shown["decimal"] = next(iter(everywhere), None)
     for mark, names in guessed.items():
         first, other = columns[names[0]], "," if mark == "." else "."
         row = min(int(mask.argmax()) for mask in first.doubtful.values())
@@ -66,11 +78,14 @@ def _suit_as_thousands(column: Numerals, doubtful: np.ndarray) -> bool:
 
 
 def settle_dates(
-    columns: dict[str, Dates], table: dict[str, Cells], dayfirst: bool | None, notes: list[str]
+    columns: dict[str, Dates], table: dict[str, Cells], dayfirst: bool | None, notes: list[str], shown: dict[str, Any]
 ) -> dict[str, np.ndarray]:
     """Each column's own cells decide whether the day comes first; failing them the other columns."""
     everywhere = sum((column.votes for column in columns.values()), Counter[bool]())
     values = {}
+    is_guessed = dayfirst is None and not everywhere and any(column.doubtful.any() for column in columns.values())
+    if len(everywhere) == 1 or is_guessed:
+        shown["dayfirst"] = next(iter(everywhere), None)
     for name, column in columns.items():
         votes = column.votes or everywhere
         if dayfirst is not None or len(votes) == 1 or not column.doubtful.any():

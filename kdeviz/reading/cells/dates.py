@@ -72,7 +72,7 @@ _YEAR = r"(?P<year>\d{4}|\d\d)"
 _WEEKDAYS = sorted({name[:length] for names in WEEKDAY_NAMES for name in names.split() for length in (2, 3, None)})
 _WEEKDAY = rf"(?:(?:{'|'.join(_WEEKDAYS)}|tues|thurs?)\.?,? )?"
 _AFTER_DATE = r"(?: ?[(（][月火水木金土日월화수목금토일][)）]| ?г\.)?"  # an East Asian weekday, or Russian's "year"
-_COMPACT = r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)"
+_COMPACT = r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)[-t _;:]"  # before a time
 _DATES = (
     r"(?P<year>\d{4})[-/.年년] ?(?P<month>\d\d?)[-/.月월] ?(?P<day>\d\d?)[.日일]?",
     r"(?P<year>(?:19|20)\d\d)_(?P<month>[01]\d)_(?P<day>[0-3]\d)",
@@ -93,8 +93,8 @@ _DATES = (
 )
 _THEN_TIME = rf"{_AFTER_DATE}(?:(?:t|,? +|[_:;]| at | - ){_CLOCK_OF_DATE})?"
 _ALWAYS_TIMED = (
-    rf"^{_COMPACT}[-t _;] ?{CLOCK}$",
-    rf"^{_COMPACT}[-t _;](?P<hour>[01]\d|2[0-3])(?P<minute>[0-5]\d)(?:(?P<second>[0-5]\d)[. ]?(?P<milli>\d{{3}})?)?z?$",
+    rf"^{_COMPACT} ?{CLOCK}$",
+    rf"^{_COMPACT}(?P<hour>[01]\d|2[0-3])(?P<minute>[0-5]\d)(?:(?P<second>[0-5]\d)[. ]?(?P<milli>\d{{3}})?)?z?$",
     rf"^{_WEEKDAY}{_NAME} +{_DAY} {CLOCK} (?P<year>\d{{4}})$",  # as C and Unix write
 )
 SPELLINGS = [*(f"^{_WEEKDAY}{date}{_THEN_TIME}$" for date in _DATES), *_ALWAYS_TIMED]

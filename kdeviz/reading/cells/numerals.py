@@ -34,6 +34,7 @@ SUFFIX_EXPONENTS = {"[kK]": "e3", "M": "e6", "[BG]": "e9"}
 _SUFFIXED = r"[\d.]{}(?:[^A-Za-zč]|$)"  # and not the first letter of a currency
 
 is_number = re.compile(NUMBER, re.ASCII).match
+currency_in = re.compile(_CURRENCY).search
 _is_plain = re.compile(r"[-+]?\d*[.,]?\d*(?:[eE][-+]?\d+)?$", re.ASCII).match
 _is_doubtful = re.compile(DOUBTFUL).match
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,23 @@ import pyarrow.compute as pc
 from kdeviz.quantities import DURATION
 from kdeviz.reading.cells import clocks
 from kdeviz.reading.cells.annotations import Stripped, are_labels, is_annotated, strip_annotations
-from kdeviz.reading.cells.conventions import Habits, settle_dates, settle_marks
+from kdeviz.reading.cells.conventions import SHOWN, Habits, settle_dates, settle_marks
 from kdeviz.reading.cells.date_codes import UNIX_TIME, coded_dates
 from kdeviz.reading.cells.dates import Dates, is_date, parse_dates
 from kdeviz.reading.cells.missing_codes import missing_code
-from kdeviz.reading.cells.numerals import Numerals, is_number, parse_numerals
-from kdeviz.reading.cells.strings import TEXT, TIME, Cells, flags, is_text, matches, sample, trim, without_missing
+from kdeviz.reading.cells.numerals import Numerals, currency_in, is_number, parse_numerals
+from kdeviz.reading.cells.strings import (
+    SPACES,
+    TEXT,
+    TIME,
+    Cells,
+    flags,
+    is_text,
+    matches,
+    sample,
+    trim,
+    without_missing,
+)
 from kdeviz.reading.overrides import Overrides
 from kdeviz.timezones import UTC, timezone_with
 from kdeviz.wording import counted, listed, quoted
@@ -39,6 +51,7 @@ class Typed:
     labels: dict[str, Cells] = field(default_factory=dict)  # the columns that were asked for as text
     decimal: str = "."  # a comma if any column has one
     notes: list[str] = field(default_factory=list)
+    shown: dict[str, Any] = field(default_factory=dict)  # see SHOWN
 
 
 @dataclass(frozen=True)
@@ -73,8 +86,8 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
         elif column := _read_numbers(name, cells, examples[name], plain, overrides.decimal):
             numeric[name] = column
 
-    guessed = (name for name in numeric if name not in asked and is_text(table[name]))
-    codes = [name for name in guessed if _zero_padded(table[name], examples[name]) or are_labels(examples[name])]
+    guessed = {name: column.numerals.values for name, column in numeric.items() if name not in asked}
+    codes = [name for name, values in guessed.items() if _are_codes(name, table[name], examples[name], values)]
     # A file's only numbers are never set aside.
     if codes and len(codes) < len(numeric) + len(timed):
         numeric = {name: column for name, column in numeric.items() if name not in codes}
@@ -82,8 +95,9 @@ def type_columns(table: dict[str, Cells], overrides: Overrides, habits: Habits) 
             example = quoted(examples[codes[0]][0])
             typed.notes.append(f"Kept {listed(codes, 5)} as text: cells such as {example} look like codes.")
     _store_numbers(numeric, table, overrides.decimal, habits, typed)
+    typed.shown["currencies"] = {name: found[0] for name in numeric if (found := currency_in("".join(examples[name])))}
     _decode_dates(table, asked, typed)
-    typed.values |= settle_dates(dates, table, overrides.dayfirst, typed.notes)
+    typed.values |= settle_dates(dates, table, overrides.dayfirst, typed.notes, typed.shown)
     _find_timezones(dates, typed)
     for name in timed:
         _read_timed(name, table[name], examples[name], asked.get(name), typed)
@@ -114,7 +128,7 @@ def to_frame(table: dict[str, Cells], typed: Typed, notes: list[str], lines: np.
     table = table | typed.labels
     columns = {name: _stored(typed.values[name]) if name in typed.values else _text(table[name]) for name in table}
     frame = pd.DataFrame(columns, copy=False)
-    frame.attrs.update(units=typed.units, timezones=typed.timezones, decimal=typed.decimal)
+    frame.attrs.update(units=typed.units, timezones=typed.timezones, decimal=typed.decimal, **{SHOWN: typed.shown})
     return frame
 
 
@@ -127,6 +141,8 @@ def _stored(values: np.ndarray) -> np.ndarray | pd.api.extensions.ExtensionArray
 def _text(cells: Cells) -> pd.api.extensions.ExtensionArray:
     """Labels stay as written: NA may be Namibia, and None a dose."""
     trimmed = trim(cells)
+    if not pc.all(pc.string_is_ascii(trimmed)).as_py():  # a no-break space would make a second group
+        trimmed = pc.replace_substring_regex(trimmed, f"[{SPACES[2:]}]", " ")
     empty = pc.equal(trimmed, "")
     return TEXT.__from_arrow__(pc.if_else(empty, None, trimmed) if pc.any(empty).as_py() else trimmed)
 
@@ -138,7 +154,7 @@ def _mostly(is_kind: Callable[[str], object], examples: list[str]) -> bool:
 
 def _read_numbers(name: str, cells: Cells, examples: list[str], plain: bool, decimal: str | None) -> _Numeric | None:
     """None for a column of text. Looking at what stands beside the numbers is slow, and done only where needed."""
-    if plain:
+    if plain and {text[0] for text in examples} != {"("}:
         numerals = parse_numerals(cells, examples, decimal)
         failed = _unreadable(cells, numerals.values)
         if not (failed.any() and any(map(is_annotated, sample(cells.filter(failed))))):
@@ -216,11 +232,14 @@ def _read_timed(name: str, cells: Cells, examples: list[str], asked: str | None,
         typed.notes.append(f"Read {quoted(name)} as durations in seconds: {reading}.")
 
 
-def _zero_padded(cells: Cells, examples: list[str]) -> bool:
-    """Digits of one width with some leading zeros, as ids and postcodes are. Two digits are rather a month or hour."""
-    if not is_text(cells) or not all(text.isdigit() and len(text) == len(examples[0]) > 2 for text in examples):
-        return False
-    return bool(matches(cells, r"^\s*0\d+\s*$").any())
+def _are_codes(name: str, cells: Cells, examples: list[str], values: np.ndarray) -> bool:
+    """Labels such as 12B, ids too long for floats, or digits of one width with leading zeros, unless they are two."""
+    if not all(map(str.isdigit, examples)):
+        return is_text(cells) and are_labels(examples)
+    if values.dtype.kind == "f" and (values >= 2**53).any():
+        return not coded_dates(values, name)
+    is_padded = is_text(cells) and all(len(text) == len(examples[0]) > 2 for text in examples)
+    return is_padded and bool(matches(cells, r"^\s*0\d+\s*$").any())
 
 
 def _unreadable(cells: Cells, values: np.ndarray, excused: np.ndarray | None = None) -> np.ndarray:
@@ -238,7 +257,7 @@ def _store_numbers(
     """Each column in one unit, with a note on whatever stood beside its numbers."""
     columns = {name: column.numerals for name, column in numeric.items()}
     typed.notes += [note for column in numeric.values() for note in column.stripped.notes]
-    for name, mark in settle_marks(columns, table, decimal, habits, typed.notes).items():
+    for name, mark in settle_marks(columns, table, decimal, habits, typed.notes, typed.shown).items():
         stripped, column = numeric[name].stripped, columns[name]
         typed.values[name] = stripped.in_one_unit(column.settled(mark))
         if mark == "," or column.votes[","]:

@@ -1,6 +1,7 @@
 """Formats that store their own types: Parquet, Feather, Stata, SAS and NumPy."""
 
 import io
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,17 +19,18 @@ from kdeviz.wording import listed
 QUICKLY_READ = 2**20  # bytes of a Parquet column of text, up to which it is read once more to be measured
 SAS_TRANSPORT = b"HEADER RECORD*******LIB"
 SMALLEST_IBM = 16.0**-65  # what pandas makes of a zero in a transport file
+open_parquet = partial(pyarrow.parquet.ParquetFile, coerce_int96_timestamp_unit="us")  # nanoseconds end in 2262
 
 
 def read_parquet(data: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
-    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+    file = open_parquet(pa.BufferReader(data))
     about = file.metadata
     limits.check_shape(about.num_columns, about.num_rows)
     limits.check_unpacked(sum(about.row_group(index).total_byte_size for index in range(about.num_row_groups)))
     size = 0
     for column in range(about.num_columns):
         limits.check_expansion(size := size + _size_in_memory(data, file, column), len(data))
-    return with_text_typed(as_frame(file.read().to_pandas()), overrides, notes)
+    return with_text_typed(as_frame(file.read()), overrides, notes)
 
 
 def _size_in_memory(data: bytes, file: pyarrow.parquet.ParquetFile, column: int) -> int:
@@ -53,7 +55,7 @@ def read_feather(data: bytes, overrides: Overrides, notes: list[str]) -> pd.Data
         limits.check_shape(table.num_columns)
     else:
         table = _read_batches(data)
-    return with_text_typed(as_frame(table.to_pandas()), overrides, notes)
+    return with_text_typed(as_frame(table), overrides, notes)
 
 
 def _read_batches(data: bytes) -> pa.Table:

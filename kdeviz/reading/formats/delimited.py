@@ -19,6 +19,7 @@ from kdeviz.reading.cells.conventions import Habits
 from kdeviz.reading.cells.dates import is_iso
 from kdeviz.reading.cells.numerals import plain_type
 from kdeviz.reading.cells.strings import Cells, as_cells
+from kdeviz.reading.cells.units import unit_of
 from kdeviz.reading.formats.lists import as_one_column
 from kdeviz.reading.formats.separators import (
     ONE_COLUMN,
@@ -34,7 +35,7 @@ from kdeviz.reading.formats.separators import (
 from kdeviz.reading.formats.several_tables import Table, choose_table, with_neighbours
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.tables.header import HEAD_ROWS, Layout, commented_names, find_layout
-from kdeviz.reading.tables.kinds import Kind, Row, is_blank
+from kdeviz.reading.tables.kinds import VALUES, Kind, Row, is_blank, kind_of
 from kdeviz.reading.tables.rows import Account, Grid, build_frame, header_names
 from kdeviz.wording import counted
 
@@ -91,7 +92,7 @@ def _read_table(text: bytes, first_line: int, separator: str | None, overrides: 
     width = max(width, len(header or ()))
     as_text = overrides.decimal == "," or overrides.types or overrides.keep_text
     types = [pa.string()] * width if as_text else _column_types(rows[layout.start :], width)
-    grid = _read_grid(body, delimiter, types, first_line + above, has_quotes=b'"' in text, spaced=spaced)
+    grid = _read_grid(body, delimiter, types, first_line + above, b'"' in text, spaced, layout.profile[-1])
     if separator == "," and not re.search(rb'"[-+]?\d+[.,]\d', head):
         habits = replace(habits, point_is_decimal=True)
     frame = build_frame(header, grid, overrides, habits, account)
@@ -232,9 +233,18 @@ def _split_columns(
 
 
 def _read_grid(
-    body: memoryview, delimiter: str, types: list[pa.DataType], first_line: int, has_quotes: bool, spaced: bool
+    body: memoryview,
+    delimiter: str,
+    types: list[pa.DataType],
+    first_line: int,
+    has_quotes: bool,
+    spaced: bool,
+    last: Kind,
 ) -> Grid:
-    """Split the text into columns with Arrow, and put back in their places the rows that it finds ragged."""
+    """Split the text into columns with Arrow, and put back in their places the rows that it finds ragged.
+
+    Between spaces, words after a `last` column of values are a remark, and get a column of their own.
+    """
     if not len(body):
         return Grid([], np.arange(0), np.zeros(0, bool), np.zeros(0, bool))
     try:
@@ -255,12 +265,22 @@ def _read_grid(
         rows = list(csv.reader(ragged.values(), delimiter=delimiter, skipinitialspace=not spaced))
         # Between spaces, there is no telling which cell a short row lacks.
         (misshapen if spaced else short)[places] = [len(row) < width for row in rows]
-        misshapen[places] |= [bool("".join(row[width:]).strip()) for row in rows]
+        extras = [" ".join(row[width:]).strip() for row in rows]
+        are_remarks = [spaced and last in VALUES and _ends_in_a_remark(row, width) for row in rows]
+        misshapen[places] |= np.array([*map(bool, extras)]) & ~np.array(are_remarks)
+        if any(are_remarks):
+            columns.append(as_cells([""] * len(columns[0])))
+            rows = [[*row[:width], text] if text else row for row, text in zip(rows, extras, strict=True)]
         order = np.argsort(np.concatenate([np.delete(np.arange(size), places), places]), kind="stable")
         for index, cells in enumerate(columns):
             extra = as_cells(row[index] if index < len(row) else "" for row in rows)
             columns[index] = pa.chunked_array([*cells.chunks, *extra.chunks]).take(order)
     return Grid(columns, lines, short, misshapen)
+
+
+def _ends_in_a_remark(row: Row, width: int) -> bool:
+    words = " ".join(row[width:])
+    return bool(re.fullmatch(r"\D*[^\W\d]\D*", words)) and kind_of(row[width - 1]) in VALUES and not unit_of(words)
 
 
 def _record_lines(body: memoryview, delimiter: str, first_line: int) -> np.ndarray:

@@ -128,7 +128,9 @@ def _try(head: bytes, separator: str) -> Trial:
     found = [cell for index in usual for cell in values[index]]
     wordy = 2 * len(found) < width * len(usual)
     unsteady = 2 * len(usual) <= len(rows) or len(usual) < 2
-    prose = wordy and unsteady and (not header or (separator not in MARKS and header is not rows[0]))
+    prose = (
+        wordy and unsteady and separator != "\t" and (not header or (separator not in MARKS and header is not rows[0]))
+    )
     return Trial(separator, [rows[index] for index in usual], sum(map(str.isdigit, "".join(found))), header, prose)
 
 

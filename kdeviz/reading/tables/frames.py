@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import DURATION, Quantity
-from kdeviz.reading.cells.conventions import Habits
+from kdeviz.reading.cells.conventions import SHOWN, Habits
 from kdeviz.reading.cells.strings import TEXT, TIME, spell_column
 from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
@@ -38,7 +38,7 @@ def as_frame(data: Any) -> pd.DataFrame:
         index = frame.index.get_level_values(level)
         dated = index.dtype.kind == "M" or isinstance(index, pd.PeriodIndex) or index.inferred_type == "date"
         if dated or (index.name is not None and index.name not in labels):
-            labels.insert(0, index.name or ("Date" if "Date" not in labels else "Index date"))
+            labels.insert(0, index.name or index_name(labels))
             columns.insert(0, pd.Series(index))
     given = dict(zip(unique_names(labels), columns, strict=True))
     result = pd.DataFrame({name: _plain(column) for name, column in given.items()}, copy=False)
@@ -49,11 +49,23 @@ def as_frame(data: Any) -> pd.DataFrame:
     return result
 
 
+def index_name(columns: list[Any]) -> str:
+    return "Index date" if "Date" in columns else "Date"
+
+
+def from_arrow(table: pa.Table, **options: Any) -> pd.DataFrame:
+    """Whole numbers with gaps become floats, unless that would run 64-bit ids together."""
+    frame = table.to_pandas(**options)
+    for name, cells in zip(table.column_names, table.columns, strict=True):
+        if pa.types.is_integer(cells.type) and cells.null_count and name in frame and frame[name].abs().max() >= 2**53:
+            frame[name] = pd.array(cells.to_pylist())
+    return frame
+
+
 def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str]) -> pd.DataFrame:
     """Read the numbers and dates that a typed format stored as strings, and give columns the types that are asked."""
-    frame.attrs.pop("skipped", None)  # Parquet keeps those of the file that its table was read from
-    frame.attrs.pop(WRITTEN, None)
-    frame.attrs.pop(ENCODING_GUESS, None)
+    for name in ("skipped", WRITTEN, ENCODING_GUESS):  # Parquet keeps those of the file that its table was read from
+        frame.attrs.pop(name, None)
     if overrides.keep_text:
         frame.attrs[WRITTEN] = Written(frame.copy())
     texts = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]
@@ -67,7 +79,7 @@ def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str])
         frame[name] = column
     _record(frame, "units", typed.units)
     _record(frame, "timezones", typed.timezones)
-    frame.attrs["decimal"] = typed.decimal
+    frame.attrs |= {"decimal": typed.decimal, SHOWN: typed.shown}
     return frame
 
 
@@ -121,11 +133,10 @@ def _to_pandas(data: Any) -> pd.DataFrame:
     if isinstance(data, Mapping):
         # Series puts missing values after the shorter columns.
         return pd.DataFrame({name: _series(values) for name, values in data.items()})
-    if isinstance(data, pa.Table):
-        return data.to_pandas()
-    if hasattr(data, "to_arrow"):  # Polars
-        arrow = data.to_arrow()
-        return (arrow if isinstance(arrow, pa.Table) else pa.table({data.name or LONE_NAME: arrow})).to_pandas()
+    if isinstance(arrow := data.to_arrow() if hasattr(data, "to_arrow") else data, pa.Table):  # as Polars has
+        return from_arrow(arrow)
+    if arrow is not data:
+        return from_arrow(pa.table({data.name or LONE_NAME: arrow}))
     if isinstance(data, str | bytes) or not (isinstance(data, Iterable) or hasattr(data, "__array__")):
         raise TypeError("it is not a collection of values")
     if hasattr(data, "__array__"):

@@ -13,10 +13,11 @@ from kdeviz.reading.tables.kinds import NUMBERS, VALUES, Kind, Row, is_blank, is
 
 HEAD_ROWS = 1000
 TABLE_ROWS = 10  # clean rows that make a stretch the table, and not metadata above it
+STAMP = 8  # characters, from which a value that is as long as the one below it is no column's name
 DOUBLE_SPACED = 0.45  # the share of blank lines from which they part nothing
 # What lies between a header and the first number: units, types, and the wording of a survey's questions.
 NOT_A_NAME = re.compile(
-    r"[\[({].*[\])}]$|[<>≤≥~] ?[\d.,]+$|(?:\w+ )?\d+[.,]\d+\W*$|[%°‰€$£]\w?$|\w{1,4}/\w{1,3}$"
+    r"[\[({].*[\])}]$|[<>≤≥~] ?[\d.,]+$|(?:\w+ )?\d+[.,]\d+\W*$|[%°‰€$£]\w?$|\w+/\w[\w^]*$"
     r"|(?:[kcmµn]?[mgsl]|sec|min|[kh]?Pa|k?Hz|[mk]?[VW]|deg\w?|ppm|USD|EUR|units?)$"
     r"|(?:<(?:dbl|int|chr|fct|lgl|date|dttm)>|(?:[fi]|int|float)(?:32|64)|str|double|varchar)$|.*\?$|(?:\S+ ){7}"
 )
@@ -53,7 +54,7 @@ def find_layout(rows: list[Row], header: int | None, spaced: bool = False) -> La
     start = top + _first_data_row(rows[top:], kinds[top:], profile, first_table=bool(header))
     if header is not None:
         return Layout(0 if header else None, start, profile)
-    found = _header_row(rows[:start], kinds, profile, spaced)
+    found = _header_row(rows, start, kinds, profile, spaced)
     unnamed = found is None or not all(rows[found][1:]) or len(rows[found]) < len(profile) - 1
     if unnamed and _are_labels(rows[start : start + 20], profile):
         return Layout(start, start + 1, profile, numeric_header=True)
@@ -142,16 +143,18 @@ def _may_begin_row(kind: Kind, usual: Kind) -> bool:
 class _Merit(NamedTuple):
     """How well a row would serve as the header. An earlier field counts before any later one."""
 
-    columns_named: int
+    columns_named: int  # of those that hold something
+    under_the_titles: bool  # which a blank line ends
     like_names: int  # less for each value, unit or question
-    exact_width: bool
+    idle_names: int  # less for each that has nothing under it
     distinct_names: int
     names_the_dates: bool
     nearness: int
 
 
-def _header_row(above: list[Row], kinds: list[list[Kind]], profile: list[Kind], spaced: bool) -> int | None:
-    """The row above the data that names the most columns; of equals the nearest."""
+def _header_row(rows: list[Row], start: int, kinds: list[list[Kind]], profile: list[Kind], spaced: bool) -> int | None:
+    """The row above the data that best names its columns. One that is a record like the first of them names none."""
+    above = rows[:start]
 
     def merit(index: int) -> _Merit:
         names = [cell.strip() for cell in above[index]]
@@ -161,22 +164,27 @@ def _header_row(above: list[Row], kinds: list[list[Kind]], profile: list[Kind], 
         dated = profile[0] is Kind.DATE and (open_corner or bool(DATE_NAME.search(names[0])))
         values = sum(kind in (Kind.NUMBER, Kind.DATE, Kind.CLOCK) for kind in kinds[index])
         return _Merit(
-            min(len(filled) + open_corner, len(profile)),
+            min(len(filled) + open_corner, filled_columns),
+            index > gap,
             -values - sum(bool(NOT_A_NAME.match(name)) for name in filled),
-            len(names) == len(profile),
+            -max(len(filled) + open_corner - filled_columns, 0),
             min(len(set(names)), len(profile)),
             dated,
             -index if dated and open_corner else index,
         )
 
-    candidates, filled_columns = _possible_headers(above, spaced), len(profile) - profile.count(Kind.MISSING)
-    # A blank line ends the titles, so look further up only when nothing below it will do.
+    def is_record(index: int) -> bool:
+        cells = zip(above[index], rows[start], kinds[index], profile, strict=False)
+        return any(_suits(kind, usual) and len(cell) == len(below) >= STAMP for cell, below, kind, usual in cells)
+
+    candidates = [index for index in _possible_headers(above, spaced) if not is_record(index)]
+    filled_columns = len(
+        {at for row in kinds[start:] for at, kind in enumerate(row[: len(profile)]) if kind is not Kind.MISSING}
+    )
     gap = max((index for index in range(max(candidates, default=0)) if is_blank(above[index])), default=-1)
-    for block in ([index for index in candidates if index > gap], candidates):
-        if block and 2 * merit(best := max(block, key=merit)).columns_named > filled_columns:
-            return best
-    nearest = [index for index in candidates[-1:] if len(above[index]) >= len(profile) - 1]
-    return nearest[0] if nearest else None
+    if candidates and 2 * merit(best := max(candidates, key=merit)).columns_named > filled_columns:
+        return best
+    return next((index for index in candidates[-1:] if len(above[index]) >= len(profile) - 1), None)
 
 
 def _possible_headers(above: list[Row], spaced: bool) -> list[int]:

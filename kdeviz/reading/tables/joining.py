@@ -4,31 +4,41 @@ import os
 from collections.abc import Callable, Sequence
 from itertools import accumulate, count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from kdeviz.errors import KdevizError
+from kdeviz.reading.cells.conventions import SHOWN
+from kdeviz.reading.cells.strings import TEXT
 from kdeviz.reading.cells.units import Unit, unit_of
 from kdeviz.reading.tables.frames import column_types
 from kdeviz.reading.tables.names import unique_names
 from kdeviz.reading.tables.rows import SkippedLines
 from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN, Written, written_cells
 from kdeviz.timezones import UTC
-from kdeviz.wording import listed, quoted
+from kdeviz.wording import in_words, listed, quoted
 
 FILE = "file"
 
 
-def join_files(paths: Sequence[object], table_at: Callable[[int], pd.DataFrame]) -> pd.DataFrame:
+def join_files(paths: Sequence[object], table_at: Callable[..., pd.DataFrame]) -> pd.DataFrame:
     """Join the tables that `table_at` gives for each position in `paths`. Errors and notes name their file."""
-    tables = {}
-    for position, label in enumerate(_labels(paths)):
+
+    def read(label: str, **overrides: Any) -> pd.DataFrame:
         try:
-            tables[label] = table_at(position)
+            return table_at(places[label], **overrides)
         except KdevizError as error:
             raise KdevizError(f"{quoted(label)}: {error}") from None
+
+    places = {label: position for position, label in enumerate(_labels(paths))}
+    tables = {label: read(label) for label in places}
+    shown = {label: table.attrs.get(SHOWN, {}) for label, table in tables.items()}
+    proven = {name: {own.get(name) for own in shown.values()} - {None} for name in ("decimal", "dayfirst")}
+    for label, own in shown.items():  # what one file proves settles what another had to guess
+        if settled := {name: min(ways) for name, ways in proven.items() if len(ways) == 1 and own.get(name, 0) is None}:
+            tables[label] = read(label, **settled)
     if not tables:
         raise KdevizError("The list of files is empty. Name one file or more.")
     notes = [f"{quoted(label)}: {note}" for label, table in tables.items() for note in table.attrs.get("notes", ())]
@@ -69,7 +79,7 @@ class _Joined(NamedTuple):
 def _join_column(name: str, written: dict[str, str], tables: dict[str, pd.DataFrame], notes: list[str]) -> _Joined:
     """In the first unit that a file gives it. Dates are held in UTC, and keep their clock if all files agree on it."""
     ends = dict(zip(tables, accumulate(map(len, tables.values())), strict=True))
-    parts, zones, unit = [], set(), None
+    parts, zones, currencies, unit = {}, {}, dict[str, str](), None
     for label, own_name in written.items():
         part, attrs = tables[label][own_name], tables[label].attrs
         own_unit = attrs.get("units", {}).get(own_name)
@@ -77,16 +87,38 @@ def _join_column(name: str, written: dict[str, str], tables: dict[str, pd.DataFr
         if own_unit and own_unit != unit:
             part = part * (_unit(own_unit).size / _unit(unit).size)
             notes.append(f"{quoted(label)}: {quoted(name)} was converted from {own_unit} to {unit}.")
-        if isinstance(part.dtype, pd.DatetimeTZDtype):
-            zones.add(str(part.dt.tz))
-            part = part.dt.tz_convert(None)
-        if zone := attrs.get("timezones", {}).get(own_name):
-            zones.add(zone)
+        if zone := attrs.get("timezones", {}).get(own_name) or getattr(part.dtype, "tz", None):
+            zones[label] = str(zone)
+        if currency := attrs.get(SHOWN, {}).get("currencies", {}).get(own_name):
+            currencies.setdefault(currency, f"{currency} in {quoted(label)}")
+        if part.dtype.kind == "M":
+            part = pd.to_datetime(part, utc=True).dt.tz_convert(None).dt.as_unit("us")  # nanoseconds end in 2262
         if part.dtype.kind == "m":
             unit = unit or "duration"
             part = part.dt.total_seconds() / _unit(unit).size
-        parts.append(pd.Series(part.array, pd.RangeIndex(ends[label] - len(part), ends[label])))
-    return _Joined(pd.concat(parts), unit, UTC if len(zones) > 1 else next(iter(zones), None))
+        parts[label] = pd.Series(part.array, pd.RangeIndex(ends[label] - len(part), ends[label]))
+    if len(currencies) > 1:
+        notes.append(f"{quoted(name)} is in {in_words([*currencies.values()], 'and')}. The amounts are not converted.")
+    zone = UTC if len({*zones.values()}) > 1 else next(iter(zones.values()), None)
+    for label in (label for label in parts if zone and label not in zones):
+        parts[label] = parts[label].dt.tz_localize(zone, False, "shift_forward").dt.tz_convert(None)
+        notes.append(f"{quoted(label)}: {quoted(name)} names no time zone, and was taken to be in {zone}.")
+    return _Joined(_of_one_type(name, list(parts.values()), notes), unit, zone)
+
+
+def _of_one_type(name: str, parts: list[pd.Series], notes: list[str]) -> pd.Series:
+    """Beside text, whole numbers are codes, unless the text is True and False. Beside fractions, text is missing."""
+    numbers = [part for part in parts if part.dtype.kind in "iuf"]
+    if len(numbers) in (0, len(parts)):
+        return pd.concat(parts)
+    texts = pd.concat([part.astype(TEXT).str.removesuffix(".0").where(part.notna()) for part in parts])
+    values = pd.to_numeric(texts.str.lower().replace({"true": "1", "false": "0"}), errors="coerce").astype(float)
+    if not (lost := values.isna() & texts.notna()).any() and not texts.str.match(r"0\d").any():
+        return values
+    if not lost.any() or not any((part % 1 > 0).any() for part in numbers):
+        return texts
+    notes.append(f"In {quoted(name)}, cells such as {quoted(texts[lost].iloc[0])} are no numbers and count as missing.")
+    return values
 
 
 def _labels(paths: Sequence[object]) -> list[str]:
@@ -108,7 +140,7 @@ def _matched(tables: dict[str, pd.DataFrame]) -> list[dict[str, str]]:
     for label, table in tables.items():
         for name, kind in column_types(table).items():
             folded, unit = name.strip().casefold(), table.attrs.get("units", {}).get(name)
-            kind = "number" if kind == "duration" else kind
+            kind = "number" if kind in ("duration", "text") else kind
             if unit and dimensions.setdefault(folded, _unit(unit).dimension) != _unit(unit).dimension:
                 kind = _unit(unit).dimension
             if table[name].notna().any():

@@ -6,7 +6,7 @@ from kdeviz.data.groups import PERIODS, QUANTILES, periods_of
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
 from kdeviz.pipeline.settings import PARAMETERS
-from kdeviz.pipeline.sources import AND, FILE, names_in
+from kdeviz.pipeline.sources import FILE, joined_names, names_in
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.timezones import find_timezone
 from kdeviz.ui import text
@@ -44,7 +44,7 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
         return names_in(model.source.key, None, model.loader.folder) if is_listed else []
 
     def put_others(names: list[str]) -> None:
-        model.open(FILE + AND.join([open_files()[0], *names]))
+        model.open(FILE + joined_names([open_files()[0], *names]))
 
     upload = Upload(model, anywhere=whole_page, **form.look())
     return [

@@ -7,20 +7,24 @@ from panel.viewable import Viewable
 
 from kdeviz.model.model import Model
 from kdeviz.reading.overrides import TYPES, parse_types, types_as_text
+from kdeviz.reading.tables.rows import ABOVE
 from kdeviz.ui import styles, text
+from kdeviz.ui.chips import Chips, Item
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import side_by_side, stack
 from kdeviz.ui.sidebar.data import reading_controls
-from kdeviz.wording import counted
+from kdeviz.wording import counted, quoted
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 30
+MOST_HEADERS, LONGEST_LINE = 8, 40  # of those above the data that are offered, and letters of each
 LINES_AT_ONCE = 200  # of the skipped ones
 
 
 def data_table(model: Model) -> list[Viewable]:
     form = Form(model)
     preview = form.keep(text.pane(classes="preview"), value=partial(_first_rows, model))
-    return [preview, _type_menus(form), _skipped_lines(form), side_by_side(*reading_controls(form), basis=150)]
+    controls = side_by_side(*reading_controls(form), basis=150)
+    return [preview, _other_headers(form), _type_menus(form), _skipped_lines(form), controls]
 
 
 def _first_rows(model: Model) -> str:
@@ -33,6 +37,23 @@ def _first_rows(model: Model) -> str:
     return text.rows_of(
         table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS], f"{model.source.title}: {size}, beginning like this."
     )
+
+
+def _other_headers(form: Form) -> Viewable:
+    """Which of several lines above the data holds the names is a guess."""
+    model, line = form.model, Chips()
+
+    def update() -> None:
+        above = [one for one in model.source.attribute("skipped") if one.reason == ABOVE and not one.file]
+        items = [
+            Item(f"line {one.line}: {quoted(one.text, LONGEST_LINE)}", partial(model.change, header=one.line))
+            for one in above[-MOST_HEADERS:]
+            if any(map(str.isalnum, one.text))
+        ]
+        line.offer("If the names are on another line, click it:" * bool(items), items)
+
+    form.each_refresh(update)
+    return line.layout
 
 
 def _type_menus(form: Form) -> Viewable:

@@ -16,7 +16,7 @@ from kdeviz.data.partitioned import pieces
 from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.files import parquet_files
 from kdeviz.data.partitioned.surveys import filter_menu_of
-from kdeviz.data.partitioned.table import PartitionedTable, open_table
+from kdeviz.data.partitioned.table import open_table
 from kdeviz.scene.axis import LogAxis
 from kdeviz.scene.partitioned_cards import PartitionedDeck
 from tests.requests_table import ROWS, requests
@@ -140,7 +140,7 @@ def test_a_pass_reads_only_the_columns_that_it_needs(table, monkeypatch):
 
 def test_a_row_group_larger_than_a_batch_is_read_in_several(folder, monkeypatch):
     monkeypatch.setattr(pieces, "MOST_ROWS", 9_000)
-    table = PartitionedTable(parquet_files([str(folder)]), None, open_table(parquet_files([str(folder)]))._scheduler)
+    table = open_table(parquet_files([str(folder)]), root=folder.parent)  # and so not the one that others opened
     sizes = table.scan(["year"], lambda frame: [len(frame)], lambda parts: [n for part in parts for n in part], "")
     assert sum(sizes) == ROWS and max(sizes) < 2 * 9_000
 
@@ -172,15 +172,14 @@ def test_a_changed_file_is_read_again(tmp_path):
 
 
 def test_what_is_no_table_is_refused_by_the_files_name(tmp_path):
-    with pytest.raises(kdeviz.KdevizError, match=r"'x' is int64 in 'a.parquet' and string in 'b.parquet'"):
-        opened(tmp_path, a={"x": [1, 2]}, b={"x": ["u", "v"]})
+    opened(tmp_path, a={"x": [1, 2]})
     (tmp_path / "b.parquet").write_bytes(b"PAR1 and no more")
     with pytest.raises(kdeviz.KdevizError, match=r"The file 'b.parquet' cannot be read as Parquet") as refusal:
         opened(tmp_path)
     assert str(tmp_path) not in str(refusal.value)
     table = opened(tmp_path, b={"x": [3, 4]})
     (tmp_path / "b.parquet").unlink()
-    with pytest.raises(kdeviz.KdevizError, match=r"'b.parquet' is gone"):
+    with pytest.raises(kdeviz.KdevizError, match=r"'b.parquet' has been removed"):
         prepare_partitioned(table, Request())
 
 

@@ -39,6 +39,12 @@ class Distinct:
         values = np.where(found, entries.take(index, mode="clip"), np.nan)
         return Neighbours(values, np.where(found, self._rows(values), 0.0))
 
+    def shares_within(self, reach: float) -> Floats:
+        """Of the weight that is so near each value, with its own."""
+        masses = self._masses
+        first, stop = masses.values.searchsorted(self.values - reach), masses.values.searchsorted(self.values + reach)
+        return (masses.weight_before(stop) - masses.weight_before(first)) / masses.total
+
     def _rows(self, at: Floats) -> Floats:
         first = self._masses.values.searchsorted(at)
         if self._counts is not None:

@@ -73,7 +73,7 @@ class Recording:
     @property
     def heaps(self) -> Floats:
         """The round values that stand for their neighbours too, as 40 does for ages from 38 to 42."""
-        values, (lower, upper) = self.distinct.values, self._rounding
+        values, (lower, upper, _) = self.distinct.values, self._rounding
         return values[self._leads & (values.searchsorted(upper) - values.searchsorted(lower) > 2)]
 
     @cached_property
@@ -104,9 +104,9 @@ class Recording:
     def _rounding(self) -> Rounding:
         distinct = self.distinct
         return (
-            read_rounding(distinct, self.step, self._scale)
+            read_rounding(distinct, self.step, self._scale, self._rows.resolution)
             if self.count < self._n
-            else Rounding(*[distinct.values] * 2)
+            else Rounding(distinct.values, distinct.values, distinct.rows > 1)
         )
 
     @cached_property

@@ -11,6 +11,7 @@ UNEVEN = 2.0  # a tie reaches at most this many times as far on one side as on t
 FEW_STEPS = 4.5  # over so few, small counts differ twofold by chance
 CLIFF = 4.0  # with one neighbour this many times as common as the other, a value tops a slope and is no heap
 JITTER = 1.6  # the ratio of gaps where rounded values were converted and rounded again: 0.3, 0.5, 0.8, 1.0
+CELLS_AROUND = 2  # on either side of a value in a summary
 SLACK = 1e-6  # of a gap: a difference this small is the floats' own rounding
 
 
@@ -19,12 +20,15 @@ class Rounding(NamedTuple):
 
     lower: Floats
     upper: Floats
+    are_ties: np.ndarray
 
 
-def read_rounding(distinct: Distinct, step: float, widest: float) -> Rounding:
+def read_rounding(distinct: Distinct, step: float, widest: float, resolution: float = 0.0) -> Rounding:
     """A tie reaches halfway to its neighbours, and a heap halfway to the next value that is about as common.
 
     Values more than `widest` apart were not rounded to that distance, but at most to the usual `step`.
+    The cells of a summary, which has a `resolution`, are no ties. Each stands for its centre, whatever its width.
+    There only a value that outweighs the cells around it has a reach.
     """
     values, rows = distinct.values, distinct.rows
     below, above = distinct.next_to(values, -1), distinct.next_to(values, 1)
@@ -39,7 +43,10 @@ def read_rounding(distinct: Distinct, step: float, widest: float) -> Rounding:
     heaps = passes_a_value & ~_tops_a_cliff(values, below, above)
     heap_down, heap_up = _evened(to_lower, to_upper, JITTER)
     down, up = np.where(heaps, np.fmax(down, heap_down), down), np.where(heaps, np.fmax(up, heap_up), up)
-    return Rounding(values - (rows > 1) * down / 2, values + (rows > 1) * up / 2)
+    are_ties = rows > 1
+    if resolution:
+        are_ties &= 2 * distinct.shares > distinct.shares_within(CELLS_AROUND * resolution)
+    return Rounding(values - are_ties * down / 2, values + are_ties * up / 2, are_ties)
 
 
 def _evened(down: Floats, up: Floats, most: float) -> tuple[Floats, Floats]:

@@ -42,7 +42,7 @@ def tally(distinct: Distinct, rounding: Rounding, leads: np.ndarray, masses: Mas
 
     slack = SLACK * np.minimum(np.diff(edges, prepend=-np.inf), np.diff(edges, append=np.inf))
     before, through = masses.values.searchsorted(edges - slack), masses.values.searchsorted(edges + slack, "right")
-    tied_ends = distinct.rows[[0, -1]] > 1
+    tied_ends = rounding.are_ties[[0, -1]]
     through[0] *= not tied_ends[0]  # a tie at an end counts whole, and not half
     before[-1] = len(masses) if tied_ends[1] else before[-1]
     weights, variances = (np.diff(m.weight_before(before) + m.weight_before(through)) / 2 for m in (masses, squares))
