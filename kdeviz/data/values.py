@@ -22,9 +22,9 @@ SAMPLE_ROWS = 5_000  # rows that a guess looks at
 
 def find_column(frame: pd.DataFrame, name: str) -> str:
     """The column with this name, or else with this name in another case."""
-    wanted, names = str(name), list(frame.columns)
-    if wanted in names:
+    if (wanted := str(name)) in frame.columns:
         return wanted
+    names = list(frame.columns)
     found = [other for other in names if folded(other) == folded(wanted)]
     if len(found) > 1:
         raise KdevizError(f"{quoted(name)} could be any of {listed(found)}. Write the name exactly.")

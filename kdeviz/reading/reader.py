@@ -27,7 +27,7 @@ from kdeviz.reading.formats.workbooks import read_workbook
 from kdeviz.reading.overrides import Overrides, Types, parse_types
 from kdeviz.reading.tables.frames import column_types, require_numbers, with_text_typed
 from kdeviz.reading.tables.joining import join_files
-from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN
+from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN, with_attrs
 from kdeviz.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
@@ -107,8 +107,7 @@ def _read_one(source: Source, overrides: Overrides) -> pd.DataFrame:
     defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}, "skipped": ()}
     kept = {name: frame.attrs.get(name, default) for name, default in (defaults | {"decimal": "."}).items()}
     kept |= {name: frame.attrs[name] for name in (WRITTEN, ENCODING_GUESS, SHOWN) if name in frame.attrs}
-    require_numbers(frame).attrs = {"notes": notes, "types": types} | kept
-    return frame
+    return with_attrs(require_numbers(frame), {"notes": notes, "types": types} | kept)
 
 
 def _load(source: Source) -> bytes:

@@ -10,18 +10,8 @@ from pathlib import Path
 
 NAMES = (
     *("peers", "speed", "rules", "shapes", "real_columns", "peaks", "coverage", "risk", "study", "cluster", "joint"),
-    *(
-        "real_pairs",
-        "reading",
-        "folder",
-        "filters",
-        "columns",
-        "explain",
-        "chance",
-        "browser",
-        "first_visit",
-        "hosting",
-    ),
+    *("real_pairs", "reading", "folder", "filters", "columns", "wide", "explain", "chance"),
+    *("browser", "first_visit", "hosting"),
 )
 PACKAGES = ("numpy", "scipy", "pandas", "panel", "KDEpy", "arviz", "statsmodels")
 

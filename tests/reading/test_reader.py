@@ -217,3 +217,8 @@ def test_a_stray_cell_far_down_a_sheet_is_refused_before_it_fills_the_memory():
     book.active["A1"] = book.active["ZZ1000000"] = 1
     with pytest.raises(KdevizError, match="1,000,000 rows by 702 columns"):
         read(written(book.save))
+
+
+def test_taking_a_column_copies_nothing_that_grows_with_the_columns():
+    for frame in (read(b"x,y\n1,2\n3,4\n"), read([b"x,y\n1,2\n3,4\n"] * 2)):
+        assert all(frame["x"].attrs[name] is frame.attrs[name] for name in ("types", "units", "notes"))

@@ -40,9 +40,10 @@ class Restatements:
         return self._known[name]
 
     @cached_property
-    def _numbers(self) -> dict[str, np.ndarray]:
+    def _numbers(self) -> pd.Series:
+        """Each numeric column's floats, by its name."""
         rows = self._rows
-        return {name: floats(rows, name) for name, dtype in rows.dtypes.items() if dtype.kind in "iufm"}
+        return pd.Series({name: floats(rows, name) for name, dtype in rows.dtypes.items() if dtype.kind in "iufm"})
 
     def _restates(self, name: str) -> bool:
         rows = self._rows
@@ -61,9 +62,9 @@ class Restatements:
 
     def _is_total(self, name: str, values: np.ndarray) -> bool:
         """Whether it is these values plus some other columns, or times them."""
-        names = list(self._numbers)
-        nearest = np.argsort(abs(np.arange(len(names)) - names.index(name)))[:MOST_TERMS]
-        terms = [self._numbers[names[at]] for at in nearest if names[at] not in (name, self._name)]
+        first = max(min(self._numbers.index.get_loc(name) - MOST_TERMS // 2, len(self._numbers) - MOST_TERMS), 0)
+        nearest = self._numbers.iloc[first : first + MOST_TERMS]
+        terms = [cells for other, cells in nearest.items() if other not in (name, self._name)]
         if not terms:
             return False
         total, others = self._numbers[name], np.column_stack(terms)

@@ -16,7 +16,7 @@ from kdeviz.reading.cells.units import Unit, unit_of
 from kdeviz.reading.tables.frames import column_types
 from kdeviz.reading.tables.names import unique_names
 from kdeviz.reading.tables.rows import SkippedLines
-from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN, Written, written_cells
+from kdeviz.reading.tables.written import ENCODING_GUESS, WRITTEN, Written, with_attrs, written_cells
 from kdeviz.timezones import UTC
 from kdeviz.wording import in_words, listed, quoted
 
@@ -54,14 +54,14 @@ def join_files(paths: Sequence[object], table_at: Callable[..., pd.DataFrame]) -
         if lacking := [name for name, written in zip(names, matched, strict=True) if label not in written]:
             notes.append(f"{quoted(label)} has no column of the same name and type as {listed(lacking, 10)}.")
     skipped = (line._replace(file=label) for label, table in tables.items() for line in table.attrs.get("skipped", ()))
-    frame.attrs = {"notes": notes, "sheets": [], "sheet": None, "units": units, "timezones": timezones}
-    frame.attrs |= {"types": column_types(frame), "skipped": SkippedLines(skipped), "files": list(tables)}
-    frame.attrs["decimal"] = "," if any(table.attrs.get("decimal") == "," for table in tables.values()) else "."
+    attrs: dict[str, Any] = {"notes": notes, "sheets": [], "sheet": None, "units": units, "timezones": timezones}
+    attrs |= {"types": column_types(frame), "skipped": SkippedLines(skipped), "files": list(tables)}
+    attrs["decimal"] = "," if any(table.attrs.get("decimal") == "," for table in tables.values()) else "."
     if guesses := [table.attrs[ENCODING_GUESS] for table in tables.values() if ENCODING_GUESS in table.attrs]:
-        frame.attrs[ENCODING_GUESS] = guesses[0] | {"used": sorted({guess["used"][0] for guess in guesses})}
+        attrs[ENCODING_GUESS] = guesses[0] | {"used": sorted({guess["used"][0] for guess in guesses})}
     if any(WRITTEN in table.attrs for table in tables.values()):
-        frame.attrs[WRITTEN] = Written(_join_written(labels, [written_cells(table) for table in tables.values()]))
-    return frame
+        attrs[WRITTEN] = Written(_join_written(labels, [written_cells(table) for table in tables.values()]))
+    return with_attrs(frame, attrs)
 
 
 def _join_written(labels: pd.Series, tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from kdeviz.reading.tables.header import YEAR, Layout, table_breaks
 from kdeviz.reading.tables.kinds import Kind, Row, is_blank, is_comment, is_garbled, is_rule
 from kdeviz.reading.tables.names import metatrader_names, unique_names
 from kdeviz.reading.tables.totals import summary_rows
-from kdeviz.reading.tables.written import with_text_kept
+from kdeviz.reading.tables.written import Uncopied, with_text_kept
 from kdeviz.wording import counted, quoted
 
 ABOVE, BELOW = "line above the table", "line of another table"
@@ -272,11 +272,7 @@ class SkippedLine(NamedTuple):
     file: str = ""  # in a table that was joined from several
 
 
-class SkippedLines(tuple[SkippedLine, ...]):
-    """Shared between tables, since pandas copies a table's attrs in depth whenever a column is taken from it."""
-
-    def __deepcopy__(self, memo: object) -> "SkippedLines":
-        return self
+class SkippedLines(Uncopied, tuple[SkippedLine, ...]): ...
 
 
 def skipped_lines(reasons: dict[int, str], lines: range, own: range, text_of: Callable[[int], str]) -> SkippedLines:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 import pandas as pd
 import pyarrow.compute as pc
@@ -13,13 +14,28 @@ WRITTEN = "written"  # in the attrs of a table that was read with `keep_text`
 ENCODING_GUESS = "encoding_guess"  # in those of one whose code page was guessed: the pages "used", and "previews"
 
 
+class Uncopied:
+    """pandas copies a table's attrs in depth whenever a column is taken, which makes time quadratic in the columns."""
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
+
+
+class _UncopiedDict(Uncopied, dict[str, Any]): ...
+
+
+class _UncopiedList(Uncopied, list[Any]): ...
+
+
 @dataclass(frozen=True, eq=False)
-class Written:
+class Written(Uncopied):
     cells: pd.DataFrame  # a row for each of the typed table's
 
-    def __deepcopy__(self, _: object) -> "Written":
-        """pandas copies a table's attrs at almost every step."""
-        return self
+
+def with_attrs(frame: pd.DataFrame, attrs: dict[str, Any]) -> pd.DataFrame:
+    kinds: dict[type, Any] = {dict: _UncopiedDict, list: _UncopiedList}
+    frame.attrs = {name: kinds[type(value)](value) if type(value) in kinds else value for name, value in attrs.items()}
+    return frame
 
 
 def with_text_kept(
