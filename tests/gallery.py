@@ -100,6 +100,9 @@ STATES = {
     "selected-rows": State("data=penguins&between=220,&ask=true&selected_rows=true", "rows."),
     "method": State(SPLIT + "&moments=true", "excess kurtosis"),
     "data-table": State("", "beginning like this", dropping("sites.csv", CODED)),
+    "data-table-header": State(
+        "", "on another line", dropping("gauge.csv", "Station,Hill\nsite,x\nname,mm\n" + CODED.partition("\n")[2])
+    ),
     "laws": State("data=faithful&laws=true", "KS distance"),
     "columns": State("data=penguins&tab=columns&group=", "A click opens"),
     "columns-compared": State(SPLIT + "&tab=columns", "A click opens"),

@@ -55,7 +55,7 @@ def join_files(paths: Sequence[object], table_at: Callable[..., pd.DataFrame]) -
             notes.append(f"{quoted(label)} has no column of the same name and type as {listed(lacking, 10)}.")
     skipped = (line._replace(file=label) for label, table in tables.items() for line in table.attrs.get("skipped", ()))
     attrs: dict[str, Any] = {"notes": notes, "sheets": [], "sheet": None, "units": units, "timezones": timezones}
-    attrs |= {"types": column_types(frame), "skipped": SkippedLines(skipped), "files": list(tables)}
+    attrs |= {"types": column_types(with_attrs(frame, attrs)), "skipped": SkippedLines(skipped), "files": list(tables)}
     attrs["decimal"] = "," if any(table.attrs.get("decimal") == "," for table in tables.values()) else "."
     if guesses := [table.attrs[ENCODING_GUESS] for table in tables.values() if ENCODING_GUESS in table.attrs]:
         attrs[ENCODING_GUESS] = guesses[0] | {"used": sorted({guess["used"][0] for guess in guesses})}
