@@ -89,19 +89,19 @@ def lost_connection(visitor):
 SPLIT = "data=penguins&column=body_mass_g&auto=true&group=species"
 STATES = {
     "density": State("", "Drop in a file of your own"),
-    "density-groups": State(SPLIT, "It goes with"),
-    "density-ridgeline": State("data=rain&column=temp_max&group=date&period=month&layout=ridgeline", "It goes with"),
+    "density-groups": State(SPLIT, "goes with"),
+    "density-ridgeline": State("data=rain&column=temp_max&group=date&period=month&layout=ridgeline", "goes with"),
     "density-point-mass": State("data=rain", "Chosen for you"),
     "density-log-axis": State("data=counties", "Chosen for you"),
     "density-band": State("data=faithful&band=exact&histogram=true&references=normal&shade=hdi", "The densest"),
-    "density-cdf": State(SPLIT + "&view=cdf", "It goes with"),
+    "density-cdf": State(SPLIT + "&view=cdf", "goes with"),
     "density-shares": State("data=file:team.csv&column=stars&auto=true", "Chosen for you"),
     "density-dates": State("data=rain&column=date&log_y=true", "Ask the curve"),
     "selected-rows": State("data=penguins&between=220,&ask=true&selected_rows=true", "rows."),
     "method": State(SPLIT + "&moments=true", "excess kurtosis"),
     "data-table": State("", "beginning like this", dropping("sites.csv", CODED)),
     "data-table-header": State(
-        "", "on another line", dropping("gauge.csv", "Station,Hill\nsite,x\nname,mm\n" + CODED.partition("\n")[2])
+        "", "on another line", dropping("gauge.csv", "Station;Hill\nreading;site\nlevel;place\n" + CODED.partition("\n")[2])
     ),
     "laws": State("data=faithful&laws=true", "KS distance"),
     "columns": State("data=penguins&tab=columns&group=", "A click opens"),
