@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from kdeviz.analysis.simulation.study import simulate
     from kdeviz.api import Estimator, kde
     from kdeviz.charts.chart import Chart
+    from kdeviz.comparing import compare
     from kdeviz.estimation.samples.sample import Sample
     from kdeviz.explaining import explain
     from kdeviz.joint_api import kde2d
@@ -30,6 +31,7 @@ __all__ = [
     "KdevizWarning",
     "Sample",
     "backtest",
+    "compare",
     "explain",
     "kde",
     "kde2d",
@@ -46,6 +48,7 @@ _HOMES = {
     "Explorer": "ui.explorer",
     "Sample": "estimation.samples.sample",
     "backtest": "analysis.risk.backtests",
+    "compare": "comparing",
     "explain": "explaining",
     "kde": "api",
     "kde2d": "joint_api",

@@ -13,6 +13,7 @@ from kdeviz.errors import KdevizError
 # Each command's module and function, and its line in --help. A command is imported only when it runs.
 COMMANDS = {
     "backtest": ("backtest", "backtest", "Give each instrument's value at risk, and backtest the models."),
+    "compare": ("compare", "compare", "Give percentiles, and how they differ between groups, columns or files."),
     "estimate": ("estimate", "estimate", "Estimate the density of a column."),
     "explain": ("explain", "explain", "List the other columns that go with a column's shape, or with a range of it."),
     "open": ("serve", "open_app", "Open the app on 127.0.0.1."),
@@ -24,6 +25,7 @@ Examples:
   kdeviz                                  open the app on an example
   kdeviz quotes.csv                       open it on a file
   kdeviz estimate quotes.csv --transform log-returns
+  kdeviz compare before.csv after.csv --column latency
   kdeviz explain requests.csv --column latency --between 500,
   kdeviz backtest quotes.csv
   kdeviz serve --data-dir ./data

@@ -7,11 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from kdeviz.analysis.associations.drift import by_labels, drift, holds_labels
 from kdeviz.analysis.associations.findings import Explanation, explanation
 from kdeviz.analysis.associations.rows import Between
 from kdeviz.data.conditions import read_value
 from kdeviz.data.datasets import prepare
 from kdeviz.data.request import Request
+from kdeviz.data.values import find_column
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import Quantity
 from kdeviz.reading.reader import names_files, read
@@ -32,6 +34,8 @@ def explain(
     missing: float | Sequence[float] = (),
     timezone: str | None = None,
     subject: str | None = None,
+    minus: str | None = None,
+    per: str | None = None,
 ) -> pd.DataFrame:
     """The other columns that go with a column's shape, strongest first. To go with it is not to cause it.
 
@@ -39,6 +43,8 @@ def explain(
     With `between=(lower, upper)`, the question is how the rows in
     that range differ from the others; both ends are inside, and None leaves a side open. The other settings are those
     of `Explorer`.
+
+    Of a column of labels, such as `file`, it lists the columns that differ between them, and by how much.
 
     The result has a row for each column that passes the test, and so may be empty: its `strength` from 0 to 1, its `p`
     adjusted for the number of columns, a `finding` in words, and whether it is `firm`. Those that the rows' order could
@@ -51,12 +57,20 @@ def explain(
     """
     frame = read(table) if names_files(table) else as_frame(table)
     filters: dict[str, Any] = {"where": where, "missing": missing, "timezone": timezone, "subject": subject}
-    dataset = prepare(frame, Request(column, transform, weights, weight_kind, last, **filters))
-    found = explanation(dataset, None if between is None else read_range(between, dataset.quantity))
+    request = Request(column, transform, weights, weight_kind, last, minus=minus, per=per, **filters)
+    found, notes = explained(frame, request, between)
     result = as_table(found)
-    result.attrs = {"summary": found.summary, "notes": list(dataset.notes)}
+    result.attrs = {"summary": found.summary, "notes": notes}
     result.attrs |= {"restating": list(found.restating), "identifiers": list(found.identifiers)}
     return result
+
+
+def explained(table: pd.DataFrame, request: Request, between: Any) -> tuple[Explanation, list[str]]:
+    """With the notes on the rows."""
+    if between is None and holds_labels(table, request.column):
+        return drift(by_labels(table, request), find_column(table, str(request.column)), request)[0], []
+    dataset = prepare(table, request)
+    return explanation(dataset, None if between is None else read_range(between, dataset.quantity)), [*dataset.notes]
 
 
 def as_table(found: Explanation) -> pd.DataFrame:

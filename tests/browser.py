@@ -298,9 +298,11 @@ class Visitor(ChartReader):
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def upload(self, name, content):
-        self.page.locator("input[type=file]").last.set_input_files(
-            {"name": name, "mimeType": "text/plain", "buffer": content}
-        )
+        self.upload_several({name: content})
+
+    def upload_several(self, files):
+        listed = [{"name": name, "mimeType": "text/plain", "buffer": content} for name, content in files.items()]
+        self.page.locator("input[type=file]").last.set_input_files(listed)
 
     def paste(self, text):
         self.click("Paste")

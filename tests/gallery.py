@@ -17,6 +17,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 from tests.browser import Visitor, chromium, running, until
 from tests.hosting.clients import PASSWORD, fill_in
+from tests.test_compare import TABLE
+from tests.ui.tabs.test_comparing import FILES
 
 SCREENS = {
     "laptop": {"width": 1366, "height": 768},
@@ -77,6 +79,14 @@ def instruments_on_the_risk_tab(visitor):
     visitor.click("Use log returns")
 
 
+def latencies(visitor, *clicks):
+    visitor.upload("latency.csv", TABLE.to_csv(index=False).encode())
+    visitor.sees("latency.csv: ")
+    visitor.choose("Split by", "g")
+    for label in clicks:
+        visitor.click(label)
+
+
 def tip(visitor):
     visitor.control("Kernel").locator(".bk-description").hover()
 
@@ -97,15 +107,24 @@ STATES = {
     "density-cdf": State(SPLIT + "&view=cdf", "goes with"),
     "density-shares": State("data=file:team.csv&column=stars&auto=true", "Chosen for you"),
     "density-dates": State("data=rain&column=date&log_y=true", "Ask the curve"),
+    "density-compared": State("", "Show the tail", latencies),
+    "density-tail": State("", "with 95% bands", lambda visitor: latencies(visitor, "Show the tail")),
+    "density-shift": State(
+        "", "Show the curve", lambda visitor: latencies(visitor, "Show the shift at each percentile")
+    ),
+    "density-columns": State("data=penguins&column=bill_length_mm&compare=bill_depth_mm&auto=true", "within 342 rows"),
     "selected-rows": State("data=penguins&between=220,&ask=true&selected_rows=true", "rows."),
     "method": State(SPLIT + "&moments=true", "excess kurtosis"),
     "data-table": State("", "beginning like this", dropping("sites.csv", CODED)),
     "data-table-header": State(
-        "", "on another line", dropping("gauge.csv", "Station;Hill\nreading;site\nlevel;place\n" + CODED.partition("\n")[2])
+        "",
+        "on another line",
+        dropping("gauge.csv", "Station;Hill\nreading;site\nlevel;place\n" + CODED.partition("\n")[2]),
     ),
     "laws": State("data=faithful&laws=true", "KS distance"),
     "columns": State("data=penguins&tab=columns&group=", "A click opens"),
     "columns-compared": State(SPLIT + "&tab=columns", "A click opens"),
+    "columns-drift": State("", "columns changed", lambda visitor: visitor.upload_several(FILES)),
     "two-columns": State("data=faithful&tab=two-columns", "clusters"),
     "two-columns-groups": State(SPLIT + "&tab=two-columns&against=bill_length_mm", "rank correlation"),
     "two-columns-given": State("data=rain&column=temp_max&tab=two-columns&against=date", "median"),

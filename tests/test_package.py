@@ -12,7 +12,7 @@ from tests.browser import ROOT
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 PUBLIC = (
-    "Chart Estimator Explorer KdevizError KdevizWarning Sample backtest explain kde kde2d plot read "
+    "Chart Estimator Explorer KdevizError KdevizWarning Sample backtest compare explain kde kde2d plot read "
     "simulate value_at_risk"
 )
 

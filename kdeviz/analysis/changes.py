@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.percentiles import percentile_name
 from kdeviz.estimation.arrays import Interval
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.wording import percent
@@ -57,8 +58,7 @@ class Change:
         if self.at is None:
             figures = f"interquartile range {write_length(self.other)} against {write_length(self.baseline)}"
         elif self.aspect in TAILS:
-            rank = f"{100 * self.at:g}{'st' if self.at == 0.01 else 'th'}"
-            figures = f"{rank} percentile {write(self.other)} against {write(self.baseline)}"
+            figures = f"{percentile_name(round(100 * self.at, 6))} {write(self.other)} against {write(self.baseline)}"
         else:
             where = "exactly" if self.aspect == "point mass" else "up to"
             figures = f"{percent(self.other, 3)} are {where} {write(self.at)}, against {percent(self.baseline, 3)}"
@@ -94,7 +94,8 @@ def _point_mass(baseline: Side, other: Side, evidence: Evidence) -> list[Change]
     """The one whose share changed most, among those for which Fisher's exact test shows a change."""
     from scipy import stats
 
-    if not len(values := np.union1d(baseline.sample.recording.point_masses, other.sample.recording.point_masses)):
+    masses = [side.sample.recording.point_masses if side.sample.has_ties else () for side in (baseline, other)]
+    if not len(values := np.union1d(*masses)):
         return []
     shares, sizes = (baseline.sample.shares(values), other.sample.shares(values)), (round(baseline.n), round(other.n))
     own, others = np.round(shares[0] * sizes[0]), np.round(shares[1] * sizes[1])
@@ -126,6 +127,7 @@ def _length_limits(side: Side, levels: tuple[float, float], errors: float) -> In
     """There is no upper limit where a quantile may lie beyond the sample's extremes."""
     ends, sample = np.array(levels), side.sample
     outward = np.array([-1, 1]) * (errors * np.sqrt(ends * (1 - ends) / side.n) + 0.5 / side.n)
-    shortest, longest = (np.diff(sample.quantile(np.clip(ends + way * outward, 0, 1))).item() for way in (-1, 1))
+    starts, stops = sample.quantile([ends - outward, ends + outward]).T
+    shortest, longest = (stops - starts).tolist()
     within = ends[0] + outward[0] > 0 and ends[1] + outward[1] < 1
     return Interval(max(shortest, 0), longest if within else math.inf)

@@ -1,47 +1,169 @@
 """How groups differ, in words: first by how much, and then how surely."""
 
-from collections.abc import Mapping, Sequence
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from kdeviz.analysis.changes import Write
-from kdeviz.analysis.differences import LEVEL, Difference
-from kdeviz.estimation.arrays import Interval
-from kdeviz.wording import in_round_numbers, in_words, some_of
+from kdeviz.analysis.compared import Compared, Shift
+from kdeviz.analysis.differences import NOTABLE_INFLATION, Difference
+from kdeviz.analysis.pairs import Paired
+from kdeviz.analysis.percentiles import LEVEL, Figure, percentile_name
+from kdeviz.data.datasets import Dataset, LabelledSample
+from kdeviz.wording import counted, in_round_numbers, in_words, percent, some_of
 
 MOST_NAMED = 3  # groups in a sentence
+OF_ONE_VALUE = ("share", "point mass")  # changes that say more of tied values than a percentile can
 COUNTED_BY = {
     "copies": "the rows repeat as copies do",
     "subject": "a subject's rows are alike",
     "order": "neighbouring rows are alike",
 }
+IN_ORDER = "The rows are sorted, or drift slowly. The percentiles' intervals take them for independent draws."
+NOT_PAIRED = "A summary keeps no rows, so the tests and intervals take all for independent, and none for pairs."
 
 
-def describe_difference(difference: Difference, baseline: str, other: str, write_length: Write, write: Write) -> str:
-    """For two groups with these labels. The functions put a positive length, and a value, in the axis's units."""
-    sizes = [_medians(difference, baseline, other, write_length)]
-    named = [one for one in difference.changes if one.aspect != "middle" and not difference.trifling]
-    if parts := [one.written(write_length, write) for one in named]:
-        if len(named) < len(difference.changes):
-            sizes.append(f"It also differs in {in_words(parts, 'and')}.")
-        else:
-            sizes.insert(0, f"{other} differs from {baseline} in {in_words(parts, 'and')}.")
-    return " ".join([*sizes, _verdict(difference), *_counting([difference])])
+@dataclass(frozen=True)
+class Words:
+    dataset: Dataset
+    found: Compared
+    write: Write  # a value, in the units of the axis
+    write_length: Write  # a positive difference of two
+
+    def sentence(self) -> str:
+        """Empty if nothing is compared."""
+        if len(self.found.differences) == 1:
+            return self._of_two(*next(iter(self.found.differences.items())))
+        return self._of_several() if self.found.differences else ""
+
+    def of_percentiles(self) -> str:
+        """Of the baseline alone."""
+        found, baseline = self.found, self.found.baseline
+        figures = (with_interval(found.values[baseline].at(at), self.write) for at in range(len(found.percentiles)))
+        told = [
+            f"the {percentile_name(one)} is {figure}" for one, figure in zip(found.percentiles, figures, strict=True)
+        ]
+        subject = self._name(baseline) if self.dataset.request.group else self.dataset.request.phrase(baseline.label)
+        return f"Of {subject}, with {LEVEL:.0%} intervals, {in_words(told, 'and')}."
+
+    def caption(self) -> list[str]:
+        """Sentences on how the figures came about."""
+        found, request, notes = list(self.found.differences.values()), self.dataset.request, []
+        if len(found) > 1:
+            tests = in_words([*dict.fromkeys(one.test for one in found)], "or")
+            notes.append(f"Each p is from the {tests} test, adjusted for {len(found)} comparisons by Holm's method.")
+        alike = [ranks.likeness for ranks in self.found.ranks.values()]
+        causes = [one.cause for one in alike if one.at(0.5) >= NOTABLE_INFLATION] + [one.counted_by for one in found]
+        if reasons := [COUNTED_BY[cause] for cause in dict.fromkeys(causes) if cause]:
+            notes.append(f"The intervals are wider, since {in_words(reasons, 'and')}.")
+        is_unpaired = self.dataset.table is None and bool(request.subject or (found and request.group is None))
+        return notes + [IN_ORDER] * any(one.drifts for one in alike) + [NOT_PAIRED] * is_unpaired
+
+    def change(self, figure: Figure) -> str:
+        """'+3.2 (−0.4 to +5)', for a table."""
+        return with_interval(figure, self._signed)
+
+    def _name(self, series: LabelledSample) -> str:
+        """A bare number would be taken for one of the figures."""
+        group = self.dataset.request.group
+        is_number = group and not self.dataset.period and re.fullmatch(r"-?[\d.]+", series.label)
+        return f"{group} {series.label}" if is_number else series.label
+
+    def _signed(self, length: float) -> str:
+        return ("+" if length > 0 else "−") + self.write_length(abs(length)) if length else "0"
+
+    def _of_two(self, other: LabelledSample, found: Difference) -> str:
+        """The largest change comes first, and the middle is always told."""
+        median, lead = self.found.shift(other, 50), self.found.lead
+        named = [one for one in found.changes if one.aspect != "middle" and not found.trifling]
+        is_of_one_value = any(one.aspect in OF_ONE_VALUE for one in named)
+        lead = lead if lead and lead.percentile != 50 and not is_of_one_value else None
+        sizes = [self._within(found.paired, median) if found.paired else self._shift(median, found, lead is None)]
+        if lead:
+            sizes.insert(bool(found.paired and found.is_significant), self._shift(lead, found))
+            named = [one for one in named if one.aspect != ("upper tail" if lead.percentile > 50 else "lower tail")]
+        if named:
+            parts = in_words([one.written(self.write_length, self.write) for one in named], "and")
+            if is_of_one_value or (not lead and len(named) == len(found.changes)):
+                sizes.insert(0, f"{self._name(other)} differs from {self._name(self.found.baseline)} in {parts}.")
+            else:
+                sizes.append(f"It also differs in {parts}.")
+        worth = f"Since {COUNTED_BY.get(found.counted_by)}, they count as about {in_round_numbers(found.counted_as)}."
+        return " ".join([*sizes, _verdict(found), *[worth] * bool(found.counted_by)])
+
+    def _shift(self, shift: Shift, found: Difference, in_full: bool = True) -> str:
+        """As in: The median of b is 2 above that of a (95% interval: +1.4 to +2.6): 52 against 50, or +4%."""
+        (change, lower, upper), what = shift.change, percentile_name(shift.percentile)
+        baseline, other = self._name(self.found.baseline), self._name(shift.series)
+        interval = _in_brackets(shift.change, self._signed, f"{LEVEL:.0%} interval: " * (in_full or not change))
+        if math.isinf(lower) and math.isinf(upper):
+            interval = f" (too few {'independent ' * bool(found.counted_by)}values for an interval)"
+        if not change:
+            return f"{baseline} and {other} have the same {what}{interval}: {self.write(shift.baseline)}."
+        size = f"{self.write_length(abs(change))} {'above' if change > 0 else 'below'}"
+        words = f"The {what} of {other} is {size} that of {baseline}" if in_full else f"Its {what} is {size}"
+        figures = f"{self.write(shift.baseline + change)} against {self.write(shift.baseline)}"
+        return f"{words}{interval}: {figures}{_relative(change, shift)}."
+
+    def _within(self, paired: Paired, median: Shift) -> str:
+        baseline, other, change = self._name(self.found.baseline), self._name(median.series), paired.change
+        ends = paired.interval or (-math.inf, math.inf)
+        size = self._signed(change) + _in_brackets(Figure(change, *ends), self._signed, f"{LEVEL:.0%} interval: ")
+        higher, lower = (percent(share) if share else "none" for share in (paired.higher, paired.lower))
+        alone = f" Only one of the two is known for {paired.unpaired:,} more." * bool(paired.unpaired)
+        return (
+            f"From {baseline} to {other}, the median change within {counted(paired.pairs, paired.unit)} is "
+            f"{size}{_relative(change, median)}: {higher} rise and {lower} fall.{alone}"
+        )
+
+    def _of_several(self) -> str:
+        """The largest change, the highest and the lowest, and which differ from the baseline."""
+        medians, ends = {self._name(one): float(one.sample.quantile(0.5)) for one in self.found.ranks}, []
+        for value in (max(medians.values()), min(medians.values())):
+            ends.append(
+                f"{some_of([one for one in medians if medians[one] == value], MOST_NAMED)} ({self.write(value)})"
+            )
+        groups, noun = self.dataset.groups, "columns" if self.dataset.request.group is None else "groups"
+        covered = f"the {len(medians)} {noun}" + (f" that are drawn, of {groups:,}" if groups > len(medians) else "")
+        ranking = f"Among {covered}, the median is highest for {ends[0]} and lowest for {ends[1]}."
+        if ends[0] == ends[1]:
+            ranking = f"In each of {covered}, the median is {self.write(next(iter(medians.values())))}."
+        lead = [self._shift(shift, self.found.differences[shift.series])] if (shift := self.found.lead) else []
+        left_out = [f"The other {groups - len(medians):,} are not compared."] * (groups > len(medians))
+        return " ".join([*lead, ranking, self._verdict_on_several(), *left_out])
+
+    def _verdict_on_several(self) -> str:
+        found, baseline = self.found.differences, self._name(self.found.baseline)
+        differing = [series for series, one in found.items() if one.is_significant and not one.trifling]
+        if len(differing) == len(found):
+            return f"Every other one clearly differs from {baseline}."
+        if differing:
+            named = [*map(self._name, sorted(differing, key=lambda series: -abs(found[series].shift)))]
+            return f"{some_of(named, MOST_NAMED)} clearly differ{'s' * (len(named) == 1)} from {baseline}."
+        if self.found.lead or any(one.trifling for one in found.values()):
+            return f"On the whole, all are nearly like {baseline}."
+        if self.found.differ_together:
+            return f"Taken together they differ by more than chance, though no one clearly does from {baseline}."
+        return f"{_chance([*found.values()])} could explain how each differs from {baseline}."
 
 
-def _medians(difference: Difference, baseline: str, other: str, write_length: Write) -> str:
-    medians = f"{baseline} and {other} have the same median"
-    if shift := difference.shift:
-        side = "above" if shift > 0 else "below"
-        medians = f"The median of {other} is {write_length(abs(shift))} {side} that of {baseline}"
-    if difference.interval is None:
-        return f"{medians} (too few {'independent ' * bool(difference.counted_by)}values for an interval)."
-    if difference.interval == (shift, shift):  # among ties
-        return f"{medians}."
-    return f"{medians} ({LEVEL:.0%} interval of the shift: {_between(difference.interval, write_length)})."
+def _relative(change: float, shift: Shift) -> str:
+    sign = "+" if change > 0 else "−"
+    return f", or {sign}{percent(abs(change) / shift.baseline)}" if change and shift.is_ratio else ""
+
+
+def _in_brackets(figure: Figure, write: Write, opening: str = "") -> str:
+    """Nothing among ties, where the interval is the figure itself, nor where it has no end at all."""
+    _, lower, upper = figure
+    if lower == upper or (math.isinf(lower) and math.isinf(upper)):
+        return ""
+    if math.isinf(lower) or math.isinf(upper):
+        return f" ({opening}{write(upper)} or less)" if math.isinf(lower) else f" ({opening}{write(lower)} or more)"
+    return f" ({opening}{write(lower)} to {write(upper)})"
 
 
 def _verdict(difference: Difference) -> str:
-    if difference.p_value is None:
-        return difference.reason
     p = written_p(difference)
     test = f"{difference.test} test, p {p if p.startswith('<') else f'= {p}'}"
     if difference.trifling:
@@ -57,85 +179,15 @@ def _chance(found: Sequence[Difference]) -> str:
     return "Chance or the rows' order" if any(one.counted_by == "order" for one in found) else "Chance"
 
 
-def _counting(found: Sequence[Difference]) -> list[str]:
-    """A sentence on why the rows count as fewer, if they do."""
-    if not (causes := [*dict.fromkeys(COUNTED_BY[one.counted_by] for one in found if one.counted_by)]):
-        return []
-    worth = f"about {in_round_numbers(found[0].counted_as)}" if len(found) == 1 else "fewer"
-    return [f"Since {in_words(causes, 'and')}, they count as {worth}."]
-
-
-def describe_groups(
-    medians: Mapping[str, float],
-    found: Mapping[str, Difference],
-    baseline: str,
-    writers: tuple[Write, Write],
-    groups: int,
-    differ_together: bool,
-) -> str:
-    """For more than two of so many `groups`: the highest and the lowest, and which differ from the baseline."""
-    (write_length, write), ends = writers, []
-    for extreme in (max, min):
-        value = extreme(medians.values())
-        ends.append(f"{some_of([label for label in medians if medians[label] == value], MOST_NAMED)} ({write(value)})")
-    covered = f"the {len(medians)} groups" + (f" that are drawn, of {groups:,}" if groups > len(medians) else "")
-    ranking = f"Among {covered}, the median is highest for {ends[0]} and lowest for {ends[1]}."
-    if ends[0] == ends[1]:
-        ranking = f"In each of {covered}, the median is {write(next(iter(medians.values())))}."
-    if any(one.p_value is None for one in found.values()):
-        return ranking
-    left_out = f" The other {groups - len(medians):,} are not compared." * (groups > len(medians))
-    return f"{ranking} {_verdict_on_several(found, baseline, write_length, differ_together)}{left_out}"
-
-
-def _verdict_on_several(
-    found: Mapping[str, Difference], baseline: str, write_length: Write, differ_together: bool
-) -> str:
-    differing = {label: one for label, one in found.items() if one.is_significant and not one.trifling}
-    if len(differing) == len(found):
-        return f"Every other one clearly differs from {baseline}."
-    if differing:
-        by_size = sorted(differing, key=lambda label: -abs(differing[label].shift))
-        named = [f"{label} ({_size(differing[label], write_length)})" for label in by_size]
-        return f"{some_of(named, MOST_NAMED)} clearly differ{'s' * (len(named) == 1)} from {baseline}."
-    if any(one.trifling for one in found.values()):
-        return f"All are nearly like {baseline}."
-    if differ_together:
-        return f"Taken together they differ by more than chance, though no one clearly does from {baseline}."
-    return f"{_chance([*found.values()])} could explain how each differs from {baseline}."
-
-
-def _size(difference: Difference, write_length: Write) -> str:
-    if difference.shift and any(one.aspect == "middle" for one in difference.changes):
-        return f"{_signed(difference.shift, write_length)} at the median"
-    return f"in the {difference.changes[0].aspect}"
-
-
-def caption(found: Sequence[Difference], baseline: str) -> str:
-    """For a table of several groups against the baseline."""
-    shifts = f"Shifts are in the median, from that of {baseline}, with {LEVEL:.0%} intervals."
-    tests = f"Each p is from a {found[0].test} test, adjusted for the {len(found)} comparisons by Holm's method."
-    return " ".join([shifts, found[0].reason or tests, *_counting(found)])
-
-
-def written_shift(difference: Difference, write: Write) -> str:
-    """'+3.2 (−0.4 to +5)', for a table."""
-    interval = f" ({_between(difference.interval, write)})" if difference.interval else ""
-    return _signed(difference.shift, write) + interval
+def with_interval(figure: Figure, write: Write) -> str:
+    """'489 (465 to 512)'."""
+    return write(figure.value) + _in_brackets(figure, write)
 
 
 def written_p(difference: Difference) -> str:
-    return "" if (p := difference.p_value) is None else "< 0.001" if p < 0.001 else f"{p:.2g}"
+    return "< 0.001" if (p := difference.p_value) < 0.001 else f"{p:.2g}"
 
 
 def written_changes(difference: Difference) -> str:
     """'middle, upper tail', for a table."""
     return "a trifle" if difference.trifling else ", ".join(change.aspect for change in difference.changes)
-
-
-def _signed(length: float, write: Write) -> str:
-    return ("+" if length > 0 else "−") + write(abs(length)) if length else "0"
-
-
-def _between(interval: Interval, write: Write) -> str:
-    return f"{_signed(interval.lower, write)} to {_signed(interval.upper, write)}"

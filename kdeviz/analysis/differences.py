@@ -1,30 +1,30 @@
 """Whether groups differ from their baseline: the shift in median with its interval, a test, and what changed."""
 
-import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
 from kdeviz.analysis import two_samples
-from kdeviz.analysis.chance.dependence import Inflation
+from kdeviz.analysis.chance.dependence import Inflation, Likeness
 from kdeviz.analysis.chance.tables import association, holm
 from kdeviz.analysis.changes import EXPLAINING, UNPROMPTED, Change, Side, changes
+from kdeviz.analysis.pairs import SIGNED_RANK, Paired, Pairs
+from kdeviz.analysis.percentiles import LEVEL, Limits, Ranks, difference
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.values import folded, label_of
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.arrays import Interval
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.wording import listed, quoted
 
-LEVEL = 0.95
-FEWEST = 6  # with fewer values, even a sample's extremes hold its median less often than LEVEL
+BASELINE_WORD = re.compile(r"(?<![^\W_])(?:before|old|control|baseline|placebo|ctrl|pre)(?![^\W\d_])", re.IGNORECASE)
 # A difference is a trifle if the shares below any value differ by less than the first, as with a shift of 0.05 sd,
 # and no share that is named grows by the second factor.
 TRIFLING_GAP, TRIFLING_RATIO = 0.02, 1.1
 NOTABLE_INFLATION = 1.2
-NO_TEST = "A two-sample test needs the values themselves, and these are a summary."
 
 
 @dataclass(frozen=True)
@@ -33,25 +33,66 @@ class Difference:
 
     shift: float  # its median less the baseline's
     interval: Interval | None  # at LEVEL; None if either sample is worth too few rows
-    test: str | None = None
-    p_value: float | None = None  # adjusted for the number of samples that were compared with the baseline
-    reason: str = ""  # why there is no test
-    unadjusted_p_value: float | None = None
+    test: str
+    p_value: float  # adjusted for the number of samples that were compared with the baseline
+    unadjusted_p_value: float
     changes: tuple[Change, ...] = ()
     trifling: bool = False  # whether it is too small to matter, however sure it is
     counted_as: float = 0.0  # the independent rows of equal weight that the two samples are worth
     counted_by: str = ""  # why that is notably fewer than their rows: copies, subject or order
+    paired: Paired | None = None
 
     @property
     def is_significant(self) -> bool:
-        return self.p_value is not None and self.p_value < 1 - LEVEL
+        return self.p_value < 1 - LEVEL
+
+
+class Match(NamedTuple):
+    """A sample beside the baseline, with what ties their rows together."""
+
+    baseline: Ranks
+    other: Ranks
+    inflation: Inflation = Inflation()  # on whether they differ, which is not how well each is known
+    pairs: Pairs | None = None
+    likeness: Likeness = Likeness()  # of the pairs' changes
+
+    def shifts(self, levels: Floats, level: float = LEVEL) -> Limits:
+        """The other's percentiles less the baseline's."""
+        own, others = (self._for_a_difference(side).percentiles(levels, level) for side in (self.baseline, self.other))
+        return difference(own, others, 0.0 if self.pairs is None else self.pairs.correlation(levels))
+
+    def _for_a_difference(self, side: Ranks) -> Ranks:
+        """A likeness that both samples share, as when they take turns through a day, leaves their difference alone."""
+        if self.pairs is not None:
+            return side
+        own = side.likeness.factors if _cause(self.inflation) == side.likeness.cause else Likeness().factors
+        return Ranks(side.sample, Likeness(np.maximum(own, min(self.inflation.factor, side.sample.n))))
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        return _side(self.baseline.sample, self.inflation), _side(self.other.sample, self.inflation)
 
 
 def automatic_baseline(dataset: Dataset) -> str | None:
-    """The label of the largest group. None, which stands for the first, where the groups have an order of their own."""
+    """The label of the one that is called before, old or control; of two, the first; and else that of the largest.
+
+    None stands for the first that is drawn, where they have an order of their own.
+    """
+    groups = [series for series in dataset.series if not series.unlabelled]
+    if len(dataset.series) < 2 or dataset.period:
+        return None
+    if named := named_baseline([series.label for series in groups]):
+        return named
+    if len(groups) == len(dataset.series) == 2:
+        return dataset.first_in_the_table().label
     if dataset.request.group is None or dataset.in_natural_order:
         return None
-    return max(dataset.series, key=lambda series: (not series.unlabelled, series.sample.n)).label
+    return max(groups, key=lambda series: series.sample.n).label
+
+
+def named_baseline(labels: Sequence[str]) -> str | None:
+    named = [label for label in labels if BASELINE_WORD.search(label)]
+    return named[0] if len(named) == 1 else None
 
 
 def find_baseline(groups: Sequence[LabelledSample], baseline: object) -> LabelledSample:
@@ -66,26 +107,24 @@ def find_baseline(groups: Sequence[LabelledSample], baseline: object) -> Labelle
     return found[0]
 
 
-def differences(baseline: Sample, others: Sequence[Sample], inflations: Sequence[Inflation] = ()) -> list[Difference]:
-    """Each of the others against the baseline. Without `inflations`, one for each, the rows count as independent."""
-    inflations = inflations or [Inflation()] * len(others)
-    pairs = [(_side(baseline, one), _side(other, one)) for other, one in zip(others, inflations, strict=True)]
-    found = [_untested(*pair, inflation) for pair, inflation in zip(pairs, inflations, strict=True)]
-    if any(sample.resolution for sample in (baseline, *others)):
-        return [replace(one, reason=NO_TEST) for one in found]
-    test = two_samples.name_of_test([_side(sample, Inflation()) for sample in (baseline, *others)])
-    if test == two_samples.KOLMOGOROV_SMIRNOV and any(one.counted_by in ("order", "subject") for one in found):
+def differences(matches: Sequence[Match]) -> list[Difference]:
+    """For each match. They have one baseline."""
+    samples = [matches[0].baseline.sample, *(match.other.sample for match in matches)]
+    test = two_samples.name_of_test([_side(sample, Inflation()) for sample in samples])
+    if test == two_samples.KOLMOGOROV_SMIRNOV and any(_cause(one.inflation) in ("order", "subject") for one in matches):
         test = two_samples.TABLE  # it is by ranks that the rows are counted, and so few need the keener test
-    p_values = [two_samples.p_value(test, *pair) for pair in pairs]
+    found = [_tested(match, test) for match in matches]
+    adjusted = holm([one.p_value for one in found])
     return [
-        _with_changes(replace(one, test=test, p_value=adjusted, unadjusted_p_value=p), *pair)
-        for one, pair, p, adjusted in zip(found, pairs, p_values, holm(p_values), strict=True)
+        _with_changes(replace(one, p_value=p), *match.sides)
+        for one, match, p in zip(found, matches, adjusted, strict=True)
     ]
 
 
-def differ_together(samples: Sequence[Sample], inflations: Sequence[Inflation]) -> bool:
+def differ_together(matches: Sequence[Match]) -> bool:
     """By one test of all, which can see what no comparison with a small baseline does."""
-    worst = max(inflations, key=lambda inflation: inflation.factor)
+    worst = max((match.inflation for match in matches), key=lambda inflation: inflation.factor)
+    samples = [matches[0].baseline.sample, *(match.other.sample for match in matches)]
     return association(two_samples.cell_counts([_side(sample, worst) for sample in samples])).p < 1 - LEVEL
 
 
@@ -95,44 +134,32 @@ def _side(sample: Sample, inflation: Inflation) -> Side:
     return Side(sample, max(n / inflation.factor, 1))
 
 
-def _untested(baseline: Side, other: Side, inflation: Inflation) -> Difference:
-    shift = float(other.sample.quantile(0.5) - baseline.sample.quantile(0.5))
-    cause = inflation.cause if inflation.factor >= NOTABLE_INFLATION else ""
-    return Difference(shift, _shift_interval(baseline, other), counted_as=baseline.n + other.n, counted_by=cause)
+def _cause(inflation: Inflation) -> str:
+    return inflation.cause if inflation.factor >= NOTABLE_INFLATION else ""
 
 
-def _shift_interval(first: Side, other: Side) -> Interval | None:
-    """Each median's own interval, from its ranks, combined side by side as Newcombe (1998) combines two shares'."""
-    if min(first.n, other.n) < FEWEST:
-        return None
-    (low, median, high), (other_low, other_median, other_high) = _median_limits(first), _median_limits(other)
-    shift = other_median - median
-    return Interval(
-        shift - math.hypot(other_median - other_low, high - median),
-        shift + math.hypot(other_high - other_median, median - low),
-    )
-
-
-def _median_limits(side: Side) -> list[float]:
-    """The quantiles at ½ ± z standard errors of a share (Woodruff 1952), with the median between them.
-
-    A summary knows each only to within a cell.
-    """
-    reach, sample = NormalDist().inv_cdf((1 + LEVEL) / 2) / (2 * math.sqrt(side.n)), side.sample
-    return (sample.quantile([0.5 - reach, 0.5, 0.5 + reach]) + np.array([-1, 0, 1]) * sample.resolution).tolist()
+def _tested(match: Match, test: str) -> Difference:
+    shift, *ends = match.shifts(np.array([0.5])).at(0)
+    interval, (baseline, other) = Interval(*ends) if np.isfinite(ends).all() else None, match.sides
+    if match.pairs is None:
+        p = two_samples.p_value(test, baseline, other)
+        return Difference(shift, interval, test, p, p, (), False, baseline.n + other.n, _cause(match.inflation))
+    paired, factor = match.pairs.described(match.likeness), float(match.likeness.at(0.5))
+    p, cause = match.pairs.p_value(factor), match.likeness.cause * (factor >= NOTABLE_INFLATION)
+    return Difference(shift, interval, SIGNED_RANK, p, p, (), False, paired.pairs / factor, cause, paired)
 
 
 def _with_changes(tested: Difference, baseline: Side, other: Side) -> Difference:
     """The test is weak in the tails, so a change that is beyond doubt is named even where it found none."""
     if not tested.is_significant:
         return replace(tested, changes=tuple(changes(baseline, other, UNPROMPTED, shifted=False)))
-    shifted = tested.interval is not None and not tested.interval.lower <= 0 <= tested.interval.upper
+    shifted = bool(tested.paired or (tested.interval and not tested.interval.lower <= 0 <= tested.interval.upper))
     gap = two_samples.largest_gap(baseline.sample, other.sample)
-    found = changes(baseline, other, EXPLAINING, shifted) or [_change_of_shape(baseline, other, gap)]
+    found = changes(baseline, other, EXPLAINING, shifted) or [change_of_shape(baseline, other, gap)]
     return replace(tested, changes=tuple(found), trifling=gap.size < TRIFLING_GAP and all(map(_is_slight, found)))
 
 
-def _change_of_shape(baseline: Side, other: Side, gap: two_samples.Gap) -> Change:
+def change_of_shape(baseline: Side, other: Side, gap: two_samples.Gap) -> Change:
     """The share of one value, if that is much of the gap; of two alike, the rarer.
 
     Else the middle, if every decile moved the same way, and failing that the share up to the gap.

@@ -14,6 +14,7 @@ class Share(NamedTuple):
     estimated: float
     observed: float  # of the weight, where there are weights
     inside: int  # observations
+    below: float  # the observed share before the range
 
 
 def stretches_of(estimate: Estimate, start: float, end: float) -> list[Interval]:
@@ -32,7 +33,8 @@ def share_between(estimate: Estimate, start: float, end: float) -> Share:
     ]
     ends = np.array([(np.nextafter(lower, -np.inf), upper) for lower, upper in parts]).ravel()
     estimated, observed = (float(np.diff(cdf(ends))[::2].sum()) for cdf in (estimate.cdf, sample.ecdf))
-    return Share(estimated, observed, sum(sample.n - count_outside(sample, *part) for part in parts))
+    inside = sum(sample.n - count_outside(sample, *part) for part in parts)
+    return Share(estimated, observed, inside, float(sample.ecdf(ends[:1])[0]))
 
 
 def central_levels(estimate: Estimate, level: float) -> Floats:

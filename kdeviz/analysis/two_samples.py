@@ -14,6 +14,7 @@ KOLMOGOROV_SMIRNOV, FISHER, TABLE = "Kolmogorovâ€“Smirnov", "Fisher's exact", "Ï
 MOST_DIRECT = 2000  # values in both samples. Above it SciPy would sort again what is sorted, and p is asymptotic
 TIED, FEWEST_TIED = 0.1, 5  # a value with this share of all the rows, and so many, blunts Kolmogorov and Smirnov's test
 COMMON = 0.02  # of all the rows: a value with this share has its own cell
+STRETCH = 64  # values
 CELLS = 8  # of equal weight, for the other values
 
 
@@ -36,7 +37,7 @@ def p_value(test: str, first: Side, other: Side) -> float:
 
     if test == KOLMOGOROV_SMIRNOV:
         are_rows = all(side.sample.weight_kind == "frequency" and side.n == side.sample.n for side in (first, other))
-        if are_rows and first.n + other.n <= MOST_DIRECT:
+        if are_rows and not (first.sample.resolution or other.sample.resolution) and first.n + other.n <= MOST_DIRECT:
             counted = (_counted(side.sample) for side in (first, other))
             return float(stats.ks_2samp(*(np.repeat(values, rows.astype(np.intp)) for values, rows in counted)).pvalue)
         size = max(round(first.n * other.n / (first.n + other.n)), 1)
@@ -72,16 +73,28 @@ def cell_counts(sides: Sequence[Side]) -> Floats:
 
 
 def largest_gap(first: Sample, other: Sample) -> Gap:
-    """Between the two empirical distribution functions. It lies at, or just before, a step of the smaller sample."""
+    """Between the two empirical distribution functions. It lies at, or just before, a step of the smaller sample.
+
+    Of summaries it is the least that it can be, wherever in their cells the values lie.
+    """
     fewer, more = sorted((first, other), key=lambda sample: len(sample.masses))
-    values, weights = _counted(fewer)
-    shares, smaller = weights / fewer.masses.total, more.masses.values.searchsorted(values)
-    reached = np.cumsum(weights) / fewer.masses.total
-    ahead = reached - more.ecdf(values)
-    behind = more.masses.weight_before(smaller) / more.masses.total - reached + shares
+    values, slack = fewer.masses.values, first.resolution + other.resolution
+
+    def below(sample: Sample, at: Floats) -> Floats:
+        return sample.masses.weight_before(sample.masses.values.searchsorted(at)) / sample.masses.total
+
+    def gaps(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+        """The most by which the smaller sample can be ahead, and behind, at any of its values in these stretches."""
+        return fewer.ecdf(ends) - more.ecdf(starts + slack), below(more, ends - slack) - below(fewer, starts)
+
+    marks = np.append(values[::STRETCH], values[-1])  # only stretches that could beat the gap at these are searched
+    could = np.maximum(*gaps(marks[:-1], marks[1:])) >= np.max(gaps(marks, marks))
+    values = values[np.repeat(could, STRETCH)[: len(values)]]
+    ahead, behind = gaps(values, values)
     if ahead.max() >= behind.max():
-        return Gap(float(ahead.max()), float(values[ahead.argmax()]))
-    return Gap(float(behind.max()), float(more.masses.values[smaller[behind.argmax()] - 1]))
+        return Gap(max(float(ahead.max()), 0.0), float(values[ahead.argmax()]))
+    before = more.masses.values.searchsorted(values[behind.argmax()] - slack) - 1
+    return Gap(max(float(behind.max()), 0.0), float(more.masses.values[before]))
 
 
 def _counted(sample: Sample) -> tuple[Floats, Floats]:

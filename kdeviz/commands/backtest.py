@@ -1,5 +1,6 @@
 """kdeviz backtest."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -48,6 +49,7 @@ _KERNELS = [model.kernel for model in MODELS.values() if model.method == "kernel
 @common.column_options
 @click.option("--compare", multiple=True, metavar="COLUMN", help="Test this column too. Repeatable.")
 @click.option("--group", metavar="COLUMN", help="Test each of its labels on its own. Files and symbols always are.")
+@common.derived_options
 @common.row_options
 @common.listed_option("--p", click.FLOAT, PROBABILITIES, "Probabilities of a violation.")
 @common.listed_option("--window", click.INT, WINDOWS, "How many days each forecast uses.")
@@ -83,12 +85,15 @@ def backtest(files: tuple[str, ...], as_json: bool, output: Path | None, **optio
 
     frame = common.read_table(files, options, output)
     group = options["group"] or (None if options["compare"] else default_group(frame))
-    request = Request(group=group, **{name: options[name] for name in ("column", "compare", *common.OF_ROWS)})
+    request = Request(
+        group=group, **{name: options[name] for name in ("column", "compare", "minus", "per", *common.OF_ROWS)}
+    )
     instruments, notes = find_instruments(frame, request)
     tested, refused = dict[str, Tested](), dict[str, KdevizError]()
+    transform = options["transform"] or _suited_transform(instruments, request)
     for one in instruments:
         try:
-            tested[one.label] = _tested(*_returns(one, request, options["transform"]), options)
+            tested[one.label] = _tested(_returns(one, request, transform, options["transform"]), transform, options)
         except KdevizError as error:
             refused[one.label] = error
     if not tested:
@@ -109,7 +114,8 @@ def backtest(files: tuple[str, ...], as_json: bool, output: Path | None, **optio
         console.print_json(about | {"notes": notes, "answers": answers, "rows": console.records(table)})
     elif several:
         click.echo(f"At {level_of(first.answer.test.p)}, by the {first.answer.method} model.\n")
-        console.print_table(*overview({label: one.answer.cells(one.percent) for label, one in tested.items()}))
+        cells = {label: one.answer.cells(one.percent) for label, one in tested.items()}
+        console.print_table(*overview({one.label: cells.get(one.label, "") for one in instruments}))
     else:
         _print_backtests(first)
 
@@ -180,8 +186,20 @@ def _print_backtests(tested: Tested) -> None:
     console.print_table(*coverage_grid(tested.table))
 
 
-def _returns(instrument: "Instrument", request: "Request", asked: str | None) -> tuple["Column", str]:
-    """The history to test, and its transform. If none is asked for, prices are turned into log returns."""
+def _suited_transform(instruments: list["Instrument"], request: "Request") -> str:
+    """One for all, so that their figures can stand in one table: log returns, if half of them look like prices."""
+    from kdeviz.data.roles import looks_like_prices
+
+    def is_a_price(one: "Instrument") -> bool:
+        with suppress(KdevizError):  # which is said when it is tested
+            return looks_like_prices(one.table, one.column) or bool((one.history(request, "none").values > 0).all())
+        return False
+
+    return "log-returns" if 2 * sum(map(is_a_price, instruments)) >= len(instruments) else "none"
+
+
+def _returns(instrument: "Instrument", request: "Request", transform: str, asked: str | None) -> "Column":
+    """The history to test, with notes on what was made of it."""
     from kdeviz.analysis.risk.suitability import doubt_about
     from kdeviz.data.roles import looks_like_prices
 
@@ -192,7 +210,6 @@ def _returns(instrument: "Instrument", request: "Request", asked: str | None) ->
             f"{column.quantity.kind}. Name another column with --column."
         )
     of_prices = looks_like_prices(instrument.table, column.name)
-    transform = asked or ("log-returns" if of_prices or (column.values > 0).all() else "none")
     returns = column if transform == "none" else instrument.history(request, transform)
     doubt = doubt_about(instrument.table, returns, transform)
     if returns is not column and not asked:
@@ -200,7 +217,7 @@ def _returns(instrument: "Instrument", request: "Request", asked: str | None) ->
         notes.append(f"Using the {returns.label}, {reason}. If they are returns, add --transform none.")
     if transform == "none" and doubt and of_prices:
         doubt = f"{quoted(column.name)} looks like prices, and is tested as returns. Add --transform log-returns."
-    return replace(returns, notes=(*notes, *([doubt] if doubt else []), *returns.notes)), transform
+    return replace(returns, notes=(*notes, *([doubt] if doubt else []), *returns.notes))
 
 
 def _models(method: str, kernels: list[str]) -> dict[str, RiskModel]:

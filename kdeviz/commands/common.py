@@ -1,7 +1,8 @@
 """The options that the commands share, and the reading of their files."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,7 @@ from kdeviz.reading.overrides import TYPES, Overrides, types_as_text
 if TYPE_CHECKING:
     import pandas as pd
 
-    from kdeviz.data.datasets import Dataset, Request
+    from kdeviz.data.partitioned.table import PartitionedTable
 
 Decorator = Callable[[Any], Any]
 READING = tuple(field.name for field in fields(Overrides) if field.name != "keep_text")  # those that have flags
@@ -65,6 +66,10 @@ column_options = stacked(
     click.option("--column", help="In any case. By default Close or Price, or else the first column of measurements."),
     click.option("--transform", type=click.Choice(list(TRANSFORMS)), help="What to make of the column first."),
 )
+derived_options = stacked(
+    click.option("--minus", metavar="COLUMN", help="Subtract this column first."),
+    click.option("--per", metavar="COLUMN", help="Then divide by this one."),
+)
 OF_ROWS = ("where", "missing", "timezone")
 row_options = stacked(
     click.option(
@@ -75,7 +80,7 @@ row_options = stacked(
     ),
     click.option("--timezone", metavar="NAME", help="The clock for dates, such as Asia/Tokyo. By default their own."),
 )
-subject_option = click.option("--subject", metavar="COLUMN", help="Whose each row is, so that tests allow for that.")
+subject_option = click.option("--subject", metavar="COLUMN", help="Whose each row is. Groups are compared within each.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -141,9 +146,9 @@ def reading_notes(table: "pd.DataFrame", missing: Sequence[float]) -> list[str]:
     return sources.reading_notes(table.attrs["notes"], missing)
 
 
-def read_partitions(files: Sequence[str], request: "Request", address: str | None = None) -> "Dataset":
+@contextmanager
+def partitions(files: Sequence[str], address: str | None = None) -> Iterator["PartitionedTable"]:
     """Parquet files as one table of any size, with a progress bar. `address` is that of a Dask scheduler."""
-    from kdeviz.data.partitioned.datasets import prepare_partitioned
     from kdeviz.data.partitioned.files import parquet_files
     from kdeviz.data.partitioned.schedulers import Cluster, require_dask
     from kdeviz.data.partitioned.table import open_table
@@ -153,7 +158,7 @@ def read_partitions(files: Sequence[str], request: "Request", address: str | Non
     cluster = Cluster(address, f"at {address}") if address else None
     try:
         with console.progress_bar() as show, watched_by(Watcher(lambda progress: show(*progress))):
-            return prepare_partitioned(open_table(parquet_files(files), scheduler=cluster), request)
+            yield open_table(parquet_files(files), scheduler=cluster)
     finally:
         if cluster:
             cluster.close()

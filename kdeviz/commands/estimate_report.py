@@ -9,6 +9,8 @@ import click
 import numpy as np
 import pandas as pd
 
+from kdeviz.analysis.difference_words import Words, written_changes, written_p
+from kdeviz.analysis.percentiles import LEVEL
 from kdeviz.api import Density
 from kdeviz.commands import console
 from kdeviz.estimation.bands import Band
@@ -24,7 +26,6 @@ from kdeviz.scene.placed import PlacedFit
 from kdeviz.wording import percent, some_of
 
 MOST_LISTED = 12  # modes or atoms in one cell of the summary
-OF_THE_SHIFT = {"shift": "shift in median", "p": "p", "differs in": "differs in"}  # with their names in the app
 ONLY_FOR_ONE = ("mean", "range")  # cells for which a row of the groups' table has no room
 
 
@@ -60,7 +61,7 @@ class Report:
         groups = [{"label": own.fit.series.label, **self._record(own)} for own in self.drawing.placed]
         for group, fit in zip(groups, self.comparison.fits, strict=True):
             if found := self.findings.differences.get(fit.series):
-                group["difference"] = asdict(found)
+                group["difference"] = asdict(found) | {"reason": "", "paired": found.paired and found.paired._asdict()}
         split = {"group": dataset.request.group, "period": dataset.period, "baseline": self.baseline.label}
         return head | shared | split | {"groups": groups}
 
@@ -81,7 +82,7 @@ class Report:
 
     @property
     def _is_split(self) -> bool:
-        return self.comparison.dataset.request.group is not None
+        return self.drawing.values.has_several
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -103,7 +104,10 @@ class Report:
             for own, row in zip(self.drawing.placed, rows, strict=True)
         ]
         console.print_table([self.comparison.dataset.label, *names], body)
-        verdict = self.findings.summary.caption or self.findings.shape
+        verdict = self.findings.shape
+        if len(self.findings.differences) > 1:
+            verdict = f"Shifts are in the median, from that of {self.baseline.label}, with {LEVEL:.0%} intervals. "
+            verdict += self.findings.summary.caption
         if below := self._settings_line() | ({"shifts": verdict} if self.findings.differences else {}):
             click.echo()
             first, *others = below.items()
@@ -156,10 +160,15 @@ class Report:
         return f"{scale} ({estimate.frozen.kernel} kernel, {estimate.rule or chosen})"
 
     def _shift_cells(self, placed: PlacedFit) -> dict[str, str]:
-        """From the app's table."""
-        table = self.findings.summary
-        cells = dict(zip(table.header, table.rows[placed.number], strict=True))
-        return {name: cells[own] for name, own in OF_THE_SHIFT.items() if cells.get(own)}
+        """Of two series, the sentence says as much."""
+        found, series = self.drawing.compared, placed.fit.series
+        if len(found.differences) < 2:
+            return {}
+        if series not in found.differences:
+            return {"shift": "baseline"}
+        words = Words(self.drawing.dataset, found, self.drawing.write, self.drawing.axis.write_length)
+        cells = {"shift": words.change(found.shift(series, 50).change), "p": written_p(found.differences[series])}
+        return cells | ({"differs in": changes} if (changes := written_changes(found.differences[series])) else {})
 
     def _record(self, placed: PlacedFit) -> dict[str, Any]:
         estimate = placed.estimate

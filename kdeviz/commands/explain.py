@@ -1,5 +1,6 @@
 """kdeviz explain."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,9 @@ from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.wording import quoted, rounded, some_of
 
 if TYPE_CHECKING:
-    from kdeviz.data.datasets import Dataset
+    import pandas as pd
+
+    from kdeviz.data.request import Request
 
 EXAMPLES = """\b
 Examples:
@@ -21,7 +24,7 @@ Examples:
   kdeviz explain quotes.csv --transform log-returns --between ,-0.02 --json
 """
 SMALLEST_P = 1e-10  # that is printed; the χ² law is only an approximation so far out
-_OF_REQUEST = ("column", "transform", "weights", "weight_kind", "last", "subject", *common.OF_ROWS)
+_OF_REQUEST = ("column", "transform", "minus", "per", "weights", "weight_kind", "last", "subject", *common.OF_ROWS)
 
 
 def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
@@ -40,6 +43,7 @@ def _ends(context: Any, parameter: Any, text: str | None) -> list[str] | None:
     help="Compare the rows in this range with the others. Leave an open side empty.",
 )
 @click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values.")
+@common.derived_options
 @common.row_options
 @common.subject_option
 @click.option("--weights", metavar="COLUMN", help="How much each row counts.")
@@ -55,27 +59,32 @@ def explain(
     """List the other columns that go with a column's shape, or with a range of it.
 
     FILE may be - for standard input, or a folder of Parquet files, from which rows are drawn at random.
-    Several files are one table, with a column that names them.
+    Several files are one table, with a column `file`; --column file lists what differs between them.
     """
-    from kdeviz.analysis.associations.findings import explanation
     from kdeviz.analysis.associations.rows import selected_rows
+    from kdeviz.data.datasets import Request, prepare
+    from kdeviz.data.roles import default_column
     from kdeviz.data.spreadsheets import as_csv, for_excel
-    from kdeviz.explaining import as_table, read_range
+    from kdeviz.data.values import find_column
+    from kdeviz.explaining import as_table, explained, read_range
     from kdeviz.reading.tables.written import written_cells
 
     if rows and not (between and output):
         raise KdevizError("--rows needs --between to select them, and --output to name their file.")
-    dataset, notes = _load(files, options, output, needs_every_row=rows)
-    selection = None if between is None else read_range(between, dataset.quantity)
-    found = explanation(dataset, selection)
-    if output and rows and selection and dataset.table is not None:
-        selected = selected_rows(dataset, selection, cells=written_cells(dataset.table))
-        output.write_bytes(for_excel(as_csv(selected, dataset.table.attrs["decimal"])).encode())
+    request = Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None})
+    table, request, notes = _load(files, request, options, output, needs_every_row=rows)
+    found, of_rows = explained(table, request, between)
+    notes += of_rows
+    if output and rows:
+        dataset = prepare(table, request)
+        selected = selected_rows(dataset, read_range(between, dataset.quantity), cells=written_cells(table))
+        output.write_bytes(for_excel(as_csv(selected, table.attrs["decimal"])).encode())
     elif output:
-        output.write_bytes(as_csv(as_table(found)).encode())
+        output.write_bytes(for_excel(as_csv(as_table(found))).encode())
     console.note(*notes)
     if as_json:
-        about = {"column": dataset.series[0].column, "rows": found.rows, "summary": found.summary}
+        column = default_column(table) if request.column is None else find_column(table, request.column)
+        about = {"column": column, "rows": found.rows, "summary": found.summary}
         apart = {"restating": found.restating, "identifiers": found.identifiers}
         console.print_json(about | {"findings": console.records(as_table(found))} | apart | {"notes": notes})
         return
@@ -90,21 +99,21 @@ def explain(
 
 
 def _load(
-    files: tuple[str, ...], options: dict[str, Any], output: Path | None, needs_every_row: bool
-) -> tuple["Dataset", list[str]]:
-    """The rows, and the notes on them."""
-    from kdeviz.data.datasets import Request, prepare
+    files: tuple[str, ...], request: "Request", options: dict[str, Any], output: Path | None, needs_every_row: bool
+) -> tuple["pd.DataFrame", "Request", list[str]]:
+    """The rows, the request with a folder's own default column, and the notes on the reading."""
+    from kdeviz.data.partitioned.datasets import draw_of
+    from kdeviz.data.roles import default_column
 
-    request = Request(**{name: options[name] for name in _OF_REQUEST if options[name] is not None})
     if not any(Path(file).is_dir() for file in files):
         table = common.read_table(files, options, output, keep_text=needs_every_row)
-        dataset = prepare(table, request)
-        return dataset, [*common.reading_notes(table, options["missing"]), *dataset.notes]
+        return table, request, common.reading_notes(table, options["missing"])
     if needs_every_row:
         raise KdevizError("--rows needs a table in memory, and a folder is not read into it. Give one file.")
-    whole = common.read_partitions(files, request)
-    dataset, remark = whole.with_rows()
-    return dataset, [*whole.notes, *filter(None, [remark])]
+    with common.partitions(files) as whole:
+        drawn, remark = draw_of(whole, request)
+    request = replace(request, column=request.column or default_column(whole.preview))
+    return drawn, request, [*whole.notes, *filter(None, [remark])]
 
 
 def _written_p(p: float) -> str:

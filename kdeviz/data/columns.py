@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from kdeviz.data.derived import derive, zero_divisor_notes
 from kdeviz.data.request import Request, RowPlan, plan_rows, series_codes
 from kdeviz.data.roles import default_column
-from kdeviz.data.transforms import TRANSFORMS, Transform
+from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import elapsed, find_column, floats, quantity_of, timezone_of
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import DURATION, NUMBER, Quantity
@@ -41,6 +42,8 @@ def select(
     where: tuple[str, ...] = (),
     missing: tuple[float, ...] = (),
     timezone: str | None = None,
+    minus: str | None = None,
+    per: str | None = None,
 ) -> Column:
     """Take a column oldest first, without its missing cells, transform it, filter it, and keep the last values.
 
@@ -49,6 +52,7 @@ def select(
     weight of its later row, and is kept if that row is.
     """
     request = Request(column, transform, weights, last=last, where=where, missing=missing, timezone=timezone)
+    request = replace(request, minus=minus, per=per)
     name = default_column(frame) if column is None else find_column(frame, column)
     return take(frame, name, request, plan_rows(frame, name, request, in_time=True))
 
@@ -62,6 +66,7 @@ class _Rows:
     dates: np.ndarray | None = None
     groups: np.ndarray | None = None
     kept: np.ndarray | None = None
+    by_zero: np.ndarray | None = None
     series: np.ndarray | None = None
     positions: np.ndarray | None = None
     before: np.ndarray | None = None  # the value before each in its series
@@ -76,19 +81,27 @@ class _Rows:
 def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan, with_positions: bool = False) -> Column:
     """The values of one column, for all groups together."""
     rule, notes = TRANSFORMS[request.transform], list(plan.notes)
-    values, quantity = measure(frame, name, rule, request.timezone)
+    values, quantity, by_zero = measure(frame, name, request)
+    title, codes = request.formula(name), () if request.is_derived else request.missing
     rows = _Rows(
         values,
         weights=None if request.weights is None else weights_of(frame, request.weights),
         dates=plan.timeline.dates if plan.timeline else None,
         groups=plan.grouping.codes if plan.grouping else None,
         kept=plan.kept,
+        by_zero=by_zero,
         series=series_codes(plan.apart) if plan.apart and rule.ordered else None,
         positions=np.arange(len(frame)) if with_positions else None,
     )
-    rows = _without_gaps(rows if plan.order is None else rows[plan.order], name, request.missing, notes)
+    rows = rows if plan.order is None else rows[plan.order]
+    if rows.by_zero is not None:
+        notes += zero_divisor_notes(
+            int((rows.by_zero if rows.kept is None else rows.by_zero & rows.kept).sum()), request
+        )
+        rows = rows[~rows.by_zero]
+    rows = _without_gaps(rows, title, codes, notes)
     if len(rows.values) <= rule.ordered:
-        raise KdevizError(f"{quoted(name)} has {counted(len(rows.values), 'number')}, too few. Choose another column.")
+        raise KdevizError(f"{quoted(title)} has {counted(len(rows.values), 'number')}, too few. Choose another column.")
     if rule.ordered:
         rows = _with_those_before(rows)
     if rows.kept is not None:
@@ -97,29 +110,32 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan, with_p
         rows = _last(rows, request.last, notes)
     clock = timezone_of(frame, plan.timeline.columns[0], request.timezone) if plan.timeline else None
     if rule.needs_positive:
-        _require_positive(rows, name, rule.label, clock)
+        _require_positive(rows, title, rule.label, clock)
     if rows.dates_before is not None and (repeats := int(np.sum(rows.dates == rows.dates_before))):
         notes.append(f"Found {counted(repeats, 'repeated date')}. If the table holds several series, split it first.")
     if rows.weights is not None and (unweighted := np.isnan(rows.weights)).any():
         notes.append(f"Skipped {counted(int(unweighted.sum()), 'value')} with no weight in {quoted(request.weights)}.")
         rows = rows[~unweighted]
     values = rule.apply(rows.values, rows.values if rows.before is None else rows.before)
-    label = quantity.label(rule.phrase.format(name))
+    label = quantity.label(request.phrase(name))
     dates = None if rows.dates is None else on_clock(rows.dates, clock)
     return Column(name, label, quantity, values, rows.weights, dates, rows.groups, tuple(notes), rows.positions)
 
 
-def measure(frame: pd.DataFrame, name: str, rule: Transform, timezone: str | None) -> tuple[np.ndarray, Quantity]:
-    """The floats to transform, and the quantity that will come of them."""
-    quantity = quantity_of(frame, name, timezone)
+def measure(frame: pd.DataFrame, name: str, request: Request) -> tuple[np.ndarray, Quantity, np.ndarray | None]:
+    """The floats to transform, the quantity that will come of them, and any mask of the rows whose divisor is 0."""
+    rule, quantity = TRANSFORMS[request.transform], quantity_of(frame, name, request.timezone)
+    values, quantity, by_zero = (
+        derive(frame, name, request) if request.is_derived else (floats(frame, name), quantity, None)
+    )
     if quantity.has_a_zero:
-        return floats(frame, name), NUMBER if rule.needs_positive else quantity
+        return values, NUMBER if rule.needs_positive else quantity, by_zero
     if rule.needs_positive:
         raise KdevizError(
             f"Cannot take the {rule.label.lower()} of {quoted(name)}: a {quantity.kind} has no natural zero. "
             "Choose the transform differences or none."
         )
-    return (DURATION.to_floats(elapsed(frame[name])), DURATION) if rule.ordered else (floats(frame, name), quantity)
+    return (DURATION.to_floats(elapsed(frame[name])), DURATION, None) if rule.ordered else (values, quantity, None)
 
 
 def weights_of(frame: pd.DataFrame, column: str) -> np.ndarray:

@@ -13,7 +13,6 @@ from kdeviz.data.columns import Column, take
 from kdeviz.data.groups import Grouping, rows_of_groups
 from kdeviz.data.request import Request, RowPlan, plan_rows
 from kdeviz.data.roles import default_column
-from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import cached_property
@@ -23,6 +22,7 @@ from kdeviz.reading.cells.missing_codes import missing_code
 from kdeviz.wording import counted, listed, quoted
 
 MOST_SERIES = 12  # columns that are compared
+MOST_IN_A_TITLE = 3  # of their names
 SMALL_GROUP = 20  # with fewer normal values, the standard error at the curve's top is over a quarter of its height
 MOST_FAILURE_NOTES = 3  # series that are not drawn and each get a note; more share one
 
@@ -96,6 +96,17 @@ class Dataset:
         numeric = (floats(self.table, name) for name in names if self.table[name].dtype.kind in "iuf")
         codes = (missing_code(values, without=self.request.missing) for values in numeric)
         return next((code for code in codes if code is not None), None)
+
+    def first_in_the_table(self) -> LabelledSample:
+        """The group whose rows begin first, or else the first column."""
+        return self._first_by(self.plan.grouping)
+
+    def _first_by(self, grouping: Grouping | None) -> LabelledSample:
+        if grouping is None:
+            return self.series[0]
+        codes = grouping.codes_of([series.label for series in self.series])
+        starts = {label: int(np.argmax(grouping.codes == code)) for label, code in codes.items()}
+        return min(self.series, key=lambda series: starts.get(series.label, np.inf))
 
     def with_rows(self) -> tuple["Dataset", str]:
         """For what needs other columns too: itself or, of data beyond memory, a draw and a sentence that says so."""
@@ -210,11 +221,10 @@ class DatasetBuilder:
 
     def _title(self) -> str:
         """Of the axis. Columns whose units differ each show their own."""
-        phrase = TRANSFORMS[self.request.transform].phrase
-        if quantity := _shared_quantity(self.columns):
-            return quantity.label(phrase.format(", ".join(column.name for column in self.columns)))
-        names = (Quantity(unit=column.quantity.unit).label(column.name) for column in self.columns)
-        return phrase.format(", ".join(names))
+        quantity = _shared_quantity(self.columns)
+        names = [one.name if quantity else Quantity(unit=one.quantity.unit).label(one.name) for one in self.columns]
+        phrase = self.request.phrase(", ".join(names) if len(names) <= MOST_IN_A_TITLE else f"{len(names)} columns")
+        return quantity.label(phrase) if quantity else phrase
 
     def _failure_notes(self) -> list[str]:
         if len(self.failures) <= MOST_FAILURE_NOTES:

@@ -148,12 +148,9 @@ def split_rows(frame: pd.DataFrame, split: Split) -> Grouping:
     in_order = bool(period or periods or column.dtype.kind in "biufm" or getattr(column.dtype, "ordered", False))
     if isinstance(column.dtype, pd.CategoricalDtype):
         in_order |= column.dtype.categories.dtype.kind in "iufMm"
-    if (
-        isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype)
-        and (called_missing := column == MISSING_LABEL).any()
-    ):
-        column = column.mask(called_missing)
     codes, values = pd.factorize(column, sort=in_order)
+    if isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype) and MISSING_LABEL in values:
+        codes, values = pd.factorize(column.mask(column == MISSING_LABEL), sort=in_order)
     codes[codes < 0] = len(values)
     return Grouping(name, period, codes, values, in_order, timezone)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from kdeviz.data.conditions import Check, make_checks
 from kdeviz.data.groups import MOST_GROUPS, Grouping, group_rows
+from kdeviz.data.roles import group_columns
 from kdeviz.data.timeline import Timeline, find_timeline, unread_dates
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import codes_in, find_column, timezone_of, written_timezone
@@ -36,6 +37,8 @@ class Request:
     timezone: str | None = None  # the clock for dates; None for the one that each column was written in
     subject: str | None = None  # a column that says whose each row is
     order: tuple[str, ...] = ()  # labels of groups that come first, and are drawn however small they are
+    minus: str | None = None  # a column to subtract
+    per: str | None = None  # and one to divide by, before any transform
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORMS)
@@ -43,7 +46,7 @@ class Request:
             raise KdevizError(f"last must be a whole number of values, 1 or more, not {self.last!r}.")
         if not (_is_count(self.most_groups) and self.most_groups <= MOST_GROUPS):
             raise KdevizError(f"From 1 to {MOST_GROUPS} groups can be drawn, not {self.most_groups!r}.")
-        for name in ("where", "missing", "order"):
+        for name in ("where", "missing", "order", "compare"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str | Real) else tuple(given or ()))
         if not all(isinstance(code, Real) and np.isfinite(float(code)) for code in self.missing):
@@ -55,6 +58,25 @@ class Request:
         """For the plain values of any column, in the same rows."""
         codes = self.missing if name in (self.column, *self.compare) else codes_in(frame, name, self.missing)
         return Request(name, where=self.where, missing=codes, timezone=self.timezone)
+
+    @property
+    def is_derived(self) -> bool:
+        return self.minus is not None or self.per is not None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the values are the column's own cells."""
+        return self.transform == "none" and not self.is_derived
+
+    def formula(self, name: str) -> str:
+        """Such as '(after − before) / before'."""
+        if self.minus is not None:
+            name = f"{name} − {self.minus}" if self.per is None else f"({name} − {self.minus})"
+        return name if self.per is None else f"{name} / {self.per}"
+
+    def phrase(self, name: str) -> str:
+        """For the values that are made of this column, such as 'log of price / area'."""
+        return TRANSFORMS[self.transform].phrase.format(self.formula(name))
 
     @property
     def order_matters(self) -> bool:
@@ -102,7 +124,9 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
     if frame.attrs.get("files") and FILE in frame and not (apart and apart[0].column == FILE):
         apart += (group_rows(frame, FILE),)
     if timeline and TRANSFORMS[request.transform].ordered and frame[name].dtype.kind != "M":
-        apart += _series_picked(frame, checks, timeline, apart)
+        apart += (series := _series_in(frame, checks, timeline, apart))
+        if unasked := [one.column for one in series if one.column not in {check.column for check in checks}]:
+            notes += (f"The dates repeat for each {listed(unasked)}, so changes are taken within each.",)
     plan = replace(plan, apart=apart, timeline=timeline, notes=notes)
     return _oldest_first(plan, timeline, request.order_matters) if timeline else plan
 
@@ -132,15 +156,16 @@ def _origin(zone: str, written: str | None) -> str:
     return "Set timezone for another." if zone == written else f"It was written in {written}."
 
 
-def _series_picked(
+def _series_in(
     frame: pd.DataFrame, checks: tuple[Check, ...], timeline: Timeline, apart: tuple[Grouping, ...]
 ) -> tuple[Grouping, ...]:
-    """The columns whose labels the filter picks, if they are why dates repeat, as the symbols in a table of quotes."""
-    names = dict.fromkeys(check.column for check in checks if check.picks_labels)
-    if not names or not _repeats(timeline.moments, apart):
+    """The columns that are why dates repeat, as the symbols in a table of quotes. The filter's are tried first."""
+    if not _repeats(timeline.moments, apart):
         return ()
-    picked = tuple(group_rows(frame, name) for name in names)
-    for candidates in [*((one,) for one in picked), picked]:
+    picked = tuple(group_rows(frame, name) for name in dict.fromkeys(one.column for one in checks if one.picks_labels))
+    names = [name for name in group_columns(frame) if frame[name].dtype.kind == "O"] if timeline.certain else []
+    others = sorted((group_rows(frame, name) for name in names), key=lambda one: len(one.values))
+    for candidates in [*((one,) for one in picked), picked, *((one,) for one in others)]:
         if not any(one.period for one in candidates) and not _repeats(timeline.moments, apart + candidates):
             return candidates
     return ()

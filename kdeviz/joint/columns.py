@@ -8,7 +8,6 @@ import pandas as pd
 from kdeviz.data.columns import Column, take
 from kdeviz.data.request import Request, clock_notes, plan_rows
 from kdeviz.data.roles import default_column
-from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, floats, quantity_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices
@@ -33,7 +32,7 @@ def pair_columns(table: pd.DataFrame, request: Request, against: str) -> PairedC
     """The request's column as y, transformed and filtered, and the other as x. A return goes with its later row."""
     column, positions, labels = _open_column(table, request)
     name = find_column(table, against)
-    if name == column.name and request.transform == "none":
+    if name == column.name and request.is_plain:
         raise KdevizError(f"{quoted(name)} cannot be drawn against itself. Choose another column.")
     rows = PairedRows(np.array([_values(table, name, positions, request), column.values]), column.weights)
     quantity, notes = quantity_of(table, name, request.timezone), list(column.notes)
@@ -42,7 +41,7 @@ def pair_columns(table: pd.DataFrame, request: Request, against: str) -> PairedC
         notes += clock_notes(table, name, request, ())
     groups = {} if column.groups is None else _groups(column.groups, labels, request, notes)
     names, titles = (
-        (name, TRANSFORMS[request.transform].phrase.format(column.name)),
+        (name, request.phrase(column.name)),
         (quantity.label(name), column.label),
     )
     return PairedColumns(names, titles, (quantity, column.quantity), rows, groups, tuple(dict.fromkeys(notes)))

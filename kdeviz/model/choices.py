@@ -35,7 +35,7 @@ class Choices:
         self.give_up()
         self.automatic = bool(asked.get("auto"))
         if self.automatic:
-            layout = ["layout"] if values["group"] and "layout" not in asked else []
+            layout = ["layout"] if (values["group"] or values["compare"]) and "layout" not in asked else []
             self.want([*CHOOSABLE - asked.keys(), *layout], values)
 
     def give_up(self) -> dict[str, Any]:

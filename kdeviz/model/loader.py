@@ -89,7 +89,7 @@ class Loader:
         """With other overrides. If the open column's values stay as they were, so does the whole view."""
         kept = self.kept(source.key) if source.content is None else None
         again, was = kept or self._read(source.key, source.content, view), view["column"]
-        if view["encoding"] != source.reading.get("encoding"):
+        if any(view[name] != source.reading.get(name) for name in ("encoding", "header")):
             view = _with_new_names(view, source, again)
         before, after, column = source.table, again.table, view["column"]
         if before is None or after is None or column not in after or not after[column].equals(before[was]):
@@ -127,11 +127,14 @@ class Loader:
 
 
 def _with_new_names(view: Asked, before: Source, after: Source) -> Asked:
-    """Another encoding spells the names otherwise, and leaves the columns in their places."""
+    """Another encoding or header gives other names, and leaves the columns in their places."""
     if before.table is None or after.table is None or before.table.shape != after.table.shape:
         return view
     names = dict(zip(before.table, after.table, strict=True))
-    renamed = {name: names.get(view[name], view[name]) for name in ("column", "group", "weights", "against")}
+    renamed = {
+        name: names.get(view[name], view[name])
+        for name in ("column", "group", "weights", "against", "subject", "minus", "per")
+    }
     return {**view, **renamed, "compare": tuple(names.get(name, name) for name in view["compare"])}
 
 

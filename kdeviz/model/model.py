@@ -129,7 +129,16 @@ class Model(Status):
     def choose_column(self, name: str) -> None:
         others = [other for other in self.state["compare"] if other != name]
         codes = codes_in(self.source.table, name, self.state["missing"])
-        self._change_values(column=name, compare=others, missing=codes)
+        own = {operand: None for operand in ("minus", "per") if self.state[operand] == name}
+        self._change_values(column=name, compare=others, missing=codes, **own)
+
+    def choose_operand(self, operand: str, name: str | None) -> None:
+        """`minus` or `per`."""
+        self._change_values(**{operand: name}, missing=self.state["missing"])
+
+    def choose_compared(self, names: list[str]) -> None:
+        """Columns take the place of groups."""
+        self._choose_series(compare=names, group=None, period=None, order=())
 
     def choose_transform(self, name: str) -> None:
         self._change_values(transform=name, missing=self.state["missing"])
@@ -142,9 +151,14 @@ class Model(Status):
         source = self.source
         if period is None and named is None and group in source.columns and group not in source.groups:
             period = None if periods_of(source.table, group) else "quartile"
+        self._choose_series(compare=(), group=group, period=period, order=named or ())
+
+    def _choose_series(self, **series: Any) -> None:
         self.choices.wanted.add("layout")
-        values = {"group": group, "period": period, "compare": (), "units": "data", "hidden": (), "baseline": None}
-        self.reshape({"baseline"} if self.choices.automatic else (), **values, order=named or ())
+        view = {"view": "density"} if self.state["view"] == "shift" and not any(series.values()) else {}
+        self.reshape(
+            {"baseline"} if self.choices.automatic else (), units="data", hidden=(), baseline=None, **series, **view
+        )
 
     def choose_automatically(self) -> None:
         self.choices.automatic = True

@@ -24,7 +24,7 @@ def paired_snippet(source: Source, values: Snapshot) -> str:
 
 
 def _script(source: Source, values: Snapshot, names: frozenset[str], remarks: list[str]) -> str:
-    usual = DEFAULTS | source.presets | {"column": None} | ({"layout": None} if values["group"] else {})
+    usual = DEFAULTS | source.presets | {"column": None} | ({"layout": None} if values.has_several else {})
     changed = [name for name in PARAMETERS if name in names | READING and values[name] != usual[name]]
     arguments = [source.code, *(f"{name}={_literal(values[name])}" for name in changed)]
     call = f"chart = kdeviz.plot({', '.join(arguments)})"

@@ -1,7 +1,8 @@
 """The second step: from a dataset and the settings to all of the main chart that can follow the slider."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from kdeviz.analysis.compared import Compared, compared
 from kdeviz.analysis.comparison import Comparison, compare
 from kdeviz.analysis.differences import Difference, find_baseline
 from kdeviz.analysis.laws import LAWS, fitted_law
@@ -13,9 +14,11 @@ from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.pipeline.settings import OF_H, Snapshot
 from kdeviz.pipeline.sources import Source
+from kdeviz.scene.axis import Axis
 from kdeviz.scene.layers import scene_of
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all
+from kdeviz.scene.rank_views import shift_scene, tail_scene
 from kdeviz.scene.scene import Scene
 
 
@@ -25,6 +28,7 @@ class Table:
     rows: list[list[str]]
     caption: str = ""
     details: tuple[str, ...] = ()  # the columns that fold away
+    key: str = ""  # how to read the cells
 
     def part(self, folded: bool) -> tuple[list[str], list[list[str]]]:
         """The header and the rows of the columns that fold away, or of the others. Both keep the labels."""
@@ -44,6 +48,7 @@ class Findings:
     bands: dict[int, Band]  # by the number of their curve
     differences: dict[LabelledSample, Difference]  # of the other groups from the baseline
     suspected_code: float | None  # a value that seems to stand for a missing one
+    likely_subject: str  # a column that seems to pair the groups' rows, if any does
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,7 @@ class Drawing:
     comparison: Comparison
     placed: list[PlacedFit]
     scene: Scene
+    curves: Scene  # the estimates along x. That is the scene, unless its view is one of ranks
     notes: list[str]
     findings: Findings | None = None  # once it is finished
     why_chosen: str = ""
@@ -64,6 +70,21 @@ class Drawing:
     @property
     def look(self) -> ChartOptions:
         return self.placed[0].look
+
+    @property
+    def axis(self) -> Axis:
+        """Of the values, whatever the scene has along x."""
+        return self.placed[0].axis
+
+    @property
+    def compared(self) -> Compared:
+        """Standardized units take the differences away, so there none are given."""
+        series, baseline = (
+            [fit.series for fit in self.comparison.fits],
+            None if self.look.standardized else self.baseline,
+        )
+        circle = self.density.support if self.wraps else None
+        return compared(self.dataset, series, baseline, self.values["percentiles"], circle)
 
     @property
     def density(self) -> Estimate:
@@ -91,12 +112,12 @@ class Drawing:
     @property
     def h_unit(self) -> float:
         """What h is divided by for display. On another smoothing scale it is not in the axis's units at all."""
-        return self.scene.axis.unit if self.density.scale == LINEAR else 1.0
+        return self.axis.unit if self.density.scale == LINEAR else 1.0
 
     @property
     def of_prices(self) -> bool:
         table, series = self.dataset.table, self.comparison.fits[0].series
-        if table is None or series.column is None or self.dataset.request.transform != "none":
+        if table is None or series.column is None or not self.dataset.request.is_plain:
             return False
         if looks_like_prices not in series.derived:
             series.derived[looks_like_prices] = looks_like_prices(table, series.column)
@@ -120,11 +141,15 @@ def fit(dataset: Dataset, values: Snapshot) -> Comparison:
 
 
 def draw(source: Source, dataset: Dataset, values: Snapshot) -> Drawing:
-    comparison, look = fit(dataset, values), _look(source, dataset, values)
+    comparison = fit(dataset, values)
+    look = _look(source, comparison, values)
     placed, home = place_all(comparison, look)
-    scene = scene_of(dataset, placed, home)
+    scene = scene_of(dataset, placed, home, bare=look.of_ranks)
     notes = [*source.notes(values["missing"]), *comparison.notes, *_chart_notes(comparison, look, values)]
-    return Drawing(source, values, comparison, placed, scene, notes)
+    drawing = Drawing(source, values, comparison, placed, scene, scene, notes)
+    if not look.of_ranks:
+        return drawing
+    return replace(drawing, scene=(tail_scene if look.view == "tail" else shift_scene)(scene, placed, drawing.compared))
 
 
 def _chart_notes(comparison: Comparison, look: ChartOptions, values: Snapshot) -> list[str]:
@@ -134,6 +159,8 @@ def _chart_notes(comparison: Comparison, look: ChartOptions, values: Snapshot) -
     if values["log_x"] and not look.log_x:
         kind = comparison.dataset.quantity.kind
         notes.append(f"The axis stays linear: a {kind} has no natural zero, and so no logarithm.")
+    if values["view"] != look.view:
+        notes.append("The density is drawn, since a shift needs several groups or columns whose values lie on a line.")
     resolution = max(fit.estimate.data.resolution for fit in comparison.fits)
     if look.zoom and look.zoom[1] - look.zoom[0] < 100 * resolution:
         notes.append(
@@ -142,8 +169,10 @@ def _chart_notes(comparison: Comparison, look: ChartOptions, values: Snapshot) -
     return notes
 
 
-def _look(source: Source, dataset: Dataset, values: Snapshot) -> ChartOptions:
-    request = dataset.request
-    as_made = request.transform == "none" and not (request.weights or request.last or request.where)
-    on_a_line = {} if dataset.quantity.has_a_zero else {"log_x": False}
-    return ChartOptions(source.is_of_the_article, source.truth if as_made else None, **values.but(**on_a_line))
+def _look(source: Source, comparison: Comparison, values: Snapshot) -> ChartOptions:
+    dataset, request = comparison.dataset, comparison.dataset.request
+    as_made = request.is_plain and not (request.weights or request.last or request.where)
+    values = values if dataset.quantity.has_a_zero else values.but(log_x=False)
+    if values["view"] == "shift" and (len(comparison.fits) < 2 or comparison.fits[0].estimate.support.method == "wrap"):
+        values = values.but(view="density")
+    return ChartOptions(source.is_of_the_article, source.truth if as_made else None, **values)

@@ -4,21 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from kdeviz.analysis.shares import central_interval, share_between, stretches_of
+from kdeviz.analysis.associations.series import likely_subject
+from kdeviz.analysis.difference_words import Words, with_interval
+from kdeviz.analysis.percentiles import LEVEL, Ranks
+from kdeviz.analysis.shares import Share, central_interval, share_between, stretches_of
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.boundaries import limits_of
+from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.pipeline.drawing import Drawing, Findings
 from kdeviz.pipeline.settings import Snapshot
-from kdeviz.pipeline.summary import against_the_baseline, difference_sentence, summary_table
+from kdeviz.pipeline.summary import summary_table
 from kdeviz.scene.layers import with_marks
 from kdeviz.scene.marks import area_layer, band_layer
 from kdeviz.scene.placed import PlacedFit
 from kdeviz.scene.scene import Layer
-from kdeviz.wording import percent, some_of
+from kdeviz.wording import in_words, percent, some_of
 
 RESAMPLED = ("bootstrap", "simultaneous")
 SEED = 0
@@ -51,11 +55,14 @@ def finish(drawing: Drawing) -> Drawing:
             marks, sentence, cells = asked
             layers, answers, columns = layers + marks, answers + [sentence] * alone, columns | cells
 
-    differences = against_the_baseline(drawing)
-    shape = placed[0].sentence if alone else difference_sentence(drawing, differences)
-    summary = summary_table(drawing, peaks, differences, {} if alone else columns)
-    findings = Findings(shape, answers, summary, peaks, bands, differences, drawing.dataset.suspected_code)
-    return replace(drawing, scene=with_marks(drawing.scene, placed, layers), notes=notes, findings=findings)
+    dataset, found = drawing.dataset, drawing.compared
+    words = Words(dataset, found, drawing.write, drawing.axis.write_length)
+    shape = placed[0].sentence if alone else words.sentence()
+    summary = summary_table(drawing, peaks, words, {} if alone else columns)
+    suggestions = dataset.suspected_code, remembered(dataset, "subject", None, lambda: likely_subject(dataset), 1)
+    findings = Findings(shape, answers, summary, peaks, bands, found.differences, *suggestions)
+    scene = drawing.scene if drawing.look.of_ranks else with_marks(drawing.scene, placed, layers)
+    return replace(drawing, scene=scene, notes=notes, findings=findings)
 
 
 Answer = tuple[list[Layer], str, dict[str, list[str]]]  # the shading; for one curve a sentence, for several columns
@@ -75,15 +82,30 @@ def _ask_range(drawing: Drawing) -> Answer | None:
     where = f"from {lower} to {upper}" if lower and upper else f"from {lower} up" if lower else f"up to {upper}"
     where = f"exactly {lower}" if between[0] == between[1] else where
     weighted = "by weight" if first.sample.weight_kind != "frequency" else "by count"
+    ranks = [drawing.compared.ranks[own.fit.series] for own in drawing.placed]
+    parts = [_parts(own, share, between, drawing.wraps) for own, share in zip(ranks, shares, strict=True)]
+    told = in_words(
+        [f"{written} {'lie ' * (not place)}{part}" for place, (part, written) in enumerate(parts[0].items())], "and"
+    )
     sentence = (
         f"{where[0].upper()}{where[1:]}: {percent(shares[0].estimated, 3)} by the estimate, and "
-        f"{percent(shares[0].observed, 3)} {weighted} ({shares[0].inside:,} of {first.sample.n:,})."
+        f"{percent(shares[0].observed, 3)} {weighted} ({shares[0].inside:,} of {first.sample.n:,}). "
+        f"With {LEVEL:.0%} intervals, {told}."
     )
-    columns = {
-        f"{where}, by the estimate": [percent(share.estimated, 3) for share in shares],
-        weighted: [percent(share.observed, 3) for share in shares],
-    }
+    columns = {f"{where}, by the estimate": [percent(share.estimated, 3) for share in shares]}
+    columns |= {f"{part}, {weighted}": [own[part] for own in parts] for part in parts[0]}
     return marks, sentence, columns
+
+
+def _parts(ranks: Ranks, share: Share, between: Interval, on_a_circle: bool) -> dict[str, str]:
+    """The shares below, inside and above a range, each with its interval. An open side has none."""
+    start, end = (0.0, share.observed) if on_a_circle else (share.below, share.below + share.observed)
+    spans = {"below": (0, start), "inside": (start, end), "outside" if on_a_circle else "above": (end, 1)}
+    is_open = {"below": on_a_circle or np.isinf(between[0]), "above": np.isinf(between[1])}
+    figures = {
+        part: ranks.shares([start], [end]).at(0) for part, (start, end) in spans.items() if not is_open.get(part)
+    }
+    return {part: with_interval(figure, lambda share: percent(share, 3)) for part, figure in figures.items()}
 
 
 def _ask_interval(drawing: Drawing) -> Answer | None:

@@ -24,9 +24,11 @@ def opening_values(source: Source, settings: Asked) -> dict[str, Any]:
             if name != "column" and values.get(name, DEFAULTS[name]) != DEFAULTS[name]:
                 raise KdevizError(f"A Sample or Dask data has no rows for {name} to work on. Apply it beforehand.")
         return values
-    for name in ("column", "weights", "group", "subject"):
+    for name in ("column", "weights", "group", "subject", "minus", "per"):
         if values.get(name) is not None:
             values[name] = find_column(source.table, values[name])
+    if compare := values.get("compare"):
+        values["compare"] = [*map(str, compare)] if isinstance(compare, list | tuple) else str(compare)
     if is_finite(values.get("against")):  # a column that is named by a number
         values["against"] = str(values["against"])
     return values

@@ -89,7 +89,7 @@ def _histories(dataset: Dataset) -> Histories:
         except KdevizError as error:
             found.columns[one.label] = str(error)
             continue
-        of_prices = request.transform == "none" and looks_like_prices(one.table, one.column)
+        of_prices = request.is_plain and looks_like_prices(one.table, one.column)
         if doubt := OF_PRICES if of_prices else doubt_about(one.table, column, request.transform):
             found.doubts[one.label] = doubt
     return found

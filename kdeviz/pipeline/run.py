@@ -12,7 +12,7 @@ from kdeviz.pipeline.sources import Source
 
 def left_to_choose(values: Snapshot, given: Collection[str]) -> frozenset[str]:
     """Of the settings that the caller did not give: with `auto` all that can be chosen, and for groups the layout."""
-    return frozenset([*(CHOOSABLE if values["auto"] else ()), *["layout"] * bool(values["group"])]).difference(given)
+    return frozenset([*(CHOOSABLE if values["auto"] else ()), *["layout"] * values.has_several]).difference(given)
 
 
 def run(source: Source, values: Snapshot, to_choose: frozenset[str], finished: bool = True) -> Drawing:

@@ -70,6 +70,8 @@ class Selection(param.Parameterized):
     """The fields of a dataset's request."""
 
     column = name_or_none(affects=_VALUES | Affects.RISK_TAB)
+    minus = name_or_none("A column to subtract, row by row.", affects=_VALUES | Affects.RISK_TAB)
+    per = name_or_none("A column to divide by, after any is subtracted.", affects=_VALUES | Affects.RISK_TAB)
     transform = OneOf(
         TRANSFORMS,
         affects=_VALUES | Affects.RISK_TAB,
@@ -90,7 +92,7 @@ class Selection(param.Parameterized):
         f"under {MOST_SERIES} names",
         MOST_SERIES - 1,
         affects=Affects.BANDWIDTH_TAB | Affects.RISK_TAB,
-        doc="Draw these columns too.",
+        doc="Draw these columns too, and compare them row by row.",
     )
     group = name_or_none(
         "Draw one curve for each label in this column, or for each period of its dates.",
@@ -112,7 +114,7 @@ class Selection(param.Parameterized):
         doc="Groups that come first, in this order, and are drawn even if they are not among the largest.",
     )
     subject = name_or_none(
-        "A column that says whose each row is, such as a patient. Tests then allow for one subject's rows being alike.",
+        "A column that says whose each row is, such as a patient. Groups are then compared within each subject.",
         affects=Affects.TWO_COLUMNS_TAB | Affects.COLUMNS_TAB,
     )
     where = Several(
@@ -243,6 +245,11 @@ class Snapshot(Mapping[str, Any]):
 
     def but(self, **changes: Any) -> "Snapshot":
         return Snapshot(self._values | changes)
+
+    @property
+    def has_several(self) -> bool:
+        """Groups, or compared columns."""
+        return bool(self["group"] or self["compare"])
 
     @property
     def request(self) -> Request:

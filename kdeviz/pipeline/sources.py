@@ -78,8 +78,10 @@ class Source:
 
     @property
     def has_no_obvious_column(self) -> bool:
-        """Whether the table is best met on the Columns tab. Several files are there to be compared."""
-        return self.table is not None and not self.presets.get("group") and no_column_stands_out(self.table)
+        """Whether the table is best met on the Columns tab. Of several files, that says what changed."""
+        if self.table is None:
+            return False
+        return self.table.shape[1] > 2 if self.presets.get("group") else no_column_stands_out(self.table)
 
     @property
     def sheet(self) -> str | None:

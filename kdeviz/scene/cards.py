@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from kdeviz.analysis.associations.findings import explanation
+from kdeviz.analysis.associations.drift import drift
+from kdeviz.analysis.associations.findings import Explanation, explanation
 from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Division, by_groups, by_selection
@@ -39,7 +40,7 @@ class Card:
     picture: SmallPicture | None = None
     bars: list[Bar] = field(default_factory=list)
     reason_not_drawn: str = ""
-    finding: str = ""  # how the selected rows differ
+    finding: str = ""  # how the selected rows or the groups differ
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +53,11 @@ class Deck:
     colours: tuple[int, ...] = (0,)  # of the parts, as places in the palette
     ranked: Mapping[str, Ranked] = field(default_factory=dict)
     findings: Mapping[str, str] = field(default_factory=dict)
+    drift: Explanation | None = None  # of groups
 
     @property
     def parts(self) -> tuple[str, ...]:
-        """'all'; or 'selected' and 'others'; or the groups, in the order of the chart's series."""
+        """'all'; or 'selected' and 'others'; or the groups, with the baseline first."""
         return self.division.labels
 
     @property
@@ -97,9 +99,11 @@ def plain_deck(table: pd.DataFrame, request: Request) -> Deck:
     return Deck(tuple(table.columns), Division(Scope(table, where, kept, timezone), codes, ("all",)), request)
 
 
-def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = False) -> Deck:
+def deck_for(
+    dataset: Dataset, between: Between | None = None, wraps: bool = False, baseline: str | None = None
+) -> Deck:
     """The selected rows and the others, or failing that the groups, most different column first; or a plain deck."""
-    table, request, grouping = dataset.table, dataset.request, dataset.plan.grouping
+    table, request, grouping, changed = dataset.table, dataset.request, dataset.plan.grouping, None
     if table is None:
         return Deck((), Division(Scope(pd.DataFrame()), np.zeros(0, np.uint8), ()))
     if between is not None and (selection := by_selection(dataset, between, wraps)).sizes.all():
@@ -108,14 +112,15 @@ def deck_for(dataset: Dataset, between: Between | None = None, wraps: bool = Fal
         ranked = rank_columns(division, without=set(table.columns) - set(order))
         colours = [1, COLOURS.index(GREY)]
     elif grouping and len(dataset.series) > 1:
-        division = by_groups(dataset, grouping)
-        ranked = rank_columns(division, without=[grouping.column])
-        order, findings = [one.column for one in ranked], {}
-        colours = [series.colour or 0 for series in dataset.series]
+        groups = sorted(dataset.series, key=lambda series: series.label != baseline)
+        division = by_groups(dataset, grouping, groups)
+        changed, ranked = drift(division, grouping.column, request)
+        order, findings = changed.order, {one.column: one.sentence for one in changed.findings}
+        colours = [series.colour or 0 for series in groups]
     else:
         return plain_deck(table, request)
     names = tuple(dict.fromkeys([*order, *table.columns]))
-    return Deck(names, division, request, tuple(colours), {one.column: one for one in ranked}, findings)
+    return Deck(names, division, request, tuple(colours), {one.column: one for one in ranked}, findings, changed)
 
 
 def _levels_to_show(scope: Scope, name: str, ranked: Ranked | None) -> Levels:
@@ -127,11 +132,12 @@ def _levels_to_show(scope: Scope, name: str, ranked: Ranked | None) -> Levels:
 
 
 def _bars(levels: Levels, shares: np.ndarray) -> list[Bar]:
-    """Every period or value in its order, or the labels that are commonest in any part."""
+    """Every period or value in its order, or the labels that differ most between the parts, and then the commonest."""
     present = [level for level in np.flatnonzero(shares[:-1].any(axis=1)).tolist() if level != levels.rest]
     shown = present
     if levels.kind == "labels":
-        shown = sorted(sorted(present, key=lambda level: -shares[level].max())[:MOST_BARS])
+        change = np.ptp(np.sqrt(shares), axis=1)  # on which scale chance moves rare and common labels alike
+        shown = sorted(sorted(present, key=lambda level: (-change[level], -shares[level].max()))[:MOST_BARS])
     bars = [Bar(_label(levels, level), shares[level].tolist()) for level in shown]
     rest = np.delete(shares[:-1], shown, axis=0).sum(axis=0)
     ordered = in_natural_order(bars) if levels.kind == "labels" else bars

@@ -41,7 +41,7 @@ def ladder(scene: Scene, comparison: Comparison, look: ChartOptions) -> list[Sce
         layers = [layer._replace(data=own.curve) for layer, own in zip(scene.curves, moved, strict=True)]
         return replace(scene, layers=layers).at_h(written_h(moved))
 
-    if not comparison.smoothed:
+    if not comparison.smoothed or look.of_ranks:
         return [scene]
     factors = np.geomspace(1 / 8, 8, PAGE_RUNGS)
     return [scene if step == PAGE_RUNGS // 2 else rung(factor) for step, factor in enumerate(factors)]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import param
 
 from kdeviz.analysis.laws import FIT_METHODS, LAWS
+from kdeviz.analysis.percentiles import USUAL_PERCENTILES
 from kdeviz.estimation import bands
 from kdeviz.estimation.arrays import Function
 from kdeviz.estimation.parameters import (
@@ -24,7 +25,8 @@ from kdeviz.estimation.parameters import (
 )
 from kdeviz.scene.layouts import LAYOUTS
 
-LONGEST_TITLE = 200
+LONGEST_TITLE, MOST_PERCENTILES = 200, 99
+OF_RANKS = ("tail", "shift")  # the views that come from the values themselves, whatever h is
 _CURVES, _ON_BOTH_TABS = Affects.CURVES, Affects.CURVES | Affects.BANDWIDTH_TAB
 
 
@@ -42,7 +44,19 @@ def _is_range(value: Any) -> bool:
 
 class Display(param.Parameterized):
     units = OneOf(["data", "standardized"], affects=_ON_BOTH_TABS, doc="Standardized units have mean 0 and variance 1.")
-    view = OneOf(["density", "cdf"], affects=_CURVES, doc="The CDF is the share of values at or below x.")
+    view = OneOf(
+        ["density", "cdf", *OF_RANKS],
+        affects=_CURVES,
+        has_flag=True,
+        doc="The CDF is the share up to x, the tail the share above it, and the shift each percentile's change.",
+    )
+    percentiles = Several(
+        USUAL_PERCENTILES,
+        lambda value: is_finite(value) and 0 < value < 100,
+        f"up to {MOST_PERCENTILES} numbers between 0 and 100",
+        MOST_PERCENTILES,
+        doc="Those that the table gives and compares.",
+    )
     log_x = flag(
         False,
         "Equal factors take equal room, which suits values that span decades.",
@@ -123,8 +137,8 @@ class ChartOptions:
         """`as_the_article` takes its words for the title, count and curve. One curve may get a label and a colour."""
         vars(self).update({name: settings.get(name, default) for name, default in _DEFAULTS.items()})
         self.as_the_article, self.truth, self.label, self.colour = as_the_article, truth, label, colour
-        self.standardized = self.units == "standardized" and not self.log_x
-        self.cumulative = self.view == "cdf"
+        self.standardized = self.units == "standardized" and not self.log_x and self.view != "shift"
+        self.cumulative, self.of_ranks = self.view != "density", self.view in OF_RANKS
 
     if TYPE_CHECKING:
 

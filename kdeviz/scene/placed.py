@@ -156,7 +156,7 @@ class PlacedFit:
 def place_all(comparison: Comparison, look: "ChartOptions") -> tuple[list[PlacedFit], Interval]:
     """Each estimate on its axis, and the range of positions that frames them all."""
     fits, axes = comparison.fits, _axes(comparison, look)
-    home = _frame([fit.estimate for fit in fits], axes, look.whole)
+    home = _frame([fit.estimate for fit in fits], axes, look.whole or look.view == "tail")
     view = home
     if look.zoom is not None and np.isfinite(ends := axes[0].place(look.zoom)).all():
         view = Interval(*ends.tolist())

@@ -19,6 +19,7 @@ from kdeviz.model.snippet import paired_snippet, snippet
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.choosing import is_shaped
 from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.percentiles import table_of
 from kdeviz.pipeline.sources import UPLOAD
 from kdeviz.pipeline.two_columns import two_columns
 from kdeviz.reading.examples import EXAMPLES
@@ -47,6 +48,7 @@ class Subject(NamedTuple):
 Export = Callable[[Subject], Request]
 OF_THE_CHART: dict[str, Export] = {
     "Curve as CSV": lambda of: _csv_file(of.name, _csv(of.model.current())),
+    "Percentiles as CSV": lambda of: _csv_file(f"{of.name}-percentiles", _percentiles(of.model.current(bands=False))),
     "Picture as PNG": lambda of: _picture(of.name, "png"),
     "Picture as SVG": lambda of: _picture(of.name, "svg"),
     "Page with a slider (HTML)": lambda of: _file(f"{of.name}.html", "text/html", _page(of.model.current())),
@@ -67,6 +69,7 @@ OF_ANOTHER_TAB: dict[str, Export] = {
     "Figures as PNG": lambda of: {"action": "figures", "name": f"{of.name}.png", "caption": of.result.settings},
     "Tables as CSV": lambda of: _csv_file(of.name, _tables(of.result)),
 }
+OF_COLUMNS: dict[str, Export] = {"What changed, as CSV": lambda of: _csv_file(of.name, _tables(of.result))}
 NOT_INCLUDED = "The uploaded file is not included: send it along."
 NOTHING_TO_EXPORT = "Nothing was exported: these settings give no result."
 
@@ -113,7 +116,7 @@ class Exports:
     def _items(self) -> dict[str, Export]:
         model, tab = self._model, self._model.state["tab"]
         if tab != "density":
-            return OF_TWO_COLUMNS if tab == "two-columns" else OF_ANOTHER_TAB
+            return {"two-columns": OF_TWO_COLUMNS, "columns": OF_COLUMNS}.get(tab, OF_ANOTHER_TAB)
         has_rows = model.source.table is not None and not model.source.partitions
         return OF_THE_CHART | (OF_A_SELECTION if model.state["between"] and has_rows else {})
 
@@ -169,6 +172,10 @@ def _rows(drawing: Drawing) -> str:
     return as_csv(
         selected_rows(drawing.dataset, between, drawing.wraps, cells=cells), drawing.source.attribute("decimal") or "."
     )
+
+
+def _percentiles(drawing: Drawing) -> str:
+    return as_csv(table_of(drawing.compared, drawing.dataset.quantity), drawing.source.attribute("decimal") or ".")
 
 
 def _paired(model: Model) -> Pairing:

@@ -4,15 +4,26 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from kdeviz import KdevizError, Sample
+from kdeviz import KdevizError, Sample, compare
 from kdeviz.analysis.chance.tables import holm
-from kdeviz.analysis.difference_words import caption, describe_difference, written_changes, written_p, written_shift
-from kdeviz.analysis.differences import automatic_baseline, differences, find_baseline
+from kdeviz.analysis.difference_words import written_changes
+from kdeviz.analysis.differences import Match, automatic_baseline, differences, find_baseline
+from kdeviz.analysis.percentiles import Ranks
 from kdeviz.data.datasets import Request, prepare
 
 
+def against(first, others):
+    return differences([Match(Ranks(first), Ranks(other)) for other in others])
+
+
 def between(first, other):
-    return differences(first if isinstance(first, Sample) else Sample(first), [Sample(other)])[0]
+    return against(first if isinstance(first, Sample) else Sample(first), [Sample(other)])[0]
+
+
+def said_of(first, other):
+    """Shuffled, so that the order says nothing."""
+    table = pd.DataFrame({"x": np.append(first, other), "g": np.repeat(["a", "b"], [len(first), len(other)])})
+    return compare(table.sample(frac=1, random_state=0), "x", group="g", baseline="a").attrs["summary"]
 
 
 def quantile(values, p):
@@ -23,10 +34,6 @@ def iqr(values):
     return quantile(values, 0.75) - quantile(values, 0.25)
 
 
-def write(length):
-    return f"{length:.2g}"
-
-
 @pytest.mark.parametrize("sizes", [(8, 12), (400, 900), (30_000, 11_000), (50, 20_000)])
 def test_p_values_are_scipys(sizes):
     rng = np.random.default_rng(0)
@@ -34,18 +41,16 @@ def test_p_values_are_scipys(sizes):
     for first, other in ((x, y), (y, x)):
         found = between(first, other)
         assert found.shift == pytest.approx(np.median(other) - np.median(first))
-        assert (found.test, found.reason) == ("Kolmogorov–Smirnov", "")
+        assert found.test == "Kolmogorov–Smirnov"
         assert found.p_value == pytest.approx(stats.ks_2samp(first, other).pvalue, rel=1e-9)
     tied = between(x.round(2), y.round(2))
     assert tied.p_value == pytest.approx(stats.ks_2samp(x.round(2), y.round(2)).pvalue, rel=1e-9)
 
 
 def test_two_values_get_fishers_test_and_the_rarer_is_named():
-    found = between(np.repeat([0, 1], [900, 100]), np.repeat([0, 1], [850, 150]))
+    found = between(*(ones := (np.repeat([0, 1], [900, 100]), np.repeat([0, 1], [850, 150]))))
     assert found.p_value == pytest.approx(stats.fisher_exact([[900, 100], [850, 150]]).pvalue)
-    assert describe_difference(found, "a", "b", write, write).startswith(
-        "b differs from a in the share of 1 (15% against 10%)."
-    )
+    assert said_of(*ones).startswith("b differs from a in the share of 1 (15% against 10%).")
 
 
 @pytest.mark.parametrize("counts", [[40, 25, 70, 25, 40], [10, 30, 80, 50, 30]])
@@ -59,7 +64,7 @@ def test_ratings_get_twice_the_lesser_p_of_the_g_test_and_mann_and_whitneys(coun
 def test_a_trifle_is_called_one_however_sure_it_is():
     x = stats.norm.ppf((np.arange(300_000) + 0.5) / 300_000)
     found = between(x, x + 0.012)
-    said = describe_difference(found, "a", "b", write, write)
+    said = said_of(x, x + 0.012)
     assert found.is_significant and written_changes(found) == "a trifle"
     assert said.startswith("The median of b is 0.012 above") and "nearly alike" in said and "differ " not in said
     assert not between(np.arange(10**5) < 500, np.arange(10**5) < 1000).trifling  # a rare share that doubles
@@ -81,12 +86,12 @@ def test_frequency_weights_are_repeated_rows():
     assert between(Sample(x, counts, "frequency"), y) == between(np.repeat(x, counts), y)
 
 
-def test_a_summary_rules_the_test_out_and_keeps_the_shift():
-    x = np.random.default_rng(0).normal(size=5000)
-    found = between(Sample(da.from_array(x, 1000)), x + 1)
-    assert (found.test, found.p_value, written_p(found)) == (None, None, "")
-    assert found.interval.lower < 1 < found.interval.upper
-    assert "a summary" in describe_difference(found, "a", "b", write, write) and "a summary" in caption([found], "a")
+def test_a_summary_is_tested_as_its_values_are():
+    x, y = np.random.default_rng(0).normal(size=(2, 200_000))
+    for shift in (0, 0.015):
+        found, exact = between(Sample(da.from_array(x, 50_000)), y + shift), between(x, y + shift)
+        assert exact.p_value <= found.p_value and np.log(found.p_value) == pytest.approx(np.log(exact.p_value), abs=0.7)
+        assert found.interval == pytest.approx(exact.interval, abs=1e-3)
 
 
 def test_weighted_samples_are_tested_as_the_rows_that_they_are_worth():
@@ -106,11 +111,10 @@ def test_holms_adjustment():
 
 def test_p_is_adjusted_for_the_number_of_groups():
     x = np.random.default_rng(0).normal(size=100)
-    found = differences(Sample(x), [Sample(x + 1), Sample((x + 0.5).round(1)), Sample(x + 0.1)])
+    found = against(Sample(x), [Sample(x + 1), Sample((x + 0.5).round(1)), Sample(x + 0.1)])
     alone = [stats.ks_2samp(x, other).pvalue for other in (x + 1, (x + 0.5).round(1), x + 0.1)]
     assert [one.unadjusted_p_value for one in found] == pytest.approx(alone)
     assert [one.p_value for one in found] == pytest.approx(np.multiply(alone, [3, 2, 1]))
-    assert caption(found, "a").endswith("Kolmogorov–Smirnov test, adjusted for the 3 comparisons by Holm's method.")
 
 
 def test_a_change_of_spread_is_seen_in_rounded_values():
@@ -120,9 +124,7 @@ def test_a_change_of_spread_is_seen_in_rounded_values():
     assert np.log(found.p_value) == pytest.approx(np.log(stats.ks_2samp(x, y, method="asymp").pvalue))
     (change,) = found.changes
     assert (change.baseline, change.other) == pytest.approx([iqr(x), iqr(y)])
-    assert describe_difference(found, "a", "b", write, write).startswith(
-        "b differs from a in the spread (interquartile range 27 against 6.8). The median of b"
-    )
+    assert f"It also differs in the spread (interquartile range {iqr(y):.3g} against {iqr(x):.3g})." in said_of(x, y)
 
 
 CHANGED = {
@@ -162,24 +164,23 @@ def test_what_changed_is_named(aspects):
 def test_groups_from_one_law_are_seldom_said_to_differ(digits):
     rng = np.random.default_rng(0)
     studies = ([Sample(rng.lognormal(1, 1, n).round(digits)) for n in (150, 12, 40, 80, 150)] for _ in range(400))
-    alarms = sum(any(one.changes for one in differences(first, others)) for first, *others in studies)
+    alarms = sum(any(one.changes for one in against(first, others)) for first, *others in studies)
     assert stats.binomtest(alarms, 400, 0.05, "greater").pvalue > 0.01
 
 
 def test_sentences():
-    x = np.arange(101.0)  # the median's limits are the ranks 50 ± 10, so the shift's are ± 10√2
-    assert describe_difference(between(x, x - 40.5), "north", "south", write, write) == (
-        "The median of south is 40 below that of north (95% interval of the shift: −55 to −26). "
+    x = 100 + np.arange(101.0)  # the median's limits are the ranks 51 ± 10.4, so the shift's are ± 10.4√2
+    assert said_of(x, x - 30) == (
+        "The median of b is 30 below that of a (95% interval: −44.6 to −15.4): 120 against 150, or −20%. "
         "The groups differ by more than chance (Kolmogorov–Smirnov test, p < 0.001)."
     )
-    assert written_shift(between(x, x + 4), write) == "+4 (−10 to +18)"
-    assert describe_difference(between([1, 2, 3], [0, 2, 5]), "a", "b", write, write) == (
-        "a and b have the same median (too few values for an interval). "
+    assert said_of([1, 2.5, 3], [0, 2.5, 5]) == (
+        "a and b have the same median (too few values for an interval): 2.5. "
         "Chance could explain how they differ (Kolmogorov–Smirnov test, p = 1)."
     )
     x = np.arange(2000) / 2000
-    said = describe_difference(between(x, np.where(x > 0.97, 9 * x, x)), "a", "b", write, write)
-    assert said.startswith("b differs from a in the upper tail (99th percentile 8.9 against 0.99).")
+    said = said_of(x, np.where(x > 0.97, 9 * x, x))
+    assert said.startswith("The 99th percentile of b is 7.92 above that of a (") and "8.908 against 0.99" in said
     assert said.endswith("On the whole the groups are alike (Kolmogorov–Smirnov test, p = 0.34).")
 
 
@@ -189,9 +190,18 @@ def grouped(labels):
 
 @pytest.mark.parametrize(
     ("labels", "baseline"),
-    [(["mh", "md", "ml"], "ml"), (["a", "b", None], "b"), (["Jan", "Feb", "Mar"], "Jan"), ([1, 2, 3], "1")],
+    [
+        (["mh", "md", "ml"], "ml"),
+        (["a", "b", None], "b"),
+        (["Jan", "Feb", "Mar"], "Jan"),
+        ([1, 2, 3], "1"),
+        (["control", "x", "y"], "control"),
+        (["z", "y", "y"], "z"),
+        (["new.csv", "old.csv", "old.csv"], "old.csv"),
+        (["golden", "preview", "x"], "x"),
+    ],
 )
-def test_the_automatic_baseline_is_the_first_in_a_natural_order_and_otherwise_the_largest(labels, baseline):
+def test_the_automatic_baseline_is_the_one_named_so_or_the_first_of_two_or_of_an_order_or_the_largest(labels, baseline):
     dataset = grouped(labels)
     assert find_baseline(dataset.series, automatic_baseline(dataset)).label == baseline
 

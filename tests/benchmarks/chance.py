@@ -8,8 +8,7 @@ import pandas as pd
 from scipy import signal, stats
 
 import kdeviz
-from kdeviz.analysis.associations.rows import inflations_between
-from kdeviz.analysis.differences import differences
+from kdeviz.analysis.compared import compared
 from kdeviz.data.datasets import Request, prepare
 from kdeviz.reading.tables.frames import as_frame
 from tests import real_tables
@@ -72,7 +71,7 @@ def difference(table, **settings):
     """Of x between the two groups in g, as the app finds it."""
     dataset = prepare(as_frame(table), Request("x", group="g", **settings))
     baseline, other = sorted(dataset.series, key=lambda series: series.label)
-    return differences(baseline.sample, [other.sample], inflations_between(dataset, baseline, [other]))[0]
+    return compared(dataset, [baseline, other], baseline, [50]).differences[other]
 
 
 def false_alarms(name, runs=RUNS):

@@ -5,7 +5,8 @@ import time
 import numpy as np
 import pandas as pd
 
-from kdeviz.analysis.differences import differences
+from kdeviz.analysis.differences import Match, differences
+from kdeviz.analysis.percentiles import Ranks
 from kdeviz.data.request import Request
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.model.model import Model
@@ -42,7 +43,7 @@ def run():
         times.append((changes / COLUMNS, seconds(plain_deck(copy, Request()).card, source.columns)))
     change, thumbnails = np.min(times, axis=0)
     first, second = (Sample(half) for half in np.split(table.c0.to_numpy(), 2))
-    compared = best_time(lambda: differences(first, [second]))
+    compared = best_time(lambda: differences([Match(Ranks(first), Ranks(second))]))
     rows = [["A change of column, mean of 20", ms(change)], ["20 thumbnails", ms(thumbnails)]]
     print_table(["On 10⁶ rows", "ms"], [*rows, ["Shift and test of two groups", ms(compared)]])
     print(f"20 thumbnails take {thumbnails / change:.1f} times a change of column.")

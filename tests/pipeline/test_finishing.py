@@ -9,6 +9,7 @@ from scipy import stats
 
 from kdeviz.charts.exports import curves_csv
 from kdeviz.model.snippet import snippet
+from kdeviz.wording import percent
 from tests.drawings import finished, row
 
 X = np.random.default_rng(0).normal(50, 10, 2000)
@@ -18,7 +19,7 @@ X = np.random.default_rng(0).normal(50, 10, 2000)
 def test_the_summary_is_in_the_units_of_the_axis(units):
     drawing, x = finished(X, units=units), X if units == "data" else stats.zscore(X)
     cells, (curve,) = row(drawing), drawing.scene.curves
-    percentiles = [float(cells[name]) for name in ("5th", "median", "95th", "99th percentile")]
+    percentiles = [float(cells[name].split()[0]) for name in ("5th", "median", "95th", "99th")]
     assert percentiles == pytest.approx(
         np.percentile(x, [5, 50, 95, 99], method="averaged_inverted_cdf"), abs=0.01 * x.std()
     )
@@ -31,7 +32,13 @@ def test_a_range_gets_its_share_by_the_estimate_and_by_count(lower, upper):
     estimated = np.diff(stats.norm.cdf([[lower], [upper or np.inf]], X, 3), axis=0).mean()
     inside = (lower <= X) & ((upper or np.inf) >= X)
     counted = f"{100 * inside.mean():.3g}% by count ({inside.sum():,} of 2,000)"
-    assert drawing.findings.answers[0].endswith(f": {100 * estimated:.3g}% by the estimate, and {counted}.")
+    assert f": {100 * estimated:.3g}% by the estimate, and {counted}. " in drawing.findings.answers[0]
+    parts = {"lie below": lower > X, "inside": inside} | ({"above": upper < X} if upper else {})
+    for part, rows in parts.items():
+        low, high = stats.binomtest(rows.sum(), len(X)).proportion_ci()
+        assert (
+            f"{percent(rows.mean(), 3)} ({percent(low, 3)} to {percent(high, 3)}) {part}" in drawing.findings.answers[0]
+        )
     (shading,) = drawing.scene.of_kind("selection")
     assert np.trapezoid(shading.data["y"], shading.data["x"]) == pytest.approx(estimated, abs=1e-3)
 
@@ -52,7 +59,9 @@ def test_a_shaded_interval_holds_its_share(shade, stretches):
 def test_groups_get_the_answers_in_their_table_and_in_the_snippet():
     data = pd.DataFrame({"x": np.append(X, X + 20), "g": np.repeat(["a", "b"], 2000)})
     drawing = finished(data, group="g", between=(60.0, None), shade="central", height="count", title="it's")
-    assert [row(drawing, i)["by count"] for i in (0, 1)] == [f"{100 * (X + d >= 60).mean():.3g}%" for d in (0, 20)]
+    assert [row(drawing, i)["inside, by count"].split()[0] for i in (0, 1)] == [
+        f"{100 * (X + d >= 60).mean():.3g}%" for d in (0, 20)
+    ]
     exec(snippet(drawing), names := {"data": data})
     chart, d = names["chart"], names["estimates"]["b"]
     assert (
@@ -67,12 +76,13 @@ def test_groups_get_the_answers_in_their_table_and_in_the_snippet():
 def test_two_groups_are_compared_in_a_sentence_and_more_in_the_table():
     data = pd.DataFrame({"x": np.concatenate((X, X + 2, X + 7)), "g": np.repeat(["a", "b", "c"], 2000)})
     assert "The median of b is 2 above that of a" in finished(data, group="g", where=["g=a|b"]).findings.shape
-    assert finished(data, group="g").findings.shape == (
+    said = finished(data, group="g").findings.shape
+    assert said.startswith("The median of c is 7 above that of a (") and said.endswith(
         f"Among the 3 groups, the median is highest for c ({np.median(X) + 7:.3g}) "
         f"and lowest for a ({np.median(X):.3g}). Every other one clearly differs from a."
     )
     cells = row(finished(data, group="g"), 2)
-    assert cells["shift in median"].startswith("+7 (") and cells["p"].endswith("0.001")
+    assert "\n+7 (" in cells["median"] and cells["p"].endswith("0.001")
     weighted = finished(data.assign(w=1 + np.arange(6000) % 2), group="g", weights="w")
     assert row(weighted, 2)["p"].endswith("0.001")
 

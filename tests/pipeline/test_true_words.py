@@ -40,7 +40,7 @@ def test_an_exact_number_keeps_its_digits():
 def test_the_figures_of_a_table_are_as_exact_as_each_other(rng, log_x):
     x = rng.normal(1085, 200, 501)
     cells = row(column(x, auto=False, log_x=log_x))
-    assert [cells[name] for name in ("mean", "median", "sd")] == [
+    assert [cells[name].split()[0] for name in ("mean", "median", "sd")] == [
         f"{v:.0f}" for v in (x.mean(), np.median(x), x.std(ddof=1))
     ]
 
@@ -125,7 +125,7 @@ def test_smoothed_counts_keep_all_of_each_count(rng, step):
     assert d.quantile(d.cdf(at)).tolist() == at.tolist() and d.quantile(0) == 0
     assert not (d.sample(100, seed=0) % step).any()
     assert kdeviz.kde(counts, **d.settings).cdf(0) == d.cdf(0)
-    estimated, counted = re.findall(r"([\d.]+)%", column(counts, between=(2 * step, 4 * step)).findings.answers[0])
+    estimated, counted = re.findall(r"([\d.]+)%", column(counts, between=(2 * step, 4 * step)).findings.answers[0])[:2]
     assert float(estimated) == pytest.approx(float(counted), abs=1.2)
 
 
@@ -141,7 +141,7 @@ def test_a_named_group_is_drawn_however_small_and_the_sentence_says_how_many_it_
     table = pd.DataFrame({"x": rng.normal(size=6015) + 3 * (customer == 0), "who": [f"c{one}" for one in customer]})
     drawing = finished(table.sample(frac=1, random_state=0), group="who", order=["c0", "nobody"], auto=True)
     assert [one.label for one in drawing.dataset.series].index("c0") == 0 and len(drawing.placed) == 60
-    assert drawing.findings.shape.startswith("Among the 60 groups that are drawn, of 200, the median is highest for c0")
+    assert "Among the 60 groups that are drawn, of 200, the median is highest for c0" in drawing.findings.shape
     assert re.search(r"c0 \(\+[\d.]+ at the median\) clearly differs", drawing.findings.shape)
     assert any("'c0' and the largest 59 are drawn" in note for note in drawing.notes)
     assert any("'nobody'" in note for note in drawing.notes)

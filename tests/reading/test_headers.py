@@ -37,8 +37,10 @@ def test_the_names_are_those_that_fit_the_data(above):
 def test_a_click_on_a_line_makes_it_the_header(operate):
     desk = operate()
     desk.upload("gauge.csv", f"{NAMES}date,level,rate\n{ROWS}".encode())
+    desk.choose("Column", "rate")
     desk.click("line 1: 'date,depth,flow'")
     assert desk.rows("preview")[0] == ["date", "depth", "flow"] and len(desk.model.source.table) == len(X)
+    assert desk.choice("Column") == "flow"
     desk.click("line 2: 'date,level,rate'")
     assert desk.offered("Column")[-1] == "rate"
 

@@ -20,7 +20,6 @@ from kdeviz.analysis.associations.sentences import (
 from kdeviz.analysis.chance.dependence import ORDER_COULD_EXPLAIN
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.groups import MOST_GROUPS, QUANTILES
-from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import comparable, find_column
 from kdeviz.estimation.caching import remembered
 from kdeviz.wording import counted, in_words, some_of
@@ -90,7 +89,7 @@ def _explained(dataset: Dataset, between: Between | None, wraps: bool) -> Explan
     unrelated = tuple(one.column for one in ranked if not one.differs)
     identifiers = tuple(name for name in scope.table.columns if name not in own and scope.is_identifier(name))
     if between is None:
-        title = TRANSFORMS[request.transform].phrase.format(column.name)
+        title = request.phrase(column.name)
         rows, summary = len(column.values), _of_shape(title, findings, restating, bool(unrelated))
     else:
         rows, summary = int(division.sizes[0]), _of_selection(division, findings, bool(unrelated or restating))

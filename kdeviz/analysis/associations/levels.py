@@ -66,6 +66,7 @@ class Scope:
     key: Hashable = ()  # equal for equal rows
     rows: np.ndarray | None = None  # a mask, or None for all
     timezone: str | None = None
+    tail: float = 0.0  # the share of the outermost ranges, if they are to be narrower than the others
 
     def is_identifier(self, name: str) -> bool:
         known = _cache_of(self.table).identifiers
@@ -76,7 +77,7 @@ class Scope:
     def levels(self, name: str) -> tuple[Levels, ...]:
         """Each way to cut the column that is worth trying. The first is the plainest."""
         known: dict[str, tuple[Levels, ...]]
-        known = remembered(_cache_of(self.table), "levels", (self.key, self.timezone), dict, MOST_SCOPES)
+        known = remembered(_cache_of(self.table), "levels", (self.key, self.timezone, self.tail), dict, MOST_SCOPES)
         return known.get(name) or known.setdefault(name, _cut(self, name))
 
     def dependence(self, subject: str | None, counted: bool) -> Dependence:
@@ -134,7 +135,7 @@ def _cut(scope: Scope, name: str) -> tuple[Levels, ...]:
     own = scope.of(values)
     if quantity.kind == "number" and is_named_as_code(name) and name != "X" and not np.any(np.modf(own)[0] > 0):
         return _by_labels(scope, name)
-    cuts = quantile_cuts(own, parts_for(len(own), MOST_LEVELS), quantity)
+    cuts = quantile_cuts(own, parts_for(len(own), MOST_LEVELS), quantity, None, scope.tail)
     ranges = ranges_between(cuts, quantity)
     by_range = Levels(name, "ranges", range_codes(values, cuts), (*map(str, ranges), MISSING_LABEL), ranges)
     return (by_range, *_by_periods(scope, name))

@@ -73,7 +73,10 @@ class _Ranking:
         if p * ways > SIGNIFICANCE:  # it can only get less sure
             return Ranked(levels, table, strength, min(p * ways, 1.0), True, trend)
         values = floats(division.scope.table, levels.column) if levels.kind == "ranges" else None
-        inflation = self._dependence.between(division.variable, Variable(levels.codes, values), division.uses)
+        asked, other = division.variable, Variable(levels.codes, values)
+        if not division.ranges:  # between groups, it is this column whose distribution is asked about
+            asked, other = other, Variable(division.codes)
+        inflation = self._dependence.between(asked, other, division.uses)
         if inflation.subject > inflation.copies:
             strength, p = association(table, squares, trend, inflation.subject)
         firm = inflation.cause != "order" or association(table, squares, trend, inflation.order).p * ways <= self._sure

@@ -14,7 +14,7 @@ from kdeviz.data.columns import take
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.groups import Grouping
 from kdeviz.data.ranges import Cut, Range, quantile_cuts, range_codes, ranges_between
-from kdeviz.data.transforms import TRANSFORMS
+from kdeviz.data.request import Request
 from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import remembered
@@ -93,7 +93,7 @@ def _open_column(dataset: Dataset) -> OpenColumn:
     values, positions = column.values, np.asarray(column.positions)
     scope = _kept_rows(dataset)
     if request.last is not None or len(positions) < dataset.rows.kept / 2:  # the filter's levels would not suit them
-        scope = replace(scope, key=replace(request, column=name), rows=_spread(True, positions, len(table), False))
+        scope = replace(scope, key=replace(request, column=name), rows=spread(True, positions, len(table), False))
     return OpenColumn(name, column.quantity, values, positions, scope)
 
 
@@ -101,17 +101,19 @@ def _kept_rows(dataset: Dataset) -> Scope:
     return Scope(dataset.table, dataset.request.where, dataset.plan.kept, dataset.request.timezone)
 
 
-def _spread(values: np.ndarray | bool, positions: np.ndarray, length: int, elsewhere: np.generic | bool) -> np.ndarray:
-    """An entry for each row of the table."""
+def spread(values: np.ndarray | bool, positions: np.ndarray, length: int, elsewhere: np.generic | bool) -> np.ndarray:
+    """An entry for each row of the table. It may be the very array that was given."""
+    if isinstance(values, np.ndarray) and len(positions) == length and (positions[1:] > positions[:-1]).all():
+        return values.astype(np.result_type(elsewhere), copy=False)
     spread = np.full(length, elsewhere)
     spread[positions] = values
     return spread
 
 
-def _division(
-    dataset: Dataset, scope: Scope, codes: np.ndarray, labels: Sequence[str], ranges: Sequence[Range] = ()
+def division_of(
+    request: Request, scope: Scope, codes: np.ndarray, labels: Sequence[str], ranges: Sequence[Range] = ()
 ) -> Division:
-    request, weights = dataset.request, None
+    weights = None
     if request.weights is not None:
         weights = floats(scope.table, find_column(scope.table, request.weights))
         usable = np.isfinite(weights) & (weights >= 0)
@@ -130,9 +132,9 @@ def by_cells(dataset: Dataset) -> Division:
     tail = TAIL if count * TAIL >= FEWEST_IN_TAIL else 0.0
     cuts = quantile_cuts(column.values, parts_for(count, MOST_CELLS), column.quantity, weights, tail)
     ranges = ranges_between(cuts, column.quantity)
-    codes = _spread(range_codes(column.values, cuts), column.positions, len(table), np.uint8(len(ranges)))
-    values = _spread(column.values, column.positions, len(table), np.float64(np.nan))
-    return replace(_division(dataset, column.scope, codes, [*map(str, ranges)], ranges), values=values)
+    codes = spread(range_codes(column.values, cuts), column.positions, len(table), np.uint8(len(ranges)))
+    division = division_of(request, column.scope, codes, [*map(str, ranges)], ranges)
+    return replace(division, values=spread(column.values, column.positions, len(table), np.float64(np.nan)))
 
 
 def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Division:
@@ -149,21 +151,21 @@ def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Div
     cuts = [[None if at is None else Cut(at, bool(side), noise) for side, at in enumerate(span)] for span in spans]
     ranges = [Range(lower, upper, column.quantity) for lower, upper in cuts]
     outside = ~np.logical_or.reduce([span.holds(column.values) for span in ranges])
-    codes = _spread(outside, column.positions, len(column.scope.table), np.uint8(2))
-    return _division(dataset, column.scope, codes, ("selected", "others"), ranges)
+    codes = spread(outside, column.positions, len(column.scope.table), np.uint8(2))
+    return division_of(dataset.request, column.scope, codes, ("selected", "others"), ranges)
 
 
-def by_groups(dataset: Dataset, grouping: Grouping) -> Division:
-    """The groups that are drawn, in the order of the series, with their rows that lack the open column too."""
+def by_groups(dataset: Dataset, grouping: Grouping, groups: Sequence[LabelledSample]) -> Division:
+    """These of the dataset's, with their rows that lack the open column too."""
     scope = _kept_rows(dataset) if dataset.request.last is None else open_column(dataset).scope
-    labels = [series.label for series in dataset.series]
+    labels = [series.label for series in groups]
     places = np.full(len(grouping.values) + 1, len(labels), np.uint8)
-    for place, series in enumerate(dataset.series):
+    for place, series in enumerate(groups):
         places[-1 if series.unlabelled else grouping.values.get_loc(series.group)] = place
     codes = places[grouping.codes]
     if scope.rows is not None:
         codes[~scope.rows] = len(labels)
-    return _division(dataset, scope, codes, labels)
+    return division_of(dataset.request, scope, codes, labels)
 
 
 def inflation_against(dataset: Dataset, name: str) -> Inflation:
@@ -180,7 +182,7 @@ def inflations_between(dataset: Dataset, baseline: LabelledSample, others: Seque
     """Likewise on whether each of these groups differs from the baseline. A summary has no rows to tell by."""
     if dataset.table is None or dataset.plan.grouping is None:
         return [Inflation()] * len(others)
-    cells, groups = by_cells(dataset), by_groups(dataset, dataset.plan.grouping).codes
+    cells, groups = by_cells(dataset), by_groups(dataset, dataset.plan.grouping, dataset.series).codes
 
     def of_pair(*pair: LabelledSample) -> Inflation:
         places = [*map(dataset.series.index, pair)]
@@ -197,15 +199,15 @@ def selected_rows(
     """The table's rows in a range of the open column, in the table's order and with its index: all, or the first few.
 
     They are taken from `cells`, the table as its file has it, if that is given.
-    Under a transform, the values that were selected by stand in a last column.
+    Values that were worked out from the cells stand in a last column.
     """
-    column, transform = open_column(dataset), dataset.request.transform
+    column, request = open_column(dataset), dataset.request
     table = column.scope.table if cells is None else cells
     rows = np.flatnonzero(by_selection(dataset, between, wraps).codes == 0)[:most]
     selected = table.iloc[rows].copy()
-    if transform != "none":
-        values = _spread(column.values, column.positions, len(table), np.float64(np.nan))[rows]
-        name = TRANSFORMS[transform].phrase.format(column.name)
+    if not request.is_plain:
+        values = spread(column.values, column.positions, len(table), np.float64(np.nan))[rows]
+        name = request.phrase(column.name)
         while name in table:
             name += "'"
         selected[name] = column.quantity.from_floats(values)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kdeviz.analysis.chance import shares
 from kdeviz.analysis.chance.fits import NOTHING, Column, Fit, Variable, for_fitted_levels
 from kdeviz.analysis.chance.order import Gaps, effect_of_order
 
@@ -39,6 +40,17 @@ class Inflation(NamedTuple):
     @property
     def cause(self) -> str:
         return self._fields[self.index(self.factor)]
+
+
+class Likeness(NamedTuple):
+    """How many rows of one sample count as one, towards the share below each of `shares.LEVELS`."""
+
+    factors: np.ndarray = np.ones(len(shares.LEVELS))
+    cause: str = "copies"  # of the factor at the median, as in `Inflation`
+    drifts: bool = False  # whether the rows are sorted or drift, which the factors do not allow for
+
+    def at(self, levels: np.ndarray | float) -> np.ndarray:
+        return np.interp(levels, shares.LEVELS, self.factors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +85,19 @@ class Dependence:
                 gaps = Gaps(RUN * len(rows) / len(order), self.count / len(order))
                 effects.append(effect_of_order(Column.of(first, rows), Column.of(second, rows), gaps))
         return Inflation(self.copies, subject, max(effects))
+
+    def within(self, values_in: Callable[[np.ndarray], np.ndarray]) -> Likeness:
+        """Of one sample. `values_in` gives its values in some rows, with NaN for those that are not in it."""
+        effects = {"copies": np.full(len(shares.LEVELS), self.copies)}
+        if self.subjects is not None and (used := np.isfinite(values := values_in(self.looked_at))).any():
+            subjects, scale = self.subjects[self.looked_at[used]], self.count / len(self.looked_at)
+            effects["subject"] = shares.effect_of_subjects(values[used], subjects, scale)
+        in_order = [values[np.isfinite(values)] for values in map(values_in, self.orders)]
+        of_orders = [shares.effect_of_neighbours(values) for values in in_order if len(values)]
+        if known := [effect for effect in of_orders if effect is not None]:
+            effects["order"] = np.max(known, axis=0)
+        cause = max(effects, key=lambda cause: np.median(effects[cause]))
+        return Likeness(np.max(list(effects.values()), axis=0), cause, drifts=len(known) < len(of_orders))
 
 
 def _in_runs(order: np.ndarray) -> np.ndarray:

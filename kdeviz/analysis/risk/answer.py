@@ -16,7 +16,8 @@ BASEL_DAYS = 250  # a year, which is the shortest backtest that the Basel rules 
 FEWEST_TESTED = 20  # returns in a backtest, and in the window before it
 LEADING_METHOD = "kernel-quantile"
 FRACTIONS = ("returns", "log-returns")  # the transforms whose results are known to be fractions of a price
-HEADER = ("instrument", "after", "value at risk", "expected shortfall", "violations", "Basel", "the model")
+HEADER = ("instrument", "value at risk", "the model", "expected shortfall", "violations", "Basel", "last date")
+FREAK = 30  # times the median size of a return: more than nearly any crash has been
 
 
 def fitted_test(known: int, window: int) -> tuple[int, int]:
@@ -46,6 +47,7 @@ class Answer:
     test: Backtest
     after: str | None  # the date of the last return
     row_noun: str  # "day" or "row", for windows and backtests to be counted in
+    freak: str  # the date or the row of a return that is far beyond all that is usual, if there is one
 
     def traffic_light(self, test: Backtest) -> str | None:
         """The Basel zone, if this is a backtest that Basel's rules are about: a year or more of daily returns."""
@@ -73,14 +75,20 @@ class Answer:
 
     def cells(self, percent: bool) -> list[str]:
         """For the columns of HEADER after the first."""
-        figures = (written_return(value, percent) for value in (self.risk, self.risk.expected_shortfall))
+        risk, shortfall = (written_return(value, percent) for value in (self.risk, self.risk.expected_shortfall))
+        verdict = self.verdict + f", but check {self.freak}" * bool(self.freak)
         violations = f"{self.test.violations} of {len(self.test.returns):,}"
-        return [self.after or "the last row", *figures, violations, self.traffic_light(self.test) or "—", self.verdict]
+        return [risk, verdict, shortfall, violations, self.traffic_light(self.test) or "—", self.after or "—"]
 
     @property
     def limits(self) -> list[str]:
         """Sentences on what this history cannot give."""
         p, tested, notes = self.test.p, len(self.test.returns), []
+        if self.freak:
+            notes.append(
+                f"The return of {self.freak} is over {FREAK} times the usual one. If it comes from a stock split or a "
+                "wrong price, the forecast and its test are wrong too: use adjusted prices."
+            )
         if self.test.window < self.window:
             notes.append(
                 f"The history is too short to test a window of {counted(self.window, self.row_noun)}. The forecast "
@@ -117,15 +125,23 @@ def answer_for(
     test_window, days = tested or fitted_test(len(returns), window)
     (test,) = run_backtests(returns, history(returns, test_window, days, volatility), [p], method, settings)
     latest = Windows(returns[None, -window:], volatility)
-    noun, after = row_noun(None if dates is None else dates[-days - test_window :]), None
-    if dates is not None and not np.isnat(last := dates[-1]):
-        unit = "D" if noun == "day" or last == last.astype("M8[D]") else "s"
-        after = str(last.astype(f"M8[{unit}]")).replace("T", " ")
-    return Answer(method, latest_risk(latest, p, method, settings), window, latest.n, test, after, noun)
+    used = slice(-max(days + test_window, latest.n), None)
+    noun, sizes = row_noun(None if dates is None else dates[used]), np.abs(returns[used])
+
+    def date_of(row: int) -> str | None:
+        """`row` counts back from the end."""
+        if dates is None or np.isnat(moment := dates[row]):
+            return None
+        unit = "D" if noun == "day" or moment == moment.astype("M8[D]") else "s"
+        return str(moment.astype(f"M8[{unit}]")).replace("T", " ")
+
+    freak, row = "", int(sizes.argmax()) - len(sizes)
+    if sizes.any() and sizes.max() > FREAK * np.median(sizes[sizes > 0]):
+        freak = date_of(row) or f"row {-row:,} from the end"
+    return Answer(method, latest_risk(latest, p, method, settings), window, latest.n, test, date_of(-1), noun, freak)
 
 
 def overview(answers: dict[str, list[str] | str]) -> Grid:
-    """A row for each instrument, from its answer's cells or the reason why it has none."""
-    blank = [""] * (len(HEADER) - 2)
-    rows = [[label, *([*blank, cells] if isinstance(cells, str) else cells)] for label, cells in answers.items()]
-    return Grid(list(HEADER), rows)
+    """A row for each instrument, from its answer's cells. The reason why one has none is too long for a row."""
+    untested = ["—", "cannot be tested", *[""] * (len(HEADER) - 3)]
+    return Grid(list(HEADER), [[label, *(untested if isinstance(own, str) else own)] for label, own in answers.items()])

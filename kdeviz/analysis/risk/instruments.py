@@ -33,7 +33,9 @@ class Instrument(NamedTuple):
 
     def history(self, request: Request, transform: str) -> Column:
         """Oldest first. Rows that still seem to be of several instruments are refused."""
-        rows: dict[str, Any] = {name: getattr(request, name) for name in ("where", "missing", "timezone")}
+        rows: dict[str, Any] = {
+            name: getattr(request, name) for name in ("where", "missing", "timezone", "minus", "per")
+        }
         column = select(self.table, self.column, transform=transform, **rows)
         dates = column.dates if TRANSFORMS[transform].ordered else None
         if dates is not None and _repeated(dates) > MOST_REPEATED and not looks_like_returns(column.values):
@@ -101,6 +103,7 @@ def _separating(table: pd.DataFrame, names: list[str], kept: np.ndarray, asked: 
     for one in candidates:
         is_named = SYMBOL_NAME.fullmatch(folded(one.column)) or (dates is None and one.column == default_group(table))
         rows = pd.DataFrame({"price": prices, "label": one.codes[kept], "series": _codes(apart, kept)})
+        rows = rows if dates is None else rows.iloc[np.argsort(dates, kind="stable")]
         if (rows.groupby("series").label.nunique() > 1).any() and (is_named or _leaps(rows)):
             apart.append(one)
     return apart

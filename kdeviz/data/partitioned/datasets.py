@@ -19,7 +19,8 @@ from kdeviz.data.datasets import (
     prepare,
     sample_quantity,
 )
-from kdeviz.data.groups import Grouping, Split, choose_split, periods_of, split_rows
+from kdeviz.data.derived import zero_divisor_notes
+from kdeviz.data.groups import Grouping, Split, choose_split, group_rows, periods_of, split_rows
 from kdeviz.data.partitioned.summaries import Summaries, WantedSeries, summarise
 from kdeviz.data.partitioned.surveys import MOST_COUNTED, Filter, census, drawn_rows, drawn_values, label_counts
 from kdeviz.data.partitioned.table import PartitionedTable
@@ -59,17 +60,38 @@ class PartitionedDataset(Dataset):
 
     @cached_property
     def suspected_code(self) -> float | None:
-        if self.request.transform != "none" or self.quantity.kind != "number":
+        if not self.request.is_plain or self.quantity.kind != "number":
             return None
         sample = self.pooled
         tails = sample.masses.values.take([1, len(sample.masses) - 2], mode="clip")  # beside the extremes
         values = np.union1d(tails, sample.order_statistics(SEARCHED_FOR_CODES))
         return missing_code(values, without=self.request.missing)
 
+    def first_in_the_table(self) -> LabelledSample:
+        grouping = self.plan.grouping
+        return self._first_by(grouping and group_rows(self.partitions.preview, grouping.column, grouping.period))
+
     def with_rows(self) -> tuple[Dataset, str]:
-        drawn, kept = drawn_rows(self.partitions, _filter_of(self.request)), self.rows.kept
-        remark = f"This is from {len(drawn):,} of the {kept:,} rows, drawn at random." if len(drawn) < kept else ""
+        drawn, remark = draw_of(self.partitions, self.request)
         return prepare(drawn, replace(self.request, period=self.period)), remark
+
+
+def draw_of(table: PartitionedTable, request: Request) -> tuple[pd.DataFrame, str]:
+    """Rows that meet its conditions, and a sentence if they are not all."""
+    _require_no_order(request)
+    drawn, kept = drawn_rows(table, _filter_of(request))
+    if not kept:
+        raise no_row_meets(table.rows, request.where, ())
+    return drawn, f"This is from {len(drawn):,} of the {kept:,} rows, drawn at random." * (len(drawn) < kept)
+
+
+def _require_no_order(request: Request) -> None:
+    if request.order_matters:
+        transform = TRANSFORMS[request.transform]
+        raise KdevizError(
+            f"{transform.label if transform.ordered else 'The last values'} need {NO_ORDER}. "
+            "Compute that column beforehand, or open one file."
+        )
 
 
 def prepare_partitioned(table: PartitionedTable, request: Request) -> Dataset:
@@ -79,12 +101,7 @@ def prepare_partitioned(table: PartitionedTable, request: Request) -> Dataset:
 
 def _prepare(table: PartitionedTable, request: Request) -> Dataset:
     """Whatever is wrong with the request itself shows on the preview, before any pass."""
-    if request.order_matters:
-        transform = TRANSFORMS[request.transform]
-        raise KdevizError(
-            f"{transform.label if transform.ordered else 'The last values'} need {NO_ORDER}. "
-            "Compute that column beforehand, or open one file."
-        )
+    _require_no_order(request)
     table.require_current()
     preview, builder = table.preview, DatasetBuilder(request)
     names, checks = columns_asked(preview, request), make_checks(preview, request.where, request.timezone)
@@ -94,7 +111,9 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
         raise builder.failure(names[0])
     weights = None if request.weights is None else find_column(preview, request.weights)
     taken, rows = tuple(column.name for column in builder.columns), _filter_of(request)
-    wanted = WantedSeries(taken, rows, request.transform, request.missing, weights, request.weight_kind)
+    minus, per = (None if name is None else find_column(preview, name) for name in (request.minus, request.per))
+    of_values = Request(None, request.transform, weights, request.weight_kind, missing=request.missing)
+    wanted = WantedSeries(taken, rows, replace(of_values, minus=minus, per=per))
     builder.notes += [*table.notes, *clock_notes(preview, names[0], request, checks)]
     remarks = _unknown_labels(table, request, {check.column for check in checks if check.remark})
 
@@ -107,7 +126,7 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
     summaries = table.shared(wanted, partial(summarise, table, wanted), _size) if codes or not grouping else None
     if summaries is None or not summaries.kept_rows:
         raise no_row_meets(table.rows, request.where, remarks)
-    builder.notes += remarks
+    builder.notes += [*remarks, *zero_divisor_notes(summaries.by_zero, request)]
 
     if grouping:
         present = {code: own for code, own in zip(codes, summaries.series, strict=True) if len(own.values)}
@@ -137,11 +156,10 @@ def _sample(cells: Observations, request: Request, axis: Quantity) -> Sample:
 
 def _described(preview: pd.DataFrame, name: str, request: Request) -> Column:
     """A column with no values."""
-    transform = TRANSFORMS[request.transform]
-    values, quantity = measure(preview, name, transform, request.timezone)
+    values, quantity, _ = measure(preview, name, request)
     if request.weights is not None:
         weights_of(preview, request.weights)
-    return Column(name, quantity.label(transform.phrase.format(name)), quantity, values[:0])
+    return Column(name, quantity.label(request.phrase(name)), quantity, values[:0])
 
 
 def _unknown_labels(table: PartitionedTable, request: Request, doubtful: set[str]) -> list[str]:

@@ -63,8 +63,9 @@ def _widest(name: str, kinds: dict[Any, str], notes: list[str]) -> pa.DataType:
     filled = [kind for kind in kinds if not pa.types.is_null(kind)]
     if len(filled) < 2:
         return filled[0] if filled else pa.float64()
-    if all(map(pa.types.is_timestamp, filled)) and len({kind.tz is None for kind in filled}) == 1:
-        zones = {kind.tz for kind in filled}
+    if all(map(pa.types.is_timestamp, filled)):
+        if None in (zones := {kind.tz for kind in filled}) and len(zones) > 1:
+            notes.append(f"Only some of the files give {quoted(name)} a time zone, so the others were taken for UTC.")
         return pa.timestamp("us", zones.pop() if len(zones) == 1 else UTC)  # nanoseconds would end in 2262
     if not (pa.uint64() in filled and any(map(pa.types.is_signed_integer, filled))):
         with suppress(pa.ArrowException):

@@ -77,18 +77,19 @@ class _Draw(NamedTuple):
     rows: pd.DataFrame  # in the table's order
     keys: np.ndarray
     ends: pd.DataFrame  # the rows with the smallest and the largest value, in a draw from one column
+    kept: int  # the rows that it was drawn from
 
 
-def drawn_rows(table: PartitionedTable, rows: Filter) -> pd.DataFrame:
-    """Whole rows that meet the conditions: all of them if they are few, and otherwise a seeded draw."""
+def drawn_rows(table: PartitionedTable, rows: Filter) -> tuple[pd.DataFrame, int]:
+    """Whole rows that meet the conditions, all if they are few and otherwise a seeded draw; and how many do."""
     size = max(min(DRAWN_ROWS, DRAWN_CELLS // len(table.schema)), SAMPLE_ROWS)
 
-    def compute() -> pd.DataFrame:
+    def compute() -> tuple[pd.DataFrame, int]:
         work, merge = partial(_draw, None, size, rows), partial(_merge_draws, size)
         draw = table.scan(table.schema.names, work, merge, "Drawing rows at random", rows.timezone, as_text=True)
-        return draw.rows.reset_index(drop=True)
+        return draw.rows.reset_index(drop=True), draw.kept
 
-    return table.shared((pd.DataFrame, rows), compute, lambda frame: 4 * bytes_of(frame))  # with what is made of it
+    return table.shared((pd.DataFrame, rows), compute, lambda found: 4 * bytes_of(found[0]))  # with what is made of it
 
 
 def drawn_values(table: PartitionedTable, name: str, rows: Filter) -> pd.DataFrame:
@@ -106,17 +107,18 @@ def drawn_values(table: PartitionedTable, name: str, rows: Filter) -> pd.DataFra
 def _draw(column: str | None, size: int, rows: Filter, frame: pd.DataFrame) -> _Draw:
     random, kept = np.random.default_rng([SEED, frame.index[0]]), rows.kept(frame)
     frame = (frame if column is None else frame[[column]]).iloc[kept]
-    return _smallest_keys(size, _Draw(frame, random.random(len(frame)), _ends(frame) if column else pd.DataFrame()))
+    ends = _ends(frame) if column else pd.DataFrame()
+    return _smallest_keys(size, _Draw(frame, random.random(len(frame)), ends, len(frame)))
 
 
 def _merge_draws(size: int, draws: list[_Draw]) -> _Draw:
-    rows, keys, ends = zip(*([draw for draw in draws if len(draw.rows)] or draws[:1]), strict=True)
-    return _smallest_keys(size, _Draw(pd.concat(rows), np.concatenate(keys), _ends(pd.concat(ends))))
+    rows, keys, ends, kept = zip(*([draw for draw in draws if len(draw.rows)] or draws[:1]), strict=True)
+    return _smallest_keys(size, _Draw(pd.concat(rows), np.concatenate(keys), _ends(pd.concat(ends)), sum(kept)))
 
 
 def _smallest_keys(size: int, draw: _Draw) -> _Draw:
     chosen = np.sort(np.argpartition(draw.keys, size)[:size]) if len(draw.keys) > size else np.arange(len(draw.keys))
-    return _Draw(draw.rows.take(chosen), draw.keys[chosen], draw.ends)
+    return draw._replace(rows=draw.rows.take(chosen), keys=draw.keys[chosen])
 
 
 def _ends(frame: pd.DataFrame) -> pd.DataFrame:

@@ -36,7 +36,9 @@ def open_table(files: Files, root: Path | None = None, scheduler: DaskScheduler 
     """The same object until a file changes. Only the part of a path below `root` is shown, or read for labels."""
     scheduler, stamps = scheduler or default_scheduler(), _stamps(files)
     key: Any = (files, tuple(stamps.values()), root, scheduler)
-    return shared(key, partial(PartitionedTable, files, stamps, root, scheduler), lambda table: bytes_of(table.preview))
+    table = shared(key, partial(PartitionedTable, files, stamps, root, scheduler), lambda own: bytes_of(own.preview))
+    table.is_outdated = False  # the folder may be as it was again
+    return table
 
 
 def _stamps(files: Files) -> Stamps:
@@ -106,11 +108,10 @@ class PartitionedTable:
         then, now = self._stamps, _stamps(files)
         if changed := sorted(path for path in then.keys() | now.keys() if then.get(path) != now.get(path)):
             self.is_outdated, first = True, changed[0]
+            name = first.relative_to(os.path.commonpath([path.parent for path in (*then, *now)])).as_posix()
             how = "added" if first not in then else "rewritten" if first in now else "removed"
             others = f", and {counted(len(changed) - 1, 'other file')} changed" * (len(changed) > 1)
-            raise Interrupted(
-                f"Since the folder was opened, {quoted(first.name, 100)} has been {how}{others}. Open it again."
-            )
+            raise Interrupted(f"Since the folder was opened, {quoted(name, 100)} has been {how}{others}.")
 
     def shared(self, key: Hashable, compute: Callable[[], Result], size: Callable[[Result], float]) -> Result:
         """Passes over this table, made once for all who ask with this key."""

@@ -93,7 +93,7 @@ class Masses:
             index = np.ceil(weight).astype(np.intp)
         else:
             index = self._running_weight.searchsorted(weight)
-        return np.clip(index - 1, 0, len(self) - 1)
+        return np.minimum(np.maximum(index - 1, 0), len(self) - 1)  # several times as fast as clip, for a few
 
     def _blur(self, moments: Floats) -> Floats:
         """How far the rounding of running sums this large can seem to move a value."""

@@ -191,6 +191,11 @@ class Sample:
         return self.sd if not self._robust_sd or stop - first == len(self.masses) else self._sd(first, stop)
 
     @cached_property
+    def has_ties(self) -> bool:
+        values = self.masses.values
+        return len(values) < self.n or bool((values[1:] == values[:-1]).any())
+
+    @cached_property
     def recording(self) -> Recording:
         """Its steps, heaps, point masses and copied rows."""
         return Recording(self.rows, self.masses, self.n, self.scale, self._summary.sequence)

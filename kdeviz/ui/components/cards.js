@@ -6,31 +6,32 @@ const make = (tag, properties) => Object.assign(document.createElement(tag), pro
 const html = (tag, className, textContent = "") => make(tag, {className, textContent})
 
 // A few bars lie in rows beside their labels. Many, such as hours, stand side by side.
-function bars(all, parts) {
+function bars(all, parts, sign) {
   const longest = Math.max(...all.flatMap(({shares}) => shares)) || 1
-  const list = html("span", all.length > MOST_ROWS ? "bars standing" : "bars lying")
+  const list = html("span", all.length > MOST_ROWS ? "bars standing" : `bars lying of-${parts.length}`)
   for (const {label, shares, texts} of all) {
     const [bar, track] = [html("span", "bar"), html("span", "track")]
     bar.title = `${label}: ${texts.map((text, part) => parts.length > 1 ? `${text} of ${parts[part].label}` : text).join(", ")}`
     shares.forEach((share, part) => {
       track.appendChild(html("span", "")).style.cssText = `--share: ${100 * share / longest}%; background: ${parts[part].colour}`
     })
-    bar.append(html("span", "label", label), track, html("span", "share", parts.length > 2 ? "" : texts[0]))
+    bar.append(html("span", "label", label), track, html("span", "share", parts.length > 2 ? "" : texts.join(sign)))
     list.append(bar)
   }
   return list
 }
 
-function fill(button, card, parts) {
-  const [name, plot, ends, facts] = button.children
+function fill(button, card, {parts, sections}) {
+  const [name, plot, ends, facts, change] = button.children
   const labels = card.bars.map(({label}) => label)
   plot.innerHTML = card.svg  // which holds no words
-  if (!card.svg) { plot.append(card.reason ? html("span", "reason", card.reason) : bars(card.bars, parts)) }
+  if (!card.svg) { plot.append(card.reason ? html("span", "reason", card.reason) : bars(card.bars, parts, sections.length ? " → " : " : ")) }
   const edges = labels.length > MOST_ROWS ? [labels[0], "", labels.at(-1)] : card.ends
   ends.replaceChildren(...edges.map((text) => html("span", "", text)))
   button.classList.toggle("rows", labels.length > 0 && !edges.length)
   facts.replaceChildren(html("span", "", card.count), html("span", card.incomplete ? "incomplete" : "", card.missing))
   const content = card.reason || (edges.length ? `from ${edges[0]} to ${edges[2]}` : labels.join(", "))
+  change.textContent = sections.length ? card.finding : ""
   button.title = card.finding || name.textContent
   button.setAttribute("aria-label", `${name.textContent}: ${card.count}, ${card.missing}, ${content} ${card.finding}`.trim())
   button.removeAttribute("aria-busy")
@@ -70,6 +71,7 @@ export function render({model, el}) {
   function narrow() {
     const words = search.hidden ? "" : search.value.trim().toLowerCase()
     buttons.forEach((button, i) => { button.hidden = !model.deck.names[i].toLowerCase().includes(words) })
+    for (const title of grid.querySelectorAll(".section")) { title.hidden = words !== "" }
     nothing.hidden = !words || shown().length > 0
     mark()
   }
@@ -78,12 +80,13 @@ export function render({model, el}) {
     inSight.disconnect()
     buttons = model.deck.names.map((name, number) => {
       const button = make("button", {className: "card", title: name, onclick: () => send({open: number})})
-      button.append(html("span", "name", name), html("span", "picture"), html("span", "ends"), html("span", "facts"))
+      button.append(html("span", "name", name), html("span", "picture"), html("span", "ends"), html("span", "facts"), html("span", "change"))
       button.setAttribute("aria-busy", true)
       inSight.observe(button)
       return button
     })
     grid.replaceChildren(...buttons)
+    for (const [first, title] of model.deck.sections) { buttons[first].before(html("span", "section", title)) }
     legend.replaceChildren(...model.deck.parts.map(key))
     legend.hidden = model.deck.parts.length < 2
     search.hidden = buttons.length < FEWEST_SEARCHED
@@ -93,7 +96,7 @@ export function render({model, el}) {
   grid.onkeydown = (event) => {
     const cards = shown()
     const here = cards.indexOf(event.target)
-    const row = cards.filter((card) => card.offsetTop === cards[0].offsetTop).length
+    const row = getComputedStyle(grid).gridTemplateColumns.split(" ").length
     const moves = {ArrowLeft: -1, ArrowRight: 1, ArrowUp: -row, ArrowDown: row, Home: -here, End: cards.length - 1 - here}
     const next = cards[here + moves[event.key]]
     if (next && !event.altKey) {
@@ -107,7 +110,7 @@ export function render({model, el}) {
 
   model.on("msg:custom", (text) => {
     const {deck, cards} = JSON.parse(text)
-    if (deck === model.deck.number) { for (const [number, card] of cards) { fill(buttons[number], card, model.deck.parts) } }
+    if (deck === model.deck.number) { for (const [number, card] of cards) { fill(buttons[number], card, model.deck) } }
   })
   model.on("remove", () => inSight.disconnect())
   model.on("deck", lay)

@@ -17,16 +17,19 @@ from kdeviz.wording import counted, percent
 class Cards(JSComponent):
     """A button with a picture for each name. `on_msg` hears which are `wanted` in sight, and which one to `open`."""
 
-    deck = param.Dict({"number": 0, "names": [], "parts": []}, doc="A message about another number's deck is stale.")
+    deck = param.Dict(
+        {"number": 0, "names": [], "parts": [], "sections": []}, doc="A message about another number's deck is stale."
+    )
     current = param.String(doc="The name that is marked.")
 
     _esm = script("cards")
     _stylesheets = [styles.sheet("cards")]
 
-    def lay(self, names: Sequence[str], colours: Mapping[str, str]) -> None:
-        """`colours` are by the labels of the parts that each card compares."""
+    def lay(self, names: Sequence[str], colours: Mapping[str, str], sections: Sequence[tuple[int, str]] = ()) -> None:
+        """`colours` are by the labels of the parts that each card compares. A section is a first card and a title."""
         parts = [{"label": label, "colour": colour} for label, colour in colours.items()]
-        self.deck = {"number": self.deck["number"] + 1, "names": list(names), "parts": parts}
+        number = self.deck["number"] + 1
+        self.deck = {"number": number, "names": list(names), "parts": parts, "sections": [*map(list, sections)]}
 
     def fill(self, cards: Mapping[int, Card]) -> None:
         """As JSON, which Bokeh would take far longer to write."""

@@ -82,7 +82,7 @@ class SliderControl:
     def _show(self) -> None:
         if (drawing := self._model.drawing) is None:
             return
-        comparison, smoothed = drawing.comparison, bool(drawing.comparison.smoothed)
+        comparison, smoothed = drawing.comparison, bool(drawing.comparison.smoothed) and not drawing.look.of_ranks
         if self._key is not None and self._key != ladder_key(drawing):
             self._worker.cancel()
             self._ladder, self._key, self.slider.ladder = None, None, NO_LADDER

@@ -5,6 +5,7 @@ from panel.viewable import Viewable
 from kdeviz.estimation import bands
 from kdeviz.pipeline.finishing import RESAMPLED
 from kdeviz.scene.layouts import LAYOUTS
+from kdeviz.scene.options import OF_RANKS
 from kdeviz.ui.form import Form
 
 
@@ -18,23 +19,29 @@ def chart_controls(form: Form) -> list[Viewable]:
         return model.drawing is not None and not model.drawing.dataset.quantity.has_a_zero
 
     def cumulative() -> bool:
-        return state["view"] == "cdf"
+        return state["view"] != "density"
+
+    def views() -> dict[str, str]:
+        return {"density": "density", "CDF and ECDF": "cdf", "tail": "tail"} | ({"shift": "shift"} if several() else {})
+
+    def has_own_y() -> bool:
+        return state["view"] in OF_RANKS or (several() and not LAYOUTS[state["layout"]].has_log_y)
 
     return [
         form.entry("Title", "title", "automatic"),
-        form.select("Layout", "layout", visible=several),
-        form.select("View", "view", {"density": "density", "CDF and ECDF": "cdf"}),
+        form.select("Layout", "layout", visible=several, disabled=lambda: state["view"] in OF_RANKS),
+        form.select("View", "view", views),
         form.select("Height", "height", disabled=cumulative),
         form.select("Units", "units", disabled=lambda: state["log_x"]),
         form.check("Log x-axis", "log_x", put=lambda on: model.change(log_x=on, zoom=None), disabled=has_no_zero),
-        form.check("Log y-axis", "log_y", disabled=lambda: several() and not LAYOUTS[state["layout"]].has_log_y),
+        form.check("Log y-axis", "log_y", disabled=has_own_y),
         form.entry("Points", "points", "automatic"),
         form.select("Fit references by", "fit", {"moments": "moments", "maximum likelihood": "likelihood"}),
     ]
 
 
 def histogram_control(form: Form) -> list[Viewable]:
-    return [form.check("Histogram", "histogram", disabled=lambda: form.state["view"] == "cdf")]
+    return [form.check("Histogram", "histogram", disabled=lambda: form.state["view"] != "density")]
 
 
 def confidence_controls(form: Form) -> list[Viewable]:
@@ -48,8 +55,8 @@ def confidence_controls(form: Form) -> list[Viewable]:
         return state["band"] != "none"
 
     return [
-        form.select("Band", "band", methods, disabled=lambda: state["view"] == "cdf"),
-        form.entry("Level", "level", visible=banded),
+        form.select("Band", "band", methods, disabled=lambda: state["view"] != "density"),
+        form.entry("Level", "level", visible=lambda: banded() or state["view"] in OF_RANKS),
         form.entry("Replicates", "replicates", visible=lambda: state["band"] in RESAMPLED),
         form.check("Undersmooth", "undersmooth", visible=banded),
     ]

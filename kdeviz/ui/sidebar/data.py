@@ -1,5 +1,7 @@
 """The controls that choose the data: the first few, those under Rows, and the reader's overrides."""
 
+from functools import partial
+
 from panel.viewable import Viewable
 
 from kdeviz.data.groups import PERIODS, QUANTILES, periods_of
@@ -62,6 +64,13 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
         ),
         form.select("Sheet", "sheet", sheets, value=lambda: model.source.sheet, visible=lambda: len(sheets()) > 1),
         row(_column(form), _split(form), classes="pair"),
+        form.several(
+            "Compare with",
+            "compare",
+            partial(_others, model),
+            put=model.choose_compared,
+            visible=partial(_others, model),
+        ),
         _period(form),
         _ranges(form),
         form.select(
@@ -74,6 +83,10 @@ def data_controls(form: Form, whole_page: bool = False) -> list[Viewable]:
         form.keep(text.pane(text.paragraphs([WHY_FEWER_TRANSFORMS], "quiet")), visible=lambda: model.source.partitions),
         form.add(FilterControl(form).layout, "where", visible=lambda: has_rows(model)),
     ]
+
+
+def _others(model: Model) -> list[str]:
+    return [name for name in model.source.columns if name != model.state["column"]]
 
 
 def _column(form: Form) -> Viewable:
@@ -151,16 +164,16 @@ def _ranges(form: Form) -> Viewable:
 def row_controls(form: Form) -> list[Viewable]:
     model, state = form.model, form.state
 
-    def others() -> list[str]:
-        return [name for name in model.source.columns if name != state["column"]]
+    others = partial(_others, model)
+
+    def operand(label: str, name: str) -> Viewable:
+        put = partial(model.choose_operand, name)
+        return form.select(label, name, lambda: labelled(others(), none=True), put=put, visible=others)
 
     def numbers() -> list[str]:
         return [
             name for name in others() if model.source.table is not None and model.source.table[name].dtype.kind in "iuf"
         ]
-
-    def compare(names: list[str]) -> None:
-        model.change(compare=names, group=None, period=None, order=(), units="data", hidden=())
 
     def put_timezone(typed: str) -> None:
         model.change(timezone=find_timezone(typed.strip()) if typed.strip() else None)
@@ -169,7 +182,8 @@ def row_controls(form: Form) -> list[Viewable]:
         model.change(missing=PARAMETERS["missing"].from_texts(typed.replace(",", " ").split()))
 
     def groups() -> list[str]:
-        return [fit.series.label for fit in model.drawing.comparison.fits] if model.drawing and state["group"] else []
+        is_several = state["group"] or state["compare"]
+        return [fit.series.label for fit in model.drawing.comparison.fits] if model.drawing and is_several else []
 
     def subjects() -> list[str]:
         table = model.source.table
@@ -183,6 +197,7 @@ def row_controls(form: Form) -> list[Viewable]:
         return table is not None and any(dtype.kind == "M" for dtype in table.dtypes)
 
     return [
+        row(operand("Minus", "minus"), operand("Per", "per"), classes="pair"),
         form.select(
             "Baseline",
             "baseline",
@@ -190,7 +205,9 @@ def row_controls(form: Form) -> list[Viewable]:
             value=lambda: model.drawing.baseline.label if model.drawing and groups() else None,
             visible=groups,
         ),
-        form.several("Order", "order", lambda: [*dict.fromkeys([*state["order"], *groups()])], visible=groups),
+        form.several(
+            "Order", "order", lambda: [*dict.fromkeys([*state["order"], *groups()])], visible=lambda: state["group"]
+        ),
         form.select("Subject", "subject", lambda: labelled(subjects(), none=True), visible=subjects),
         form.entry("Timezone", "timezone", lambda: clock() or "as written", put=put_timezone, visible=has_dates),
         form.entry(
@@ -203,7 +220,6 @@ def row_controls(form: Form) -> list[Viewable]:
         form.entry("Missing-value codes", "missing", "such as -999", put=put_missing, visible=lambda: has_rows(model)),
         form.select("Weights", "weights", lambda: labelled(numbers(), none=True), visible=numbers),
         form.select("Weight kind", "weight_kind", visible=lambda: state["weights"]),
-        form.several("Compare with", "compare", others, put=compare, visible=others),
     ]
 
 

@@ -56,7 +56,7 @@ def bandwidth_tab(model: Model) -> Tab:
         ], Result(result.settings, tables=(Table(["rule", "h"], [*map(list, result.bandwidths.items())]),))
 
     def inputs(drawing: Drawing) -> Any:
-        return drawing.density.data, drawing.scene.axis, repr(drawing.density.settings)
+        return drawing.density.data, drawing.axis, repr(drawing.density.settings)
 
     return Lazy(model, lambda: model.state["tab"] == "bandwidth", inputs, _compute, present)
 
@@ -64,7 +64,7 @@ def bandwidth_tab(model: Model) -> Tab:
 def _compute(drawing: Drawing, _: dict[str, Any]) -> _Outcome:
     from kdeviz.charts import bandwidth as charts
 
-    estimate, scene, peaks = drawing.density, drawing.scene, drawing.peaks
+    estimate, scene, peaks = drawing.density, drawing.curves, drawing.peaks
     subject = f"{drawing.comparison.fits[0].series.label}: " if len(drawing.dataset.series) > 1 else ""
     shape = subject + drawing.placed[0].sentence
     if (inner := estimate.inner) is None:
@@ -95,7 +95,7 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Outcome:
 
 def _curve(drawing: Drawing, factor: float) -> dict[str, Floats]:
     """The first density at so many times its h, over the chart's unzoomed view."""
-    placed, home = drawing.placed[0], drawing.scene.home
+    placed, home = drawing.placed[0], drawing.curves.home
     refitted = Fit(placed.fit.series, placed.estimate.refit(bandwidth=placed.estimate.h * factor, adjust=1.0))
     lower, upper = placed.axis.value(home).tolist()
     return replace(placed, fit=refitted, look=ChartOptions(zoom=(lower, upper)), view=home).curve

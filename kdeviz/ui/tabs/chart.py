@@ -11,6 +11,7 @@ from kdeviz.charts.figure import Figure
 from kdeviz.model.model import Model
 from kdeviz.pipeline.behind import clicked_range
 from kdeviz.scene.marks import ON_THE_CURVE
+from kdeviz.scene.rank_views import PercentileAxis
 from kdeviz.scene.scene import Layer, Scene
 from kdeviz.ui.components.figure import Gestures, LiveFigure
 from kdeviz.ui.loops import soon
@@ -44,7 +45,7 @@ class ChartView:
         self._zoomed_here &= bool(drawing.look.zoom and before and before.axis == scene.axis)
         if before and self._model.phase.holds_axes:
             scene = _with_curves_of(scene, before)
-        if before and drawing.findings is None:
+        if before and drawing.findings is None and not drawing.look.of_ranks:
             scene = _with_room_for_marks(scene, before)
         if before and self._zoomed_here and self._values.differences(drawing.values) <= {"zoom", "bandwidth"}:
             scene = replace(scene, legend=before.legend)
@@ -55,8 +56,11 @@ class ChartView:
         """A drag selects a range, or pans a zoomed view. A swipe scrolls the page, unless the visitor picks a tool."""
         if self._scene:
             figure.show(self._scene, self._narrow, keeps_zoom=self._zoomed_here and figure.plot.visible)
-            tools = figure.plot.toolbar.tools
-            figure.plot.toolbar.active_drag = None if self._by_touch else tools[0 if self._values["zoom"] else -1]
+            tools, pans = (
+                figure.plot.toolbar.tools,
+                self._values["zoom"] or isinstance(self._scene.axis, PercentileAxis),
+            )
+            figure.plot.toolbar.active_drag = None if self._by_touch else tools[0 if pans else -1]
 
     def _heard(self, message: dict[str, Any]) -> None:
         self._narrow = bool(message.get("narrow", self._narrow))
@@ -65,15 +69,20 @@ class ChartView:
             return
         if message.keys() & {"narrow", "touch"}:
             self.figure.show(self._paint)
+        elif isinstance(labels := message.get("hidden"), list):
+            self._model.change(hidden=tuple(map(str, labels)))
+        elif isinstance(scene.axis, PercentileAxis):  # a stretch of it is no range of values
+            return
         elif ends := _range(message.get("zoomed")):
             self._zoomed(scene, ends)
         elif ends := _range(message.get("selected")):
             self._model.change(between=scene.picked(*ends))
-        elif (ends := _range(message.get("tapped"))) and (drawing := self._model.finished):
-            if between := clicked_range(drawing, *ends):
-                self._model.change(between=between)
-        elif isinstance(labels := message.get("hidden"), list):
-            self._model.change(hidden=tuple(map(str, labels)))
+        elif (ends := _range(message.get("tapped"))) and (between := self._clicked(ends)):
+            self._model.change(between=between)
+
+    def _clicked(self, ends: tuple[float, float]) -> Any:
+        drawing = self._model.finished
+        return drawing and not drawing.look.of_ranks and clicked_range(drawing, *ends)
 
     def _zoomed(self, scene: Scene, ends: tuple[float, float]) -> None:
         lower, upper = scene.axis.value(np.array(ends)).tolist()

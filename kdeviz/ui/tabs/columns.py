@@ -6,10 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from kdeviz.analysis.associations.findings import Explanation
 from kdeviz.data.datasets import Request
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.behind import Question, question_of
+from kdeviz.pipeline.drawing import Table
 from kdeviz.pipeline.settings import SELECTION, Snapshot
 from kdeviz.pipeline.sources import Source
 from kdeviz.scene.cards import Card, Deck, deck_for, plain_deck
@@ -19,7 +21,7 @@ from kdeviz.ui import text
 from kdeviz.ui.components.cards import Cards
 from kdeviz.ui.layout import stack, styled
 from kdeviz.ui.loops import soon
-from kdeviz.ui.tabs.tab import Tab
+from kdeviz.ui.tabs.tab import Result, Tab
 from kdeviz.wording import counted
 
 BATCH_SECONDS = 0.15  # of work between two messages to the browser
@@ -67,22 +69,29 @@ class ColumnsTab(Tab):
                 question = question_of(drawing)
             elif not model.error:  # the rows to compare are on their way
                 return
-        if self._subject == (subject := question or (source, _rows(values))):
+        baseline = drawing.baseline.label if drawing else None
+        if self._subject == (subject := (question, baseline) if question else (source, _rows(values))):
             self._work()
             return
-        self._subject, self._deck = subject, None
+        self._subject, self._deck, self.result = subject, None, None
         self._worker.cancel()
         if source.table is None:
             self._failed("These data are one prepared sample, and have no table of columns.")
         else:
             self._ordering.submit(
-                partial(_compared, question) if question else partial(_plain, source, values), self._lay
+                partial(_compared, question, baseline) if question else partial(_plain, source, values), self._lay
             )
 
     def _lay(self, laid: Laid) -> None:
         self._deck, self._made, self._queue = laid.deck, {}, []
-        self._cards.lay(laid.deck.names, dict(zip(laid.deck.parts, map(colour, laid.deck.colours), strict=True)))
-        self._caption.value = text.paragraphs([f"{_caption(laid.deck)} {laid.remark}".strip()], "quiet")
+        deck, found = laid.deck, laid.deck.drift if isinstance(laid.deck, Deck) else None
+        colours = dict(zip(deck.parts, map(colour, deck.colours), strict=True))
+        self._cards.lay(deck.names, colours, _sections(found, len(deck.names)) if found else ())
+        caption = text.paragraphs([f"{_caption(deck)} {laid.remark}".strip()], "quiet")
+        self._caption.value = text.paragraphs([found.summary] if found else [], "reading") + caption
+        if found:
+            about = ", ".join([self._model.source.title, *(f"where {one}" for one in deck.request.where)])
+            self.result = Result(f"{about}. {found.summary} {laid.remark}".strip(), tables=(_list_of(found),))
 
     def _asked(self, message: dict[str, Any]) -> None:
         if self._deck is None or message.get("deck") != self._cards.deck["number"]:
@@ -118,7 +127,7 @@ class ColumnsTab(Tab):
 
     def _failed(self, message: str) -> None:
         self._ordering.cancel()
-        self._deck = None
+        self._deck = self.result = None
         self._cards.lay([], {})
         self._caption.value = text.paragraphs([message], "notice")
 
@@ -135,13 +144,26 @@ def _plain(source: Source, values: Snapshot) -> Laid:
     return Laid(deck)
 
 
-def _compared(question: Question) -> Laid:
+def _compared(question: Question, baseline: str | None) -> Laid:
     rows, remark = question.dataset.with_rows()
-    deck = deck_for(rows, question.between, question.wraps)
+    deck = deck_for(rows, question.between, question.wraps, baseline)
     if len(deck.parts) > 1 and not deck.is_of_a_selection:
         on_the_chart = {series.label: series.colour or 0 for series in (*rows.series, *question.dataset.series)}
         deck = replace(deck, colours=tuple(on_the_chart[part] for part in deck.parts))
     return Laid(deck, remark)
+
+
+def _sections(found: Explanation, cards: int) -> list[tuple[int, str]]:
+    changed, tried = len(found.findings), len(found.order)
+    spans = {"Changed": (0, changed), "No clear change": (changed, tried), "Not compared": (tried, cards)}
+    return [(first, title) for title, (first, stop) in spans.items() if first < stop]
+
+
+def _list_of(found: Explanation) -> Table:
+    rows = [[one.column, "yes" if one.firm else "perhaps", one.sentence, f"{one.p:.2g}"] for one in found.findings]
+    rows += [[name, "no", "", ""] for name in found.unrelated]
+    rows += [[name, "not compared", "", ""] for name in found.identifiers]
+    return Table(["column", "changed", "how", "p"], rows or [[""] * 4])
 
 
 def _caption(deck: Deck | PartitionedDeck) -> str:

@@ -44,7 +44,8 @@ def _other_headers(form: Form) -> Viewable:
     model, line = form.model, Chips()
 
     def update() -> None:
-        above = [one for one in model.source.attribute("skipped") if one.reason == ABOVE and not one.file]
+        skipped = model.source.attribute("skipped")
+        above = [one for one in skipped if one.reason == ABOVE and one.file == skipped[0].file]
         items = [
             Item(f"line {one.line}: {quoted(one.text, LONGEST_LINE)}", partial(model.change, header=one.line))
             for one in above[-MOST_HEADERS:]

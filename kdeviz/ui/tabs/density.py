@@ -28,6 +28,7 @@ from kdeviz.ui.tabs.details import UNFOLDED_NOTES, asking, details, method_html
 from kdeviz.ui.tabs.tab import Result, Tab
 from kdeviz.wording import counted
 
+TAIL_FROM = 90  # the percentile from which a density hides a change
 INVITED = ("rain", "penguins", "counties")  # the examples that the first screen names
 
 
@@ -52,7 +53,9 @@ def findings_html(model: Model, fold: bool = True) -> tuple[str, str]:
     if (drawing := model.finished) is None or (findings := drawing.findings) is None or model.is_stale:
         return "", ""
     notes = text.paragraphs(map(with_labels, drawing.notes[:UNFOLDED_NOTES]), "quiet")
-    summary = text.table(*findings.summary.part(folded=False)) + notes
+    summary = (
+        text.table(*findings.summary.part(folded=False)) + text.paragraphs([findings.summary.key], "quiet") + notes
+    )
     return text.paragraphs([findings.shape, *findings.answers], "reading"), summary + method_html(model) * (not fold)
 
 
@@ -62,7 +65,7 @@ class DensityTab(Tab):
         self._model, self._export_rows = model, export_rows
         self._chosen, self._reading = Chips(), text.pane(classes="shape")
         self._offers, self._offered = stack(classes="close", visible=False), list[str]()
-        self._summary, self._invitation = text.pane(classes="summary"), Chips()
+        self._summary, self._invitation, self._next = text.pane(classes="summary"), Chips(), Chips()
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
         self._below = stack(classes="close", visible=False)
@@ -85,7 +88,8 @@ class DensityTab(Tab):
                 *histogram_control(Form(model)), self._chosen.layout, self._invitation.layout, classes="wrapping spread"
             )
             behind = BehindView(model, self._export_rows).layout
-            self._below.objects = [behind, choices, self._offers, asking(model), self._summary, details(model)]
+            parts = self._next.layout, self._summary, behind, choices, self._offers, asking(model), details(model)
+            self._below.objects = list(parts)
             self._below.visible = True
         if drawing := model.finished:
             self._show_findings(drawing)
@@ -94,6 +98,7 @@ class DensityTab(Tab):
         model = self._model
         self._show_choices(drawing)
         self._reading.value, self._summary.value = findings_html(model)
+        self._next.offer("", [] if model.is_stale else _closer_looks(model, drawing))
         examples = [Item(key.title(), partial(model.open, key)) for key in INVITED if drawing.source.key == FIRST]
         self._invitation.offer("Drop in a file of your own, or try" * bool(examples), examples)
         offers = [] if model.is_stale else _offers(model, drawing)
@@ -129,10 +134,25 @@ class DensityTab(Tab):
             self._chosen.offer("Automatic settings show these values differently.", [item])
 
 
+def _closer_looks(model: Model, drawing: Drawing) -> list[Item]:
+    """Beside the sentence: the views in which a change shows, and the pairs that would tell it more surely."""
+    found, view = drawing.compared, drawing.look.view
+    aspects = {change.aspect for one in found.differences.values() for change in one.changes}
+    is_high = "upper tail" in aspects or bool(found.lead and found.lead.percentile >= TAIL_FROM)
+    views = {"tail": "Show the tail"} if is_high or drawing.look.of_ranks else {}
+    views |= {"shift": "Show the shift at each percentile"} if found.matches and (aspects or view == "tail") else {}
+    views |= {"density": "Show the curve"} if drawing.look.of_ranks else {}
+    items = [Item(label, partial(model.change, view=name, zoom=None)) for name, label in views.items() if name != view]
+    if subject := drawing.findings and drawing.findings.likely_subject:
+        hint = "Its labels come again in the groups, so their rows may be pairs"
+        items.insert(0, Item(f"Compare within each {subject}", partial(model.change, subject=subject), hint))
+    return items
+
+
 def _offers(model: Model, drawing: Drawing) -> list[Offer]:
     offers, outside = (
         [returns_offer(model)] if drawing.of_prices else [],
-        count_beyond(drawing.placed, drawing.scene.home),
+        count_beyond(drawing.placed, drawing.curves.home),
     )
     if (code := drawing.findings.suspected_code if drawing.findings else None) is not None:
         sentence = f"{code:g} looks like a code for a missing value."

@@ -10,6 +10,7 @@ from kdeviz.analysis.laws import LAWS, fitted_law, quantile_pairs, ranked_laws
 from kdeviz.errors import KdevizError
 from kdeviz.model.model import Model
 from kdeviz.pipeline.drawing import Drawing
+from kdeviz.pipeline.settings import DEFAULTS, PARAMETERS
 from kdeviz.ui import text
 from kdeviz.ui.form import Form, folds
 from kdeviz.ui.labels import with_labels
@@ -71,15 +72,19 @@ def question_controls(form: Form) -> list[Viewable]:
 
         def shown() -> str:
             value = state["between"] and state["between"][side]
-            cell = "" if value is None or model.drawing is None else model.drawing.scene.axis.cell(value)
+            cell = "" if value is None or model.drawing is None else model.drawing.axis.cell(value)
             return cell.removesuffix(END_OF_DAY) if isinstance(cell, str) else f"{cell:.12g}"
 
         def put(typed: str) -> None:
             ends, typed = list(state["between"] or (None, None)), model.source.with_a_point(typed)
-            ends[side] = model.drawing.scene.axis.read(typed, upper=side == 1) if typed and model.drawing else None
+            ends[side] = model.drawing.axis.read(typed, upper=side == 1) if typed and model.drawing else None
             model.change(between=None if ends == [None, None] else tuple(ends))
 
         return form.entry(label, "between", "open", put=put, value=shown, key=label.lower())
+
+    def put_percentiles(typed: str) -> None:
+        asked = PARAMETERS["percentiles"].from_texts(typed.replace(",", " ").replace(";", " ").split())
+        model.change(percentiles=tuple(dict.fromkeys(asked)) or DEFAULTS["percentiles"])
 
     shades = {"nothing": "none", "central interval": "central", "highest density": "hdi"}
     return [
@@ -87,6 +92,7 @@ def question_controls(form: Form) -> list[Viewable]:
         end("To", 1),
         form.select("Shade", "shade", shades),
         form.entry("Share", "shade_level", disabled=lambda: state["shade"] == "none"),
+        form.entry("Percentiles", "percentiles", put=put_percentiles),
     ]
 
 

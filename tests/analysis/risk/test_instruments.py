@@ -8,7 +8,9 @@ import pytest
 from click.testing import CliRunner
 
 import kdeviz
+from kdeviz.analysis.risk.instruments import find_instruments
 from kdeviz.commands.backtest import backtest
+from kdeviz.data.datasets import Request, prepare
 
 RETURNS = dict(zip("ab", np.random.default_rng(0).standard_t(4, (2, 300)) * [[0.01], [0.02]], strict=True))
 DAYS = pd.bdate_range("2020", periods=602)
@@ -88,3 +90,29 @@ def test_a_short_history_gets_windows_that_fit_and_the_answer_first(shared_data)
 def test_prices_in_place_of_returns_get_a_warning(function):
     with pytest.warns(kdeviz.KdevizWarning, match="as prices are"):
         function(quotes("a", 7000).close)
+
+
+def test_a_stock_split_is_named_by_its_date(tmp_path):
+    table = quotes("a", 100)
+    table.loc[200:, "close"] /= 4
+    table.to_csv(tmp_path / "split.csv", index=False)
+    notes = json.loads(run(tmp_path / "split.csv", "--json"))["notes"]
+    assert any(note.startswith(f"The return of {DAYS[200]:%F} is over 30 times") for note in notes)
+
+
+def test_one_table_never_holds_prices_beside_returns(tmp_path):
+    table = quotes("a", 100).assign(oil=lambda own: own.close.mask(own.index == 9, -37))
+    table.to_csv(tmp_path / "wide.csv", index=False)
+    assert "cannot be tested" in run(tmp_path / "wide.csv", "--compare", "oil").splitlines()[-1]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_files_that_follow_one_another_are_one_history(order):
+    rising = quotes("a", 100).drop(columns="what").assign(close=lambda own: own.close * 1.01**own.index)
+    table = kdeviz.read([part.to_csv(index=False).encode() for part in (rising[:150], rising[150:])][::order])
+    assert len(find_instruments(table, Request("close")).found) == 1
+
+
+def test_the_density_takes_no_return_from_one_symbol_to_another():
+    (series,) = prepare(MIXED["interleaved"][0].reset_index(drop=True), Request("close", "log-returns")).series
+    assert np.sort(series.values) == pytest.approx(np.sort(np.concatenate([*RETURNS.values()])))

@@ -80,7 +80,7 @@ def test_the_command_explains_a_folder_from_a_draw(folder, capsys):
     main(["explain", str(folder), "--column", "latency", "--json"])
     found = json.loads(capsys.readouterr().out)
     assert [one["column"] for one in found["findings"]] == ["service"]
-    assert "drawn at random" in found["notes"][-1]
+    assert "drawn at random" in found["notes"][0]
 
 
 def test_decimals_and_single_precision_keep_their_labels(tmp_path):

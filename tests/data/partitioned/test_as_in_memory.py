@@ -69,6 +69,17 @@ def test_a_change_under_an_open_page_is_said_and_a_click_reopens(operate, tmp_pa
     assert drawing.dataset.rows.total == {"rewritten": 350, "added": 650, "removed": 300}[change]
     assert (drawing.values["column"], drawing.values["kernel"], desk.model.error) == ("y", "epanechnikov", "")
     assert "Open the folder again" not in desk.text()
+    if change == "added":  # and so back to a state that was seen before
+        (folder / "c.parquet").unlink()
+        desk.choose("Column", "x")
+        desk.click("Open the folder again")
+        assert "Open the folder again" not in desk.text()
+
+
+def test_times_with_and_without_a_zone_stay_times(tmp_path):
+    days = pd.date_range("2024", periods=300)
+    write(tmp_path, {"a.parquet": {"x": X, "at": days}, "b.parquet": {"x": X, "at": days.tz_localize("UTC")}})
+    assert rows(tmp_path, where=["at<2024-02"]) == 62
 
 
 def test_files_are_known_by_content_and_counted_once(tmp_path):

@@ -116,8 +116,8 @@ def test_each_instrument_has_a_row_and_a_click_opens_its_backtest(operate):
     desk.open_tab("Risk")
     desk.click("Use log returns")
     _, *rows = desk.rows("instruments")
-    assert [row[0] for row in rows] == list(returns) and "at least 40 returns" in rows[2][-1]
-    assert [row[2] for row in rows[:2]] == [f"{kdeviz.value_at_risk(r[-252:]):.2%}" for r in list(returns.values())[:2]]
+    assert [row[0] for row in rows] == list(returns) and "cannot be tested" in rows[2]
+    assert [row[1] for row in rows[:2]] == [f"{kdeviz.value_at_risk(r[-252:]):.2%}" for r in list(returns.values())[:2]]
     desk.sees("<b>A</b>: For the day after")
     (labels,) = (part for part in desk.parts(pn.widgets.RadioButtonGroup) if "instruments" in part.css_classes)
     labels.value = "B"
@@ -127,6 +127,7 @@ def test_each_instrument_has_a_row_and_a_click_opens_its_backtest(operate):
         kdeviz.backtest(returns["B"], days=148, method="normal").violations
     )
     exported = desk.export("Tables as CSV").decode()
-    assert "The backtests are of B." in exported and rows[0][2] in exported
+    assert "The backtests are of B." in exported and rows[0][1] in exported
     labels.value = "new"
+    desk.sees("at least 40 returns")
     assert len(desk.rows("instruments")) == 4 and not any("For the day after" in words for words in desk.text())
