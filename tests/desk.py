@@ -118,8 +118,8 @@ class Desk(ChartReader):
     def rows(self, name):
         """Of the table with this class, with its header."""
         (table,) = (part for part in self.parts(pn.widgets.StaticText) if name in part.css_classes)
-        lines = re.findall("<tr>(.*?)</tr>", table.value)
-        return [list(map(html.unescape, re.findall("<t[dh]>(.*?)</t[dh]>", line))) for line in lines]
+        lines = re.findall("(?s)<tr>(.*?)</tr>", table.value)
+        return [list(map(html.unescape, re.findall("(?s)<t[dh]>(.*?)</t[dh]>", line))) for line in lines]
 
     def address(self):
         (bridge,) = self.parts(Bridge)

@@ -182,7 +182,9 @@ def test_the_command_compares_files(tmp_path, capsys):
     )
     assert [one["value"] for one in printed["rows"]] == expected.value.tolist() and printed["rows"][1]["upper"] is None
     assert printed["baseline"] == "old.parquet"
-    np.testing.assert_allclose(pd.read_csv(tmp_path / "out.csv")[FIGURES], expected[FIGURES])
+    np.testing.assert_allclose(
+        pd.read_csv(tmp_path / "out.csv")[FIGURES], expected[FIGURES].replace([-np.inf, np.inf], np.nan)
+    )
     main(["compare", *files])
     assert "\n  − old.parquet" in capsys.readouterr().out
 

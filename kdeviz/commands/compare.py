@@ -9,8 +9,8 @@ import click
 from kdeviz.analysis.difference_words import with_interval, written_p
 from kdeviz.analysis.percentiles import LEVEL, USUAL_PERCENTILES, ordinal
 from kdeviz.commands import common, console, selection
-from kdeviz.data.spreadsheets import as_csv, for_excel
-from kdeviz.pipeline.percentiles import Percentiles, percentiles_of
+from kdeviz.data.spreadsheets import for_excel
+from kdeviz.pipeline.percentiles import Percentiles, csv_of, percentiles_of
 from kdeviz.scene.options import Display
 
 EXAMPLES = """\b
@@ -45,7 +45,7 @@ def compare(context: click.Context, files: tuple[str, ...], as_json: bool, outpu
     source, values = selection.open_files(files, options, selection.given(context, options), output, pools=False)
     found = percentiles_of(source, values.but(percentiles=percentiles))
     if output:
-        output.write_bytes(for_excel(as_csv(found.table())).encode())
+        output.write_bytes(for_excel(csv_of(found.table())).encode())
     console.note(*found.notes)
     if as_json:
         about = {"summary": found.summary, "baseline": found.found.baseline.label, "p": found.p_values}

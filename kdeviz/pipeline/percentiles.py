@@ -10,6 +10,7 @@ from kdeviz.analysis.difference_words import Words
 from kdeviz.analysis.differences import automatic_baseline, find_baseline
 from kdeviz.analysis.percentiles import Limits
 from kdeviz.data.datasets import Dataset
+from kdeviz.data.spreadsheets import as_csv
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.samples.sample import NORMAL_IQR
@@ -54,6 +55,11 @@ def table_of(found: Compared, quantity: Quantity) -> pd.DataFrame:
         table = table.assign(**{name: _typed(table[name], quantity) for name in OF_VALUES})
         table = table.assign(**{name: _typed(table[name] * seconds, DURATION) for name in OF_SHIFTS})
     return table
+
+
+def csv_of(table: pd.DataFrame, decimal: str = ".") -> str:
+    """A spreadsheet has no infinity, so an open end is empty."""
+    return as_csv(table.replace([-np.inf, np.inf], np.nan), decimal)
 
 
 def _typed(floats: pd.Series, quantity: Quantity) -> pd.Series:

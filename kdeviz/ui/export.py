@@ -19,7 +19,7 @@ from kdeviz.model.snippet import paired_snippet, snippet
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.choosing import is_shaped
 from kdeviz.pipeline.drawing import Drawing
-from kdeviz.pipeline.percentiles import table_of
+from kdeviz.pipeline.percentiles import csv_of, table_of
 from kdeviz.pipeline.sources import UPLOAD
 from kdeviz.pipeline.two_columns import two_columns
 from kdeviz.reading.examples import EXAMPLES
@@ -175,7 +175,7 @@ def _rows(drawing: Drawing) -> str:
 
 
 def _percentiles(drawing: Drawing) -> str:
-    return as_csv(table_of(drawing.compared, drawing.dataset.quantity), drawing.source.attribute("decimal") or ".")
+    return csv_of(table_of(drawing.compared, drawing.dataset.quantity), drawing.source.attribute("decimal") or ".")
 
 
 def _paired(model: Model) -> Pairing:

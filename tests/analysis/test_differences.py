@@ -169,9 +169,9 @@ def test_groups_from_one_law_are_seldom_said_to_differ(digits):
 
 
 def test_sentences():
-    x = 100 + np.arange(101.0)  # the median's limits are the ranks 51 ± 10.4, so the shift's are ± 10.4√2
+    x = 100 + np.arange(101.0)  # the median's limits are the ranks 51 ± 1.96·√101/2, so the shift's are ± 9.85√2
     assert said_of(x, x - 30) == (
-        "The median of b is 30 below that of a (95% interval: −44.6 to −15.4): 120 against 150, or −20%. "
+        "The median of b is 30 below that of a (95% interval: −43.9 to −16.1): 120 against 150, or −20%. "
         "The groups differ by more than chance (Kolmogorov–Smirnov test, p < 0.001)."
     )
     assert said_of([1, 2.5, 3], [0, 2.5, 5]) == (

@@ -142,7 +142,7 @@ def test_a_named_group_is_drawn_however_small_and_the_sentence_says_how_many_it_
     drawing = finished(table.sample(frac=1, random_state=0), group="who", order=["c0", "nobody"], auto=True)
     assert [one.label for one in drawing.dataset.series].index("c0") == 0 and len(drawing.placed) == 60
     assert "Among the 60 groups that are drawn, of 200, the median is highest for c0" in drawing.findings.shape
-    assert re.search(r"c0 \(\+[\d.]+ at the median\) clearly differs", drawing.findings.shape)
+    assert re.search(r"^The median of c0 is [\d.]+ above .* c0 clearly differs", drawing.findings.shape)
     assert any("'c0' and the largest 59 are drawn" in note for note in drawing.notes)
     assert any("'nobody'" in note for note in drawing.notes)
 

@@ -37,7 +37,7 @@ def test_explain_of_the_files_lists_what_changed_and_by_how_much(tmp_path):
     assert found.attrs["summary"].startswith("4 of 5 columns changed from before.csv to after.csv: ")
     assert told["latency"].startswith(f"median {BEFORE.latency.median():.3g} → {AFTER.latency.median():.3g}")
     assert told["score"] == f"missing 0% → {AFTER.score.isna().mean():.0%}"
-    assert f"NEW 0% → {(AFTER.region == 'NEW').mean():.1%}" in told["region"] and "percentile" in told["wait"]
+    assert f"NEW 0% → {100 * (AFTER.region == 'NEW').mean():.2g}%" in told["region"] and "percentile" in told["wait"]
     with pytest.raises(kdeviz.KdevizError, match="only one label"):
         kdeviz.explain([tmp_path / name for name in FILES], "file", where="file=after.csv")
 
@@ -61,8 +61,8 @@ def test_the_engineers_job_in_a_browser(visit, server):
     visitor.choose("Split by", "g")
     visitor.sees("The 99th percentile of new is")
     table = pd.read_csv(io.BytesIO(visitor.export("Percentiles as CSV")), index_col=["group", "percentile"])
-    expected = TABLE.groupby("g").x.quantile([0.5, 0.9, 0.95, 0.99])[["old", "new"]]
-    assert table.value.tolist() == pytest.approx(expected.tolist(), rel=0.02)
+    lower, higher = (TABLE.groupby("g").x.quantile([0.5, 0.9, 0.95, 0.99], way) for way in ("lower", "higher"))
+    assert table.value.sort_index().between(lower.to_numpy() - 1e-9, higher.to_numpy() + 1e-9).all()
     visitor.click("Show the tail")
     visitor.sees("with 95% bands")
     visitor.click("Show the shift at each percentile")
@@ -100,7 +100,10 @@ def test_eight_columns_are_a_ridgeline_with_a_baseline(operate):
 
 
 def test_minus_per_and_percentiles_from_the_menus(operate):
-    desk, penguins = operate("?data=penguins&column=body_mass_g&more=true&ask=true"), kdeviz.read("example:penguins")
+    desk, penguins = (
+        operate("?data=penguins&column=body_mass_g&group=&more=true&ask=true"),
+        kdeviz.read("example:penguins"),
+    )
     desk.choose("Per", "flipper_length_mm")
     desk.type("Percentiles", "25, 75")
     header, cells = desk.rows("summary")
