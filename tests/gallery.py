@@ -108,11 +108,13 @@ STATES = {
     "density-shares": State("data=file:team.csv&column=stars&auto=true", "Chosen for you"),
     "density-dates": State("data=rain&column=date&log_y=true", "Ask the curve"),
     "density-compared": State("", "Show the tail", latencies),
-    "density-tail": State("", "with 95% bands", lambda visitor: latencies(visitor, "Show the tail")),
+    "density-tail": State("", "Show the curve", lambda visitor: latencies(visitor, "Show the tail")),
     "density-shift": State(
         "", "Show the curve", lambda visitor: latencies(visitor, "Show the shift at each percentile")
     ),
-    "density-columns": State("data=penguins&column=bill_length_mm&compare=bill_depth_mm&auto=true", "within 342 rows"),
+    "density-columns": State(
+        "data=penguins&column=bill_length_mm&compare=bill_depth_mm&group=&auto=true", "within 342 rows"
+    ),
     "selected-rows": State("data=penguins&between=220,&ask=true&selected_rows=true", "rows."),
     "method": State(SPLIT + "&moments=true", "excess kurtosis"),
     "data-table": State("", "beginning like this", dropping("sites.csv", CODED)),

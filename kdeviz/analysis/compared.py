@@ -16,6 +16,7 @@ from kdeviz.estimation.boundaries import Support
 from kdeviz.estimation.caching import cached_property, remembered
 from kdeviz.estimation.rules.circle import cut_open
 
+FAR_LARGER = 1.2  # times the median's change, which another percentile's must surely be to come first
 MOST_KEPT = 4  # comparisons of one dataset
 
 
@@ -76,7 +77,7 @@ class Compared:
 
     @cached_property
     def lead(self) -> Shift | None:
-        """The largest change that is sure, in a series that differs. The median's, unless another is surely larger."""
+        """The largest change that is sure, in a series that differs. The median's, unless another is far larger."""
         changed = [series for series, found in self.differences.items() if found.changes and not found.trifling]
         shifts = [self.shift(series, one) for series in changed for one in dict.fromkeys([50, *self.percentiles])]
         if not (sure := [shift for shift in shifts if shift.change.assured]):
@@ -84,7 +85,7 @@ class Compared:
         largest = max(sure, key=lambda shift: shift.size(shift.change.assured))
         median = self.shift(largest.series, 50)
         is_larger = not median.change.value or largest.size(largest.change.assured) > median.size(
-            abs(median.change.value)
+            FAR_LARGER * abs(median.change.value)
         )
         return largest if is_larger else median
 

@@ -62,7 +62,12 @@ class Words:
 
     def change(self, figure: Figure) -> str:
         """'+3.2 (−0.4 to +5)', for a table."""
-        return with_interval(figure, self._signed)
+        is_open = math.isinf(figure.lower) and math.isinf(figure.upper)
+        return with_interval(figure, self._signed) + " (too few to tell)" * is_open
+
+    @property
+    def _noun(self) -> str:
+        return "columns" if self.dataset.request.group is None else "groups"
 
     def _name(self, series: LabelledSample) -> str:
         """A bare number would be taken for one of the figures."""
@@ -90,7 +95,7 @@ class Words:
             else:
                 sizes.append(f"It also differs in {parts}.")
         worth = f"Since {COUNTED_BY.get(found.counted_by)}, they count as about {in_round_numbers(found.counted_as)}."
-        return " ".join([*sizes, _verdict(found), *[worth] * bool(found.counted_by)])
+        return " ".join([*sizes, _verdict(found, self._noun), *[worth] * bool(found.counted_by)])
 
     def _shift(self, shift: Shift, found: Difference, in_full: bool = True) -> str:
         """As in: The median of b is 2 above that of a (95% interval: +1.4 to +2.6): 52 against 50, or +4%."""
@@ -124,7 +129,7 @@ class Words:
             ends.append(
                 f"{some_of([one for one in medians if medians[one] == value], MOST_NAMED)} ({self.write(value)})"
             )
-        groups, noun = self.dataset.groups, "columns" if self.dataset.request.group is None else "groups"
+        groups, noun = self.dataset.groups, self._noun
         covered = f"the {len(medians)} {noun}" + (f" that are drawn, of {groups:,}" if groups > len(medians) else "")
         ranking = f"Among {covered}, the median is highest for {ends[0]} and lowest for {ends[1]}."
         if ends[0] == ends[1]:
@@ -163,15 +168,15 @@ def _in_brackets(figure: Figure, write: Write, opening: str = "") -> str:
     return f" ({opening}{write(lower)} to {write(upper)})"
 
 
-def _verdict(difference: Difference) -> str:
+def _verdict(difference: Difference, noun: str) -> str:
     p = written_p(difference)
     test = f"{difference.test} test, p {p if p.startswith('<') else f'= {p}'}"
     if difference.trifling:
-        return f"The groups are nearly alike: only so many rows could show so small a difference ({test})."
+        return f"The {noun} are nearly alike: only so many rows could show so small a difference ({test})."
     if difference.is_significant:
-        return f"The groups differ by more than chance ({test})."
+        return f"The {noun} differ by more than chance ({test})."
     if difference.changes:
-        return f"On the whole the groups are alike ({test})."
+        return f"On the whole the {noun} are alike ({test})."
     return f"{_chance([difference])} could explain how they differ ({test})."
 
 

@@ -94,7 +94,7 @@ class Figure:
         self.subtitle.text = plain(scene.subtitle)
         self._on_change("x ticks", _tick, self._x_axis, scene.x_ticks)
         rows = scene.y_ticks and {at: _shortened(label) for at, label in scene.y_ticks.items()}
-        self._on_change("y ticks", _tick, self._y_axis, rows)
+        self._on_change("y ticks", _tick, self._log_y_axis if scene.log_y else self._y_axis, rows)
         self._frame(scene, keeps_zoom)
         self._drawn = {_look(layer): self._drawn.get(_look(layer)) or self._draw(layer) for layer in scene.layers}
         entries = [(_look(layer), layer.label, layer.entry, layer.hover) for layer in scene.layers]
@@ -257,7 +257,9 @@ def _range_name(panel: Panel) -> str:
 def _tick(axis: Any, ticks: Ticks | None) -> None:
     """Not by `major_label_overrides`, whose old labels BokehJS goes on drawing after a change."""
     if ticks is None:
-        axis.update(ticker=models.BasicTicker(), formatter=plain_numbers())
+        is_log = isinstance(axis, models.LogAxis)
+        axis.ticker = models.LogTicker() if is_log else models.BasicTicker()
+        axis.formatter = models.LogTickFormatter() if is_log else plain_numbers()
         return
     terms = {"positions": list(ticks), "labels": list(ticks.values())}
     labels = models.CustomJSTickFormatter(args=terms, code="return labels[positions.indexOf(tick)]")

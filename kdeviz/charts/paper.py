@@ -49,6 +49,8 @@ def save_picture(scene: Scene, path: Path) -> list[str]:
 
 def _frame(scene: Scene, ax: "Axes") -> None:
     """An axis that the caller has made logarithmic keeps its own ticks."""
+    if scene.log_y:
+        ax.set_yscale("log")
     sides = ("x", scene.axis, scene.x_range, scene.x_ticks), ("y", scene.y_axis, scene.y_range, scene.y_ticks)
     for (name, axis, view, ticks), own in zip(sides, (ax.xaxis, ax.yaxis), strict=True):
         if axis and own.get_scale() == "log" and not axis.is_linear:
@@ -63,8 +65,6 @@ def _frame(scene: Scene, ax: "Axes") -> None:
             own.set_ticks(along(axis, list(ticks)), labels)
         elif axis and own.get_scale() == "linear":
             ax.ticklabel_format(axis="x" if name == "x" else "y", scilimits=(-7, 10), useOffset=False)
-    if scene.log_y:
-        ax.set_yscale("log")
     ax.set(xlabel=literal(scene.x_label), ylabel=literal(scene.y_label), axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="0.92")

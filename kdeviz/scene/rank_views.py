@@ -15,11 +15,13 @@ from kdeviz.scene.axis import Axis, Ticks
 from kdeviz.scene.layouts import Overlay
 from kdeviz.scene.placed import PlacedFit, widened
 from kdeviz.scene.scene import Layer, Scene, Tip
+from kdeviz.wording import percent
 
 POINTS = 240  # along each curve, for each of the ways in which they are spread
 FARTHEST = 99.9  # percentile that the shift reaches, unless a farther one is asked for
-FEWEST_BEYOND = 2  # rows of the smaller sample, beyond the outermost percentiles
+FEWEST_BEYOND = 4  # rows of the smaller sample beyond the outermost percentiles, without which a band has no ends
 MARKED = (0.01, 0.1, 1, 10, 25, 50, 75, 90, 99, 99.9, 99.99)
+FEW_DECADES = 1e-3  # the share down to which there is room for ticks between the powers of ten
 MOST_BANDS = 8  # among more curves they would hide each other
 BAND_ROOM = 1.0  # of the curves' own height, on either side. Towards its ends a band widens without limit
 
@@ -51,7 +53,9 @@ def tail_scene(curves: Scene, placed: list[PlacedFit], found: Compared) -> Scene
     y_range = Interval(rarest / 2, 1.3)
     tips = Tip("curve", "name"), Tip("x", "x", "x"), Tip("share above", "number", "y")
     scene = _scene(curves, placed, layers, y_range)
-    return replace(scene, y_label="share above", log_y=True, legend="top_right", tips=tips)
+    marked = [digit / 10**power for power in range(13) for digit in ((1, 0.5, 0.2) if rarest > FEW_DECADES else (1,))]
+    ticks = {share: percent(share) for share in marked if share >= y_range.lower}
+    return replace(scene, y_label="share above", log_y=True, y_ticks=ticks, legend="top_right", tips=tips)
 
 
 def _tail(placed: PlacedFit, ranks: Ranks) -> tuple[dict[str, Floats], Limits]:

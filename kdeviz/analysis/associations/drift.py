@@ -12,7 +12,7 @@ from kdeviz.analysis.associations.levels import Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import FEWEST_IN_TAIL, TAIL, Division, division_of
 from kdeviz.analysis.chance.dependence import ORDER_COULD_EXPLAIN
-from kdeviz.analysis.changes import EXPLAINING, Change, Side, changes
+from kdeviz.analysis.changes import EXPLAINING, TAILS, Change, Side, changes
 from kdeviz.analysis.differences import change_of_shape, named_baseline
 from kdeviz.analysis.percentiles import Ranks, difference, percentile_name
 from kdeviz.analysis.two_samples import largest_gap
@@ -132,6 +132,7 @@ def _of_values(division: Division, name: str, part: int, request: Request, must_
         sides.append(Side(sample, sample.effective_n))
     medians = [Ranks(side.sample).percentiles([0.5]) for side in sides]
     found = changes(sides[0], sides[1], EXPLAINING, shifted=bool(difference(medians[0], medians[1]).at(0).assured))
+    found = [_farther_out(change, sides) if change.aspect in TAILS else change for change in found]
     if not found and must_tell:
         found = [change_of_shape(sides[0], sides[1], largest_gap(sides[0].sample, sides[1].sample))]
     quantity = quantity_of(table, name, division.scope.timezone)
@@ -141,11 +142,19 @@ def _of_values(division: Division, name: str, part: int, request: Request, must_
     ]
 
 
+def _farther_out(change: Change, sides: list[Side]) -> Change:
+    """A tail's change is named where it begins. The outer 1% tells more, if it has surely moved farther."""
+    level = TAILS[change.aspect][1][1]
+    before, after = (Ranks(side.sample).percentiles([level]) for side in sides)
+    is_larger = difference(before, after).at(0).assured > abs(change.other - change.baseline)
+    return Change(change.aspect, before.at(0).value, after.at(0).value, level) if is_larger else change
+
+
 def _change_in_words(change: Change, quantity: Quantity, spread: float) -> str:
     write = partial(quantity.write, within=spread / 20 or None)
     if change.aspect == "spread":
         return f"interquartile range {_from_to(quantity.write_difference, change.baseline, change.other)}"
-    if change.at is None or change.aspect.endswith("tail"):
+    if change.at is None or change.aspect in TAILS:
         what = percentile_name(50 if change.at is None else round(100 * change.at, 6))
         return f"{what} {_from_to(write, change.baseline, change.other)}"
     where = "up to" if change.aspect == "shape" else "exactly"

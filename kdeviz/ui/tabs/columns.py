@@ -171,7 +171,8 @@ def _caption(deck: Deck | PartitionedDeck) -> str:
     columns = counted(len(deck.names), "column") + (f", where {', '.join(where)}" if where else "")
     compared = "the selected rows over the others" if deck.is_of_a_selection else "each group"
     order = f", with {compared}; the most different first" * (len(deck.parts) > 1)
-    return f"{columns}{order}. A click opens a column of numbers, and splits by one of labels."
+    is_counted = isinstance(deck, Deck) and deck.drift and not where  # by the sentence above
+    return f"{columns}{order}. " * (not is_counted) + "A click opens a column of numbers, and splits by one of labels."
 
 
 def _batch(deck: Deck | PartitionedDeck, queue: Sequence[int]) -> dict[int, Card]:

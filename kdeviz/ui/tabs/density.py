@@ -159,6 +159,8 @@ def _offers(model: Model, drawing: Drawing) -> list[Offer]:
         offers.append(Offer(sentence, "Leave it out", lambda: model.change(missing=(*model.state["missing"], code))))
     if drawing.values["between"]:
         offers.append(Offer("A range is selected.", "Clear it", lambda: model.change(between=None)))
+    if drawing.look.view == "shift":  # which has no values along x
+        return offers
     if drawing.look.zoom is not None:
         offers.append(Offer("Zoomed in.", "Reset the view", lambda: model.change(zoom=None)))
     elif drawing.look.whole:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import kdeviz
+from tests.browser import until
 from tests.test_compare import TABLE
 
 
@@ -37,7 +38,9 @@ def test_explain_of_the_files_lists_what_changed_and_by_how_much(tmp_path):
     assert found.attrs["summary"].startswith("4 of 5 columns changed from before.csv to after.csv: ")
     assert told["latency"].startswith(f"median {BEFORE.latency.median():.3g} → {AFTER.latency.median():.3g}")
     assert told["score"] == f"missing 0% → {AFTER.score.isna().mean():.0%}"
-    assert f"NEW 0% → {100 * (AFTER.region == 'NEW').mean():.2g}%" in told["region"] and "percentile" in told["wait"]
+    assert (
+        f"NEW 0% → {100 * (AFTER.region == 'NEW').mean():.2g}%" in told["region"] and "99th percentile" in told["wait"]
+    )
     with pytest.raises(kdeviz.KdevizError, match="only one label"):
         kdeviz.explain([tmp_path / name for name in FILES], "file", where="file=after.csv")
 
@@ -64,9 +67,9 @@ def test_the_engineers_job_in_a_browser(visit, server):
     lower, higher = (TABLE.groupby("g").x.quantile([0.5, 0.9, 0.95, 0.99], way) for way in ("lower", "higher"))
     assert table.value.sort_index().between(lower.to_numpy() - 1e-9, higher.to_numpy() + 1e-9).all()
     visitor.click("Show the tail")
-    visitor.sees("with 95% bands")
+    until(lambda: "with 95% bands" in visitor.subtitle())
     visitor.click("Show the shift at each percentile")
-    visitor.page.wait_for_url("*view=shift*")
+    until(lambda: "view=shift" in visitor.page.url)
     visitor.click("Show the curve")
     visitor.sees("Show the tail")
 
