@@ -125,7 +125,7 @@ def test_paired_p_values_are_wilcoxons(n):
     b = a + np.random.default_rng(1).normal(2.5 / n**0.5, 1, n)
     found = kdeviz.compare({"a": [*a, 1.0], "b": [*b, np.nan]}, "a", compare="b")
     assert found.attrs["p"]["b"] == pytest.approx(stats.wilcoxon(a, b).pvalue, rel=0.02)
-    assert "Only one of the two is known for 1 more." in found.attrs["summary"]
+    assert "Left out: 1 row with only one of the two." in found.attrs["summary"]
 
 
 def test_several_rows_of_a_subject_count_by_their_mean_and_other_subjects_are_no_pairs():

@@ -124,10 +124,11 @@ def _is_longer_in_one(
 
 
 def _length_limits(side: Side, levels: tuple[float, float], errors: float) -> Interval:
-    """There is no upper limit where a quantile may lie beyond the sample's extremes."""
+    """There is no upper limit where a quantile may lie beyond the sample's extremes. Rounding allows half a step."""
     ends, sample = np.array(levels), side.sample
     outward = np.array([-1, 1]) * (errors * np.sqrt(ends * (1 - ends) / side.n) + 0.5 / side.n)
     starts, stops = sample.quantile([ends - outward, ends + outward]).T
     shortest, longest = (stops - starts).tolist()
     within = ends[0] + outward[0] > 0 and ends[1] + outward[1] < 1
-    return Interval(max(shortest, 0), longest if within else math.inf)
+    step = (sample.has_ties and sample.recording.step) or 0.0
+    return Interval(max(shortest - step / 2, 0), longest + step / 2 if within else math.inf)

@@ -115,6 +115,7 @@ def compared(
             inflations = zip(others, inflations_between(dataset, baseline, others), strict=True)
             matches = {other: match(baseline, other, inflation) for other, inflation in inflations}
         ranks = {one: ranks_of(dataset, one) for one in series}
-        return Compared(tuple(percentiles), ranks, baseline or series[0], matches, dataset.quantity.has_a_zero, circle)
+        has_a_zero = dataset.quantity.has_a_zero and dataset.request.transform != "log"
+        return Compared(tuple(percentiles), ranks, baseline or series[0], matches, has_a_zero, circle)
 
     return remembered(dataset, "compared", (tuple(series), baseline, tuple(percentiles), circle), compute, MOST_KEPT)

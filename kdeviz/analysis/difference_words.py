@@ -21,6 +21,7 @@ COUNTED_BY = {
     "order": "neighbouring rows are alike",
 }
 IN_ORDER = "The rows are sorted, or drift slowly. The percentiles' intervals take them for independent draws."
+AS_COUNTS = "The weights are whole numbers. If they count rows, set weight_kind to frequency, for surer intervals."
 NOT_PAIRED = "A summary keeps no rows, so the tests and intervals take all for independent, and none for pairs."
 
 
@@ -57,13 +58,16 @@ class Words:
         causes = [one.cause for one in alike if one.at(0.5) >= NOTABLE_INFLATION] + [one.counted_by for one in found]
         if reasons := [COUNTED_BY[cause] for cause in dict.fromkeys(causes) if cause]:
             notes.append(f"The intervals are wider, since {in_words(reasons, 'and')}.")
+        weights = self.found.baseline.weights
+        notes += [AS_COUNTS] * bool(
+            request.weight_kind == "sampling" and weights is not None and not (weights % 1).any()
+        )
         is_unpaired = self.dataset.table is None and bool(request.subject or (found and request.group is None))
         return notes + [IN_ORDER] * any(one.drifts for one in alike) + [NOT_PAIRED] * is_unpaired
 
     def change(self, figure: Figure) -> str:
         """'+3.2 (−0.4 to +5)', for a table."""
-        is_open = math.isinf(figure.lower) and math.isinf(figure.upper)
-        return with_interval(figure, self._signed) + " (too few to tell)" * is_open
+        return with_interval(figure, self._signed)
 
     @property
     def _noun(self) -> str:
@@ -116,7 +120,7 @@ class Words:
         ends = paired.interval or (-math.inf, math.inf)
         size = self._signed(change) + _in_brackets(Figure(change, *ends), self._signed, f"{LEVEL:.0%} interval: ")
         higher, lower = (percent(share) if share else "none" for share in (paired.higher, paired.lower))
-        alone = f" Only one of the two is known for {paired.unpaired:,} more." * bool(paired.unpaired)
+        alone = f" Left out: {counted(paired.unpaired, paired.unit)} with only one of the two." * bool(paired.unpaired)
         return (
             f"From {baseline} to {other}, the median change within {counted(paired.pairs, paired.unit)} is "
             f"{size}{_relative(change, median)}: {higher} rise and {lower} fall.{alone}"
@@ -176,7 +180,7 @@ def _verdict(difference: Difference, noun: str) -> str:
     if difference.is_significant:
         return f"The {noun} differ by more than chance ({test})."
     if difference.changes:
-        return f"On the whole the {noun} are alike ({test})."
+        return f"Apart from that, the {noun} are alike ({test})."
     return f"{_chance([difference])} could explain how they differ ({test})."
 
 
@@ -186,7 +190,8 @@ def _chance(found: Sequence[Difference]) -> str:
 
 def with_interval(figure: Figure, write: Write) -> str:
     """'489 (465 to 512)'."""
-    return write(figure.value) + _in_brackets(figure, write)
+    is_open = math.isinf(figure.lower) and math.isinf(figure.upper)
+    return write(figure.value) + (" (too few to tell)" if is_open else _in_brackets(figure, write))
 
 
 def written_p(difference: Difference) -> str:

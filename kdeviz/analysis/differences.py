@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
@@ -96,12 +97,13 @@ def named_baseline(labels: Sequence[str]) -> str | None:
 
 
 def find_baseline(groups: Sequence[LabelledSample], baseline: object) -> LabelledSample:
-    """The group with this label, or else with this label in another case. None stands for the first."""
+    """The group with this label, or else with it in another case, or as a file's stem. None stands for the first."""
     if baseline is None:
         return groups[0]
     wanted = label_of(baseline)
     exact = [group for group in groups if group.label == wanted]
-    if len(found := exact or [group for group in groups if folded(group.label) == folded(wanted)]) != 1:
+    like = [group for group in groups if folded(wanted) in (folded(group.label), folded(PurePath(group.label).stem))]
+    if len(found := exact or like) != 1:
         labels = listed([group.label for group in groups])
         raise KdevizError(f"The baseline {quoted(wanted)} is not one of the groups that are drawn: {labels}.")
     return found[0]

@@ -15,7 +15,7 @@ from kdeviz.estimation.arrays import Floats, Indices, Interval
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.sample import MaybeConstant
 
-SIGNED_RANK = "Wilcoxon's signed-rank"
+SIGNED_RANK = "Wilcoxon signed-rank"
 LEAST_PAIRED = 0.5  # of the units of the larger side. With fewer, too much would be left out
 MOST_EXACT = 50  # pairs, up to which p is exact
 MOST_CORRELATED = 1 << 15  # units that are looked at for the correlation

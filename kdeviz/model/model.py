@@ -133,8 +133,13 @@ class Model(Status):
         self._change_values(column=name, compare=others, missing=codes, **own)
 
     def choose_operand(self, operand: str, name: str | None) -> None:
-        """`minus` or `per`."""
-        self._change_values(**{operand: name}, missing=self.state["missing"])
+        """`minus` or `per`. A column less itself is not worth a curve."""
+        others = [other for other in self.state["compare"] if other != name]
+        self._change_values(**{operand: name}, compare=others, missing=self.state["missing"])
+
+    def choose_changes(self, before: str, after: str) -> None:
+        """Of two columns that were compared."""
+        self._change_values(column=after, minus=before, compare=(), baseline=None, view="density", missing=())
 
     def choose_compared(self, names: list[str]) -> None:
         """Columns take the place of groups."""

@@ -29,7 +29,9 @@ def summary_table(drawing: Drawing, peaks: list[list[float]], words: Words, aske
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     details = (*(SHAPE_MOMENTS if len(placed) == 1 else DETAILS_OF_GROUPS), *plain)
     key = f"In brackets are {LEVEL:.0%} intervals."
-    key += f" A second line is the difference from {drawing.baseline.label}." * bool(words.found.matches)
+    if matches := words.found.matches.values():
+        key += f" A second line is the difference from {drawing.baseline.label}"
+        key += ", and not the change within a pair." if any(one.pairs for one in matches) else "."
     return Table(list(columns), rows, " ".join([*words.caption(), *_on_units(drawing)]), details, key)
 
 

@@ -181,7 +181,7 @@ def test_sentences():
     x = np.arange(2000) / 2000
     said = said_of(x, np.where(x > 0.97, 9 * x, x))
     assert said.startswith("The 99th percentile of b is 7.92 above that of a (") and "8.908 against 0.99" in said
-    assert said.endswith("On the whole the groups are alike (Kolmogorov–Smirnov test, p = 0.34).")
+    assert said.endswith("Apart from that, the groups are alike (Kolmogorov–Smirnov test, p = 0.34).")
 
 
 def grouped(labels):

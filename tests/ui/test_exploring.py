@@ -138,6 +138,8 @@ def test_two_dropped_files_are_compared_and_a_type_is_changed_in_a_click(visit, 
         return {"name": name, "mimeType": "text/csv", "buffer": f"A <b>title\n\nms,at\n{rows}".encode()}
 
     visitor.page.locator("input[type=file]").set_input_files([file("before.csv", 20), file("after.csv", 25)])
+    visitor.sees("columns changed")
+    visitor.open_tab("Density")
     visitor.sees("The groups differ")
     assert len(visitor.legend()) == 2 and visitor.count() == 120
     visitor.page.locator(".bk-Checkbox", has_text="skipped line").locator("input").click()

@@ -24,10 +24,10 @@ def test_the_largest_group_is_the_baseline_until_another_is_chosen(operate):
     desk.upload("groups.csv", GROUPS.to_csv(index=False).encode())
     desk.sees("groups.csv")
     desk.choose("Split by", "g")
-    desk.sees("from that of large")
+    desk.sees("difference from large")
     desk.sees("'tight' got a narrower h")
     desk.choose("Baseline", "tiny")
-    desk.sees("from that of tiny")
+    desk.sees("difference from tiny")
     assert "baseline=tiny" in desk.address() and "narrow_groups=true" in desk.address()
 
 

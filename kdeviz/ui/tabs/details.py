@@ -83,7 +83,8 @@ def question_controls(form: Form) -> list[Viewable]:
         return form.entry(label, "between", "open", put=put, value=shown, key=label.lower())
 
     def put_percentiles(typed: str) -> None:
-        asked = PARAMETERS["percentiles"].from_texts(typed.replace(",", " ").replace(";", " ").split())
+        words = typed.lower().replace(",", " ").replace(";", " ").split()
+        asked = PARAMETERS["percentiles"].from_texts([word.removeprefix("p").removesuffix("%") for word in words])
         model.change(percentiles=tuple(dict.fromkeys(asked)) or DEFAULTS["percentiles"])
 
     shades = {"nothing": "none", "central interval": "central", "highest density": "hdi"}

@@ -48,7 +48,7 @@ def test_a_click_draws_the_one_customer_that_is_named_until_another_split_is_cho
     table = {"spent": rng.normal(size=6015) + 3 * (customer == 777), "customer_id": [*map(labels.format, customer)]}
     desk.upload("sales.csv", pd.DataFrame(table).assign(shop=rng.choice(["a", "b"], 6015)).to_csv(index=False).encode())
     desk.click("customer_id")
-    assert f"{labels.format(777)} (+" in desk.sees("Among the 60 groups that are drawn, of 200")
+    assert f"{labels.format(777)} is 3" in desk.sees("Among the 60 groups that are drawn, of 200")
     assert f"order={labels.format(777)}" in desk.address()
     desk.choose("Split by", "shop")
     assert "order=" not in desk.address()
@@ -106,7 +106,7 @@ def test_a_clicked_stem_selects_its_rows(visit, server):
 
 def test_under_a_split_every_card_shows_the_groups_and_one_of_labels_splits(visit, server):
     visitor = visit(server + "?data=penguins&group=species&tab=columns", chart=False).wait_until_ready()
-    visitor.sees("with each group")
+    visitor.sees("columns changed")
     assert visitor.page.locator(".legend span").all_inner_texts() == ["Adelie", "Chinstrap", "Gentoo"]
     cards = visitor.page.locator(".card")
     until(lambda: cards.filter(has_text="body_mass_g").locator("polyline").count() == 3)

@@ -69,7 +69,7 @@ def test_the_engineers_job_in_a_browser(visit, server):
     visitor.click("Show the tail")
     until(lambda: "with 95% bands" in visitor.subtitle())
     visitor.click("Show the shift at each percentile")
-    until(lambda: "view=shift" in visitor.page.url)
+    until(lambda: "view=shift" in visitor.address())
     visitor.click("Show the curve")
     visitor.sees("Show the tail")
 
@@ -115,3 +115,14 @@ def test_minus_per_and_percentiles_from_the_menus(operate):
     assert "per=flipper_length_mm" in desk.address() and "percentiles=25&percentiles=75" in desk.address()
     desk.choose("Column", "flipper_length_mm")
     assert desk.choice("Per") == "—"
+
+
+def test_two_compared_columns_lead_to_the_changes_of_their_rows(operate):
+    desk, table = operate("?more=true"), BEFORE[["latency"]].assign(later=BEFORE.latency + AFTER.age)
+    desk.upload("pairs.csv", table.to_csv(index=False).encode())
+    desk.choose("Compare with", "later")
+    desk.sees("and not the change within a pair")
+    desk.click("Show each row's change")
+    desk.sees("later − latency")
+    header, cells = desk.rows("summary")
+    assert float(cells[header.index("median")].split()[0]) == pytest.approx(AFTER.age.median())

@@ -70,7 +70,9 @@ def test_laws_are_ranked_beside_a_quantile_plot(operate, returns):
     desk.choose("Q-Q plot against", "Student t")
     assert "against the Student t law" in desk.titles()
     desk.click("Moments, method and notes")
-    assert desk.rows("method")[1][-2:] == [f"{stats.skew(returns):.2f}", f"{stats.kurtosis(returns):.2f}"]
+    moments = dict(zip(*desk.rows("method"), strict=True))
+    assert moments["skewness"] == f"{stats.skew(returns):.2f}"
+    assert moments["excess kurtosis"] == f"{stats.kurtosis(returns):.2f}"
 
 
 def test_simulation_can_be_cancelled_is_capped_and_matches_the_library(visit, server):
