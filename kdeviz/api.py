@@ -136,7 +136,7 @@ class Density:
         height is the density for each factor of ten, so that areas are shares.
         """
         if ax is not None:
-            from kdeviz.charts.artist import plot_estimate
+            from kdeviz.charts.paper.artist import plot_estimate
 
             return plot_estimate(self._estimate, band, ax, label, color)
         from kdeviz.charts.chart import density_chart

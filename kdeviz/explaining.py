@@ -11,7 +11,7 @@ from kdeviz.analysis.associations.drift import by_labels, drift, holds_labels
 from kdeviz.analysis.associations.findings import Explanation, explanation
 from kdeviz.analysis.associations.rows import Between
 from kdeviz.data.conditions import read_value
-from kdeviz.data.datasets import prepare
+from kdeviz.data.preparing import prepare
 from kdeviz.data.request import Request
 from kdeviz.data.values import find_column
 from kdeviz.errors import KdevizError

@@ -1,17 +1,20 @@
 """The library's door for two columns."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, overload
 
 from kdeviz.estimation.samples.observations import Numbers
 from kdeviz.joint.estimate import JointEstimate
 from kdeviz.joint.fitting import fit
 from kdeviz.joint.pairs import Pairs
-from kdeviz.joint.settings import checked
+from kdeviz.joint.settings import USUAL_REGIONS, Outlines, checked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from kdeviz.charts.chart import Chart
+    from kdeviz.scene.scene import Scene
 
 
 class JointDensity(JointEstimate):
@@ -24,25 +27,44 @@ class JointDensity(JointEstimate):
     names = ("x", "y")  # of the axes
 
     @overload
-    def plot(self, ax: None = None, *, pairing: str | None = None) -> "Chart": ...
+    def plot(self, ax: None = None, *, pairing: str | None = None, **look: Any) -> "Chart": ...
 
     @overload
-    def plot(self, ax: "Axes", *, pairing: str | None = None) -> "Axes": ...
+    def plot(self, ax: "Axes", *, pairing: str | None = None, **look: Any) -> "Axes": ...
 
-    def plot(self, ax: "Axes | None" = None, *, pairing: str | None = None) -> "Chart | Axes":
-        """The regions that hold 50, 80 and 95% ("joint"), or the density of y at each x ("given").
+    def plot(  # type: ignore[misc]
+        self,
+        ax: "Axes | None" = None,
+        *,
+        pairing: str | None = None,
+        label: str | None = None,
+        color: Any = None,
+        regions: Sequence[float] | float = USUAL_REGIONS,
+    ) -> "Chart | Axes":
+        """The `regions` that hold so many percent of the rows ("joint"), or the density of y at each x ("given").
 
         By default it is "given" where x holds dates or times of day. Given Matplotlib axes, it draws on them and
-        returns them; an axis that is already logarithmic stays so.
+        returns them; an axis that is logarithmic, or that something is drawn along, keeps its scale.
         """
-        from kdeviz.charts.chart import scene_chart
-        from kdeviz.charts.paper import draw_scene, logarithmic_axes
+        from kdeviz.charts.chart import chosen_colour, scene_chart
         from kdeviz.scene.two_columns.pairing import pairing_of
         from kdeviz.scene.two_columns.shapes import paired_scene
-        from kdeviz.scene.two_columns.study import study_of_estimate
+        from kdeviz.scene.two_columns.study import LogAxes, study_of_estimate
 
-        scene = paired_scene(pairing_of(study_of_estimate(self, self.names, logarithmic_axes(ax)), pairing))
-        return scene_chart(scene) if ax is None else draw_scene(scene, ax)
+        def scene(log_axes: LogAxes, colour: Any) -> "Scene":
+            found = pairing_of(
+                study_of_estimate(self, self.names, log_axes), pairing, regions=Outlines(regions=regions).regions
+            )
+            return paired_scene(replace(found, series=("" if label is None else str(label),), colours=(colour,)))
+
+        if ax is None:
+            return scene_chart(scene((None, None), 0 if color is None else chosen_colour(color)))
+        from kdeviz.charts.paper.axes import draw_scene, logarithmic_axes, palette_of, require_axes
+        from kdeviz.scene.colours import as_hex
+
+        require_axes(ax)
+        drawn = scene(logarithmic_axes(ax), 0 if color is None else as_hex(color))
+        return draw_scene(drawn, ax, palette_of(ax, of_groups=color is not None), drawn.subtitle)
 
 
 def kde2d(

@@ -1,10 +1,12 @@
 """How notes and errors write counts and numbers, and quote users' text: literally, briefly and on one line."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 
 LARGE_NUMBERS = {6: "million", 9: "billion", 12: "trillion"}  # by the power of ten
+NUMBER = re.compile(r"[-−]?\d(?:[\d.,]*\d)?(?:e[-+]?\d+| (?:m|b|tr)illion)?")
 
 
 def quoted(text: object, most: int = 60) -> str:
@@ -79,3 +81,15 @@ def in_words(items: Sequence[str], conjunction: str) -> str:
 def with_conditions(where: Sequence[str]) -> str:
     """The end of a title, for rows that were filtered."""
     return f", where {', '.join(where)}" if where else ""
+
+
+def shortened(text: str, most: int) -> str:
+    """It is cut before a number, and never in one.
+
+    >>> shortened("depth from 12,500 up", 16)
+    'depth from…'
+    """
+    if len(text) <= most:
+        return text
+    end = next((one.start() for one in NUMBER.finditer(text) if one.start() < most - 1 < one.end()), most - 1)
+    return (text[:end] or text[: most - 1]).rstrip() + "…"

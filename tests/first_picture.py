@@ -8,7 +8,8 @@ from scipy import signal
 
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.scene.layers import scene_of, with_marks
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import place_all

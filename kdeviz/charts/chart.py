@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+import warnings
 import webbrowser
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +13,9 @@ import numpy as np
 from bokeh.core.properties import Color
 
 from kdeviz.charts.figure import page_of
+from kdeviz.charts.paper import PICTURES
 from kdeviz.charts.style import packed
-from kdeviz.errors import KdevizError
+from kdeviz.errors import KdevizError, KdevizWarning
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
@@ -22,10 +24,11 @@ from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import as_column, as_floats
 from kdeviz.scene.axis import Axis
 from kdeviz.scene.placed import widened
-from kdeviz.scene.scene import Layer, Scene, Shape, Tip, colour
+from kdeviz.scene.scene import Layer, Scene, Shape, Tip
 from kdeviz.scene.single import estimate_scene
-from kdeviz.wording import counted
+from kdeviz.wording import counted, in_words
 
+PAGES = (".html", ".htm")
 SPLINE_POINTS = 2000  # at most, along a spline; a layer with as many points of its own is smooth already
 ROOM = 0.05  # around the points of the layers, as a share of their range
 
@@ -55,9 +58,19 @@ class Chart:
         return self._add("points", *_points(x, y), name, color, width)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write one HTML file that works offline."""
+        """Write what the suffix names: .html, one page that works offline, or a picture such as .pdf, .svg or .png."""
         file = Path(path)
-        file.write_text(self._page(), encoding="utf-8")
+        if (suffix := file.suffix.lower()) in PICTURES:
+            from kdeviz.charts.paper.files import picture
+
+            content, notes = picture(self._whole(), suffix[1:])
+            file.write_bytes(content)
+            for note in notes:
+                warnings.warn(note, KdevizWarning, stacklevel=2)
+        elif suffix[1:].isalpha() and suffix not in PAGES:
+            raise KdevizError(f"Cannot write '{file}': the name must end in {in_words([PAGES[0], *PICTURES], 'or')}.")
+        else:
+            file.write_text(self._page(), encoding="utf-8")
         return file
 
     def show(self) -> Path:
@@ -75,11 +88,14 @@ class Chart:
         if not is_positive(width):
             raise KdevizError(f"width must be a positive number, not {width!r}.")
         number = len(self._layers) + (len(self._scene.curves) if self._scene else 0)
-        shape, name = Shape(form, colour(number) if color is None else _css_colour(color), size=width), str(name or "")
+        shape, name = Shape(form, number if color is None else chosen_colour(color), size=width), str(name or "")
         self._layers.append(Layer("layer", len(self._layers), name, {"x": x, "y": y}, (shape,), entry=name, hover=name))
         return self
 
     def _page(self) -> str:
+        return page_of(self._whole())
+
+    def _whole(self) -> Scene:
         """The layers are drawn over the estimate's scene, which is made tall enough for them, or else on their own."""
         scene = self._scene or _blank(self._layers)
         layers = [_on_the_axes(layer, scene) for layer in self._layers]
@@ -89,7 +105,8 @@ class Chart:
             y_range = Interval(heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max())
         words: Any = {name: str(getattr(self, name)) for name in ("title", "subtitle", "x_label", "y_label")}
         legend = scene.legend if self.legend else "none"
-        return page_of(replace(scene, layers=scene.layers + layers, y_range=y_range, legend=legend, **words))
+        names = scene.names_curves and self.legend
+        return replace(scene, layers=scene.layers + layers, y_range=y_range, legend=legend, names_curves=names, **words)
 
 
 def _on_the_axes(layer: Layer, scene: Scene) -> Layer:
@@ -113,8 +130,7 @@ def density_chart(estimate: Estimate, band: Band | None, label: str | None = Non
         raise KdevizError(
             f"band must be what band() returns, not {type(band).__name__}. Give Matplotlib axes by name, as ax=."
         )
-    if color is not None:  # "C1" is the second of the palette, as in Matplotlib
-        color = int(color[1:]) if re.fullmatch(r"C\d+", str(color)) else _css_colour(color)
+    color = None if color is None else chosen_colour(color)
     return scene_chart(estimate_scene(estimate, band, label=None if label is None else str(label), colour=color))
 
 
@@ -156,7 +172,10 @@ def _smoothed(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return smooth_x, smooth_y
 
 
-def _css_colour(color: Any) -> Any:
+def chosen_colour(color: Any) -> Any:
+    """As CSS has it. "C1" is the second of the palette, as in Matplotlib."""
+    if re.fullmatch(r"C\d+", str(color)):
+        return int(color[1:])
     bare = isinstance(color, str) and re.fullmatch(r"[\d. ]+(,[\d. ]+){2,3}", color)
     css = f"{'rgba' if color.count(',') == 3 else 'rgb'}({color})" if bare else color
     if not Color().is_valid(css):

@@ -37,7 +37,7 @@ def slider_page(rungs: list[Scene]) -> str:
     widths = CustomJSTickFormatter(args={"h": [rung.h for rung in rungs]}, code="return h[tick]")
     slider = Slider(start=0, end=len(rungs) - 1, value=middle, title="h", format=widths, sizing_mode="stretch_width")
     slider.margin = (10, 40)
-    marks = scene.of_kind(*ON_THE_CURVE)
+    marks = chart.fitted.of_kind(*ON_THE_CURVE)
     arguments = {
         "sources": [chart.source_of(curve) for curve in scene.curves],
         "marks": [chart.source_of(mark) for mark in marks],
@@ -73,10 +73,10 @@ def curves_csv(scene: Scene, settings: str = "") -> str:
         rows = [{"series": as_text(scene.curves[0].label)} | row for row in rows]
     for law in laws:
         points = zip(scene.axis.cells(law.data["x"]), law.data["y"].tolist(), strict=True)
-        rows += [{"series": law.label, "x": x, scene.y_label: y} for x, y in points if y == y]
+        rows += [{"series": law.label, "x": x, scene.heights: y} for x, y in points if y == y]
     if settings and rows:
         rows[0]["settings"] = settings
-    known = ("series", "x", scene.y_label, "lower", "upper", "selection", "interval", "share", "settings")
+    known = ("series", "x", scene.heights, "lower", "upper", "selection", "interval", "share", "settings")
     used = {"x"}.union(*rows)
     text = io.StringIO()
     writer = csv.DictWriter(text, [name for name in dict.fromkeys(known) if name in used], lineterminator="\n")
@@ -89,7 +89,7 @@ def _rows(scene: Scene, curve: Layer) -> list[dict[str, Any]]:
     """One for each point of the curve, and then one for each of its point masses."""
     own = {layer.kind: layer.data for layer in scene.layers if layer.number == curve.number}
     x = curve.data["x"]
-    columns = {"x": scene.axis.cells(x), scene.y_label: curve.data["y"].tolist()}
+    columns = {"x": scene.axis.cells(x), scene.heights: curve.data["y"].tolist()}
     if "band" in own:
         columns |= {name: own["band"][name].tolist() for name in ("lower", "upper")}
     for kind in ("selection", "interval"):

@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from bokeh import models
 
-from kdeviz.charts.glyphs import glyph_of, source_data
+from kdeviz.charts.glyphs import Lift, glyph_of, is_lifted, source_data
+from kdeviz.charts.on_screen import USUAL_SIZE, Fitted, Size, fitted, least_height
 from kdeviz.charts.style import offline_page, plain, plain_numbers
 from kdeviz.quantities import SECONDS_IN
 from kdeviz.scene.axis import Axis, LogAxis, Ticks
 from kdeviz.scene.scene import Layer, Panel, Scene, Tip
 
-ROW_PIXELS, FRAME_PIXELS = 17, 150  # the least in which a row's label fits; and for the titles and the x axis
-NARROW_LETTERS, SWATCH_LETTERS = 44, 5  # the widths of a phone's legend, and of a swatch with its gaps
 NARROW_PIXELS, ENTRY_PIXELS = 340, 24  # the least heights of a phone's chart, and of a line of its legend
-LONGEST_LABEL = 24  # of a row, or in a legend below
 PAST_A_PANEL = 0.02  # of the main one
 _FOLLOW = "for (const renderer of followers) { renderer.visible = cb_obj.visible }"
 # Axis.value and Axis.write, for the point under the mouse.
@@ -40,7 +38,7 @@ class _Drawn(NamedTuple):
 
     source: Any
     renderers: list[Any]
-    baseline: Any
+    lift: Lift | None
     data: Any = None  # the layer's columns that the source has, and whether on a logarithmic axis
 
 
@@ -51,11 +49,13 @@ class Figure:
         """The app's `last_tool` selects a range, and a file's saves a picture. `prefix` begins the models' names."""
         self.before_new_models: Callable[[], None] = lambda: None
         self._prefix, self._shown, self._drawn = prefix, dict[str, Any](), dict[Hashable, _Drawn]()
+        self._fitted: Fitted | None = None
         self._title = models.Title(align="center", text_font_size="16px", name=f"{prefix}title")
         self.subtitle = models.Title(align="center", text_font_style="normal", name=f"{prefix}subtitle")
         upright: Any = {"axis_label_text_font_style": "normal"}
         self._x_axis = models.LinearAxis(major_label_policy=models.NoOverlap(min_distance=8), **upright)
-        self._y_axis, self._log_y_axis = models.LinearAxis(**upright), models.LogAxis(visible=False, **upright)
+        self._y_axis = models.LinearAxis(major_label_policy=models.NoOverlap(min_distance=0), **upright)
+        self._log_y_axis = models.LogAxis(visible=False, **upright)
         self._grids = models.Grid(dimension=0, axis=self._x_axis), models.Grid(dimension=1, axis=self._y_axis)
         # Both legends are always there, since BokehJS fails on one that joins a figure on screen.
         switches: Any = {"click_policy": "hide", "inactive_fill_alpha": 0.5, "visible": False}
@@ -77,6 +77,12 @@ class Figure:
         )
 
     @property
+    def fitted(self) -> Scene:
+        """The last scene, with its labels as they are shown."""
+        assert self._fitted is not None
+        return self._fitted.scene
+
+    @property
     def legends(self) -> tuple[Any, Any]:
         return self._legend, self._low_legend
 
@@ -88,21 +94,22 @@ class Figure:
     def source_of(self, layer: Layer) -> Any:
         return self._drawn[_look(layer)].source
 
-    def show(self, scene: Scene, narrow: bool = False, keeps_zoom: bool = False) -> None:
+    def show(self, scene: Scene, size: Size = USUAL_SIZE, keeps_zoom: bool = False, keeps_legend: bool = False) -> None:
         """The browser paints as soon as words change the layout, and takes new data only later. So they come last."""
+        found = fitted(scene, size)
+        self._fitted = found._replace(corner=self._fitted.corner) if keeps_legend and self._fitted else found
+        scene, corner = self._fitted.scene, self._fitted.corner
         self._on_change("words", self._name, scene.title, scene.x_label, scene.y_label, scene.log_y)
         self.subtitle.text = plain(scene.subtitle)
         self._on_change("x ticks", _tick, self._x_axis, scene.x_ticks)
-        rows = scene.y_ticks and {at: _shortened(label) for at, label in scene.y_ticks.items()}
-        self._on_change("y ticks", _tick, self._log_y_axis if scene.log_y else self._y_axis, rows)
+        self._on_change("y ticks", _tick, self._log_y_axis if scene.log_y else self._y_axis, scene.y_ticks)
         self._frame(scene, keeps_zoom)
         self._drawn = {_look(layer): self._drawn.get(_look(layer)) or self._draw(layer) for layer in scene.layers}
         entries = [(_look(layer), layer.label, layer.entry, layer.hover) for layer in scene.layers]
-        is_below = narrow or scene.legend == "below"
-        self._on_change("layers", lambda *_: self._assemble(scene, is_below), entries, is_below, scene.legend == "none")
+        legend = corner is None, found.labels, found.columns
+        self._on_change("layers", lambda *_: self._assemble(scene, *legend), entries, legend)
         self._on_change("tips", self._tell, scene.tips, scene.axis, scene.y_axis)
-        if scene.legend.startswith("top"):
-            self._legend.location = scene.legend
+        self._legend.location = corner or self._legend.location
         for item in (*self._legend.items, *self._low_legend.items):
             item.renderers[0].visible = item.name not in scene.hidden
         for layer in scene.layers:
@@ -153,28 +160,27 @@ class Figure:
         """slider.js finds the source by its tags, and tests find it by its name."""
         name = ("estimate" if layer.kind == "curve" else layer.kind) + f"-{layer.number}" * bool(layer.number)
         source = models.ColumnDataSource(name=self._prefix + name, tags=list(layer.key))
-        baseline = models.Dodge(value=layer.baseline) if layer.baseline else None
+        lift = Lift.made() if is_lifted(layer) else None
         across = "y" if layer.panel and layer.panel.along == "x" else "x"
         options: Any = {f"{across}_range_name": _range_name(layer.panel)} if layer.panel else {}
         options |= {"data_source": source, "nonselection_glyph": None}
-        renderers = [models.GlyphRenderer(glyph=glyph_of(shape, baseline), **options) for shape in layer.shapes]
-        return _Drawn(source, renderers, baseline)
+        renderers = [models.GlyphRenderer(glyph=glyph_of(shape, lift), **options) for shape in layer.shapes]
+        return _Drawn(source, renderers, lift)
 
     def _fill(self, layer: Layer, scene: Scene) -> None:
         drawn = self._drawn[_look(layer)]
-        if drawn.baseline:
-            drawn.baseline.value = layer.baseline
+        if drawn.lift:
+            drawn.lift.follow(layer)
         for renderer in drawn.renderers:
             renderer.visible = not (layer.entry and layer.entry in scene.hidden)
         if not (drawn.data and drawn.data[1] == scene.log_y and _are_equal(drawn.data[0], layer.data)):
             drawn.source.data = source_data(layer, scene.log_y)
             self._drawn[_look(layer)] = drawn._replace(data=(layer.data, scene.log_y))
 
-    def _assemble(self, scene: Scene, is_below: bool) -> None:
+    def _assemble(self, scene: Scene, is_below: bool, labels: list[str], columns: int) -> None:
         renderers = [renderer for drawn in self._drawn.values() for renderer in drawn.renderers]
         listed = [] if scene.legend == "none" else scene.listed
         swatches = [self._swatch(layer, scene) for layer in listed]
-        labels = [_shortened(layer.label) if is_below else layer.label for layer in listed]
         items = [
             models.LegendItem(label={"value": label}, renderers=[swatch], name=layer.label)
             for label, swatch, layer in zip(labels, swatches, listed, strict=True)
@@ -182,8 +188,7 @@ class Figure:
         hovered = {self._drawn[_look(one)].renderers[-1]: one.hover for one in scene.layers if one.hover is not None}
         for renderer, name in hovered.items():
             renderer.name = name
-        columns = min(3, NARROW_LETTERS // (max(map(len, labels), default=0) + SWATCH_LETTERS)) or 1
-        height = ROW_PIXELS * scene.rows + FRAME_PIXELS if scene.rows else 0
+        height = least_height(scene)
         if is_below:
             height = max(height, NARROW_PIXELS) + ENTRY_PIXELS * math.ceil(len(items) / columns)
         self.plot.update(renderers=list(dict.fromkeys([*renderers, *swatches])), min_height=height)
@@ -239,7 +244,7 @@ def _toolbar(others: list[Any], zooms_y: bool) -> Any:
 
 def _look(layer: Layer) -> Hashable:
     """A renderer cannot change its glyph, so a layer that looks otherwise gets other models."""
-    return layer.key, layer.shapes, layer.panel, bool(layer.baseline), tuple(layer.data)
+    return layer.key, layer.shapes, layer.panel, is_lifted(layer), tuple(layer.data)
 
 
 def _are_equal(one: dict[str, Any], other: dict[str, Any]) -> bool:
@@ -275,7 +280,3 @@ def _writer(axis: Axis) -> Any:
         "seconds_in_unit": SECONDS_IN.get(axis.quantity.unit, 1),
     }
     return models.CustomJSHover(args=terms, code=_WRITE)
-
-
-def _shortened(label: str) -> str:
-    return label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…"

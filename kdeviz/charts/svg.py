@@ -12,7 +12,7 @@ from kdeviz.estimation.estimate import Estimate
 from kdeviz.quantities import NUMBER
 from kdeviz.scene.layers import count_beyond, scene_of
 from kdeviz.scene.marks import CLEARANCE
-from kdeviz.scene.scene import Layer, Scene, Shape
+from kdeviz.scene.scene import Layer, Scene, Shape, colour
 from kdeviz.scene.single import placed_alone
 
 WIDTH, HEIGHT = 420, 150
@@ -69,9 +69,8 @@ def _shapes(scene: Scene, box: Box) -> Iterator[str]:
 
 def _shape(scene: Scene, box: Box, layer: Layer, shape: Shape) -> Iterator[str]:
     x, y = box.across(scene, layer.data["x"]), box.down(scene, layer.data["y"])
-    stroke = (
-        f'stroke="{shape.colour}" stroke-width="{THINNER * (8 if shape.form == "bars" else float(shape.size)):.1f}"'
-    )
+    width = THINNER * (8 if shape.form == "bars" else float(shape.size))
+    stroke = f'stroke="{colour(shape.colour)}" stroke-width="{width:.1f}"'
     if shape.form in ("segments", "bars"):
         for at, top in zip(x, y, strict=True):
             if box.left <= at <= box.right:
@@ -80,7 +79,7 @@ def _shape(scene: Scene, box: Box, layer: Layer, shape: Shape) -> Iterator[str]:
         line = _outline(x, y, box)
         points = " ".join(f"{at:.1f},{height:.1f}" for at, height in line)
         area = f"{line[0][0]:.1f},{box.ground} {points} {line[-1][0]:.1f},{box.ground}"
-        filled = f'<polygon points="{area}" fill="{shape.colour}" opacity="0.14"/>'
+        filled = f'<polygon points="{area}" fill="{colour(shape.colour)}" opacity="0.14"/>'
         yield filled if shape.form == "area" else f'<polyline points="{points}" fill="none" {stroke}/>'
 
 
@@ -89,7 +88,7 @@ def _labels(scene: Scene, box: Box) -> Iterator[str]:
     for stems in scene.of_kind("atoms"):
         x, y, shares = box.across(scene, stems.data["x"]), box.down(scene, stems.data["y"]), stems.data["text"].tolist()
         for i in _with_room(y.argsort(kind="stable").tolist(), x, shares):
-            yield _text(x[i], y[i] - 4, shares[i], stems.shapes[0].colour)
+            yield _text(x[i], y[i] - 4, shares[i], colour(stems.shapes[0].colour))
     yield f'<path d="M{box.left} {box.ground}H{box.right}" stroke="{GREY}"/>'
     ticks = scene.x_ticks or dict(NUMBER.ticks(*scene.x_range))
     x, labels = box.across(scene, np.array(list(ticks))), list(ticks.values())
@@ -117,5 +116,5 @@ def _with_room(order: list[int], x: Floats, labels: list[str]) -> list[int]:
     return kept
 
 
-def _text(x: float, y: float, words: str, colour: str) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" fill="{colour}">{escape(words)}</text>'
+def _text(x: float, y: float, words: str, fill: str) -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" fill="{fill}">{escape(words)}</text>'

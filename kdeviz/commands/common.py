@@ -12,7 +12,7 @@ import click
 from kdeviz.commands import console
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.parameters import OneOf
+from kdeviz.estimation.parameters import OneOf, Several
 from kdeviz.estimation.settings import Settings
 from kdeviz.reading.overrides import TYPES, Overrides, types_as_text
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from kdeviz.data.partitioned.table import PartitionedTable
+    from kdeviz.scene.scene import Scene
 
 Decorator = Callable[[Any], Any]
 READING = tuple(field.name for field in fields(Overrides) if field.name != "keep_text")  # those that have flags
@@ -91,12 +92,15 @@ def setting_option(name: str, group: Any = Settings, **options: Any) -> Decorato
         return click.option(f"--{flag}/--no-{flag}", default=setting.default, help=setting.doc)
 
     def parse(context: Any, parameter: Any, text: Any) -> Any:
+        if isinstance(setting, Several):
+            return setting.from_texts(list(text)) or setting.default
         if parameter.multiple:
             return [setting.from_text(item) for item in split(text)] or [setting.default]
         return setting.default if text is None else setting.from_text(text)
 
     accepted = f"one of {', '.join(setting.objects)}" if isinstance(setting, OneOf) else setting.expected
     options.setdefault("help", f"{setting.doc} Give {accepted}.")
+    options.setdefault("multiple", isinstance(setting, Several))
     return click.option(f"--{flag}", callback=parse, **options)
 
 
@@ -125,6 +129,15 @@ def output_option(*suffixes: str) -> Decorator:
 
     kind = click.Path(dir_okay=False, path_type=Path)
     return click.option("--output", "-o", type=kind, callback=check, help=f"Write a {' or '.join(suffixes)} file.")
+
+
+def save_picture(scene: "Scene", path: Path) -> list[str]:
+    """Returns notes on what could not be drawn."""
+    from kdeviz.charts.paper.files import picture
+
+    content, notes = picture(scene, path.suffix.lower()[1:])
+    path.write_bytes(content)
+    return notes
 
 
 def read_table(

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from kdeviz.analysis.differences import find_baseline
+from kdeviz.charts.paper import PICTURES
 from kdeviz.commands import common, console, estimate_against, selection
 from kdeviz.commands.estimate_report import Report
 from kdeviz.estimation.parameters import names_of
@@ -17,20 +18,20 @@ EXAMPLES = """\b
 Examples:
   kdeviz estimate example:faithful
   kdeviz estimate example:rain --auto --group date --period month --output rain.pdf
+  kdeviz estimate example:penguins --auto --group species --layout violin --size 3.5,2.6 --output figure.pdf
   kdeviz estimate quotes.csv --transform log-returns --last 1000 --output chart.html
   kdeviz estimate survey.dta --column wage --where 'age>=18' --weights pw --bounds 0, --band exact --output curve.csv
   kdeviz estimate before.csv after.csv --column latency
   seq 100 | kdeviz estimate - --bounds data --json
   kdeviz estimate trades/ --column size --group venue --auto
 """
-PICTURES = (".png", ".svg", ".pdf")
 _FLAGS: dict[str, dict[str, Any]] = {  # where a setting's flag needs more than the setting can say
     "adaptive": {"is_flag": False, "flag_value": "1", "metavar": "[N]"},
     "bounds": {"help": "LOWER,UPPER with an open side left empty, or data for the sample's extremes."},
 }
 _OF_BAND = ("level", "undersmooth", "seed", "replicates")
 # Flags that only qualify another.
-_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "pairing": "against"}
+_NEEDS = dict.fromkeys(_OF_BAND, "band") | {"weight_kind": "weights", "pairing": "against", "regions": "against"}
 _NEEDS |= dict.fromkeys(("baseline", "order"), "group")
 
 
@@ -61,16 +62,12 @@ def estimate(
     unless --group names another column, or is '' to pool them. Parquet files are pooled, unless --group is given.
     A folder or a glob is always one table, which --group splits by one of its columns.
     """
-    if output and output.suffix.lower() in PICTURES:
-        from kdeviz.charts.picture_files import require_matplotlib
-
-        require_matplotlib()
     given = selection.given(context, options)
     source, values = selection.open_files(files, options, given, output)
     notes = [
         f"--{name.replace('_', '-')} has no effect without --{needed}."
         for name, needed in _NEEDS.items()
-        if name in given and values[needed] in (None, "none") and not (name == "baseline" and values.has_several)
+        if name in given and values[needed] in (None, "none") and not (needed == "group" and values.has_several)
     ]
     if options["against"] is not None:
         estimate_against.run(source, values, given, notes, output, as_json)

@@ -9,15 +9,14 @@ import click
 from kdeviz.charts.paired_csv import joint_csv
 from kdeviz.commands import common, console
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.parameters import names_of
+from kdeviz.estimation.parameters import Affects, names_of
 from kdeviz.estimation.settings import SETTING_NAMES
-from kdeviz.joint.settings import AUTO, JOINT_SETTING_NAMES, OF_EACH_COLUMN, PAIRINGS
-from kdeviz.pipeline.settings import Snapshot
+from kdeviz.joint.settings import AUTO, JOINT_SETTING_NAMES, OF_EACH_COLUMN, PAIRINGS, Outlines
+from kdeviz.pipeline.settings import Snapshot, affecting
 from kdeviz.pipeline.sources import Source
-from kdeviz.pipeline.two_columns import two_columns
+from kdeviz.pipeline.two_columns import paired_picture, two_columns
 from kdeviz.scene.options import Display
 from kdeviz.scene.two_columns.pairing import Pairing
-from kdeviz.scene.two_columns.shapes import paired_scene
 
 pairing_options = common.stacked(
     click.option("--against", metavar="COLUMN", help="A second column, along x: estimate the two together."),
@@ -26,12 +25,13 @@ pairing_options = common.stacked(
         type=click.Choice(PAIRINGS),
         help="Regions of both columns, or the column given the other. By default given against a date.",
     ),
+    common.setting_option("regions", Outlines),
 )
 _FOR_ONE_COLUMN = [  # the flags that two columns do not follow
     name
     for name in (*SETTING_NAMES, *(name for name in names_of(Display) if Display.param[name].has_flag))
-    if name not in (*JOINT_SETTING_NAMES, "log_x")
-]
+    if name not in (*JOINT_SETTING_NAMES, "log_x", *affecting(Affects.TWO_COLUMNS_TAB))
+] + ["facet"]
 
 
 def run(
@@ -42,7 +42,7 @@ def run(
     found = two_columns(source, values, values["auto"], log_axes, _settings(values, given))
     unused = [f"--{name.replace('_', '-')} has no effect with --against." for name in _FOR_ONE_COLUMN if name in given]
     notes = [*source.notes(values["missing"]), *notes, *unused, *found.notes]
-    notes += _write(found, output, values["title"]) if output else []
+    notes += _write(found, output, values) if output else []
     console.note(*notes)
     if as_json:
         console.print_json(_result(found) | {"notes": notes})
@@ -69,13 +69,12 @@ def _settings(options: Mapping[str, Any], flagged: Collection[str]) -> dict[str,
     return settings | {name: (AUTO, options[name]) for name in OF_EACH_COLUMN if name in flagged}
 
 
-def _write(found: Pairing, path: Path, title: str | None) -> list[str]:
+def _write(found: Pairing, path: Path, values: Snapshot) -> list[str]:
     from kdeviz.charts.figure import page_of
-    from kdeviz.charts.paper import save_picture
 
     if (suffix := path.suffix.lower()) not in (".csv", ".html"):
-        return save_picture(paired_scene(found, title), path)
-    path.write_text(joint_csv(found) if suffix == ".csv" else page_of(paired_scene(found, title)), encoding="utf-8")
+        return common.save_picture(paired_picture(found, values), path)
+    path.write_text(joint_csv(found) if suffix == ".csv" else page_of(paired_picture(found, values)), encoding="utf-8")
     return []
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from kdeviz.analysis.difference_words import Words, written_changes, written_p
 from kdeviz.analysis.percentiles import LEVEL
 from kdeviz.api import Density
-from kdeviz.commands import console
+from kdeviz.commands import common, console
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.estimate import Estimate
@@ -67,7 +67,7 @@ class Report:
 
     def write(self, path: Path) -> list[str]:
         """In the format that the name ends in. Returns any notes."""
-        from kdeviz.charts import exports, paper
+        from kdeviz.charts import exports
         from kdeviz.scene.ladder import ladder
 
         match path.suffix.lower():
@@ -77,7 +77,7 @@ class Report:
                 page = exports.slider_page(ladder(self.drawing.scene, self.comparison, self.look))
                 path.write_text(page, encoding="utf-8")
             case _:
-                return paper.save_picture(self.drawing.scene, path)
+                return common.save_picture(self.drawing.scene, path)
         return []
 
     @property

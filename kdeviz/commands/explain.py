@@ -62,7 +62,8 @@ def explain(
     Several files are one table, with a column `file`; --column file lists what differs between them.
     """
     from kdeviz.analysis.associations.rows import selected_rows
-    from kdeviz.data.datasets import Request, prepare
+    from kdeviz.data.datasets import Request
+    from kdeviz.data.preparing import prepare
     from kdeviz.data.roles import default_column
     from kdeviz.data.spreadsheets import as_csv, for_excel
     from kdeviz.data.values import find_column

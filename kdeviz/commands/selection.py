@@ -28,8 +28,9 @@ options = common.stacked(
     click.option("--group", metavar="COLUMN", help="Set its labels side by side."),
     click.option("--period", type=click.Choice(list(SPLITS)), help="For a group that holds dates or numbers."),
     click.option(
-        "--order", multiple=True, metavar="LABEL", help="A group that comes first and is always drawn. Repeatable."
+        "--order", multiple=True, metavar="LABELS", help="Groups that come first and are always drawn, or median."
     ),
+    click.option("--facet", metavar="COLUMN", help="A second column to split by, into panels."),
     common.subject_option,
     click.option("--weights", metavar="COLUMN", help="How much each row counts."),
     click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.conditions import Check, make_checks
+from kdeviz.data.facets import MOST_PANELS, crossed
 from kdeviz.data.groups import MOST_GROUPS, Grouping, group_rows
 from kdeviz.data.roles import group_columns
 from kdeviz.data.timeline import Timeline, find_timeline, unread_dates
@@ -17,6 +18,8 @@ from kdeviz.errors import KdevizError, require_choice
 from kdeviz.reading.tables.joining import FILE
 from kdeviz.timezones import find_timezone
 from kdeviz.wording import counted, listed, quoted
+
+BY_MEDIAN = ("median",)  # as an order
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,10 @@ class Request:
     missing: tuple[float, ...] = ()  # codes that stand for no value in the columns that are drawn
     timezone: str | None = None  # the clock for dates; None for the one that each column was written in
     subject: str | None = None  # a column that says whose each row is
-    order: tuple[str, ...] = ()  # labels of groups that come first, and are drawn however small they are
+    order: tuple[str, ...] = ()  # labels of groups that come first, and are drawn however small they are; or BY_MEDIAN
     minus: str | None = None  # a column to subtract
     per: str | None = None  # and one to divide by, before any transform
+    facet: str | None = None  # a second column to split by, into panels. If it is the `group`, each has its own
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORMS)
@@ -51,6 +55,9 @@ class Request:
             object.__setattr__(self, name, (given,) if isinstance(given, str | Real) else tuple(given or ()))
         if not all(isinstance(code, Real) and np.isfinite(float(code)) for code in self.missing):
             raise KdevizError(f"missing must be numbers that stand for no value, such as -999, not {self.missing!r}.")
+        if self.facet is not None and self.compare:
+            raise KdevizError("A facet splits one column into panels. Give either it or columns to compare.")
+        object.__setattr__(self, "group", self.facet if self.group is None else self.group)
         if self.timezone is not None:
             object.__setattr__(self, "timezone", find_timezone(self.timezone))
 
@@ -107,9 +114,8 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
     kept = np.logical_and.reduce([check.passes(frame) for check in checks]) if checks else None
     if kept is not None and not kept.any():
         raise no_row_meets(len(frame), request.where, notes)
-    grouping = None
-    if request.group is not None:
-        grouping = group_rows(frame, request.group, request.period, kept, request.timezone)
+    splits = _splits(frame, request, kept)
+    grouping = None if not splits else splits[0] if request.facet is None else crossed(splits[0], splits[-1])
     plan = RowPlan(checks, kept, grouping, notes=notes)
     if not (request.order_matters or in_time):
         return plan
@@ -118,10 +124,8 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
         timeline = None
     if timeline is None and request.order_matters and len(frame) and (unread := unread_dates(frame)):
         notes += (f"{quoted(unread)} could not be read as dates, so the first row was taken for the oldest.",)
-    apart: tuple[Grouping, ...] = ()
-    if grouping and frame[grouping.column].dtype.kind != "M" and not grouping.period:
-        apart = (grouping,)
-    if frame.attrs.get("files") and FILE in frame and not (apart and apart[0].column == FILE):
+    apart = tuple(one for one in splits if frame[one.column].dtype.kind != "M" and not one.period)
+    if frame.attrs.get("files") and FILE in frame and FILE not in [one.column for one in apart]:
         apart += (group_rows(frame, FILE),)
     if timeline and TRANSFORMS[request.transform].ordered and frame[name].dtype.kind != "M":
         apart += (series := _series_in(frame, checks, timeline, apart))
@@ -129,6 +133,16 @@ def plan_rows(frame: pd.DataFrame, name: str, request: Request, in_time: bool = 
             notes += (f"The dates repeat for each {listed(unasked)}, so changes are taken within each.",)
     plan = replace(plan, apart=apart, timeline=timeline, notes=notes)
     return _oldest_first(plan, timeline, request.order_matters) if timeline else plan
+
+
+def _splits(frame: pd.DataFrame, request: Request, kept: np.ndarray | None) -> list[Grouping]:
+    """The groups and any panels, or one for both. More numbers than there can be panels split into quartiles."""
+    asked = {} if request.group is None else {find_column(frame, request.group): request.period}
+    if request.facet is not None and not asked.get(facet := find_column(frame, request.facet)):
+        asked[facet] = (
+            "quartile" if frame[facet].dtype.kind in "iufm" and frame[facet].nunique() > MOST_PANELS else None
+        )
+    return [group_rows(frame, name, period, kept, request.timezone) for name, period in asked.items()]
 
 
 def no_row_meets(rows: int, where: Sequence[str], notes: Sequence[str]) -> KdevizError:
@@ -139,7 +153,7 @@ def no_row_meets(rows: int, where: Sequence[str], notes: Sequence[str]) -> Kdevi
 def clock_notes(frame: pd.DataFrame, name: str, request: Request, checks: tuple[Check, ...]) -> tuple[str, ...]:
     """A sentence that names the clock of each column of dates that is drawn, split by or filtered."""
     used = [name, *(check.column for check in checks)]
-    used += [] if request.group is None else [find_column(frame, request.group)]
+    used += [find_column(frame, split) for split in (request.group, request.facet) if split is not None]
     notes = []
     for column in dict.fromkeys(used):
         if zone := timezone_of(frame, column, request.timezone):

@@ -1,7 +1,8 @@
 """Parameters that refuse a bad value with a KdevizError, and that can be written as text and read back."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from enum import Flag, auto
 from numbers import Integral, Real
@@ -145,11 +146,14 @@ class Several(Checked):
         self.item = item
 
     def __set__(self, owner: Any, values: Any) -> None:
-        super().__set__(owner, tuple(values) if isinstance(values, list | tuple) else (values,))
+        is_one = isinstance(values, str) or not isinstance(values, Iterable)
+        super().__set__(owner, () if values is None else (values,) if is_one else tuple(values))
 
     def from_texts(self, texts: list[str]) -> tuple[Any, ...]:
+        """Numbers may also stand in one text, with commas or spaces between."""
         one = Checked(None, self.item, self.expected)
         one.name = self.name
+        texts = [part for text in texts for part in ([text] if self.item(text) else re.split(r"[,\s]+", text))]
         self._validate(values := tuple(one.from_text(text) for text in texts if text != ""))
         return values
 

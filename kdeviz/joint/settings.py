@@ -4,17 +4,29 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import param
 
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.estimation.arrays import Floats
-from kdeviz.estimation.parameters import is_positive, is_sequence
+from kdeviz.estimation.parameters import Several, is_positive, is_sequence
 from kdeviz.estimation.settings import Settings
 
 OF_EACH_COLUMN = ("scale", "scale_constants", "bounds", "boundary", "atoms")
 JOINT_SETTING_NAMES = ("bandwidth", "adjust", "debias", "unround", *OF_EACH_COLUMN)
 PAIRINGS = ("joint", "given")  # the ways to draw two columns
+USUAL_REGIONS, MOST_REGIONS = (50, 80, 95), 9  # in percent; and how many there may be
 BOUNDARIES = ("renormalize", "wrap")
 AUTO = "auto"  # in a pair: this column's setting is left as if it had not been given
+
+
+class Outlines(param.Parameterized):
+    regions = Several(
+        USUAL_REGIONS,
+        lambda value: is_positive(value) and 1 <= value <= 99.9,
+        f"up to {MOST_REGIONS} percentages from 1 to 99.9",
+        MOST_REGIONS,
+        doc="The shares of the rows that the outlines hold, in percent.",
+    )
 
 
 class Asked(NamedTuple):

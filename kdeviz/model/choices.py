@@ -17,7 +17,7 @@ from typing import Any
 
 from kdeviz.estimation.parameters import Affects
 from kdeviz.pipeline.choosing import PLAIN, Prepared
-from kdeviz.pipeline.settings import CHOOSABLE, SELECTION, Asked, affecting
+from kdeviz.pipeline.settings import CHOOSABLE, SELECTION, Asked, Snapshot, affecting
 
 SHAPE, _BEAR_ON_H = affecting(Affects.SHAPE), affecting(Affects.BEST_H)
 
@@ -35,7 +35,7 @@ class Choices:
         self.give_up()
         self.automatic = bool(asked.get("auto"))
         if self.automatic:
-            layout = ["layout"] if (values["group"] or values["compare"]) and "layout" not in asked else []
+            layout = ["layout"] if Snapshot(values).has_several and "layout" not in asked else []
             self.want([*CHOOSABLE - asked.keys(), *layout], values)
 
     def give_up(self) -> dict[str, Any]:

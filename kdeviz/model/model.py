@@ -40,6 +40,7 @@ from kdeviz.pipeline.settings import (
     suits_one_table,
 )
 from kdeviz.pipeline.sources import FIRST, Content, Source
+from kdeviz.scene.layouts import CHOSEN_AMONG
 
 
 class Model(Status):
@@ -143,7 +144,7 @@ class Model(Status):
 
     def choose_compared(self, names: list[str]) -> None:
         """Columns take the place of groups."""
-        self._choose_series(compare=names, group=None, period=None, order=())
+        self._choose_series(compare=names, group=None, period=None, facet=None, order=())
 
     def choose_transform(self, name: str) -> None:
         self._change_values(transform=name, missing=self.state["missing"])
@@ -158,8 +159,11 @@ class Model(Status):
             period = None if periods_of(source.table, group) else "quartile"
         self._choose_series(compare=(), group=group, period=period, order=named or ())
 
+    def choose_facet(self, facet: str | None) -> None:
+        self.reshape({"baseline"} if self.choices.automatic else (), facet=facet, baseline=None, hidden=())
+
     def _choose_series(self, **series: Any) -> None:
-        self.choices.wanted.add("layout")
+        self.choices.wanted |= {"layout"} if self.state["layout"] in CHOSEN_AMONG else set()
         view = {"view": "density"} if self.state["view"] == "shift" and not any(series.values()) else {}
         self.reshape(
             {"baseline"} if self.choices.automatic else (), units="data", hidden=(), baseline=None, **series, **view

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from kdeviz.estimation.parameters import names_of
+from kdeviz.estimation.parameters import Affects, names_of
 from kdeviz.pipeline.drawing import Drawing
-from kdeviz.pipeline.settings import DEFAULTS, DRAWN, PARAMETERS, READING, SELECTION, Snapshot, TwoColumns
+from kdeviz.pipeline.settings import DEFAULTS, DRAWN, PARAMETERS, READING, SELECTION, Snapshot, TwoColumns, affecting
 from kdeviz.pipeline.sources import Source
 
 LINE = 100  # letters, past which each argument gets a line of its own
@@ -20,7 +20,12 @@ def snippet(drawing: Drawing) -> str:
 
 def paired_snippet(source: Source, values: Snapshot) -> str:
     """For the picture of two columns, whose scales and kernel are chosen anew."""
-    return _script(source, values, SELECTION | set(names_of(TwoColumns)), [])
+    return _script(
+        source,
+        values,
+        affecting(Affects.TWO_COLUMNS_TAB) & DRAWN | (SELECTION - {"facet"}) | set(names_of(TwoColumns)),
+        [],
+    )
 
 
 def _script(source: Source, values: Snapshot, names: frozenset[str], remarks: list[str]) -> str:
@@ -36,7 +41,7 @@ def _script(source: Source, values: Snapshot, names: frozenset[str], remarks: li
         *filter(None, [source.definition]),
         call,
         *remarks,
-        "chart  # outside a notebook, chart.show(); for Matplotlib, give ax= to plot",
+        'chart  # outside a notebook, chart.save("figure.pdf") or chart.show(); for Matplotlib, give ax= to plot',
     ]
     return "\n".join([*lines, ""])
 

@@ -34,7 +34,7 @@ def prepare_and_choose(source: Source, values: Snapshot, wanted: frozenset[str])
     settings, note = dict[str, Any](), ""
     if "layout" in wanted:
         dataset = source.dataset(values.but(layout=ROOMIEST).request)
-        settings["layout"] = layout_for(len(dataset.series))
+        settings["layout"] = layout_for(len({series.name for series in dataset.series}))
         if dataset.request != (request := values.but(**settings).request):  # so few fit either layout
             dataset = replace(dataset, request=request)
     else:

@@ -147,9 +147,9 @@ def draw(source: Source, dataset: Dataset, values: Snapshot) -> Drawing:
     scene = scene_of(dataset, placed, home, bare=look.of_ranks)
     notes = [*source.notes(values["missing"]), *comparison.notes, *_chart_notes(comparison, look, values)]
     drawing = Drawing(source, values, comparison, placed, scene, scene, notes)
-    if not look.of_ranks:
-        return drawing
-    return replace(drawing, scene=(tail_scene if look.view == "tail" else shift_scene)(scene, placed, drawing.compared))
+    if look.of_ranks:
+        scene = (tail_scene if look.view == "tail" else shift_scene)(scene, placed, drawing.compared)
+    return replace(drawing, scene=scene.dressed(values))
 
 
 def _chart_notes(comparison: Comparison, look: ChartOptions, values: Snapshot) -> list[str]:
@@ -161,6 +161,8 @@ def _chart_notes(comparison: Comparison, look: ChartOptions, values: Snapshot) -
         notes.append(f"The axis stays linear: a {kind} has no natural zero, and so no logarithm.")
     if values["view"] != look.view:
         notes.append("The density is drawn, since a shift needs several groups or columns whose values lie on a line.")
+    if values["facet"] and look.of_ranks:
+        notes.append(f"The {look.view} has no panels, so their curves are drawn together.")
     resolution = max(fit.estimate.data.resolution for fit in comparison.fits)
     if look.zoom and look.zoom[1] - look.zoom[0] < 100 * resolution:
         notes.append(

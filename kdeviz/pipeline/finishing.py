@@ -1,6 +1,7 @@
 """The last step, which waits until the hand rests: bands, peaks, shaded stretches, and the words under the chart."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,8 +37,15 @@ def is_slow(adaptive: int, band: str) -> bool:
     return bool(adaptive) or band != "none"
 
 
-def finish(drawing: Drawing) -> Drawing:
-    """The drawing with its marks and its findings."""
+class Marks(NamedTuple):
+    drawing: Drawing  # with them on its scene
+    bands: dict[int, Band]
+    answers: list[str]  # for one curve
+    columns: dict[str, list[str]]  # the same, for several
+
+
+def marked(drawing: Drawing) -> Marks:
+    """All that a picture needs."""
     placed, values, notes = drawing.placed, drawing.values, drawing.notes
     alone, bands = len(placed) == 1, dict[int, Band]()
     if values["band"] != "none" and not drawing.look.cumulative:
@@ -47,22 +55,25 @@ def finish(drawing: Drawing) -> Drawing:
         except KdevizError as error:
             notes = [*notes, f"No band is drawn. {error}"]
 
-    peaks = [own.peaks.real for own in placed]
     layers = [band_layer(placed[number], band, alone) for number, band in bands.items()]
     answers, columns = list[str](), dict[str, list[str]]()
     for ask in (_ask_range, _ask_interval):
         if asked := ask(drawing):
             marks, sentence, cells = asked
             layers, answers, columns = layers + marks, answers + [sentence] * alone, columns | cells
-
-    dataset, found = drawing.dataset, drawing.compared
-    words = Words(dataset, found, drawing.write, drawing.axis.write_length)
-    shape = placed[0].sentence if alone else words.sentence()
-    summary = summary_table(drawing, peaks, words, {} if alone else columns)
-    suggestions = dataset.suspected_code, remembered(dataset, "subject", None, lambda: likely_subject(dataset), 1)
-    findings = Findings(shape, answers, summary, peaks, bands, found.differences, *suggestions)
     scene = drawing.scene if drawing.look.of_ranks else with_marks(drawing.scene, placed, layers)
-    return replace(drawing, scene=scene, notes=notes, findings=findings)
+    return Marks(replace(drawing, scene=scene, notes=notes), bands, answers, {} if alone else columns)
+
+
+def finish(drawing: Drawing) -> Drawing:
+    """The drawing with its marks and its findings."""
+    drawing, bands, answers, columns = marked(drawing)
+    dataset, found, placed = drawing.dataset, drawing.compared, drawing.placed
+    words, peaks = Words(dataset, found, drawing.write, drawing.axis.write_length), [own.peaks.real for own in placed]
+    shape = placed[0].sentence if len(placed) == 1 else words.sentence()
+    summary = summary_table(drawing, peaks, words, columns)
+    suggestions = dataset.suspected_code, remembered(dataset, "subject", None, lambda: likely_subject(dataset), 1)
+    return replace(drawing, findings=Findings(shape, answers, summary, peaks, bands, found.differences, *suggestions))
 
 
 Answer = tuple[list[Layer], str, dict[str, list[str]]]  # the shading; for one curve a sentence, for several columns

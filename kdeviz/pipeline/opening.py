@@ -1,8 +1,10 @@
 """The settings with which data open."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from kdeviz.data.columns import find_column
+from kdeviz.data.values import label_of
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.parameters import is_finite, names_of
 from kdeviz.estimation.settings import SETTING_NAMES
@@ -24,11 +26,13 @@ def opening_values(source: Source, settings: Asked) -> dict[str, Any]:
             if name != "column" and values.get(name, DEFAULTS[name]) != DEFAULTS[name]:
                 raise KdevizError(f"A Sample or Dask data has no rows for {name} to work on. Apply it beforehand.")
         return values
-    for name in ("column", "weights", "group", "subject", "minus", "per"):
+    for name in ("column", "weights", "group", "facet", "subject", "minus", "per"):
         if values.get(name) is not None:
             values[name] = find_column(source.table, values[name])
     if compare := values.get("compare"):
         values["compare"] = [*map(str, compare)] if isinstance(compare, list | tuple) else str(compare)
+    if not isinstance(order := values.get("order"), str | None):
+        values["order"] = [*map(label_of, order if isinstance(order, Iterable) else [order])]
     if is_finite(values.get("against")):  # a column that is named by a number
         values["against"] = str(values["against"])
     return values

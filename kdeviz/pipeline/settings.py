@@ -10,8 +10,9 @@ from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS
 from kdeviz.analysis.risk.windows import VOLATILITIES
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.api import Estimator
-from kdeviz.data.datasets import MOST_SERIES, Request
+from kdeviz.data.datasets import Request
 from kdeviz.data.groups import MOST_GROUPS, SPLITS
+from kdeviz.data.preparing import MOST_SERIES
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
@@ -34,7 +35,7 @@ from kdeviz.estimation.parameters import (
 from kdeviz.estimation.rules.table import RULES
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.estimation.settings import SETTING_NAMES
-from kdeviz.joint.settings import PAIRINGS
+from kdeviz.joint.settings import PAIRINGS, Outlines
 from kdeviz.scene.layouts import LAYOUTS
 from kdeviz.scene.options import Display
 
@@ -111,7 +112,10 @@ class Selection(param.Parameterized):
         "labels",
         MOST_GROUPS,
         affects=Affects.TWO_COLUMNS_TAB,
-        doc="Groups that come first, in this order, and are drawn even if they are not among the largest.",
+        doc="By median, or the groups that come first. Those are drawn even if they are not among the largest.",
+    )
+    facet = name_or_none(
+        "A second column to split by, into panels with shared axes.", affects=Affects.BANDWIDTH_TAB, label="Panels by"
     )
     subject = name_or_none(
         "A column that says whose each row is, such as a patient. Groups are then compared within each subject.",
@@ -151,7 +155,7 @@ class Layout(param.Parameterized):
     qq = among(None, (None, *LAWS), doc="Points on the diagonal mean that the law fits.")
 
 
-class TwoColumns(param.Parameterized):
+class TwoColumns(Outlines):
     against = name_or_none(
         "The column along x. At first it is the one that goes most with the open one.", of_data=always
     )
@@ -248,8 +252,8 @@ class Snapshot(Mapping[str, Any]):
 
     @property
     def has_several(self) -> bool:
-        """Groups, or compared columns."""
-        return bool(self["group"] or self["compare"])
+        """Groups, panels, or compared columns."""
+        return bool(self["group"] or self["facet"] or self["compare"])
 
     @property
     def request(self) -> Request:

@@ -10,12 +10,13 @@ from typing import Any
 import pandas as pd
 
 from kdeviz.data.conditions import FilterMenu, filter_menu, has_range
-from kdeviz.data.datasets import Dataset, LabelledSample, Request, prepare
+from kdeviz.data.datasets import Dataset, LabelledSample, Request
 from kdeviz.data.folder import DataFolder
 from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.files import parquet_files
 from kdeviz.data.partitioned.surveys import filter_menu_of
 from kdeviz.data.partitioned.table import PartitionedTable, open_table
+from kdeviz.data.preparing import prepare
 from kdeviz.data.roles import default_column, default_group, group_columns, no_column_stands_out
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Function

@@ -11,7 +11,10 @@ from kdeviz.estimation.caching import remembered
 from kdeviz.joint.columns import MOST_GROUPS
 from kdeviz.pipeline.settings import Snapshot
 from kdeviz.pipeline.sources import Source
+from kdeviz.scene.colours import chosen_colours
+from kdeviz.scene.scene import Scene
 from kdeviz.scene.two_columns.pairing import Pairing, pairing_of
+from kdeviz.scene.two_columns.shapes import paired_scene
 from kdeviz.scene.two_columns.study import LogAxes, Study, study_of_dataset
 from kdeviz.wording import quoted
 
@@ -29,7 +32,7 @@ def two_columns(
 
     `settings` are those of `kde2d`.
     """
-    of_all_rows = source.dataset(values.request)
+    of_all_rows = source.dataset(values.but(facet=None).request)
     dataset, remark = of_all_rows.with_rows()
     if dataset.table is None:
         raise KdevizError("These data are one prepared sample, and have no second column. Give a table.")
@@ -39,14 +42,18 @@ def two_columns(
         return study_of_dataset(dataset, against, settings, auto, log_axes)
 
     key = values["against"], auto, log_axes, repr(settings)
-    found = pairing_of(
-        remembered(of_all_rows, "studies", key, study, MOST_STUDIES), values["pairing"], values["smoothing"]
-    )
+    kept = remembered(of_all_rows, "studies", key, study, MOST_STUDIES)
+    found = pairing_of(kept, values["pairing"], values["smoothing"], values["regions"])
     found = replace(found, notes=(remark, *found.notes)) if remark else found
     places = {series.label: series.colour for series in of_all_rows.series}
-    colours = [places.get(label) for label in found.series]
-    known = [colour for colour in colours if colour is not None]
-    return replace(found, colours=_all_different(known)) if len(known) == len(colours) else found
+    known = [place for label in found.series if (place := places.get(label)) is not None]
+    usual = _all_different(known) if len(known) == len(found.series) else range(len(found.series))
+    chosen = chosen_colours(values["colors"], [*(label for label in places if label in found.series), *found.series])
+    return replace(found, colours=tuple(chosen.get(*own) for own in zip(found.series, usual, strict=True)))
+
+
+def paired_picture(found: Pairing, values: Snapshot) -> Scene:
+    return paired_scene(found).dressed(values)
 
 
 def _closest(source: Source, dataset: Dataset) -> str:

@@ -12,8 +12,9 @@ from kdeviz.analysis.associations.findings import Explanation, explanation
 from kdeviz.analysis.associations.levels import REST_LABEL, Levels, Scope
 from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Division, by_groups, by_selection
-from kdeviz.data.datasets import SMALL_GROUP, Dataset, LabelledSample, sample_quantity
+from kdeviz.data.datasets import Dataset, LabelledSample, sample_quantity
 from kdeviz.data.groups import natural_order, quantiles_of
+from kdeviz.data.preparing import SMALL_GROUP
 from kdeviz.data.ranges import in_full_digits
 from kdeviz.data.request import Request, plan_rows
 from kdeviz.data.values import MISSING_LABEL, floats, quantity_of

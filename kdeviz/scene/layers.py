@@ -33,20 +33,20 @@ def scene_of(dataset: Dataset, placed: list[PlacedFit], home: Interval, bare: bo
     on_a_curve = Tip("x", "x", "x"), Tip(y_label, "number", "y")
     empty = Scene(
         layers=[],
-        title=look.title or (ARTICLES_TITLE if look.as_the_article else _title(dataset)),
+        title=ARTICLES_TITLE if look.as_the_article else _title(dataset),
         subtitle=(f"Data length = {n}" if look.as_the_article else counted(n, "value")) + (f", h = {h}" if h else ""),
         x_label=STANDARDIZED if look.standardized else dataset.label,
-        y_label=y_label,
+        y_label=y_label if layout.names_heights else "",
         x_range=first.view,
         y_range=Interval(0.0, 1.0),
         home=home,
         axis=first.axis,
         x_ticks=_ticks(placed),
-        legend=layout.emptier_corner,
         # A link may hide the one curve under either of its names.
         hidden=(*look.hidden, *([CURVE] if ARTICLES_CURVE in look.hidden and not several else [])),
         tips=(Tip("curve", "name"), *(on_a_curve if h or not layout.stems else _ON_A_STEM)),
         h=h,
+        heights=y_label,
     )
     if bare:
         return layout.with_layers(empty, layout.arranged([]))
@@ -61,7 +61,7 @@ def with_marks(scene: Scene, placed: list[PlacedFit], marks: Sequence[Layer], pe
     layout = layout_of(placed, scene.curves)
     scene = layout.with_layers(replace(scene, layers=[one for one in scene.layers if one.kind != "pole"]), marks)
     poles = pole_layers(placed, cuts := layout.cuts(scene), layout.shares_a_baseline)
-    return layout.with_layers(scene, [*poles, *(peak_layers(placed, cuts) if peaks else ())])
+    return layout.with_layers(scene, [*poles, *(peak_layers(placed, cuts) if peaks and layout.peak_size else ())])
 
 
 def count_beyond(placed: list[PlacedFit], home: Interval) -> int:
@@ -82,7 +82,9 @@ def written_h(placed: list[PlacedFit], factor: float = 1.0) -> str:
 
 def _title(dataset: Dataset) -> str:
     group = dataset.period if dataset.period in PERIODS else dataset.request.group
-    return dataset.label + (f" by {group}" if group else "") + with_conditions(dataset.request.where)
+    facet = None if dataset.request.facet == dataset.request.group else dataset.request.facet
+    splits = " and ".join(filter(None, [group, facet]))
+    return dataset.label + f" by {splits}" * bool(splits) + with_conditions(dataset.request.where)
 
 
 def _curve_label(placed: PlacedFit, several: bool) -> str:

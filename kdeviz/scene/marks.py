@@ -10,7 +10,7 @@ from kdeviz.scene.placed import PlacedFit
 from kdeviz.scene.scene import LETTERS_ACROSS, LINES_HIGH, Layer
 from kdeviz.wording import percent
 
-ON_THE_CURVE = ("band", "peaks", "pole", "selection", "interval")  # the kinds of layer that are wrong for any other h
+ON_THE_CURVE = ("band", "peaks", "pole", "selection", "interval", "name")  # kinds of layer that suit only one h
 LAWS = ("reference", "truth")
 CLEARANCE = 1.1  # the y axis ends at this many times the top of the curves, which leaves room for a label
 

@@ -1,6 +1,7 @@
 """What to show of the estimates."""
 
 import math
+import re
 from typing import TYPE_CHECKING, Any
 
 import param
@@ -18,14 +19,17 @@ from kdeviz.estimation.parameters import (
     flag,
     is_count,
     is_finite,
+    is_sequence,
     name_or_none,
     names_of,
     share,
     some_of,
 )
+from kdeviz.scene.colours import Colours
 from kdeviz.scene.layouts import LAYOUTS
 
 LONGEST_TITLE, MOST_PERCENTILES = 200, 99
+LEAST_INCHES, MOST_INCHES = 1.5, 20
 OF_RANKS = ("tail", "shift")  # the views that come from the values themselves, whatever h is
 _CURVES, _ON_BOTH_TABS = Affects.CURVES, Affects.CURVES | Affects.BANDWIDTH_TAB
 
@@ -40,6 +44,35 @@ def _is_stretch(value: Any) -> bool:
 def _is_range(value: Any) -> bool:
     is_pair = isinstance(value, tuple) and len(value) == 2 and None not in value
     return value is None or (is_pair and -1e290 < value[0] < value[1] < 1e290 and math.isfinite(value[1] - value[0]))
+
+
+class Words(Checked):
+    """None leaves them to kdeviz, and blank ones are left out."""
+
+    def __init__(self, doc: str, **params: Any) -> None:
+        def accepts(value: Any) -> bool:
+            return value is None or (isinstance(value, str) and len(value) <= LONGEST_TITLE)
+
+        expected, doc = f"text of at most {LONGEST_TITLE} characters", f"{doc} A space leaves it out."
+        super().__init__(None, accepts, expected, always, affects=Affects.TWO_COLUMNS_TAB, doc=doc, **params)
+
+    def from_text(self, text: str) -> str:
+        self._validate(text)
+        return text
+
+
+class Size(Checked):
+    def __init__(self) -> None:
+        def accepts(value: Any) -> bool:
+            sides = value if is_sequence(value) and len(value) == 2 else [value]
+            return value is None or all(is_finite(side) and LEAST_INCHES <= side <= MOST_INCHES for side in sides)
+
+        expected = f"a width, or width,height, from {LEAST_INCHES} to {MOST_INCHES} inches"
+        doc = "Of a picture file, in inches. A journal's column is about 3.5 wide."
+        super().__init__(None, accepts, expected, affects=Affects.TWO_COLUMNS_TAB, has_flag=True, doc=doc)
+
+    def from_text(self, text: str) -> Any:
+        return super().from_text(re.sub("[x×]", ",", text.lower()))
 
 
 class Display(param.Parameterized):
@@ -76,13 +109,16 @@ class Display(param.Parameterized):
         has_flag=True,
         doc="Each curve has area 1, or an area that follows its count, or height 1.",
     )
-    title = Checked(
-        None,
-        lambda value: value is None or (isinstance(value, str) and len(value) <= LONGEST_TITLE),
-        f"text of at most {LONGEST_TITLE} characters",
-        always,
-        doc="By default it names the data.",
+    title = Words("By default it names the data.")
+    x_label = Words("By default it names the column.", has_flag=True)
+    y_label = Words("By default it says what the heights are.", has_flag=True)
+    colors = Colours(
+        has_flag=True,
+        affects=Affects.TWO_COLUMNS_TAB,
+        label="Colours",
+        doc="In the order of the curves, such as navy, orange; or by label, such as before=grey, after=#d55e00.",
     )
+    size = Size()
     between = Checked(None, _is_stretch, "from,to with at most one of them empty", always, label="From and To")
     shade = OneOf(["none", "central", "hdi"], doc="The middle of the distribution, or where it is densest.")
     shade_level = share(0.9, "The share of the distribution to shade.", label="Share")

@@ -12,7 +12,7 @@ from kdeviz.analysis.compared import Compared
 from kdeviz.analysis.percentiles import Limits, Ranks, ordinal
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.scene.axis import Axis, Ticks
-from kdeviz.scene.layouts import Overlay
+from kdeviz.scene.layouts.overlay import Overlay
 from kdeviz.scene.placed import PlacedFit, widened
 from kdeviz.scene.scene import Layer, Scene, Tip
 from kdeviz.wording import percent
@@ -55,7 +55,7 @@ def tail_scene(curves: Scene, placed: list[PlacedFit], found: Compared) -> Scene
     scene = _scene(curves, placed, layers, y_range)
     marked = [digit / 10**power for power in range(13) for digit in ((1, 0.5, 0.2) if rarest > FEW_DECADES else (1,))]
     ticks = {share: percent(share) for share in marked if share >= y_range.lower}
-    return replace(scene, y_label="share above", log_y=True, y_ticks=ticks, legend="top_right", tips=tips)
+    return replace(scene, y_label="share above", heights="share above", log_y=True, y_ticks=ticks, tips=tips)
 
 
 def _tail(placed: PlacedFit, ranks: Ranks) -> tuple[dict[str, Floats], Limits]:
@@ -88,7 +88,6 @@ def shift_scene(curves: Scene, placed: list[PlacedFit], found: Compared) -> Scen
     layers = [_within(layer, widened(y_range, 1)) for layer in layers]
     unit = placed[0].axis.quantity.unit
     y_label = f"difference from {found.baseline.label}" + f" ({unit})" * bool(unit)
-    rises = np.mean([layer.data["y"][-1] - layer.data["y"][0] for layer in layers if layer.kind == "curve"]) > 0
     return replace(
         _scene(curves, placed, layers, y_range),
         x_label=f"percentile of {curves.x_label}",
@@ -98,7 +97,7 @@ def shift_scene(curves: Scene, placed: list[PlacedFit], found: Compared) -> Scen
         axis=axis,
         x_ticks=axis.ticks(*view),
         log_y=False,
-        legend="top_left" if rises else "top_right",
+        heights=y_label,
         tips=(Tip("curve", "name"), Tip("percentile", "number", "percentile"), Tip("difference", "number", "y")),
     )
 

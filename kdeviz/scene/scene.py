@@ -1,5 +1,7 @@
 """A picture as plain shapes with their style. The painters in charts/ draw one, and know nothing of what it shows."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +13,7 @@ from kdeviz.scene.axis import Axis, Ticks
 # Okabe and Ito's colours, which stay apart under colour blindness. Blue and black are lighter, for the dark theme.
 COLOURS = ("#1583C4", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
 GREY = "#8C8C8C"
+INK = "#777777"  # of words that belong to no curve. It can be read in either theme
 LETTERS_ACROSS = 100  # of a label, in the width of the view
 LINES_HIGH = 22  # of labels, in the height of the chart
 
@@ -35,7 +38,7 @@ class Shape(NamedTuple):
     """
 
     form: Literal["line", "area", "segments", "bars", "points", "text", "polygon", "image"]
-    colour: Any
+    colour: Any  # or a place in the painter's palette
     opacity: float | str = 1.0  # or a column
     size: float | str = 1.0  # of a line, a dot or the letters; or a column
     x: str = "x"
@@ -48,8 +51,10 @@ class Shape(NamedTuple):
     steps: bool = False  # whether a line stays level up to its next point
     shift: tuple[int, int] = (0, 0)  # of text, to the right and upward
     align: str | None = None  # of text; by default the column `align`
-    hangs: bool = False  # whether text is below its place, and not above
+    rests_on: Literal["bottom", "middle", "top"] = "bottom"  # the part of text that is at its place
     bold: bool = False
+    rank: int = 0  # of text. Where two would collide, the one with the higher rank goes, or else the lower one
+    mirrored: bool = False  # whether it reaches as far below the baseline as above
 
 
 class Panel(NamedTuple):
@@ -67,8 +72,9 @@ class Layer(NamedTuple):
     data: Columns
     shapes: tuple[Shape, ...] = ()  # from the lowest to the topmost
     baseline: float = 0.0  # is added to its heights
+    cap: float = math.inf  # at which its heights are cut off, before that
     panel: Panel | None = None  # None is the main one
-    entry: str = ""  # of the legend, which hides and shows it. The layer with that label gives the swatch.
+    entry: str = ""  # of the legend, which hides and shows it. The first with a label gives the swatch.
     hover: str | None = None  # its name under the mouse, if it has a tip
 
     @property
@@ -99,11 +105,14 @@ class Scene:
     x_ticks: Ticks | None = None  # None where the positions are their own labels
     y_ticks: Ticks | None = None
     log_y: bool = False
-    rows: int = 0  # labels along y that each need a line's room
-    legend: Literal["top_left", "top_right", "below", "none"] = "top_right"
+    rows: int = 0  # the lines of text for which it needs height
+    legend: Literal["inside", "outside", "none"] = "inside"  # inside, if a corner is free
+    names_curves: bool = False  # whether their entries may be written beside them
     hidden: tuple[str, ...] = ()  # entries of the legend
     tips: tuple[Tip, ...] = ()
     h: str = ""  # as the subtitle gives it, at its end; empty if nothing is smoothed
+    heights: str = ""  # what they are, whatever the y axis is called
+    size: Any = None  # of a picture file, in inches: a width, or a width and a height
 
     @property
     def curves(self) -> list[Layer]:
@@ -111,11 +120,18 @@ class Scene:
 
     @property
     def listed(self) -> list[Layer]:
-        """Those that stand in the legend."""
-        return [layer for layer in self.layers if layer.label and layer.label == layer.entry]
+        """Those that stand in the legend, under the name of their entry."""
+        labelled = [layer for layer in self.layers if layer.label and layer.entry]
+        first = {layer.entry: layer for layer in reversed(labelled)}
+        return [layer._replace(label=layer.entry) for layer in labelled if first[layer.entry] is layer]
 
     def of_kind(self, *kinds: str) -> list[Layer]:
         return [layer for layer in self.layers if layer.kind in kinds]
+
+    def dressed(self, settings: Mapping[str, Any]) -> "Scene":
+        """With the words and the size that the user chose."""
+        words = {name: own.strip() for name in ("title", "x_label", "y_label") if (own := settings[name]) is not None}
+        return replace(self, size=settings["size"], **words)
 
     def at_h(self, h: str) -> "Scene":
         return replace(self, h=h, subtitle=self.subtitle.removesuffix(self.h) + h)

@@ -1,5 +1,6 @@
 """The Export menu, and Copy link."""
 
+import base64
 import re
 from collections.abc import Callable
 from functools import partial
@@ -21,20 +22,20 @@ from kdeviz.pipeline.choosing import is_shaped
 from kdeviz.pipeline.drawing import Drawing
 from kdeviz.pipeline.percentiles import csv_of, table_of
 from kdeviz.pipeline.sources import UPLOAD
-from kdeviz.pipeline.two_columns import two_columns
+from kdeviz.pipeline.two_columns import paired_picture, two_columns
 from kdeviz.reading.examples import EXAMPLES
 from kdeviz.scene.ladder import ladder
+from kdeviz.scene.scene import Scene
 from kdeviz.scene.two_columns.pairing import Pairing
-from kdeviz.scene.two_columns.shapes import paired_scene
 from kdeviz.ui import styles
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, styled
 from kdeviz.ui.loops import soon
 from kdeviz.ui.tabs.tab import Result, Tab
-from kdeviz.ui.tabs.two_columns import figure_tag
 
 Request = dict[str, str]  # for the bridge
+PICTURE_TYPES = {"pdf": "application/pdf", "png": "image/png", "svg": "image/svg+xml"}
 
 
 class Subject(NamedTuple):
@@ -46,11 +47,25 @@ class Subject(NamedTuple):
 
 
 Export = Callable[[Subject], Request]
+
+
+def _pictures(scene_of: Callable[[Model], Scene]) -> dict[str, Export]:
+    """For paper: on white, and at the chosen size whatever the screen's."""
+
+    def make(kind: str, of: Subject) -> Request:
+        from kdeviz.charts.paper.files import picture
+
+        content, notes = picture(scene_of(of.model), kind)
+        file = {"name": f"{of.name}.{kind}", "type": PICTURE_TYPES[kind], "base64": base64.b64encode(content).decode()}
+        return {"action": "save", **file, "remark": " ".join(notes)}
+
+    return {f"Picture as {kind.upper()}": partial(make, kind) for kind in PICTURE_TYPES}
+
+
 OF_THE_CHART: dict[str, Export] = {
     "Curve as CSV": lambda of: _csv_file(of.name, _csv(of.model.current())),
     "Percentiles as CSV": lambda of: _csv_file(f"{of.name}-percentiles", _percentiles(of.model.current(bands=False))),
-    "Picture as PNG": lambda of: _picture(of.name, "png"),
-    "Picture as SVG": lambda of: _picture(of.name, "svg"),
+    **_pictures(lambda model: model.current().scene),
     "Page with a slider (HTML)": lambda of: _file(f"{of.name}.html", "text/html", _page(of.model.current())),
     "Copy as Python": lambda of: {"action": "copy", "text": snippet(of.model.current())},
 }
@@ -60,9 +75,8 @@ OF_A_SELECTION: dict[str, Export] = {
 }
 OF_TWO_COLUMNS: dict[str, Export] = {
     "Lines as CSV": lambda of: _csv_file(of.name, joint_csv(_paired(of.model))),
-    "Picture as PNG": lambda of: _picture(of.name, "png") | {"tag": figure_tag(of.model)},
-    "Picture as SVG": lambda of: _picture(of.name, "svg") | {"tag": figure_tag(of.model)},
-    "Page (HTML)": lambda of: _file(f"{of.name}.html", "text/html", _paired_page(of.model)),
+    **_pictures(lambda model: _paired_scene(model)),
+    "Page (HTML)": lambda of: _file(f"{of.name}.html", "text/html", page_of(_paired_scene(of.model))),
     "Copy as Python": lambda of: {"action": "copy", "text": _paired_snippet(of.model)},
 }
 OF_ANOTHER_TAB: dict[str, Export] = {
@@ -163,10 +177,6 @@ def _tables(result: Result) -> str:
     return "\r\n".join(map(rows_csv, tables))
 
 
-def _picture(name: str, kind: str) -> Request:
-    return {"action": "picture", "name": f"{name}.{kind}", "format": kind}
-
-
 def _rows(drawing: Drawing) -> str:
     between, cells = drawing.values["between"], drawing.source.cells
     return as_csv(
@@ -182,8 +192,8 @@ def _paired(model: Model) -> Pairing:
     return two_columns(model.source, model.state.snapshot())
 
 
-def _paired_page(model: Model) -> str:
-    return page_of(paired_scene(_paired(model), model.state["title"]))
+def _paired_scene(model: Model) -> Scene:
+    return paired_picture(_paired(model), model.state.snapshot())
 
 
 def _paired_snippet(model: Model) -> str:

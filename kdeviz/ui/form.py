@@ -13,7 +13,7 @@ import panel as pn
 from panel.viewable import Viewable
 
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.parameters import to_text
+from kdeviz.estimation.parameters import Several, to_text
 from kdeviz.model.model import Model
 from kdeviz.pipeline.settings import PARAMETERS
 from kdeviz.ui import styles
@@ -100,7 +100,10 @@ class Form:
         widget = pn.widgets.TextInput(label=label, description=description, **self.look(styles.FIELD))
 
         def put(words: str) -> None:
-            self.model.change(**{name: parameter.from_text(words) if words else parameter.default})
+            read = (
+                (lambda text: parameter.from_texts([text])) if isinstance(parameter, Several) else parameter.from_text
+            )
+            self.model.change(**{name: read(words) if words else parameter.default})
 
         def update() -> None:
             if widget.value_input == widget.value:

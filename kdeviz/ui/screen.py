@@ -48,7 +48,7 @@ class Screen:
 
     def __init__(self, model: Model, whole_page: bool) -> None:
         self._model, chart = model, ChartView(model, **styled(classes="chart"))
-        self._bridge = Bridge(chart_tag=model.id, owns_page=whole_page, **styled(stretch=False))
+        self._bridge = Bridge(owns_page=whole_page, **styled(stretch=False))
         self._exports = Exports(model, self._bridge)
         density = self._exports.follow("density", DensityTab(model, chart, partial(self._exports.run, SELECTED_ROWS)))
         self._pages = {"density": density.layout}

@@ -4,7 +4,8 @@ import pytest
 
 import kdeviz
 from kdeviz.analysis.comparison import compare
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 
 RNG = np.random.default_rng(0)
 A, B = RNG.normal(size=(2, 500))

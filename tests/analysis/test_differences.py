@@ -9,7 +9,8 @@ from kdeviz.analysis.chance.tables import holm
 from kdeviz.analysis.difference_words import written_changes
 from kdeviz.analysis.differences import Match, automatic_baseline, differences, find_baseline
 from kdeviz.analysis.percentiles import Ranks
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 
 
 def against(first, others):

@@ -4,7 +4,8 @@ import pytest
 
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.scene.options import ChartOptions
 from tests.first_picture import build_scene
 

@@ -9,7 +9,8 @@ from scipy import signal, stats
 
 import kdeviz
 from kdeviz.analysis.compared import compared
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.reading.tables.frames import as_frame
 from tests import real_tables
 from tests.benchmarks.timing import print_table

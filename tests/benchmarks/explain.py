@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.analysis.associations.findings import explanation
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.model.model import Model
 from kdeviz.pipeline.sources import given_source
 from kdeviz.reading.tables.frames import as_frame

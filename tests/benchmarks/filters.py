@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 import kdeviz
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.reading.tables.frames import as_frame
 from tests.benchmarks.timing import best_times, ms, print_table
 

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 
 import kdeviz
 from kdeviz.analysis.comparison import compare
-from kdeviz.charts.paper import draw_scene
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.charts.paper.axes import draw_scene
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.scene.options import ChartOptions
 from tests.first_picture import build_scene
 
@@ -75,7 +76,7 @@ def test_anything_but_one_axes_is_refused():
 )
 def test_a_scene_is_drawn_where_the_app_draws_it(ax, look):
     scene = build_scene(compare(prepare(RAIN, Request("wind", group="date", period="year")), {}), look)
-    draw_scene(scene, ax)
+    draw_scene(scene, ax, ["red", "green", "blue", "black"], "")
     ax.figure.draw_without_rendering()
     for line, curve in zip(ax.lines, scene.curves, strict=False):
         across = ax.transAxes.inverted().transform(ax.transData.transform(line.get_xydata()))[:, 0]

@@ -14,7 +14,8 @@ from kdeviz import kde2d
 from kdeviz.charts.figure import figure_for_a_file
 from kdeviz.charts.paired_csv import joint_csv
 from kdeviz.cli import main
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.scene.two_columns.pairing import pairing_of
 from kdeviz.scene.two_columns.shapes import paired_scene
 from kdeviz.scene.two_columns.study import study_of_dataset

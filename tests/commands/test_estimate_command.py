@@ -14,7 +14,8 @@ from scipy import stats
 
 import kdeviz
 from kdeviz.cli import main
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 
 RAIN, PENGUINS = kdeviz.read("example:rain"), kdeviz.read("example:penguins")
 FLIPPERS = "example:penguins --column flipper_length_mm"

@@ -10,10 +10,11 @@ import pytest
 import kdeviz
 from kdeviz.data.columns import select
 from kdeviz.data.conditions import filter_menu, read_value
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
 from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.files import parquet_files
 from kdeviz.data.partitioned.table import open_table
+from kdeviz.data.preparing import prepare
 from kdeviz.reading.tables.frames import as_frame
 
 ZONE = "America/Los_Angeles"

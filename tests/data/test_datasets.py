@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from kdeviz import KdevizError
 from kdeviz.data.conditions import Condition, filter_menu, read_value
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.quantities import DATE, DURATION, NUMBER, TIME_OF_DAY, Quantity
 from kdeviz.reading.tables.frames import as_frame
 

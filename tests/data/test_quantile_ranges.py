@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 import kdeviz
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
 from kdeviz.data.groups import group_rows
+from kdeviz.data.preparing import prepare
 
 PENGUINS, RAIN = kdeviz.read("example:penguins"), kdeviz.read("example:rain")
 

@@ -6,8 +6,9 @@ import pytest
 
 import kdeviz
 from kdeviz import KdevizError
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
 from kdeviz.data.folder import DataFolder
+from kdeviz.data.preparing import prepare
 from kdeviz.data.roles import default_column, default_group
 from kdeviz.pipeline.sources import joined_names, open_source, upload_key
 from kdeviz.reading.reader import read

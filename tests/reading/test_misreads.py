@@ -14,7 +14,8 @@ import pyarrow.feather
 import pytest
 
 from kdeviz import KdevizError
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.data.roles import default_column, group_columns
 from kdeviz.reading.reader import read
 

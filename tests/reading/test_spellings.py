@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from kdeviz import KdevizError
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.data.roles import default_column
 from kdeviz.pipeline.settings import Reading
 from kdeviz.reading.overrides import Overrides

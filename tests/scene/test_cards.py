@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import kdeviz
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.reading.tables.frames import as_frame
 from kdeviz.scene.cards import deck_for, plain_deck
-from kdeviz.scene.scene import colour
 
 PENGUINS = kdeviz.read("example:penguins")
 FLIPPERS = prepare(PENGUINS, Request("flipper_length_mm"))
@@ -67,7 +67,7 @@ def test_two_files_give_a_drift_report():
     assert dict(zip(deck.parts, cards["lost"].missing, strict=True)) == {"before": 0, "after": 1}
     assert [curve.label for curve in cards["moved"].picture.scene.curves] == list(deck.parts)
     (only,) = cards["lost"].picture.scene.curves
-    assert only.shapes[-1].colour == colour(deck.colours[deck.parts.index("before")])
+    assert only.shapes[-1].colour == deck.colours[deck.parts.index("before")]
     assert [bar.label for bar in cards["dice"].bars] == list("123456")
 
 

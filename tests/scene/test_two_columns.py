@@ -11,7 +11,8 @@ from scipy import stats
 
 import kdeviz
 from kdeviz import KdevizError
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.joint.columns import pair_columns
 from kdeviz.scene.two_columns.pairing import MOST_POINTS, pairing_of
 from kdeviz.scene.two_columns.study import study_of_dataset

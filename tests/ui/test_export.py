@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
+import pypdf
 import pytest
 
 import kdeviz
@@ -92,3 +93,31 @@ def test_a_link_cannot_name_a_file_outside_the_folder(operate, name):
     desk.sees(f"There is no file '{name}' in the data folder")
     assert desk.subtitle().startswith("Data length = 1000")
     assert np.isin(["survey.csv", "link.csv"], desk.offered("Source")).tolist() == [True, False]
+
+
+def test_the_researchers_job_ends_in_a_pdf_at_the_journals_width(visit, server):
+    visitor = visit(server + "?data=penguins&column=body_mass_g&sections=chart")
+    visitor.choose("Layout", "violin")
+    visitor.choose("Split by", "species")
+    visitor.choose("Panels by", "sex")
+    until(lambda: visitor.read("headings", "m.data.text.length") == 3)
+    assert visitor.choice("Layout") == "violin"
+    for label, typed in {"Colours": "Adelie=#112233", "X label": "Mass (g)", "Title": " ", "Size": "3.5 x 2.6"}.items():
+        visitor.type(label, typed)
+    until(lambda: "size=3.5,2.6" in visitor.address())
+    before = visitor.data("estimate-4")["y"].max()
+    for _ in range(8):
+        visitor.slider.press("ArrowRight")
+    until(lambda: visitor.data("estimate-4")["y"].max() < 0.95 * before)
+    (page,) = pypdf.PdfReader(io.BytesIO(visitor.export("Picture as PDF"))).pages
+    assert (
+        float(page.mediabox.width) == 252 and "Mass (g)" in page.extract_text() and "values" not in page.extract_text()
+    )
+    assert b"#112233" in visitor.export("Picture as SVG")
+
+
+def test_on_a_phone_a_long_title_wraps(visit, server):
+    title = "Body mass of the penguins of 3 islands, from 2,700 to 6,300 g"
+    visitor = visit(f"{server}?data=penguins&title={title}", width=390, height=800)
+    until(lambda: "\n" in visitor.read("title", "m.text"))
+    assert visitor.read("title", "m.text").split() == title.split()

@@ -8,8 +8,8 @@ import pandas as pd
 
 from kdeviz.analysis.risk.suitability import looks_like_returns
 from kdeviz.data.columns import Column, select
-from kdeviz.data.datasets import columns_asked
 from kdeviz.data.groups import Grouping, group_rows
+from kdeviz.data.preparing import columns_asked
 from kdeviz.data.request import Request, plan_rows, series_codes
 from kdeviz.data.roles import LABEL_NAME, default_group
 from kdeviz.data.timeline import find_timeline

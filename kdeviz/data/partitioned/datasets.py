@@ -1,4 +1,4 @@
-"""From a partitioned table and a request to the samples that are drawn together, as data/datasets.py does in memory."""
+"""From a partitioned table and a request to the samples that are drawn, as data/preparing.py does in memory."""
 
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,21 +9,13 @@ import pandas as pd
 
 from kdeviz.data.columns import Column, measure, weights_of
 from kdeviz.data.conditions import has_range, make_checks
-from kdeviz.data.datasets import (
-    Dataset,
-    DatasetBuilder,
-    LabelledSample,
-    RowCount,
-    columns_asked,
-    in_use_or_made,
-    prepare,
-    sample_quantity,
-)
+from kdeviz.data.datasets import Dataset, LabelledSample, RowCount, sample_quantity
 from kdeviz.data.derived import zero_divisor_notes
 from kdeviz.data.groups import Grouping, Split, choose_split, group_rows, periods_of, split_rows
 from kdeviz.data.partitioned.summaries import Summaries, WantedSeries, summarise
 from kdeviz.data.partitioned.surveys import MOST_COUNTED, Filter, census, drawn_rows, drawn_values, label_counts
 from kdeviz.data.partitioned.table import PartitionedTable
+from kdeviz.data.preparing import DatasetBuilder, columns_asked, in_use_or_made, prepare
 from kdeviz.data.request import Request, RowPlan, clock_notes, no_row_meets
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import find_column, timezone_of
@@ -103,6 +95,9 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
     """Whatever is wrong with the request itself shows on the preview, before any pass."""
     _require_no_order(request)
     table.require_current()
+    if request.facet is not None:
+        drawn, remark = draw_of(table, request)
+        return replace(dataset := prepare(drawn, request), notes=(*filter(None, [remark]), *dataset.notes))
     preview, builder = table.preview, DatasetBuilder(request)
     names, checks = columns_asked(preview, request), make_checks(preview, request.where, request.timezone)
     for name in names:
@@ -134,6 +129,7 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
     else:
         for name, own in zip(taken, summaries.series, strict=True):
             builder.add(name, partial(_series, name, name, own, builder))
+        builder.order_columns()
     plain = builder.dataset(None, RowPlan(checks, grouping=grouping))
     return PartitionedDataset(**vars(plain), partitions=table, summaries=summaries)
 

@@ -1,18 +1,19 @@
 """What two columns show together, from a study, a pairing and a smoothing factor."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from kdeviz.errors import require_choice
 from kdeviz.estimation.arrays import Floats
 from kdeviz.joint.estimate import JointEstimate
 from kdeviz.joint.regions import Regions
-from kdeviz.joint.settings import PAIRINGS
+from kdeviz.joint.settings import PAIRINGS, USUAL_REGIONS
 from kdeviz.scene.two_columns import given, parts, sentence
 from kdeviz.scene.two_columns.parts import Sides
 from kdeviz.scene.two_columns.study import Series, Study
 from kdeviz.wording import percent, with_conditions
 
-SHARES = (0.95, 0.8, 0.5)  # in the order of drawing
 MOST_NESTED = 4  # groups that each get all the regions. More get the middle one.
 MOST_POINTS = 2000  # of all groups together
 LEAST_CLUSTER, FEWEST_IN_CLUSTER = 0.02, 6  # as a share, and in rows
@@ -37,9 +38,9 @@ class Pairing:
     heat: given.HeatMap | None = None
     percentiles: list[given.Percentiles] = field(default_factory=list)
     hover: dict[str, Floats] = field(default_factory=dict)  # by its wording, a share for each equal cell of the view
-    colours: tuple[int, ...] = ()  # of each series, as a place in the palette. By default its number
+    colours: tuple[Any, ...] = ()  # of each series, or its place in the palette. By default its number
 
-    def colour_of(self, series: int) -> int:
+    def colour_of(self, series: int) -> Any:
         return self.colours[series] if self.colours else series
 
     @property
@@ -49,14 +50,19 @@ class Pairing:
     @property
     def subtitle(self) -> str:
         """How to read the picture."""
-        *others, last = [f"{100 * share:.0f}" for share in sorted({region.share for region in self.regions})] or [""]
+        *others, last = [f"{100 * share:g}" for share in sorted({region.share for region in self.regions})] or [""]
         regions = f"regions hold {', '.join(others)} and {last}%" if others else f"regions hold {last}%" * bool(last)
         key = regions if self.heat is None else "5th, 50th and 95th percentiles"
         return f"n = {self.n:,}" + f"; {key}" * bool(key)
 
 
-def pairing_of(study: Study, pairing: str | None = None, smoothing: float = 1.0) -> Pairing:
-    """`smoothing` multiplies every kernel's width. It reads no rows, and leaves the axes as they are."""
+def pairing_of(
+    study: Study, pairing: str | None = None, smoothing: float = 1.0, regions: Sequence[float] = USUAL_REGIONS
+) -> Pairing:
+    """`smoothing` multiplies every kernel's width. It reads no rows, and leaves the axes as they are.
+
+    `regions` are in percent.
+    """
     pairing = study.default_pairing if pairing is None else pairing
     require_choice("pairing", pairing, PAIRINGS)
     whole, *groups = (_smoothed(series, smoothing) for series in (study.whole, *study.groups))
@@ -68,7 +74,7 @@ def pairing_of(study: Study, pairing: str | None = None, smoothing: float = 1.0)
     ]
     labels = tuple(series.label for series in drawn)
     empty = Pairing(study, pairing, study.sides, whole.estimate.n, labels, study.notes, margins)
-    found = _joint(empty, whole, drawn) if pairing == "joint" else _given(empty, whole, drawn)
+    found = _joint(empty, whole, drawn, regions or USUAL_REGIONS) if pairing == "joint" else _given(empty, whole, drawn)
     return replace(found, sentence=f"{sentence.how_they_go(study)} {found.sentence}".strip())
 
 
@@ -79,8 +85,10 @@ def _smoothed(series: Series, factor: float) -> Series:
     return series._replace(estimate=estimate, curves=(x.refit(adjust=factor), y.refit(adjust=factor)))
 
 
-def _joint(found: Pairing, whole: Series, drawn: list[Series]) -> Pairing:
-    sides, shares = found.sides, SHARES if len(drawn) <= MOST_NESTED else SHARES[1:2]
+def _joint(found: Pairing, whole: Series, drawn: list[Series], percentages: Sequence[float]) -> Pairing:
+    """The largest region is drawn first. Clusters are counted in the usual ones, whichever are drawn."""
+    sides, shares = found.sides, sorted({one / 100 for one in percentages}, reverse=True)
+    shares = shares if len(drawn) <= MOST_NESTED else [shares[len(shares) // 2]]
     together = _regions(whole.estimate, sides)
     for number, series in enumerate(drawn):
         found.ribbons.extend(parts.ribbons(number, series.estimate, sides))
@@ -92,7 +100,7 @@ def _joint(found: Pairing, whole: Series, drawn: list[Series]) -> Pairing:
             wording = "region holds" if series is whole else f"{series.label}: region holds"
             found.hover[wording] = parts.shares_above(regions, sides)
     least = max(LEAST_CLUSTER, FEWEST_IN_CLUSTER / whole.estimate.fit.pairs.effective_n)
-    clusters = max(1, *(together.clusters(share, least) for share in SHARES)) if together else 0
+    clusters = max(1, *(together.clusters(one / 100, least) for one in USUAL_REGIONS)) if together else 0
     words = sentence.clusters_shown(clusters, is_split=drawn[0] is not whole)
     notes, labels = found.notes, parts.line_labels(whole.estimate, sides)
     if together and whole.estimate.lines:

@@ -4,10 +4,10 @@ const TOAST = 6000  // ms for which a short message shows
 
 export function render({model, el}) {
   // Hosts without HTTPS have no clipboard, and some browsers refuse it this long after the click. The text stays selected.
-  el.innerHTML = `<div class="stage"></div><div class="toast" role="status"></div>
+  el.innerHTML = `<div class="toast" role="status"></div>
     <dialog><p role="status"></p><textarea readonly aria-label="Text to copy"></textarea>
     <form method="dialog"><button>Close</button></form></dialog>`
-  const [stage, toast, dialog, status, box] = [".stage", ".toast", "dialog", "p", "textarea"].map((tag) => el.querySelector(tag))
+  const [toast, dialog, status, box] = [".toast", "dialog", "p", "textarea"].map((tag) => el.querySelector(tag))
   const frame = () => [...ancestors(el)].find((outer) => outer.matches(".page, .explorer"))
 
   let fading = null
@@ -25,10 +25,11 @@ export function render({model, el}) {
     const copied = await toClipboard(text) || document.execCommand("copy")
     status.textContent = `${copied ? "Copied to the clipboard." : "Press Ctrl+C or ⌘C to copy."} ${remark}`
   }
-  const chart = (tag = model.chart_tag) => Bokeh.documents.flatMap((page) => [...page.all_models]).find(({tags}) => tags.includes(tag))
   const actions = {
-    save: ({name, text, type}) => save(name, new Blob([text], {type})),
-    picture: async ({name, format, tag}) => save(name, await picture(chart(tag), format, stage)),
+    save({name, text, base64, type, remark}) {
+      save(name, new Blob([text ?? Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], {type}))
+      if (remark) { tell(remark) }
+    },
     figures: async ({name, caption}) => save(name, await pictureOfFigures(frame(), caption)),
     tell: ({text}) => tell(text),
     copy: ({text}) => showAndCopy(text),

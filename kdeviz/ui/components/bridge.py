@@ -13,7 +13,6 @@ class Bridge(JSComponent):
     `on_msg` hears which view to `restore`.
     """
 
-    chart_tag = param.String(doc="Marks the figure to picture.")
     owns_page = param.Boolean(False, doc="Whether the address bar and the browser's history are the explorer's.")
     view = param.Dict(
         {"query": "", "steps": 0, "move": 0},

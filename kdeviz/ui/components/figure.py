@@ -10,9 +10,12 @@ from bokeh.document import Document
 from panel.custom import JSComponent
 
 from kdeviz.charts.figure import Figure
+from kdeviz.charts.on_screen import Size
 from kdeviz.ui import styles
 from kdeviz.ui.components import script
 from kdeviz.ui.loops import expect_new_models, soon
+
+MOST_PIXELS = 100_000
 
 
 class LiveFigure(pn.Column):
@@ -51,6 +54,13 @@ class LiveFigure(pn.Column):
 
 
 class Gestures(JSComponent):
-    """Unseen. `on_msg` hears what is `zoomed`, `selected`, `tapped` and `hidden`, and if the figure is `narrow`."""
+    """Unseen. `on_msg` hears what is `zoomed`, `selected`, `tapped` and `hidden`, and the figure's `size`."""
 
     _esm = script("gestures")
+
+
+def size_in(message: dict[str, Any]) -> Size | None:
+    match message.get("size"):
+        case [int(width), int(height)] if min(width, height) > 0 and max(width, height) < MOST_PIXELS:
+            return Size(width, height)
+    return None

@@ -1,7 +1,7 @@
 // Reports what a visitor does with the figure that stands before this in its column.
 const ZOOM_PAUSE = 40  // ms between two reports of a zoom
 const REACH = 14  // pixels, within which a click is on a peak or a stem
-const NARROW = 480  // pixels, under which a legend would cover the curves
+const COARSE = 20  // pixels, to which the size is told
 
 const watched = new WeakSet()  // Panel may draw one view again
 
@@ -10,7 +10,7 @@ export function render({model, view}) {
   if (watched.has(figure)) { return }
   watched.add(figure)
   const range = figure.x_range
-  let [zooming, dragged, narrow] = [null, null, false]
+  let [zooming, dragged] = [null, null]
 
   function reportZoom() {
     zooming ??= setTimeout(() => {
@@ -32,8 +32,10 @@ export function render({model, view}) {
   }
 
   if (matchMedia("(pointer: coarse)").matches) { model.send_msg({touch: true}) }
+  let told = null
   const width = new ResizeObserver(() => {
-    if (column.offsetWidth && narrow !== column.offsetWidth < NARROW) { model.send_msg({narrow: narrow = !narrow}) }
+    const size = [column.offsetWidth, column.offsetHeight].map((length) => length - length % COARSE)
+    if (size[0] && told !== (told = size.join())) { model.send_msg({size}) }
   })
   width.observe(column)
   model.on("remove", () => width.disconnect())

@@ -182,7 +182,7 @@ def row_controls(form: Form) -> list[Viewable]:
         model.change(missing=PARAMETERS["missing"].from_texts(typed.replace(",", " ").split()))
 
     def groups() -> list[str]:
-        is_several = state["group"] or state["compare"]
+        is_several = state["group"] or state["compare"] or state["facet"]
         return [fit.series.label for fit in model.drawing.comparison.fits] if model.drawing and is_several else []
 
     def subjects() -> list[str]:
@@ -204,9 +204,6 @@ def row_controls(form: Form) -> list[Viewable]:
             groups,
             value=lambda: model.drawing.baseline.label if model.drawing and groups() else None,
             visible=groups,
-        ),
-        form.several(
-            "Order", "order", lambda: [*dict.fromkeys([*state["order"], *groups()])], visible=lambda: state["group"]
         ),
         form.select("Subject", "subject", lambda: labelled(subjects(), none=True), visible=subjects),
         form.entry("Timezone", "timezone", lambda: clock() or "as written", put=put_timezone, visible=has_dates),

@@ -75,8 +75,10 @@ def smoothing_controls(form: Form) -> list[Viewable]:
             key="rule",
         ),
         form.entry("Adjust", "adjust"),
-        form.check("Shared bandwidth", "shared", visible=lambda: state["compare"] or state["group"]),
-        form.check("Narrow tight groups", "narrow_groups", visible=lambda: state["compare"] or state["group"]),
+        form.check("Shared bandwidth", "shared", visible=lambda: state["compare"] or state["group"] or state["facet"]),
+        form.check(
+            "Narrow tight groups", "narrow_groups", visible=lambda: state["compare"] or state["group"] or state["facet"]
+        ),
         form.select(
             "Scale", "scale", put=lambda name: _set_scale(model, name), visible=lambda: _boundary(model) != "wrap"
         ),

@@ -8,12 +8,13 @@ import numpy as np
 from bokeh.models import BoxSelectTool
 
 from kdeviz.charts.figure import Figure
+from kdeviz.charts.on_screen import USUAL_SIZE
 from kdeviz.model.model import Model
 from kdeviz.pipeline.behind import clicked_range
 from kdeviz.scene.marks import ON_THE_CURVE
 from kdeviz.scene.rank_views import PercentileAxis
 from kdeviz.scene.scene import Layer, Scene
-from kdeviz.ui.components.figure import Gestures, LiveFigure
+from kdeviz.ui.components.figure import Gestures, LiveFigure, size_in
 from kdeviz.ui.loops import soon
 
 
@@ -28,7 +29,7 @@ class ChartView:
         self.figure = LiveFigure(gestures, new_figure=_new_figure, tag=model.id, **params)
         self._scene: Scene | None = None
         self._values = model.state.snapshot()  # of that scene
-        self._narrow, self._by_touch = False, False
+        self._size, self._by_touch, self._keeps_legend = USUAL_SIZE, False, False
         self._zoomed_here = False  # while the visitor zooms, the browser is ahead of any drawing
         self._show()
         model.param.watch(lambda _: soon(self._show), "drawing")
@@ -47,15 +48,15 @@ class ChartView:
             scene = _with_curves_of(scene, before)
         if before and drawing.findings is None and not drawing.look.of_ranks:
             scene = _with_room_for_marks(scene, before)
-        if before and self._zoomed_here and self._values.differences(drawing.values) <= {"zoom", "bandwidth"}:
-            scene = replace(scene, legend=before.legend)
+        is_same_chart = before is not None and self._values.differences(drawing.values) <= {"zoom", "bandwidth"}
+        self._keeps_legend = is_same_chart and (self._zoomed_here or self._model.phase.holds_axes)
         self._scene, self._values = scene, drawing.values
         self.figure.show(self._paint)
 
     def _paint(self, figure: Figure) -> None:
         """A drag selects a range, or pans a zoomed view. A swipe scrolls the page, unless the visitor picks a tool."""
         if self._scene:
-            figure.show(self._scene, self._narrow, keeps_zoom=self._zoomed_here and figure.plot.visible)
+            figure.show(self._scene, self._size, self._zoomed_here and figure.plot.visible, self._keeps_legend)
             tools, pans = (
                 figure.plot.toolbar.tools,
                 self._values["zoom"] or isinstance(self._scene.axis, PercentileAxis),
@@ -63,11 +64,11 @@ class ChartView:
             figure.plot.toolbar.active_drag = None if self._by_touch else tools[0 if pans else -1]
 
     def _heard(self, message: dict[str, Any]) -> None:
-        self._narrow = bool(message.get("narrow", self._narrow))
+        self._size = size_in(message) or self._size
         self._by_touch |= "touch" in message
         if (scene := self._scene) is None:
             return
-        if message.keys() & {"narrow", "touch"}:
+        if message.keys() & {"size", "touch"}:
             self.figure.show(self._paint)
         elif isinstance(labels := message.get("hidden"), list):
             self._model.change(hidden=tuple(map(str, labels)))
@@ -103,7 +104,8 @@ def _with_curves_of(new: Scene, old: Scene) -> Scene:
     """The old scene, with only what depends on h from the new."""
     curves = {curve.key: curve.data for curve in new.curves}
     kept = [one._replace(data=curves.get(one.key, one.data)) for one in old.layers if one.kind not in ON_THE_CURVE]
-    marks = [mark._replace(baseline=old.curves[mark.number].baseline) for mark in new.of_kind(*ON_THE_CURVE)]
+    places: list[dict[str, Any]] = [{"baseline": curve.baseline, "cap": curve.cap} for curve in old.curves]
+    marks = [mark._replace(**places[mark.number]) for mark in new.of_kind(*ON_THE_CURVE)]
     return replace(old, layers=kept + marks).at_h(new.h)
 
 

@@ -143,7 +143,7 @@ def _closer_looks(model: Model, drawing: Drawing) -> list[Item]:
     views |= {"shift": "Show the shift at each percentile"} if found.matches and (aspects or view == "tail") else {}
     views |= {"density": "Show the curve"} if drawing.look.of_ranks else {}
     items = [Item(label, partial(model.change, view=name, zoom=None)) for name, label in views.items() if name != view]
-    if not drawing.values["group"] and drawing.dataset.request.is_plain and len(found.matches) == 1:
+    if drawing.dataset.request.group is None and drawing.dataset.request.is_plain and len(found.matches) == 1:
         changes = partial(model.choose_changes, found.baseline.label, next(iter(found.matches)).label)
         items.append(Item("Show each row's change", changes))
     if subject := drawing.findings and drawing.findings.likely_subject:

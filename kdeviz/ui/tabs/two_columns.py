@@ -10,17 +10,17 @@ import panel as pn
 from bokeh.models import SaveTool
 
 from kdeviz.charts.figure import Figure
+from kdeviz.charts.on_screen import USUAL_SIZE
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Phase
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.settings import MOST_SMOOTHING, Snapshot
 from kdeviz.pipeline.sources import Source
-from kdeviz.pipeline.two_columns import two_columns
+from kdeviz.pipeline.two_columns import paired_picture, two_columns
 from kdeviz.scene.scene import Scene, colour
 from kdeviz.scene.two_columns.pairing import Pairing
-from kdeviz.scene.two_columns.shapes import paired_scene
 from kdeviz.ui import styles, text
-from kdeviz.ui.components.figure import LiveFigure
+from kdeviz.ui.components.figure import Gestures, LiveFigure, size_in
 from kdeviz.ui.form import Form
 from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import side_by_side, stack, styled
@@ -29,12 +29,8 @@ from kdeviz.ui.tabs.tab import Result, Tab
 
 HEIGHT = 500  # pixels
 STEP = 0.125  # of the slider, in powers of two
+OF_THE_PICTURE = ("pairing", "smoothing", "regions", "colors", "title", "x_label", "y_label")
 PAIRINGS = {"where the rows lie": "joint", "one given the other": "given"}
-
-
-def figure_tag(model: Model) -> str:
-    """By which an export finds the figure in the browser."""
-    return f"{model.id} two-columns"
 
 
 class TwoColumnsTab(Tab):
@@ -48,7 +44,12 @@ class TwoColumnsTab(Tab):
         self._resting = 1.0  # the factor at which the slider was last left
         self._found: Pairing | None = None
         self._status, self._words = text.pane(), text.pane(classes="paired")
-        self._picture = LiveFigure(new_figure=_new_figure, tag=figure_tag(model), height=HEIGHT, **styled())
+        self._scene: Scene | None = None
+        self._size, gestures = USUAL_SIZE, Gestures(margin=0, height=0)
+        self._picture = LiveFigure(
+            gestures, new_figure=_new_figure, tag=f"{model.id} paired", height=HEIGHT, **styled()
+        )
+        gestures.on_msg(lambda event: self._heard(event.data))
         self.layout = stack(self._controls(), self._picture, self._status, self._words, classes="form")
         model.param.watch(lambda *_: soon(self._update), ["source", "phase"])
         model.state.listen(lambda _: soon(self._update))
@@ -84,6 +85,7 @@ class TwoColumnsTab(Tab):
                 "Against", "against", others, put=lambda name: model.change(against=name, pairing=None), value=against
             ),
             form.select("Show", "pairing", PAIRINGS, value=pairing),
+            form.entry("Regions", "regions", visible=lambda: pairing() == "joint"),
             self._slider,
             basis=160,
         )
@@ -105,8 +107,8 @@ class TwoColumnsTab(Tab):
             return
         values = values.but(smoothing=self._smoothing())
         self._slider.label = f"Smoothing × {values['smoothing']:.2g}"
-        rows = (source, values.request, values["against"])
-        if (asked := (rows, values["pairing"], values["smoothing"])) != self._asked:
+        rows = (source, values.but(facet=None).request, values["against"])
+        if (asked := (rows, *(values[name] for name in OF_THE_PICTURE))) != self._asked:
             if not (isinstance(self._asked, tuple) and self._asked[0] == rows):
                 self._worker.cancel()
                 self._status.value, self._words.value = text.paragraphs(["Working…"], "busy"), ""
@@ -116,12 +118,22 @@ class TwoColumnsTab(Tab):
     def _show(self, outcome: tuple[Pairing, Scene]) -> None:
         before, (found, scene) = self._found, outcome
         self._found, self._picture.visible, self._status.value = found, True, ""
-        self._picture.show(lambda figure: figure.show(replace(scene, hidden=figure.hidden)))
+        self._scene = scene
+        self._picture.show(self._paint)
         notes = text.paragraphs(map(with_labels, found.notes), "quiet")
         self._words.value = text.paragraphs([found.sentence], "reading") + notes
         if before is None or (before.sides, before.pairing) != (found.sides, found.pairing):
             self._form.refresh()
         self.param.update(result=Result(name=("against", found.sides[0].name)), settled=True)
+
+    def _paint(self, figure: Figure) -> None:
+        if self._scene:
+            figure.show(replace(self._scene, hidden=figure.hidden), self._size)
+
+    def _heard(self, message: dict[str, Any]) -> None:
+        if size := size_in(message):
+            self._size = size
+            self._picture.show(self._paint)
 
     def _failed(self, message: str) -> None:
         self._found, self._picture.visible, self._words.value = None, False, ""
@@ -138,7 +150,7 @@ def _new_figure() -> Figure:
 
 def _worked_out(source: Source, values: Snapshot) -> tuple[Pairing, Scene]:
     found = two_columns(source, values)
-    return found, paired_scene(found)
+    return found, paired_picture(found, values)
 
 
 def _factor(position: Any) -> float:

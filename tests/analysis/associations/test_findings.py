@@ -11,7 +11,8 @@ from kdeviz.analysis.associations.peak_ranges import peak_range
 from kdeviz.analysis.associations.rows import open_column, selected_rows
 from kdeviz.analysis.bumps.peaks import find_peaks
 from kdeviz.analysis.rulers import LogRuler
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.reading.tables.frames import as_frame
 from tests.benchmarks.explain import CAUSES, EFFECTS, planted_table
 

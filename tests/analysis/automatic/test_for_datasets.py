@@ -1,6 +1,7 @@
 import kdeviz
 from kdeviz.analysis.automatic.for_datasets import choose_for
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 
 
 def test_the_note_gives_the_h_that_groups_are_drawn_with():

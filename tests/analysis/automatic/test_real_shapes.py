@@ -8,7 +8,8 @@ from scipy import signal
 import kdeviz
 from kdeviz.analysis.automatic.for_datasets import choose_for
 from kdeviz.analysis.comparison import compare
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.single import estimate_scene
 from kdeviz.scene.small import small_picture

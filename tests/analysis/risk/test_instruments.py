@@ -10,7 +10,8 @@ from click.testing import CliRunner
 import kdeviz
 from kdeviz.analysis.risk.instruments import find_instruments
 from kdeviz.commands.backtest import backtest
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
+from kdeviz.data.preparing import prepare
 
 RETURNS = dict(zip("ab", np.random.default_rng(0).standard_t(4, (2, 300)) * [[0.01], [0.02]], strict=True))
 DAYS = pd.bdate_range("2020", periods=602)

@@ -11,12 +11,13 @@ import pytest
 import kdeviz
 from kdeviz.cli import main
 from kdeviz.data.conditions import filter_menu
-from kdeviz.data.datasets import Request, prepare
+from kdeviz.data.datasets import Request
 from kdeviz.data.partitioned import pieces
 from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.files import parquet_files
 from kdeviz.data.partitioned.surveys import filter_menu_of
 from kdeviz.data.partitioned.table import open_table
+from kdeviz.data.preparing import prepare
 from kdeviz.scene.axis import LogAxis
 from kdeviz.scene.partitioned_cards import PartitionedDeck
 from tests.requests_table import ROWS, requests

@@ -5,30 +5,6 @@ function save(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 }
 
-// A copy is drawn off screen: the chart itself is a canvas, and may be on a hidden tab.
-async function picture(chart, format, stage) {
-  const shared = ["x_range", "y_range", "x_scale", "y_scale", "extra_x_ranges", "extra_x_scales", "extra_y_ranges",
-    "extra_y_scales", "renderers", "above", "below", "left", "center"]
-  const copy = new chart.constructor({
-    ...Object.fromEntries(shared.map((name) => [name, chart[name]])),
-    width: 1100, height: 620, title: null, toolbar_location: null, output_backend: format === "svg" ? "svg" : "canvas",
-  })
-  const low = chart.below.find(({items}) => items?.length)
-  if (low && format === "svg") {  // where BokehJS would give a legend below all of the height
-    const inside = new low.constructor({items: low.items, background_fill_alpha: 0.6})
-    copy.setv({below: chart.below.filter((part) => part !== low), center: [...chart.center, inside]})
-  }
-  const view = await Bokeh.require("core/build_views").build_view(copy, {parent: null})
-  try {
-    view.build(stage)
-    await view.ready
-    while (!view.has_finished()) { await new Promise((resume) => setTimeout(resume, 20)) }
-    return await view.export(format).to_blob()
-  } finally {
-    view.remove()
-  }
-}
-
 // The figures of the open tab, one below the other, under the words that name their settings.
 async function pictureOfFigures(frame, caption) {
   await new Promise(requestAnimationFrame)  // they may have come with the request

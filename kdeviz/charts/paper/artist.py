@@ -1,7 +1,5 @@
 """One estimate among a caller's other Matplotlib artists: one entry in a legend, and no hold on the axes' limits."""
 
-import copy
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,28 +8,27 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 
-from kdeviz.charts.paper import along, fitting_labels, literal, paint
-from kdeviz.errors import KdevizError
+from kdeviz.charts.paper.axes import (
+    LOGARITHMIC,
+    note_the_unseen,
+    positive_part,
+    require_axes,
+    require_positive,
+    set_ticks,
+)
+from kdeviz.charts.paper.labels import along, literal
+from kdeviz.charts.paper.shapes import UNLISTED, paint
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
-from kdeviz.scene.axis import LogAxis
-from kdeviz.scene.marks import CLEARANCE
 from kdeviz.scene.scene import Scene
 from kdeviz.scene.single import estimate_scene
-from kdeviz.wording import percent
-
-UNLISTED = "_nolegend_"  # the one label that `ax.legend(["a", "b"])` passes over
 
 
 def plot_estimate(estimate: Estimate, band: Band | None, ax: Axes, label: str | None, color: Any) -> Axes:
     """With no colour given, it takes the next of the axes' cycle."""
-    if not isinstance(ax, Axes):
-        raise KdevizError(f"ax must be one Matplotlib Axes, such as plt.gca(), not a {type(ax).__name__}.")
-    if ax.get_xscale() == "log" and estimate.data.largest <= 0:
-        raise KdevizError(
-            f"A logarithmic axis shows only positive values, and the largest is {estimate.data.largest:g}. "
-            'Use ax.set_xscale("symlog").'
-        )
+    require_axes(ax)
+    if ax.get_xscale() == "log":
+        require_positive([estimate.data])
     (probe,) = ax.plot([], [], color=color, label=label)
     probe.remove()
     curve = _Curve(estimate, band, color=probe.get_color(), label=probe.get_label(), lw=1.7)
@@ -67,21 +64,13 @@ class _Curve(Line2D):
     def paint(self, ax: Axes) -> None:
         self._clear()
         self._painted_for = scale = ax.get_xscale()
-        scene = estimate_scene(
-            self._estimate, self._band, log_x=scale in ("log", "symlog", "asinh"), colour=self.get_color()
-        )
-        scene = _positive_part(scene, self._estimate) if scale == "log" else scene
-        before, limits = set(ax.get_children()), (ax.dataLim, ax.ignore_existing_data_limits)
-        ax.dataLim = copy.deepcopy(ax.dataLim)  # or the curve's farthest tail would set the view
-        paint(scene, ax)
-        if scale == "log" and (unseen := float(self._estimate.data.ecdf(np.zeros(1))[0])):
+        scene, samples = estimate_scene(self._estimate, self._band, log_x=scale in LOGARITHMIC), [self._estimate.data]
+        scene = positive_part(scene, samples) if scale == "log" else scene
+        painted = [artist for _, artist in paint(scene, ax, [self.get_color()])]
+        if scale == "log":
             row = sum(isinstance(line, _Curve) for line in ax.lines[: list(ax.lines).index(self)])
-            where = 0.01, 0.98 - 0.06 * row
-            ax.annotate(
-                f"{percent(unseen)} at or below 0", where, xycoords="axes fraction", va="top", color=self.get_color()
-            )
-        ax.dataLim, ax.ignore_existing_data_limits = limits
-        self._adopt([artist for artist in ax.get_children() if artist not in before])
+            painted += note_the_unseen(ax, samples, self.get_color(), row)
+        self._adopt(painted)
 
         x_range, (bottom, top) = along(scene.axis, scene.x_range), scene.y_range
         margin = 1 + (ax.margins() or (0, 0))[1]
@@ -95,7 +84,6 @@ class _Curve(Line2D):
                 self.set_data(*artist.get_data())
                 artist.remove()
             else:
-                artist.set_label(UNLISTED)
                 self.others.append(artist)
         if self._estimate.inner is None:
             self.set_label(UNLISTED)
@@ -103,8 +91,8 @@ class _Curve(Line2D):
 
     def _name_the_axes(self, ax: Axes, scene: Scene) -> None:
         """Titles that the caller gave are kept."""
-        if scene.x_ticks is not None and scene.axis.is_linear and (scene.axis.quantity.kind != "number" or not scene.h):
-            ax.set_xticks(list(scene.x_ticks), fitting_labels(scene, scene.x_ticks))  # dates, times, or a few values
+        if scene.axis.is_linear:
+            set_ticks(ax.xaxis, scene.axis, scene.x_ticks, scene)
         ax.set_xlabel(ax.get_xlabel() or scene.x_label)
         if ax.get_ylabel() in ("", self._y_label):
             ax.set_ylabel(literal(scene.y_label))
@@ -134,20 +122,3 @@ def _measure_again(ax: Axes, curves: list[_Curve]) -> None:
         artist.set_visible(True)
     ax.update_datalim(np.concatenate([*boxes, *(curve.frame for curve in curves)]))
     ax.autoscale_view()
-
-
-def _positive_part(scene: Scene, estimate: Estimate) -> Scene:
-    """A scene whose axis turns linear around 0, for Matplotlib's logarithmic one, which never reaches 0."""
-    axis = scene.axis
-    if not (isinstance(axis, LogAxis) and axis.knee):
-        return scene
-    layers = []
-    for layer in scene.layers:
-        data = {name: column[layer.data["x"] > 0] for name, column in layer.data.items()}
-        if layer.kind in ("curve", "band"):
-            x = axis.value(data["x"])
-            data |= {name: data[name] * x / np.hypot(x, axis.knee) for name in data.keys() - {"x"}}
-        layers.append(layer._replace(data=data))
-    values = estimate.data.masses.values
-    start = max(float(axis.place(values[values.searchsorted(0, "right")] / CLEARANCE)), scene.x_range.lower)
-    return replace(scene, layers=layers, x_range=scene.x_range._replace(lower=min(start, scene.x_range.upper / 2)))
