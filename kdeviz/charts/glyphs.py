@@ -25,7 +25,7 @@ class Lift(NamedTuple):
 
     @classmethod
     def made(cls) -> "Lift":
-        return cls(*(models.CustomJSTransform(func=_LIFT, v_func=_LIFT_ALL) for _ in cls._fields))
+        return cls(*(models.CustomJSTransform(func=_LIFT, v_func=_LIFT_ALL) for _ in range(2)))
 
     def follow(self, layer: Layer) -> None:
         for transform, sign in zip(self, (1, -1), strict=True):

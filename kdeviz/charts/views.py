@@ -9,7 +9,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 from bokeh.document import Document
-from bokeh.models import BasicTickFormatter, LogTickFormatter, NoOverlap
+from bokeh.models import BasicTickFormatter, GlyphRenderer, LogTickFormatter, NoOverlap
 
 from kdeviz.charts.style import plain, plain_numbers
 
@@ -55,6 +55,8 @@ def rendered(build: Callable[..., Any]) -> Callable[..., Any]:
             plot = renderer.get_plot(build(*arguments), doc=Document())
             state = plot.state
             state.output_backend = "canvas"  # the page does not load Bokeh's WebGL scripts
+            # Nothing is selected in them. Bokeh can garble HoloViews' copy of a glyph when a figure is shown again.
+            state.select(GlyphRenderer).selection_glyph = "auto"
             plot.cleanup()
             return state
 

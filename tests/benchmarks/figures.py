@@ -1,6 +1,7 @@
 """Matplotlib figures of real data: how many crash or cannot be read, and their time beside seaborn's.
 
-`python -m tests.benchmarks.figures FILE` draws each layout beside seaborn's there instead.
+`python -m tests.benchmarks.figures FILE` draws each layout beside seaborn's there instead, and with a second name the
+README's picture.
 """
 
 import io
@@ -99,25 +100,28 @@ def speed():
     print_table(["A saved figure", "seaborn, ms", "Ratio, plain", "Ratio, `auto=True`"], rows)
 
 
-def side_by_side(path):
+def side_by_side(path, layouts=("overlay", "ridgeline", "violin", "raincloud"), rows=slice(None)):
     penguins, rain = kdeviz.read("example:penguins"), kdeviz.read("example:rain")
-    rain = rain.assign(month=rain.date.dt.strftime("%b"))[lambda rows: rows.date.dt.month.isin([1, 4, 7, 10])]
-    rng = np.random.default_rng(0)
-    visits = pd.DataFrame(
-        {"plan": np.repeat(["basic", "plus"], 200), "visits": rng.poisson(np.repeat([0.8, 2.5], 200))}
-    )
-    cases = (penguins, "body_mass_g", "species"), (rain, "precipitation", "month"), (visits, "visits", "plan")
-    layouts = ("overlay", "ridgeline", "violin", "raincloud")
-    figure = Figure((21, 10.4), layout="constrained")
-    for axes, layout in zip(figure.subplots(len(layouts), 6), layouts, strict=True):
-        for (table, column, group), theirs, ours in zip(cases, axes[::2], axes[1::2], strict=True):
-            if layout in layouts[:2]:
+    rain = rain.assign(month=rain.date.dt.strftime("%b"))[lambda days: days.date.dt.month % 2 == 1]
+    visits = {
+        "plan": np.repeat(["basic", "plus"], 200),
+        "visits": np.random.default_rng(0).poisson(np.repeat([0.8, 2.5], 200)),
+    }
+    cases = [
+        (penguins, "body_mass_g", "species"),
+        (rain, "precipitation", "month"),
+        (pd.DataFrame(visits), "visits", "plan"),
+    ][rows]
+    figure = Figure((9 * len(layouts), 2.7 * len(cases)), layout="constrained")
+    for (table, column, group), axes in zip(cases, figure.subplots(len(cases), 2 * len(layouts)), strict=True):
+        for layout, theirs, ours in zip(layouts, axes[::2], axes[1::2], strict=True):
+            if layout in ("overlay", "ridgeline"):
                 sns.kdeplot(table, x=column, hue=group, common_norm=False, ax=theirs)
             else:
                 sns.violinplot(table, x=column, y=group, hue=group, ax=theirs)
             theirs.set_title("seaborn")
-            kdeviz.plot(table, column, group=group, layout=layout, auto=True, ax=ours, title=f"kdeviz: {layout}")
-    figure.savefig(path, dpi=95)
+            kdeviz.plot(table, column, group=group, layout=layout, auto=True, ax=ours, title="kdeviz")
+    figure.savefig(path, dpi=100)
 
 
 def run():
@@ -131,3 +135,5 @@ def run():
 
 if __name__ == "__main__":
     side_by_side(sys.argv[1])
+    for path in sys.argv[2:]:
+        side_by_side(path, ["violin"], slice(1, None))

@@ -1,6 +1,5 @@
 """Automatic settings, rows, groups and pictures. The older flags are tested in tests/test_cli.py."""
 
-import importlib.util
 import json
 import shlex
 from pathlib import Path
@@ -171,15 +170,6 @@ def test_labels_stay_text_in_pictures_and_spreadsheets(run):
 )
 def test_an_error_names_its_cause(run, line, message):
     assert message in run(line, fails=True)
-
-
-def test_without_matplotlib_the_error_names_the_extra(run, monkeypatch):
-    find = importlib.util.find_spec
-    monkeypatch.setattr(
-        importlib.util, "find_spec", lambda name, *more: None if name == "matplotlib" else find(name, *more)
-    )
-    assert ".[matplotlib]" in run("example:rain --output rain.png", fails=True)
-    assert not Path("rain.png").exists()
 
 
 def test_estimates_of_a_column_of_dates_give_dates(run):

@@ -80,10 +80,10 @@ def draw_scene(scene: Scene, ax: Axes, palette: Sequence[Any], title: str, given
     scene = thinned(with_names(scene, room) if is_empty else scene, room)
     painted = paint(scene, ax, palette)
     _name(scene, ax, room, title, given)
-    if entries := unnamed(scene, labelled(scene, painted)):
-        if engine := ax.figure.figure.get_layout_engine():
+    if (entries := unnamed(scene, labelled(scene, painted))) and add_legend(scene, ax, room, entries, is_empty):
+        if engine := ax.figure.figure.get_layout_engine():  # only now is the exact room worth its time
             engine.execute(ax.figure.figure)
-        room = _room(ax, LEFT_AFTER_LAYOUT if engine is None else 0.97)
+            room = _room(ax, 0.97)
         if taken := add_legend(scene, ax, room, entries, is_empty):
             _in_view(raised(scene, room, *taken), ax)
     return ax

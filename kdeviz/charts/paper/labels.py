@@ -62,23 +62,36 @@ def _with_room(axis: Any, values: Sequence[float], labels: Sequence[str], first:
     return spaced(points.tolist(), lengths, TICK_GAP * size * is_x, first)
 
 
-class SceneTicks(Locator):
+class _Remembering(Locator):
+    """One drawing asks for the ticks dozens of times."""
+
+    _room: Any = None
+
+    def _find(self) -> Any:
+        raise NotImplementedError
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        letters = axis.get_major_ticks(1)[0].label1.get_fontsize()
+        if (room := (*axis.get_view_interval(), *axis.axes.bbox.size, letters, axis.major.formatter)) != self._room:
+            self._room, self._found = room, self._find()
+        return self._found
+
+
+class SceneTicks(_Remembering):
     """The `given` ticks, or else those that a scene's axis has for the view."""
 
     def __init__(self, of: Axis | None, given: Ticks | None) -> None:
         self.of, self.given, self.labels = of, given, dict[float, str]()
 
-    def __call__(self) -> list[float]:
+    def _find(self) -> list[float]:
         assert self.axis is not None
         lower, upper = positions(self.of, self.axis.get_view_interval()).tolist()
         ticks = self.given if self.given is not None or self.of is None else self.of.ticks(lower, upper)
         ticks = {at: label for at, label in (ticks or {}).items() if lower <= at <= upper}
         values, labels = along(self.of, list(ticks)).tolist(), list(ticks.values())
         is_log = self.of is not None and not self.of.is_linear
-        powers = [
-            is_log and (not value or math.log10(abs(value)) % 1 < 1e-9 or math.log10(abs(value)) % 1 > 1 - 1e-9)
-            for value in values
-        ]
+        powers = [is_log and f"{abs(value):.9e}".startswith(("0.", "1.000000000")) for value in values]
         kept = sorted(_with_room(self.axis, values, labels, powers)) if ticks else []
         self.labels = {values[place]: labels[place] for place in kept}
         return list(self.labels)
@@ -92,14 +105,14 @@ class SceneLabels(Formatter):
         return literal(self.ticks.labels[x]) if x in self.ticks.labels else f"{x:g}"
 
 
-class RoomyNumbers(AutoLocator):
+class RoomyNumbers(_Remembering, AutoLocator):
     """Matplotlib's own takes every number for three letters wide."""
 
-    def __call__(self) -> Any:
+    def _find(self) -> Any:
         axis: Any = self.axis
         for bins in range(min(max(axis.get_tick_space(), 2), MOST_TICKS), 0, -1):
             self.set_params(nbins=bins)
-            values = super().__call__()
+            values = AutoLocator.__call__(self)
             labels = axis.get_major_formatter().format_ticks(values)
             if len(_with_room(axis, values, labels, [False] * len(values))) == len(values):
                 break

@@ -30,11 +30,9 @@ class Stack:
     def __init__(self, heights: Mapping[str, float]) -> None:
         self._heights = heights
         self._heading = sum(heights.values()) * min(HEADING_SHARE, ALL_HEADINGS / len(heights)) * any(heights)
-        tops = np.cumsum([height + self._heading for height in [*heights.values()][::-1]])[::-1]
-        self.top = float(tops[0])
-        self.floors = {
-            name: float(top) - self._heading - heights[name] for name, top in zip(heights, tops, strict=True)
-        }
+        self.top, self.floors = 0.0, dict.fromkeys(heights, 0.0)
+        for name in reversed(self.floors):
+            self.floors[name], self.top = self.top, self.top + heights[name] + self._heading
 
     def headings(self, view: Interval) -> list[Layer]:
         if not self._heading:

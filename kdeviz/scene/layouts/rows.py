@@ -38,26 +38,22 @@ class Rows(Overlay):
 
     @cached_property
     def _heights_in_panels(self) -> dict[str, dict[int, float]]:
-        """Of each baseline above its panel's floor. The first is the top row."""
+        """Of each baseline above its panel's lowest. The first is the top row."""
         return {
-            name: {number: (place + self.BELOW) * self.row_height for place, number in enumerate(reversed(numbers))}
+            name: {number: place * self.row_height for place, number in enumerate(reversed(numbers))}
             for name, numbers in panels_of(self.placed).items()
         }
 
     @cached_property
     def _stack(self) -> Stack:
-        panels = self._heights_in_panels.items()
-        return Stack({name: max(at + self._reach(one) for one, at in own.items()) for name, own in panels})
+        below, panels = self.BELOW * self.row_height, self._heights_in_panels.items()
+        return Stack({name: below + max(at + self._reach(one) for one, at in own.items()) for name, own in panels})
 
     @cached_property
     def _baselines(self) -> dict[int, float]:
         """The lowest is at 0."""
-        floors, lowest = self._stack.floors, self.BELOW * self.row_height
-        return {
-            one: floors[name] + (at - lowest)
-            for name, own in self._heights_in_panels.items()
-            for one, at in own.items()
-        }
+        floors = self._stack.floors
+        return {one: floors[name] + at for name, own in self._heights_in_panels.items() for one, at in own.items()}
 
     def _labelled_beside(self, stems: list[Layer]) -> list[Layer]:
         """Over a stem, its share would run into the next row. That of the least value stands clear, on the left."""

@@ -167,13 +167,11 @@ def test_long_labels_fit_the_legend_of_a_phone(visit, server):
     )
 
 
-def test_the_legend_has_its_swatches_with_no_curve_and_in_a_zoomed_picture(visit, server):
+def test_a_picture_keeps_the_zoom_and_a_legend_has_its_swatches_with_no_curve(visit, server):
     painted = "(swatches) => swatches.map((one) => one.getContext('2d').getImageData(0, 0, 20, 20).data.some(Boolean))"
     visitor = visit(server + "?data=faithful&references=normal&zoom=2.4,3.4")
     svg = ElementTree.fromstring(visitor.export("Picture as SVG"))
-    dots = [path for path in svg.findall(".//{*}path") if " A " in path.get("d", "")]
-    strip = visitor.data("strip")["x"]
-    assert len(dots) > ((strip > 2.4) & (strip < 3.4)).sum()
+    assert {"2.6", "3.2", "Curve", "Normal"} <= (texts := set(svg.itertext())) and "4" not in texts
     visitor.upload(
         "marks.csv", "\n".join(["mark,origin", *(f"{row % 5},{'ab'[row % 2]}" for row in range(200))]).encode()
     )

@@ -96,7 +96,7 @@ def test_a_hidden_group_stays_hidden_a_zoom_goes_with_its_columns_and_the_svg_ha
     visitor.sees("with the groups taken together")
     svg = ElementTree.fromstring(visitor.export("Picture as SVG"))
     heights = {text.text: float(text.get("y")) for text in svg.findall(".//{*}text")}
-    assert heights["180"] - heights["220"] > 200 and "Gentoo" in heights
+    assert heights["180"] - heights["220"] > float(svg.get("height").removesuffix("pt")) / 3 and "Gentoo" in heights
 
     shown = f"{REGIONS}.filter(({{visible}}) => visible).length"
     every, y_range = visitor.page.evaluate(shown), "[m.y_range.start, m.y_range.end]"
