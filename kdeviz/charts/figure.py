@@ -54,13 +54,14 @@ class Figure:
         self.subtitle = models.Title(align="center", text_font_style="normal", name=f"{prefix}subtitle")
         upright: Any = {"axis_label_text_font_style": "normal"}
         self._x_axis = models.LinearAxis(major_label_policy=models.NoOverlap(min_distance=8), **upright)
-        self._y_axis = models.LinearAxis(major_label_policy=models.NoOverlap(min_distance=0), **upright)
-        self._log_y_axis = models.LogAxis(visible=False, **upright)
+        self._y_axis, self._log_y_axis = models.LinearAxis(**upright), models.LogAxis(visible=False, **upright)
         self._grids = models.Grid(dimension=0, axis=self._x_axis), models.Grid(dimension=1, axis=self._y_axis)
         # Both legends are always there, since BokehJS fails on one that joins a figure on screen.
         switches: Any = {"click_policy": "hide", "inactive_fill_alpha": 0.5, "visible": False}
         self._legend = models.Legend(background_fill_alpha=0.6, **switches)
-        self._low_legend = models.Legend(location="center", orientation="horizontal", margin=0, padding=4, **switches)
+        self._low_legend = models.Legend(
+            location="center", orientation="horizontal", margin=0, padding=4, spacing=8, **switches
+        )
         self._hover = models.HoverTool(renderers=[], visible=False)
         self.plot: Any = models.Plot(
             name=f"{prefix}chart" if prefix else "density-chart",

@@ -39,7 +39,7 @@ class Crossed(Grouping):
         if code == len(self.values):
             return super().label(code)
         group, panel = divmod(int(self.values[code]), len(self.panels.values) + 1)
-        return ", ".join([self.groups.label(group), *[self.panels.label(panel)] * (self.groups is not self.panels)])
+        return " / ".join([self.groups.label(group), *[self.panels.label(panel)] * (self.groups is not self.panels)])
 
 
 def crossed(groups: Grouping, panels: Grouping) -> Crossed:

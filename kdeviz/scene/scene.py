@@ -13,7 +13,7 @@ from kdeviz.scene.axis import Axis, Ticks
 # Okabe and Ito's colours, which stay apart under colour blindness. Blue and black are lighter, for the dark theme.
 COLOURS = ("#1583C4", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C8C8C", "#C9B800")
 GREY = "#8C8C8C"
-INK = "#777777"  # of words that belong to no curve. It can be read in either theme
+INK = "#7D7D7D"  # of words that belong to no curve. It can be read in either theme
 LETTERS_ACROSS = 100  # of a label, in the width of the view
 LINES_HIGH = 22  # of labels, in the height of the chart
 

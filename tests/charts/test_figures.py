@@ -130,7 +130,7 @@ def test_a_label_keeps_its_colour_in_panels_of_different_rows():
         assert len(found := colours_on(ax)) == 2 and found.items() < {k: to_hex(v) for k, v in chosen.items()}.items()
     listed = kdeviz.plot(PENGUINS, "body_mass_g", group="sex", order=["male"], colors=["red", "blue"], ax=axes())
     assert [*colours_on(listed).items()][:2] == [("male", "#ff0000"), ("female", "#0000ff")]
-    with pytest.raises(kdeviz.KdevizError, match="colors must be colours.*redd"):
+    with pytest.raises(kdeviz.KdevizError, match=r"colors must be colours.*redd"):
         kdeviz.plot(PENGUINS, colors=["redd"])
 
 

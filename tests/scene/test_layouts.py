@@ -68,10 +68,10 @@ def test_each_panel_has_the_curves_of_its_own_rows_on_one_scale_and_in_their_gro
     ax, _ = drawn(PENGUINS, "body_mass_g", group="species", facet="island", bandwidth=250)
     chart = kdeviz.plot(PENGUINS, "body_mass_g", group="species", facet="island", bandwidth=250)
     cells = PENGUINS.dropna(subset="body_mass_g").groupby(["species", "island"]).body_mass_g
-    assert {label: d.n for label, d in chart.estimates.items()} == {", ".join(key): len(own) for key, own in cells}
+    assert {label: d.n for label, d in chart.estimates.items()} == {" / ".join(key): len(own) for key, own in cells}
     floors, colours = {}, {}
     for label, line in zip(chart.estimates, ax.lines, strict=True):
-        (species, island), (x, y) = label.split(", "), line.get_data()
+        (species, island), (x, y) = label.split(" / "), line.get_data()
         lift = y - kdeviz.kde(cells.get_group((species, island)), bandwidth=250).pdf(x)
         np.testing.assert_allclose(lift, floors.setdefault(island, lift[0]), atol=1e-9)
         assert colours.setdefault(species, line.get_color()) == line.get_color()
@@ -84,7 +84,7 @@ def test_a_facet_alone_of_numbers_or_of_a_folder(tmp_path):
     quartiles = kdeviz.plot(RAIN, "temp_max", facet="wind").estimates
     assert len(quartiles) == 4 and sum(d.n for d in quartiles.values()) == len(RAIN)
     PENGUINS.to_parquet(tmp_path / "part.parquet")
-    assert kdeviz.plot(tmp_path, "body_mass_g", group="species", facet="sex").estimates["Gentoo, male"].n == 61
+    assert kdeviz.plot(tmp_path, "body_mass_g", group="species", facet="sex").estimates["Gentoo / male"].n == 61
     with pytest.raises(kdeviz.KdevizError, match="facet"):
         kdeviz.plot(RAIN, "temp_max", compare="temp_min", facet="date")
 

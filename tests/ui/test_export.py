@@ -101,7 +101,7 @@ def test_the_researchers_job_ends_in_a_pdf_at_the_journals_width(visit, server):
     visitor.choose("Split by", "species")
     visitor.choose("Panels by", "sex")
     until(lambda: visitor.read("headings", "m.data.text.length") == 3)
-    assert visitor.choice("Layout") == "violin"
+    assert visitor.choice("Layout") == "violin" and visitor.tick_labels("left").count("Gentoo") == 3
     for label, typed in {"Colours": "Adelie=#112233", "X label": "Mass (g)", "Title": " ", "Size": "3.5 x 2.6"}.items():
         visitor.type(label, typed)
     until(lambda: "size=3.5,2.6" in visitor.address())

@@ -14,8 +14,8 @@ from kdeviz.scene.scene import GREY, INK, Layer, Scene, Shape
 from kdeviz.wording import in_full
 
 HEADING_SHARE, ALL_HEADINGS = 0.11, 0.5  # of the panels' height: the most for one heading, and for all together
-_BAND = Shape("bars", GREY, 0.16, x0="x", x="right", y0="y0", y="top")
-_WORDS = Shape("text", INK, size=11, shift=(5, 0), align="left", rests_on="middle", bold=True, rank=HEADING)
+_BAND = Shape("bars", GREY, 0.1, x0="x", x="right", y0="y0", y="top")
+_WORDS = Shape("text", INK, size=12, shift=(5, 0), align="left", rests_on="middle", bold=True, rank=HEADING)
 
 
 def panels_of(placed: Sequence[PlacedFit]) -> dict[str, list[int]]:
