@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, overload
 
+import numpy as np
+
 from kdeviz.analysis.automatic.chooser import choose
 from kdeviz.analysis.bumps.peaks import find_peaks
 from kdeviz.analysis.framing import first_ruler
@@ -11,6 +13,7 @@ from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.bands import Band
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.parameters import flag
+from kdeviz.estimation.samples.intervals.sample import sample_up_to
 from kdeviz.estimation.samples.observations import Numbers
 from kdeviz.estimation.samples.sample import Sample, as_sample
 from kdeviz.estimation.settings import SETTING_NAMES, Settings, changed_settings
@@ -52,9 +55,16 @@ class Density:
         """Sentences on anything unusual about the data or the fit, and on what was chosen."""
         return self._estimate.notes + self._notes
 
+    @property
+    def beyond(self) -> dict[tuple[float, float], float]:
+        """The shares that are known only to lie under or over a limit, by their (lower, upper)."""
+        return {
+            (one.limit, np.inf) if one.side > 0 else (-np.inf, one.limit): one.share for one in self._estimate.blocks
+        }
+
     def sample(self, size: Any, seed: Any = None) -> Any:
         """Random draws from the curve and the atoms."""
-        return self._as_values(self._estimate.sample(size, seed))
+        return self._as_values(self._unbounded(self._estimate.sample(size, seed)))
 
     def pdf(self, at: Any) -> Any:
         """The density at any points, in any order and shape. Its area and the atoms' shares sum to 1."""
@@ -65,12 +75,15 @@ class Density:
         return self._estimate.logpdf(self._as_floats(at))
 
     def cdf(self, at: Any) -> Any:
-        """The share at or below each point, of the curve's area and the atoms together."""
-        return self._estimate.cdf(self._as_floats(at))
+        """The share at or below each point, of the curve's area and the atoms together. Past a limit it stays level."""
+        shares, censoring = self._estimate.cdf(at := self._as_floats(at)), self.data.censoring
+        if censoring is None:
+            return shares
+        return np.where(np.isinf(at), shares, np.clip(shares, censoring.share(-1), 1 - censoring.share(1)))[()]
 
     def quantile(self, p: Any) -> Any:
-        """The inverse of `cdf`: the least x at which it reaches p."""
-        return self._as_values(self._estimate.quantile(p))
+        """The inverse of `cdf`: the least x at which it reaches p. It is infinite where that lies `beyond` a limit."""
+        return self._as_values(self._unbounded(self._estimate.quantile(p)))
 
     def hdi(self, p: float = 0.95) -> list[tuple[Any, Any]]:
         """The shortest set that holds the share p, as ascending (lower, upper): several if there are several modes."""
@@ -148,6 +161,9 @@ class Density:
 
         return thumbnail(self._estimate)
 
+    def _unbounded(self, values: Any) -> Any:
+        return self.data.censoring.unbounded(np.asarray(values))[()] if self.data.censoring else values
+
     def _as_floats(self, at: Any) -> Any:
         return at if Quantity.of(at) == NUMBER else self.data.quantity.to_floats(at)
 
@@ -205,15 +221,19 @@ class Estimator(Settings):
         return Settings(**given, **chosen.settings), [chosen.note]
 
 
-def kde(x: Numbers, weights: Numbers = None, weight_kind: str = "sampling", **settings: Any) -> Density:
+def kde(
+    x: Numbers, weights: Numbers = None, weight_kind: str = "sampling", *, up_to: Numbers = None, **settings: Any
+) -> Density:
     """Estimate the density of a list, array, Series or Sample. The settings are those of `Estimator`.
+
+    With `up_to`, each value lies somewhere from x up to that. Either end may be infinite.
 
     >>> round(kde([-1, 1], bandwidth=1).pdf(0), 4)
     0.242
     >>> kde([0] * 30 + list(range(1, 71)), auto=True).atoms
     {0.0: 0.3}
     """
-    sample = as_sample(x, weights, weight_kind)
+    sample = as_sample(x, weights, weight_kind) if up_to is None else sample_up_to(x, up_to, weights, weight_kind)
     estimator = Estimator(**_settings_in_floats(settings, sample.quantity))
     completed, notes = estimator._completed(sample)
     return Density(Estimate(sample, completed), notes)

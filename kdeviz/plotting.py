@@ -1,6 +1,5 @@
 """`kdeviz.plot`: any view of the app in one call, with no screen."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from kdeviz.api import Density
@@ -13,7 +12,7 @@ from kdeviz.pipeline.run import left_to_choose, run
 from kdeviz.pipeline.settings import READING, Snapshot
 from kdeviz.pipeline.sources import given_source
 from kdeviz.pipeline.two_columns import paired_picture, two_columns
-from kdeviz.scene.scene import Scene
+from kdeviz.scene.scene import WORDS, Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,12 +37,12 @@ def plot(table: Any, column: Any = None, *, ax: "Axes | None" = None, **settings
         found = two_columns(source, values, settings.get("auto", True), log_axes)
         scene = paired_picture(found, values)
         title = scene.title if values["title"] is not None else scene.subtitle
-        return scene_chart(scene) if ax is None else _on_axes(scene, ax, values, title, len(found.series) > 1)
+        return scene_chart(scene) if ax is None else _on_axes(scene, ax, values, title, len(found.series) > 1, {})
     if log_axes[0] is not None and "log_x" not in settings:
         settings, values = settings | {"log_x": log_axes[0]}, values.but(log_x=log_axes[0])
     drawing = marked(run(source, values, left_to_choose(values, settings), finished=False)).drawing
     if ax is not None:
-        samples = [own.sample for own in drawing.placed]
+        samples = {own.fit.series.label: own.sample for own in drawing.placed}
         return _on_axes(drawing.scene, ax, values, drawing.scene.title, values.has_several, samples)
     chart = scene_chart(drawing.scene)
     chart.estimates = {series.label: Density(estimate) for series, estimate in drawing.comparison.fits}
@@ -58,15 +57,13 @@ def _scales_of(ax: "Axes") -> tuple[bool | None, bool | None]:
 
 
 def _on_axes(
-    scene: Scene, ax: "Axes", values: Snapshot, title: str, of_groups: bool, samples: Sequence[Sample] = ()
+    scene: Scene, ax: "Axes", values: Snapshot, title: str, of_groups: bool, samples: dict[str, Sample]
 ) -> "Axes":
     from kdeviz.charts.paper.axes import draw_scene, note_the_unseen, palette_of, positive_part
 
     lacks_zero = ax.get_xscale() == "log" and samples and not scene.axis.is_linear
-    scene, palette = positive_part(scene, samples) if lacks_zero else scene, palette_of(ax, of_groups)
-    draw_scene(
-        scene, ax, palette, title, [name for name in ("title", "x_label", "y_label") if values[name] is not None]
-    )
+    scene, palette = positive_part(scene, [*samples.values()]) if lacks_zero else scene, palette_of(ax, of_groups)
+    draw_scene(scene, ax, palette, title, [name for name in WORDS if values[name] is not None])
     if lacks_zero:
         note_the_unseen(ax, samples, None if of_groups else palette[0])
     return ax

@@ -18,7 +18,9 @@ from axe_playwright_python.sync_playwright import Axe
 from tests.browser import Visitor, chromium, running, until
 from tests.hosting.clients import PASSWORD, fill_in
 from tests.test_compare import TABLE
+from tests.test_intervals import SPELLINGS
 from tests.ui.tabs.test_comparing import FILES
+from tests.ui.tabs.test_intervals_on_screen import FANS, LAB
 
 SCREENS = {
     "laptop": {"width": 1366, "height": 768},
@@ -118,6 +120,9 @@ STATES = {
     "density-columns": State(
         "data=penguins&column=bill_length_mm&compare=bill_depth_mm&group=&auto=true", "within 342 rows"
     ),
+    "density-non-detects": State("", "are under 20", dropping("lab.csv", LAB.decode())),
+    "density-lifetimes": State("", "for the event", dropping("fans.csv", FANS.to_csv(index=False))),
+    "density-bins": State("", "in the bin", dropping("metrics.txt", SPELLINGS["Prometheus"].decode())),
     "selected-rows": State("data=penguins&between=220,&ask=true&selected_rows=true", "rows."),
     "method": State(SPLIT + "&moments=true", "excess kurtosis"),
     "data-table": State("", "beginning like this", dropping("sites.csv", CODED)),

@@ -80,11 +80,11 @@ class Compared:
         """The largest change that is sure, in a series that differs. The median's, unless another is far larger."""
         changed = [series for series, found in self.differences.items() if found.changes and not found.trifling]
         shifts = [self.shift(series, one) for series in changed for one in dict.fromkeys([50, *self.percentiles])]
-        if not (sure := [shift for shift in shifts if shift.change.assured]):
+        if not (sure := [shift for shift in shifts if shift.change.assured and np.isfinite(shift.change.value)]):
             return None
         largest = max(sure, key=lambda shift: shift.size(shift.change.assured))
         median = self.shift(largest.series, 50)
-        is_larger = not median.change.value or largest.size(largest.change.assured) > median.size(
+        is_larger = not np.nan_to_num(median.change.value) or largest.size(largest.change.assured) > median.size(
             FAR_LARGER * abs(median.change.value)
         )
         return largest if is_larger else median

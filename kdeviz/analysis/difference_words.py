@@ -5,11 +5,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from kdeviz.analysis.changes import Write
 from kdeviz.analysis.compared import Compared, Shift
 from kdeviz.analysis.differences import NOTABLE_INFLATION, Difference
 from kdeviz.analysis.pairs import Paired
-from kdeviz.analysis.percentiles import LEVEL, Figure, percentile_name
+from kdeviz.analysis.percentiles import LEVEL, Figure, percentile_name, writer_of
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.wording import counted, in_round_numbers, in_words, percent, some_of
 
@@ -22,6 +24,8 @@ COUNTED_BY = {
 }
 IN_ORDER = "The rows are sorted, or drift slowly. The percentiles' intervals take them for independent draws."
 AS_COUNTS = "The weights are whole numbers. If they count rows, set weight_kind to frequency, for surer intervals."
+WHOLE_BINS = "Within its bin a percentile is read from a smooth curve. Its interval takes in the whole bin."
+NO_PAIRS_OF_INTERVALS = "Some values are known only within an interval, so the rows are not compared as pairs."
 NOT_PAIRED = "A summary keeps no rows, so the tests and intervals take all for independent, and none for pairs."
 
 
@@ -41,7 +45,7 @@ class Words:
     def of_percentiles(self) -> str:
         """Of the baseline alone."""
         found, baseline = self.found, self.found.baseline
-        figures = (with_interval(found.values[baseline].at(at), self.write) for at in range(len(found.percentiles)))
+        figures = (self.value(baseline, at) for at in range(len(found.percentiles)))
         told = [
             f"the {percentile_name(one)} is {figure}" for one, figure in zip(found.percentiles, figures, strict=True)
         ]
@@ -62,11 +66,22 @@ class Words:
         notes += [AS_COUNTS] * bool(
             request.weight_kind == "sampling" and weights is not None and not (weights % 1).any()
         )
-        is_unpaired = self.dataset.table is None and bool(request.subject or (found and request.group is None))
-        return notes + [IN_ORDER] * any(one.drifts for one in alike) + [NOT_PAIRED] * is_unpaired
+        has_pairs = bool(request.subject or (found and request.group is None))
+        censored = [one.sample.censoring for one in self.found.ranks if one.sample.censoring]
+        notes += [WHOLE_BINS] * any(one.bins for one in censored) + [NO_PAIRS_OF_INTERVALS] * bool(
+            censored and has_pairs
+        )
+        notes += [IN_ORDER] * any(one.drifts for one in alike)
+        return notes + [NOT_PAIRED] * (self.dataset.table is None and has_pairs)
+
+    def value(self, series: LabelledSample, place: int) -> str:
+        """Of the percentile at this place, for a table."""
+        return with_interval(self.found.values[series].at(place), writer_of(series.sample, self.write))
 
     def change(self, figure: Figure) -> str:
         """'+3.2 (−0.4 to +5)', for a table."""
+        if math.isnan(figure.value):
+            return "unknown" + _in_brackets(figure, self._signed)
         return with_interval(figure, self._signed)
 
     @property
@@ -105,6 +120,9 @@ class Words:
         """As in: The median of b is 2 above that of a (95% interval: +1.4 to +2.6): 52 against 50, or +4%."""
         (change, lower, upper), what = shift.change, percentile_name(shift.percentile)
         baseline, other = self._name(self.found.baseline), self._name(shift.series)
+        if math.isnan(change):
+            own, base = (self._percentile(one, shift.percentile) for one in (shift.series, self.found.baseline))
+            return f"The {what} is {own} for {other}, and {base} for {baseline}."
         interval = _in_brackets(shift.change, self._signed, f"{LEVEL:.0%} interval: " * (in_full or not change))
         if math.isinf(lower) and math.isinf(upper):
             interval = f" (too few {'independent ' * bool(found.counted_by)}values for an interval)"
@@ -114,6 +132,9 @@ class Words:
         words = f"The {what} of {other} is {size} that of {baseline}" if in_full else f"Its {what} is {size}"
         figures = f"{self.write(shift.baseline + change)} against {self.write(shift.baseline)}"
         return f"{words}{interval}: {figures}{_relative(change, shift)}."
+
+    def _percentile(self, series: LabelledSample, percentile: float) -> str:
+        return writer_of(series.sample, self.write)(float(series.sample.quantile(percentile / 100)))
 
     def _within(self, paired: Paired, median: Shift) -> str:
         baseline, other, change = self._name(self.found.baseline), self._name(median.series), paired.change
@@ -138,6 +159,11 @@ class Words:
         ranking = f"Among {covered}, the median is highest for {ends[0]} and lowest for {ends[1]}."
         if ends[0] == ends[1]:
             ranking = f"In each of {covered}, the median is {self.write(next(iter(medians.values())))}."
+        if any(
+            one.sample.censoring and one.sample.censoring.block_at(medians[self._name(one)]) for one in self.found.ranks
+        ):
+            told = [f"{self._percentile(one, 50)} for {self._name(one)}" for one in self.found.ranks]
+            ranking = f"The median is {some_of(told, 2 * MOST_NAMED)}."
         lead = [self._shift(shift, self.found.differences[shift.series])] if (shift := self.found.lead) else []
         left_out = [f"The other {groups - len(medians):,} are not compared."] * (groups > len(medians))
         return " ".join([*lead, ranking, self._verdict_on_several(), *left_out])
@@ -148,7 +174,7 @@ class Words:
         if len(differing) == len(found):
             return f"Every other one clearly differs from {baseline}."
         if differing:
-            named = [*map(self._name, sorted(differing, key=lambda series: -abs(found[series].shift)))]
+            named = [*map(self._name, sorted(differing, key=lambda series: -abs(np.nan_to_num(found[series].shift))))]
             return f"{some_of(named, MOST_NAMED)} clearly differ{'s' * (len(named) == 1)} from {baseline}."
         if self.found.lead or any(one.trifling for one in found.values()):
             return f"On the whole, all are nearly like {baseline}."
@@ -191,6 +217,8 @@ def _chance(found: Sequence[Difference]) -> str:
 def with_interval(figure: Figure, write: Write) -> str:
     """'489 (465 to 512)'."""
     is_open = math.isinf(figure.lower) and math.isinf(figure.upper)
+    if math.isinf(figure.value):  # beyond a limit, which `write` names
+        return write(figure.value)
     return write(figure.value) + (" (too few to tell)" if is_open else _in_brackets(figure, write))
 
 

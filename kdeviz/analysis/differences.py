@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kdeviz.analysis import two_samples
+from kdeviz.analysis import censored_tests, two_samples
 from kdeviz.analysis.chance.dependence import Inflation, Likeness
 from kdeviz.analysis.chance.tables import association, holm
 from kdeviz.analysis.changes import EXPLAINING, UNPROMPTED, Change, Side, changes
@@ -112,6 +112,8 @@ def find_baseline(groups: Sequence[LabelledSample], baseline: object) -> Labelle
 def differences(matches: Sequence[Match]) -> list[Difference]:
     """For each match. They have one baseline."""
     samples = [matches[0].baseline.sample, *(match.other.sample for match in matches)]
+    if any(sample.censoring for sample in samples):
+        return _with_censoring(matches)
     test = two_samples.name_of_test([_side(sample, Inflation()) for sample in samples])
     if test == two_samples.KOLMOGOROV_SMIRNOV and any(_cause(one.inflation) in ("order", "subject") for one in matches):
         test = two_samples.TABLE  # it is by ranks that the rows are counted, and so few need the keener test
@@ -123,8 +125,24 @@ def differences(matches: Sequence[Match]) -> list[Difference]:
     ]
 
 
+def _with_censoring(matches: Sequence[Match]) -> list[Difference]:
+    """Spreads and tails may lie where nothing is known, so only the middle or a share is named."""
+    tests, found = [censored_tests.tested(match.baseline, match.other) for match in matches], []
+    for match, (test, p, gap), adjusted in zip(matches, tests, holm([one.p_value for one in tests]), strict=True):
+        shift, sides = match.shifts(np.array([0.5])).at(0), (match.baseline.sample, match.other.sample)
+        interval = Interval(shift.lower, shift.upper) if np.isfinite(shift[1:]).all() else None
+        change = Change("middle", *(float(one.quantile(0.5)) for one in sides)) if shift.assured else gap
+        changes = (change,) if change and adjusted < 1 - LEVEL else ()
+        found.append(
+            Difference(shift.value, interval, test, adjusted, p, changes, counted_as=sum(one.n for one in sides))
+        )
+    return found
+
+
 def differ_together(matches: Sequence[Match]) -> bool:
     """By one test of all, which can see what no comparison with a small baseline does."""
+    if any(side.sample.censoring for match in matches for side in (match.baseline, match.other)):
+        return False
     worst = max((match.inflation for match in matches), key=lambda inflation: inflation.factor)
     samples = [matches[0].baseline.sample, *(match.other.sample for match in matches)]
     return association(two_samples.cell_counts([_side(sample, worst) for sample in samples])).p < 1 - LEVEL

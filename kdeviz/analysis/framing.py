@@ -42,6 +42,7 @@ def suits_log_axis(sample: Sample, settings: FrozenSettings) -> bool:
     A curve that was smoothed on the linear scale would show nothing but its kernel at the low end of such an axis.
     """
     has_ratios = sample.quantity.has_a_zero and settings.boundary != "wrap" and sample.smallest < sample.largest
+    sample = sample.known
     rest = separate(sample, settings.atoms).rest
     if not has_ratios or (rest and settings.scale == LINEAR.name):
         return False
@@ -118,7 +119,7 @@ def view_range(estimate: Estimate, whole: bool = False, ruler: Ruler = LINEAR_RU
     ends = list(_curve_view(estimate, estimate.rest, whole, ruler)) if estimate.rest else []
     lower, upper = Interval(*ends) if ends else _bars_range(estimate.data, ruler)
     shown = [at for at, share in estimate.atoms.items() if whole or share >= NOTABLE_ATOM or lower <= at <= upper]
-    if shown:
+    if shown := shown + [block.limit for block in estimate.blocks]:
         stems = ruler.place(shown)
         room = np.ptp([*ruler.place(ends), *stems]) * (STEM_ROOM if ends else 1 / min(max(2 * len(stems) - 2, 8), 40))
         room = room or max(abs(stems[0]) / 10, 1.0)  # one value alone has no scale of its own

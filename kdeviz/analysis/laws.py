@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special, stats
 
+from kdeviz.analysis.censored_laws import CensoredLikelihood
 from kdeviz.data.datasets import LabelledSample
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.caching import cached_property
@@ -27,7 +28,9 @@ class Evidence:
 
     def __init__(self, whole: Sample, atoms: Collection[float] = ()) -> None:
         self.atoms = tuple(sorted(set(atoms)))
-        rest = whole.without(self.atoms)
+        self.censoring = whole.censoring  # with it, a law is fitted to all the rows
+        rest = whole.without(() if self.censoring else self.atoms)
+        rest = rest if whole.smallest < whole.largest or not self.censoring else None
         self.can_be_fitted = rest is not None
         self.sample = rest or whole
         self.share = self.sample.masses.total / whole.masses.total
@@ -39,6 +42,10 @@ class Evidence:
         size = len(self.sample.masses)
         cuts = np.arange(size + 1) if size <= MOST_POINTS else _ranks(size, MOST_POINTS // 4).astype(np.intp)
         return Cells(cuts, *self.sample.masses.centroids(cuts[:-1], cuts[1:]))
+
+    @cached_property
+    def censored(self) -> CensoredLikelihood | None:
+        return CensoredLikelihood(self.censoring.rows) if self.censoring else None
 
     @property
     def median(self) -> float:
@@ -95,11 +102,19 @@ class FittedLaw:
     @cached_property
     def aic(self) -> float:
         """Infinite if some value lies outside the law's support, as one can when moments are matched."""
+        if censored := self.evidence.censored:
+            return 2 * len(self.parameters) - 2 * censored.of(
+                self.law.family, self.law.arguments(*self.parameters.values())
+            )
         return 2 * len(self.parameters) - 2 * self.sample.effective_n * self.evidence.mean_of(self.logpdf)
 
     @cached_property
     def ks(self) -> float:
-        """The largest distance from the ECDF."""
+        """The largest distance from the ECDF, where that is known."""
+        if censoring := self.evidence.censoring:
+            at = censoring.bins.edges if censoring.bins else self.sample.known.order_statistics(MOST_POINTS)
+            at = at if censoring.bins else np.append(at, np.nextafter(at, -np.inf))
+            return float(np.abs(self.sample.ecdf(at) - self.cdf(at)).max())
         cuts, masses = self.evidence.cells.cuts, self.sample.masses
         shares = masses.weight_before(cuts) / masses.total
         above = shares[1:] - self.cdf(masses.values[cuts[1:] - 1])
@@ -138,6 +153,8 @@ def quantile_pairs(sample: Sample, fitted: FittedLaw, most: int = 500) -> tuple[
     """The law's and the sample's quantiles at the plotting positions (i − ½)/n, thinned least in the tails."""
     ranks = np.arange(sample.n, dtype=float) if sample.n <= most else _ranks(sample.n - 1, most // 4)
     p = (ranks + 0.5) / sample.n
+    if sample.censoring:
+        p = p[np.isfinite(sample.censoring.unbounded(sample.quantile(p)))]
     return fitted.quantile(p), sample.quantile(p)
 
 
@@ -155,6 +172,8 @@ def _fit(law: Law, method: str, data: Evidence) -> FittedLaw | None:
         return None
     with np.errstate(all="ignore"):
         parameters = {key: float(value) for key, value in getattr(law, method)(data).items()}
+        if data.censored:  # which has no moments to match
+            parameters = data.censored.maximised(law.family, law.arguments, law.likelihood(data), data.sd)
     fitted = FittedLaw(law, parameters, data)
     return None if math.isnan(fitted.aic) else fitted
 
@@ -265,6 +284,25 @@ def _exponential(data: Evidence) -> Parameters:
     return {"scale": data.mean}
 
 
+def _weibull_by_moments(data: Evidence) -> Parameters:
+    """The shape k solves log Γ(1 + 2/k) − 2 log Γ(1 + 1/k) = log(1 + (sd/mean)²)."""
+    target = math.log1p((data.sd / data.mean) ** 2)
+    shape = _shape_where(lambda k: target - special.gammaln(1 + 2 / k) + 2 * special.gammaln(1 + 1 / k))
+    return {"shape": shape, "scale": data.mean / special.gamma(1 + 1 / shape)}
+
+
+def _weibull(data: Evidence) -> Parameters:
+    """The shape k solves Σxᵏ log x / Σxᵏ − 1/k = the mean of log x (Cohen 1965)."""
+    logs, weights = np.log(data.cells.centres / data.sample.largest), data.cells.weights / data.cells.weights.sum()
+    shape = _shape_where(lambda k: np.average(logs, weights=weights * np.exp(k * logs)) - 1 / k - weights @ logs)
+    return {"shape": shape, "scale": data.sample.largest * (weights @ np.exp(shape * logs)) ** (1 / shape)}
+
+
+def _shape_where(rising: Callable[[float], float], least: float = 0.01, most: float = 1e6) -> float:
+    """Its root, or the nearer limit."""
+    return least if rising(least) >= 0 else most if rising(most) <= 0 else optimize.brentq(rising, least, most)
+
+
 def _positive(smallest: float) -> bool:
     return smallest > 0
 
@@ -285,4 +323,5 @@ LAWS = {
     "chi-square": Law(
         "Chi-square", stats.gamma, _chi_square_by_mean, _chi_square, lambda df: (df / 2, 0, 2), _positive, _gamma_logpdf
     ),
+    "weibull": Law("Weibull", stats.weibull_min, _weibull_by_moments, _weibull, lambda k, b: (k, 0, b), _positive),
 }

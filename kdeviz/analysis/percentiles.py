@@ -1,5 +1,6 @@
 """Percentiles, their differences and shares, each with an interval. They come from ranks, and so need no curve."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from scipy import special
 
 from kdeviz.analysis.chance.dependence import Likeness
 from kdeviz.estimation.arrays import Floats
+from kdeviz.estimation.samples.intervals.censoring import Censoring
 from kdeviz.estimation.samples.sample import Sample
 
 LEVEL = 0.95
@@ -51,7 +53,9 @@ class Ranks:
         The variance of a weighted share is Σw²(I − p)²/W², so what counts is how heavy the rows are on its rarer side.
         """
         sample, rows = self.sample, np.full(np.shape(levels), float(self.sample.n))
-        if sample.weight_kind != "frequency":
+        if sample.censoring:
+            rows = sample.censoring.worth(levels)
+        elif sample.weight_kind != "frequency":
             masses, squares = sample.masses, sample.squared_weights
             at = masses.index_reaching(masses.total * np.asarray(levels))
             stop = np.minimum(np.maximum(at, FEWEST_WEIGHED), len(masses) - 1)
@@ -69,16 +73,19 @@ class Ranks:
         p, sample, outside = np.asarray(levels, dtype=float), self.sample, (1 - level) / 2
         n = self.worth(p)
         first, last = _rank_below(outside, n, p), _rank_below(outside, n, 1 - p)  # the last counts from the top
-        if sample.has_ties and sample.recording.step:  # outward, to values that the data could have
+        if sample.censoring or (
+            sample.has_ties and sample.recording.step
+        ):  # outward, to values that the data could have
             lower, upper = sample.quantile((np.floor(first) - 0.5) / n), sample.quantile(1 - (np.floor(last) - 0.5) / n)
         else:
             lower, upper = self._interpolated((first - 0.5) / n), self._interpolated(1 - (last - 0.5) / n)
         value = sample.quantile(p)
-        return Limits(
+        found = Limits(
             value,
             np.where(first < 1, -np.inf, np.minimum(lower - sample.resolution, value)),
             np.where(last < 1, np.inf, np.maximum(upper + sample.resolution, value)),
         )
+        return _as_known(found, sample.censoring) if sample.censoring else found
 
     def _interpolated(self, shares: Floats) -> Floats:
         """Between the two nearest values, each of which stands at the middle of its weight (after Hutson 1999)."""
@@ -99,22 +106,46 @@ class Ranks:
         return Limits(share, lower, np.where(share < 1, special.betaincinv(inside + 1, others, 1 - outside), 1.0))
 
 
+def _as_known(found: Limits, censoring: Censoring) -> Limits:
+    """What lies beyond a limit is infinite. Where it lies in a bin is a guess, so an interval takes whole bins."""
+    value, lower, upper = map(censoring.unbounded, found)
+    if censoring.bins:
+        edges = np.concatenate([[-np.inf], censoring.bins.edges, [np.inf]])
+        lower, upper = edges[edges.searchsorted(lower, "right") - 1], edges[edges.searchsorted(upper)]
+    return Limits(value, np.minimum(lower, censoring.span.upper), np.maximum(upper, censoring.span.lower))
+
+
 def _rank_below(chance: float, n: Floats, p: Floats) -> Floats:
     """The rank, whole or not, whose value exceeds the p-th quantile with this chance. 0 if even the first's may."""
     return np.where((1 - p) ** n > chance, 0, special.bdtrik(chance, n, p) + 1 + 1e-9)
 
 
 def difference(baseline: Limits, other: Limits, correlation: Floats | float = 0.0) -> Limits:
-    """The other's less the baseline's, by Zou and Donner (2008). Those of paired rows are correlated."""
+    """The other's less the baseline's, by Zou and Donner (2008). Those of paired rows are correlated.
+
+    Where either lies beyond a limit it is NaN, and its interval is as wide as the two allow.
+    """
 
     def reach(one: Floats, another: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            square = one**2 + another**2 - 2 * correlation * one * another
+        square = one**2 + another**2 - 2 * correlation * one * another
         return np.where(np.isinf(one + another), np.inf, np.sqrt(np.maximum(square, 0)))
 
-    shift = other.value - baseline.value
-    down = reach(other.value - other.lower, baseline.upper - baseline.value)
-    return Limits(shift, shift - down, shift + reach(other.upper - other.value, baseline.value - baseline.lower))
+    with np.errstate(invalid="ignore"):
+        shift = other.value - baseline.value
+        lower = shift - reach(other.value - other.lower, baseline.upper - baseline.value)
+        upper = shift + reach(other.upper - other.value, baseline.value - baseline.lower)
+    widest = np.full(np.shape(shift), np.nan), other.lower - baseline.upper, other.upper - baseline.lower
+    return Limits(*np.where(np.isfinite(shift), (shift, lower, upper), widest))
+
+
+def writer_of(sample: Sample, write: Callable[[float], str]) -> Callable[[float], str]:
+    """For its percentiles: 'over 11,500' for one that the data do not reach."""
+
+    def written(value: float) -> str:
+        block = sample.censoring and sample.censoring.block_at(value)
+        return f"{block.word} {write(block.limit)}" if block else write(value)
+
+    return written
 
 
 def ordinal(percentile: float) -> str:

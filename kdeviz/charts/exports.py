@@ -96,8 +96,8 @@ def _rows(scene: Scene, curve: Layer) -> list[dict[str, Any]]:
         if kind in own:  # 1 where the curve is shaded
             columns[kind] = np.isin(x, own[kind]["x"]).astype(int).tolist()
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    if "atoms" in own:
-        stems = zip(own["atoms"]["value"].tolist(), own["atoms"]["share"].tolist(), strict=True)
+    for counted in (own[kind] for kind in ("atoms", "blocks") if kind in own):
+        stems = zip(counted["value"].tolist(), counted["share"].tolist(), strict=True)
         rows += [{"x": value, "share": share} for value, share in stems]
     label = {"series": as_text(curve.label)} if len(scene.curves) > 1 else {}
     return [label | row for row in rows]

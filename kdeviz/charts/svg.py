@@ -85,7 +85,7 @@ def _shape(scene: Scene, box: Box, layer: Layer, shape: Shape) -> Iterator[str]:
 
 def _labels(scene: Scene, box: Box) -> Iterator[str]:
     """The shares over their stems, and the axis."""
-    for stems in scene.of_kind("atoms"):
+    for stems in scene.of_kind("atoms", "blocks"):
         x, y, shares = box.across(scene, stems.data["x"]), box.down(scene, stems.data["y"]), stems.data["text"].tolist()
         for i in _with_room(y.argsort(kind="stable").tolist(), x, shares):
             yield _text(x[i], y[i] - 4, shares[i], colour(stems.shapes[0].colour))

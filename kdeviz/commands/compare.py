@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from kdeviz.analysis.difference_words import with_interval, written_p
+from kdeviz.analysis.difference_words import written_p
 from kdeviz.analysis.percentiles import LEVEL, USUAL_PERCENTILES, ordinal
 from kdeviz.commands import common, console, selection
 from kdeviz.data.spreadsheets import for_excel
@@ -71,7 +71,7 @@ def _print_table(percentiles: Percentiles) -> None:
     found, words, rows = percentiles.found, percentiles.words, []
     places = range(len(found.percentiles))
     for series in dict.fromkeys([found.baseline, *found.ranks]):
-        figures = [with_interval(found.values[series].at(place), words.write) for place in places]
+        figures = [words.value(series, place) for place in places]
         rows.append([series.label, f"{series.sample.n:,}", *figures, ""])
         if (shifts := found.shifts.get(series)) is not None:
             changes = [words.change(shifts.at(place)) for place in places]

@@ -36,7 +36,8 @@ class Report:
         assert drawing.findings is not None
         self.drawing, self.findings, self.comparison = drawing, drawing.findings, drawing.comparison
         self.look, self.automatic, self.baseline = drawing.look, drawing.values["auto"], drawing.baseline
-        self.bands = [self._band(own) for own in drawing.placed] if drawing.values["band"] != "none" else []
+        has_band = drawing.values["band"] != "none" and not drawing.dataset.has_intervals  # of which a note tells
+        self.bands = [self._band(own) for own in drawing.placed] if has_band else []
 
     def _band(self, placed: PlacedFit) -> Band:
         """At the curve's own points, which a logarithmic axis adds to."""
@@ -131,6 +132,8 @@ class Report:
         estimate, sample, quantity = placed.estimate, placed.on_a_line, placed.axis.quantity
 
         def write(value: float) -> str:
+            if block := sample.censoring and sample.censoring.block_at(value):
+                return f"{block.word} {write(block.limit)}"
             value = placed.within_period(value)
             return f"{value:.6g}" if quantity.kind == "number" else quantity.write(value, sample.sd / 100)
 
@@ -146,8 +149,8 @@ class Report:
         return {
             "n": str(estimate.n),
             "h": "none" if estimate.inner is None else h,
-            "mean": write(sample.moments.mean),
-            "sd": write_length(sample.sd),
+            "mean": "unknown" if estimate.blocks else write(sample.moments.mean),
+            "sd": "unknown" if estimate.blocks else write_length(sample.sd),
             "range": _listed([write(sample.smallest), write(sample.largest)]),
             "quartiles": _listed([*map(write, sample.quantile([0.25, 0.5, 0.75]).tolist())]),
             "modes": _listed(peaks) + " (on a log axis)" * (self.look.log_x and bool(peaks) and not self._is_split),
@@ -175,6 +178,8 @@ class Report:
         record: dict[str, Any] = {"n": estimate.n, "h": estimate.h, "rule": estimate.rule}
         record |= {"modes": placed.peaks.real, "shape": placed.sentence}
         record |= {"atoms": [{"value": value, "share": share} for value, share in estimate.atoms.items()]}
+        if estimate.blocks:
+            record["beyond"] = [{"side": one.word, "limit": one.limit, "share": one.share} for one in estimate.blocks]
         record |= {"x": estimate.x.tolist(), "y": estimate.y.tolist()}
         if self.bands:
             record |= {name: getattr(self.bands[placed.number], name).tolist() for name in ("lower", "upper", "se")}
@@ -194,6 +199,9 @@ class Report:
             frames = [curve.assign(x=estimate.x)]  # as floats, like the atoms, until both are written below
             if estimate.atoms:
                 frames.append(pd.DataFrame({"x": list(estimate.atoms), "share": list(estimate.atoms.values())}))
+            if blocks := estimate.blocks:
+                columns = {"x": [one.limit for one in blocks], "share": [one.share for one in blocks]}
+                frames.append(pd.DataFrame(columns | {"beyond": [one.word for one in blocks]}))
             parts.append(pd.concat(frames))
             if self._is_split:
                 parts[-1].insert(0, "series", as_text(series.label))

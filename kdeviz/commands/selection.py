@@ -15,13 +15,14 @@ from kdeviz.data.partitioned.files import are_partitions
 from kdeviz.data.roles import default_group
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
-from kdeviz.pipeline.settings import Snapshot
+from kdeviz.pipeline.settings import Selection, Snapshot
 from kdeviz.pipeline.sources import GIVEN, Source, of_table
 from kdeviz.reading.tables.joining import FILE
 from kdeviz.scene.layouts import ROOMIEST
 
 options = common.stacked(
     common.derived_options,
+    *(common.setting_option(name, Selection) for name in ("up_to", "event", "bins")),
     click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values."),
     common.row_options,
     click.option("--compare", multiple=True, metavar="COLUMN", help="Set it beside the first, row by row. Repeatable."),

@@ -6,15 +6,19 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.derived import derive, zero_divisor_notes
+from kdeviz.data.intervals.ends import RowEnds, ends_of
 from kdeviz.data.request import Request, RowPlan, plan_rows, series_codes
 from kdeviz.data.roles import default_column
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.data.values import elapsed, find_column, floats, quantity_of, timezone_of
 from kdeviz.errors import KdevizError
+from kdeviz.estimation.samples.intervals.rows import Ends
 from kdeviz.quantities import DURATION, NUMBER, Quantity
 from kdeviz.reading.cells.missing_codes import is_code
 from kdeviz.timezones import on_clock
 from kdeviz.wording import counted, quoted
+
+ALLOWED_FOR = "The curve and all figures allow for that."
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,9 @@ class Column:
     groups: np.ndarray | None = None  # the codes of the plan's grouping
     notes: tuple[str, ...] = ()
     positions: np.ndarray | None = None  # the table's row for each value, if they were asked for
+    ends: Ends | None = None  # if some rows are known only within an interval. The values then only stand in for them
+    are_counts: bool = False  # whether the weights are, whatever the request says
+    title: str = ""  # in the place of its name
 
 
 def select(
@@ -54,7 +61,7 @@ def select(
     request = Request(column, transform, weights, last=last, where=where, missing=missing, timezone=timezone)
     request = replace(request, minus=minus, per=per)
     name = default_column(frame) if column is None else find_column(frame, column)
-    return take(frame, name, request, plan_rows(frame, name, request, in_time=True))
+    return exact_part(take(frame, name, request, plan_rows(frame, name, request, in_time=True)), "A backtest")
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,8 @@ class _Rows:
     by_zero: np.ndarray | None = None
     series: np.ndarray | None = None
     positions: np.ndarray | None = None
+    lower: np.ndarray | None = None
+    upper: np.ndarray | None = None
     before: np.ndarray | None = None  # the value before each in its series
     dates_before: np.ndarray | None = None
 
@@ -81,7 +90,11 @@ class _Rows:
 def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan, with_positions: bool = False) -> Column:
     """The values of one column, for all groups together."""
     rule, notes = TRANSFORMS[request.transform], list(plan.notes)
-    values, quantity, by_zero = measure(frame, name, request)
+    if (ends := _usable_ends(frame, name, request, notes)) is None:
+        values, quantity, by_zero = measure(frame, name, request)
+    else:
+        values, by_zero = np.zeros(len(frame)), None
+        quantity = NUMBER if rule.needs_positive else quantity_of(frame, name, request.timezone)
     title, codes = request.formula(name), () if request.is_derived else request.missing
     rows = _Rows(
         values,
@@ -93,7 +106,10 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan, with_p
         series=series_codes(plan.apart) if plan.apart and rule.ordered else None,
         positions=np.arange(len(frame)) if with_positions else None,
     )
-    rows = rows if plan.order is None else rows[plan.order]
+    if ends is not None:
+        rows = rows if ends.positions is None else replace(rows[ends.positions], weights=ends.counts)
+        rows = replace(rows, values=ends.stand_ins, lower=ends.lower, upper=ends.upper)
+    rows = rows if plan.order is None or (ends and ends.counts is not None) else rows[plan.order]
     if rows.by_zero is not None:
         notes += zero_divisor_notes(
             int((rows.by_zero if rows.kept is None else rows.by_zero & rows.kept).sum()), request
@@ -109,17 +125,64 @@ def take(frame: pd.DataFrame, name: str, request: Request, plan: RowPlan, with_p
     if request.last is not None:
         rows = _last(rows, request.last, notes)
     clock = timezone_of(frame, plan.timeline.columns[0], request.timezone) if plan.timeline else None
-    if rule.needs_positive:
-        _require_positive(rows, title, rule.label, clock)
+    if rule.needs_positive:  # an interval may start at 0
+        _require_positive(rows if rows.upper is None else replace(rows, values=rows.upper), title, rule.label, clock)
     if rows.dates_before is not None and (repeats := int(np.sum(rows.dates == rows.dates_before))):
         notes.append(f"Found {counted(repeats, 'repeated date')}. If the table holds several series, split it first.")
     if rows.weights is not None and (unweighted := np.isnan(rows.weights)).any():
         notes.append(f"Skipped {counted(int(unweighted.sum()), 'value')} with no weight in {quoted(request.weights)}.")
         rows = rows[~unweighted]
-    values = rule.apply(rows.values, rows.values if rows.before is None else rows.before)
-    label = quantity.label(request.phrase(name))
+    with np.errstate(divide="ignore" if ends else "warn"):
+        values = rule.apply(rows.values, rows.values if rows.before is None else rows.before)
+    label = quantity.label(request.phrase(ends.title or name if ends else name))
     dates = None if rows.dates is None else on_clock(rows.dates, clock)
-    return Column(name, label, quantity, values, rows.weights, dates, rows.groups, tuple(notes), rows.positions)
+    column = Column(name, label, quantity, values, rows.weights, dates, rows.groups, tuple(notes), rows.positions)
+    return column if ends is None else _with_ends(column, rows, ends, request)
+
+
+def _usable_ends(frame: pd.DataFrame, name: str, request: Request, notes: list[str]) -> RowEnds | None:
+    """An interval has no difference or ratio. Cells such as <20 are then missing; other intervals are refused."""
+    if (ends := ends_of(frame, name, request)) is None:
+        return None
+    if not (request.is_derived or TRANSFORMS[request.transform].ordered):
+        notes += ends.notes
+        return ends
+    if request.up_to or request.event or frame[name].dtype.kind == "O" or ends.counts is not None:
+        raise KdevizError(f"Values that are known only within an interval have no {request.phrase(name)}.")
+    notes.append(f"Cells such as <20 in {quoted(name)} have no {request.phrase(name)}, and count as missing.")
+    return None
+
+
+def _with_ends(column: Column, rows: _Rows, ends: RowEnds, request: Request) -> Column:
+    assert rows.lower is not None and rows.upper is not None
+    lower, upper, notes = rows.lower, rows.upper, column.notes
+    if request.transform == "log":
+        with np.errstate(divide="ignore"):
+            lower, upper = np.log(np.maximum(lower, 0)), np.log(upper)
+    are_counts = ends.counts is not None and not (np.nan_to_num(ends.counts) % 1).any()
+    if ends.counts is not None and not are_counts:
+        notes += ("The counts are not whole numbers, so each bin counts as one row for the intervals and tests.",)
+    elif ends.counts is None and (vague := int((lower < upper).sum())):
+        how = "were still running" if request.event else "are known only beyond a limit or within an interval"
+        notes += (f"{vague:,} of the {counted(len(lower), 'row')} of {quoted(column.name)} {how}. {ALLOWED_FOR}",)
+    return replace(
+        column, ends=Ends(lower, upper, column.weights), are_counts=are_counts, title=ends.title, notes=notes
+    )
+
+
+def exact_part(column: Column, user: str) -> Column:
+    """For a `user` that cannot allow for intervals, such as "A backtest"."""
+    if column.ends is None:
+        return column
+    exact, cause = column.ends.lower == column.ends.upper, f"{user} needs exact values"
+    if not exact.any():
+        raise KdevizError(f"{cause}, and those of {quoted(column.name)} are known only within intervals.")
+    arrays = {name: own[exact] for name, own in vars(column).items() if isinstance(own, np.ndarray)}
+    note = (
+        f"{cause}. It leaves out {counted(int((~exact).sum()), 'row')} of {quoted(column.name)}, and is biased by that."
+    )
+    notes = [one for one in column.notes if not one.endswith(ALLOWED_FOR)] + [note] * (not exact.all())
+    return replace(column, **arrays, ends=None, notes=tuple(notes))
 
 
 def measure(frame: pd.DataFrame, name: str, request: Request) -> tuple[np.ndarray, Quantity, np.ndarray | None]:

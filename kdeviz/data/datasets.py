@@ -11,6 +11,8 @@ from kdeviz.data.groups import Grouping
 from kdeviz.data.request import Request, RowPlan
 from kdeviz.data.values import floats
 from kdeviz.estimation.caching import cached_property
+from kdeviz.estimation.samples.intervals.rows import Ends
+from kdeviz.estimation.samples.intervals.sample import sample_of
 from kdeviz.estimation.samples.sample import MaybeConstant, Sample
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.reading.cells.missing_codes import missing_code
@@ -77,15 +79,34 @@ class Dataset:
         """All the series as one sample."""
         if len(self.series) == 1:
             return self.series[0].sample
+        if self.has_intervals:
+            return self._pooled_intervals()
         values = np.concatenate([series.values for series in self.series if series.values is not None])
         weights = [series.weights for series in self.series if series.weights is not None]
         kind, quantity = self.request.weight_kind, sample_quantity(self.quantity)
         return MaybeConstant(values, np.concatenate(weights) if weights else None, kind, quantity=quantity)
 
+    def _pooled_intervals(self) -> Sample:
+        parts = [
+            one.sample.censoring.ends if one.sample.censoring else Ends(one.values, one.values, one.weights)  # type: ignore[arg-type]
+            for one in self.series
+        ]
+        ends = Ends(*(None if side[0] is None else np.concatenate(side) for side in zip(*parts, strict=True)))  # type: ignore[arg-type]
+        kind = "frequency" if self.series[0].sample.is_counted else self.request.weight_kind
+        return sample_of(ends, kind, sample_quantity(self.quantity))
+
+    @property
+    def has_intervals(self) -> bool:
+        return any(series.sample.censoring for series in self.series)
+
+    @property
+    def is_binned(self) -> bool:
+        return any(series.sample.censoring and series.sample.censoring.bins for series in self.series)
+
     @cached_property
     def suspected_code(self) -> float | None:
         """A value in the drawn columns that seems to stand for "no value", and is not yet in `request.missing`."""
-        if self.table is None:
+        if self.table is None or self.is_binned:
             return None
         names = dict.fromkeys(series.column for series in self.series if series.column)
         numeric = (floats(self.table, name) for name in names if self.table[name].dtype.kind in "iuf")

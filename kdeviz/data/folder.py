@@ -26,7 +26,7 @@ from kdeviz.wording import quoted
 
 SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".prn", ".json", ".jsonl", ".ndjson", ".arff", ".lvm", ".md"),
-    *(".log", ".xvg"),
+    *(".log", ".xvg", ".prom", ".hgrm"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".dta", ".npy", ".gz", ".zip"),
     *(".parquet", ".parq", ".pq", ".feather", ".arrow", ".ipc", ".sas7bdat", ".xpt"),
 )

@@ -17,6 +17,7 @@ from kdeviz.data.request import BY_MEDIAN, Request, RowPlan, plan_rows
 from kdeviz.data.roles import default_column
 from kdeviz.data.values import find_column
 from kdeviz.errors import KdevizError
+from kdeviz.estimation.samples.intervals.sample import sample_of
 from kdeviz.estimation.samples.sample import MaybeConstant
 from kdeviz.quantities import NUMBER, Quantity
 from kdeviz.wording import counted, listed, quoted
@@ -157,7 +158,10 @@ class DatasetBuilder:
     def _title(self) -> str:
         """Of the axis. Columns whose units differ each show their own."""
         quantity = _shared_quantity(self.columns)
-        names = [one.name if quantity else Quantity(unit=one.quantity.unit).label(one.name) for one in self.columns]
+        names = [
+            one.title or one.name if quantity else Quantity(unit=one.quantity.unit).label(one.name)
+            for one in self.columns
+        ]
         phrase = self.request.phrase(", ".join(names) if len(names) <= MOST_IN_A_TITLE else f"{len(names)} columns")
         return quantity.label(phrase) if quantity else phrase
 
@@ -175,6 +179,8 @@ def columns_asked(table: pd.DataFrame, request: Request) -> list[str]:
     if request.subject is not None:
         find_column(table, request.subject)
     names = [first] if request.group is not None else list(dict.fromkeys([first, *others]))
+    if len(names) > 1 and (request.up_to or request.event):
+        raise KdevizError("up_to and event are about one column. Give either them or columns to compare.")
     if len(names) > MOST_SERIES:
         raise KdevizError(f"At most {MOST_SERIES} columns can be compared, not {len(names)}.")
     return names
@@ -248,7 +254,13 @@ def _with_their_parts(texts: Sequence[str]) -> list[str]:
 
 def _series(label: str, column: Column, rows: slice | np.ndarray, builder: DatasetBuilder) -> LabelledSample:
     values, weights = column.values[rows], None if column.weights is None else column.weights[rows]
-    sample = MaybeConstant(values, weights, builder.request.weight_kind, quantity=sample_quantity(builder.quantity))
+    kind, quantity = (
+        "frequency" if column.are_counts else builder.request.weight_kind,
+        sample_quantity(builder.quantity),
+    )
+    if column.ends is not None:
+        return LabelledSample(label, sample_of(column.ends.take(rows), kind, quantity), column.name, values, weights)
+    sample = MaybeConstant(values, weights, kind, quantity=quantity)
     return LabelledSample(label, sample, column.name, values, weights)
 
 

@@ -42,6 +42,9 @@ class Request:
     order: tuple[str, ...] = ()  # labels of groups that come first, and are drawn however small they are; or BY_MEDIAN
     minus: str | None = None  # a column to subtract
     per: str | None = None  # and one to divide by, before any transform
+    up_to: str | None = None  # the column of upper ends, if each value is known only to lie within an interval
+    event: str | None = None  # a column or a condition that holds where a lifetime's end was seen
+    bins: bool = True  # whether a table of bins stands for the values that it counts
     facet: str | None = None  # a second column to split by, into panels. If it is the `group`, each has its own
 
     def __post_init__(self) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kdeviz.data.groups import FEW_NUMBERS, MOST_GROUPS
+from kdeviz.data.intervals.bins import find_bins
 from kdeviz.data.timeline import MONTH_NAMES, PARTS, WITHIN_YEAR_NAMES, YEAR_NAMES, Timeline, date_column, find_timeline
 from kdeviz.data.values import SAMPLE_ROWS, comparable, floats, folded, sampled_rows
 from kdeviz.reading.cells.date_codes import coded_dates
@@ -60,6 +61,8 @@ class Role(IntEnum):
 def default_column(frame: pd.DataFrame) -> str:
     """The closing price in a file of quotes; otherwise the first measurement, passing over counters and codes."""
     names = measurable_columns(require_numbers(frame))
+    if bins := find_bins(frame):
+        return bins.column
     if len(names) == 1:
         return names[0]
     if closing := _close(frame):
@@ -73,7 +76,9 @@ def default_column(frame: pd.DataFrame) -> str:
 
 
 def default_group(frame: pd.DataFrame) -> str | None:
-    """The column by which a table opens split: that of the files, if it was joined from several."""
+    """The column by which a table opens split: that of the files that it was joined from, or of its histograms."""
+    if bins := find_bins(frame):
+        return bins.group
     return FILE if FILE in frame and len(frame.attrs.get("files", ())) > 1 else None
 
 

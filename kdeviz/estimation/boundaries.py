@@ -27,6 +27,13 @@ class Support:
     upper: float = math.inf
     method: str = "none"
 
+    def cut_to(self, span: Interval, values: Interval) -> "Support":
+        """With a bound at each finite end of the span, though never within the values."""
+        lower = min(span.lower, values.lower) if math.isfinite(span.lower) else self.lower
+        upper = max(span.upper, values.upper) if math.isfinite(span.upper) else self.upper
+        is_new = (lower, upper) != (self.lower, self.upper) and self.method in ("none", "wrap")
+        return Support(lower, upper, "reflect" if is_new else self.method)
+
     @property
     def width(self) -> float:
         return self.upper - self.lower

@@ -22,7 +22,7 @@ from kdeviz.estimation.samples.checks import require_spread
 from kdeviz.estimation.samples.observations import as_floats
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.estimation.scales import LINEAR, Scale
-from kdeviz.estimation.separation import rescale, separate, with_ends_joined
+from kdeviz.estimation.separation import rescale, separate_known, with_ends_joined
 from kdeviz.estimation.settings import FrozenSettings, Settings
 from kdeviz.estimation.steps import cdf_in_steps, quantile_in_steps, with_whole_steps
 from kdeviz.wording import percent
@@ -33,6 +33,7 @@ MOST_NAMED = 5  # point masses in a note
 class Estimate:
     """Point masses (`atoms`), and a smooth curve for the other values, all in the data's units.
 
+    Values beyond a limit are `blocks`. Of those only the share is known, and the curve ends at the limit.
     The curve is `inner`, which lives in the smoothing `scale`, mapped back and given the share that the atoms leave.
     The settings are read once, so a later change to them leaves this result as it is.
     """
@@ -42,7 +43,8 @@ class Estimate:
         self.settings = dict(vars(frozen))
         self.data = sample = with_ends_joined(sample, self.settings)
         self.n = sample.n
-        atoms, rest, notes = separate(sample, frozen.atoms_in_force)
+        self.blocks = sample.censoring.blocks if sample.censoring else ()
+        atoms, rest, notes = separate_known(sample, frozen.atoms_in_force)
         self.atoms = dict(atoms)
         self.curve_share = _share(rest, sample)
         self._notes = [*sample.notes, *notes]
@@ -63,6 +65,8 @@ class Estimate:
         if rest.smallest == rest.largest:
             require_spread(rest.rows)
         bounded = make_support(rest, frozen.bounds, frozen.boundary)
+        if self.data.censoring:
+            bounded = bounded.cut_to(self.data.censoring.span, Interval(rest.smallest, rest.largest))
         scaled = rescale(rest, frozen.scale, frozen.scale_constants, limits_of(frozen.bounds))
         inner = KernelEstimate(scaled.sample, scaled.image_of(bounded), frozen)
         self._notes += [*scaled.notes, *inner.choice.notes]
@@ -84,9 +88,14 @@ class Estimate:
         return self._pdf(self.x)
 
     @property
+    def counted(self) -> dict[float, float]:
+        """The atoms, and the blocks at their places."""
+        return dict(sorted([*self.atoms.items(), *((block.place, block.share) for block in self.blocks)]))
+
+    @property
     def extent(self) -> Interval:
         """The range of the drawn curve and the atoms."""
-        ends = [*self.atoms, *(self._curve.extent if self._curve else ())]
+        ends = [*self.counted, *(self._curve.extent if self._curve else ())]
         return Interval(min(ends), max(ends))
 
     @property
@@ -150,6 +159,8 @@ class Estimate:
         `method` is exact, approximate, bootstrap, jackknife or simultaneous. `undersmooth` is Jann's τ (True is 1/4):
         the band is then built on the estimate with bandwidth h·n^(1/5 − τ), which has less bias.
         """
+        if self.data.censoring:
+            raise KdevizError("A band needs exact values, and some of these are known only within an interval.")
         x = self.x if at is None else as_floats(at, "points").reshape(-1)
         return confidence_band(self.data, self._curve, x, Asked(level, method, undersmooth, replicates, seed))
 
@@ -164,12 +175,12 @@ class Estimate:
 
     @cached_property
     def distribution(self) -> Law:
-        return Law(self._curve, self.atoms, self.curve_share)
+        return Law(self._curve, self.counted, self.curve_share)
 
     @property
     def _step(self) -> float | None:
         """On a circle the first multiple would lie on both sides of the seam."""
-        return self.frozen.step if self._curve and self.support.method != "wrap" else None
+        return self.frozen.step if self._curve and self.support.method != "wrap" and not self.data.censoring else None
 
     @cached_property
     def _in_steps(self) -> Law:

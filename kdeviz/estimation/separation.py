@@ -61,6 +61,16 @@ def separate(sample: Sample, atoms: tuple[float, ...] | None) -> Parts:
     return remembered(sample, "parts", held, lambda: _separated(sample, held), MOST_KEPT)
 
 
+def separate_known(sample: Sample, atoms: tuple[float, ...] | None) -> Parts:
+    """Blocks are neither atoms nor smoothed, but the atoms' shares are of all."""
+    if sample.censoring is None or not sample.censoring.blocks:
+        return separate(sample, atoms)
+    if (known := sample.known) is sample:
+        return Parts({}, None)
+    parts, share = separate(known, (known.smallest,) if known.smallest == known.largest else atoms), known.masses.total
+    return parts._replace(atoms={value: own * share / sample.masses.total for value, own in parts.atoms.items()})
+
+
 def rescale(sample: Sample, name: str, constants: tuple[float, ...] | None, bounds: Interval) -> Scaled:
     if name == LINEAR.name:
         return Scaled(LINEAR, sample)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from kdeviz.data.columns import Column, take
+from kdeviz.data.columns import Column, exact_part, take
 from kdeviz.data.request import Request, clock_notes, plan_rows
 from kdeviz.data.roles import default_column
 from kdeviz.data.values import find_column, floats, quantity_of
@@ -13,6 +13,7 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Indices
 from kdeviz.joint.rows import PairedRows
 from kdeviz.quantities import Quantity
+from kdeviz.reading.cells.limits import LIMITS
 from kdeviz.reading.cells.missing_codes import without_codes
 from kdeviz.wording import counted, quoted
 
@@ -36,6 +37,10 @@ def pair_columns(table: pd.DataFrame, request: Request, against: str) -> PairedC
         raise KdevizError(f"{quoted(name)} cannot be drawn against itself. Choose another column.")
     rows = PairedRows(np.array([_values(table, name, positions, request), column.values]), column.weights)
     quantity, notes = quantity_of(table, name, request.timezone), list(column.notes)
+    if limits := table.attrs.get(LIMITS, {}).get(name):
+        notes.append(
+            f"Two columns needs exact values. It leaves out {counted(len(limits['rows']), 'row')} of {quoted(name)}."
+        )
     if quantity.timezone:  # the clock does change something, whatever was said of the open column alone
         notes = [note for note in notes if note not in clock_notes(table, column.name, request, ())]
         notes += clock_notes(table, name, request, ())
@@ -51,7 +56,7 @@ def _open_column(table: pd.DataFrame, request: Request) -> tuple[Column, Indices
     """Its values, the table's row for each, and the labels of its groups in their order."""
     name = default_column(table) if request.column is None else find_column(table, request.column)
     plan = plan_rows(table, name, request)
-    column = take(table, name, request, plan, with_positions=True)
+    column = exact_part(take(table, name, request, plan, with_positions=True), "Two columns")
     labels = {}
     if plan.grouping and column.groups is not None:
         codes = np.flatnonzero(np.bincount(column.groups)).tolist()

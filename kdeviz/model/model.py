@@ -41,6 +41,7 @@ from kdeviz.pipeline.settings import (
 )
 from kdeviz.pipeline.sources import FIRST, Content, Source
 from kdeviz.scene.layouts import CHOSEN_AMONG
+from kdeviz.scene.scene import WORDS
 
 
 class Model(Status):
@@ -54,6 +55,7 @@ class Model(Status):
         self._workers: list[Worker] = []
         self._reading = self.worker(OPENING, self._not_read)
         self._shown: str | None = None  # the link of the last finished view of a large table
+        self._other_words: tuple[Any, dict[str, Any]] = None, {}  # with the source and the column that they are of
         self.state.listen(self._changed)
         self.param.watch(self._remember_the_view, "finished")
 
@@ -157,7 +159,22 @@ class Model(Status):
         source = self.source
         if period is None and named is None and group in source.columns and group not in source.groups:
             period = None if periods_of(source.table, group) else "quartile"
-        self._choose_series(compare=(), group=group, period=period, order=named or ())
+        facet = None if self.state["facet"] == group else self.state["facet"]
+        self._choose_series(compare=(), facet=facet, group=group, period=period, order=named or ())
+
+    def choose_tab(self, name: str) -> None:
+        """The picture of two columns has other things along its axes, so each picture keeps the words typed for it."""
+        words: dict[str, Any] = {}
+        if (name == "two-columns") != (self.state["tab"] == "two-columns"):
+            owner, words = self._other_words
+            now = self.source, self.state["column"]
+            self._other_words = now, {one: self.state[one] for one in WORDS}
+            words = words if owner == now else dict.fromkeys(WORDS)
+        self.change(tab=name, **words)
+
+    def choose_intervals(self, **setting: Any) -> None:
+        """`up_to`, `event` or `bins`."""
+        self.reshape(CHOOSABLE if self.choices.automatic else (), zoom=None, **setting)
 
     def choose_facet(self, facet: str | None) -> None:
         self.reshape({"baseline"} if self.choices.automatic else (), facet=facet, baseline=None, hidden=())

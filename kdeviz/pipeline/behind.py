@@ -27,13 +27,15 @@ class Behind(NamedTuple):
 
 def question_of(drawing: Drawing) -> Question | None:
     """None for data that have no other columns."""
-    if drawing.source.table is None or drawing.source.table.shape[1] < 2:
+    if drawing.source.table is None or drawing.source.table.shape[1] < 2 or drawing.dataset.is_binned:
         return None
     return Question(drawing.source, drawing.dataset, drawing.values["between"], drawing.wraps)
 
 
 def answer(question: Question) -> Behind:
     rows, remark = question.dataset.with_rows()
+    if rows.request.event or rows.request.up_to:
+        remark = f"{remark} Here a row counts as its lower end, though it may lie higher.".strip()
     selection = explanation(rows, question.between, question.wraps) if question.between else None
     return Behind(question, explanation(rows), selection, rows, remark)
 

@@ -117,7 +117,7 @@ class Drawing:
     @property
     def of_prices(self) -> bool:
         table, series = self.dataset.table, self.comparison.fits[0].series
-        if table is None or series.column is None or not self.dataset.request.is_plain:
+        if table is None or series.column is None or not self.dataset.request.is_plain or self.dataset.has_intervals:
             return False
         if looks_like_prices not in series.derived:
             series.derived[looks_like_prices] = looks_like_prices(table, series.column)

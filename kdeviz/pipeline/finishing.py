@@ -59,8 +59,8 @@ def marked(drawing: Drawing) -> Marks:
     answers, columns = list[str](), dict[str, list[str]]()
     for ask in (_ask_range, _ask_interval):
         if asked := ask(drawing):
-            marks, sentence, cells = asked
-            layers, answers, columns = layers + marks, answers + [sentence] * alone, columns | cells
+            marks, sentence, cells, doubts = asked
+            layers, answers, columns = layers + marks, answers + [sentence] * alone + doubts, columns | cells
     scene = drawing.scene if drawing.look.of_ranks else with_marks(drawing.scene, placed, layers)
     return Marks(replace(drawing, scene=scene, notes=notes), bands, answers, {} if alone else columns)
 
@@ -76,7 +76,8 @@ def finish(drawing: Drawing) -> Drawing:
     return replace(drawing, findings=Findings(shape, answers, summary, peaks, bands, found.differences, *suggestions))
 
 
-Answer = tuple[list[Layer], str, dict[str, list[str]]]  # the shading; for one curve a sentence, for several columns
+# The shading; for one curve a sentence, and for several, columns; and any doubts.
+Answer = tuple[list[Layer], str, dict[str, list[str]], list[str]]
 
 
 def _ask_range(drawing: Drawing) -> Answer | None:
@@ -92,7 +93,8 @@ def _ask_range(drawing: Drawing) -> Answer | None:
     lower, upper = (None if np.isinf(end) else first.write_exactly(end) for end in between)
     where = f"from {lower} to {upper}" if lower and upper else f"from {lower} up" if lower else f"up to {upper}"
     where = f"exactly {lower}" if between[0] == between[1] else where
-    weighted = "by weight" if first.sample.weight_kind != "frequency" else "by count"
+    weighted = "by count" if first.sample.is_counted else "by weight"
+    weighted = "from the rows" if drawing.dataset.has_intervals else weighted
     ranks = [drawing.compared.ranks[own.fit.series] for own in drawing.placed]
     parts = [_parts(own, share, between, drawing.wraps) for own, share in zip(ranks, shares, strict=True)]
     told = in_words(
@@ -103,9 +105,24 @@ def _ask_range(drawing: Drawing) -> Answer | None:
         f"{percent(shares[0].observed, 3)} {weighted} ({shares[0].inside:,} of {first.sample.n:,}). "
         f"With {LEVEL:.0%} intervals, {told}."
     )
+    doubts = [_doubt(own, end) for own in drawing.placed for end in between]
     columns = {f"{where}, by the estimate": [percent(share.estimated, 3) for share in shares]}
     columns |= {f"{part}, {weighted}": [own[part] for own in parts] for part in parts[0]}
-    return marks, sentence, columns
+    return marks, sentence, columns, list(dict.fromkeys(filter(None, doubts)))
+
+
+def _doubt(placed: PlacedFit, end: float) -> str:
+    """On an end of a range that lies where the values are not known. Nothing lies below 0, if nothing else does."""
+    for block in placed.estimate.blocks:
+        if 0 < block.side * (end - block.limit) < np.inf and not end <= 0 < block.limit:
+            return (
+                f"Of the values {placed.write(block.place)}, the data cannot tell how many lie {block.word} "
+                f"{placed.write_exactly(end)}. They count as if none did."
+            )
+    bins = placed.sample.censoring and placed.sample.censoring.bins
+    if bins and bins.edges[0] < end < bins.edges[-1] and end not in bins.edges:
+        return f"{placed.write_exactly(end)} lies within a bin, so the shares on either side of it are estimates."
+    return ""
 
 
 def _parts(ranks: Ranks, share: Share, between: Interval, on_a_circle: bool) -> dict[str, str]:
@@ -134,7 +151,7 @@ def _ask_interval(drawing: Drawing) -> Answer | None:
         parts = [" to ".join(dict.fromkeys(map(own.write, stretch))) for stretch in stretches]
         texts.append(some_of(parts, MOST_STRETCHES))
     per_unit = ", for each unit of x and not of this axis" if kind == "hdi" and drawing.look.log_x else ""
-    return marks, f"The {name}{per_unit}: {texts[0]}.", {name: texts}
+    return marks, f"The {name}{per_unit}: {texts[0]}.", {name: texts}, []
 
 
 def _band(placed: PlacedFit, values: Snapshot) -> Band:

@@ -26,7 +26,7 @@ def opening_values(source: Source, settings: Asked) -> dict[str, Any]:
             if name != "column" and values.get(name, DEFAULTS[name]) != DEFAULTS[name]:
                 raise KdevizError(f"A Sample or Dask data has no rows for {name} to work on. Apply it beforehand.")
         return values
-    for name in ("column", "weights", "group", "facet", "subject", "minus", "per"):
+    for name in ("column", "weights", "group", "facet", "subject", "minus", "per", "up_to"):
         if values.get(name) is not None:
             values[name] = find_column(source.table, values[name])
     if compare := values.get("compare"):

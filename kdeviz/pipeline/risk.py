@@ -50,6 +50,10 @@ def risks_of(drawing: Drawing, values: dict[str, Any]) -> Risks | str:
         raise KdevizError("A backtest needs the rows in time order, which a prepared sample or a Dask summary lacks.")
     if dataset.quantity.kind != "number":
         raise KdevizError(f"Value at risk is about returns, and each of these values is a {dataset.quantity.kind}.")
+    if dataset.has_intervals:
+        raise KdevizError(
+            "Value at risk needs exact returns, and some of these values are known only within an interval."
+        )
     columns, doubts, notes = remembered(dataset, "histories", None, lambda: _histories(dataset), 1)
     if 2 * len(doubts) > sum(isinstance(column, Column) for column in columns.values()):
         doubt = OF_PRICES if OF_PRICES in doubts.values() else next(iter(doubts.values()))

@@ -73,6 +73,18 @@ class Selection(param.Parameterized):
     column = name_or_none(affects=_VALUES | Affects.RISK_TAB)
     minus = name_or_none("A column to subtract, row by row.", affects=_VALUES | Affects.RISK_TAB)
     per = name_or_none("A column to divide by, after any is subtracted.", affects=_VALUES | Affects.RISK_TAB)
+    up_to = name_or_none(
+        "A column of upper ends, if each value is known only to lie from the column's up to that.",
+        of_data=always,
+        affects=_VALUES,
+    )
+    event = name_or_none(
+        "A column that is 1 or true where the end was seen, or a condition such as status=2. "
+        "The other rows lasted at least that long.",
+        of_data=always,
+        affects=_VALUES,
+    )
+    bins = flag(True, "Take a table of bins for the values that it counts.", of_data=always, affects=_VALUES)
     transform = OneOf(
         TRANSFORMS,
         affects=_VALUES | Affects.RISK_TAB,

@@ -12,6 +12,7 @@ import pandas as pd
 from kdeviz.data.conditions import FilterMenu, filter_menu, has_range
 from kdeviz.data.datasets import Dataset, LabelledSample, Request
 from kdeviz.data.folder import DataFolder
+from kdeviz.data.intervals.bins import BinTable, find_bins
 from kdeviz.data.partitioned.datasets import prepare_partitioned
 from kdeviz.data.partitioned.files import parquet_files
 from kdeviz.data.partitioned.surveys import filter_menu_of
@@ -23,11 +24,14 @@ from kdeviz.estimation.arrays import Function
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples.observations import is_dask
 from kdeviz.estimation.samples.sample import Sample, as_sample
+from kdeviz.reading.cells.annotations import is_limit
+from kdeviz.reading.cells.limits import ON_LIMITS
+from kdeviz.reading.cells.strings import TEXT
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.isolated import read_isolated
 from kdeviz.reading.overrides import Overrides
 from kdeviz.reading.reader import names_files, read, read_with
-from kdeviz.reading.tables.frames import as_frame, measurable_columns
+from kdeviz.reading.tables.frames import as_frame, measurable_columns, with_text_typed
 from kdeviz.reading.tables.joining import join_files
 from kdeviz.reading.tables.written import written_cells
 from kdeviz.wording import quoted
@@ -70,7 +74,12 @@ class Source:
         return self.table.attrs.get(name, []) if self.is_file and self.table is not None else []
 
     def notes(self, missing: tuple[float, ...]) -> list[str]:
-        return reading_notes(self.attribute("notes"), missing)
+        """Less those on cells such as <20, since whatever takes a column says itself what it does with them."""
+        return [note for note in reading_notes(self.attribute("notes"), missing) if ON_LIMITS not in note]
+
+    @cached_property
+    def bins(self) -> BinTable | None:
+        return None if self.table is None or self.partitions else find_bins(self.table)
 
     @property
     def opens_automatically(self) -> bool:
@@ -80,7 +89,7 @@ class Source:
     @property
     def has_no_obvious_column(self) -> bool:
         """Whether the table is best met on the Columns tab. Of several files, that says what changed."""
-        if self.table is None:
+        if self.table is None or self.bins:
             return False
         return self.table.shape[1] > 2 if self.presets.get("group") else no_column_stands_out(self.table)
 
@@ -210,7 +219,10 @@ def given_source(data: Any, reading: dict[str, Any]) -> Source:
         name = str(data.name) if hasattr(data, "divisions") and getattr(data, "name", None) else "x"
         summary = Dataset(name, (LabelledSample(name, as_sample(data)),))
         return Source(GIVEN, "Your data", None, {}, "data", GIVEN_DATA, summary=summary)
-    return of_table(GIVEN, "Your data", as_frame(data), "data", definition=GIVEN_DATA)
+    table = as_frame(data)
+    if not measurable_columns(table) and any(is_limit(str(cell)) for cell in table.head(1000).to_numpy().flat):
+        table = with_text_typed(table.astype(TEXT), Overrides(), [])
+    return of_table(GIVEN, "Your data", table, "data", definition=GIVEN_DATA)
 
 
 @cache
@@ -232,6 +244,5 @@ def _example(key: str) -> Source:
 
 def of_table(key: str, title: str, table: pd.DataFrame, code: str, presets: Any = None, **rest: Any) -> Source:
     presets = presets or {"column": default_column(table), "group": default_group(table)}
-    return Source(
-        key, title, table, presets, code, columns=measurable_columns(table), groups=group_columns(table), **rest
-    )
+    columns = list(dict.fromkeys([*measurable_columns(table), *filter(None, [presets["column"]])]))
+    return Source(key, title, table, presets, code, columns=columns, groups=group_columns(table), **rest)

@@ -59,13 +59,14 @@ def _test_columns(placed: list[PlacedFit], words: Words) -> dict[str, list[str]]
 
 def _described(placed: PlacedFit, peaks: list[float]) -> dict[str, str]:
     sample = placed.on_a_line
-    return {
+    moments = {
         "mean": placed.write(placed.within_period(sample.moments.mean)),
         "sd": placed.axis.write_length(sample.moments.sd if placed.look.standardized else sample.sd),
         "skewness": f"{sample.moments.skewness:.2f}",
         "excess kurtosis": f"{sample.moments.kurtosis:.2f}",
-        "peaks": some_of([*map(placed.write_place, peaks)], MOST_PEAKS) or _without_peaks(placed),
     }
+    moments = dict.fromkeys(moments, "unknown") if placed.estimate.blocks else moments
+    return moments | {"peaks": some_of([*map(placed.write_place, peaks)], MOST_PEAKS) or _without_peaks(placed)}
 
 
 def _without_peaks(placed: PlacedFit) -> str:

@@ -15,12 +15,14 @@ import pandas as pd
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.reading import limits
 from kdeviz.reading.cells.conventions import SHOWN
+from kdeviz.reading.cells.limits import LIMITS
 from kdeviz.reading.examples import EXAMPLE, EXAMPLES
 from kdeviz.reading.formats import arff
 from kdeviz.reading.formats.binary import read_feather, read_npy, read_parquet, read_sas, read_stata
 from kdeviz.reading.formats.decoding import previews, to_utf8
 from kdeviz.reading.formats.delimited import read_delimited
 from kdeviz.reading.formats.foreign import refuse_foreign
+from kdeviz.reading.formats.metrics import looks_like_metrics, read_metrics
 from kdeviz.reading.formats.pairs import looks_like_pairs, read_pairs
 from kdeviz.reading.formats.records import looks_like_json, read_json
 from kdeviz.reading.formats.workbooks import read_workbook
@@ -106,7 +108,7 @@ def _read_one(source: Source, overrides: Overrides) -> pd.DataFrame:
         notes.append(f"The file is not a workbook, so the sheet {quoted(overrides.sheet)} was not looked for.")
     defaults: dict[str, object] = {"sheets": [], "sheet": None, "units": {}, "timezones": {}, "skipped": ()}
     kept = {name: frame.attrs.get(name, default) for name, default in (defaults | {"decimal": "."}).items()}
-    kept |= {name: frame.attrs[name] for name in (WRITTEN, ENCODING_GUESS, SHOWN) if name in frame.attrs}
+    kept |= {name: frame.attrs[name] for name in (WRITTEN, ENCODING_GUESS, SHOWN, LIMITS) if name in frame.attrs}
     return with_attrs(require_numbers(frame), {"notes": notes, "types": types} | kept)
 
 
@@ -192,6 +194,8 @@ def _read_utf8(text: bytes, overrides: Overrides, notes: list[str]) -> pd.DataFr
     if arff.looks_like_arff(text) and overrides.header is None:
         text, header = arff.as_csv(text)
         overrides = replace(overrides, header=header, separator=overrides.separator or ",")
+    if looks_like_metrics(text) and overrides.separator is None:
+        return read_metrics(text, notes)
     if looks_like_json(text):
         return read_json(text, overrides, notes)
     as_pairs = overrides.separator is None and overrides.header is None and looks_like_pairs(text)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kdeviz.estimation.arrays import Floats
-from kdeviz.scene.placed import PlacedFit
+from kdeviz.scene.placed import BLOCK_WIDTH, PlacedFit
 from kdeviz.scene.scene import LETTERS_ACROSS, LINES_HIGH, Layer
 from kdeviz.wording import percent
 
@@ -27,7 +27,7 @@ def atom_layers(placed: Sequence[PlacedFit], top: float, side_by_side: bool = Tr
         return []
     span, abreast = placed[0].view.upper - placed[0].view.lower, len(placed) if side_by_side else 1
     width = STEM_GAP * span if top else _bar_width(counted, span) / abreast
-    largest = max(max([own.estimate.curve_share, *own.estimate.atoms.values()]) for own in placed)
+    largest = _largest_share(placed)
     layers = []
     for own in counted:
         values, shares = (np.array(part) for part in zip(*own.estimate.atoms.items(), strict=True))
@@ -57,6 +57,30 @@ def atom_layers(placed: Sequence[PlacedFit], top: float, side_by_side: bool = Tr
     else:
         _thin_labels(layers, span)
     return layers
+
+
+def block_layers(placed: Sequence[PlacedFit], top: float) -> list[Layer]:
+    """Beside each limit, the share that lies beyond it, on the scale of the stems. Its width means nothing."""
+    layers = []
+    for own in (own for own in placed if own.estimate.blocks and not own.look.cumulative):
+        sides, limits, _, shares = np.array(own.estimate.blocks).T
+        inner = own.axis.place(limits)
+        outer = inner + sides * BLOCK_WIDTH * (own.view.upper - own.view.lower)
+        heights = shares * (own.count if own.look.height == "count" else 1)
+        heights = top * np.maximum(shares / _largest_share(placed), SHORTEST_STEM) if top else heights
+        where = [own.write(block.place) for block in own.estimate.blocks]
+        texts = [percent(share) + f" {words}" * (len(placed) == 1) for share, words in zip(shares, where, strict=True)]
+        data = {"x": (inner + outer) / 2, "left": np.minimum(inner, outer), "right": np.maximum(inner, outer)}
+        data |= {"y": heights, "share": shares, "value": np.array(where, dtype=object), "text_x": outer}
+        data |= {"text": np.array(texts, dtype=object)}
+        layers.append(
+            Layer("blocks", own.number, "", data | {"align": np.where(sides < 0, "left", "right").astype(object)})
+        )
+    return layers
+
+
+def _largest_share(placed: Sequence[PlacedFit]) -> float:
+    return max(max([own.estimate.curve_share, *own.estimate.counted.values()]) for own in placed)
 
 
 def _bar_width(counted: Sequence[PlacedFit], span: float) -> float:

@@ -14,12 +14,14 @@ from kdeviz.analysis.associations.ranking import Ranked, rank_columns
 from kdeviz.analysis.associations.rows import Between, Division, by_groups, by_selection
 from kdeviz.data.datasets import Dataset, LabelledSample, sample_quantity
 from kdeviz.data.groups import natural_order, quantiles_of
+from kdeviz.data.intervals.ends import ends_of
 from kdeviz.data.preparing import SMALL_GROUP
 from kdeviz.data.ranges import in_full_digits
 from kdeviz.data.request import Request, plan_rows
 from kdeviz.data.values import MISSING_LABEL, floats, quantity_of
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.samples.sample import MaybeConstant
+from kdeviz.estimation.samples.intervals.rows import Ends
+from kdeviz.estimation.samples.intervals.sample import sample_of
 from kdeviz.reading.cells.missing_codes import without_codes
 from kdeviz.scene.scene import COLOURS, GREY
 from kdeviz.scene.small import SmallPicture, small_picture
@@ -166,6 +168,8 @@ def _picture_card(division: Division, name: str, colours: tuple[int, ...]) -> Ca
     """Each part's automatic estimate, as a split would draw it."""
     table, weights, parts = division.scope.table, division.weights, len(division.labels)
     values, quantity = floats(table, name), quantity_of(table, name, division.scope.timezone)
+    ends = ends_of(table, name, Request(bins=False))
+    values = values if ends is None else ends.stand_ins
     present, kind = np.isfinite(values), "frequency" if division.frequencies else "sampling"
     empty = np.bincount(division.codes[~present], None if weights is None else weights[~present], parts + 1)
     missing = (empty / np.maximum(np.bincount(division.codes, weights, parts + 1), np.finfo(float).tiny))[:parts]
@@ -175,7 +179,8 @@ def _picture_card(division: Division, name: str, colours: tuple[int, ...]) -> Ca
             rows = present & (division.codes == part) & (True if weights is None else weights > 0)
             if len(own := values[rows]):
                 its_weights = None if weights is None else weights[rows]
-                sample = MaybeConstant(own, its_weights, kind, quantity=sample_quantity(quantity))
+                both = (own, own) if ends is None else (ends.lower[rows], ends.upper[rows])
+                sample = sample_of(Ends(*both, its_weights), kind, sample_quantity(quantity))
                 is_small = parts > 1 and sample.effective_n < SMALL_GROUP
                 series.append(
                     LabelledSample(label, sample, name, own, its_weights, small=is_small, colour=colours[part])

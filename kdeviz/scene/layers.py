@@ -130,11 +130,14 @@ def _ticks(placed: list[PlacedFit]) -> Ticks | None:
 
 def _observed(placed: PlacedFit, several: bool) -> Iterator[Layer]:
     """Among several series these share their curve's entry in the legend."""
+    bins = placed.sample.censoring and placed.sample.censoring.bins
     if placed.look.cumulative:
         yield Layer("ecdf", placed.number, "" if several else "ECDF", observations.ecdf(placed))
+    elif bins:
+        yield Layer("histogram", placed.number, "" if several else "Bins", observations.bins_as_given(placed, bins))
     elif placed.look.histogram and (bars := observations.histogram(placed)):
         yield Layer("histogram", placed.number, "" if several else "Histogram", bars)
-    if placed.estimate.inner:
+    if placed.estimate.inner and not bins:
         yield Layer("strip", placed.number, "" if several else "Data", observations.strip(placed))
 
 
@@ -148,7 +151,8 @@ def _laws(placed: PlacedFit) -> Iterator[Layer]:
     def layer(kind: str, number: int, label: str, heights: Floats) -> Layer:
         return Layer(kind, number, label, {"x": axis.place(x), "y": np.where(np.isfinite(heights), heights, np.nan)})
 
-    jumps = sum((share * (x >= value) for value, share in atoms.items()), np.zeros(len(x)))
+    apart = {} if placed.sample.censoring else atoms  # which a law is not fitted to
+    jumps = sum((share * (x >= value) for value, share in apart.items()), np.zeros(len(x)))
     for number, name in enumerate(look.references):
         if law := fitted_law(placed.fit.series, name, look.fit, atoms):
             heights = law.share * law.cdf(x) + jumps if look.cumulative else placed.heights(x, law.share * law.pdf(x))

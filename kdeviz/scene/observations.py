@@ -7,6 +7,7 @@ import numpy as np
 from kdeviz.analysis.framing import bulk_range
 from kdeviz.estimation.arrays import Floats, Interval, ranges
 from kdeviz.estimation.caching import remembered
+from kdeviz.estimation.samples.intervals.bins import Bins
 from kdeviz.estimation.samples.sample import Sample
 from kdeviz.scene.axis import Axis, LogAxis
 from kdeviz.scene.placed import PlacedFit
@@ -24,7 +25,7 @@ def strip(placed: PlacedFit) -> dict[str, Floats]:
 
 
 def _dots(placed: PlacedFit) -> dict[str, Floats]:
-    sample, look, rng = placed.sample, placed.look, np.random.default_rng(0)
+    sample, look, rng = placed.sample.known, placed.look, np.random.default_rng(0)
     if sample.n <= STRIP_POINTS:
         values = sample.order_statistics(STRIP_POINTS)
     else:  # the cells do not depend on h, or the dots would change at every move of the slider
@@ -55,13 +56,22 @@ def _thinned(sample: Sample, edges: Floats, rng: np.random.Generator) -> Floats:
 def ecdf(placed: PlacedFit) -> dict[str, Floats]:
     window, sample = placed.axis.value(placed.view), placed.sample
     x = np.union1d(placed.axis.value(np.linspace(*placed.view, 800)), np.clip(sample.order_statistics(2000), *window))
+    x = placed.where_known(x)
     return {"x": placed.axis.place(x), "y": sample.ecdf(x)}
+
+
+def bins_as_given(placed: PlacedFit, bins: Bins) -> dict[str, Floats]:
+    """On a logarithmic axis, one from 0 begins where the curve does."""
+    edges = placed.axis.place(bins.edges)
+    edges = np.where(np.isfinite(edges), edges, placed.axis.place(placed.sample.known.smallest))
+    left, right = edges[:-1], edges[1:]
+    return {"x": (left + right) / 2, "left": left, "right": right, "y": bins.shares / (right - left) * placed.gain}
 
 
 def histogram(placed: PlacedFit) -> dict[str, Floats] | None:
     """Of the values that the curve describes, so without the point masses."""
-    sample, axis, atoms = placed.sample, placed.axis, placed.estimate.atoms
-    if placed.estimate.inner is None or len(edges := _bin_edges(sample, axis, placed.view)) < 2:
+    sample, axis, atoms = placed.sample, placed.axis, placed.estimate.counted
+    if placed.estimate.inner is None or len(edges := _bin_edges(sample.known, axis, placed.view)) < 2:
         return None
     shares = sample.histogram(edges) * np.diff(edges) - np.histogram(list(atoms), edges, weights=[*atoms.values()])[0]
     left, right = axis.place(edges[:-1]), axis.place(edges[1:])

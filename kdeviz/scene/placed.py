@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 ZOOM_MARGIN = 0.25  # of the view, on either side: it keeps the curve there while the view is dragged
 LABEL_ROOM = 0.04  # of the view: half the width of a label
+LIMIT_DIGITS = 6  # up to which a limit is written as it is
+BLOCK_WIDTH = 0.1  # of the view
 LOG_POINTS = 512  # added evenly over a logarithmic axis, where the estimate's own may be sparse
 
 
@@ -98,6 +100,9 @@ class PlacedFit:
 
     def write(self, value: float) -> str:
         """A figure of the data. A point mass keeps the digits that make it one."""
+        if block := self.sample.censoring and self.sample.censoring.block_at(value):
+            is_short = block.limit == float(f"{block.limit:.{LIMIT_DIGITS}g}")
+            return f"{block.word} {self.write_exactly(block.limit) if is_short else self.write(block.limit)}"
         if value in self.estimate.atoms and self.axis.quantity.kind == "number":
             return self.write_exactly(value)
         return self.axis.write(value, self._spread(value))
@@ -106,7 +111,9 @@ class PlacedFit:
         return self.axis.write_exactly(as_meant(value, self.sample.recording.noise), self._spread(value))
 
     def write_place(self, value: float) -> str:
-        """A place on the curve, such as a peak or a bound, as a value that the data could have."""
+        """A place on the curve, such as a peak or a bound, as a value that the data could have, or as its bin."""
+        if (bins := self.sample.censoring and self.sample.censoring.bins) and bins.are_as_given:
+            return " to ".join(map(self.write, bins.around(value)))
         return self.write(self.possible(value))
 
     def possible(self, value: float) -> float:
@@ -121,7 +128,7 @@ class PlacedFit:
         return value if is_a_round_bound else min(max(near, rest.smallest), rest.largest)
 
     def _spread(self, value: float) -> float:
-        return self.on_a_line.scale or abs(value) or 1.0
+        return self.on_a_line.known.scale or abs(value) or 1.0
 
     @cached_property
     def peaks(self) -> Peaks:
@@ -150,7 +157,14 @@ class PlacedFit:
             return {"x": self.axis.place(x), "y": self.heights(x, y)}
         if len(atoms := np.array(list(self.estimate.atoms))):
             x = np.unique(np.concatenate((x, atoms, np.nextafter(atoms, -np.inf), self.axis.value(self.window))))
+        x = self.where_known(x)
         return {"x": self.axis.place(x), "y": self.estimate.distribution.cdf(x)}
+
+    def where_known(self, x: Floats) -> Floats:
+        """Those of the values that lie beyond no limit."""
+        for block in self.estimate.blocks:
+            x = x[block.side * (x - block.limit) <= 0]
+        return x
 
 
 def place_all(comparison: Comparison, look: "ChartOptions") -> tuple[list[PlacedFit], Interval]:
@@ -173,7 +187,12 @@ def _frame(estimates: list[Estimate], axes: list[Axis], whole: bool) -> Interval
     places = np.array([axis.place(one.data.smallest) for one, axis in zip(estimates, axes, strict=True)])[is_constant]
     if len(places) and (span := np.ptp([*frames[~is_constant].ravel(), *places])):
         frames[is_constant] = places[:, None] + np.array([-1, 1]) * LABEL_ROOM * span
-    return Interval(float(frames.min()), float(frames.max()))
+    room = (BLOCK_WIDTH + LABEL_ROOM) * np.ptp(frames) * 1.3
+    blocks = [
+        axis.place(one.limit) + one.side * room for own, axis in zip(estimates, axes, strict=True) for one in own.blocks
+    ]
+    ends = [*frames.ravel(), *blocks]
+    return Interval(float(min(ends)), float(max(ends)))
 
 
 def refitted(placed: list[PlacedFit], comparison: Comparison) -> list[PlacedFit]:

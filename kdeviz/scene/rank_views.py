@@ -22,6 +22,7 @@ FARTHEST = 99.9  # percentile that the shift reaches, unless a farther one is as
 FEWEST_BEYOND = 4  # rows of the smaller sample beyond the outermost percentiles, without which a band has no ends
 MARKED = (0.01, 0.1, 1, 10, 25, 50, 75, 90, 99, 99.9, 99.99)
 FEW_DECADES = 1e-3  # the share down to which there is room for ticks between the powers of ten
+SHALLOW = 0.2  # and that above which every tenth has one
 MOST_BANDS = 8  # among more curves they would hide each other
 BAND_ROOM = 1.0  # of the curves' own height, on either side. Towards its ends a band widens without limit
 
@@ -50,10 +51,12 @@ def tail_scene(curves: Scene, placed: list[PlacedFit], found: Compared) -> Scene
         for layer in _with_band(curve, *_tail(own, found.ranks[own.fit.series]), placed)
     ]
     rarest = min(layer.data["y"].min(where=layer.data["y"] > 0, initial=1) for layer in layers if layer.kind == "curve")
-    y_range = Interval(rarest / 2, 1.3)
+    is_shallow = rarest > SHALLOW
+    y_range = Interval(rarest / 2, 1.05 if is_shallow else 1.3)
     tips = Tip("curve", "name"), Tip("x", "x", "x"), Tip("share above", "number", "y")
     scene = _scene(curves, placed, layers, y_range)
     marked = [digit / 10**power for power in range(13) for digit in ((1, 0.5, 0.2) if rarest > FEW_DECADES else (1,))]
+    marked = [tenths / 10 for tenths in range(10, 0, -1)] if is_shallow else marked
     ticks = {share: percent(share) for share in marked if share >= y_range.lower}
     return replace(scene, y_label="share above", heights="share above", log_y=True, y_ticks=ticks, tips=tips)
 
@@ -64,6 +67,7 @@ def _tail(placed: PlacedFit, ranks: Ranks) -> tuple[dict[str, Floats], Limits]:
     ranked = sample.quantile(1 - np.geomspace(0.5 / sample.n, 1, POINTS)), sample.order_statistics(POINTS)
     steps = np.clip(np.concatenate([*ranked, placed.axis.value(np.linspace(*placed.window, POINTS))]), *window)
     x = np.unique([*steps, *np.nextafter(steps, -np.inf), sample.largest])
+    x = placed.where_known(np.union1d(x, [block.limit for block in placed.estimate.blocks]))
     x = x[(x <= sample.largest) & np.isfinite(placed.axis.place(x))]
     return {"x": placed.axis.place(x)}, ranks.shares(sample.ecdf(x), 1, placed.look.level)
 
@@ -81,7 +85,10 @@ def shift_scene(curves: Scene, placed: list[PlacedFit], found: Compared) -> Scen
         percentiles = np.union1d(axis.value(np.linspace(-reach, reach, POINTS)), marked)
         along = {"x": axis.place(percentiles), "percentile": percentiles}
         if match := found.matches.get(own.fit.series):
-            layers += _with_band(curve, along, match.shifts(percentiles / 100, look.level), placed)
+            shifts = match.shifts(percentiles / 100, look.level)
+            known = ~np.isnan(shifts.value)
+            along = {name: column[known] for name, column in along.items()}
+            layers += _with_band(curve, along, Limits(*(part[known] for part in shifts)), placed)
         else:
             layers.append(Layer("curve", own.number, curve.label, along | {"y": np.zeros(len(percentiles))}))
     y_range = _with_room_for_bands(layers)
@@ -111,7 +118,7 @@ def _reach(rows: float, found: Compared) -> float:
 def _with_room_for_bands(layers: list[Layer]) -> Interval:
     heights = np.concatenate([layer.data["y"] for layer in layers if layer.kind == "curve"])
     ends = [layer.data[end] for layer in layers if layer.kind == "band" for end in ("lower", "upper")]
-    middles = [end[len(end) // 2] for end in ends if np.isfinite(end[len(end) // 2])]
+    middles = [end[len(end) // 2] for end in ends if len(end) and np.isfinite(end[len(end) // 2])]
     span = Interval(min([heights.min(), *middles]), max([heights.max(), *middles]))
     every = np.clip(np.concatenate([heights, *(end[np.isfinite(end)] for end in ends)]), *widened(span, BAND_ROOM))
     return widened(Interval(float(every.min()), float(every.max())), 0.06) if np.ptp(every) else Interval(-1.0, 1.0)
@@ -138,6 +145,6 @@ def _scene(curves: Scene, placed: list[PlacedFit], layers: list[Layer], y_range:
     """All on one baseline, whatever the layout of the densities."""
     bands = f", with {100 * placed[0].look.level:g}% bands" * (1 < len(placed) <= MOST_BANDS)
     subtitle = curves.subtitle.removesuffix(f", h = {curves.h}") + bands
-    empty = replace(curves, layers=[], subtitle=subtitle, h="", y_ticks=None, rows=0)
+    empty = replace(curves, layers=[], subtitle=subtitle, h="", y_ticks=None, rows=0, row_height=0.0)
     layout = Overlay(placed, [layer for layer in layers if layer.kind == "curve"])
     return replace(layout.with_layers(empty, layers), y_range=y_range)

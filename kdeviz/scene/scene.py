@@ -17,6 +17,8 @@ INK = "#7D7D7D"  # of words that belong to no curve. It can be read in either th
 LETTERS_ACROSS = 100  # of a label, in the width of the view
 LINES_HIGH = 22  # of labels, in the height of the chart
 
+WORDS = ("title", "x_label", "y_label")  # the settings that a user may type them in
+
 Columns = dict[str, np.ndarray]
 
 
@@ -106,6 +108,7 @@ class Scene:
     y_ticks: Ticks | None = None
     log_y: bool = False
     rows: int = 0  # the lines of text for which it needs height
+    row_height: float = 0.0  # if its y ticks name rows
     legend: Literal["inside", "outside", "none"] = "inside"  # inside, if a corner is free
     names_curves: bool = False  # whether their entries may be written beside them
     hidden: tuple[str, ...] = ()  # entries of the legend
@@ -130,7 +133,7 @@ class Scene:
 
     def dressed(self, settings: Mapping[str, Any]) -> "Scene":
         """With the words and the size that the user chose."""
-        words = {name: own.strip() for name in ("title", "x_label", "y_label") if (own := settings[name]) is not None}
+        words = {name: own.strip() for name in WORDS if (own := settings[name]) is not None}
         return replace(self, size=settings["size"], **words)
 
     def at_h(self, h: str) -> "Scene":

@@ -73,7 +73,7 @@ class Screen:
 
         self._show_layout()
         self._show_status()
-        self._tabs.param.watch(lambda event: model.change(tab=event.new), "value")
+        self._tabs.param.watch(lambda event: model.choose_tab(event.new), "value")
         model.state.listen(lambda names: soon(self._show_layout) if names & {"tab", "theme"} else None)
         model.param.watch(lambda *_: soon(self._show_status), ["source", "error", "notices", "phase", "passes"])
 

@@ -8,6 +8,7 @@ import numpy as np
 import pypdf
 import pytest
 from matplotlib import cycler, rc_context
+from matplotlib.collections import PathCollection
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
@@ -171,3 +172,14 @@ def test_the_command_takes_the_same_settings(tmp_path):
 def test_matplotlib_is_imported_only_for_a_picture():
     code = "import sys, kdeviz; kdeviz.plot('example:penguins')._page(); sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_on_shared_axes_each_violin_stands_beside_its_own_name():
+    both = Figure().subplots(1, 2, sharey=True)
+    cases = [("body_mass_g", PENGUINS[PENGUINS.island != "Biscoe"]), ("bill_depth_mm", PENGUINS)]
+    for ax, (column, table) in zip(both, cases, strict=True):
+        kdeviz.plot(table, column, group="species", layout="violin", ax=ax)
+    rows = dict(zip(both[0].get_yticks(), [label.get_text() for label in both[0].get_yticklabels()], strict=True))
+    for ax, (column, table) in zip(both, cases, strict=True):
+        dots = [one.get_offsets()[0] for one in ax.collections if isinstance(one, PathCollection)]
+        assert {rows[y]: x for x, y in dots} == pytest.approx(table.groupby("species")[column].median().to_dict())

@@ -89,6 +89,8 @@ def _open_column(dataset: Dataset) -> OpenColumn:
     table, name, request = dataset.table, dataset.series[0].column, dataset.request
     if table is None or name is None:
         raise KdevizError("These data are one prepared sample, and have no other columns to compare. Give a table.")
+    if dataset.is_binned:
+        raise KdevizError("These rows are bins, and so tell nothing of what else a single value goes with.")
     column = take(table, name, request, dataset.plan, with_positions=True)
     values, positions = column.values, np.asarray(column.positions)
     scope = _kept_rows(dataset)
@@ -180,7 +182,7 @@ def inflation_against(dataset: Dataset, name: str) -> Inflation:
 
 def inflations_between(dataset: Dataset, baseline: LabelledSample, others: Sequence[LabelledSample]) -> list[Inflation]:
     """Likewise on whether each of these groups differs from the baseline. A summary has no rows to tell by."""
-    if dataset.table is None or dataset.plan.grouping is None:
+    if dataset.table is None or dataset.plan.grouping is None or dataset.has_intervals:
         return [Inflation()] * len(others)
     cells, groups = by_cells(dataset), by_groups(dataset, dataset.plan.grouping, dataset.series).codes
 

@@ -22,7 +22,7 @@ MOST_CELLS_SEARCHED = 500_000  # in a larger table, only a column's name makes i
 
 def likeness_of(dataset: Dataset, series: LabelledSample) -> Likeness:
     """A summary has no rows to tell by."""
-    if dataset.table is None:
+    if dataset.table is None or dataset.has_intervals:
         return Likeness()
     return _dependence(dataset).within(lambda rows: _values_in(dataset, series, rows))
 
@@ -30,7 +30,7 @@ def likeness_of(dataset: Dataset, series: LabelledSample) -> Likeness:
 def pairs_of(dataset: Dataset, baseline: LabelledSample, other: LabelledSample) -> tuple[Pairs, Likeness] | None:
     """Compared columns are paired by row, and groups by `subject`. The likeness is that of the pairs' changes."""
     table, request = dataset.table, dataset.request
-    if table is None or (request.group is not None and request.subject is None):
+    if table is None or dataset.has_intervals or (request.group is not None and request.subject is None):
         return None
     dependence, every = _dependence(dataset), np.arange(len(table))
     by_row = request.group is None
@@ -53,6 +53,8 @@ def likely_subject(dataset: Dataset) -> str:
     """Any column whose labels come again in the groups: once in each, or any number of times if it is named as one."""
     table, grouping = dataset.table, dataset.plan.grouping
     if table is None or grouping is None or grouping.period or dataset.request.subject or len(dataset.series) < 2:
+        return ""
+    if dataset.has_intervals:
         return ""
     column = open_column(dataset)
     named = [name for name in table.columns if SUBJECT_NAME.fullmatch(name.strip())]

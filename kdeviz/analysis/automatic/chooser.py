@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from kdeviz.analysis.automatic import constants
-from kdeviz.analysis.automatic.proposal import Chosen, propose
+from kdeviz.analysis.automatic.binned import for_bins
+from kdeviz.analysis.automatic.proposal import Chosen, propose, readable_bandwidth
 from kdeviz.analysis.automatic.review import Review, reviewed, tolerance
 from kdeviz.analysis.framing import bars_stand_apart
-from kdeviz.estimation.samples.sample import Sample
+from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.samples.intervals.censoring import Censoring
+from kdeviz.estimation.samples.sample import MaybeConstant, Sample
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.estimation.separation import with_ends_joined
 from kdeviz.estimation.settings import FrozenSettings, Settings
@@ -22,6 +25,8 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
     (1.0, 2.0, 3.0)
     """
     asked = FrozenSettings.of(Settings(**given))
+    if sample.censoring:
+        return _with_censoring(sample, sample.censoring, given)
     sample = with_ends_joined(sample, given)
     if not sample.overview().rows.may_hide_copies:
         sample = sample.overview()
@@ -43,6 +48,43 @@ def choose(sample: Sample, given: Mapping[str, Any]) -> Chosen:
         best = curve if best is None or curve.faults < best.faults - constants.CLEARLY_FEWER_FAULTS else best
     assert best is not None
     return _as_bars(sample, given) if needed <= constants.READABLE_BARS else best.chosen
+
+
+def _with_censoring(sample: Sample, censoring: Censoring, given: Mapping[str, Any]) -> Chosen:
+    """The known values decide. The estimate itself ends the curve at a limit, so no bound is chosen there."""
+    if censoring.bins:
+        return for_bins(sample, censoring.bins, given)
+    known = sample.known
+    settings, reasons = choose(MaybeConstant(known.order_statistics(1)) if known is sample else known, given)
+    if bounds := settings.get("bounds"):
+        bounds = tuple(None if censoring.share(side) else end for side, end in zip((-1, 1), bounds, strict=True))
+        settings = settings | {"bounds": None if bounds == (None, None) else bounds}
+    share = known.masses.total / sample.masses.total
+    atoms = {value: own * share for value, own in reasons.atoms.items()}
+    settings = settings | {"step": None} if "step" in settings else settings
+    if "bandwidth" in settings and (h := _true_to_the_shares(sample, censoring, {**given, **settings})):
+        settings, reasons = (
+            settings | {"bandwidth": h},
+            reasons._replace(merit="keeps the curve's shares near the rows'"),
+        )
+    return Chosen(settings, reasons._replace(atoms=atoms))
+
+
+def _true_to_the_shares(sample: Sample, censoring: Censoring, settings: dict[str, Any]) -> float | None:
+    """A narrower h, if the curve's share below some value strays from the rows' where enough of those tell it.
+
+    Lifetimes are read by that share, and the few late rows weigh so much that the usual choice smooths too far.
+    """
+    at = np.unique(sample.known.order_statistics(constants.SHARES_CHECKED))
+    before, through = sample.ecdf(np.nextafter(at, -np.inf)), sample.ecdf(at)
+    told = censoring.worth(through) >= constants.FEWEST_TELLING
+    allowed = np.minimum(constants.SHARE_GAP, constants.SHARE_ERRORS / np.sqrt(np.maximum(censoring.worth(through), 1)))
+    for narrowings in range(constants.MOST_NARROWINGS + 1):
+        h = readable_bandwidth(settings["bandwidth"] * constants.NARROWING**narrowings)
+        shares = Estimate(sample, FrozenSettings.given(settings | {"bandwidth": h}), warn=False).cdf(at)
+        if (np.maximum(before - shares, shares - through) <= allowed)[told].all():
+            break
+    return h if narrowings else None
 
 
 def _curves(sample: Sample, given: Mapping[str, Any]) -> Iterator[Review]:

@@ -87,3 +87,12 @@ MOST_NAMED = 4  # point masses
 MOST_VOTERS = 6  # series whose own h is sought; the mean of more would be much the same
 NOTICEABLE = 0.15  # of the peak: two curves that are this far apart somewhere are different pictures
 COMPARED_AT = 101  # quantiles, at which those two curves are compared
+
+# Bins
+OF_A_BIN = 0.06  # h, as a share of a narrow one's width
+FINE_BINS = 30  # with more, they may be finer than the rows can fill
+
+# Non-detects and lifetimes
+SHARES_CHECKED, FEWEST_TELLING = 200, 20  # values at which the share below is checked, if so many rows tell it
+SHARE_GAP, SHARE_ERRORS = 0.025, 0.5  # the most that the curve's may stray: outright, and times 1/√rows
+NARROWING, MOST_NARROWINGS = 0.75, 4

@@ -61,6 +61,8 @@ def _bandwidth(h: float, reasons: Reasons) -> str:
     trial = reasons.trial
     timed = reasons.quantity.kind != "number" and (trial is None or trial.scale == LINEAR)
     chosen = f"h = {reasons.quantity.write_difference(h) if timed else rounded(h)}"
+    if trial is None and reasons.merit:
+        return f"{chosen}, which {reasons.merit}"
     if trial is None:
         return f"{chosen} from the {reasons.rule} rule, as there is too little to choose by"
     chosen += "" if trial.scale == LINEAR else f" in the {trial.scale.name} scale"

@@ -86,7 +86,7 @@ def _question(rest: Sample, atoms: tuple[float, ...], asked: FrozenSettings, giv
     # Point masses that the caller wants smoothed must not shrink h to a needle, so they have no say in it.
     bulk = separate(rest, rest.recording.point_masses).rest if "atoms" in given else rest
     points = digest(bulk or rest, extremes)
-    debias = asked.debias if "debias" in given else _may_debias(asked, given)
+    debias = asked.debias if "debias" in given else may_debias(asked, given)
 
     bounds = None
     if "bounds" in given:
@@ -99,7 +99,7 @@ def _question(rest: Sample, atoms: tuple[float, ...], asked: FrozenSettings, giv
     return Question(points, _scales(rest, points, asked, given), bounds, limits, smoothing)
 
 
-def _may_debias(asked: FrozenSettings, given: Mapping[str, Any]) -> bool:
+def may_debias(asked: FrozenSettings, given: Mapping[str, Any]) -> bool:
     """Not at the caller's own h or rule, which are meant for the plain estimate, nor on top of another correction."""
     refused = in_fejer_family(asked.kernel) or asked.boundary == "linear"
     return not (refused or asked.adaptive or "bandwidth" in given)

@@ -11,10 +11,13 @@ from kdeviz.analysis.rulers import LINEAR_RULER, Ruler
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import remembered
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.samples.intervals.bins import Bins
+from kdeviz.estimation.samples.sample import Sample
 
 MOST_REMEMBERED = 4  # searches of one sample: on either axis, on a line and on a circle
 LARGE, DEEP = 0.03, 0.7  # a peak's share of the weight, and the depth of its valleys, that no curve should hide
 LEAST_RISE = 0.02  # of its own height. A top that stands out less cannot be told from a shoulder.
+SURE = 3.0  # standard errors by which a bin must stand out
 VISIBLE = 0.047  # of the chart's height: a hill that stands out by this much is seen as one
 
 
@@ -44,6 +47,40 @@ def find_peaks(estimate: Estimate, ruler: Ruler = LINEAR_RULER) -> Peaks:
     """Those of the density on this axis, among the values that are not atoms."""
     if (rest := estimate.rest) is None:
         return Peaks([], [], [])
+    censoring = estimate.data.censoring
+    if censoring is None:
+        return _of_values(estimate, rest, ruler)
+    found = _of_bins(estimate, censoring.bins, ruler) if censoring.bins else _of_values(estimate, rest, ruler)
+    shown, hidden, unproven = (
+        [one for one in places if _is_clear_of_limits(estimate, ruler, one)] for places in found[:3]
+    )
+    return Peaks(shown, hidden, unproven)
+
+
+def _is_clear_of_limits(estimate: Estimate, ruler: Ruler, place: float) -> bool:
+    """A curve that is still near its top at a limit may well rise further beyond it."""
+    x, y = estimate.x, estimate.y * ruler.stretch(estimate.x)
+    valleys = (y[block.side * (x - place) >= 0].min(initial=np.inf) for block in estimate.blocks)
+    return all(valley < DEEP * np.interp(place, x, y) for valley in valleys)
+
+
+def _of_bins(estimate: Estimate, bins: Bins, ruler: Ruler) -> Peaks:
+    """The curve's top in each bin that stands clearly above a lower one on the way to any higher."""
+    rest, x = estimate.rest, estimate.x
+    assert rest is not None
+    widths = np.diff(ruler.place(np.maximum(bins.edges, rest.smallest)))
+    heights, rows = bins.shares / widths, estimate.data.effective_n
+    hills = _find_hills(np.arange(len(heights), dtype=float), heights)
+    tops = hills.places.astype(np.intp)
+    errors = heights[tops] * np.sqrt(2 / (rows * bins.shares[tops]))
+    y, places = estimate.y * ruler.stretch(x), []
+    for top in tops[np.minimum(hills.prominences, heights[tops] - heights.min()) > SURE * errors]:
+        if (inside := (x >= bins.edges[top]) & (x <= bins.edges[top + 1])).any():
+            places.append(float(x[inside][y[inside].argmax()]))
+    return Peaks(places, [], [])
+
+
+def _of_values(estimate: Estimate, rest: Sample, ruler: Ruler) -> Peaks:
     support, ruler, atoms = estimate.support, ruler.bare, tuple(estimate.atoms)
     period = support.width if support.method == "wrap" else None
     proof = remembered(rest, "peaks", (period, ruler), lambda: prove_peaks(rest, atoms, period, ruler), MOST_REMEMBERED)

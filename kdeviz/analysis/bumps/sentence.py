@@ -6,6 +6,7 @@ import numpy as np
 
 from kdeviz.analysis.bumps.peaks import Peaks
 from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.samples.intervals.censoring import Censoring
 from kdeviz.wording import in_round_numbers, in_words, percent
 
 Write = Callable[[float], str]
@@ -22,6 +23,8 @@ def describe(estimate: Estimate, peaks: Peaks, write: Write, possible: Callable[
 
     `write` puts a value in the axis's units, and `possible` moves a place to a value that the data could have.
     """
+    if estimate.data.censoring:
+        return _of_intervals(estimate, estimate.data.censoring, peaks, write, possible)
     if (rest := estimate.rest) is None:
         return _only_atoms(estimate, write)
 
@@ -45,6 +48,31 @@ def describe(estimate: Estimate, peaks: Peaks, write: Write, possible: Callable[
         worth = in_round_numbers(rest.n / recording.copies)
         sentences.append(f"Many values repeat, as copies or favourite numbers do, so they count as about {worth} here.")
     return " ".join([*sentences, _half(estimate, write)])
+
+
+def _of_intervals(
+    estimate: Estimate, censoring: Censoring, peaks: Peaks, write: Write, possible: Callable[[float], float]
+) -> str:
+    """`write` says of a block's place that it is under or over its limit."""
+    beyond = [
+        f"{percent(one.share)} {'of the values ' * (one is estimate.blocks[0])}are {write(one.place)}"
+        for one in estimate.blocks
+    ]
+    sentences = [f"{in_words(beyond, 'and')}."] if beyond else []
+    sentences += [_atoms(estimate.atoms, write)] if estimate.atoms and estimate.rest else []
+    if peaks.real and (bins := censoring.bins) and bins.are_as_given:
+        ends = [*map(bins.around, peaks.real)]
+        where = [f"{write(start)} to {write(end)}" for start, end in ends[:MOST_PEAKS]]
+        plural = "s" * (len(ends) > 1)
+        sentences.append(f"{_spelled(len(ends))} real peak{plural}, in the bin{plural} from {in_words(where, 'and')}.")
+    elif peaks.real:
+        sentences.append(_peaks(estimate, peaks.real, write, possible))
+    first, median, third = (float(censoring.unbounded(at)) for at in estimate.data.quantile([0.25, 0.5, 0.75]))
+    about = "about " * bool(censoring.bins and np.isfinite(median))
+    half = f", and half lie between {write(first)} and {write(third)}" * bool(
+        np.isfinite(third - first) and first < third
+    )
+    return " ".join([*sentences, f"The median is {about}{write(median)}{half}."])
 
 
 def is_too_small_for_peaks(estimate: Estimate) -> bool:

@@ -69,7 +69,7 @@ class _Curve(Line2D):
         painted = [artist for _, artist in paint(scene, ax, [self.get_color()])]
         if scale == "log":
             row = sum(isinstance(line, _Curve) for line in ax.lines[: list(ax.lines).index(self)])
-            painted += note_the_unseen(ax, samples, self.get_color(), row)
+            painted += note_the_unseen(ax, {"": samples[0]}, self.get_color(), row)
         self._adopt(painted)
 
         x_range, (bottom, top) = along(scene.axis, scene.x_range), scene.y_range

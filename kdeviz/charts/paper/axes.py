@@ -1,6 +1,6 @@
 """A whole scene on Matplotlib's axes. What the caller has set or drawn there stays, and the style is theirs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +23,7 @@ from kdeviz.charts.paper.labels import (
     positions,
 )
 from kdeviz.charts.paper.legends import add_legend, labelled, unnamed
+from kdeviz.charts.paper.rows import on_the_rows_of, with_names_fitted
 from kdeviz.charts.paper.shapes import paint
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Interval
@@ -32,13 +33,11 @@ from kdeviz.scene.fitting import Room, raised, thinned, with_headroom, with_name
 from kdeviz.scene.lettering import wrapped
 from kdeviz.scene.marks import CLEARANCE
 from kdeviz.scene.scene import Scene
-from kdeviz.wording import percent
+from kdeviz.wording import percent, some_of
 
 OURS = "kdeviz"  # the gid of a title that the caller did not write
 LOGARITHMIC = ("log", "symlog", "asinh")
 LEFT_AFTER_LAYOUT = 0.85  # of the axes' height, at the least, once a layout has made room for their words
-ROW_LABELS = 0.4  # of the axes' width: the most that the names of rows may take
-SMALLEST_LETTERS = 4.5  # points, down to which those shrink
 
 
 def require_axes(ax: Any) -> None:
@@ -72,10 +71,13 @@ def palette_of(ax: Axes, of_groups: bool) -> list[Any]:
 def draw_scene(scene: Scene, ax: Axes, palette: Sequence[Any], title: str, given: Sequence[str] = ()) -> Axes:
     """The scene's words that were `given` in this call take the place of those that the axes have."""
     is_empty, room = not ax.has_data(), _room(ax)
-    scene, room = _with_rows_named(scene, ax, room)
+    rows = on_the_rows_of(getattr(ax.yaxis.get_major_locator(), "rows", None), scene)
+    scene, room = with_names_fitted(rows, ax, room)
     for own, axis, ticks in ((ax.xaxis, scene.axis, scene.x_ticks), (ax.yaxis, scene.y_axis, scene.y_ticks)):
         _set_scale(own, LogAxis() if own is ax.yaxis and scene.log_y else axis)
         set_ticks(own, axis, ticks, scene)
+    if isinstance(locator := ax.yaxis.get_major_locator(), SceneTicks):
+        locator.rows = replace(rows, layers=[])
     scene = _in_view(with_headroom(scene, room), ax)
     scene = thinned(with_names(scene, room) if is_empty else scene, room)
     painted = paint(scene, ax, palette)
@@ -94,21 +96,6 @@ def _room(ax: Axes, share: float = LEFT_AFTER_LAYOUT) -> Room:
     width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi / points_per_pixel()
     measure = measure_in(FontProperties(size=10))
     return Room(width, share * height, lambda text: measure(text) / 10)
-
-
-def _with_rows_named(scene: Scene, ax: Axes, room: Room) -> tuple[Scene, Room]:
-    """Their names shrink where the rows are many, and wrap where they are long. They take room from the frame."""
-    if not (scene.rows and scene.y_ticks):
-        return scene, room
-    scale, font = points_per_pixel(), ax.yaxis.get_major_ticks(1)[0].label1.get_fontproperties().copy()
-    pitch = scale * np.diff(np.sort(room.up(scene, np.array(list(scene.y_ticks))))).min(initial=room.height)
-    if pitch / 1.15 < font.get_size_in_points():
-        font.set_size(max(pitch / 1.15, SMALLEST_LETTERS))
-        ax.tick_params("y", labelsize=font.get_size_in_points())
-    measure, lines = measure_in(font), min(max(int(pitch / (1.3 * font.get_size_in_points())), 1), 3)
-    names = {at: wrapped(name, ROW_LABELS * scale * room.width, measure, lines) for at, name in scene.y_ticks.items()}
-    widest = max(map(measure, names.values())) / scale
-    return replace(scene, y_ticks=names), room._replace(width=room.width - max(widest - 0.1 * room.width, 0))
 
 
 def _set_scale(own: Any, axis: Axis | None) -> None:
@@ -152,7 +139,7 @@ def _in_view(scene: Scene, ax: Axes) -> Scene:
     frame = ax.add_artist(Artist())
     frame.set_in_layout(False)
     frame.sticky_edges.x[:], frame.sticky_edges.y[:] = x, y
-    ax.update_datalim(np.column_stack([x, y]))
+    ax.update_datalim([*zip(x, y, strict=True), (max(x[0], x[1] / 1000), y[1])])  # the last, should it turn logarithmic
     ax.autoscale_view()
     across, up = positions(scene.axis, ax.get_xlim()), positions(scene.y_axis, ax.get_ylim())
     return replace(
@@ -218,8 +205,12 @@ def positive_part(scene: Scene, samples: Sequence[Sample]) -> Scene:
     return replace(scene, layers=layers, x_range=scene.x_range._replace(lower=start))
 
 
-def note_the_unseen(ax: Axes, samples: Sequence[Sample], colour: Any, row: int = 0) -> list[Artist]:
-    """The share that a logarithmic axis has no place for."""
-    unseen = np.average([one.ecdf(np.zeros(1))[0] for one in samples], weights=[one.n for one in samples])
-    words, place = f"{percent(unseen)} at or below 0", (0.01, 0.98 - 0.06 * row)
-    return [ax.annotate(words, place, xycoords="axes fraction", va="top", color=colour)] if unseen else []
+def note_the_unseen(ax: Axes, samples: Mapping[str, Sample], colour: Any, row: int = 0) -> list[Artist]:
+    """The shares that a logarithmic axis has no place for, by the samples' labels."""
+    unseen = {label: share for label, one in samples.items() if (share := one.ecdf(np.zeros(1))[0])}
+    shares = [percent(share) + f" of {label}" * (len(samples) > 1) for label, share in unseen.items()]
+    if not unseen:
+        return []
+    text = ax.annotate("", (0.01, 0.98 - 0.06 * row), xycoords="axes fraction", va="top", color=colour)
+    write_within(text, f"{some_of(shares, 4)} at or below 0", 0.95 * points_per_pixel() * _room(ax).width)
+    return [text]

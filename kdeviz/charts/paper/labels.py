@@ -17,6 +17,7 @@ from matplotlib.ticker import AutoLocator, Formatter, Locator
 from kdeviz.estimation.arrays import Floats
 from kdeviz.scene.axis import Axis, Ticks
 from kdeviz.scene.lettering import Box, Measure, spaced, with_room
+from kdeviz.scene.scene import Scene
 
 TICK_GAP = 0.7  # between two labels along x, in sizes of their letters
 MOST_TICKS = 9  # as Matplotlib has it
@@ -83,6 +84,7 @@ class SceneTicks(_Remembering):
 
     def __init__(self, of: Axis | None, given: Ticks | None) -> None:
         self.of, self.given, self.labels = of, given, dict[float, str]()
+        self.rows: Scene | None = None  # whose rows these are, for a later picture on the same or shared axes
 
     def _find(self) -> list[float]:
         assert self.axis is not None

@@ -95,7 +95,7 @@ def _prepare(table: PartitionedTable, request: Request) -> Dataset:
     """Whatever is wrong with the request itself shows on the preview, before any pass."""
     _require_no_order(request)
     table.require_current()
-    if request.facet is not None:
+    if request.facet or request.up_to or request.event:
         drawn, remark = draw_of(table, request)
         return replace(dataset := prepare(drawn, request), notes=(*filter(None, [remark]), *dataset.notes))
     preview, builder = table.preview, DatasetBuilder(request)

@@ -11,6 +11,7 @@ from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.caching import cached_property
 from kdeviz.estimation.samples import checks, derived
 from kdeviz.estimation.samples.cells import in_cells
+from kdeviz.estimation.samples.intervals.censoring import Censoring
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
 from kdeviz.estimation.samples.observations import Numbers, Observations, as_column
 from kdeviz.estimation.samples.recording.recording import Recording
@@ -42,6 +43,7 @@ class Sample:
     """
 
     _require_enough = staticmethod(checks.require_spread)
+    censoring: Censoring | None = None  # if some of its rows are known only within an interval
 
     def __init__(
         self, x: Numbers, weights: Numbers = None, weight_kind: str = "sampling", *, quantity: Quantity | None = None
@@ -57,6 +59,11 @@ class Sample:
     @property
     def quantity(self) -> Quantity:
         return self._summary.quantity
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether each row counts once, or as often as it stands for."""
+        return self.weight_kind == "frequency"
 
     @property
     def rows(self) -> Observations:
@@ -111,6 +118,15 @@ class Sample:
             return self
         rows = derived.without(self.rows, values)
         return self._derived(rows) if rows.have_spread else None
+
+    @cached_property
+    def known(self) -> "Sample":
+        """Less its blocks, unless there is nothing else."""
+        blocks = self.censoring.blocks if self.censoring else ()
+        rows = derived.without(self.rows, np.array([block.place for block in blocks])) if blocks else None
+        if rows is None or not len(rows.values):
+            return self
+        return MaybeConstant(SampleSummary(rows, self.weight_kind, self.quantity))
 
     def rotated(self, cut: float, period: float) -> "Sample | None":
         """For values on a circle: those from `cut` on move a period back. None if that leaves one distinct value."""

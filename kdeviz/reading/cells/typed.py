@@ -18,6 +18,7 @@ from kdeviz.reading.cells.annotations import Stripped, are_labels, is_annotated,
 from kdeviz.reading.cells.conventions import SHOWN, Habits, settle_dates, settle_marks
 from kdeviz.reading.cells.date_codes import UNIX_TIME, coded_dates
 from kdeviz.reading.cells.dates import Dates, is_date, parse_dates
+from kdeviz.reading.cells.limits import LIMITS, Limits, limits_in
 from kdeviz.reading.cells.missing_codes import missing_code
 from kdeviz.reading.cells.numerals import Numerals, currency_in, is_number, parse_numerals
 from kdeviz.reading.cells.strings import (
@@ -49,6 +50,7 @@ class Typed:
     units: dict[str, str] = field(default_factory=dict)
     timezones: dict[str, str] = field(default_factory=dict)  # in which the dates that are held in UTC were written
     labels: dict[str, Cells] = field(default_factory=dict)  # the columns that were asked for as text
+    limits: Limits = field(default_factory=Limits)
     decimal: str = "."  # a comma if any column has one
     notes: list[str] = field(default_factory=list)
     shown: dict[str, Any] = field(default_factory=dict)  # see SHOWN
@@ -129,6 +131,7 @@ def to_frame(table: dict[str, Cells], typed: Typed, notes: list[str], lines: np.
     columns = {name: _stored(typed.values[name]) if name in typed.values else _text(table[name]) for name in table}
     frame = pd.DataFrame(columns, copy=False)
     frame.attrs.update(units=typed.units, timezones=typed.timezones, decimal=typed.decimal, **{SHOWN: typed.shown})
+    frame.attrs |= {LIMITS: typed.limits} if typed.limits else {}
     return frame
 
 
@@ -264,6 +267,8 @@ def _store_numbers(
             typed.decimal = ","
         if unit := stripped.unit or ("%" if columns[name].percent else ""):
             typed.units[name] = unit
+        if stripped.excused is not None and (limits := limits_in(table[name], stripped.excused, mark, stripped.unit)):
+            typed.limits[name] = limits
     if names := [name for name, column in columns.items() if column.suffixed]:
         typed.notes.append(f"In {listed(names, 5)}, K, M and B (or G) were read as thousands, millions and billions.")
     if names := [name for name, column in columns.items() if column.percent]:

@@ -17,6 +17,9 @@ SPACE = " "  # any run of spaces and tabs
 WIDE_SPACE = "  "  # two spaces or more, so that cells may hold single ones
 MARKS = ("\t", ";", "|", ",")
 CANDIDATES = (*MARKS, SPACE, WIDE_SPACE)  # in order of preference
+_RANGE = re.compile(
+    r"\D?\d[\d.,]* (?:to|[-–]) (?:under )?\D?\d[\d.,]*(?: [^\W\d]+)?"
+)  # a bin's label: one cell, not three
 _NEIGHBOURS = re.compile(rb"(?<!\S)(\S*\d\S*) (?=(\S*[^\s\d])(?!\S))")
 
 
@@ -131,6 +134,7 @@ def _try(head: bytes, separator: str) -> Trial:
     prose = (
         wordy and unsteady and separator != "\t" and (not header or (separator not in MARKS and header is not rows[0]))
     )
+    found += [cell for index in usual for cell in rows[index] if separator in MARKS and _RANGE.fullmatch(cell.strip())]
     return Trial(separator, [rows[index] for index in usual], sum(map(str.isdigit, "".join(found))), header, prose)
 
 

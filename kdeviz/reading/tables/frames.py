@@ -11,6 +11,7 @@ import pyarrow as pa
 from kdeviz.errors import KdevizError
 from kdeviz.quantities import DURATION, Quantity
 from kdeviz.reading.cells.conventions import SHOWN, Habits
+from kdeviz.reading.cells.limits import LIMITS, Limits, moved
 from kdeviz.reading.cells.strings import TEXT, TIME, spell_column
 from kdeviz.reading.cells.typed import to_frame, type_columns
 from kdeviz.reading.overrides import Overrides
@@ -43,6 +44,9 @@ def as_frame(data: Any) -> pd.DataFrame:
     given = dict(zip(unique_names(labels), columns, strict=True))
     result = pd.DataFrame({name: _plain(column) for name, column in given.items()}, copy=False)
     result.attrs = dict(frame.attrs)
+    if limits := result.attrs.get(LIMITS):  # the caller may have filtered or sorted the rows that were read
+        find = frame.index.get_indexer if frame.index.is_unique and frame.index.dtype.kind == "i" else np.array
+        result.attrs[LIMITS] = Limits({name: moved(own, find(own["rows"])) for name, own in limits.items()})
     for name, column in given.items():  # Python's dates are now in UTC
         if column.dtype == object and result[name].dtype.kind == "M" and (zone := Quantity.of(column).timezone):
             _record(result, "timezones", {name: zone})
@@ -79,6 +83,8 @@ def with_text_typed(frame: pd.DataFrame, overrides: Overrides, notes: list[str])
         frame[name] = column
     _record(frame, "units", typed.units)
     _record(frame, "timezones", typed.timezones)
+    if limits := Limits(frame.attrs.get(LIMITS) or {}) | typed.limits:
+        frame.attrs[LIMITS] = Limits(limits)
     frame.attrs |= {"decimal": typed.decimal, SHOWN: typed.shown}
     return frame
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from kdeviz.errors import KdevizError
 from kdeviz.reading.cells.conventions import SHOWN
+from kdeviz.reading.cells.limits import LIMITS, Limits, moved
 from kdeviz.reading.cells.strings import TEXT
 from kdeviz.reading.cells.units import Unit, unit_of
 from kdeviz.reading.tables.frames import column_types
@@ -59,6 +60,8 @@ def join_files(paths: Sequence[object], table_at: Callable[..., pd.DataFrame]) -
     attrs["decimal"] = "," if any(table.attrs.get("decimal") == "," for table in tables.values()) else "."
     if guesses := [table.attrs[ENCODING_GUESS] for table in tables.values() if ENCODING_GUESS in table.attrs]:
         attrs[ENCODING_GUESS] = guesses[0] | {"used": sorted({guess["used"][0] for guess in guesses})}
+    if limits := {name: column.limits for name, column in columns.items() if column.limits["rows"]}:
+        attrs[LIMITS] = Limits(limits)
     if any(WRITTEN in table.attrs for table in tables.values()):
         attrs[WRITTEN] = Written(_join_written(labels, [written_cells(table) for table in tables.values()]))
     return with_attrs(frame, attrs)
@@ -74,18 +77,24 @@ class _Joined(NamedTuple):
     values: pd.Series  # indexed by the rows of the joined table, without those of files that lack the column
     unit: str | None
     timezone: str | None
+    limits: dict[str, list[Any]]
 
 
 def _join_column(name: str, written: dict[str, str], tables: dict[str, pd.DataFrame], notes: list[str]) -> _Joined:
     """In the first unit that a file gives it. Dates are held in UTC, and keep their clock if all files agree on it."""
     ends = dict(zip(tables, accumulate(map(len, tables.values())), strict=True))
     parts, zones, currencies, unit = {}, {}, dict[str, str](), None
+    limits: dict[str, list[Any]] = {"rows": [], "above": [], "limit": []}
     for label, own_name in written.items():
         part, attrs = tables[label][own_name], tables[label].attrs
         own_unit = attrs.get("units", {}).get(own_name)
         unit = unit or own_unit
+        factor = _unit(own_unit).size / _unit(unit).size if own_unit else 1.0
+        if own := attrs.get(LIMITS, {}).get(own_name):
+            for key, items in moved(own, np.array(own["rows"]) + ends[label] - len(part), factor).items():
+                limits[key] += items
         if own_unit and own_unit != unit:
-            part = part * (_unit(own_unit).size / _unit(unit).size)
+            part = part * factor
             notes.append(f"{quoted(label)}: {quoted(name)} was converted from {own_unit} to {unit}.")
         if zone := attrs.get("timezones", {}).get(own_name) or getattr(part.dtype, "tz", None):
             zones[label] = str(zone)
@@ -103,7 +112,7 @@ def _join_column(name: str, written: dict[str, str], tables: dict[str, pd.DataFr
     for label in (label for label in parts if zone and label not in zones):
         parts[label] = parts[label].dt.tz_localize(zone, False, "shift_forward").dt.tz_convert(None)
         notes.append(f"{quoted(label)}: {quoted(name)} names no time zone, and was taken to be in {zone}.")
-    return _Joined(_of_one_type(name, list(parts.values()), notes), unit, zone)
+    return _Joined(_of_one_type(name, list(parts.values()), notes), unit, zone, limits)
 
 
 def _of_one_type(name: str, parts: list[pd.Series], notes: list[str]) -> pd.Series:

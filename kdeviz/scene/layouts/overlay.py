@@ -9,7 +9,7 @@ import numpy as np
 from kdeviz.analysis.framing import ceiling
 from kdeviz.estimation.arrays import Floats, Interval
 from kdeviz.estimation.caching import cached_property
-from kdeviz.scene.atoms import atom_layers
+from kdeviz.scene.atoms import atom_layers, block_layers
 from kdeviz.scene.colours import chosen_colours
 from kdeviz.scene.marks import CLEARANCE, LAWS
 from kdeviz.scene.placed import PlacedFit
@@ -43,7 +43,7 @@ class Overlay:
 
     @cached_property
     def stems(self) -> list[Layer]:
-        return atom_layers(self.placed, max(self.tops))
+        return [*atom_layers(self.placed, max(self.tops)), *block_layers(self.placed, max(self.tops))]
 
     def arranged(self, others: Iterable[Layer]) -> list[Layer]:
         """The curves, their stems, those of the other layers that have room, and any of the layout's own."""
@@ -74,7 +74,7 @@ class Overlay:
     def _framed(self, scene: Scene) -> Scene:
         """From the curves in view, with room below for the strip. A law may be cut off: its peak can be infinite."""
         laws = self.highest(scene.of_kind(*LAWS))
-        top = self.highest(scene.of_kind("curve", "band", "histogram", "ecdf", "atoms")) or laws or 1.0
+        top = self.highest(scene.of_kind("curve", "band", "histogram", "ecdf", "atoms", "blocks")) or laws or 1.0
         top = min(max(top, laws), 1.6 * top)
         if self.log_y:
             drawn = self._heights(scene.of_kind("curve", "atoms"), self.view)
@@ -83,7 +83,8 @@ class Overlay:
         else:
             lowest = min(heights.min(initial=0) for heights in self._heights(scene.of_kind("curve", "band"), self.view))
             y_range = Interval(lowest - 0.09 * top * bool(scene.of_kind("strip")), CLEARANCE * top)
-        return replace(scene, y_range=y_range, names_curves=1 < len(self.curves) <= MOST_NAMED and self.is_smoothed)
+        has_hills = self.is_smoothed and not self.look.cumulative
+        return replace(scene, y_range=y_range, names_curves=1 < len(self.curves) <= MOST_NAMED and has_hills)
 
     def highest(self, layers: Sequence[Layer]) -> float:
         """In view, and without the poles that are cut off."""
@@ -125,6 +126,9 @@ class Overlay:
                 return Shape("segments", own, size=4), self._share_label(own)
             case "atoms":
                 return self._share_label(own), Shape("bars", own, 0.8, x0="left", x="right", edge=own)
+            case "blocks":
+                words = Shape("text", own, size=12, x="text_x", shift=(0, 3), bold=not several, rank=SHARE)
+                return words, Shape("bars", own, 0.12 if several else 0.3, x0="left", x="right", edge=own)
             case "pole":
                 return (Shape("text", own, size=12, rests_on="top", rank=POLE),)
             case "peaks":

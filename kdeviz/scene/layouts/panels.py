@@ -27,9 +27,10 @@ def panels_of(placed: Sequence[PlacedFit]) -> dict[str, list[int]]:
 class Stack:
     """Panels of these heights, with room for a heading above each."""
 
-    def __init__(self, heights: Mapping[str, float]) -> None:
+    def __init__(self, heights: Mapping[str, float], tallest_heading: float = np.inf) -> None:
         self._heights = heights
-        self._heading = sum(heights.values()) * min(HEADING_SHARE, ALL_HEADINGS / len(heights)) * any(heights)
+        share = min(HEADING_SHARE, ALL_HEADINGS / len(heights)) * any(heights)
+        self._heading = min(share * sum(heights.values()), tallest_heading)
         self.top, self.floors = 0.0, dict.fromkeys(heights, 0.0)
         for name in reversed(self.floors):
             self.floors[name], self.top = self.top, self.top + heights[name] + self._heading

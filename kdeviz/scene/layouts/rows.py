@@ -1,7 +1,7 @@
 """Layouts that give each series a named row. One height means the same in every row."""
 
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +10,14 @@ import pandas as pd
 
 from kdeviz.estimation.arrays import Interval
 from kdeviz.estimation.caching import cached_property
-from kdeviz.scene.atoms import atom_layers
+from kdeviz.scene.atoms import atom_layers, block_layers
 from kdeviz.scene.layouts.overlay import SHARE, Overlay, series_of
 from kdeviz.scene.layouts.panels import Stack, panels_of
 from kdeviz.scene.marks import CLEARANCE
 from kdeviz.scene.placed import PlacedFit
 from kdeviz.scene.scene import Layer, Scene, Shape
 
-BESIDE_A_STEM, SHARE_ROOM = 0.02, 0.14  # of the view: before its label, and with it
+BESIDE_A_STEM, SHARE_ROOM = 0.02, 0.17  # of the view: before its label, and with it
 FEWEST_FOR_A_VIOLIN = 8  # values. Fewer are shown as they are
 
 
@@ -47,7 +47,10 @@ class Rows(Overlay):
     @cached_property
     def _stack(self) -> Stack:
         below, panels = self.BELOW * self.row_height, self._heights_in_panels.items()
-        return Stack({name: below + max(at + self._reach(one) for one, at in own.items()) for name, own in panels})
+        return Stack(
+            {name: below + max(at + self._reach(one) for one, at in own.items()) for name, own in panels},
+            0.8 * self.row_height,
+        )
 
     @cached_property
     def _baselines(self) -> dict[int, float]:
@@ -55,14 +58,15 @@ class Rows(Overlay):
         floors = self._stack.floors
         return {one: floors[name] + at for name, own in self._heights_in_panels.items() for one, at in own.items()}
 
-    def _labelled_beside(self, stems: list[Layer]) -> list[Layer]:
+    def _stems_up_to(self, placed: Sequence[PlacedFit], top: float) -> list[Layer]:
         """Over a stem, its share would run into the next row. That of the least value stands clear, on the left."""
+        stems = atom_layers(placed, top, side_by_side=False)
         for layer in stems if self.is_smoothed else ():
             own, x = self.placed[layer.number], layer.data["x"]
             leftward = x <= own.axis.place(own.sample.smallest)
             layer.data["align"] = np.where(leftward, "right", "left").astype(object)
             layer.data["text_x"] = x + np.where(leftward, -1, 1) * BESIDE_A_STEM * np.ptp(self.view)
-        return stems
+        return [*stems, *block_layers(placed, top)]
 
     @cached_property
     def _across(self) -> Interval:
@@ -90,12 +94,25 @@ class Rows(Overlay):
         if self._across != self.view:  # no value lies in the added room, so it gets no tick
             ticks = scene.x_ticks or dict(scene.axis.quantity.ticks(*self.view))
             scene = replace(scene, x_range=self._across, home=self._across, x_ticks=ticks)
-        return replace(scene, y_range=Interval(lowest, lowest + self._stack.top), y_ticks=names, rows=rows)
+        return replace(
+            scene,
+            y_range=Interval(lowest, lowest + self._stack.top),
+            y_ticks=names,
+            rows=rows,
+            row_height=self.row_height,
+        )
 
     def _usual_colour(self, number: int) -> int:
         """Among more rows than an overlay can hold, colours tell nothing."""
         is_crowd = len({own.fit.series.name for own in self.placed}) > Overlay.most_groups
         return 0 if is_crowd else super()._usual_colour(number)
+
+    def shapes(self, layer: Layer) -> tuple[Shape, ...]:
+        """A block holds its own label."""
+        if layer.kind != "blocks":
+            return super().shapes(layer)
+        words, block = super().shapes(layer)
+        return block, words._replace(size=10, x="x", y=None, align="center", shift=(0, 0), rests_on=self.SHARES_REST_ON)
 
     def _share_label(self, own: Any) -> Shape:
         beside = Shape("text", own, size=10, x="text_x", y=None, rests_on=self.SHARES_REST_ON, rank=SHARE)
@@ -114,7 +131,7 @@ class Ridgeline(Rows):
 
     @cached_property
     def stems(self) -> list[Layer]:
-        return self._labelled_beside(atom_layers(self.placed, 0.6 * self._usual_row, side_by_side=False))
+        return self._stems_up_to(self.placed, 0.6 * self._usual_row)
 
     @cached_property
     def row_height(self) -> float:
@@ -169,7 +186,7 @@ class Violin(Rows):
 
     @cached_property
     def _dotted(self) -> set[int]:
-        return {own.number for own in self.placed if own.sample.n < FEWEST_FOR_A_VIOLIN}
+        return {own.number for own in self.placed if own.sample.n < FEWEST_FOR_A_VIOLIN and not own.sample.censoring}
 
     @cached_property
     def tops(self) -> list[float]:
@@ -178,7 +195,7 @@ class Violin(Rows):
     @cached_property
     def stems(self) -> list[Layer]:
         drawn = [own for own in self.placed if own.number not in self._dotted]
-        return self._labelled_beside(atom_layers(drawn, max(self.tops), side_by_side=False)) if drawn else []
+        return self._stems_up_to(drawn, max(self.tops)) if drawn else []
 
     @cached_property
     def row_height(self) -> float:
@@ -245,7 +262,7 @@ class Raincloud(Violin):
     """Half a violin, with the values falling from it."""
 
     BELOW, ABOVE, RISE = 0.45, 0.62, 0.52
-    LINES, SHARES_REST_ON = 3, "bottom"
+    SHARES_REST_ON = "bottom"
     MIRRORS, BOX = False, 0.075
     RAIN = 0.16, 0.38  # in rows below the baseline
 

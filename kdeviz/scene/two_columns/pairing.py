@@ -88,7 +88,7 @@ def _smoothed(series: Series, factor: float) -> Series:
 def _joint(found: Pairing, whole: Series, drawn: list[Series], percentages: Sequence[float]) -> Pairing:
     """The largest region is drawn first. Clusters are counted in the usual ones, whichever are drawn."""
     sides, shares = found.sides, sorted({one / 100 for one in percentages}, reverse=True)
-    shares = shares if len(drawn) <= MOST_NESTED else [shares[len(shares) // 2]]
+    shares = shares if len(drawn) <= MOST_NESTED or tuple(percentages) != USUAL_REGIONS else [shares[len(shares) // 2]]
     together = _regions(whole.estimate, sides)
     for number, series in enumerate(drawn):
         found.ribbons.extend(parts.ribbons(number, series.estimate, sides))

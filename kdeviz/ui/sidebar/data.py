@@ -1,10 +1,12 @@
 """The controls that choose the data: the first few, those under Rows, and the reader's overrides."""
 
+from collections.abc import Callable
 from functools import partial
 
 from panel.viewable import Viewable
 
 from kdeviz.data.groups import PERIODS, QUANTILES, periods_of
+from kdeviz.data.intervals.events import event_conditions
 from kdeviz.data.transforms import TRANSFORMS
 from kdeviz.model.model import Model
 from kdeviz.pipeline.settings import PARAMETERS
@@ -170,6 +172,17 @@ def row_controls(form: Form) -> list[Viewable]:
         put = partial(model.choose_operand, name)
         return form.select(label, name, lambda: labelled(others(), none=True), put=put, visible=others)
 
+    def interval(label: str, name: str, options: Callable[[], list[str]]) -> Viewable:
+        """The two exclude each other."""
+
+        def put(chosen: str | None) -> None:
+            model.choose_intervals(**{"up_to": None, "event": None, name: chosen})
+
+        return form.select(label, name, lambda: labelled(options(), none=True), put=put, visible=options)
+
+    def events() -> list[str]:
+        return [] if model.source.table is None else event_conditions(model.source.table, model.source.groups)
+
     def numbers() -> list[str]:
         return [
             name for name in others() if model.source.table is not None and model.source.table[name].dtype.kind in "iuf"
@@ -198,6 +211,7 @@ def row_controls(form: Form) -> list[Viewable]:
 
     return [
         row(operand("Minus", "minus"), operand("Per", "per"), classes="pair"),
+        row(interval("Up to", "up_to", others), interval("Event", "event", events), classes="pair"),
         form.select(
             "Baseline",
             "baseline",

@@ -21,6 +21,7 @@ from kdeviz.ui.tabs.tab import Result, Tab, values_in_words
 from kdeviz.wording import rounded
 
 SMOOTHINGS = (1 / 4, 1.0, 4.0)
+OF_BINS = "These values are known no finer than the bins, so no h can show a bump that those do not."
 NOTHING_SMOOTHED = "Every value is drawn as its own share, so nothing is smoothed and there is no bandwidth to choose."
 
 
@@ -69,6 +70,8 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Outcome:
     shape = subject + drawing.placed[0].sentence
     if (inner := estimate.inner) is None:
         return _Outcome("", shape, NOTHING_SMOOTHED, {}, None, [])
+    if estimate.data.censoring and estimate.data.censoring.bins:
+        return _Outcome("", shape, OF_BINS, {}, None, [])
 
     on_scale = "" if estimate.scale == LINEAR else f" on the {estimate.scale.name} scale"
     unit = f" ({scene.axis.quantity.unit})" if scene.axis.quantity.unit else ""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from panel.viewable import Viewable
 
 from kdeviz.analysis.automatic.for_datasets import looks_different
+from kdeviz.data.intervals.events import likely_events
 from kdeviz.model.chips import chips
 from kdeviz.model.choices import SHAPE
 from kdeviz.model.model import Model
@@ -160,6 +161,7 @@ def _offers(model: Model, drawing: Drawing) -> list[Offer]:
     if (code := drawing.findings.suspected_code if drawing.findings else None) is not None:
         sentence = f"{code:g} looks like a code for a missing value."
         offers.append(Offer(sentence, "Leave it out", lambda: model.change(missing=(*model.state["missing"], code))))
+    offers += _on_intervals(model, drawing)
     if drawing.values["between"]:
         offers.append(Offer("A range is selected.", "Clear it", lambda: model.change(between=None)))
     if drawing.look.view == "shift":  # which has no values along x
@@ -172,3 +174,31 @@ def _offers(model: Model, drawing: Drawing) -> list[Offer]:
         sentence = f"{counted(outside, 'value')} {'lies' if outside == 1 else 'lie'} outside this view."
         offers.append(Offer(sentence, "Show all", lambda: model.change(whole=True)))
     return offers
+
+
+def _on_intervals(model: Model, drawing: Drawing) -> list[Offer]:
+    request, bins, table = drawing.dataset.request, drawing.source.bins, drawing.source.table
+    if bins and bins.column == request.column and not (request.up_to or request.event):
+        if not request.bins:
+            return [
+                Offer("These rows look like bins.", "Read them as bins", partial(model.choose_intervals, bins=True))
+            ]
+        plain = (
+            partial(model.choose_column, bins.counts)
+            if bins.kind == "labels"
+            else partial(model.choose_intervals, bins=False)
+        )
+        return [Offer("These rows are read as bins.", "Read them as plain rows", plain)]
+    if (
+        table is None
+        or request.column is None
+        or request.compare
+        or not request.is_plain
+        or drawing.dataset.has_intervals
+    ):
+        return []
+    events = [] if request.event else likely_events(table, request.column)
+    sentence = "Some of these may still have been running, and so have lasted longer."
+    return [
+        Offer(sentence, f"Take {one} for the event", partial(model.choose_intervals, event=one)) for one in events[:1]
+    ]

@@ -114,3 +114,11 @@ def test_a_hidden_group_stays_hidden_a_zoom_goes_with_its_columns_and_the_svg_ha
     visitor.page.wait_for_timeout(300)
     visitor.choose("Against", "body_mass_g")
     until(lambda: visitor.read("joint chart", y_range) == pytest.approx(whole, rel=0.02))
+
+
+def test_a_label_typed_for_one_picture_does_not_name_the_others_axis(operate):
+    desk = operate("?data=penguins&column=body_mass_g&x_label=Mass")
+    desk.open_tab("Two columns")
+    assert "x_label" not in desk.address()
+    desk.open_tab("Density")
+    assert "x_label=Mass" in desk.address()
