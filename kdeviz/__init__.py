@@ -20,9 +20,10 @@ if TYPE_CHECKING:
     from kdeviz.joint_api import kde2d
     from kdeviz.plotting import plot
     from kdeviz.reading.reader import read
+    from kdeviz.reporting import report
     from kdeviz.ui.explorer import Explorer
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Chart",
     "Estimator",
@@ -37,6 +38,7 @@ __all__ = [
     "kde2d",
     "plot",
     "read",
+    "report",
     "simulate",
     "value_at_risk",
 ]
@@ -54,6 +56,7 @@ _HOMES = {
     "kde2d": "joint_api",
     "plot": "plotting",
     "read": "reading.reader",
+    "report": "reporting",
     "simulate": "analysis.simulation.study",
     "value_at_risk": "analysis.risk.forecasts",
 }

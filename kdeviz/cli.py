@@ -17,6 +17,7 @@ COMMANDS = {
     "estimate": ("estimate", "estimate", "Estimate the density of a column."),
     "explain": ("explain", "explain", "List the other columns that go with a column's shape, or with a range of it."),
     "open": ("serve", "open_app", "Open the app on 127.0.0.1."),
+    "report": ("report", "report", "Write one page with every column, after what changed and what deserves a look."),
     "serve": ("serve", "serve", "Host the app for a team."),
     "simulate": ("simulate", "simulate", "Compare estimators by their mean integrated squared error."),
 }
@@ -26,6 +27,7 @@ Examples:
   kdeviz quotes.csv                       open it on a file
   kdeviz estimate quotes.csv --transform log-returns
   kdeviz compare before.csv after.csv --column latency
+  kdeviz report before.csv after.csv --output changes.html
   kdeviz explain requests.csv --column latency --between 500,
   kdeviz backtest quotes.csv
   kdeviz serve --data-dir ./data

@@ -9,6 +9,10 @@ LARGE_NUMBERS = {6: "million", 9: "billion", 12: "trillion"}  # by the power of 
 NUMBER = re.compile(r"[-−]?\d(?:[\d.,]*\d)?(?:e[-+]?\d+| (?:m|b|tr)illion)?")
 
 
+class Aside(str):
+    """A note on the rows that does not change the answer, and so may fold away."""
+
+
 def quoted(text: object, most: int = 60) -> str:
     """A name or a cell in quotes, cut short if it is long."""
     line = " ".join(str(text).split())

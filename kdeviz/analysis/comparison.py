@@ -11,9 +11,10 @@ from kdeviz.errors import KdevizError
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import FrozenSettings, Settings
-from kdeviz.wording import listed, quoted
+from kdeviz.wording import Aside, listed, quoted
 
 DWARFED = 20  # with a typical series this many times larger, the shared h is under 0.55 of what a series needs
+NOT_DRAWN = "is not drawn."
 OUTNUMBERED = 3  # enough to set apart a series that is small in itself
 
 
@@ -35,6 +36,14 @@ class Comparison(NamedTuple):
         own = [_of(self.dataset, series, note) for series, fit in self.fits for note in fit.notes]
         flattened = _flattened(self.fits) if self.may_flatten else []  # only now, since it takes every whole curve
         return list(dict.fromkeys([*self.dataset.notes, *self.remarks, *flattened, *own]))
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes on rows or series that are left out or too few. Of several series, the table shows the sizes."""
+        told = self.fits if len(self.fits) == 1 or self.dataset.table is None else []
+        own = [_of(self.dataset, series, note) for series, _ in told for note in series.sample.notes]
+        of_rows = [note for note in self.dataset.notes if not isinstance(note, Aside)]
+        return [*of_rows, *(remark for remark in self.remarks if NOT_DRAWN in remark), *own]
 
     @property
     def smoothed(self) -> list[Fit]:
@@ -66,7 +75,7 @@ def compare(
             fits.append(Fit(series, Estimate(series.sample, _suited(common, series, dataset), warn=False)))
         except KdevizError as error:
             errors.append(error)
-            remarks.append(f"{quoted(series.label)} is not drawn. {error}")
+            remarks.append(f"{quoted(series.label)} {NOT_DRAWN} {error}")
     if not fits:
         raise errors[0]
     smoothed = [fit for fit in fits if fit.estimate.inner]

@@ -179,7 +179,7 @@ class Words:
         if self.found.lead or any(one.trifling for one in found.values()):
             return f"On the whole, all are nearly like {baseline}."
         if self.found.differ_together:
-            return f"Taken together they differ by more than chance, though no one clearly does from {baseline}."
+            return f"Taken together they clearly differ, though no single one does from {baseline}."
         return f"{_chance([*found.values()])} could explain how each differs from {baseline}."
 
 
@@ -204,7 +204,7 @@ def _verdict(difference: Difference, noun: str) -> str:
     if difference.trifling:
         return f"The {noun} are nearly alike: only so many rows could show so small a difference ({test})."
     if difference.is_significant:
-        return f"The {noun} differ by more than chance ({test})."
+        return f"The {noun} differ clearly ({test})."
     if difference.changes:
         return f"Apart from that, the {noun} are alike ({test})."
     return f"{_chance([difference])} could explain how they differ ({test})."
@@ -228,4 +228,4 @@ def written_p(difference: Difference) -> str:
 
 def written_changes(difference: Difference) -> str:
     """'middle, upper tail', for a table."""
-    return "a trifle" if difference.trifling else ", ".join(change.aspect for change in difference.changes)
+    return "next to nothing" if difference.trifling else ", ".join(change.aspect for change in difference.changes)

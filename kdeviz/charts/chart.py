@@ -23,14 +23,13 @@ from kdeviz.estimation.parameters import is_positive
 from kdeviz.estimation.samples.labels import pairing
 from kdeviz.estimation.samples.observations import as_column, as_floats
 from kdeviz.scene.axis import Axis
-from kdeviz.scene.placed import widened
-from kdeviz.scene.scene import Layer, Scene, Shape, Tip
+from kdeviz.scene.plain import ROOM, plain_scene
+from kdeviz.scene.scene import Layer, Scene, Shape
 from kdeviz.scene.single import estimate_scene
 from kdeviz.wording import counted, in_words
 
 PAGES = (".html", ".htm")
 SPLINE_POINTS = 2000  # at most, along a spline; a layer with as many points of its own is smooth already
-ROOM = 0.05  # around the points of the layers, as a share of their range
 
 
 class Chart:
@@ -97,7 +96,7 @@ class Chart:
 
     def _whole(self) -> Scene:
         """The layers are drawn over the estimate's scene, which is made tall enough for them, or else on their own."""
-        scene = self._scene or _blank(self._layers)
+        scene = self._scene or replace(plain_scene(self._layers), layers=[])
         layers = [_on_the_axes(layer, scene) for layer in self._layers]
         y_range = scene.y_range
         if scene.y_axis is None:
@@ -113,16 +112,6 @@ def _on_the_axes(layer: Layer, scene: Scene) -> Layer:
     """Over two columns, the tip is about the regions and not about a layer."""
     data = {"x": scene.axis.place(layer.data["x"]), "y": (scene.y_axis or Axis()).place(layer.data["y"])}
     return layer._replace(data=data, hover=layer.hover if any(tip.written == "name" for tip in scene.tips) else None)
-
-
-def _blank(layers: list[Layer]) -> Scene:
-    def span(name: str) -> Interval:
-        values = np.concatenate([[], *(layer.data[name][np.isfinite(layer.data[name])] for layer in layers)])
-        lower, upper = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-        return widened(Interval(lower, upper), ROOM) if lower < upper else Interval(lower - 1, upper + 1)
-
-    tips = Tip("layer", "name"), Tip("x", "x", "x"), Tip("y", "y", "y")
-    return Scene([], "", "", "", "", span("x"), span("y"), span("x"), Axis(), Axis(), tips=tips)
 
 
 def density_chart(estimate: Estimate, band: Band | None, label: str | None = None, color: Any = None) -> Chart:

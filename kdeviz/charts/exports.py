@@ -28,12 +28,12 @@ subtitle.text = subtitles[rung]
 """
 
 
-def slider_page(rungs: list[Scene]) -> str:
+def slider_page(rungs: list[Scene], below: str = "") -> str:
     """The middle scene as an offline page whose slider steps through the others. Bands belong to the middle one."""
     scene = rungs[middle := len(rungs) // 2]
     chart = figure_for_a_file(scene)
     if len(rungs) == 1:
-        return offline_page(chart.plot, scene.title)
+        return offline_page(chart.plot, scene.title, below)
     widths = CustomJSTickFormatter(args={"h": [rung.h for rung in rungs]}, code="return h[tick]")
     slider = Slider(start=0, end=len(rungs) - 1, value=middle, title="h", format=widths, sizing_mode="stretch_width")
     slider.margin = (10, 40)
@@ -49,7 +49,7 @@ def slider_page(rungs: list[Scene]) -> str:
         "middle": middle,
     }
     slider.js_on_change("value", CustomJS(args=arguments, code=_CLIMB))
-    return offline_page(column(chart.plot, slider, sizing_mode="stretch_both"), scene.title)
+    return offline_page(column(chart.plot, slider, sizing_mode="stretch_both"), scene.title, below)
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:

@@ -229,8 +229,8 @@ def figure_for_a_file(scene: Scene) -> Figure:
     return figure
 
 
-def page_of(scene: Scene) -> str:
-    return offline_page(figure_for_a_file(scene).plot, scene.title)
+def page_of(scene: Scene, below: str = "") -> str:
+    return offline_page(figure_for_a_file(scene).plot, scene.title, below)
 
 
 def _toolbar(others: list[Any], zooms_y: bool) -> Any:

@@ -13,5 +13,5 @@ def quantile_figure(theory: Floats, observed: Floats, law: str) -> hv.Overlay:
     diagonal = styled(hv.Curve((ends, ends), "law", "sample"), color=GREY, line_dash="dashed", line_width=1)
     points = styled(hv.Scatter((theory, observed), "law", "sample"), color=colour(0), size=4, alpha=0.6)
     return framed(
-        diagonal * points, f"Q-Q plot against the {law} law", "law's quantile", "sample's quantile", padding=0.04
+        diagonal * points, f"Values against a {law} distribution (Q-Q plot)", "expected", "observed", padding=0.04
     )

@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from bokeh.embed import json_item
-from bokeh.models import BasicTickFormatter, PlainText, Widget
+from bokeh.models import BasicTickFormatter, PlainText, Plot, Widget
 from bokeh.resources import Resources
 
 _PAGE = """<!DOCTYPE html>
@@ -17,11 +17,12 @@ _PAGE = """<!DOCTYPE html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
-<style>body {{ margin: 0 }} #chart {{ height: 100vh; padding: 12px; box-sizing: border-box }}</style>
+<style>body {{ margin: 0 }} #chart {{ height: {height}; padding: 12px; box-sizing: border-box }}</style>
 {scripts}
 </head>
 <body>
 <div id="chart"></div>
+{below}
 <script>Bokeh.embed.embed_item({item})</script>
 </body>
 </html>
@@ -38,12 +39,17 @@ def plain_numbers() -> Any:
     return BasicTickFormatter(power_limit_high=10, power_limit_low=-7)
 
 
-def offline_page(model: Any, title: str) -> str:
-    """One HTML document that needs no network. Bokeh's own would also link Panel's scripts, once that is loaded."""
+def offline_page(model: Any, title: str, below: str = "") -> str:
+    """One HTML document that needs no network. Bokeh's own would also link Panel's scripts, once that is loaded.
+
+    `below` is HTML.
+    """
     components = ["bokeh", "bokeh-widgets"] if model.select_one({"type": Widget}) else ["bokeh"]
     scripts = "".join(f"<script>{script}</script>" for script in Resources("inline", components=components).js_raw)
     item = json.dumps(json_item(model, "chart")).replace("<", "\\u003c")
-    return _PAGE.format(title=html.escape(title or "kdeviz"), scripts=scripts, item=item)
+    least = max([380, *(plot.min_height + 80 for plot in model.select({"type": Plot}) if plot.min_height)])
+    parts = {"scripts": scripts, "item": item, "below": below, "height": f"max(62vh, {least}px)" if below else "100vh"}
+    return _PAGE.format(title=html.escape(title or "kdeviz"), **parts)
 
 
 def packed(text: str) -> str:

@@ -42,7 +42,7 @@ def run(
     found = two_columns(source, values, values["auto"], log_axes, _settings(values, given))
     unused = [f"--{name.replace('_', '-')} has no effect with --against." for name in _FOR_ONE_COLUMN if name in given]
     notes = [*source.notes(values["missing"]), *notes, *unused, *found.notes]
-    notes += _write(found, output, values) if output else []
+    notes += _write(found, output, source, values) if output else []
     console.note(*notes)
     if as_json:
         console.print_json(_result(found) | {"notes": notes})
@@ -69,12 +69,14 @@ def _settings(options: Mapping[str, Any], flagged: Collection[str]) -> dict[str,
     return settings | {name: (AUTO, options[name]) for name in OF_EACH_COLUMN if name in flagged}
 
 
-def _write(found: Pairing, path: Path, values: Snapshot) -> list[str]:
-    from kdeviz.charts.figure import page_of
+def _write(found: Pairing, path: Path, source: Source, values: Snapshot) -> list[str]:
+    from kdeviz.pipeline.report.page import page_of_two_columns
 
     if (suffix := path.suffix.lower()) not in (".csv", ".html"):
         return common.save_picture(paired_picture(found, values), path)
-    path.write_text(joint_csv(found) if suffix == ".csv" else page_of(paired_picture(found, values)), encoding="utf-8")
+    path.write_text(
+        joint_csv(found) if suffix == ".csv" else page_of_two_columns(found, source, values), encoding="utf-8"
+    )
     return []
 
 

@@ -68,15 +68,13 @@ class Report:
 
     def write(self, path: Path) -> list[str]:
         """In the format that the name ends in. Returns any notes."""
-        from kdeviz.charts import exports
-        from kdeviz.scene.ladder import ladder
+        from kdeviz.pipeline.report.page import page_with_a_slider
 
         match path.suffix.lower():
             case ".csv":
                 self._table().to_csv(path, index=False)
             case ".html":
-                page = exports.slider_page(ladder(self.drawing.scene, self.comparison, self.look))
-                path.write_text(page, encoding="utf-8")
+                path.write_text(page_with_a_slider(self.drawing), encoding="utf-8")
             case _:
                 return common.save_picture(self.drawing.scene, path)
         return []

@@ -16,16 +16,11 @@ from kdeviz.data.roles import default_group
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.samples.observations import WEIGHT_KINDS
 from kdeviz.pipeline.settings import Selection, Snapshot
-from kdeviz.pipeline.sources import GIVEN, Source, of_table
+from kdeviz.pipeline.sources import AND, GIVEN, Source, of_table
 from kdeviz.reading.tables.joining import FILE
 from kdeviz.scene.layouts import ROOMIEST
 
-options = common.stacked(
-    common.derived_options,
-    *(common.setting_option(name, Selection) for name in ("up_to", "event", "bins")),
-    click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values."),
-    common.row_options,
-    click.option("--compare", multiple=True, metavar="COLUMN", help="Set it beside the first, row by row. Repeatable."),
+split_options = common.stacked(
     click.option("--group", metavar="COLUMN", help="Set its labels side by side."),
     click.option("--period", type=click.Choice(list(SPLITS)), help="For a group that holds dates or numbers."),
     click.option(
@@ -35,6 +30,14 @@ options = common.stacked(
     common.subject_option,
     click.option("--weights", metavar="COLUMN", help="How much each row counts."),
     click.option("--weight-kind", type=click.Choice(WEIGHT_KINDS), default=WEIGHT_KINDS[0], show_default=True),
+)
+options = common.stacked(
+    common.derived_options,
+    *(common.setting_option(name, Selection) for name in ("up_to", "event", "bins")),
+    click.option("--last", type=click.IntRange(1), metavar="N", help="Use only the latest N values."),
+    common.row_options,
+    click.option("--compare", multiple=True, metavar="COLUMN", help="Set it beside the first, row by row. Repeatable."),
+    split_options,
 )
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="A running Dask cluster, for Parquet files. Or set KDEVIZ_SCHEDULER."
@@ -59,11 +62,12 @@ def open_files(
         raise KdevizError("--period needs --group, with a column of dates or numbers to split by.")
     if options["group"] and options["compare"]:
         raise KdevizError("Give either --group or --compare, and not both.")
+    title = AND.join(Path(file).name for file in files)
     values = Snapshot({name: options[name] for name in given}).but(group=options["group"] or None)
     request = values.but(layout=options["layout"] if "layout" in given else ROOMIEST).request
     if options["scheduler"] or are_partitions(files, request if pools else replace(request, group=FILE)):
         with common.partitions(files, options["scheduler"]) as whole:
-            return Source(GIVEN, "", None, {}, "", summary=prepare_partitioned(whole, request)), values
+            return Source(GIVEN, title, None, {}, "", summary=prepare_partitioned(whole, request)), values
     table = common.read_table(files, options, output)
-    source = of_table(GIVEN, "", table, "", {"column": None}, content=tuple(map(Path, files)))
+    source = of_table(GIVEN, title, table, "", {"column": None}, content=tuple(map(Path, files)))
     return source, values if "group" in given or values["compare"] else values.but(group=default_group(table))

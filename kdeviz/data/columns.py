@@ -16,8 +16,9 @@ from kdeviz.estimation.samples.intervals.rows import Ends
 from kdeviz.quantities import DURATION, NUMBER, Quantity
 from kdeviz.reading.cells.missing_codes import is_code
 from kdeviz.timezones import on_clock
-from kdeviz.wording import counted, quoted
+from kdeviz.wording import Aside, counted, percent, quoted
 
+NOTABLE_GAPS = 0.02  # the share of the rows from which leaving them out may change the answer
 ALLOWED_FOR = "The curve and all figures allow for that."
 
 
@@ -218,7 +219,11 @@ def _without_gaps(rows: _Rows, name: str, codes: tuple[float, ...], notes: list[
     gaps = rows.values[~present if rows.kept is None else ~present & rows.kept]
     for count, noun in ((np.isnan(gaps).sum(), "missing value"), (np.isinf(gaps).sum(), "infinite value")):
         if count:
-            notes.append(f"Skipped {counted(int(count), noun)} in {quoted(name)}.")
+            share = count / (len(present) if rows.kept is None else rows.kept.sum())
+            note = f"Skipped {counted(int(count), noun)} in {quoted(name)}"
+            notes.append(
+                Aside(f"{note}.") if share < NOTABLE_GAPS else f"{note}. That is {percent(share)} of the rows."
+            )
     for code in codes:
         if count := is_code(gaps, code).sum():
             notes.append(f"Skipped {counted(int(count), 'value')} of {code:.12g} in {quoted(name)} as missing.")

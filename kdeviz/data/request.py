@@ -17,7 +17,7 @@ from kdeviz.data.values import codes_in, find_column, timezone_of, written_timez
 from kdeviz.errors import KdevizError, require_choice
 from kdeviz.reading.tables.joining import FILE
 from kdeviz.timezones import find_timezone
-from kdeviz.wording import counted, listed, quoted
+from kdeviz.wording import Aside, counted, listed, quoted
 
 BY_MEDIAN = ("median",)  # as an order
 
@@ -157,11 +157,11 @@ def clock_notes(frame: pd.DataFrame, name: str, request: Request, checks: tuple[
     """A sentence that names the clock of each column of dates that is drawn, split by or filtered."""
     used = [name, *(check.column for check in checks)]
     used += [find_column(frame, split) for split in (request.group, request.facet) if split is not None]
-    notes = []
+    notes = list[str]()
     for column in dict.fromkeys(used):
         if zone := timezone_of(frame, column, request.timezone):
             origin = _origin(zone, written_timezone(frame, column))
-            notes.append(f"{quoted(column)} goes by the clock of {zone}. {origin}")
+            notes.append(Aside(f"{quoted(column)} goes by the clock of {zone}. {origin}"))
     if request.timezone and not notes:
         notes.append("The timezone changes nothing here: no dates with a time of day are drawn, split or filtered.")
     return tuple(notes)
@@ -223,5 +223,5 @@ def _oldest_first(plan: RowPlan, timeline: Timeline, order_matters: bool) -> Row
         order = order[::-1] if reverses else order  # first, since only this puts right the rows that share a date
         order = order[np.argsort(timeline.moments[order], kind="stable")] if sorts else order
         if order_matters:
-            notes.append(f"The rows were put in order of {names}, oldest first.")
+            notes.append(Aside(f"The rows were put in order of {names}, oldest first."))
     return replace(plan, order=order, notes=tuple(notes))

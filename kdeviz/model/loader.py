@@ -133,7 +133,7 @@ def _with_new_names(view: Asked, before: Source, after: Source) -> Asked:
     names = dict(zip(before.table, after.table, strict=True))
     renamed = {
         name: names.get(view[name], view[name])
-        for name in ("column", "group", "weights", "against", "subject", "minus", "per")
+        for name in ("column", "group", "weights", "against", "subject", "minus", "per", "facet", "up_to")
     }
     return {**view, **renamed, "compare": tuple(names.get(name, name) for name in view["compare"])}
 

@@ -31,6 +31,7 @@ from kdeviz.pipeline.settings import (
     CHOOSABLE,
     DEFAULTS,
     DRAWN,
+    OF_THE_SCREEN,
     READING,
     SELECTION,
     Asked,
@@ -97,8 +98,10 @@ class Model(Status):
         source, view = self.source, self.state.values() | self.choices.for_a_link()
         self._open(lambda: self.loader.open(source.key, source.content, view))
 
-    def restore(self, link: Link) -> None:
-        """Go back or forward to the view of a link. Unlike `open`, it keeps nothing of the present view."""
+    def restore(self, link: Link, keeps_layout: bool = False) -> None:
+        """Go to the view of a link. Unlike `open` it keeps none of the present one, or only its theme and folds."""
+        if keeps_layout:
+            link = link._replace(settings=link.settings | {name: self.state[name] for name in OF_THE_SCREEN})
         self.loader.expect(link)
         self._open(lambda: self.loader.open_link(link))
 

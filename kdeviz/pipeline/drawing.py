@@ -1,11 +1,13 @@
 """The second step: from a dataset and the settings to all of the main chart that can follow the slider."""
 
+import re
 from dataclasses import dataclass, replace
 
 from kdeviz.analysis.compared import Compared, compared
 from kdeviz.analysis.comparison import Comparison, compare
 from kdeviz.analysis.differences import Difference, find_baseline
 from kdeviz.analysis.laws import LAWS, fitted_law
+from kdeviz.data.columns import NOTABLE_GAPS
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.data.roles import looks_like_prices
 from kdeviz.errors import KdevizError
@@ -20,6 +22,10 @@ from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all
 from kdeviz.scene.rank_views import shift_scene, tail_scene
 from kdeviz.scene.scene import Scene
+from kdeviz.wording import quoted
+
+FEWEST_LOST = 10  # lines of a file. Titles and totals are fewer
+_DOUBT = re.compile(r" as missing|\. If |not converted")
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,7 @@ class Drawing:
     scene: Scene
     curves: Scene  # the estimates along x. That is the scene, unless its view is one of ranks
     notes: list[str]
+    warnings: list[str]  # those of the notes that change the answer
     findings: Findings | None = None  # once it is finished
     why_chosen: str = ""
 
@@ -145,17 +152,30 @@ def draw(source: Source, dataset: Dataset, values: Snapshot) -> Drawing:
     look = _look(source, comparison, values)
     placed, home = place_all(comparison, look)
     scene = scene_of(dataset, placed, home, bare=look.of_ranks)
-    notes = [*source.notes(values["missing"]), *comparison.notes, *_chart_notes(comparison, look, values)]
-    drawing = Drawing(source, values, comparison, placed, scene, scene, notes)
+    of_the_file, of_the_chart = source.notes(values["missing"]), _chart_notes(comparison, look, values)
+    notes = [*of_the_file, *comparison.notes, *of_the_chart]
+    warnings = [*_on_these_rows(source, of_the_file, dataset), *comparison.warnings, *of_the_chart]
+    drawing = Drawing(source, values, comparison, placed, scene, scene, notes, warnings)
     if look.of_ranks:
         scene = (tail_scene if look.view == "tail" else shift_scene)(scene, placed, drawing.compared)
     return replace(drawing, scene=scene.dressed(values))
 
 
+def _on_these_rows(source: Source, notes: list[str], dataset: Dataset) -> list[str]:
+    """Of the reader's notes, those on many skipped lines, and those that doubt or drop cells of a column in use."""
+    used = [quoted(name) for name in {dataset.request.group, *(one.column for one in dataset.series)} if name]
+    lost = len(source.attribute("skipped")) >= max(FEWEST_LOST, NOTABLE_GAPS * dataset.rows.total)
+    return [
+        note
+        for note in notes
+        if (lost and "Skipped" in note) or (any(name in note for name in used) and _DOUBT.search(note))
+    ]
+
+
 def _chart_notes(comparison: Comparison, look: ChartOptions, values: Snapshot) -> list[str]:
     series, estimate = comparison.fits[0]
     missing = [name for name in look.references if not fitted_law(series, name, look.fit, estimate.atoms)]
-    notes = [f"No {LAWS[name].label} law can hold these values, so none is drawn." for name in missing]
+    notes = [f"No {LAWS[name].label} distribution can hold these values, so none is drawn." for name in missing]
     if values["log_x"] and not look.log_x:
         kind = comparison.dataset.quantity.kind
         notes.append(f"The axis stays linear: a {kind} has no natural zero, and so no logarithm.")

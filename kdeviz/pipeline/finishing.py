@@ -46,14 +46,14 @@ class Marks(NamedTuple):
 
 def marked(drawing: Drawing) -> Marks:
     """All that a picture needs."""
-    placed, values, notes = drawing.placed, drawing.values, drawing.notes
+    placed, values, notes, warnings = drawing.placed, drawing.values, drawing.notes, drawing.warnings
     alone, bands = len(placed) == 1, dict[int, Band]()
     if values["band"] != "none" and not drawing.look.cumulative:
         try:
             bands = {own.number: _band(own, values) for own in placed if own.estimate.inner}
             notes = [*notes, *dict.fromkeys(note for band in bands.values() for note in band.notes)]
         except KdevizError as error:
-            notes = [*notes, f"No band is drawn. {error}"]
+            notes, warnings = ([*own, f"No band is drawn. {error}"] for own in (notes, warnings))
 
     layers = [band_layer(placed[number], band, alone) for number, band in bands.items()]
     answers, columns = list[str](), dict[str, list[str]]()
@@ -62,7 +62,9 @@ def marked(drawing: Drawing) -> Marks:
             marks, sentence, cells, doubts = asked
             layers, answers, columns = layers + marks, answers + [sentence] * alone + doubts, columns | cells
     scene = drawing.scene if drawing.look.of_ranks else with_marks(drawing.scene, placed, layers)
-    return Marks(replace(drawing, scene=scene, notes=notes), bands, answers, {} if alone else columns)
+    return Marks(
+        replace(drawing, scene=scene, notes=notes, warnings=warnings), bands, answers, {} if alone else columns
+    )
 
 
 def finish(drawing: Drawing) -> Drawing:

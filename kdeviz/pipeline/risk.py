@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from kdeviz.analysis.risk.answer import FRACTIONS, overview
+from kdeviz.analysis.risk.answer import FRACTIONS, overview, written_return
+from kdeviz.analysis.risk.backtests import Backtest
 from kdeviz.analysis.risk.instruments import find_instruments
 from kdeviz.analysis.risk.report import RiskReport, RiskStudy
 from kdeviz.analysis.risk.suitability import doubt_about
@@ -14,8 +15,10 @@ from kdeviz.data.roles import looks_like_prices
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import remembered
 from kdeviz.pipeline.drawing import Drawing, Table
+from kdeviz.wording import counted
 
 MOST_STUDIES = 8  # that are kept with a dataset, with their slow backtests
+RESULTS = ("violations", "Kupiec p", "independence p", "coverage p", "quantile loss", "Basel", "verdict")
 OF_PRICES = "These values look like prices, and value at risk is about returns."
 
 
@@ -81,6 +84,51 @@ def risks_of(drawing: Drawing, values: dict[str, Any]) -> Risks | str:
     )
     opened = Opened(column.label, study, study.report(p, window))
     return Risks(table, label, opened, [*notes, *([doubts[label]] if label in doubts else [])], percent)
+
+
+def lead_of(risks: Risks, report: RiskReport) -> str:
+    return f"{risks.label}: " * bool(risks.overview) + " ".join(report.answer.sentences(risks.percent))
+
+
+def meaning_of(p: float, noun: str) -> str:
+    return (
+        f"Only 1 {noun} in {1 / p:g} should be worse than the value at risk; each that is counts as a violation. "
+        f"The expected shortfall is the mean of such {noun}s."
+    )
+
+
+def verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> Table:
+    """`density` is that method's backtest, or words that say why there is none."""
+
+    def written(value: float) -> str:
+        return written_return(value, percent, 4 if percent else 3)
+
+    def results(test: Backtest | str) -> list[str]:
+        if isinstance(test, str):
+            return [*[""] * (len(RESULTS) - 1), test]
+        p_values = [f"{p:.3f}" for p in (test.p_value, test.independence_p_value, test.coverage_p_value)]
+        return [
+            str(test.violations),
+            *p_values,
+            written(test.quantile_loss),
+            report.answer.traffic_light(test) or "—",
+            test.verdict,
+        ]
+
+    rows = [
+        [method, written(risk), written(risk.expected_shortfall), *results(report.tests.get(method, density))]
+        for method, risk in report.today.items()
+    ]
+    normal = report.tests["normal"]
+    fewest, most = normal.region
+    caption = (
+        f"Over the last {counted(len(normal.returns), report.row_noun)}, "
+        f"Kupiec's test accepts {fewest} to {most} violations. "
+        "A p under 0.05 speaks against a model: by their count (Kupiec), their clustering (independence), "
+        "or both (coverage). A lower quantile loss is better."
+    )
+    header = ["model", "value at risk", "expected shortfall", *RESULTS]
+    return Table(header, rows, caption)
 
 
 def _histories(dataset: Dataset) -> Histories:

@@ -164,7 +164,7 @@ class Layout(param.Parameterized):
     preview = flag(False)
     selected_rows = flag(False)
     grid = flag(False)
-    qq = among(None, (None, *LAWS), doc="Points on the diagonal mean that the law fits.")
+    qq = among(None, (None, *LAWS), doc="Points on the diagonal mean that the distribution fits.")
 
 
 class TwoColumns(Outlines):
@@ -217,6 +217,7 @@ DEFAULTS = {name: parameter.default for name, parameter in PARAMETERS.items()}
 READING, SELECTION = frozenset(names_of(Reading)), frozenset(names_of(Selection))
 DRAWN = frozenset([*SELECTION, *names_of(Estimator), *names_of(Display)])  # what the main chart depends on
 CHOOSABLE = frozenset(name for name, setting in PARAMETERS.items() if setting.chosen)
+OF_THE_SCREEN = frozenset(names_of(Layout)) - {"tab", "chosen"}  # the theme, and what is folded
 OF_H = frozenset(("bandwidth", "adjust"))  # those that set h alone
 
 

@@ -23,12 +23,15 @@ def summary_table(drawing: Drawing, peaks: list[list[float]], words: Words, aske
     columns |= _test_columns(placed, words) | {name: [row[name] for row in described] for name in described[0]}
     plain = {ordinal(one): one / 100 for one in PLAIN_PERCENTILES if ordinal(one) not in columns}
     columns |= {name: [own.write(own.percentile(level)) for own in placed] for name, level in plain.items()}
-    for name in drawing.look.references:
-        if law := fitted_law(placed[0].fit.series, name, drawing.look.fit, placed[0].estimate.atoms):
-            columns[f"KS from {law.law.label}"] = [f"{law.ks:.3f}", *[""] * (len(placed) - 1)]
+    laws = (
+        fitted_law(placed[0].fit.series, one, drawing.look.fit, placed[0].estimate.atoms)
+        for one in drawing.look.references
+    )
+    fitted = {f"KS from {law.law.label}": [f"{law.ks:.3f}", *[""] * (len(placed) - 1)] for law in laws if law}
+    columns |= fitted
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    details = (*(SHAPE_MOMENTS if len(placed) == 1 else DETAILS_OF_GROUPS), *plain)
-    key = f"In brackets are {LEVEL:.0%} intervals."
+    details = (*(SHAPE_MOMENTS if len(placed) == 1 else DETAILS_OF_GROUPS), *plain, *fitted)
+    key = f"The 90th percentile, say, is the value that 90% lie below. In brackets are {LEVEL:.0%} intervals."
     if matches := words.found.matches.values():
         key += f" A second line is the difference from {drawing.baseline.label}"
         key += ", and not the change within a pair." if any(one.pairs for one in matches) else "."

@@ -123,7 +123,7 @@ class Display(param.Parameterized):
     shade = OneOf(["none", "central", "hdi"], doc="The middle of the distribution, or where it is densest.")
     shade_level = share(0.9, "The share of the distribution to shade.", label="Share")
     histogram = flag(False, "Counts in bins, scaled to the same area as the curve.")
-    references = some_of((), LAWS, "Known laws fitted to the data, drawn for comparison.")
+    references = some_of((), LAWS, "Known distributions fitted to the data, drawn for comparison.")
     fit = OneOf(FIT_METHODS, doc="Match the mean and variance, or maximise the likelihood.")
     shared = flag(True, "One h for all curves makes their shapes comparable.", affects=_ON_BOTH_TABS)
     narrow_groups = flag(

@@ -160,6 +160,11 @@ class PlacedFit:
         x = self.where_known(x)
         return {"x": self.axis.place(x), "y": self.estimate.distribution.cdf(x)}
 
+    def at_h(self, h: float, view: Interval) -> "PlacedFit":
+        """The plain density at another h, over this stretch of the axis."""
+        refitted = Fit(self.fit.series, self.estimate.refit(bandwidth=h, adjust=1.0))
+        return replace(self, fit=refitted, look=type(self.look)(zoom=tuple(self.axis.value(view).tolist())), view=view)
+
     def where_known(self, x: Floats) -> Floats:
         """Those of the values that lie beyond no limit."""
         for block in self.estimate.blocks:

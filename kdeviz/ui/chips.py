@@ -18,8 +18,8 @@ class Item(NamedTuple):
 
 
 class Chips:
-    def __init__(self) -> None:
-        self.layout = row(classes="chips", visible=False)
+    def __init__(self, classes: str = "") -> None:
+        self.layout = row(classes=f"chips {classes}", visible=False)
         self._acts: dict[str, Callable[[], None]] = {}
         self._shown: dict[tuple[str, bool], pn.viewable.Viewable] = {}  # by their words, and whether they are buttons
 

@@ -24,8 +24,8 @@ from kdeviz.ui.sidebar.data import data_controls, reading_controls
 from kdeviz.ui.sidebar.estimate import estimate_controls
 from kdeviz.ui.sidebar.sidebar import SECTION_CONTROLS
 from kdeviz.ui.tabs.chart import ChartView
-from kdeviz.ui.tabs.density import findings_html
-from kdeviz.ui.tabs.details import question_controls
+from kdeviz.ui.tabs.density import findings_html, warnings_of
+from kdeviz.ui.tabs.details import method_html, question_controls
 
 CHART_HEIGHT = 420  # pixels, in a layout of one's own
 _CONTROLS = (
@@ -96,7 +96,8 @@ class Explorer(pn.viewable.Viewer):
         model, pane = self._model, text.pane(classes="summary")
 
         def show() -> None:
-            pane.value = text.problems(model.error, model.notices) + "".join(findings_html(model, fold=False))
+            above = text.problems(model.error, [*model.notices, *warnings_of(model)])
+            pane.value = above + "".join(findings_html(model)) + method_html(model)
 
         show()
         model.param.watch(lambda *_: soon(show), ["finished", "error", "notices"])

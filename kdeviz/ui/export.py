@@ -5,15 +5,15 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import panel as pn
 
 from kdeviz.analysis.associations.rows import selected_rows
-from kdeviz.charts.exports import curves_csv, settings_text, slider_page
-from kdeviz.charts.figure import page_of
+from kdeviz.charts.exports import curves_csv, settings_text
 from kdeviz.charts.paired_csv import joint_csv
 from kdeviz.data.spreadsheets import as_csv, for_excel, rows_csv
+from kdeviz.model.links import read_query, write_link
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Phase
 from kdeviz.model.snippet import paired_snippet, snippet
@@ -21,10 +21,10 @@ from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.choosing import is_shaped
 from kdeviz.pipeline.drawing import Drawing
 from kdeviz.pipeline.percentiles import csv_of, table_of
+from kdeviz.pipeline.report.page import page, page_of_two_columns, page_with_a_slider, view_of, whole_table
 from kdeviz.pipeline.sources import UPLOAD
 from kdeviz.pipeline.two_columns import paired_picture, two_columns
 from kdeviz.reading.examples import EXAMPLES
-from kdeviz.scene.ladder import ladder
 from kdeviz.scene.scene import Scene
 from kdeviz.scene.two_columns.pairing import Pairing
 from kdeviz.ui import styles
@@ -66,7 +66,9 @@ OF_THE_CHART: dict[str, Export] = {
     "Curve as CSV": lambda of: _csv_file(of.name, _csv(of.model.current())),
     "Percentiles as CSV": lambda of: _csv_file(f"{of.name}-percentiles", _percentiles(of.model.current(bands=False))),
     **_pictures(lambda model: model.current().scene),
-    "Page with a slider (HTML)": lambda of: _file(f"{of.name}.html", "text/html", _page(of.model.current())),
+    "Page with a slider (HTML)": lambda of: _file(
+        f"{of.name}.html", "text/html", page_with_a_slider(of.model.current())
+    ),
     "Copy as Python": lambda of: {"action": "copy", "text": snippet(of.model.current())},
 }
 SELECTED_ROWS = "Selected rows as CSV"
@@ -76,7 +78,7 @@ OF_A_SELECTION: dict[str, Export] = {
 OF_TWO_COLUMNS: dict[str, Export] = {
     "Lines as CSV": lambda of: _csv_file(of.name, joint_csv(_paired(of.model))),
     **_pictures(lambda model: _paired_scene(model)),
-    "Page (HTML)": lambda of: _file(f"{of.name}.html", "text/html", page_of(_paired_scene(of.model))),
+    "Page (HTML)": lambda of: _file(f"{of.name}.html", "text/html", _paired_page(of.model)),
     "Copy as Python": lambda of: {"action": "copy", "text": _paired_snippet(of.model)},
 }
 OF_ANOTHER_TAB: dict[str, Export] = {
@@ -84,6 +86,8 @@ OF_ANOTHER_TAB: dict[str, Export] = {
     "Tables as CSV": lambda of: _csv_file(of.name, _tables(of.result)),
 }
 OF_COLUMNS: dict[str, Export] = {"What changed, as CSV": lambda of: _csv_file(of.name, _tables(of.result))}
+ADD, EVERY_COLUMN, REPORT_TITLE = "Add to report", "Report of every column (HTML)", "Report"
+OF_ANY_TAB: dict[str, Export] = {EVERY_COLUMN: lambda of: _whole_report(of)}
 NOT_INCLUDED = "The uploaded file is not included: send it along."
 NOTHING_TO_EXPORT = "Nothing was exported: these settings give no result."
 
@@ -100,6 +104,18 @@ class Exports:
         self.menu.on_click(lambda event: self.run(event.new))
         self._form.keep(self.menu, items=lambda: list(self._items()), disabled=lambda: not self._result())
         model.param.watch(lambda _: soon(self._go_on), "phase")
+        add = self._form.keep(button(ADD, partial(self.run, ADD), "act"), disabled=lambda: not self._result())
+        self._kept = button(REPORT_TITLE, lambda: bridge.ask("report", page=page(REPORT_TITLE, [])), "act")
+        self.report_buttons = add, self._kept
+        bridge.on_msg(lambda event: self._heard(event.data))
+
+    def _heard(self, message: dict[str, Any]) -> None:
+        if isinstance(count := message.get("kept"), int):
+            self._kept.label = REPORT_TITLE + f" ({count})" * bool(count)
+        elif isinstance(query := message.get("reopen"), str):
+            self._model.restore(read_query(query), keeps_layout=True)
+        elif message.get("every_column"):
+            self.run(EVERY_COLUMN)
 
     def follow(self, name: str, tab: Tab) -> Tab:
         self._tabs[name] = tab
@@ -117,7 +133,8 @@ class Exports:
         if self._waiting is None or model.phase not in (Phase.IDLE, Phase.HELD) or (tab and tab.is_working):
             return
         (name, label), self._waiting = self._waiting, None
-        if name == model.state["tab"] and (result := self._result()) and (make := self._items().get(label)):
+        result = Result() if label == EVERY_COLUMN and model.source else self._result()
+        if name == model.state["tab"] and result and (make := (self._items() | {ADD: _kept_view}).get(label)):
             self._worker.submit(partial(make, Subject(model, result, file_name(model, result))), self._send)
         else:
             self._send({"action": "tell", "text": NOTHING_TO_EXPORT})
@@ -129,10 +146,12 @@ class Exports:
 
     def _items(self) -> dict[str, Export]:
         model, tab = self._model, self._model.state["tab"]
+        if tab == "columns":
+            return (OF_COLUMNS if (result := self._result()) and result.tables else {}) | OF_ANY_TAB
         if tab != "density":
-            return {"two-columns": OF_TWO_COLUMNS, "columns": OF_COLUMNS}.get(tab, OF_ANOTHER_TAB)
+            return (OF_TWO_COLUMNS if tab == "two-columns" else OF_ANOTHER_TAB) | OF_ANY_TAB
         has_rows = model.source.table is not None and not model.source.partitions
-        return OF_THE_CHART | (OF_A_SELECTION if model.state["between"] and has_rows else {})
+        return OF_THE_CHART | (OF_A_SELECTION if model.state["between"] and has_rows else {}) | OF_ANY_TAB
 
     def _failed(self, message: str) -> None:
         self.menu.label = "Export"
@@ -143,13 +162,13 @@ class Exports:
         self._bridge.ask(**request)
 
 
-def file_name(model: Model, result: Result) -> str:
+def file_name(model: Model, result: Result, whole: bool = False) -> str:
     """From the data, the column, any split, the tab and its settings, in letters that every system takes."""
     state, source, parts = model.state, model.source, list[str]()
-    if state["tab"] != "simulation":
+    if whole or state["tab"] != "simulation":
         data = source.key if source.key in EXAMPLES else PurePath(source.title).stem if source.is_file else ""
         parts = [data, state["column"], *(["by", state["group"]] if state["group"] else [])]
-    parts += [*[state["tab"]] * (state["tab"] != "density"), *result.name]
+    parts = [parts[0], "report"] if whole else [*parts, *[state["tab"]] * (state["tab"] != "density"), *result.name]
     return re.sub(r"[\W]+", "-", " ".join(filter(None, parts)))[:120].strip("-") or "kdeviz"
 
 
@@ -201,8 +220,21 @@ def _paired_snippet(model: Model) -> str:
     return paired_snippet(model.source, model.state.snapshot().but(against=scene.sides[0].name, pairing=scene.pairing))
 
 
-def _page(drawing: Drawing) -> str:
-    return slider_page(ladder(drawing.scene, drawing.comparison, drawing.look))
+def _paired_page(model: Model) -> str:
+    return page_of_two_columns(_paired(model), model.source, model.state.snapshot())
+
+
+def _kept_view(of: Subject) -> Request:
+    """The browser keeps it whole, so that it outlives its data."""
+    model, values = of.model, of.model.state.snapshot().but(**of.result.made_with)
+    title, body = view_of(model.source, values, model.current)
+    query = write_link(model.source.key, dict(values) | model.choices.for_a_link(), model.source.presets)
+    return {"action": "report", "page": page(REPORT_TITLE, []), "title": title, "query": query, "body": body}
+
+
+def _whole_report(of: Subject) -> Request:
+    name = file_name(of.model, of.result, whole=True)
+    return _file(f"{name}.html", "text/html", whole_table(of.model.source, of.model.state.snapshot()))
 
 
 def _csv(drawing: Drawing) -> str:

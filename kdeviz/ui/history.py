@@ -1,17 +1,16 @@
 """Back, Forward and Ctrl+Z. The browser keeps the list of views, each as the query of its link."""
 
+from typing import Any
 from urllib.parse import parse_qsl
 
-from kdeviz.estimation.parameters import names_of
 from kdeviz.model.links import read_query
 from kdeviz.model.model import Model
 from kdeviz.model.phases import Phase
-from kdeviz.pipeline.settings import Layout
+from kdeviz.pipeline.settings import OF_THE_SCREEN
 from kdeviz.ui.components.bridge import Bridge
 from kdeviz.ui.loops import soon
 
-NO_STEP = frozenset(names_of(Layout)) - {"tab"}  # opening a section or changing the theme is nothing to undo
-KEPT = NO_STEP - {"chosen"}  # and so they stay as they are
+NO_STEP = OF_THE_SCREEN | {"chosen"}  # opening a section or changing the theme is nothing to undo
 Parameters = list[tuple[str, str]]
 
 
@@ -25,7 +24,7 @@ class History:
     def __init__(self, model: Model, bridge: Bridge) -> None:
         self._model, self._bridge = model, bridge
         self._last: Parameters | None = None  # of the last view; None if the next one is no new step
-        bridge.on_msg(lambda event: self._restore(str(event.data.get("restore", "")), event.data.get("move", 0)))
+        bridge.on_msg(lambda event: self._restore(event.data))
         model.param.watch(lambda *_: soon(self._follow), ["phase", "finished"])
         model.state.listen(lambda _: soon(self._follow))
         self._follow()
@@ -43,8 +42,9 @@ class History:
         self._last, view = parameters, self._bridge.view
         self._bridge.view = view | {"query": query, "steps": view["steps"] + is_step}
 
-    def _restore(self, query: str, move: int) -> None:
+    def _restore(self, message: dict[str, Any]) -> None:
         """Whatever is then shown is no new step, even if its link is spelled otherwise."""
-        link, self._last = read_query(query), None
-        self._bridge.view = self._bridge.view | {"query": "", "move": move}
-        self._model.restore(link._replace(settings=link.settings | {name: self._model.state[name] for name in KEPT}))
+        if "restore" in message:
+            self._last = None
+            self._bridge.view = self._bridge.view | {"query": "", "move": message.get("move", 0)}
+            self._model.restore(read_query(str(message["restore"])), keeps_layout=True)

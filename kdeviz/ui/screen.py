@@ -58,7 +58,8 @@ class Screen:
         )
         self._messages, self._busy = text.pane(classes="messages"), text.pane(classes="working", stretch=False)
         self._title, self._rereadings = text.pane(), Chips()
-        above = self._messages, self._rereadings.layout, self._tabs, self._busy, ProgressLine(model).layout
+        self._tab_row = row(self._tabs, *self._exports.report_buttons, classes="tab-row")
+        above = self._messages, self._rereadings.layout, self._tab_row, self._busy, ProgressLine(model).layout
         self._main = stack(*above, density.layout, classes="main tight")
         self._controls = controls = sidebar(model, whole_page)
         self._history = History(model, self._bridge)
@@ -117,7 +118,7 @@ class Screen:
         self._title.value = text.page_title(model.source.title if model.source and not model.loader.unopened else "")
         if self._unopened != bool(model.loader.unopened):
             self._unopened = not self._unopened
-            self._tabs.visible = self._controls.visible = not self._unopened
+            self._tab_row.visible = self._controls.visible = not self._unopened
             self._show_layout()
 
 

@@ -45,11 +45,11 @@ class Picture(NamedTuple):
     notes: list[str]  # on what could not be drawn
 
 
-def picture(scene: Scene, kind: str) -> Picture:
+def picture(scene: Scene, kind: str, dots_per_inch: int = DOTS_PER_INCH) -> Picture:
     """`kind` is a suffix without its dot. The same scene always gives the same PNG, SVG or PDF."""
     with warnings.catch_warnings(record=True) as caught, styled_figure(scene) as figure:
         warnings.simplefilter("always")
-        figure.savefig(file := io.BytesIO(), format=kind, dpi=DOTS_PER_INCH, metadata=UNDATED.get(kind))
+        figure.savefig(file := io.BytesIO(), format=kind, dpi=dots_per_inch, metadata=UNDATED.get(kind))
     lacks_letters = kind != "svg" and any("missing from" in str(warning.message) for warning in caught)
     return Picture(file.getvalue(), [BOXES] * lacks_letters)
 

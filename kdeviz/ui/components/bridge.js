@@ -6,7 +6,8 @@ export function render({model, el}) {
   // Hosts without HTTPS have no clipboard, and some browsers refuse it this long after the click. The text stays selected.
   el.innerHTML = `<div class="toast" role="status"></div>
     <dialog><p role="status"></p><textarea readonly aria-label="Text to copy"></textarea>
-    <form method="dialog"><button>Close</button></form></dialog>`
+    <form method="dialog"><button>Close</button></form></dialog>
+    <dialog class="report" aria-label="Report"></dialog>`
   const [toast, dialog, status, box] = [".toast", "dialog", "p", "textarea"].map((tag) => el.querySelector(tag))
   const frame = () => [...ancestors(el)].find((outer) => outer.matches(".page, .explorer"))
 
@@ -31,6 +32,7 @@ export function render({model, el}) {
       if (remark) { tell(remark) }
     },
     figures: async ({name, caption}) => save(name, await pictureOfFigures(frame(), caption)),
+    report: reportList(el.querySelector(".report"), (message) => model.send_msg(message)),
     tell: ({text}) => tell(text),
     copy: ({text}) => showAndCopy(text),
     async link({query, remark}) {

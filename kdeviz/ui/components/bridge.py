@@ -8,9 +8,9 @@ from kdeviz.ui.components import script
 
 
 class Bridge(JSComponent):
-    """Unseen. It saves files, copies text, pictures the chart, keeps the history, and applies the theme.
+    """Unseen. It saves files, copies text, pictures figures, keeps the history and the report, and applies the theme.
 
-    `on_msg` hears which view to `restore`.
+    `on_msg` hears which view to `restore` or `reopen`, how many are `kept`, and of the wish for `every_column`.
     """
 
     owns_page = param.Boolean(False, doc="Whether the address bar and the browser's history are the explorer's.")

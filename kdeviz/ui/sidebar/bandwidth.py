@@ -39,7 +39,8 @@ def bandwidth_controls(form: Form) -> list[Viewable]:
         "h",
         "bandwidth",
         key="h",
-        explanation="The kernel's width: a larger h gives a smoother curve. Auto lets kdeviz choose it again.",
+        explanation="How far each value is smoothed: a larger h gives a smoother curve. On the log or asinh scale it "
+        "is a share of the value, so 0.1 is about 10%. Auto lets kdeviz choose it again.",
         put=put,
         value=shown,
         disabled=lambda: not shown(),

@@ -1,6 +1,5 @@
 """The Bandwidth tab: which bumps are real, what each rule would choose, and what the kernel does."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,12 +7,9 @@ from panel.viewable import Viewable
 
 from kdeviz.analysis.bandwidths import rule_bandwidths, score_curve
 from kdeviz.analysis.bumps.sizer import sizer_map
-from kdeviz.analysis.comparison import Fit
-from kdeviz.estimation.arrays import Floats
 from kdeviz.estimation.scales import LINEAR
 from kdeviz.model.model import Model
 from kdeviz.pipeline.drawing import Drawing, Table
-from kdeviz.scene.options import ChartOptions
 from kdeviz.ui import text
 from kdeviz.ui.layout import button, plot, row, side_by_side
 from kdeviz.ui.tabs.lazy import Lazy
@@ -78,7 +74,10 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Outcome:
     widths = charts.Widths(estimate.h, drawing.h_unit, "h" + (on_scale or unit))
     write = rounded if on_scale else scene.axis.write_length
     bandwidths = rule_bandwidths(inner)
-    curves = {f"h = {write(estimate.h * factor)}": _curve(drawing, factor) for factor in SMOOTHINGS}
+    curves = {
+        f"h = {write(estimate.h * factor)}": drawing.placed[0].at_h(estimate.h * factor, scene.home).curve
+        for factor in SMOOTHINGS
+    }
     figures = [
         charts.sizer_figure(sizer_map(estimate, peaks, scene.axis, scene.axis.stretch), peaks, scene, widths),
         charts.rules_figure(bandwidths, widths),
@@ -94,11 +93,3 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Outcome:
     settings = f"{values}. {subject}{drawing.values['kernel']} kernel, h = {write(estimate.h)}{on_scale}."
     written = {rule: write(h) for rule, h in bandwidths.items()}
     return _Outcome(settings, shape, remark, written, estimate.rule, figures)
-
-
-def _curve(drawing: Drawing, factor: float) -> dict[str, Floats]:
-    """The first density at so many times its h, over the chart's unzoomed view."""
-    placed, home = drawing.placed[0], drawing.curves.home
-    refitted = Fit(placed.fit.series, placed.estimate.refit(bandwidth=placed.estimate.h * factor, adjust=1.0))
-    lower, upper = placed.axis.value(home).tolist()
-    return replace(placed, fit=refitted, look=ChartOptions(zoom=(lower, upper)), view=home).curve

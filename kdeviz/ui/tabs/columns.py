@@ -89,6 +89,7 @@ class ColumnsTab(Tab):
         self._cards.lay(deck.names, colours, _sections(found, len(deck.names)) if found else ())
         caption = text.paragraphs([f"{_caption(deck)} {laid.remark}".strip()], "quiet")
         self._caption.value = text.paragraphs([found.summary] if found else [], "reading") + caption
+        self.result = Result()
         if found:
             about = ", ".join([self._model.source.title, *(f"where {one}" for one in deck.request.where)])
             self.result = Result(f"{about}. {found.summary} {laid.remark}".strip(), tables=(_list_of(found),))

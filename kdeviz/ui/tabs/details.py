@@ -19,7 +19,6 @@ from kdeviz.ui.tabs.data_table import data_table
 from kdeviz.ui.tabs.lazy import Lazy
 from kdeviz.wording import rounded
 
-UNFOLDED_NOTES = 3  # the first, which are about the data, stand under the table
 END_OF_DAY = "T23:59:59.999999"
 
 
@@ -29,9 +28,9 @@ def asking(model: Model) -> Viewable:
 
 def details(model: Model) -> Viewable:
     sections = {
-        "Moments, method and notes": ("moments", _method),
+        "Method and notes": ("moments", _method),
         "Data table": ("preview", data_table),
-        "Which law fits?": ("laws", _laws),
+        "Which distribution fits?": ("laws", _laws),
     }
     return _folded(model, sections)
 
@@ -43,7 +42,7 @@ def method_html(model: Model) -> str:
     summary = drawing.findings.summary
     notes = [
         summary.caption,
-        *map(with_labels, drawing.notes[UNFOLDED_NOTES:]),
+        *(with_labels(note) for note in drawing.notes if note not in drawing.warnings),
         model.choices.why_chosen,
         drawing.source.credit,
     ]
@@ -121,13 +120,13 @@ def _laws(model: Model) -> list[Viewable]:
         ]
         subject = f" to {series.label}" if len(drawing.comparison.fits) > 1 else ""
         rest = ", point masses apart," if estimate.atoms else ""
-        caption = f"Fitted{subject}{rest} by likelihood, best first. Laws that cannot hold the data are left out."
+        caption = f"Fitted{subject}{rest} by likelihood, best first: a lower AIC and a smaller gap are better."
         caption += " Parameters are in the data's units." * drawing.look.standardized
-        table = text.table(["law", "parameters", "AIC", "KS distance"], rows, caption)
+        table = text.table(["distribution", "parameters", "AIC", "largest gap (KS)"], rows, caption)
         named = [values["qq"]] if values["qq"] else drawing.look.references
         fits = (fitted_law(series, name, drawing.look.fit, estimate.atoms) for name in named)
         if (chosen := next(filter(None, [*fits, *ranked]), None)) is None:
-            raise KdevizError("No law can be fitted to these values.")
+            raise KdevizError("No distribution can be fitted to these values.")
         return table, quantile_figure(*quantile_pairs(chosen.sample, chosen), chosen.law.label)
 
     lazy = Lazy(

@@ -5,24 +5,22 @@ from typing import Any, NamedTuple
 import panel as pn
 from panel.viewable import Viewable
 
-from kdeviz.analysis.risk.answer import written_return
 from kdeviz.analysis.risk.backtests import PROBABILITIES, WINDOWS, Backtest
 from kdeviz.analysis.risk.report import RiskReport
 from kdeviz.analysis.risk.table import level_of, violation_grid
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.drawing import Drawing, Table
-from kdeviz.pipeline.risk import OF_PRICES, Opened, Risks, risks_of
+from kdeviz.pipeline.risk import OF_PRICES, Opened, Risks, lead_of, meaning_of, risks_of, verdicts
 from kdeviz.pipeline.settings import Risk
 from kdeviz.ui import styles, text
 from kdeviz.ui.form import Form, folds
 from kdeviz.ui.layout import plot, row, side_by_side, stack, styled
-from kdeviz.ui.tabs.density import offer_row, returns_offer
 from kdeviz.ui.tabs.lazy import Lazy
+from kdeviz.ui.tabs.offers import Offer, offer_row, returns_offer
 from kdeviz.ui.tabs.tab import Result, Tab, values_in_words
 from kdeviz.wording import counted
 
-RESULTS = ("violations", "Kupiec p", "independence p", "coverage p", "quantile loss", "Basel", "verdict")
 VOLATILITY_NAMES = {"Constant": "none", "EWMA": "ewma"}
 
 
@@ -77,10 +75,10 @@ class RiskTab(Tab):
 
     def _present(self, shown: Shown | str) -> tuple[list[Viewable], Result | None]:
         if shown == OF_PRICES:
-            return [offer_row(OF_PRICES, *returns_offer(self._model)[1:])], None
+            return [offer_row(returns_offer(self._model, OF_PRICES))], None
         if isinstance(shown, str):
-            return [offer_row(shown, "Test it anyway", lambda: self._model.change(risk_anyway=True))], None
-        self._shown, (overview, label, opened, notes, percent) = shown, shown.risks
+            return [offer_row(Offer(shown, "Test it anyway", lambda: self._model.change(risk_anyway=True)))], None
+        self._shown, (overview, label, opened, notes, _) = shown, shown.risks
         parts = [self._instruments.showing(overview, label)] if overview else []
         self._form.refresh()
         if isinstance(opened, str):
@@ -88,8 +86,8 @@ class RiskTab(Tab):
             self.result = shown.result
             return [*parts, text.pane(text.paragraphs([opened], "notice"))], shown.result if overview else None
         report, test = opened.report, opened.report.answer.test
-        lead = f"{label}: " * bool(overview) + " ".join(report.answer.sentences(percent))
-        words = text.paragraphs([lead], "reading") + text.paragraphs(report.notes, "notice")
+        words = text.paragraphs([lead_of(shown.risks, report)], "reading") + text.paragraphs(report.notes, "notice")
+        notes = [meaning_of(test.p, report.row_noun), *notes]
         self._cells.value = _html(_all_cells(report)) + text.paragraphs(report.table.attrs["notes"], "quiet")
         self._complete("Working…")
         self._worker.submit(lambda: opened.study.density_test(test.p, report.answer.window), self._complete)
@@ -98,9 +96,9 @@ class RiskTab(Tab):
 
     def _complete(self, density: Backtest | str) -> None:
         if (shown := self._shown) and (opened := self._opened):
-            verdicts = _verdicts(opened.report, density, shown.risks.percent)
-            self._verdicts.value = _html(verdicts)
-            self.result = shown.result._replace(tables=(*shown.result.tables, verdicts, _all_cells(opened.report)))
+            table = verdicts(opened.report, density, shown.risks.percent)
+            self._verdicts.value = _html(table)
+            self.result = shown.result._replace(tables=(*shown.result.tables, table, _all_cells(opened.report)))
         self.param.trigger("settled")
 
     def _follow(self) -> None:
@@ -151,39 +149,6 @@ def _compute(drawing: Drawing, values: dict[str, Any]) -> Shown | str:
     name = (*[risks.label] * bool(several), level, window, scaling)
     result = Result(f"{values_in_words(drawing.source, drawing.dataset)}. {settings}", name, tuple(several))
     return Shown(risks, figures, result)
-
-
-def _verdicts(report: RiskReport, density: Backtest | str, percent: bool) -> Table:
-    """`density` is that method's backtest, or words that say why there is none."""
-
-    def written(value: float) -> str:
-        return written_return(value, percent, 4 if percent else 3)
-
-    def results(test: Backtest | str) -> list[str]:
-        if isinstance(test, str):
-            return [*[""] * (len(RESULTS) - 1), test]
-        p_values = [f"{p:.3f}" for p in (test.p_value, test.independence_p_value, test.coverage_p_value)]
-        return [
-            str(test.violations),
-            *p_values,
-            written(test.quantile_loss),
-            report.answer.traffic_light(test) or "—",
-            test.verdict,
-        ]
-
-    rows = [
-        [method, written(risk), written(risk.expected_shortfall), *results(report.tests.get(method, density))]
-        for method, risk in report.today.items()
-    ]
-    normal = report.tests["normal"]
-    fewest, most = normal.region
-    caption = (
-        f"Over the last {counted(len(normal.returns), report.row_noun)}, "
-        f"Kupiec's test accepts {fewest} to {most} violations. "
-        "Coverage tests their count and their independence at once. A lower quantile loss is better."
-    )
-    header = ["model", "today's VaR", "expected shortfall", *RESULTS]
-    return Table(header, rows, caption)
 
 
 def _all_cells(report: RiskReport) -> Table:

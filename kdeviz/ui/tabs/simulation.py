@@ -5,15 +5,15 @@ from typing import Any
 
 import panel as pn
 
-from kdeviz.analysis.simulation.study import Outcome, Study, Task, gather, perform, plan
+from kdeviz.analysis.simulation.study import Outcome, Study, Task, gather, perform
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.kernels import KERNELS
 from kdeviz.estimation.rules.table import RULES
 from kdeviz.model.model import Model
 from kdeviz.model.workers import LONG
-from kdeviz.pipeline.drawing import Table
-from kdeviz.pipeline.settings import MOST_FITS, SIZES, Simulation
+from kdeviz.pipeline.settings import SIZES
+from kdeviz.pipeline.simulation import fits_in, in_words, planned, table_of
 from kdeviz.ui import text
 from kdeviz.ui.form import Form
 from kdeviz.ui.layout import button, plot, row, side_by_side, stack
@@ -56,22 +56,14 @@ class SimulationTab(Tab):
         self.layout = stack(numbers, lists, buttons, self._status, self._results, classes="form")
 
     def _start(self) -> None:
-        chosen = {name.removeprefix("sim_"): value for name, value in self._state.values(Simulation).items()}
         try:
-            self._tasks, self._notes = plan(**chosen, positive=False)
+            self._settings, self._tasks, self._notes = planned(self._state.values())
         except KdevizError as error:
             self._stop(str(error), "error")
             return
-        if (fits := sum(len(task.cells) * len(task.runs) for task in self._tasks)) > MOST_FITS:
-            self._stop(
-                f"That is {fits:,} estimates, and the app runs at most {MOST_FITS:,}. "
-                "Choose fewer runs or estimators, or use the command kdeviz simulate.",
-                "error",
-            )
-            return
-        self._settings, self._outcomes = chosen, []
+        self._outcomes = []
         self._set_running(True)
-        self._status.value = text.paragraphs([f"Fitting {fits:,} estimates…"], "busy")
+        self._status.value = text.paragraphs([f"Fitting {fits_in(self._tasks):,} estimates…"], "busy")
         self._advance([])
 
     def _advance(self, outcomes: list[Outcome]) -> None:
@@ -86,16 +78,18 @@ class SimulationTab(Tab):
 
     def _show(self, result: tuple[Study, list[Any]]) -> None:
         study, figures = result
-        table = study.table.drop(columns=["density", "runs"]).dropna(axis=1, how="all")
-        table = table.rename(columns={"bandwidth": "rule", "h": "mean h", "mise": "MISE", "se": "standard error"})
-        rows = [[*map(text.cell, row)] for row in table.itertuples(index=False)]
-        settings = _in_words(self._settings)
+        table, settings = table_of(study), in_words(self._settings)
         self._results.objects = [
             text.pane(text.paragraphs([settings], "reading")),
             side_by_side(*map(plot, figures)),
-            text.pane(text.table(list(table.columns), rows), classes="study"),
+            text.pane(text.table(table.header, table.rows, table.caption), classes="study"),
         ]
-        self.result = Result(settings, (self._settings["density"],), (Table(list(table.columns), rows),))
+        self.result = Result(
+            settings,
+            (self._settings["density"],),
+            (table,),
+            {f"sim_{name}": value for name, value in self._settings.items()},
+        )
         self._stop(" ".join(self._notes))
 
     def _stop(self, message: str, kind: str = "quiet") -> None:
@@ -105,12 +99,6 @@ class SimulationTab(Tab):
 
     def _set_running(self, running: bool) -> None:
         self._run.disabled, self._cancel.disabled, self._progress.visible = running, not running, running
-
-
-def _in_words(settings: dict[str, Any]) -> str:
-    """The table names the sizes, kernels and rules."""
-    gamma = f", gamma {settings['gamma']:g}" if settings["gamma"] else ""
-    return f"{TARGETS[settings['density']].label}: {settings['runs']:,} runs, seed {settings['seed']}{gamma}."
 
 
 def _finished(study: Study) -> tuple[Study, list[Any]]:

@@ -1,6 +1,7 @@
 """What the screen and the Export menu know of a tab."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import param
 from panel.viewable import Viewable
@@ -16,6 +17,7 @@ class Result(NamedTuple):
     settings: str = ""  # that made it, in words
     name: tuple[str, ...] = ()  # the chief of them, for a file's name
     tables: tuple[Table, ...] = ()
+    made_with: Mapping[str, Any] = {}  # those of them that may have been changed since
 
 
 class Tab(param.Parameterized):
