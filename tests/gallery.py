@@ -113,10 +113,8 @@ STATES = {
     "density-shares": State("data=file:team.csv&column=stars&auto=true", "Chosen for you"),
     "density-dates": State("data=rain&column=date&log_y=true", "Ask the curve"),
     "density-compared": State("", "Show the tail", latencies),
-    "density-tail": State("", "Show the curve", lambda visitor: latencies(visitor, "Show the tail")),
-    "density-shift": State(
-        "", "Show the curve", lambda visitor: latencies(visitor, "Show the shift at each percentile")
-    ),
+    "density-tail": State("", "The 99th percentile", lambda visitor: latencies(visitor, "Show the tail")),
+    "density-shift": State("", "The 99th percentile", lambda visitor: latencies(visitor, "Shift")),
     "density-columns": State(
         "data=penguins&column=bill_length_mm&compare=bill_depth_mm&group=&auto=true", "within 342 rows"
     ),
@@ -144,6 +142,8 @@ STATES = {
     "risk-instruments": State("", "DAX: For the day after", instruments_on_the_risk_tab),
     "simulation": State("tab=simulation&sim_runs=3", "standard error", lambda visitor: visitor.click("Run")),
     "sidebar-sections": State(SPLIT + "&more=true", "Baseline"),
+    "report-empty": State("data=faithful", "keeps the view", open=lambda visitor: visitor.click("Report")),
+    "report-list": State(SPLIT, "Save the report", open=lambda visitor: visitor.click("Add to report")),
     "menu-export": State("data=faithful", "Picture as PNG", open=export_menu),
     "menu-export-risk": State("tab=risk", "Tables as CSV", open=export_menu),
     "menu-references": State("data=faithful&more=true", "Logistic", open=listing("Reference")),

@@ -13,7 +13,7 @@ from tests.browser import ROOT
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 PUBLIC = (
     "Chart Estimator Explorer KdevizError KdevizWarning Sample backtest compare explain kde kde2d plot read "
-    "simulate value_at_risk"
+    "report simulate value_at_risk"
 )
 
 
@@ -29,7 +29,7 @@ def test_an_estimate_loads_no_plotting_package_nor_pandas():
     assert not {"panel", "bokeh", "holoviews", "pandas", "dask"} & set(loaded)
 
 
-@pytest.mark.parametrize("name", ["kde", "kde2d", "Estimator", "Sample", "read", "explain", "value_at_risk"])
+@pytest.mark.parametrize("name", ["kde", "kde2d", "Estimator", "Sample", "read", "explain", "report", "value_at_risk"])
 def test_docstring_examples_run(name):
     (example, *_) = doctest.DocTestFinder().find(getattr(kdeviz, name), globs={name: getattr(kdeviz, name)})
     assert doctest.DocTestRunner().run(example) == (0, len(example.examples)) and example.examples

@@ -66,7 +66,7 @@ def test_a_trifle_is_called_one_however_sure_it_is():
     x = stats.norm.ppf((np.arange(300_000) + 0.5) / 300_000)
     found = between(x, x + 0.012)
     said = said_of(x, x + 0.012)
-    assert found.is_significant and written_changes(found) == "a trifle"
+    assert found.is_significant and written_changes(found) == "next to nothing"
     assert said.startswith("The median of b is 0.012 above") and "nearly alike" in said and "differ " not in said
     assert not between(np.arange(10**5) < 500, np.arange(10**5) < 1000).trifling  # a rare share that doubles
 
@@ -173,7 +173,7 @@ def test_sentences():
     x = 100 + np.arange(101.0)  # the median's limits are the ranks 51 ± 1.96·√101/2, so the shift's are ± 9.85√2
     assert said_of(x, x - 30) == (
         "The median of b is 30 below that of a (95% interval: −43.9 to −16.1): 120 against 150, or −20%. "
-        "The groups differ by more than chance (Kolmogorov–Smirnov test, p < 0.001)."
+        "The groups differ clearly (Kolmogorov–Smirnov test, p < 0.001)."
     )
     assert said_of([1, 2.5, 3], [0, 2.5, 5]) == (
         "a and b have the same median (too few values for an interval): 2.5. "

@@ -16,6 +16,7 @@ TRUTH = {  # a law, and what SciPy must hold fixed to fit the same parameters
     "exponential": (stats.expon(0, 5), {"floc": 0}),
     "log-normal": (stats.lognorm(0.7, 0, 2), {"floc": 0}),
     "gamma": (stats.gamma(3, 0, 5), {"floc": 0}),
+    "weibull": (stats.weibull_min(1.7, 0, 5), {"floc": 0}),
     "chi-square": (stats.chi2(5), {"floc": 0, "fscale": 1}),
 }
 

@@ -53,7 +53,7 @@ def test_the_briefs_five_controls_are_panel_widgets_that_python_can_set_and_read
 
 def test_each_setting_of_the_chart_has_a_widget():
     settings = {name for group in (Reading, Selection, kdeviz.Estimator, Display) for name in names_of(group)}
-    on_the_chart, in_two_boxes = {"zoom", "whole", "hidden", "auto"}, {"bounds", "between"}
+    on_the_chart, in_two_boxes = {"zoom", "whole", "hidden", "auto", "bins"}, {"bounds", "between"}
     assert settings - kdeviz.Explorer(ERUPTIONS).widgets.keys() == on_the_chart | in_two_boxes
 
 

@@ -160,7 +160,9 @@ def _points(drawing: Drawing, explains: bool) -> Iterator[str]:
     for own, peaks in zip(drawing.placed, findings.peaks, strict=True):
         whose = f" in {own.fit.series.label}" * (len(drawing.placed) > 1)
         if len(peaks) > 1 and not (own.estimate.rest and own.estimate.rest.recording.lingers):
-            of_shape.append(f"It has {len(peaks)} peaks{whose}, near {some_of([*map(own.write_place, peaks)], 4)}.")
+            of_shape.append(
+                f"It has {len(peaks)} peaks{whose}, near {in_words([*map(own.write_place, peaks)], 'and')}."
+            )
         heavy = [(at, share) for at, share in own.estimate.counted.items() if share >= NOTABLE_SHARE and at != code]
         for at, share in heavy[:MOST_NAMED] if own.estimate.inner else ():
             of_shape.append(f"{percent(share)}{whose} are {'exactly ' * (at in own.estimate.atoms)}{own.write(at)}.")

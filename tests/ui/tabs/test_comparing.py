@@ -68,9 +68,9 @@ def test_the_engineers_job_in_a_browser(visit, server):
     assert table.value.sort_index().between(lower.to_numpy() - 1e-9, higher.to_numpy() + 1e-9).all()
     visitor.click("Show the tail")
     until(lambda: "with 95% bands" in visitor.subtitle())
-    visitor.click("Show the shift at each percentile")
+    visitor.click("Shift")
     until(lambda: "view=shift" in visitor.address())
-    visitor.click("Show the curve")
+    visitor.click("Curve")
     visitor.sees("Show the tail")
 
 

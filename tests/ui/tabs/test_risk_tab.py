@@ -30,7 +30,7 @@ def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(operate):
         rows = verdicts(desk)
         for method in methods:
             row, (risk, test) = rows[method], expected(method, p, window, volatility)
-            assert float(row["today's VaR"].removesuffix("%")) == pytest.approx(100 * risk, rel=1e-3)
+            assert float(row["value at risk"].removesuffix("%")) == pytest.approx(100 * risk, rel=1e-3)
             assert (row["violations"], row["verdict"]) == (str(test.violations), test.verdict)
             assert row["coverage p"] == f"{test.coverage_p_value:.3f}"
 

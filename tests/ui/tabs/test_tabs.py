@@ -61,7 +61,7 @@ def test_bandwidth_tab_gives_h_in_the_smoothing_scale_and_x_in_the_datas_units(o
 
 def test_laws_are_ranked_beside_a_quantile_plot(operate, returns):
     desk = operate("?more=true")
-    desk.click("Which law fits?")
+    desk.click("Which distribution fits?")
     desk.choose("Fit references by", "maximum likelihood")
     desk.sees("Fitted by likelihood")
     ranked = {row[0]: float(row[2].replace(",", "")) for row in desk.rows("laws")[1:]}
@@ -69,7 +69,7 @@ def test_laws_are_ranked_beside_a_quantile_plot(operate, returns):
     assert ranked["Laplace"] == pytest.approx(4 + 2 * stats.laplace.nnlf(stats.laplace.fit(returns), returns), abs=0.06)
     desk.choose("Q-Q plot against", "Student t")
     assert "against the Student t law" in desk.titles()
-    desk.click("Moments, method and notes")
+    desk.click("Method and notes")
     moments = dict(zip(*desk.rows("method"), strict=True))
     assert moments["skewness"] == f"{stats.skew(returns):.2f}"
     assert moments["excess kurtosis"] == f"{stats.kurtosis(returns):.2f}"
