@@ -1,13 +1,12 @@
 """Work off the event loop, where only the latest request counts."""
 
 import asyncio
-import logging
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
-from kdeviz.errors import KdevizError
+from kdeviz.errors import cause_of
 from kdeviz.progress import Progress, Watcher, watched_by
 
 # Apart, so that nobody's slider waits for a bootstrap, a file or a simulation.
@@ -52,16 +51,6 @@ class _Order(NamedTuple):
     done: Callable[[Any], None]
     loop: Loop
     ticket: int
-
-
-def explain(error: BaseException) -> str:
-    """A sentence for the visitor. Anything unforeseen goes to the log, since its text may tell of the server."""
-    if isinstance(error, KdevizError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "There is not enough memory for this. Use fewer rows or columns."
-    logging.getLogger("kdeviz").error("Unexpected failure", exc_info=error)
-    return "That could not be done, for an unforeseen reason that is in the server's log. Try other settings."
 
 
 class Worker:
@@ -142,6 +131,6 @@ class Worker:
 
     def _report(self, future: Future[Any], done: Callable[[Any], None]) -> None:
         if error := future.exception():
-            self._failed(explain(error))
+            self._failed(cause_of(error))
         else:
             done(future.result())

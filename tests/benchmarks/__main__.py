@@ -11,7 +11,7 @@ from pathlib import Path
 NAMES = (
     *("peers", "speed", "rules", "shapes", "real_columns", "peaks", "coverage", "risk", "study", "cluster", "joint"),
     *("real_pairs", "reading", "folder", "filters", "columns", "wide", "explain", "chance", "compare"),
-    *("intervals", "figures", "browser", "first_visit", "hosting"),
+    *("intervals", "figures", "report", "browser", "first_visit", "hosting"),
 )
 PACKAGES = ("numpy", "scipy", "pandas", "panel", "KDEpy", "arviz", "statsmodels")
 

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from kdeviz.errors import cause_of
 from kdeviz.model import loader
 from kdeviz.model.model import Model
-from kdeviz.model.workers import SLOW, Loop, Worker, explain
+from kdeviz.model.workers import SLOW, Loop, Worker
 
 
 @pytest.mark.parametrize(("shows_outdated", "shown"), [(False, [9]), (True, [0, 9])])
@@ -56,7 +57,7 @@ def test_nobody_waits_for_the_files_of_a_whole_team(monkeypatch):
 
 
 def test_an_unforeseen_error_is_logged_and_not_shown(caplog):
-    assert "/srv/secret" not in explain(OSError("/srv/secret"))
+    assert "/srv/secret" not in cause_of(OSError("/srv/secret"))
     assert "/srv/secret" in caplog.text
 
 
@@ -64,6 +65,7 @@ def test_the_model_loads_no_panel_and_a_page_gives_its_workers_a_loop():
     script = """
 import sys
 import kdeviz.model.model
+from kdeviz.errors import cause_of
 from kdeviz.model.workers import Worker
 assert "panel" not in sys.modules
 import kdeviz.ui.page

@@ -32,6 +32,7 @@ def test_the_first_screen_invites_and_the_wheel_scrolls(visit, server):
     table = visitor.page.locator(".summary .table")
     assert table.evaluate("(box) => box.scrollWidth <= box.clientWidth")
     view = visitor.x_range()
+    visitor.sees("goes with")
     visitor.page.mouse.move(800, 350)
     visitor.page.mouse.wheel(0, 200)
     until(lambda: visitor.page.locator(".main").evaluate("(main) => main.scrollTop") > 0)
@@ -58,9 +59,11 @@ def test_a_press_stays_on_a_button_that_moves_but_not_when_the_pointer_leaves(vi
     assert "preview=" not in visitor.address()
 
 
-def test_on_a_phone_the_sentence_comes_first_and_a_swipe_selects_nothing(visit, server):
+def test_on_a_phone_the_chart_is_above_the_controls_and_a_swipe_selects_nothing(visit, server):
     visitor = visit(server + "?data=faithful", width=390, height=844, has_touch=True, is_mobile=True)
-    assert is_on_the_first_screen(visitor, "Two real peaks", 500)
+    visitor.sees("Two real peaks")
+    frame = visitor.page.locator(".chart").first.bounding_box()
+    assert frame["y"] + 0.8 * frame["height"] < visitor.control("Source").bounding_box()["y"]
     until(
         lambda: visitor.read("density-chart", "!m.toolbar.tools.some((t) => t.active && t.event_types.includes('pan'))")
     )

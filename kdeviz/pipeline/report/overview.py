@@ -14,7 +14,7 @@ from kdeviz.analysis.associations.rows import Division
 from kdeviz.analysis.differences import automatic_baseline
 from kdeviz.data.intervals.events import likely_events
 from kdeviz.data.values import MISSING_LABEL, codes_in, comparable
-from kdeviz.errors import KdevizError
+from kdeviz.errors import cause_of
 from kdeviz.estimation.parameters import names_of
 from kdeviz.pipeline.drawing import Drawing, Table
 from kdeviz.pipeline.report.entry import Bars, Entry, svg_of
@@ -116,8 +116,8 @@ def _of_column(source: Source, values: Snapshot, deck: Deck, explains: bool) -> 
         return _of_numbers(drawing), [*_points(drawing, explains), *gaps]
     except Interrupted:
         raise
-    except KdevizError as error:
-        return Entry(name, warnings=[f"This column cannot be drawn. {error}"]), gaps
+    except Exception as error:
+        return Entry(name, warnings=[f"This column cannot be drawn. {cause_of(error)}"]), gaps
 
 
 def _of_numbers(drawing: Drawing) -> Entry:

@@ -51,6 +51,10 @@ class ColumnsTab(Tab):
         model.state.listen(lambda _: soon(self._update))
         self._update()
 
+    @property
+    def is_working(self) -> bool:
+        return self._ordering.pending
+
     def _update(self) -> None:
         model, source, values = self._model, self._model.source, self._model.state.snapshot()
         if source is None or values["tab"] != "columns":
@@ -93,6 +97,7 @@ class ColumnsTab(Tab):
         if found:
             about = ", ".join([self._model.source.title, *(f"where {one}" for one in deck.request.where)])
             self.result = Result(f"{about}. {found.summary} {laid.remark}".strip(), tables=(_list_of(found),))
+        self.settled = True
 
     def _asked(self, message: dict[str, Any]) -> None:
         if self._deck is None or message.get("deck") != self._cards.deck["number"]:
@@ -131,6 +136,7 @@ class ColumnsTab(Tab):
         self._deck = self.result = None
         self._cards.lay([], {})
         self._caption.value = text.paragraphs([message], "notice")
+        self.settled = True
 
 
 def _rows(values: Snapshot) -> Request:

@@ -72,7 +72,7 @@ class DensityTab(Tab):
         if (model.finished or model.error) and not self._below.visible:
             form, behind = Form(model), BehindView(model, self._export_rows).layout
             lines = stack(self._framing.layout, classes="tight"), stack(self._chosen.layout, classes="tight")
-            self._steering.objects = [_views(form), *histogram_control(form), *lines]
+            self._steering.objects = [row(_views(form), *histogram_control(form)), row(*lines, classes="choices")]
             answer = stack(self._warnings, self._reading, self._next.layout, self._summary, classes="close")
             self._below.objects = [answer, behind, self._invitation.layout, asking(model), details(model)]
             self._below.visible = True

@@ -26,6 +26,7 @@ from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import side_by_side, stack, styled
 from kdeviz.ui.loops import soon
 from kdeviz.ui.tabs.tab import Result, Tab
+from kdeviz.wording import Aside
 
 HEIGHT = 500  # pixels
 STEP = 0.125  # of the slider, in powers of two
@@ -120,8 +121,10 @@ class TwoColumnsTab(Tab):
         self._found, self._picture.visible, self._status.value = found, True, ""
         self._scene = scene
         self._picture.show(self._paint)
-        notes = text.paragraphs(map(with_labels, found.notes), "quiet")
-        self._words.value = text.paragraphs([found.sentence], "reading") + notes
+        warnings = [with_labels(note) for note in found.notes if not isinstance(note, Aside)]
+        asides = [with_labels(note) for note in found.notes if isinstance(note, Aside)]
+        parts = (warnings, "caution"), ([found.sentence], "reading"), (asides, "quiet")
+        self._words.value = "".join(text.paragraphs(*part) for part in parts)
         if before is None or (before.sides, before.pairing) != (found.sides, found.pairing):
             self._form.refresh()
         self.param.update(result=Result(name=("against", found.sides[0].name)), settled=True)
