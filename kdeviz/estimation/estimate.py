@@ -201,9 +201,10 @@ class Estimate:
 
 
 def _share(part: Sample | None, whole: Sample) -> float:
-    if part is whole:
-        return 1.0  # without reading its weights, which would sort a large array
-    return part.masses.total / whole.masses.total if part else 0.0
+    """The weights are read only if they must be, since that sorts a large array."""
+    if part is None or part is whole:
+        return float(part is whole)
+    return part.n / whole.n if whole.is_counted and not whole.censoring else part.masses.total / whole.masses.total
 
 
 def _point_mass_note(values: tuple[float, ...], sample: Sample, rule: float | str) -> str:

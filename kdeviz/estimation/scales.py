@@ -109,7 +109,8 @@ class Log(Scale):
     @classmethod
     def given(cls, sample: Sample, *constants: float) -> Self:
         (origin,) = constants
-        return cls(origin, 1 if sample.quantile(0.5) >= origin and sample.largest > origin else -1)
+        is_above = sample.largest > origin and (sample.smallest >= origin or sample.quantile(0.5) >= origin)
+        return cls(origin, 1 if is_above else -1)
 
     @property
     def domain(self) -> Interval:
@@ -216,16 +217,16 @@ def require_constants(name: str, constants: tuple[float, ...] | None) -> None:
 def make_scale(name: str, constants: tuple[float, ...] | None, sample: Sample, bounds: Interval) -> Scale:
     """The scale that the settings describe, whose domain must hold all of the sample."""
     scale = SCALES[name].given(sample, *constants) if constants else SCALES[name].suiting(sample, bounds)
-    (lower, upper), values = scale.domain, sample.masses.values
+    lower, upper = scale.domain
     advice = "Change scale_constants, list a value on that end in atoms, or filter the data."
     if sample.smallest <= lower:
-        count = sample.count(0, int(values.searchsorted(lower, "right")))
+        count = sample.count(0, int(sample.rows.values.searchsorted(lower, "right")))
         raise KdevizError(
             f"This {name} scale holds only values above {exact(lower)}, which leaves out {count:,} "
             f"(smallest: {exact(sample.smallest)}). {advice}"
         )
     if sample.largest >= upper:
-        count = sample.count(int(values.searchsorted(upper)), len(values))
+        count = sample.count(int(sample.rows.values.searchsorted(upper)), len(sample.rows.values))
         raise KdevizError(
             f"This {name} scale holds only values below {exact(upper)}, which leaves out {count:,} "
             f"(largest: {exact(sample.largest)}). {advice}"

@@ -75,13 +75,13 @@ def rescale(sample: Sample, name: str, constants: tuple[float, ...] | None, boun
     if name == LINEAR.name:
         return Scaled(LINEAR, sample)
     scale = make_scale(name, constants, sample, bounds)
-    mapped = remembered(sample, "scales", scale, lambda: sample.mapped(scale.forward), MOST_KEPT)
+    mapped = remembered(sample, "scales", scale, lambda: sample.in_scale(scale.forward), MOST_KEPT)
     note = None if constants else scale.default_note
     return Scaled(scale, mapped, (note,) if note else ())
 
 
 def _holds(sample: Sample, value: float) -> bool:
-    values = sample.masses.values
+    values = sample.exact_at(value).rows.values
     return bool(values.take(values.searchsorted(value), mode="clip") == value)
 
 

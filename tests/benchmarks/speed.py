@@ -40,6 +40,8 @@ def measured(n):
     x, repeats = make_sample("normal", n), 2 if n > 10**6 else 7 if n > 10**5 else 25
     weights, sample = np.random.default_rng(1).lognormal(0, 0.5, n), kdeviz.Sample(x)
     h, others = kdeviz.kde(sample).h, {name: make_sample(kind, n) for kind, name in OTHER_KINDS.items()}
+    skewed = others["log-normal"]
+    with_zeros = np.where(np.random.default_rng(2).random(n) < 0.3, 0.0, skewed)
     return {
         "A given h": at_given_h(x, None, repeats),
         **{f"A given h, {name}": at_given_h(own, None, repeats) for name, own in others.items()},
@@ -49,6 +51,8 @@ def measured(n):
         "The default rule, beside KDEpy's ISJ": by_rule(x, None, repeats // 2),
         "The default rule, weighted": by_rule(x, weights, repeats // 2),
         "`auto=True`, beside KDEpy's ISJ": by_rule(x, None, repeats // 2, auto=True),
+        "`auto=True`, log-normal": by_rule(skewed, None, repeats // 2, auto=True),
+        "`auto=True`, log-normal with 30% zeros": by_rule(with_zeros, None, repeats // 2, auto=True),
         "Peak memory of the default fit, in inputs": f"{peak_bytes(lambda: kdeviz.kde(x).y) / x.nbytes:.1f}",
     }
 

@@ -30,6 +30,7 @@ CLEAR_OF_ZERO = 32  # cells. Positive values nearer to 0 stay exact, since a log
 
 MOST_TIED = 0.03  # of those drawn, for a summary. Data with few enough distinct values to hide ties give twice that.
 COMMON, MOST_COMMON = 3, 16  # a value that is drawn so often may be a point mass; so many such are no rounding
+HEAVY = 1 / 16  # of those drawn. Outside the cells, such a value takes less time to count than to sort.
 MOST_REPEATED = 0.05  # of the distinct strays. If more come twice, the rows may be copies of one another.
 
 MOST_DISTINCT = 1 << 16  # tied values that are worth a cell each
@@ -127,21 +128,25 @@ def _summary(
     floor = CLEAR_OF_ZERO * spacing.width if others[0] >= 0 else -math.inf
     if (grid := _grid(others, spacing.edge, spacing.width, n, spare=-1, floor=floor)) is None:
         return None
-    counted = count_in_cells(rows, grid, _owners(grid, spacing), for_curves or weight_kind == "frequency")
+    heavy = draw.distinct[draw.repeats >= HEAVY * len(draw.values)]
+    apart = heavy[~grid.holds(heavy)].tolist() if rows.weights is None else []
+    counted = count_in_cells(rows, grid, _owners(grid, spacing), for_curves or weight_kind == "frequency", apart)
     if for_curves and rows.weights is not None and weight_kind != "frequency":
         cells, strays = (Observations(own.values, own.weights) for own in (counted.cells, counted.strays.ascending()))
         return replace(_interleaved(cells, strays), resolution=spacing.width)
     strays = tallied(counted.strays, weight_kind)
+    strays = _interleaved(counted.apart, strays) if apart else strays
     return replace(
         _interleaved(counted.cells, strays),
         resolution=spacing.width,
         may_hide_point_masses=_may_hide_point_masses(counted, strays),
         may_hide_copies=_may_hide_copies(strays),
+        exact=tuple(spacing.exact.tolist()),
     )
 
 
 def _owners(grid: CellGrid, spacing: Spacing) -> Owners | None:
-    if not (len(spacing.exact) or spacing.least_merged):
+    if not (grid.holds(spacing.exact).any() or spacing.least_merged):
         return None
     owners = Owners(grid, spacing.exact)
     if spacing.least_merged:

@@ -1,5 +1,6 @@
 """One pass over unsorted rows that adds each to its cell, and sets aside the few that belong in none."""
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -40,6 +41,9 @@ class CellGrid(NamedTuple):
         places[outside] = self.size * PARTS
         return places, outside
 
+    def holds(self, values: Floats) -> NDArray[np.bool_]:
+        return self.cells_of(values) < self.size
+
     def cells_of(self, values: Floats) -> Integers:
         return self.locate(values)[0] >> PLACE_BITS
 
@@ -72,15 +76,25 @@ class Counted(NamedTuple):
     cells: Observations  # of those that hold rows, each at its owner or else at its centre of mass
     is_owned: NDArray[np.bool_]
     strays: Rows
+    apart: Observations
 
 
-def count_in_cells(rows: Rows, grid: CellGrid, owners: Owners | None, weights_only: bool) -> Counted:
-    """With `weights_only`, which takes half the time, a weighted cell's weight stands for its count and square too."""
+def count_in_cells(
+    rows: Rows, grid: CellGrid, owners: Owners | None, weights_only: bool, apart: Sequence[float] = ()
+) -> Counted:
+    """With `weights_only`, which takes half the time, a weighted cell's weight stands for its count and square too.
+
+    Rows at the ascending values `apart` are only counted, and are neither in cells nor strays. They have no weights.
+    """
     size = grid.size + 1
     tally = _Counts(size) if rows.weights is None else _Weights(size, rows.weights, weights_only)
-    set_aside = []
+    stray_values, stray_weights, times = [], [], np.zeros(len(apart))
     for start in range(0, len(rows.values), CHUNK):
         chunk = rows.values[start : start + CHUNK]
+        for index, value in enumerate(apart):
+            others = chunk.compress(chunk != value)
+            times[index] += len(chunk) - len(others)
+            chunk = others
         places, strays = grid.locate(chunk)
         cells = places >> PLACE_BITS
         if owners:
@@ -88,7 +102,9 @@ def count_in_cells(rows: Rows, grid: CellGrid, owners: Owners | None, weights_on
             cells[strays] = grid.size
         places_matter = not (owners and owners.all_cells)
         tally.add(start, cells, np.bitwise_and(places, PARTS - 1, out=places) if places_matter else None)
-        set_aside.append(start + strays)
+        stray_values.append(chunk[strays])
+        if rows.weights is not None:
+            stray_weights.append(rows.weights[start + strays])
 
     held, sums_of_places, weights, counts, squares = tally.totals()
     centres = sums_of_places / np.maximum(weights, LIGHTEST)
@@ -100,7 +116,14 @@ def count_in_cells(rows: Rows, grid: CellGrid, owners: Owners | None, weights_on
     if owners:
         is_owned = ~np.isnan(owners.values[held])
         centres[is_owned] = owners.values[held[is_owned]]
-    return Counted(Observations(centres, weights, counts, squares), is_owned, rows.take(np.concatenate(set_aside)))
+    return Counted(
+        Observations(centres, weights, counts, squares),
+        is_owned,
+        rows._replace(
+            values=np.concatenate(stray_values), weights=np.concatenate(stray_weights) if stray_weights else None
+        ),
+        Observations(np.array(apart, dtype=float) + 0.0, times, times, times),
+    )
 
 
 class _Totals(NamedTuple):

@@ -53,7 +53,7 @@ def mapped(rows: Observations, function: Function) -> Observations:
         if (falls := rising - values > ROUNDING * np.abs(values).max()).any():
             raise KdevizError(f"The function must increase, but it falls at {rows.values[falls.argmax()]:.10g}.")
         values = rising
-    return replace(rows, values=values, skipped=0, weightless=0, resolution=_mapped_resolution(rows, values))
+    return replace(rows, values=values, skipped=0, weightless=0, resolution=_mapped_resolution(rows, values), exact=())
 
 
 def _mapped_resolution(rows: Observations, images: Floats) -> float:

@@ -37,6 +37,7 @@ class Observations:
     resolution: float = 0.0  # in a summary, the width over which the central values were merged
     may_hide_point_masses: bool = False  # in a summary, which only the values themselves could then show
     may_hide_copies: bool = False  # likewise
+    exact: tuple[float, ...] = ()  # in a summary, common values that are known to be merged with no other
 
     @classmethod
     def combined(cls, combine: Callable[..., Floats], *parts: "Observations") -> "Observations":

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.arrays import Floats, Function
 from kdeviz.estimation.caching import cached_property
-from kdeviz.estimation.samples import checks, derived
+from kdeviz.estimation.samples import checks, deferred, derived
 from kdeviz.estimation.samples.cells import in_cells
 from kdeviz.estimation.samples.intervals.censoring import Censoring
 from kdeviz.estimation.samples.masses import CHUNK, LightenedEnds, Masses
 from kdeviz.estimation.samples.observations import Numbers, Observations, as_column
 from kdeviz.estimation.samples.recording.recording import Recording
-from kdeviz.estimation.samples.summary import SampleSummary, summarise
+from kdeviz.estimation.samples.summary import SampleSummary, ValuesOnDemand, summarise
 from kdeviz.quantities import NUMBER, Quantity
 
 FENCE = 100  # robust standard deviations from the median, past which a value is a gross outlier
@@ -87,6 +87,15 @@ class Sample:
             return self
         return self._counted_cells
 
+    def exact_at(self, values: ArrayLike) -> "Sample":
+        """The cheapest form of this sample that tells how many rows have exactly these values."""
+        return self._cells if self._counted_values and np.isin(values, self._summary.rows.exact).all() else self
+
+    @property
+    def _counted_values(self) -> ValuesOnDemand | None:
+        """Those behind the cells, if the weights of the cells are numbers of rows."""
+        return self._summary.values if self.weight_kind == "frequency" else None
+
     @cached_property
     def _cells(self) -> "Sample":
         return self._derived(self._summary.rows, self.quantity)
@@ -116,6 +125,8 @@ class Sample:
         values = as_column(values, "values to leave out")
         if not self.shares(values).any():
             return self
+        if (source := self._counted_values) and self.exact_at(values) is not self:
+            return Sample(deferred.without(self._summary, source, values))
         rows = derived.without(self.rows, values)
         return self._derived(rows) if rows.have_spread else None
 
@@ -142,11 +153,18 @@ class Sample:
         """The sample of function(x), for an increasing function of arrays that leaves its argument unchanged."""
         return self._derived(derived.mapped(self.rows, function))
 
+    def in_scale(self, forward: Function) -> "Sample":
+        """As `mapped`, for a smooth function that is known to increase. A large array then needs no sort."""
+        source = self._counted_values
+        summary = deferred.mapped(self._summary, source, forward) if source else None
+        return Sample(summary) if summary else self.mapped(forward)
+
     def shares(self, values: ArrayLike) -> Floats:
         """The share of the weight that lies exactly at each value: 0 for one that the sample lacks."""
         values = as_column(values, "values")
-        first, stop = self.masses.values.searchsorted(values), self.masses.values.searchsorted(values, "right")
-        return (self.masses.weight_before(stop) - self.masses.weight_before(first)) / self.masses.total
+        masses = self.exact_at(values).masses
+        first, stop = masses.values.searchsorted(values), masses.values.searchsorted(values, "right")
+        return (masses.weight_before(stop) - masses.weight_before(first)) / masses.total
 
     def count(self, first: int, stop: int) -> int:
         """How many observations the entries from `first` to before `stop` stand for."""

@@ -1,5 +1,6 @@
 """What a sample holds, and how it is made of an array or of Dask data."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import partial
 from threading import Lock
@@ -30,7 +31,22 @@ from kdeviz.estimation.samples.recording.dependence import in_order
 from kdeviz.quantities import NUMBER, Quantity
 
 
-class SortedOnDemand:
+class ValuesOnDemand(ABC):
+    """The values behind a large array's cells."""
+
+    @abstractmethod
+    def observations(self) -> Observations: ...
+
+    def between(self, lower: float, upper: float) -> Rows:
+        """A copy of the rows from one value through another, in any order. Only for rows that are counted."""
+        return _between(self.observations(), lower, upper)
+
+
+def _between(rows: Rows | Observations, lower: float, upper: float) -> Rows:
+    return Rows(rows.values, rows.weights, 0).take(np.flatnonzero((rows.values >= lower) & (rows.values <= upper)))
+
+
+class SortedOnDemand(ValuesOnDemand):
     """Rows that are sorted by the first thread that needs their order."""
 
     def __init__(self, rows: Rows | Observations, weight_kind: str) -> None:
@@ -46,6 +62,10 @@ class SortedOnDemand:
                 self._rows = observe(self._rows, self._weight_kind)
             return self._rows
 
+    def between(self, lower: float, upper: float) -> Rows:
+        with self._sorting:
+            return _between(self._rows, lower, upper)
+
 
 @dataclass(frozen=True, eq=False)
 class SampleSummary:
@@ -59,7 +79,7 @@ class SampleSummary:
     weight_kind: str
     quantity: Quantity = NUMBER
     sequence: Floats = field(default_factory=partial(np.zeros, 0))  # some of the rows, in the order in which they came
-    values: SortedOnDemand | None = None
+    values: ValuesOnDemand | None = None
     uncounted: Rows | None = None  # a large array's rows as they came, if its cells have only their weights
     notes: tuple[str, ...] | None = None  # those of the caller's rows, if `rows` were changed since
 
