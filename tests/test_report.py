@@ -176,3 +176,30 @@ def test_long_work_tells_its_progress_and_can_be_cancelled():
     with watched_by(Watcher(hear)), pytest.raises(Interrupted):
         kdeviz.report(survey())
     assert shares == [0, 1 / 8, 2 / 8]
+
+
+def lab_results():
+    """Two limits, and a site of three rows of which one was measured."""
+    rng = np.random.default_rng(3)
+    site = np.append(rng.choice(["mill", "town"], 400), ["well"] * 3)
+    lead = np.append(rng.lognormal(np.where(site[:400] == "town", 1.6, 0.3), 1.1).round(2), [0.88, 0.1, 0.1])
+    limit = np.append(rng.choice([0.5, 2], 400), [0.5, 2, 2])
+    cells = np.where(lead < limit, [f"<{one:g}" for one in limit], lead.astype(str))
+    return kdeviz.read(pd.DataFrame({"lead": cells, "site": site}).to_csv(index=False).encode()), lead >= limit
+
+
+def test_a_tiny_group_of_non_detects_leaves_the_choice_to_the_others():
+    page = Page(kdeviz.report(lab_results()[0], [{"column": "lead", "group": "site"}]).html)
+    assert "scale = log" in page.parts["lead by site"]
+
+
+def test_a_row_that_may_lie_on_either_side_of_a_limit_is_counted_on_neither():
+    table, measured = lab_results()
+    words = Page(kdeviz.report(table, [{"column": "lead", "between": (1.005, None)}]).html).parts["lead"]
+    assert f"Of the {(measured & (table.lead > 1)).sum()} rows from" in words and "of 403)" not in words
+
+
+def test_the_tail_of_two_groups_always_tells_the_highest_percentile():
+    table = pd.DataFrame({"x": np.append(x := np.arange(1000.0), x + 100), "g": np.repeat(["a", "b"], 1000)})
+    tail, curve = (kdeviz.report(table, [{"group": "g", "view": view}]).html for view in ("tail", "density"))
+    assert (sentence := "The 99th percentile of b is 100 above that of a") in tail and sentence not in curve

@@ -24,7 +24,6 @@ COUNTED_BY = {
 }
 IN_ORDER = "The rows are sorted, or drift slowly. The percentiles' intervals take them for independent draws."
 AS_COUNTS = "The weights are whole numbers. If they count rows, set weight_kind to frequency, for surer intervals."
-WHOLE_BINS = "Within its bin a percentile is read from a smooth curve. Its interval takes in the whole bin."
 NO_PAIRS_OF_INTERVALS = "Some values are known only within an interval, so the rows are not compared as pairs."
 NOT_PAIRED = "A summary keeps no rows, so the tests and intervals take all for independent, and none for pairs."
 
@@ -41,6 +40,15 @@ class Words:
         if len(self.found.differences) == 1:
             return self._of_two(*next(iter(self.found.differences.items())))
         return self._of_several() if self.found.differences else ""
+
+    def of_the_far_end(self) -> list[str]:
+        """Of two series, the change in the highest percentile, unless `sentence` tells it."""
+        found, highest = self.found, max(self.found.percentiles, default=50)
+        if len(found.differences) != 1 or highest <= 50 or (found.lead and found.lead.percentile == highest):
+            return []
+        ((other, difference),) = found.differences.items()
+        shift = found.shift(other, highest)
+        return [self._shift(shift, difference)] if math.isfinite(shift.change.value) else []
 
     def of_percentiles(self) -> str:
         """Of the baseline alone."""
@@ -62,15 +70,11 @@ class Words:
         causes = [one.cause for one in alike if one.at(0.5) >= NOTABLE_INFLATION] + [one.counted_by for one in found]
         if reasons := [COUNTED_BY[cause] for cause in dict.fromkeys(causes) if cause]:
             notes.append(f"The intervals are wider, since {in_words(reasons, 'and')}.")
-        weights = self.found.baseline.weights
-        notes += [AS_COUNTS] * bool(
-            request.weight_kind == "sampling" and weights is not None and not (weights % 1).any()
-        )
+        weights = None if self.dataset.is_binned else self.found.baseline.weights
+        are_whole = weights is not None and not (weights % 1).any()
+        notes += [AS_COUNTS] * (request.weight_kind == "sampling" and are_whole)
         has_pairs = bool(request.subject or (found and request.group is None))
-        censored = [one.sample.censoring for one in self.found.ranks if one.sample.censoring]
-        notes += [WHOLE_BINS] * any(one.bins for one in censored) + [NO_PAIRS_OF_INTERVALS] * bool(
-            censored and has_pairs
-        )
+        notes += [NO_PAIRS_OF_INTERVALS] * (self.dataset.has_intervals and has_pairs)
         notes += [IN_ORDER] * any(one.drifts for one in alike)
         return notes + [NOT_PAIRED] * (self.dataset.table is None and has_pairs)
 

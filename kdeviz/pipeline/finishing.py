@@ -37,11 +37,14 @@ def is_slow(adaptive: int, band: str) -> bool:
     return bool(adaptive) or band != "none"
 
 
+MOST_TOLD = 5  # groups whose shares a sentence lists
+
+
 class Marks(NamedTuple):
     drawing: Drawing  # with them on its scene
     bands: dict[int, Band]
-    answers: list[str]  # for one curve
-    columns: dict[str, list[str]]  # the same, for several
+    answers: list[str]
+    columns: dict[str, list[str]]  # the same, for a table of several curves
 
 
 def marked(drawing: Drawing) -> Marks:
@@ -60,7 +63,7 @@ def marked(drawing: Drawing) -> Marks:
     for ask in (_ask_range, _ask_interval):
         if asked := ask(drawing):
             marks, sentence, cells, doubts = asked
-            layers, answers, columns = layers + marks, answers + [sentence] * alone + doubts, columns | cells
+            layers, answers, columns = layers + marks, answers + [sentence] * bool(sentence) + doubts, columns | cells
     scene = drawing.scene if drawing.look.of_ranks else with_marks(drawing.scene, placed, layers)
     return Marks(
         replace(drawing, scene=scene, notes=notes, warnings=warnings), bands, answers, {} if alone else columns
@@ -73,12 +76,13 @@ def finish(drawing: Drawing) -> Drawing:
     dataset, found, placed = drawing.dataset, drawing.compared, drawing.placed
     words, peaks = Words(dataset, found, drawing.write, drawing.axis.write_length), [own.peaks.real for own in placed]
     shape = placed[0].sentence if len(placed) == 1 else words.sentence()
+    answers = [*(words.of_the_far_end() if drawing.look.view == "tail" else ()), *answers]
     summary = summary_table(drawing, peaks, words, columns)
     suggestions = dataset.suspected_code, remembered(dataset, "subject", None, lambda: likely_subject(dataset), 1)
     return replace(drawing, findings=Findings(shape, answers, summary, peaks, bands, found.differences, *suggestions))
 
 
-# The shading; for one curve a sentence, and for several, columns; and any doubts.
+# The shading; any sentence; columns, for several curves; and any doubts.
 Answer = tuple[list[Layer], str, dict[str, list[str]], list[str]]
 
 
@@ -95,21 +99,24 @@ def _ask_range(drawing: Drawing) -> Answer | None:
     lower, upper = (None if np.isinf(end) else first.write_exactly(end) for end in between)
     where = f"from {lower} to {upper}" if lower and upper else f"from {lower} up" if lower else f"up to {upper}"
     where = f"exactly {lower}" if between[0] == between[1] else where
-    weighted = "by count" if first.sample.is_counted else "by weight"
-    weighted = "from the rows" if drawing.dataset.has_intervals else weighted
     ranks = [drawing.compared.ranks[own.fit.series] for own in drawing.placed]
     parts = [_parts(own, share, between, drawing.wraps) for own, share in zip(ranks, shares, strict=True)]
-    told = in_words(
-        [f"{written} {'lie ' * (not place)}{part}" for place, (part, written) in enumerate(parts[0].items())], "and"
-    )
-    sentence = (
-        f"{where[0].upper()}{where[1:]}: {percent(shares[0].estimated, 3)} by the estimate, and "
-        f"{percent(shares[0].observed, 3)} {weighted} ({shares[0].inside:,} of {first.sample.n:,}). "
-        f"With {LEVEL:.0%} intervals, {told}."
-    )
+    rows = "of the rows" if first.sample.is_counted else "of the weight"
+    if len(shares) > 1:
+        told = [f"{own['inside']} of {one.fit.series.label}" for own, one in zip(parts, drawing.placed, strict=True)]
+        sentence = f"{where[0].upper()}{where[1:]}: {in_words(told, 'and')}." * (len(told) <= MOST_TOLD)
+    else:
+        is_counted = not first.sample.censoring or np.isclose(shares[0].observed * first.sample.n, shares[0].inside)
+        count = f" ({shares[0].inside:,} of {first.sample.n:,})" if is_counted else ""
+        told = [f"{written} {'lie ' * (not place)}{part}" for place, (part, written) in enumerate(parts[0].items())]
+        sentence = (
+            f"{where[0].upper()}{where[1:]}: {percent(shares[0].observed, 3)} {rows}{count}, and "
+            f"{percent(shares[0].estimated, 3)} of the curve. With {LEVEL:.0%} intervals, {in_words(told, 'and')}."
+        )
     doubts = [_doubt(own, end) for own in drawing.placed for end in between]
-    columns = {f"{where}, by the estimate": [percent(share.estimated, 3) for share in shares]}
-    columns |= {f"{part}, {weighted}": [own[part] for own in parts] for part in parts[0]}
+    columns = {where: [own["inside"] for own in parts]}
+    columns |= {part: [own[part] for own in parts] for part in ("below", "above") if len(parts[0]) == 3}
+    columns |= {f"{where}, of the curve": [percent(share.estimated, 3) for share in shares]}
     return marks, sentence, columns, list(dict.fromkeys(filter(None, doubts)))
 
 
@@ -153,7 +160,7 @@ def _ask_interval(drawing: Drawing) -> Answer | None:
         parts = [" to ".join(dict.fromkeys(map(own.write, stretch))) for stretch in stretches]
         texts.append(some_of(parts, MOST_STRETCHES))
     per_unit = ", for each unit of x and not of this axis" if kind == "hdi" and drawing.look.log_x else ""
-    return marks, f"The {name}{per_unit}: {texts[0]}.", {name: texts}, []
+    return marks, f"The {name}{per_unit}: {texts[0]}." * alone, {name: texts}, []
 
 
 def _band(placed: PlacedFit, values: Snapshot) -> Band:

@@ -79,7 +79,7 @@ class Selection(param.Parameterized):
         affects=_VALUES,
     )
     event = name_or_none(
-        "A column that is 1 or true where the end was seen, or a condition such as status=2. "
+        "A column that is 1 or true where a lifetime ended, or a condition such as status=2. "
         "The other rows lasted at least that long.",
         of_data=always,
         affects=_VALUES,

@@ -12,6 +12,7 @@ MOST_PEAKS = 6
 PLAIN_PERCENTILES = (5, 50)  # that stand among the details, unless they are asked for
 SHAPE_MOMENTS = ("skewness", "excess kurtosis")
 DETAILS_OF_GROUPS = ("mean", "sd", *SHAPE_MOMENTS)
+WHOLE_BINS = "They take in whole bins, since a percentile could lie anywhere in its own."
 
 
 def summary_table(drawing: Drawing, peaks: list[list[float]], words: Words, asked: dict[str, list[str]]) -> Table:
@@ -32,9 +33,11 @@ def summary_table(drawing: Drawing, peaks: list[list[float]], words: Words, aske
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     details = (*(SHAPE_MOMENTS if len(placed) == 1 else DETAILS_OF_GROUPS), *plain, *fitted)
     key = f"The 90th percentile, say, is the value that 90% lie below. In brackets are {LEVEL:.0%} intervals."
+    key += f" {WHOLE_BINS}" * any(bool(own.sample.censoring and own.sample.censoring.bins) for own in placed)
     if matches := words.found.matches.values():
         key += f" A second line is the difference from {drawing.baseline.label}"
         key += ", and not the change within a pair." if any(one.pairs for one in matches) else "."
+    key += " A p under 0.05 means a clear difference." * ("p" in columns)
     return Table(list(columns), rows, " ".join([*words.caption(), *_on_units(drawing)]), details, key)
 
 

@@ -31,8 +31,8 @@ def test_a_range_gets_its_share_by_the_estimate_and_by_count(lower, upper):
     drawing = finished(X, bandwidth=3, between=(lower, upper))
     estimated = np.diff(stats.norm.cdf([[lower], [upper or np.inf]], X, 3), axis=0).mean()
     inside = (lower <= X) & ((upper or np.inf) >= X)
-    counted = f"{100 * inside.mean():.3g}% by count ({inside.sum():,} of 2,000)"
-    assert f": {100 * estimated:.3g}% by the estimate, and {counted}. " in drawing.findings.answers[0]
+    counted = f"{100 * inside.mean():.3g}% of the rows ({inside.sum():,} of 2,000)"
+    assert f": {counted}, and {100 * estimated:.3g}% of the curve. " in drawing.findings.answers[0]
     parts = {"lie below": lower > X, "inside": inside} | ({"above": upper < X} if upper else {})
     for part, rows in parts.items():
         low, high = stats.binomtest(rows.sum(), len(X)).proportion_ci()
@@ -45,7 +45,7 @@ def test_a_range_gets_its_share_by_the_estimate_and_by_count(lower, upper):
 
 def test_a_range_holds_the_point_masses_on_its_ends():
     answer = finished([*X, *[0] * 2000], atoms=[0], between=(0.0, 1.0)).findings.answers[0]
-    assert "50% by the estimate, and 50% by count" in answer
+    assert "50% of the rows (2,000 of 4,000), and 50% of the curve" in answer
 
 
 @pytest.mark.parametrize(("shade", "stretches"), [("central", 1), ("hdi", 2)])
@@ -59,7 +59,7 @@ def test_a_shaded_interval_holds_its_share(shade, stretches):
 def test_groups_get_the_answers_in_their_table_and_in_the_snippet():
     data = pd.DataFrame({"x": np.append(X, X + 20), "g": np.repeat(["a", "b"], 2000)})
     drawing = finished(data, group="g", between=(60.0, None), shade="central", height="count", title="it's")
-    assert [row(drawing, i)["inside, by count"].split()[0] for i in (0, 1)] == [
+    assert [row(drawing, i)["from 60 up"].split()[0] for i in (0, 1)] == [
         f"{100 * (X + d >= 60).mean():.3g}%" for d in (0, 20)
     ]
     exec(snippet(drawing), names := {"data": data})
@@ -67,7 +67,9 @@ def test_groups_get_the_answers_in_their_table_and_in_the_snippet():
     assert (
         chart._scene.curves[1].data["y"] == pytest.approx(drawing.scene.curves[1].data["y"]) and chart.title == "it's"
     )
-    assert f"{100 * (1 - d.cdf(60)):.3g}%" == row(drawing, 1)["from 60 up, by the estimate"]
+    assert f"{100 * (1 - d.cdf(60)):.3g}%" == row(drawing, 1)["from 60 up, of the curve"]
+    (sentence,) = drawing.findings.answers
+    assert sentence.startswith(f"From 60 up: {100 * (X >= 60).mean():.3g}% (") and sentence.endswith(" of b.")
     assert chart._scene.of_kind("interval")[1].data["x"][[0, -1]] == pytest.approx(
         np.percentile(X + 20, [5, 95]), abs=1
     )

@@ -18,6 +18,7 @@ from kdeviz.data.request import Request
 from kdeviz.data.values import find_column, floats
 from kdeviz.errors import KdevizError
 from kdeviz.estimation.caching import remembered
+from kdeviz.estimation.samples.intervals.rows import Ends
 from kdeviz.estimation.samples.noise import as_meant, relative_noise
 from kdeviz.quantities import Quantity
 
@@ -36,6 +37,7 @@ class OpenColumn(NamedTuple):
     values: np.ndarray
     positions: np.ndarray
     scope: Scope
+    ends: Ends | None  # if some are known only within an interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,7 @@ def _open_column(dataset: Dataset) -> OpenColumn:
     scope = _kept_rows(dataset)
     if request.last is not None or len(positions) < dataset.rows.kept / 2:  # the filter's levels would not suit them
         scope = replace(scope, key=replace(request, column=name), rows=spread(True, positions, len(table), False))
-    return OpenColumn(name, column.quantity, values, positions, scope)
+    return OpenColumn(name, column.quantity, values, positions, scope, column.ends)
 
 
 def _kept_rows(dataset: Dataset) -> Scope:
@@ -140,7 +142,7 @@ def by_cells(dataset: Dataset) -> Division:
 
 
 def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Division:
-    """The selected rows, then the others.
+    """The selected rows, then the others. A row whose interval reaches across an end of the range is neither.
 
     On a circle, which a time of day always is, a range whose start is above its end runs round through the seam.
     """
@@ -154,6 +156,9 @@ def by_selection(dataset: Dataset, between: Between, wraps: bool = False) -> Div
     ranges = [Range(lower, upper, column.quantity) for lower, upper in cuts]
     outside = ~np.logical_or.reduce([span.holds(column.values) for span in ranges])
     codes = spread(outside, column.positions, len(column.scope.table), np.uint8(2))
+    for at in (start, end):
+        if column.ends is not None and at is not None:
+            codes[column.positions[(column.ends.lower < at) & (at < column.ends.upper)]] = 2
     return division_of(dataset.request, column.scope, codes, ("selected", "others"), ranges)
 
 

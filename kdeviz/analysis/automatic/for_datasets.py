@@ -55,7 +55,7 @@ def _chosen(dataset: Dataset, given: Mapping[str, Any]) -> Automatic:
     if len(dataset.series) > 1 and isinstance(settings.get("bandwidth"), float):
         shape = {name: value for name, value in (fixed | settings).items() if name != "bandwidth"}
         voters = [one for one, factor in zip(dataset.series, widening(dataset.series), strict=True) if factor == 1]
-        voters = [one for one in voters if one.sample.smallest < one.sample.largest]
+        voters = [one for one in voters if one.sample.known.smallest < one.sample.known.largest]
         own = [choose(one.sample, shape).settings.get("bandwidth") for one in voters[:: 1 + len(voters) // MOST_VOTERS]]
         if widths := [h for h in own if isinstance(h, float)]:
             settings["bandwidth"] = float(f"{statistics.geometric_mean(widths):.3g}")

@@ -58,7 +58,7 @@ def ends_of(frame: pd.DataFrame, name: str, request: Request) -> RowEnds | None:
     if request.event is not None:
         seen, unsaid, test = ends_seen(frame, request.event)
         lower = np.where(unsaid, np.nan, floats(frame, name))
-        return RowEnds(lower, np.where(seen, lower, lower + np.inf), (f"A row's end was seen where {test}.",))
+        return RowEnds(lower, np.where(seen, lower, lower + np.inf), (f"A lifetime counts as ended where {test}.",))
     if request.bins and (labelled := labelled_ends(frame, name)):
         return RowEnds(*labelled)
     return _limits(frame if frame[name].dtype.kind != "O" else _typed(frame, name), name)

@@ -42,8 +42,14 @@ class Entry:
 def origin_of(source: Source, values: Snapshot, names: Collection[str]) -> str:
     """With those of these settings that are not the defaults."""
     changed = [name for name in PARAMETERS if name in {*names, *READING} - {"where"} and values[name] != DEFAULTS[name]]
-    settings = "; ".join(f"{name} = {to_text(values[name])}" for name in changed)
+    settings = "; ".join(f"{name} = {_in_words(values[name])}" for name in changed)
     return f"From {source.title}{with_conditions(values['where'])}." + f" Settings: {settings}." * bool(settings)
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join("open" if part is None else to_text(part) for part in value)
+    return to_text(value)
 
 
 def svg_of(scene: Scene) -> str:

@@ -79,7 +79,7 @@ def overview(source: Source, values: Snapshot) -> Overview:
     )
     notes = [*beyond, *filter(None, [remark]), *source.notes(values["missing"]), *filter(None, [source.credit])]
     size = f"{counted(rows, 'row')} and {counted(source.table.shape[1], 'column')}"
-    return Overview(size, what_changed(deck.drift) if deck.drift else None, looks, entries, notes)
+    return Overview(size, what_changed(deck.drift, deck.parts[0]) if deck.drift else None, looks, entries, notes)
 
 
 def _deck(source: Source, values: Snapshot, baseline: str | None) -> tuple[Deck, int, str]:
@@ -97,10 +97,12 @@ def _deck(source: Source, values: Snapshot, baseline: str | None) -> tuple[Deck,
     return deck, dataset.rows.kept, f"Labels and what goes with a column: {remark}" * bool(remark)
 
 
-def what_changed(found: Explanation) -> Entry:
+def what_changed(found: Explanation, baseline: str) -> Entry:
     rows = [[one.column, one.sentence] for one in found.findings]
-    alike = f"No clear change in {some_of(found.unrelated, 30)}." if found.unrelated else ""
-    tables = [Table(["column", "how"], rows, alike)] if rows else []
+    others = {"No clear change in": found.unrelated, "Not compared:": found.identifiers}
+    caption = [f"An arrow goes from {baseline}."] * any("→" in row[1] for row in rows)
+    caption += [f"{opening} {some_of(names, 30)}." for opening, names in others.items() if names]
+    tables = [Table(["column", "how"], rows, " ".join(caption))] if rows else []
     return Entry("What changed", sentences=[found.summary], tables=tables)
 
 
@@ -156,6 +158,7 @@ def _points(drawing: Drawing, explains: bool) -> Iterator[str]:
     assert findings is not None
     if (code := findings.suspected_code) is not None:
         yield f"{in_full(code)} looks like a code for a missing value, and is counted as a number here."
+        return  # since it distorts the shape
     of_shape = []
     for own, peaks in zip(drawing.placed, findings.peaks, strict=True):
         whose = f" in {own.fit.series.label}" * (len(drawing.placed) > 1)
@@ -163,7 +166,7 @@ def _points(drawing: Drawing, explains: bool) -> Iterator[str]:
             of_shape.append(
                 f"It has {len(peaks)} peaks{whose}, near {in_words([*map(own.write_place, peaks)], 'and')}."
             )
-        heavy = [(at, share) for at, share in own.estimate.counted.items() if share >= NOTABLE_SHARE and at != code]
+        heavy = [(at, share) for at, share in own.estimate.counted.items() if share >= NOTABLE_SHARE]
         for at, share in heavy[:MOST_NAMED] if own.estimate.inner else ():
             of_shape.append(f"{percent(share)}{whose} are {'exactly ' * (at in own.estimate.atoms)}{own.write(at)}.")
     yield from of_shape[:MOST_NAMED]

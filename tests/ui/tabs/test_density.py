@@ -98,8 +98,8 @@ def test_a_range_is_selected_on_the_chart_or_typed(visit, server, weather):
 
     def answers(lower, upper):
         inside = weather.heat.between(lower, upper).sum()
-        visitor.sees(f"{100 * (d.cdf(upper) - d.cdf(lower)):.3g}% by the estimate")
-        visitor.sees(f"by count ({inside:,} of 1,461)")
+        visitor.sees(f"{100 * (d.cdf(upper) - d.cdf(lower)):.3g}% of the curve")
+        visitor.sees(f"of the rows ({inside:,} of 1,461)")
         assert visitor.data("selection")["x"][[0, -1]] == pytest.approx([lower, upper])
 
     mouse.move(700, 400)
