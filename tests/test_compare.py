@@ -144,7 +144,7 @@ def test_minus_and_per():
     assert drawing.dataset.series[0].values.tolist() == pytest.approx([0.2, 0.5, -0.2])
     assert drawing.scene.x_label == "(after − before) / before" and row(drawing)["n"] == "3"
     assert "Left out 1 row in which 'before' is 0." in drawing.notes
-    assert "Skipped 2 missing values in '(after − before) / before'." in drawing.notes
+    assert "Skipped 2 missing values in '(after − before) / before'. That is 40% of the rows." in drawing.warnings
     starts = pd.Series(pd.date_range("2024", periods=3))
     waits = pd.DataFrame({"start": starts, "end": starts + pd.to_timedelta([1, 60, 600], "s"), "n": 1.0})
     assert kdeviz.compare(waits, "end", minus="start", percentiles=50).value.tolist() == [pd.Timedelta(minutes=1)]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from kdeviz.analysis.narrow_groups import TOO_WIDE, narrowed, widening_of
 from kdeviz.data.datasets import Dataset, LabelledSample
 from kdeviz.errors import KdevizError
-from kdeviz.estimation.estimate import Estimate
+from kdeviz.estimation.estimate import ARE_EXACTLY, Estimate
 from kdeviz.estimation.rules.plugin import silverman
 from kdeviz.estimation.settings import FrozenSettings, Settings
 from kdeviz.wording import Aside, listed, quoted
@@ -39,9 +39,10 @@ class Comparison(NamedTuple):
 
     @property
     def warnings(self) -> list[str]:
-        """The notes on rows or series that are left out or too few. Of several series, the table shows the sizes."""
+        """The notes on what is left out, too few or wrongly smoothed. Of several series, the table shows the sizes."""
         told = self.fits if len(self.fits) == 1 or self.dataset.table is None else []
         own = [_of(self.dataset, series, note) for series, _ in told for note in series.sample.notes]
+        own += [note for _, fit in told if len(told) == 1 for note in fit.notes if ARE_EXACTLY in note]
         of_rows = [note for note in self.dataset.notes if not isinstance(note, Aside)]
         return [*of_rows, *(remark for remark in self.remarks if NOT_DRAWN in remark), *own]
 

@@ -161,7 +161,7 @@ def clock_notes(frame: pd.DataFrame, name: str, request: Request, checks: tuple[
     for column in dict.fromkeys(used):
         if zone := timezone_of(frame, column, request.timezone):
             origin = _origin(zone, written_timezone(frame, column))
-            notes.append(Aside(f"{quoted(column)} goes by the clock of {zone}. {origin}"))
+            notes.append(f"{quoted(column)} goes by the clock of {zone}. {origin}")
     if request.timezone and not notes:
         notes.append("The timezone changes nothing here: no dates with a time of day are drawn, split or filtered.")
     return tuple(notes)

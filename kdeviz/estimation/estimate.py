@@ -27,6 +27,7 @@ from kdeviz.estimation.settings import FrozenSettings, Settings
 from kdeviz.estimation.steps import cdf_in_steps, quantile_in_steps, with_whole_steps
 from kdeviz.wording import percent
 
+ARE_EXACTLY = "of the data are exactly"  # in the note on a point mass that is smoothed
 MOST_NAMED = 5  # point masses in a note
 
 
@@ -211,7 +212,7 @@ def _point_mass_note(values: tuple[float, ...], sample: Sample, rule: float | st
     named = ", ".join(written(value, sample.quantity) for value in values[:MOST_NAMED])
     named += ", …" if len(values) > MOST_NAMED else ""
     one, share = len(values) == 1, percent(sample.overview().shares(values).sum())
-    found = f"{share} of the data are exactly {named}: " + ("a point mass" if one else "point masses")
+    found = f"{share} {ARE_EXACTLY} {named}: " + ("a point mass" if one else "point masses")
     effect = "left out in choosing h" if rule == "auto" else f"which the {rule} rule may answer with too small an h"
     return f"{found}, {effect}. List {'it' if one else 'them'} in atoms, to be counted and not smoothed."
 

@@ -1,11 +1,10 @@
-"""How far the passes over a large table have come, and the button that cancels them."""
+"""How far long work has come, and the button that cancels it."""
 
-import panel as pn
 from panel.viewable import Viewable
 
 from kdeviz.model.model import Model
-from kdeviz.ui import styles, text
-from kdeviz.ui.layout import button, row, styled
+from kdeviz.ui import text
+from kdeviz.ui.layout import button, row
 from kdeviz.ui.loops import soon
 
 
@@ -21,12 +20,9 @@ class ProgressLine:
         if progress := next(iter(self._model.passes.values()), None):
             self.layout.objects = self.layout.objects or self._parts()
             words, bar, _ = self.layout.objects
-            words.value, bar.value = (
-                text.paragraphs([f"{progress.task}: {progress.share:.0%}"]),
-                int(100 * progress.share),
-            )
+            words.value = text.paragraphs([f"{progress.task}: {progress.share:.0%}"])
+            bar.value = text.progress_bar(progress.share)
         self.layout.visible = bool(progress)
 
     def _parts(self) -> list[Viewable]:
-        bar = pn.indicators.Progress(value=0, width=140, **styled(styles.PROGRESS, stretch=False))
-        return [text.pane(stretch=False), bar, button("Cancel", self._model.cancel_passes, "act")]
+        return [text.pane(stretch=False), text.pane(stretch=False), button("Cancel", self._model.cancel_passes, "act")]

@@ -39,6 +39,11 @@ def paragraphs(sentences: Iterable[str], kind: str = "") -> str:
     return "".join(f'<p class="{kind}"{role}>{escape(sentence)}</p>' for sentence in sentences if sentence)
 
 
+def progress_bar(share: float) -> str:
+    """Panel's own fails in the browser if its value changes before it is drawn."""
+    return f'<progress value="{share:.3f}" aria-label="Progress"></progress>'
+
+
 def problems(error: str, notices: Iterable[str]) -> str:
     return paragraphs([with_labels(error)], "error") + paragraphs(notices, "notice")
 

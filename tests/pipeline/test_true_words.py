@@ -153,7 +153,7 @@ def test_a_group_that_is_higher_throughout_is_not_said_to_differ_in_shape(rng):
         frac=1, random_state=0
     )
     said = finished(table, column="x", group="phase", baseline="before").findings.shape
-    assert said.startswith("The median of after is 1.5 above") and "more than chance" in said and "shape" not in said
+    assert said.startswith("The median of after is 1.5 above") and "differ clearly" in said and "shape" not in said
 
 
 def test_groups_that_are_numbers_are_named_with_their_column(rng):

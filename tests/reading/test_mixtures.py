@@ -102,4 +102,4 @@ def test_a_table_comes_back(seed):
         frame = read(data, encoding="euc_jp")
     series = prepare(frame, Request(last=len(values))).series[0]
     assert (len(frame), series.column) == (len(values), name)
-    np.testing.assert_array_equal(series.values[series.values != 10], values[values > 10])  # 10 may be a limit
+    np.testing.assert_array_equal(series.values[series.values > 10], values[values > 10])  # "<10" is just below

@@ -167,7 +167,9 @@ def test_the_page_with_a_slider_has_the_warning_the_sentence_and_the_table(opera
 
 def test_the_answer_is_on_the_first_screen_in_order_and_nothing_moves(visit, server):
     visitor = visit(server)
-    drop(visitor, noise=survey()[["noise", "site", "kind", "mass"]])
+    drop(
+        visitor, noise=survey()[["noise", "kind"]].assign(hum=lambda table: table.noise + RNG.normal(0, 4, len(table)))
+    )
     visitor.choose("Column", "noise")
     visitor.choose("Split by", "kind")
     visitor.sees("A second line is the difference")

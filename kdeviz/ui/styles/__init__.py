@@ -8,4 +8,4 @@ def sheet(name: str) -> str:
 
 
 BUTTON, CHOICES, FIELD, TEXT = map(sheet, ("button", "choices", "field", "text"))
-FIGURES, FRAME, LAYOUT, LEGEND, PROGRESS = map(sheet, ("figures", "frame", "layout", "legend", "progress"))
+FIGURES, FRAME, LAYOUT, LEGEND = map(sheet, ("figures", "frame", "layout", "legend"))

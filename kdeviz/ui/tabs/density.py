@@ -55,7 +55,7 @@ class DensityTab(Tab):
         self._invitation, self._next = Chips(), Chips()
         self._judge = model.worker(SLOW, lambda _: None)  # an offer that cannot be worked out is not made
         self._judged: object = None
-        self._below = stack(classes="close", visible=False)
+        self._below = stack(classes="close below", visible=False)
         self.layout = stack(self._steering, chart.figure, self._below, classes="close")
         self._show()
         model.param.watch(lambda *_: soon(self._show), ["finished", "error"])

@@ -3,8 +3,6 @@
 import itertools
 from typing import Any
 
-import panel as pn
-
 from kdeviz.analysis.simulation.study import Outcome, Study, Task, gather, perform
 from kdeviz.analysis.simulation.targets import TARGETS
 from kdeviz.errors import KdevizError
@@ -35,7 +33,7 @@ class SimulationTab(Tab):
         self._notes: list[str] = []
         self._run = button("Run", self._start, classes="filled")
         self._cancel = button("Cancel", lambda: self._stop("Cancelled."), disabled=True)
-        self._progress = pn.indicators.Progress(value=0, visible=False, sizing_mode="stretch_width", margin=0)
+        self._progress = text.pane(stretch=False)
         self._status = text.pane(text.paragraphs([INTRODUCTION], "quiet"))
         self._results = stack()
         lists = side_by_side(
@@ -69,7 +67,7 @@ class SimulationTab(Tab):
     def _advance(self, outcomes: list[Outcome]) -> None:
         self._outcomes += outcomes
         tasks, done = self._tasks, self._outcomes
-        self._progress.value = 100 * len(done) // len(tasks)
+        self._progress.value = text.progress_bar(len(done) / len(tasks))
         if len(done) == len(tasks):
             self._worker.submit(lambda: _finished(gather(tasks, done)), self._show)
         else:  # at least a hundredth at a time, which bounds the depth where there is no event loop

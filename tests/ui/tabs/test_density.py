@@ -184,7 +184,8 @@ def test_a_picture_keeps_the_zoom_and_a_legend_has_its_swatches_with_no_curve(vi
 def test_the_words_about_one_table_never_stand_under_the_chart_of_another(operate):
     desk = operate("data=faithful")
     (words,) = (part for part in desk.parts() if "shape" in part.css_classes)
+    (below,) = (part for part in desk.parts() if "below" in part.css_classes)
     desk.model.drawing = kdeviz.Explorer("example:rain")._model.drawing  # as while that is being finished
-    assert words.styles["visibility"] == "hidden"
+    assert words in below.select() and below.styles["visibility"] == "hidden"
     desk.choose("Source", "Rain in Seattle")
-    assert words.styles["visibility"] == "visible" and "exactly 0" in words.value
+    assert below.styles["visibility"] == "visible" and "exactly 0" in words.value

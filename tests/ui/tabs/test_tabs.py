@@ -68,7 +68,7 @@ def test_laws_are_ranked_beside_a_quantile_plot(operate, returns):
     assert list(ranked.values()) == sorted(ranked.values()) and "Gamma" not in ranked
     assert ranked["Laplace"] == pytest.approx(4 + 2 * stats.laplace.nnlf(stats.laplace.fit(returns), returns), abs=0.06)
     desk.choose("Q-Q plot against", "Student t")
-    assert "against the Student t law" in desk.titles()
+    assert "against a Student t distribution" in desk.titles()
     desk.click("Method and notes")
     moments = dict(zip(*desk.rows("method"), strict=True))
     assert moments["skewness"] == f"{stats.skew(returns):.2f}"
