@@ -129,7 +129,7 @@ STATES = {
         "on another line",
         dropping("gauge.csv", "Station;Hill\nreading;site\nlevel;place\n" + CODED.partition("\n")[2]),
     ),
-    "laws": State("data=faithful&laws=true", "KS distance"),
+    "laws": State("data=faithful&laws=true", "largest gap"),
     "columns": State("data=penguins&tab=columns&group=", "A click opens"),
     "columns-compared": State(SPLIT + "&tab=columns", "A click opens"),
     "columns-drift": State("", "columns changed", lambda visitor: visitor.upload_several(FILES)),

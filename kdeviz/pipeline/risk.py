@@ -93,7 +93,8 @@ def lead_of(risks: Risks, report: RiskReport) -> str:
 def meaning_of(p: float, noun: str) -> str:
     return (
         f"Only 1 {noun} in {1 / p:g} should be worse than the value at risk; each that is counts as a violation. "
-        f"The expected shortfall is the mean of such {noun}s."
+        f"The expected shortfall is the mean of such {noun}s. "
+        "Basel is the banks' traffic light on the number of violations, a test of its own."
     )
 
 

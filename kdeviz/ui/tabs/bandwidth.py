@@ -87,6 +87,7 @@ def _compute(drawing: Drawing, _: dict[str, Any]) -> _Outcome:
         charts.transform_figure(estimate.kernel),
     ]
     remark = f"At h = {write(estimate.h)}{on_scale}, any {'other ' * bool(peaks)}bump of the curve may be noise."
+    remark += " h is the width of the smoothing, and each rule is a formula for choosing it."
     if estimate.frozen.debias:
         remark += " The rules are for a curve with no bias correction; with it, a wider h does better."
     values = values_in_words(drawing.source, drawing.dataset)
