@@ -29,6 +29,10 @@ def independent(rng, rows=ROWS):
     return table_of(rng.normal(size=(rows, COLUMNS)), rng.random(rows) < 0.5)
 
 
+def five_point_ratings(rng):
+    return independent(rng).assign(x=lambda table: (table.x + 2).clip(0, 4) // 1)
+
+
 def every_row_twice(rng):
     return pd.concat([independent(rng, ROWS // 2)] * 2).sample(frac=1, random_state=rng).reset_index(drop=True)
 
@@ -64,7 +68,7 @@ NO_CAUSE = {
     "50 subjects of 20 rows": (subjects, {}),
     "The same shuffled, with `subject`": (shuffled_subjects, {"subject": "who"}),
     "200 rows, one with weight 1,000": (one_heavy_row, {"weights": "w"}),
-    "Five-point ratings": (lambda rng: independent(rng).eval("x = (x + 2).clip(0, 4) // 1", engine="python"), {}),
+    "Five-point ratings": (five_point_ratings, {}),
 }
 
 

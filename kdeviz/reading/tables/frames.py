@@ -62,7 +62,7 @@ def from_arrow(table: pa.Table, **options: Any) -> pd.DataFrame:
     frame = table.to_pandas(**options)
     for name, cells in zip(table.column_names, table.columns, strict=True):
         if pa.types.is_integer(cells.type) and cells.null_count and name in frame and frame[name].abs().max() >= 2**53:
-            frame[name] = pd.array(cells.to_pylist())
+            frame[name] = pd.array(cells.to_pylist(), "UInt64" if cells.type == pa.uint64() else "Int64")
     return frame
 
 

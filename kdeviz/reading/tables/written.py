@@ -34,6 +34,7 @@ class Written(Uncopied):
 
 def with_attrs(frame: pd.DataFrame, attrs: dict[str, Any]) -> pd.DataFrame:
     kinds: dict[type, Any] = {dict: _UncopiedDict, list: _UncopiedList}
+    frame = frame.copy(deep=False)  # pandas 2 keeps the columns that were taken, with the attrs that they had then
     frame.attrs = {name: kinds[type(value)](value) if type(value) in kinds else value for name, value in attrs.items()}
     return frame
 
