@@ -38,7 +38,8 @@ class Report:
 
     def _repr_html_(self) -> str:
         style = "width:100%;height:640px;border:0"
-        return f'<iframe title="Report" srcdoc="{html.escape(self.html)}" style="{style}"></iframe>'
+        framed = self.html.replace("<head>", '<head><base href="about:srcdoc">', 1)  # or links lead to the notebook
+        return f'<iframe title="Report" srcdoc="{html.escape(framed)}" style="{style}"></iframe>'
 
 
 def report(table: Any, views: Sequence[Mapping[str, Any] | str] | None = None, **settings: Any) -> Report:

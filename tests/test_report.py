@@ -80,6 +80,11 @@ def test_it_leads_with_what_deserves_a_look_and_what_goes_with_that(whole):
     assert "-999 looks like a code" in lead and "height" not in lead
 
 
+def test_peaks_that_a_split_takes_apart_are_not_denied():
+    lead = Page(kdeviz.report(survey()[["mass", "kind"]], group="kind").html).parts["What deserves a look"]
+    assert "Within the groups, no column has several peaks" in lead
+
+
 def test_each_column_has_its_picture_sentence_and_percentiles(whole):
     page, height = Page(whole), survey().height
     assert page.tags.count("svg") == 5 and page.stands_alone

@@ -158,3 +158,19 @@ def test_linked_scripts_keep_a_notebook_small_and_an_explorer_fits_in_a_layout(v
     until(lambda: notebook.page.locator(".explorer").evaluate(paper) == "rgb(18, 18, 18)")
     notebook.page.evaluate("jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Light'})")
     notebook.close(linked=True)
+
+
+def test_a_report_shows_in_a_notebook_and_its_links_stay_within_it(visit, lab):
+    url, folder = lab
+    cell = 'import kdeviz\nkdeviz.report("example:penguins")'
+    notebook = Notebook(visit, url, write_notebook(folder / "report.ipynb", cell))
+    notebook.run_all()
+    report = notebook.page.frame_locator("iframe[title=Report]")
+    report.get_by_role("heading", name="What deserves a look").wait_for()
+    notebook.save()
+    notebook.page.reload()
+    notebook.wait_for_kernel()
+    report.get_by_role("link", name="flipper_length_mm").click()
+    assert report.locator("section:target h2").inner_text(timeout=10_000) == "flipper_length_mm"
+    assert report.locator("section:target svg").bounding_box()["width"] > 300
+    notebook.close()

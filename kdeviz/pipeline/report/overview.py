@@ -55,6 +55,7 @@ class Overview(NamedTuple):
     looks: list[Look]
     entries: list[Entry]
     notes: list[str]
+    is_split: bool = False
 
 
 def overview(source: Source, values: Snapshot) -> Overview:
@@ -79,7 +80,8 @@ def overview(source: Source, values: Snapshot) -> Overview:
     )
     notes = [*beyond, *filter(None, [remark]), *source.notes(values["missing"]), *filter(None, [source.credit])]
     size = f"{counted(rows, 'row')} and {counted(source.table.shape[1], 'column')}"
-    return Overview(size, what_changed(deck.drift, deck.parts[0]) if deck.drift else None, looks, entries, notes)
+    changed = what_changed(deck.drift, deck.parts[0]) if deck.drift else None
+    return Overview(size, changed, looks, entries, notes, bool(split))
 
 
 def _deck(source: Source, values: Snapshot, baseline: str | None) -> tuple[Deck, int, str]:
