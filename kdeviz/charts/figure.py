@@ -236,7 +236,7 @@ def page_of(scene: Scene, below: str = "") -> str:
 def _toolbar(others: list[Any], zooms_y: bool) -> Any:
     """The wheel alone, like a swipe, scrolls the page."""
     ways: Any = {"dimensions": "both" if zooms_y else "width"}
-    wheel = models.WheelZoomTool(modifiers="ctrl", **ways)
+    wheel = models.WheelZoomTool(modifiers={"ctrl": True}, **ways)
     buttons = [models.BoxZoomTool(**ways), models.ZoomInTool(**ways), models.ZoomOutTool(**ways), models.ResetTool()]
     return models.Toolbar(
         tools=[models.PanTool(**ways), wheel, *buttons, *others], active_scroll=wheel, logo=None, autohide=True

@@ -13,7 +13,9 @@ from bokeh.models import BasicTickFormatter, GlyphRenderer, LogTickFormatter, No
 
 from kdeviz.charts.style import plain, plain_numbers
 
-_LOCK = threading.Lock()  # HoloViews keeps its options in one store for all threads
+# HoloViews keeps its options in one store for all threads. It also turns Bokeh's validation off for all of them as it
+# draws, and with it Bokeh's shorthands for values, so figures that are made elsewhere must use none.
+_LOCK = threading.Lock()
 
 
 def styled(element: Any, **options: Any) -> Any:
