@@ -136,7 +136,7 @@ class PlacedFit:
 
     @property
     def sentence(self) -> str:
-        return describe(self.estimate, self.peaks, self.write, self.possible)
+        return describe(self.estimate, self.peaks, self.write, self.possible, self.axis)
 
     def alignments(self, positions: Floats) -> np.ndarray:
         """For labels at these positions. Near an end of the view they run inward, or the frame would clip them."""

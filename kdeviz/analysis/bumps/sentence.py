@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from kdeviz.analysis.bumps.peaks import Peaks
+from kdeviz.analysis.rulers import LINEAR_RULER, Ruler
 from kdeviz.estimation.estimate import Estimate
 from kdeviz.estimation.samples.intervals.censoring import Censoring
 from kdeviz.wording import in_round_numbers, in_words, percent
@@ -18,13 +19,21 @@ LINGERING = "Each row stays near the one before, as prices do, so a hill may onl
 ARCS = 256  # starting points from which the shortest half of a circle is sought
 
 
-def describe(estimate: Estimate, peaks: Peaks, write: Write, possible: Callable[[float], float] = float) -> str:
+def describe(
+    estimate: Estimate,
+    peaks: Peaks,
+    write: Write,
+    possible: Callable[[float], float] = float,
+    ruler: Ruler = LINEAR_RULER,
+) -> str:
     """The point masses, the peaks and the middle half.
 
     `write` puts a value in the axis's units, and `possible` moves a place to a value that the data could have.
+    The peaks were sought along `ruler`. A log axis is named, since a linear one would have them elsewhere.
     """
+    on_axis = "" if ruler.is_linear else " on a log axis"
     if estimate.data.censoring:
-        return _of_intervals(estimate, estimate.data.censoring, peaks, write, possible)
+        return _of_intervals(estimate, estimate.data.censoring, peaks, write, possible, on_axis)
     if (rest := estimate.rest) is None:
         return _only_atoms(estimate, write)
 
@@ -35,15 +44,17 @@ def describe(estimate: Estimate, peaks: Peaks, write: Write, possible: Callable[
     if recording.lingers and len(peaks.real) == 1:
         sentences.append(f"The curve is highest near {write_place(peaks.real[0])}. {LINGERING}")
     elif peaks.real:
-        sentences += [_peaks(estimate, peaks.real, write, possible), *_doubts(peaks, write_place)]
+        sentences += [_peaks(estimate, peaks.real, write, possible, on_axis), *_doubts(peaks, write_place)]
     elif is_too_small_for_peaks(estimate) and len(peaks.unproven) == 1:
         sentences.append(
-            f"One hump, near {write_place(peaks.unproven[0])}, though so few values could be spread evenly."
+            f"One hump{on_axis}, near {write_place(peaks.unproven[0])}, though so few values could be spread evenly."
         )
     elif is_too_small_for_peaks(estimate):
         sentences.append("No peak stands out from the noise in so few values.")
     else:
-        sentences.append(f"No peak stands out: the {'others' if estimate.atoms else 'values'} are spread evenly.")
+        sentences.append(
+            f"No peak stands out: the {'others' if estimate.atoms else 'values'} are spread evenly{on_axis}."
+        )
     if recording.copies >= COPIED and not recording.lingers:
         worth = in_round_numbers(rest.n / recording.copies)
         sentences.append(f"Many values repeat, as copies or favourite numbers do, so they count as about {worth} here.")
@@ -51,7 +62,12 @@ def describe(estimate: Estimate, peaks: Peaks, write: Write, possible: Callable[
 
 
 def _of_intervals(
-    estimate: Estimate, censoring: Censoring, peaks: Peaks, write: Write, possible: Callable[[float], float]
+    estimate: Estimate,
+    censoring: Censoring,
+    peaks: Peaks,
+    write: Write,
+    possible: Callable[[float], float],
+    on_axis: str,
 ) -> str:
     """`write` says of a block's place that it is under or over its limit."""
     beyond = [
@@ -64,9 +80,11 @@ def _of_intervals(
         ends = [*map(bins.around, peaks.real)]
         where = [f"{write(start)} to {write(end)}" for start, end in ends[:MOST_PEAKS]]
         plural = "s" * (len(ends) > 1)
-        sentences.append(f"{_spelled(len(ends))} real peak{plural}, in the bin{plural} from {in_words(where, 'and')}.")
+        sentences.append(
+            f"{_spelled(len(ends))} real peak{plural}{on_axis}, in the bin{plural} from {in_words(where, 'and')}."
+        )
     elif peaks.real:
-        sentences.append(_peaks(estimate, peaks.real, write, possible))
+        sentences.append(_peaks(estimate, peaks.real, write, possible, on_axis))
     first, median, third = (float(censoring.unbounded(at)) for at in estimate.data.quantile([0.25, 0.5, 0.75]))
     about = "about " * bool(censoring.bins and np.isfinite(median))
     half = f", and half lie between {write(first)} and {write(third)}" * bool(
@@ -123,8 +141,10 @@ def _atoms(atoms: Mapping[float, float], write: Write) -> str:
     return f"{in_words(parts, 'and')}."
 
 
-def _peaks(estimate: Estimate, peaks: Sequence[float], write: Write, possible: Callable[[float], float]) -> str:
-    opening = f"{_spelled(len(peaks))} real {'peak' if len(peaks) == 1 else 'peaks'}"
+def _peaks(
+    estimate: Estimate, peaks: Sequence[float], write: Write, possible: Callable[[float], float], on_axis: str
+) -> str:
+    opening = f"{_spelled(len(peaks))} real {'peak' if len(peaks) == 1 else 'peaks'}{on_axis}"
     places, plural = [*map(possible, peaks)], "s" * (len(peaks) > 1)
     if len(peaks) > MOST_PEAKS:
         return f"{opening}, from {write(places[0])} to {write(places[-1])}."

@@ -56,3 +56,10 @@ def test_on_a_circle_the_half_may_cross_the_seam():
     hours = np.random.default_rng(0).normal(0, 2, 100_000) % 24
     start, end = said(hours, [0], bounds=(0, 24), boundary="wrap").split("lie from ")[1][:-1].split(" round to ")
     assert [float(start), float(end)] == pytest.approx([24 - 1.35, 1.35], abs=0.15)
+
+
+def test_a_shape_that_holds_on_a_log_axis_is_said_to():
+    rng = np.random.default_rng(0)
+    assert "One real peak on a log axis, near" in kdeviz.kde(rng.lognormal(3, 2, 3000), auto=True).describe()
+    assert "spread evenly on a log axis." in kdeviz.kde(np.geomspace(1, 1e5, 3000), auto=True).describe()
+    assert "One real peak, near" in kdeviz.kde(rng.normal(50, 2, 3000), auto=True).describe()
