@@ -208,3 +208,9 @@ def test_the_tail_of_two_groups_always_tells_the_highest_percentile():
     table = pd.DataFrame({"x": np.append(x := np.arange(1000.0), x + 100), "g": np.repeat(["a", "b"], 1000)})
     tail, curve = (kdeviz.report(table, [{"group": "g", "view": view}]).html for view in ("tail", "density"))
     assert (sentence := "The 99th percentile of b is 100 above that of a") in tail and sentence not in curve
+
+
+def test_values_that_a_picture_leaves_out_are_counted():
+    table = pd.DataFrame({"x": [*np.random.default_rng(0).normal(0, 1, 2000), 900, 1000]})
+    assert "2 values lie outside this view." in Page(kdeviz.report(table).html).parts["x"]
+    assert "outside this view" not in kdeviz.report(table, [{"column": "x", "whole": True}]).html

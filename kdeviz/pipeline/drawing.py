@@ -17,12 +17,12 @@ from kdeviz.estimation.scales import LINEAR
 from kdeviz.pipeline.settings import OF_H, Snapshot
 from kdeviz.pipeline.sources import Source
 from kdeviz.scene.axis import Axis
-from kdeviz.scene.layers import scene_of
+from kdeviz.scene.layers import count_beyond, scene_of
 from kdeviz.scene.options import ChartOptions
 from kdeviz.scene.placed import PlacedFit, place_all
 from kdeviz.scene.rank_views import shift_scene, tail_scene
 from kdeviz.scene.scene import Scene
-from kdeviz.wording import quoted
+from kdeviz.wording import counted, quoted
 
 FEWEST_LOST = 10  # lines of a file. Titles and totals are fewer
 _DOUBT = re.compile(r" as missing|\. If |not converted")
@@ -134,6 +134,14 @@ class Drawing:
     def size(self) -> int:
         """The points of its curves, by which its time and its memory go."""
         return sum(len(curve.data["x"]) for curve in self.scene.curves)
+
+    @property
+    def on_values_outside(self) -> str:
+        """A sentence, if the chart frames the bulk of the values by itself and that leaves some out."""
+        if self.look.view == "shift" or self.look.zoom is not None or self.look.whole:
+            return ""
+        outside = count_beyond(self.placed, self.curves.home)
+        return f"{counted(outside, 'value')} {'lies' if outside == 1 else 'lie'} outside this view." * bool(outside)
 
     def differs_only_in_h(self, dataset: Dataset, values: Snapshot) -> bool:
         return self.dataset is dataset and self.values.differences(values) <= OF_H

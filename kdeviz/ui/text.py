@@ -3,10 +3,8 @@
 import html
 from collections.abc import Iterable, Sequence
 
-import pandas as pd
 import panel as pn
 
-from kdeviz.data.spreadsheets import cells_of
 from kdeviz.ui import styles
 from kdeviz.ui.labels import with_labels
 from kdeviz.ui.layout import styled
@@ -56,9 +54,9 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], caption: s
     return f'{paragraphs([caption], "quiet")}<div class="table" tabindex="0"><table>{body}</table></div>'
 
 
-def rows_of(frame: pd.DataFrame, caption: str) -> str:
+def rows_of(header: Sequence[str], rows: Iterable[Sequence[str]], caption: str) -> str:
     """With the cells as they were read, and not rounded."""
-    return table(list(frame.columns), ([words[:LONGEST_CELL] for words in row] for row in cells_of(frame)), caption)
+    return table(header, ([words[:LONGEST_CELL] for words in row] for row in rows), caption)
 
 
 def cell(value: object) -> str:

@@ -37,7 +37,7 @@ def words_of(drawing: Drawing) -> Entry:
     return Entry(
         drawing.scene.title or drawing.dataset.label,
         warnings=drawing.warnings,
-        sentences=[findings.shape, *findings.answers],
+        sentences=[findings.shape, *findings.answers, drawing.on_values_outside],
         tables=[Table(*summary.part(folded=False), summary.key)],
         origin=origin_of(drawing.source, drawing.values, DRAWN),
         notes=list(filter(None, [summary.caption, *others, drawing.why_chosen, drawing.source.credit])),

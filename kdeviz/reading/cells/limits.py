@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
 from kdeviz.reading.cells.annotations import LIMIT, strip_annotations
@@ -37,6 +38,17 @@ def limits_in(cells: Cells, candidates: np.ndarray, decimal: str, unit: str) -> 
         values = values * (own.size / wanted.size)
     limits = [None if limit != limit else float(limit) for limit in values.tolist()]
     return {"rows": rows.tolist(), "above": matches(texts, "^[>≥]").tolist(), "limit": limits}
+
+
+def written_limits(table: pd.DataFrame, column: str, rows: int) -> dict[int, str]:
+    """As text, by row, among the table's first `rows`."""
+    if not (own := table.attrs.get(LIMITS, {}).get(column)):
+        return {}
+    return {
+        row: (">" if above else "<") + ("limit" if limit is None else f"{limit:.15g}")
+        for row, above, limit in zip(own["rows"], own["above"], own["limit"], strict=True)
+        if row < rows
+    }
 
 
 def moved(limits: dict[str, list[Any]], places: np.ndarray, factor: float = 1.0) -> dict[str, list[Any]]:

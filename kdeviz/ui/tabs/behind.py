@@ -9,6 +9,7 @@ from kdeviz.analysis.associations.findings import MOST_NAMED, Explanation, Findi
 from kdeviz.analysis.associations.rows import selected_rows
 from kdeviz.data.datasets import Dataset
 from kdeviz.data.groups import PERIODS
+from kdeviz.data.spreadsheets import cells_of
 from kdeviz.model.model import Model
 from kdeviz.model.workers import SLOW
 from kdeviz.pipeline.behind import Behind, Question, answer, question_of
@@ -146,4 +147,5 @@ def _rows_html(question: Question, count: int) -> str:
     caption = f"The first {len(rows)} of {count:,} rows." if count > len(rows) else f"{counted(count, 'row')}."
     if rows.shape[1] > COLUMNS_SHOWN:
         caption += f" The export has all {rows.shape[1]} columns."
-    return text.rows_of(rows.iloc[:, :COLUMNS_SHOWN], caption)
+    shown = rows.iloc[:, :COLUMNS_SHOWN]
+    return text.rows_of(list(shown.columns), cells_of(shown), caption)

@@ -5,7 +5,9 @@ from functools import partial
 import panel as pn
 from panel.viewable import Viewable
 
+from kdeviz.data.spreadsheets import cells_of
 from kdeviz.model.model import Model
+from kdeviz.reading.cells.limits import written_limits
 from kdeviz.reading.overrides import TYPES, parse_types, types_as_text
 from kdeviz.reading.tables.rows import ABOVE
 from kdeviz.ui import styles, text
@@ -34,9 +36,12 @@ def _first_rows(model: Model) -> str:
     partitions = model.source.partitions
     size = f"{counted(partitions.rows if partitions else len(table), 'row')} and {counted(table.shape[1], 'column')}"
     size += f" in {counted(partitions.files, 'file')}" if partitions else ""
-    return text.rows_of(
-        table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS], f"{model.source.title}: {size}, beginning like this."
-    )
+    head = table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    rows = [list(row) for row in cells_of(head)]
+    for place, name in enumerate(head):
+        for row, written in written_limits(table, name, len(head)).items():
+            rows[row][place] = written
+    return text.rows_of(list(head.columns), rows, f"{model.source.title}: {size}, beginning like this.")
 
 
 def _other_headers(form: Form) -> Viewable:

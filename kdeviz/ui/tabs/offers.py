@@ -9,9 +9,7 @@ from panel.viewable import Viewable
 from kdeviz.data.intervals.events import likely_events
 from kdeviz.model.model import Model
 from kdeviz.pipeline.drawing import Drawing
-from kdeviz.scene.layers import count_beyond
 from kdeviz.ui.chips import Chips, Item
-from kdeviz.wording import counted
 
 TAIL_FROM = 90  # the percentile from which a density hides a change
 
@@ -64,7 +62,7 @@ def _on_intervals(model: Model, drawing: Drawing) -> list[Offer]:
 
 
 def of_the_frame(model: Model, drawing: Drawing) -> list[Offer]:
-    offers, outside = list[Offer](), count_beyond(drawing.placed, drawing.curves.home)
+    offers = list[Offer]()
     if drawing.values["between"]:
         offers.append(Offer("", "Clear the range", lambda: model.change(between=None)))
     if drawing.look.view == "shift":  # which has no values along x
@@ -73,8 +71,7 @@ def of_the_frame(model: Model, drawing: Drawing) -> list[Offer]:
         offers.append(Offer("Zoomed in.", "Reset the view", lambda: model.change(zoom=None)))
     elif drawing.look.whole:
         offers.append(Offer("All values are in view.", "Frame the bulk", lambda: model.change(whole=False)))
-    elif outside:
-        sentence = f"{counted(outside, 'value')} {'lies' if outside == 1 else 'lie'} outside this view."
+    elif sentence := drawing.on_values_outside:
         offers.append(Offer(sentence, "Show all", lambda: model.change(whole=True)))
     return offers[::-1]
 

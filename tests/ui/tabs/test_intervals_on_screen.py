@@ -50,3 +50,9 @@ def test_bins_are_announced_and_can_be_undone(operate, spelling, rows):
     desk.open_tab("Density")
     desk.click("Read them as plain rows")
     assert int(desk.rows("summary")[1][0]) <= int(rows)
+
+
+def test_the_data_table_shows_a_non_detect_with_its_limit(operate):
+    desk = operate("?table=true")
+    desk.upload("lab.csv", as_csv(lab_file([1, 30.5, 1, *VALUES], [20, 20, 5, *[20] * 300])))
+    assert [row[1] for row in desk.rows("preview")[:4]] == ["lead", "<20", "30.5", "<5"]
