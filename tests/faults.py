@@ -7,6 +7,8 @@ import re
 from pathlib import Path
 
 _TRACEBACK = re.compile(r"^.*\n?Traceback \(most recent call last\):\n(?:[ \t].*\n)*.*", re.MULTILINE)
+# Bokeh 3.10 lets go of its sessions when it is told to stop, and fails if a page's socket closes just then.
+_CLOSED_AS_BOKEH_STOPS = re.compile(r"in on_close\n(?: {4}.*\n)*.*in session\n +assert self\._session is not None")
 _logs = {}  # how many bytes of each have been looked at
 _pages = []
 
@@ -29,7 +31,8 @@ def take_faults():
     for path, seen in _logs.items():
         news = path.read_bytes()[seen:] if path.exists() else b""
         _logs[path] += len(news)
-        found += _TRACEBACK.findall(news.decode(errors="replace"))
+        tracebacks = _TRACEBACK.findall(news.decode(errors="replace"))
+        found += [traceback for traceback in tracebacks if not _CLOSED_AS_BOKEH_STOPS.search(traceback)]
     return found
 
 

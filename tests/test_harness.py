@@ -25,3 +25,17 @@ def test_a_traceback_in_a_servers_log_is_a_fault():
     with running("""sh -c 'python -c 1/0; exec python -m http.server -b 127.0.0.1 $PORT'""", ready=""):
         (fault,) = faults.take_faults()
     assert "ZeroDivisionError" in fault and faults.take_faults() == []
+
+
+@pytest.mark.parametrize(("caller", "count"), [("on_close", 0), ("on_message", 1)])
+def test_only_a_socket_that_closes_as_bokeh_stops_is_no_fault(tmp_path, caller, count):
+    faults.watch_log(log := tmp_path / "log")
+    log.write_text(f"""Traceback (most recent call last):
+  File "bokeh/server/views/ws.py", line 322, in {caller}
+    self.connection.session.notify_connection_lost()
+    ^^^^^^^^^^^^^^^^^^^^^^^
+  File "bokeh/server/connection.py", line 64, in session
+    assert self._session is not None
+AssertionError
+""")
+    assert len(faults.take_faults()) == count
