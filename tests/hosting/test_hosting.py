@@ -92,6 +92,7 @@ def test_behind_a_login_any_name_of_the_host_works(hosted):
     assert "ACK" in websocket_reply(hosted, token_in(client.get(hosted).text), client.headers)
 
 
+@pytest.mark.long
 def test_two_visitors_share_neither_uploads_nor_settings(visit, hosted):
     first, second = (log_in(visit, hosted + "?data=faithful").wait_for_chart() for _ in range(2))
     first.upload("private.csv", b"salary\n10\n20\n45\n")

@@ -87,6 +87,7 @@ def test_a_login_stays_under_the_prefix(visit, by_password):
     until(lambda: visitor.page.evaluate("indexedDB.databases()") == [])
 
 
+@pytest.mark.long
 def test_log_out_ends_that_login_in_every_tab_and_no_other(visit, by_password):
     visitor, home, elsewhere = visit(by_password.home, chart=False), by_password.home, Client()
     fill_in(visitor, "Ann’s", "ann").wait_for_chart()

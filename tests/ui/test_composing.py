@@ -64,6 +64,7 @@ def test_an_explorer_with_nothing_to_draw_gets_its_chart_later():
     assert np.array_equal(plotted(explorer.chart), kdeviz.kde(ERUPTIONS).y)
 
 
+@pytest.mark.long
 def test_the_dashboard_of_the_docs_is_live(visit, apps):
     visitor = visit(apps + "dashboard")
     visitor.shows_estimate(kdeviz.kde(MASS))
@@ -85,6 +86,7 @@ def test_the_dashboard_of_the_docs_is_live(visit, apps):
     until(lambda: "Gentoo" in visitor.legend())
 
 
+@pytest.mark.long
 def test_two_explorers_on_a_page_keep_apart_follow_python_and_can_be_shown_again(visit, apps):
     visitor = visit(apps + "embedding_app")
     page, first = visitor.page, visitor.page.locator(".explorer").first

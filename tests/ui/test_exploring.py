@@ -105,6 +105,7 @@ def test_a_removed_chip_comes_back_and_a_card_keeps_the_focus(visit, server):
     until(lambda: visitor.read("title", "m.text") == "wind" and visitor.page.evaluate(FOCUSED) == "BUTTON")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("query", "words"),
     [

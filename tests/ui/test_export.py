@@ -14,6 +14,7 @@ from tests.browser import until
 ERUPTIONS = kdeviz.read("example:faithful").eruptions
 
 
+@pytest.mark.long
 def test_exported_files_hold_the_curve_and_its_band(visit, server, tmp_path):
     visitor, d = visit(server + "?data=faithful&band=exact"), kdeviz.kde(ERUPTIONS)
     table = pd.read_csv(io.BytesIO(visitor.export("Curve as CSV")))
@@ -47,6 +48,7 @@ def test_copied_python_gives_the_plotted_values(visit, server):
     visitor.shows(curve["x"], curve["y"])
 
 
+@pytest.mark.long
 def test_a_copied_link_restores_the_view_for_a_colleague(visit, server):
     visitor = visit(server + "?more=true")
     visitor.choose("Source", "survey.csv")
@@ -95,6 +97,7 @@ def test_a_link_cannot_name_a_file_outside_the_folder(operate, name):
     assert np.isin(["survey.csv", "link.csv"], desk.offered("Source")).tolist() == [True, False]
 
 
+@pytest.mark.long
 def test_the_researchers_job_ends_in_a_pdf_at_the_journals_width(visit, server):
     visitor = visit(server + "?data=penguins&column=body_mass_g&sections=chart")
     visitor.choose("Layout", "violin")

@@ -80,6 +80,7 @@ def test_a_late_reply_leaves_the_entry_that_is_open_alone(visit, server):
     assert "kernel" not in visitor.address()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("reloaded", [False, True])
 def test_two_pastes_are_told_apart_and_a_refused_one_harms_neither(visit, server, reloaded):
     visitor = visit(server)
@@ -117,6 +118,7 @@ def test_an_upload_that_release_c64fec0_kept_still_opens(visit, server):
     assert not any("not the very file" in words for words in visitor.text())
 
 
+@pytest.mark.long
 def test_a_reload_keeps_the_upload_until_it_is_forgotten(visit, server):
     visitor, d = visit(server), kdeviz.kde([10, 20, 45], kernel="triangular", auto=True)
     visitor.upload("mine.csv", MINE)

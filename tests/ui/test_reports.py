@@ -44,6 +44,7 @@ def only_view(visitor, remark=""):
     return page.parts[title]
 
 
+@pytest.mark.long
 def test_an_analyst_hands_on_every_column_which_reads_on_a_phone_and_prints(visit, server, tmp_path):
     visitor = visit(server)
     drop(visitor, survey=survey())
@@ -68,6 +69,7 @@ def test_an_engineer_hands_on_the_change_in_the_slowest_requests(visit, server):
     assert [*map(float, figures)] == pytest.approx(np.quantile([after, before], 0.99, axis=1), rel=0.01)
 
 
+@pytest.mark.long
 def test_a_researcher_hands_on_a_pdf_at_the_journals_width_and_its_numbers(visit, server):
     table, visitor = survey()[["mass", "kind"]], visit(server + "?sections=chart")
     drop(visitor, trial=table)
@@ -93,6 +95,7 @@ def test_a_lab_hands_on_the_share_beyond_a_limit_counting_every_row(visit, serve
     assert words.index("known only beyond a limit") < words.index(share) and "From lab.csv" in words
 
 
+@pytest.mark.long
 def test_a_risk_team_hands_on_each_instruments_value_at_risk(visit, server):
     days = pd.bdate_range("2022", periods=700)
     walks = {name: 100 * np.exp(RNG.normal(0, sd, 700).cumsum()) for name, sd in {"calm": 0.005, "wild": 0.03}.items()}
@@ -109,6 +112,7 @@ def test_a_risk_team_hands_on_each_instruments_value_at_risk(visit, server):
         assert float(risk) == pytest.approx(2.326 * sd, rel=0.3)
 
 
+@pytest.mark.long
 def test_views_are_renamed_reordered_removed_and_reopened_and_outlive_a_reload(visit, server):
     visitor = visit(server + "?data=penguins&column=body_mass_g&group=")
     for tab in ("Density", "Two columns", "Bandwidth", "Columns"):
@@ -133,6 +137,7 @@ def test_views_are_renamed_reordered_removed_and_reopened_and_outlive_a_reload(v
     visitor.sees("Report (3)")
 
 
+@pytest.mark.long
 def test_a_list_of_version_1_opens_and_a_later_one_is_left_alone(visit, server):
     view = {"title": "Kept", "remark": "Mine", "query": "?v=1&data=faithful", "body": "<p>Two real peaks.</p>"}
     visitor, stored = visit(server), "localStorage['kdeviz-report']"
@@ -145,6 +150,7 @@ def test_a_list_of_version_1_opens_and_a_later_one_is_left_alone(visit, server):
     assert len(saved(visitor).titles) == 1 and visitor.page.evaluate(stored) == later
 
 
+@pytest.mark.long
 def test_a_long_report_shows_progress_and_is_cancelled(visit, server):
     visitor = visit(server)
     drop(visitor, wide=pd.DataFrame(RNG.normal(size=(200, 250)).round(3)).add_prefix("x"))

@@ -32,6 +32,7 @@ def workbook():
     return content.getvalue()
 
 
+@pytest.mark.long
 def test_files_and_pasted_text_replace_the_data(visit, server):
     visitor = visit(server)
     visitor.upload(
@@ -98,6 +99,7 @@ def test_bad_files_get_a_plain_message_and_the_data_stay(operate):
     expect(desk, np.log(X))
 
 
+@pytest.mark.long
 def test_hostile_names_appear_literally_everywhere(visit, server, tmp_path):
     table = pd.DataFrame({name: X + i for i, name in enumerate(NAMES)} | {"<i>g": np.resize(NAMES, 200)})
     visitor = visit(server + "?more=true&laws=true&%3Cimg%20src=x%20onerror=alert(2)%3E=1")

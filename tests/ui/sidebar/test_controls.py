@@ -295,6 +295,7 @@ def test_a_control_explains_itself(visit, server):
     visitor.sees("shape of the bump")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "command",
     [

@@ -49,6 +49,7 @@ def test_where_no_ladder_can_be_made_the_server_draws_the_drag(visit, server):
     visitor.shows(d.x, d.y)
 
 
+@pytest.mark.long
 def test_a_held_arrow_key_changes_the_address_seldom_and_a_refusal_does_no_harm(visit, server):
     visitor = visit("about:blank", chart=False)
     visitor.page.add_init_script("""

@@ -61,6 +61,7 @@ def test_on_a_standardized_axis_a_range_is_given_in_its_units_alone(operate):
     assert "rows in that range, " in desk.sees("are Gentoo")
 
 
+@pytest.mark.long
 def test_a_clicked_peak_is_told_from_the_rest_as_pandas_counts_and_its_rows_are_shown_and_exported(visit, server):
     visitor = visit(server + "?data=penguins&group=")
     visitor.sees("Two real peaks")

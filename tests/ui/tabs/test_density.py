@@ -39,6 +39,7 @@ def test_a_file_opens_on_its_true_shape_and_each_choice_can_be_undone(operate, w
     desk.shows_estimate(d)
 
 
+@pytest.mark.long
 def test_a_split_by_month_is_a_labelled_ridgeline_that_follows_the_slider(visit, server, weather):
     visitor = visit(server + "?data=file:weather.parquet")
     visitor.sees("are exactly 0")
@@ -123,6 +124,7 @@ def test_the_sidebar_dims_what_the_open_tab_ignores(operate):
     assert [desk.control(label).styles["opacity"] for label in ("Kernel", "Boundary")] == ["1", "0.66"]
 
 
+@pytest.mark.long
 def test_an_axis_forgets_its_old_labels(visit, server):
     visitor = visit(server + "?data=counties")
     assert "10,000" in visitor.tick_labels("below")

@@ -11,6 +11,7 @@ LAB = as_csv(lab_file(VALUES, np.full(300, 20.0)))
 FANS = lifetimes(90, scale=300).astype({"failed": int})
 
 
+@pytest.mark.long
 def test_non_detects_count_with_no_option_set_in_a_browser(visit, server):
     visitor = visit(server + "?ask=true")
     visitor.upload("lab.csv", LAB)

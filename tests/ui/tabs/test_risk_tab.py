@@ -23,6 +23,7 @@ def expected(method, p, window, volatility):
     return risk, kdeviz.backtest(HISTORY, p, window, method=method, volatility=volatility)
 
 
+@pytest.mark.long
 def test_risk_tab_gives_the_librarys_figures_and_says_what_it_needs(operate):
     desk = operate("?tab=risk")
 
@@ -64,6 +65,7 @@ def test_risk_tab_follows_the_filter_and_refuses_dates():
         risk_tab._compute(model.drawing, model.state.values())
 
 
+@pytest.mark.long
 def test_an_answer_that_comes_while_the_tab_is_being_built_is_drawn(visit, server):
     prices = pd.DataFrame({"Date": pd.date_range("2020", periods=300), "Close": np.exp(np.cumsum(HISTORY[:300]))})
     visit(server + "?tab=risk", chart=False).sees("Kupiec's test accepts")
@@ -75,6 +77,7 @@ def test_an_answer_that_comes_while_the_tab_is_being_built_is_drawn(visit, serve
     visitor.sees("value at risk is about returns")
 
 
+@pytest.mark.long
 def test_an_export_waits_for_the_new_settings_and_names_them(visit, server):
     visitor = visit(server + "?tab=risk", chart=False)
     visitor.sees("Kupiec's test accepts")

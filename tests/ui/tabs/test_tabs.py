@@ -14,6 +14,7 @@ def rows(visitor, name):
     return [line.split("\t") for line in visitor.page.locator(f".{name} tr").all_inner_texts()[1:]]
 
 
+@pytest.mark.long
 def test_bandwidth_tab_reads_the_bumps_and_applies_a_rule(visit, server):
     visitor = visit(server + "?data=faithful")
     assert "Which bumps" not in visitor.page.evaluate(TITLES)
@@ -75,6 +76,7 @@ def test_laws_are_ranked_beside_a_quantile_plot(operate, returns):
     assert moments["excess kurtosis"] == f"{stats.kurtosis(returns):.2f}"
 
 
+@pytest.mark.long
 def test_simulation_can_be_cancelled_is_capped_and_matches_the_library(visit, server):
     visitor = visit(
         server + "?tab=simulation&sim_runs=1000&sim_n=25&sim_n=100&sim_n=1000&sim_n=10000", chart=False

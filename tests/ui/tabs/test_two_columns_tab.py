@@ -33,6 +33,7 @@ def shows(visitor, chart):
     eventually(lambda: np.testing.assert_allclose(drawn_outlines(visitor), outlines(chart), rtol=1e-6))
 
 
+@pytest.mark.long
 def test_it_starts_on_the_closest_column_follows_the_slider_and_is_handed_on(visit, server):
     visitor = visit(server + "?data=faithful")
     visitor.open_tab("Two columns")
@@ -62,6 +63,7 @@ def test_it_starts_on_the_closest_column_follows_the_slider_and_is_handed_on(vis
     shows(visitor, names["chart"])
 
 
+@pytest.mark.long
 def test_a_split_a_filter_and_a_date_change_the_picture(visit, server):
     query = "?data=penguins&tab=two-columns&against=bill_length_mm&group=species&where=sex%3Dmale"
     visitor = visit(server + query, chart=False).wait_until_ready()
@@ -82,6 +84,7 @@ def test_a_table_of_one_column_says_that_it_has_no_second(operate):
     desk.sees("no second column")
 
 
+@pytest.mark.long
 def test_the_picture_and_its_sentence_follow_a_split_that_comes_and_goes(visit, server):
     visitor = visit(server + "?data=penguins&tab=two-columns&against=bill_length_mm", chart=False)
     for option, group in (("species", "species"), ("—", None), ("sex", "sex")):
@@ -91,6 +94,7 @@ def test_the_picture_and_its_sentence_follow_a_split_that_comes_and_goes(visit, 
         shows(visitor, chart)
 
 
+@pytest.mark.long
 def test_a_hidden_group_stays_hidden_a_zoom_goes_with_its_columns_and_the_svg_has_room(visit, server):
     visitor = visit(server + "?data=penguins&tab=two-columns&against=bill_length_mm&group=species", chart=False)
     visitor.sees("with the groups taken together")
