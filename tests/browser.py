@@ -94,6 +94,7 @@ def running(command, ready="liveness", port=None, cwd=ROOT, **variables):
         assert process.poll() is None, f"{command} exited:\n{process.log.read_text()}"
         yield process
     finally:
+        faults.expect_stop(process.log)
         process.terminate()
         process.wait(30)
 

@@ -10,11 +10,16 @@ _TRACEBACK = re.compile(r"^.*\n?Traceback \(most recent call last\):\n(?:[ \t].*
 # Bokeh 3.10 lets go of its sessions when it is told to stop, and fails if a page's socket closes just then.
 _CLOSED_AS_BOKEH_STOPS = re.compile(r"in on_close\n(?: {4}.*\n)*.*in session\n +assert self\._session is not None")
 _logs = {}  # how many bytes of each have been looked at
+_stops = {}  # how many bytes each had when its server was told to stop
 _pages = []
 
 
 def watch_log(path):
     _logs[Path(path)] = 0
+
+
+def expect_stop(path):
+    _stops[path] = path.stat().st_size
 
 
 def watch_page(page):
@@ -31,8 +36,9 @@ def take_faults():
     for path, seen in _logs.items():
         news = path.read_bytes()[seen:] if path.exists() else b""
         _logs[path] += len(news)
-        tracebacks = _TRACEBACK.findall(news.decode(errors="replace"))
-        found += [traceback for traceback in tracebacks if not _CLOSED_AS_BOKEH_STOPS.search(traceback)]
+        stop = max(_stops[path] - seen, 0) if path in _stops else len(news)
+        serving, stopping = (_TRACEBACK.findall(part.decode(errors="replace")) for part in (news[:stop], news[stop:]))
+        found += serving + [traceback for traceback in stopping if not _CLOSED_AS_BOKEH_STOPS.search(traceback)]
     return found
 
 

@@ -27,9 +27,14 @@ def test_a_traceback_in_a_servers_log_is_a_fault():
     assert "ZeroDivisionError" in fault and faults.take_faults() == []
 
 
-@pytest.mark.parametrize(("caller", "count"), [("on_close", 0), ("on_message", 1)])
-def test_only_a_socket_that_closes_as_bokeh_stops_is_no_fault(tmp_path, caller, count):
-    faults.watch_log(log := tmp_path / "log")
+@pytest.mark.parametrize(
+    ("caller", "stopping", "count"), [("on_close", True, 0), ("on_message", True, 1), ("on_close", False, 1)]
+)
+def test_only_a_socket_that_closes_as_bokeh_stops_is_no_fault(tmp_path, caller, stopping, count):
+    (log := tmp_path / "log").touch()
+    faults.watch_log(log)
+    if stopping:
+        faults.expect_stop(log)
     log.write_text(f"""Traceback (most recent call last):
   File "bokeh/server/views/ws.py", line 322, in {caller}
     self.connection.session.notify_connection_lost()
@@ -38,4 +43,6 @@ def test_only_a_socket_that_closes_as_bokeh_stops_is_no_fault(tmp_path, caller, 
     assert self._session is not None
 AssertionError
 """)
+    if not stopping:
+        faults.expect_stop(log)
     assert len(faults.take_faults()) == count
